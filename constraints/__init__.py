@@ -1,0 +1,1 @@
+"""The problem, the plan, its rules, and the checker that costs a plan."""

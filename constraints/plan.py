@@ -1,0 +1,13 @@
+"""A plan: which action is done on which item in which period."""
+
+from typing import NamedTuple
+
+
+class Work(NamedTuple):
+    period: int
+    item: int
+    action: int
+    visit: int | None = None  # the kind of visit; None leaves it to the checker: the first listed that fits
+
+
+Plan = tuple[Work, ...]

@@ -1,0 +1,1 @@
+"""Failure data in, intensity curves out. Knows nothing of plans."""

@@ -1,0 +1,1 @@
+"""Everything that searches for, bounds or compares plans."""
