@@ -1,0 +1,72 @@
+"""The `maintplan` command: finds each subcommand when it is asked for, and turns errors into exit statuses."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from maintplan.cli.terminal import note, safe_text
+from maintplan.models.errors import InputError, MaintplanError
+
+NO_LEGAL_PLAN = 1
+BAD_INPUT = 2
+FAILED = 3
+INTERRUPTED = 130
+
+_FAULTS_SHOWN = 100
+
+# In the order of the help page. Each module keeps its heavy imports inside its command.
+_COMMANDS: dict[str, str] = {}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, attribute = _COMMANDS[cmd_name].split(":")
+        command: click.Command = getattr(import_module(f"maintplan.cli.{module}"), attribute)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            _print_faults(error)
+            ctx.exit(BAD_INPUT)
+        except MaintplanError as error:
+            note(f"Error: {error}")
+            ctx.exit(FAILED)
+        except MemoryError:
+            note("Error: out of memory. Plan fewer items, or use fewer and longer periods.")
+            ctx.exit(FAILED)
+        except KeyboardInterrupt:
+            note("Interrupted.")
+            ctx.exit(INTERRUPTED)
+
+
+def _print_faults(error: InputError) -> None:
+    faults = error.faults
+    for fault in faults[:_FAULTS_SHOWN]:
+        note(f"Error: {safe_text(str(fault))}")
+    if len(faults) > _FAULTS_SHOWN:
+        note(f"... and {len(faults) - _FAULTS_SHOWN} more.")
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="maintplan")
+def main() -> None:
+    """Plan a fleet's maintenance, from failure records to a checked schedule.
+
+    New here? Run `maintplan init my-fleet`, then `maintplan plan my-fleet/plan.yaml`.
+
+    Exit status: 0 done; 1 no legal plan, or the schedule breaks a rule; 2 bad input; 3 the run itself failed.
+    """
+    # A Windows console or a pipe may lack the characters of a user's names.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

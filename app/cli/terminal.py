@@ -1,0 +1,103 @@
+"""What commands print: results on standard output, everything else on standard error."""
+
+import json
+import math
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from pathlib import PurePath
+
+import click
+
+_DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def safe_text(text: str) -> str:
+    """Spell out control characters, so that a name from a file cannot move the cursor or recolour the terminal."""
+    return "".join(
+        char.encode("unicode_escape").decode()
+        if unicodedata.category(char) in ("Cc", "Cs") or char in _DIRECTION_MARKS
+        else char
+        for char in text
+    )
+
+
+def say(text: str = "") -> None:
+    """Print a result."""
+    click.echo(_safe_lines(text))
+
+
+def note(text: str) -> None:
+    """Print something about the run that is not its result."""
+    click.echo(_safe_lines(text), err=True)
+
+
+def warn(text: object) -> None:
+    note(f"Warning: {text}")
+
+
+def format_number(value: float | None) -> str:
+    """Four significant digits at least, thousands marked, and a dash where there is no value."""
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value) or abs(value) >= 1000 or value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, indent: int = 0) -> None:
+    """Print aligned columns, numbers to the right. Nothing is wrapped or cut. Empty `headers` prints no heading."""
+    body = [list(row) for row in rows]
+    lines = [[_cell(value) for value in row] for row in ([headers, *body] if headers else body)]
+    columns = range(max(map(len, lines), default=0))
+    widths = [max(_width(line[column]) for line in lines if column < len(line)) for column in columns]
+    to_right = [all(_is_numeric(row[column]) for row in body if column < len(row)) for column in columns]
+    for line in lines:
+        cells = []
+        for text, width, right in zip(line, widths, to_right, strict=False):
+            padding = " " * (width - _width(text))
+            cells.append(padding + text if right else text + padding)
+        click.echo((" " * indent + "  ".join(cells)).rstrip())
+
+
+def print_json(value: object) -> None:
+    """Print strict JSON: NaN and infinities become null, dates ISO text, NumPy values plain ones."""
+    click.echo(json.dumps(_plain(value), indent=2, allow_nan=False))
+
+
+def _safe_lines(text: str) -> str:
+    return "\n".join(map(safe_text, text.split("\n")))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or isinstance(value, int | float):
+        return format_number(value)
+    return safe_text(str(value))
+
+
+def _is_numeric(value: object) -> bool:
+    if isinstance(value, str):
+        return not value.strip("0123456789.,%+- ")
+    return value is None or (isinstance(value, int | float) and not isinstance(value, bool))
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, PurePath):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    return value
