@@ -1,7 +1,7 @@
 """What the checker finds when it flies a plan."""
 
+import datetime
 from dataclasses import dataclass
-from datetime import date
 
 from maintplan.constraints.plan import Work
 from maintplan.models.curves import Floats
@@ -15,7 +15,7 @@ class Finding:
     message: str  # a whole sentence for a planner, with the rule's reference
     aircraft: str = ""
     component: str = ""
-    date: date | None = None
+    date: datetime.date | None = None
     amount: float = 0.0  # by how much
     unit: str = ""
     reference: str = ""
@@ -27,10 +27,10 @@ class Task:
 
     work: Work
     last_period: int  # may lie past the horizon
-    last_day: date
+    last_day: datetime.date
     visit: int  # index into `Assessment.visits`
     driver: str  # the limit, directive, floor or pin that calls for it, with its reference; or "economics"
-    due: date | None  # when the tightest limit that it resets would have run out
+    due: datetime.date | None  # when the tightest limit that it resets would have run out
     yield_: float | None  # the share of that limit that was used
 
 
@@ -40,7 +40,7 @@ class Visit:
     kind: int
     first_period: int
     last_period: int  # may lie past the horizon
-    last_day: date
+    last_day: datetime.date
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class Due:
 
     item: int
     rule: str  # worded as `Task.driver`
-    due: date | None  # past the horizon it is projected at average usage; None if never
-    planned: date | None  # the plan's first action that resets it
+    due: datetime.date | None  # past the horizon it is projected at average usage; None if never
+    planned: datetime.date | None  # the plan's first action that resets it
 
 
 @dataclass(frozen=True)
