@@ -1,0 +1,26 @@
+"""Every table and config file is read here, however it was saved."""
+
+from maintplan.reading.cells import as_text
+from maintplan.reading.dates import month_number, parse_date
+from maintplan.reading.documents import read_document
+from maintplan.reading.files import read_file
+from maintplan.reading.numbers import parse_number
+from maintplan.reading.options import ReadingOptions
+from maintplan.reading.sources import TABLE_SCHEMA, read_table
+from maintplan.reading.strict_yaml import Document, parse_yaml
+from maintplan.reading.table import Table
+
+__all__ = [
+    "TABLE_SCHEMA",
+    "Document",
+    "ReadingOptions",
+    "Table",
+    "as_text",
+    "month_number",
+    "parse_date",
+    "parse_number",
+    "parse_yaml",
+    "read_document",
+    "read_file",
+    "read_table",
+]

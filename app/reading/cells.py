@@ -1,0 +1,101 @@
+"""What a cell can hold, and its text."""
+
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from typing import TypeAlias
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from maintplan.reading.options import DecimalMark
+
+# An empty cell is "". Only workbooks, DataFrames and inline rows hold anything but text.
+Cell: TypeAlias = str | int | float | date | timedelta
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | dict.fromkeys(
+    map(ord, "\u00a0\u202f"), " "
+)
+
+
+class WrittenNumber(float):
+    """A number that remembers its spelling, since `1.10` and `007` may turn out to be IDs."""
+
+    text: str
+
+    @classmethod
+    def of(cls, value: float, text: str) -> "WrittenNumber":
+        number = cls(value)
+        number.text = text
+        return number
+
+
+class Unreadable(str):
+    """A cell with no usable value, such as a spreadsheet error. The text says what is there instead."""
+
+
+class CellError(ValueError):
+    """A value is not of the kind that was asked for."""
+
+    def __init__(self, message: str, mend: str = "") -> None:
+        super().__init__(str(Fault("", message, mend)).rstrip("."))
+        self.message, self.mend = message, mend
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The non-empty rows of one sheet or file, before the header is known."""
+
+    name: str
+    rows: list[list[Cell]]
+    row_numbers: list[int]  # as the user's editor shows them
+    usual_decimal: DecimalMark | None = "."  # what 1.234 means here when nothing else tells
+    delimited: bool = False  # whether cells are told apart by a separator, which a value might hold too
+    warnings: list[str] = field(default_factory=list)
+
+
+def tidy(text: str) -> str:
+    """The text without stray or invisible spaces, and with one spelling for accents and line ends."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).encode("utf-8", "replace").decode()
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.strip()
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, WrittenNumber):
+        return cell.text
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else repr(cell)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    if isinstance(cell, timedelta):
+        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return str(cell)
+
+
+def as_text(value: object) -> object:
+    """A name or ID as it was typed. Anything that is no single value is left for the caller to refuse."""
+    return tidy(cell_text(value)) if isinstance(value, str | int | float | date) else value
+
+
+def quoted(cell: Cell) -> str:
+    """The cell as a message shows it."""
+    text = cell_text(cell).replace("\n", " ")
+    return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def check_size(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (cells, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                Fault(name, f"the table is over the limit of {limit:,} {what}", "Leave out what is not needed.")
+            )

@@ -1,0 +1,92 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.reading.cells import Cell, Grid, check_size, tidy
+from maintplan.reading.formulas import unguard_formula
+from maintplan.reading.headers import TITLE_ROWS, Roles
+
+_SEPARATORS = ",;\t|"
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports make Excel keep the zeros of 007
+
+
+def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) -> Grid:
+    if declared := _DECLARED_SEPARATOR.match(text):
+        text, separator = text[declared.end() :], separator or declared[1].strip('"\0') or None
+    lines = max(text.count("\n"), text.count("\r"))
+    check_size(name, rows=lines - 1)
+    separator = separator or _find_separator(text[:200_000], roles)
+    check_size(name, cells=text.count(separator) + lines)
+    clean = str.strip if text.isascii() and "'" not in text and '"' not in text else _clean
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    rows: list[list[Cell]] = []
+    numbers = []
+    line = 0
+    try:
+        for fields in reader:
+            if reader.line_num > line + 1 or reader.line_num >= lines:
+                _check_quotes(fields, separator, rows, f"{name}, row {line + 1}")
+            row: list[Cell] = list(map(clean, fields))
+            if any(row):
+                rows.append(row)
+                numbers.append(line + 1)
+            line = reader.line_num
+    except csv.Error:
+        message = f"a cell is over the limit of {csv.field_size_limit():,} characters"
+        raise InputError(Fault(f"{name}, row {line + 1}", message, "Look for a quote that is never closed.")) from None
+    # Where commas separate, they seldom mark decimals too; elsewhere only the numbers themselves can tell.
+    return Grid(name, rows, numbers, "." if separator == "," else None, delimited=True)
+
+
+def _clean(field: str) -> str:
+    text = tidy(field)
+    if text.startswith("'"):
+        return unguard_formula(text).strip()
+    forced = text.startswith('="') and _FORCED_TEXT.fullmatch(text)
+    return forced[1].strip() if forced else text
+
+
+def _check_quotes(fields: list[str], separator: str, rows: list[list[Cell]], place: str) -> None:
+    """A stray quote swallows the rows after it into one cell, and they would be lost without a word."""
+    width = len(rows[-1]) if rows else 0
+    for field in fields:
+        later_lines = field.split("\n")[1:]
+        swallowed = sum(line.count(separator) == width - 1 for line in later_lines) if width > 1 else 0
+        if later_lines and (
+            (width > 2 and swallowed == len(later_lines) > 1)
+            or len(fields) < width
+            or (field.endswith("\n") and (swallowed or width == 1))
+        ):
+            raise InputError(
+                Fault(
+                    place,
+                    "a quote opens here and runs over the rows below",
+                    'Close it, or write a " inside a cell as "".',
+                )
+            )
+
+
+def _find_separator(sample: str, roles: Roles) -> str:
+    """The separator that reveals the most known headers, and after that the most rows of equal length."""
+
+    def merit(separator: str) -> tuple[int, bool, int]:
+        reader = csv.reader(io.StringIO(sample, newline=None), delimiter=separator, skipinitialspace=True)
+        try:
+            rows = list(islice(filter(any, reader), 2 * TITLE_ROWS))
+        except csv.Error:
+            rows = []
+        if not rows:
+            return 0, False, 0
+        scores = [roles.score(row[:2000]) for row in rows[:TITLE_ROWS]]
+        start = scores.index(max(scores))
+        widths = Counter(map(len, rows[start:]))
+        width = len(rows[start]) if max(scores) else widths.most_common(1)[0][0]
+        return max(scores), width > 1, widths[width]
+
+    return max(_SEPARATORS, key=merit)

@@ -1,0 +1,49 @@
+"""The one place where an input file is opened."""
+
+import os
+import stat
+from pathlib import Path
+
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.reading.limits import MAX_FILE_BYTES, MEGABYTE
+
+
+def locate(path: str | os.PathLike[str], folder: Path | None, place: str = "") -> Path:
+    """The path as seen from `folder`. Without a folder, no path may be named at all."""
+    if folder is None:
+        mend = 'Give the content itself; a table goes as a list of rows or as {"text": "..."}.'
+        raise InputError(Fault(place, "a file cannot be named here", mend))
+    located = folder / path
+    # A config written on Windows should work elsewhere too.
+    if "\\" in str(path) and not os.path.exists(located):
+        return folder / str(path).replace("\\", "/")
+    return located
+
+
+def read_file(path: str | os.PathLike[str], folder: Path | None = Path(), limit: int = MAX_FILE_BYTES) -> bytes:
+    """The file's bytes, or an `InputError` that says why not."""
+    located = locate(path, folder)
+    try:
+        status = located.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(Fault(str(located), "this is a folder", "Name a file in it."))
+        with located.open("rb") as file:
+            # A pipe has no size, so the read is bounded as well.
+            content = file.read(limit + 1) if status.st_size <= limit else b""
+    except FileNotFoundError:
+        raise InputError(Fault(str(located), "there is no such file", _nearest_file(located))) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(Fault(str(located), f"the file cannot be read: {reason}")) from None
+    if max(status.st_size, len(content)) > limit:
+        message = f"the file is over the limit of {limit // MEGABYTE} MB"
+        raise InputError(Fault(str(located), message, "Leave out what is not needed."))
+    return content
+
+
+def _nearest_file(path: Path) -> str:
+    try:
+        mend = did_you_mean(path.name, os.listdir(path.parent))
+    except OSError:
+        mend = ""
+    return mend if mend.startswith("Did") else "Check the path; in a config it is relative to the config file."

@@ -1,0 +1,119 @@
+"""Finding the header row, and the column that plays each role."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.reading.cells import Cell, cell_text, quoted, tidy
+
+TITLE_ROWS = 50  # how far down a header is looked for
+
+_AIRCRAFT = "aircraft, aircraft id, tail, tail number, tail no, registration, reg, aircraft registration, a/c, a/c reg"
+_AIRCRAFT += ", registry n number, борт, бортовой номер, вс"
+# Only names that can mean nothing else: a wrong match would be a silent misread.
+ALIASES = {
+    role: names.split(", ")
+    for role, names in {
+        "aircraft": _AIRCRAFT,
+        "id": _AIRCRAFT,
+        "type": "aircraft type, a/c type, fleet type, тип, тип вс",
+        "retires": "retirement, retirement date, retire date",
+        "component": "component id, component name, comp, part, компонент, агрегат",
+        "action": "action name, task, maintenance action, работа",
+        "date": "datetime, date time, дата",
+        "month": "месяц",
+        "from": "from date, start, start date, first day",
+        "to": "to date, end, end date, until, last day",
+        "hours_per_day": "fh per day, fh/day, hours/day, hrs per day, hrs/day, daily hours, flight hours per day",
+        "cycles_per_day": "fc per day, fc/day, cycles/day, daily cycles, flight cycles per day, landings per day",
+        "hours_since": "fh since, hrs since, flight hours since",
+        "cycles_since": "fc since, flight cycles since, landings since",
+        "days_since": "dy since, calendar days since",
+        "ata": "ata code, ata chapter, jasc, jasc code",
+    }.items()
+}
+
+
+def header_key(header: str) -> str:
+    """What is left of a header when letter case, spaces and punctuation are ignored."""
+    return re.sub(r"[\W_]+", "", tidy(header).casefold()) or header
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that a caller looks for."""
+
+    required: Sequence[str]
+    optional: Sequence[str] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # headers that the user chose, by role
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.required, *self.optional, *self.columns]))
+
+    @cached_property
+    def _keys(self) -> dict[str, list[set[str]]]:
+        """For each role, the header keys that can stand for it, in order of preference."""
+        return {
+            role: [{header_key(self.columns[role])}]
+            if role in self.columns
+            else [
+                {header_key(role)},
+                *({header_key(alias)} for alias in self.aliases.get(role, ())),
+                set(map(header_key, ALIASES.get(role, ()))),
+            ]
+            for role in self.names
+        }
+
+    def score(self, row: Sequence[Cell]) -> int:
+        """How many roles the row would serve as a header."""
+        keys = {header_key(cell) for cell in row if isinstance(cell, str) and len(cell) < 200}
+        return sum(any(keys & choice for choice in choices) for choices in self._keys.values())
+
+    def bind(self, headers: Sequence[str], place: str) -> dict[str, int]:
+        """The column of each role that has one."""
+        keys = [header_key(header) for header in headers]
+        bound: dict[str, int] = {}
+        faults = []
+        # A header that one role has by name is not open to another's aliases.
+        named = {key for choices in self._keys.values() for key in choices[0]}
+        chosen = set(map(header_key, self.columns.values()))
+        for role, (own, *others) in self._keys.items():
+            choices = [own if role in self.columns else own - chosen, *(choice - named for choice in others)]
+            matches = ([index for index, key in enumerate(keys) if key in choice] for choice in choices)
+            found = next(filter(None, matches), [])
+            exact = [index for index in found if headers[index] == self.columns.get(role)]
+            if len(exact or found) > 1:
+                both = " and ".join(quoted(headers[index]) for index in found[:4])
+                faults.append(Fault(place, f"the columns {both} each stand for {role}", "Remove or rename one."))
+            elif found:
+                bound[role] = (exact or found)[0]
+            elif role in self.required or role in self.columns:
+                faults.append(self._missing(role, headers, named, place))
+        if faults:
+            raise InputError(*faults)
+        return bound
+
+    def _missing(self, role: str, headers: Sequence[str], taken: set[str], place: str) -> Fault:
+        wanted = self.columns.get(role, role)
+        shown = [header for header in headers if header]
+        guess = did_you_mean(wanted, [header[:60] for header in shown if header_key(header) not in taken])
+        listed = ", ".join(map(quoted, shown[:12])) + (", ..." if len(shown) > 12 else "")
+        mend = guess if guess.startswith("Did") else f"Add it, or rename one of: {listed}."
+        return Fault(place, f"there is no column '{wanted}'", mend)
+
+
+def find_header(rows: Sequence[Sequence[Cell]], roles: Roles) -> int:
+    """The first row that names the most roles; among equals, a full row goes before a title."""
+    top = rows[:TITLE_ROWS]
+    filled = [sum(cell != "" for cell in row) for row in top]
+    usual = Counter(filled).most_common(1)[0][0]
+    return max(range(len(top)), key=lambda index: (roles.score(top[index]), filled[index] >= usual))
+
+
+def header_texts(row: Sequence[Cell]) -> list[str]:
+    return [" ".join(cell_text(cell).split()) for cell in row]

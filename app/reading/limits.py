@@ -1,0 +1,20 @@
+"""The most that maintplan accepts. Each lies well above what a large airline brings; docs/files.md lists them."""
+
+MEGABYTE = 1_000_000
+
+MAX_FILE_BYTES = 50 * MEGABYTE
+MAX_UNPACKED_BYTES = 200 * MEGABYTE
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 6_000_000
+
+MAX_CONFIG_BYTES = 10 * MEGABYTE
+MAX_NESTING = 32
+MAX_CONFIG_VALUES = 500_000  # keys and values, counted with every alias written out
+
+MAX_REQUEST_BYTES = 20 * MEGABYTE
+
+MAX_PERIODS = 4_000
+MAX_ACTIONS = 16  # of one component
+MAX_ITEMS = 200_000
+MAX_ITEM_PERIODS = 50_000_000

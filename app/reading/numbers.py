@@ -1,0 +1,91 @@
+"""Numbers as people write them: 1234.5, 1.234,5, 1 234,5, 1'234.5, 20% and hours as 1234:30."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from maintplan.reading.cells import Cell, CellError, quoted
+from maintplan.reading.options import DecimalMark, setting
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '’\u2009])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}" if thousands == "," else "(?!)"
+    whole = rf"(?:\d+|{grouped}|{indian})"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS: dict[DecimalMark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", ", '’\u2009"),
+    ",": str.maketrans(",", ".", ". '’\u2009"),
+}
+_HOURS = re.compile(r"(\d{1,9}|\d{1,3}(?:[,. ]\d{3}){1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_CURRENCY_SIGNS = "$€£₽¥ "
+_LONGEST = 80
+
+
+def readings(text: str) -> dict[DecimalMark, float]:
+    """The text's value under each decimal mark that it fits."""
+    if len(text) > _LONGEST:
+        return {}
+    if hours := _HOURS.fullmatch(text):
+        value = int(re.sub(r"\D", "", hours[1])) + int(hours[2]) / 60 + int(hours[3] or 0) / 3600
+        return {".": value, ",": value}
+    text = text.replace("−", "-").strip(_CURRENCY_SIGNS)
+    divisor = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%").rstrip()
+    return {
+        mark: float(text.translate(_TO_PLAIN[mark])) / divisor
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def decimal_marks_shown(cells: Iterable[Cell]) -> set[DecimalMark]:
+    """The marks proven by cells that can be read in one way only."""
+    marked = (readings(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    return {mark for values in marked if len(values) == 1 for mark in values}
+
+
+def to_number(cell: Cell, decimal: DecimalMark | None, *, stated: bool = False) -> float:
+    """The cell's value. `decimal` settles 1.234 and 1,234; where the user `stated` it, the other mark is refused."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 3600
+    if isinstance(cell, date):
+        raise CellError(f"{quoted(cell)} is a date, not a number", "Format the cell as a number, and type it again.")
+    if isinstance(cell, bool):
+        raise CellError(f"{quoted(cell)} is not a number")
+    value = _from_text(cell, decimal, stated) if isinstance(cell, str) else float(cell)
+    if not math.isfinite(value):
+        raise CellError(f"{quoted(cell)} is not a finite number")
+    return value
+
+
+def _from_text(text: str, decimal: DecimalMark | None, stated: bool) -> float:
+    values = readings(text)
+    if decimal in values:
+        return values[decimal]
+    if not values:
+        raise CellError(f"{quoted(text)} is not a number", "Write digits only, as in 1234.5, or hours as 1234:30.")
+    if stated:
+        raise CellError(
+            f"{quoted(text)} is not a number with the decimal mark '{decimal}'", setting("decimal", "the file's")
+        )
+    if len(set(values.values())) > 1:
+        low, high = sorted(values.values())
+        message = f"{quoted(text)} is ambiguous: it is {low:g} or {high:g}, depending on the decimal mark"
+        raise CellError(message, setting("decimal", "'.'", "','"))
+    return next(iter(values.values()))
+
+
+def parse_number(value: object) -> float:
+    """One value of a config as a finite number. Raises `ValueError`."""
+    if not isinstance(value, str | int | float | timedelta):
+        raise CellError("a number is needed here")
+    if isinstance(value, int) and abs(value) > 1e300:
+        raise CellError("the number is too large")
+    if isinstance(value, str) and "," in value and len(set(readings(value.strip()).values())) > 1:
+        raise CellError(f"{quoted(value)} is ambiguous", "Write it with a decimal point and no thousands mark.")
+    return to_number(value.strip() if isinstance(value, str) else value, ".")

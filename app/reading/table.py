@@ -1,0 +1,242 @@
+"""A table whose cells stay as they were written until a column of some kind is asked for."""
+
+from collections.abc import Callable, Collection, Sequence
+from datetime import date, datetime
+from difflib import get_close_matches
+from functools import cached_property
+from typing import TypeVar
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.reading.cells import Cell, CellError, Grid, Unreadable, cell_text, quoted
+from maintplan.reading.dates import orders_shown, to_datetime
+from maintplan.reading.headers import Roles, header_key
+from maintplan.reading.numbers import decimal_marks_shown, readings, to_number
+from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
+
+Value = TypeVar("Value")
+
+FAULTS_PER_COLUMN = 10
+# In a column of numbers, dates or flags these stand for "nothing". In a column of text, NA is a name.
+_NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", "none", "\\n"))
+_YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
+_NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
+# The dot in an ID such as 32.40 says nothing about the decimal mark.
+_ID_ROLES = ("id", "aircraft", "component", "action", "ata", "type")
+
+
+class Table:
+    """Rows under a header. A column is asked for by its role or its header, and comes back with one value a row.
+
+    The value is None for an empty cell, an absent column, or a bad cell. Bad cells are gathered in `faults`.
+    """
+
+    def __init__(self, body: Grid, headers: Sequence[str], roles: Roles, options: ReadingOptions) -> None:
+        self.name = body.name
+        self.headers = tuple(headers)
+        self.faults: list[Fault] = []
+        self.warnings = list(body.warnings)
+        self._body, self._roles, self._options = body, roles, options
+        self._bound = roles.bind(headers, body.name)
+        taken = set(self._bound.values())
+        self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
+        self._warn_of_misspelt_headers()
+
+    def __len__(self) -> int:
+        return len(self._body.rows)
+
+    def has(self, role: str) -> bool:
+        return self._index(role) is not None
+
+    def header(self, role: str) -> str:
+        """The role's header as the user wrote it."""
+        index = self._index(role)
+        return role if index is None else self.headers[index]
+
+    def place(self, row: int, role: str | None = None) -> str:
+        """Where a row, counted from 0, or one of its cells stands in the user's file."""
+        place = f"{self.name}, row {self._body.row_numbers[row]}"
+        return f"{place}, column {self.header(role)}" if role else place
+
+    def complain(self, row: int, role: str | None, message: str, mend: str = "") -> None:
+        self.faults.append(Fault(self.place(row, role), message, mend))
+
+    def raise_faults(self) -> None:
+        if self.faults:
+            raise InputError(*dict.fromkeys(self.faults))
+
+    def cells(self, role: str) -> list[Cell]:
+        """The column as it was read, with "" for an empty cell."""
+        index = self._index(role)
+        return [""] * len(self) if index is None else self._cells_at(index)
+
+    def is_numeric(self, role: str) -> bool:
+        """Whether most of the column is numbers, so that a slip in one cell does not turn it into categories."""
+        return _mostly_numbers(self.cells(role))
+
+    def texts(self, role: str, *, required: bool | None = None) -> list[str | None]:
+        return self._convert(role, cell_text, required, nothing=("",))
+
+    def numbers(self, role: str, *, minimum: float | None = 0.0, required: bool | None = None) -> list[float | None]:
+        return self._convert(role, self._number_reader(role, minimum), required)
+
+    def integers(self, role: str, *, minimum: int | None = 0, required: bool | None = None) -> list[int | None]:
+        number = self._number_reader(role, minimum)
+
+        def integer(cell: Cell) -> int:
+            value = number(cell)
+            if not value.is_integer():
+                raise CellError(f"{quoted(cell)} is not a whole number")
+            if abs(value) > 2**53:
+                raise CellError(f"{quoted(cell)} is too large")
+            return int(value)
+
+        return self._convert(role, integer, required)
+
+    def datetimes(self, role: str, *, required: bool | None = None) -> list[datetime | None]:
+        order = self._date_order(role)
+        return self._convert(role, lambda cell: to_datetime(cell, order), required)
+
+    def dates(self, role: str, *, required: bool | None = None) -> list[date | None]:
+        return [moment.date() if moment else None for moment in self.datetimes(role, required=required)]
+
+    def flags(
+        self, role: str, *, yes: Sequence[str] = (), no: Sequence[str] = (), required: bool | None = None
+    ) -> list[bool | None]:
+        """`yes` and `no` add words to the usual ones."""
+        meanings = dict.fromkeys(map(str.casefold, (*_YES, *yes)), True)
+        meanings |= dict.fromkeys(map(str.casefold, (*_NO, *no)), False)
+
+        def flag(cell: Cell) -> bool:
+            word = cell_text(cell).casefold()
+            number = readings(word)
+            word = cell_text(number.get(".", number.get(",", word)))
+            if word not in meanings:
+                pairs = ["1/0", "true/false", "yes/no", *map("/".join, zip(yes[:1], no[:1], strict=False))]
+                raise CellError(f"{quoted(cell)} is neither yes nor no", f"Use one of: {', '.join(pairs)}.")
+            return meanings[word]
+
+        return self._convert(role, flag, required)
+
+    def _index(self, role: str) -> int | None:
+        if role in self._roles.names:
+            return self._bound.get(role)
+        if role in self.headers:
+            return self.headers.index(role)
+        return self._by_key.get(header_key(role))
+
+    @cached_property
+    def _by_key(self) -> dict[str, int]:
+        return {header_key(header): index for index, header in reversed(list(enumerate(self.headers))) if header}
+
+    def _cells_at(self, index: int) -> list[Cell]:
+        return [row[index] if index < len(row) else "" for row in self._body.rows]
+
+    def _convert(
+        self, role: str, read: Callable[[Cell], Value], required: bool | None, nothing: Collection[str] = _NOTHING
+    ) -> list[Value | None]:
+        required = role in self._roles.required if required is None else required
+        if not self.has(role):
+            if required and len(self):
+                self.faults.append(Fault(self.name, f"there is no column '{role}'", "Add it."))
+            return [None] * len(self)
+        if role not in self._bound and self.headers.count(self.header(role)) > 1:
+            self.faults.append(
+                Fault(self.name, f"there are two columns '{self.header(role)}'", "Remove or rename one.")
+            )
+
+        def value_of(cell: Cell) -> Value | None:
+            if isinstance(cell, Unreadable):
+                raise CellError(f"the cell holds {cell}", "Put a plain value there.")
+            if not isinstance(cell, str) or cell.lower() not in nothing:
+                return read(cell)
+            if required:
+                raise CellError(f"{quoted(cell)} gives no value" if cell else "the cell is empty", "Fill it in.")
+            return None
+
+        values: list[Value | None] = []
+        known: dict[str, Value | None] = {}  # Columns repeat themselves, so each spelling is read once.
+        errors: list[tuple[int, CellError]] = []
+        bad = 0
+        for row, cell in enumerate(self.cells(role)):
+            try:
+                if type(cell) is not str:
+                    values.append(value_of(cell))
+                else:
+                    values.append(known[cell] if cell in known else known.setdefault(cell, value_of(cell)))
+            except CellError as error:
+                values.append(None)
+                bad += 1
+                # One setting mends every ambiguous cell, so one message is enough.
+                if len(errors) < FAULTS_PER_COLUMN and not (errors and "--" in error.mend == errors[-1][1].mend):
+                    errors.append((row, error))
+        for row, problem in errors:
+            self.complain(row, role, problem.message, problem.mend)
+        if bad > len(errors):
+            place = f"{self.name}, column {self.header(role)}"
+            self.faults.append(Fault(place, f"{bad - len(errors):,} more of its cells cannot be read"))
+        return values
+
+    def _number_reader(self, role: str, minimum: float | None) -> Callable[[Cell], float]:
+        stated = self._options.decimal
+        decimal = stated or self._decimal_mark(role)
+
+        def number(cell: Cell) -> float:
+            value = to_number(cell, decimal, stated=stated is not None)
+            if minimum is not None and value < minimum:
+                problem = "negative" if minimum == 0 else "too small"
+                raise CellError(f"{quoted(cell)} is {problem}", f"Give {minimum:g} or more.")
+            return value
+
+        return number
+
+    def _decimal_mark(self, role: str) -> DecimalMark | None:
+        """The column's own numbers decide, then the table's, then what is usual for such a file."""
+        marked = {cell for cell in self.cells(role) if isinstance(cell, str) and ("." in cell or "," in cell)}
+        if not marked:
+            return None
+        shown: set[DecimalMark] = set()
+        if any("," in cell for cell in marked):
+            shown = decimal_marks_shown(marked)
+        elif any(decimal_marks_shown([cell]) == {"."} for cell in marked):
+            return "."
+        shown = shown or self._decimal_marks_of_table
+        if shown:
+            return next(iter(shown)) if len(shown) == 1 else None
+        return None if any("," in cell for cell in marked) else self._body.usual_decimal
+
+    @cached_property
+    def _decimal_marks_of_table(self) -> set[DecimalMark]:
+        ids = {self._bound.get(role) for role in _ID_ROLES}
+        columns = (set(self._cells_at(index)) for index in range(len(self.headers)) if index not in ids)
+        return {mark for cells in columns if _mostly_numbers(cells) for mark in decimal_marks_shown(cells)}
+
+    def _date_order(self, role: str) -> DateOrder | None:
+        """The column's own dates decide, then those of the table's other roles."""
+        if self._options.date_order:
+            return self._options.date_order
+        cells = set(self.cells(role))
+        shown = orders_shown(cells)
+        if len(shown) > 1:
+            message = f"the dates are in more than one order: {' and '.join(sorted(shown))}"
+            mend = "Write them all alike. To list the odd ones: " + setting("date_order", *sorted(shown))
+            self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
+        if not shown and any(isinstance(cell, str) and cell and not cell[:4].isdigit() for cell in cells):
+            others = set(self._bound.values()) - {self._bound.get(role) for role in _ID_ROLES}
+            shown = orders_shown({cell for index in others for cell in self._cells_at(index)})
+        return next(iter(shown)) if len(shown) == 1 else None
+
+    def _warn_of_misspelt_headers(self) -> None:
+        absent = {header_key(role): role for role in self._roles.names if role not in self._bound}
+        for header in self.other_headers:
+            if close := get_close_matches(header_key(header)[:60], absent, n=1, cutoff=0.8):
+                self.warnings.append(
+                    f"{self.name}: the column '{header}' is not read as {absent[close[0]]}. If it is that, rename it."
+                )
+
+
+def _mostly_numbers(cells: Collection[Cell]) -> bool:
+    filled = {cell for cell in cells if not isinstance(cell, str) or cell.lower() not in _NOTHING}
+    numbers = sum(
+        bool(readings(cell)) if isinstance(cell, str) else not isinstance(cell, date | bool) for cell in filled
+    )
+    return numbers * 2 > len(filled)
