@@ -80,7 +80,7 @@ class Booking:
 
     aircraft: int
     period: int
-    visit: int | None = None  # None is any kind; with no work to state one, it is then the first that is not banned
+    visit: int = 0
     reference: str = ""
 
 
