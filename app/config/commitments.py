@@ -1,0 +1,104 @@
+"""Work that is settled beforehand: blackouts, pins, forbidden work and the last schedule."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Literal
+
+from maintplan.config.capacities import spans
+from maintplan.config.context import Context, Rows
+from maintplan.config.schedule import Directory, plan_from
+from maintplan.config.schema import Config
+from maintplan.constraints.calendar import Horizon
+from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
+from maintplan.reading import Table
+
+_WORK = ("component", "action", "visit", "reference")
+
+
+def with_commitments(context: Context, config: Config, problem: Problem, *, complete: bool) -> Problem:
+    """`complete` is False where aircraft or items were lost to another fault."""
+    directory = Directory(context, problem, complete=complete)
+    blackouts = context.table(config.blackouts, ("blackouts",), ("aircraft", "from", "to"), ("visit", "reference"))
+    forbidden = context.table(config.forbid, ("forbid",), ("aircraft",), ("date", "from", "to", *_WORK))
+    bans = _bans(context, directory, blackouts, "blackout") + _bans(context, directory, forbidden, "forbid")
+    pins, bookings = _pins(context, directory, context.table(config.pins, ("pins",), ("aircraft", "date"), _WORK))
+    return replace(problem, pins=pins, bookings=bookings, bans=bans, replan=_replan(context, config, directory))
+
+
+def _bans(
+    context: Context, directory: Directory, table: Table | None, kind: Literal["blackout", "forbid"]
+) -> tuple[Ban, ...]:
+    if table is None:
+        return ()
+    nothing: list[None] = [None] * len(table)
+    days = context.days(table, "date") if kind == "forbid" else nothing
+    components, actions = (table.texts(role) if kind == "forbid" else nothing for role in _WORK[:2])
+    ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
+    bans, rows = [], Rows(context, table)
+    for row, first, last in spans(context, table):
+        component, action = components[row], actions[row]
+        if days[row] and (first or last):
+            table.complain(row, None, "the row has both a date and a span", "Keep date, or from and to.")
+        if action and not component:
+            table.complain(row, None, f"the action '{action}' has no component", "Name its component.")
+        if component and visits[row]:
+            mend = "Forbid one of them; an action's `visits` key keeps it to certain kinds."
+            table.complain(row, None, "the row names both a component and a kind of visit", mend)
+        first, last = first or days[row], last or days[row]
+        rows.is_first(row, (ids[row], first, last, component, action, visits[row]), "rule")
+        aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
+        visit = directory.visits.find_cell(visits[row], table, row, "visit")
+        periods = _touched(directory.problem.horizon, first, last)
+        for item in directory.items(aircraft, component, table, row) if component else (None,):
+            index = directory.action(item, action, table, row)
+            if aircraft is not None and periods:
+                bans.append(Ban(aircraft, periods[0], periods[-1], item, index, visit, kind, references[row] or ""))
+    return tuple(bans)
+
+
+def _touched(horizon: Horizon, first: date | None, last: date | None) -> range:
+    start = max(0, horizon.period_of(first)) if first else 0
+    return range(start, min(horizon.periods, horizon.period_of(last) + 1) if last else horizon.periods)
+
+
+def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[tuple[Pin, ...], tuple[Booking, ...]]:
+    if table is None:
+        return (), ()
+    pins: list[Pin] = []
+    bookings: dict[tuple[int, int, int], Booking] = {}
+    horizon, rows = directory.problem.horizon, Rows(context, table)
+    ids, components, actions, visits, references = map(table.texts, ("aircraft", *_WORK))
+    for row, day in enumerate(context.days(table, "date")):
+        if (components[row] is None) != (actions[row] is None):
+            mend = "Name both to pin an action, or neither to pin a visit."
+            table.complain(row, None, "a component and an action go together", mend)
+        if day and not 0 <= horizon.period_of(day) < horizon.periods:
+            text = f"{table.place(row)}: the pin on {day} is outside the horizon, and is left out."
+            context.warn(text, alike="pins are outside the horizon")
+        period, reference = directory.period(day, table, row, "skip"), references[row] or ""
+        aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
+        item = directory.item(aircraft, components[row], table, row)
+        action = directory.action(item, actions[row], table, row)
+        visit = directory.visits.find_cell(visits[row], table, row, "visit")
+        rows.is_first(row, (day, ids[row], components[row], actions[row], visits[row]), "pin")
+        if components[row] is None and visits[row] is None and len(directory.problem.visits) > 1:
+            kinds = ", ".join(directory.visits.index)
+            table.complain(row, None, "a pinned visit must name its kind", f"Give `visit`, one of: {kinds}.")
+        if period is None or aircraft is None:
+            continue
+        if item is not None and action is not None:
+            pins.append(Pin(item, action, period, reference))
+        if components[row] is None or visit is not None:
+            bookings.setdefault((aircraft, period, visit or 0), Booking(aircraft, period, visit or 0, reference))
+    return tuple(dict.fromkeys(pins)), tuple(bookings.values())
+
+
+def _replan(context: Context, config: Config, directory: Directory) -> Replan | None:
+    spec, horizon = config.replan, directory.problem.horizon
+    if spec is None:
+        return None
+    if spec.previous is None:
+        context.fault(("replan", "previous"), "this is empty", "Name the last schedule.")
+    previous = plan_from(context, directory, spec.previous, ("replan", "previous"), "skip")
+    frozen_periods = min(horizon.periods, -(-spec.frozen_days // horizon.days_per_period))
+    return Replan(previous, frozen_periods, spec.move_cost)

@@ -1,0 +1,213 @@
+"""What every part of the builder shares: the document, and the faults and warnings found so far."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from difflib import get_close_matches
+from pathlib import Path
+
+from maintplan.config.fields import FIRST_DAY, LARGEST, LAST_DAY
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.reading import Document, ReadingOptions, Table, read_table
+from maintplan.reading.headers import header_key
+
+Key = tuple[str | int, ...]
+
+ALIKE_SHOWN = 20  # of one kind of fault or warning; the rest are counted
+
+
+@dataclass
+class Context:
+    """The builder goes on after a fault, so that all faults are reported together."""
+
+    document: Document
+    folder: Path | None  # None where paths are refused
+    options: ReadingOptions = field(default_factory=ReadingOptions)
+    # Keys that broke the schema were dropped. What follows from their absence is not reported again.
+    _damaged: set[Key] = field(default_factory=set)  # the dropped keys, and all that held them
+    _sections_short: set[str | int] = field(default_factory=set)
+    kept: dict[str, list[int]] = field(default_factory=dict)  # by top-level list: its entries' indices as written
+    _faults: dict[Fault, None] = field(default_factory=dict)
+    _warnings: dict[str, None] = field(default_factory=dict)
+    _faults_alike: Counter[str] = field(default_factory=Counter)
+    _warnings_alike: Counter[str] = field(default_factory=Counter)
+    _tables: list[Table] = field(default_factory=list)
+
+    def place(self, key: Key) -> str:
+        return self.document.place(self._as_written(key))
+
+    def damaged(self, *key: str | int) -> bool:
+        """Whether the key, or anything within it, was dropped."""
+        return bool(self._damaged) and self._as_written(key) in self._damaged
+
+    def entries_lost(self, section: str) -> bool:
+        """Whether a section lost whole entries, and with them names that others may refer to."""
+        return section in self._sections_short
+
+    def drop(self, keys: Iterable[Key]) -> None:
+        for key in map(self._as_written, keys):
+            self._damaged.update(key[:length] for length in range(1, len(key) + 1))
+            if len(key) <= 2:
+                self._sections_short.add(key[0])
+
+    def fault(self, where: Key | str, message: str, mend: str = "", *, alike: str = "") -> None:
+        """`alike` names a kind of fault that can come by the thousand, in the plural."""
+        fault = Fault(where if isinstance(where, str) else self.place(where), message, mend)
+        if fault not in self._faults and _has_room(self._faults_alike, alike):
+            self._faults[fault] = None
+
+    def adopt(self, error: InputError) -> None:
+        self._faults.update(dict.fromkeys(error.faults))
+
+    def warn(self, text: str, *, alike: str = "") -> None:
+        if text not in self._warnings and _has_room(self._warnings_alike, alike):
+            self._warnings[text] = None
+
+    def raise_faults(self) -> None:
+        faults = [*self._faults, *(fault for table in self._tables for fault in table.faults)]
+        faults += [Fault(self.document.name, text) for text in _the_rest(self._faults_alike)]
+        if faults:
+            raise InputError(*dict.fromkeys(faults))
+
+    def warnings(self) -> tuple[str, ...]:
+        of_tables = (warning for table in self._tables for warning in table.warnings)
+        found = (*self.document.warnings, *of_tables, *self._warnings, *_the_rest(self._warnings_alike))
+        return tuple(dict.fromkeys(found))
+
+    def table(
+        self,
+        source: object,
+        key: Key,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        *,
+        strict: bool = True,
+        sheet: str = "",
+        aliases: Mapping[str, Sequence[str]] | None = None,
+    ) -> Table | None:
+        """The table at a key, or None where there is none or it cannot be read.
+
+        Files may hold other columns too. With `strict`, one that looks like a misspelling is a fault.
+        """
+        if source is None:
+            return None
+        in_file = isinstance(source, str | Path) or (isinstance(source, Mapping) and "file" in source)
+        # The reader names a file by its path, and picks a workbook's sheet by this name.
+        name = (sheet or str(key[-1])) if in_file and self.folder is not None else self.place(key)
+        try:
+            table = read_table(
+                source, required, optional, name=name, folder=self.folder, options=self.options, aliases=aliases
+            )
+        except InputError as error:
+            for fault in error.faults:
+                self.fault(key if fault.place == name else fault.place, fault.message, fault.mend)
+            return None
+        self._tables.append(table)
+        inline = isinstance(source, list | tuple)
+        if strict:
+            roles = [*required, *optional]
+            for header in table.other_headers:
+                if not self.refuse_misspelt(table, header, roles, inline=inline) and inline:
+                    self.fault(table.name, f"unknown key '{header}'", did_you_mean(header, roles))
+        return table
+
+    def refuse_misspelt(self, table: Table, header: str, roles: Sequence[str], *, inline: bool) -> bool:
+        """Each inline row spells its keys anew, so there a slip can stand beside the right spelling."""
+        open_roles = {header_key(role): role for role in roles if inline or not table.has(role)}
+        close = get_close_matches(header_key(header)[:60], open_roles, n=1, cutoff=0.8)
+        if close:
+            mend = f"Did you mean '{open_roles[close[0]]}'? If not, remove it or give it a clearly different name."
+            self.fault(table.name, f"unknown column '{header}'", mend)
+        return bool(close)
+
+    def amounts(self, table: Table, role: str, *, most: float = LARGEST) -> list[float | None]:
+        values = table.numbers(role)
+        for row, value in enumerate(values):
+            if value is not None and value > most:
+                mend = f"Give {most:g} or less."
+                self.fault(table.place(row, role), f"{value:g} is too large", mend, alike="numbers are too large")
+                values[row] = most
+        return values
+
+    def days(self, table: Table, role: str) -> list[date | None]:
+        values = table.dates(role)
+        for row, value in enumerate(values):
+            if value is not None:
+                # Maintenance systems write 9999-12-31 for "never"; date arithmetic would overflow on it.
+                values[row] = min(max(value, FIRST_DAY), LAST_DAY)
+        return values
+
+    def _as_written(self, key: Key) -> Key:
+        if len(key) > 1 and key[0] in self.kept and isinstance(key[1], int):
+            return (key[0], self.kept[str(key[0])][key[1]], *key[2:])
+        return key
+
+
+def _has_room(counts: Counter[str], kind: str) -> bool:
+    if kind:
+        counts[kind] += 1
+    return counts[kind] <= ALIKE_SHOWN
+
+
+def _the_rest(counts: Counter[str]) -> Iterator[str]:
+    return (f"{count - ALIKE_SHOWN:,} more {kind}." for kind, count in counts.items() if count > ALIKE_SHOWN)
+
+
+class Names:
+    """The names of one kind of thing, with their indices. Asking for an unknown one is a fault."""
+
+    def __init__(self, context: Context, kind: str, names: Iterable[str], *, complete: bool = True) -> None:
+        self.index: dict[str, int] = {}
+        for position, name in enumerate(names):
+            self.index.setdefault(name, position)
+        self.complete = complete  # False where some names were lost to another fault
+        self._context, self._kind = context, kind
+        self._reported: set[tuple[str, str]] = set()
+
+    def find(self, name: str, key: Key) -> int | None:
+        if name not in self.index:
+            place = self._context.place(key)
+            self._report(name, place, place)
+        return self.index.get(name)
+
+    def find_all(self, names: Iterable[str], key: Key) -> frozenset[int]:
+        found = (self.find(name, key) for name in names)
+        return frozenset(index for index in found if index is not None)
+
+    def find_cell(self, name: str | None, table: Table, row: int, role: str) -> int | None:
+        if name is None:
+            return None
+        if name not in self.index:
+            self._report(name, table.place(row, role), table.name)
+        return self.index.get(name)
+
+    def _report(self, name: str, place: str, scope: str) -> None:
+        if self.complete and (scope, name) not in self._reported:  # one slip repeated down a column is one fault
+            self._reported.add((scope, name))
+            mend = did_you_mean(name[:100], self.index) if len(self._reported) <= ALIKE_SHOWN else ""
+            self._context.fault(place, f"unknown {self._kind} '{name}'", mend, alike="names are unknown")
+
+
+def refuse_repeats(context: Context, kind: str, names: Iterable[tuple[str, Key]]) -> None:
+    seen: set[str] = set()
+    for name, key in names:
+        if name in seen:
+            context.fault(key, f"the {kind} '{name}' is listed twice", "Remove or rename one.")
+        seen.add(name)
+
+
+class Rows:
+    """Finds the rows of a table that repeat an earlier one."""
+
+    def __init__(self, context: Context, table: Table) -> None:
+        self._context, self._table = context, table
+        self._first: dict[object, int] = {}
+
+    def is_first(self, row: int, identity: object, what: str) -> bool:
+        first = self._first.setdefault(identity, row)
+        if first != row:
+            earlier = self._table.place(first).removeprefix(f"{self._table.name}, ")
+            message = f"this duplicates the {what} of {earlier}"
+            self._context.fault(self._table.place(row), message, "Keep one.", alike="rows are duplicates")
+        return first == row

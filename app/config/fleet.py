@@ -1,0 +1,184 @@
+"""The aircraft, and how much each flies in each period."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+import numpy as np
+
+from maintplan.config.context import Context, Key, Names, Rows
+from maintplan.config.failure_schema import FittedFailure
+from maintplan.config.schema import Config
+from maintplan.constraints.calendar import Horizon
+from maintplan.constraints.items import CYCLES, HOURS
+from maintplan.constraints.problem import Aircraft
+from maintplan.models.curves import Floats
+from maintplan.reading import Table, month_number
+from maintplan.reading.limits import MAX_ITEM_PERIODS
+
+_RATES = ("hours_per_day", "cycles_per_day")
+_MOST_PER_DAY = (24.0, 10_000.0)
+_TOTALS = ("total_hours", "total_cycles")
+COLUMNS = ("id", *_RATES, "downtime_cost_per_hour", "type", "joins", "retires", *_TOTALS)
+
+MAX_SERIES_PERIODS = MAX_ITEM_PERIODS // 10  # aircraft, resources and spares each keep numbers for every period
+
+
+@dataclass(frozen=True)
+class Record:
+    """An aircraft, with what the builder needs beyond that."""
+
+    aircraft: Aircraft
+    row: int
+    months_unknown: tuple[tuple[int, ...], ...]  # by unit: the months flown without a stated usage
+    totals: tuple[float | None, ...]  # hours and cycles since new
+
+
+class Fleet:
+    def __init__(self, context: Context, config: Config, horizon: Horizon) -> None:
+        self._context, self._horizon = context, horizon
+        self._inline = isinstance(config.aircraft, list | tuple)
+        self._has_utilisation = config.utilisation is not None
+        self.table = context.table(
+            config.aircraft, ("aircraft",), COLUMNS[:1], COLUMNS[1:], strict=False, aliases={"id": _id_headers(config)}
+        )
+        rows = self._rows_by_id()
+        complete = bool(rows) and self.table is not None and not self.table.faults
+        self.names = Names(context, "aircraft", rows, complete=complete)
+        monthly = self._utilisation(config)
+        self.records = self._records(self.table, rows, monthly) if self.table is not None else []
+        types = (record.aircraft.type for record in self.records)
+        self._types = Names(context, "aircraft type", filter(None, types), complete=complete)
+        self._usage_faulted: set[tuple[int, int]] = set()
+
+    def select(self, ids: Sequence[str] | None, types: Sequence[str] | None, key: Key) -> Collection[int]:
+        """The aircraft that are named or are of a named type; all where neither is stated."""
+        if ids is None and types is None:
+            return range(len(self.records))
+        self._types.find_all(types or (), (*key, "types"))
+        of_type = (index for index, record in enumerate(self.records) if types and record.aircraft.type in types)
+        return self.names.find_all(ids or (), (*key, "aircraft")).union(of_type)
+
+    def need_usage(self, index: int, unit: int, why: str) -> None:
+        record = self.records[index]
+        months = record.months_unknown[unit]
+        if not months or (index, unit) in self._usage_faulted or self.table is None or not self._usage_is_whole:
+            return
+        self._usage_faulted.add((index, unit))
+        column = _RATES[unit]
+        when = f" in month {', '.join(map(str, months))}" if self._has_utilisation else ""
+        self._context.fault(
+            self.table.place(record.row),
+            f"{record.aircraft.id} has no {column}{when}, which {why} needs",
+            "Give it in the aircraft table, or by month in the utilisation table.",
+            alike="aircraft lack their daily usage",
+        )
+
+    def account_for_columns(self, covariates: Collection[str]) -> None:
+        """A column that is neither ours nor a model's covariate may be a slip."""
+        if self.table is None:
+            return
+        used = {self.table.header(name) for name in covariates}
+        unused = [header for header in self.table.other_headers if header not in used]
+        self.table.warnings[:] = [text for text in self.table.warnings if "is not read as" not in text]
+        spare = [
+            name for name in unused if not self._context.refuse_misspelt(self.table, name, COLUMNS, inline=self._inline)
+        ]
+        if spare:
+            self._context.warn(f"{self.table.name}: no rule or failure model reads the column {', '.join(spare)}.")
+
+    def _rows_by_id(self) -> dict[str, int]:
+        table, context = self.table, self._context
+        if table is None:
+            return {}
+        if not len(table) and not context.damaged("aircraft"):
+            context.fault(table.name, "there are no aircraft", "Add a row for each.")
+        refuse_oversize(context, table.name, len(table), "aircraft", self._horizon.periods, MAX_SERIES_PERIODS)
+        rows = Rows(context, table)
+        ids = enumerate(table.texts("id"))
+        return {name: row for row, name in ids if name and rows.is_first(row, name, f"aircraft '{name}'")}
+
+    def _utilisation(self, config: Config) -> dict[int, Floats]:
+        """By aircraft: the hours and cycles a day in each month, NaN where not stated."""
+        context = self._context
+        table = context.table(config.utilisation, ("utilisation",), ("aircraft", "month"), _RATES)
+        self._usage_is_whole = (table is not None or not self._has_utilisation) and not (
+            context.damaged("utilisation") or context.damaged("horizon")
+        )
+        if table is None:
+            return {}
+        monthly: dict[int, Floats] = {}
+        rows, rates = Rows(context, table), self._rates(table)
+        for row, (name, text) in enumerate(zip(table.texts("aircraft"), table.texts("month"), strict=True)):
+            index, month = self.names.find_cell(name, table, row, "aircraft"), _month(text)
+            if text is not None and month is None:
+                mend = "Give 1 to 12, or a month's name."
+                context.fault(table.place(row, "month"), f"'{text}' is not a month", mend, alike="months are unknown")
+            if index is not None and month is not None and rows.is_first(row, (index, month), "aircraft and month"):
+                monthly.setdefault(index, np.full((2, 12), np.nan))[:, month - 1] = rates[:, row]
+        return monthly
+
+    def _rates(self, table: Table) -> Floats:
+        faults_before = len(table.faults)
+        columns = [self._context.amounts(table, role, most=_MOST_PER_DAY[unit]) for unit, role in enumerate(_RATES)]
+        self._usage_is_whole &= len(table.faults) == faults_before
+        return np.array(columns, dtype=np.float64)
+
+    def _records(self, table: Table, rows: dict[str, int], monthly: dict[int, Floats]) -> list[Record]:
+        context, horizon = self._context, self._horizon
+        rates, prices = self._rates(table), context.amounts(table, "downtime_cost_per_hour")
+        types, joins, retires = table.texts("type"), context.days(table, "joins"), context.days(table, "retires")
+        totals = [context.amounts(table, role) for role in _TOTALS]
+        days_by_month = cache(lambda first, stop: _days_by_month(horizon, first, stop))
+        records = []
+        for index, (name, row) in enumerate(rows.items()):
+            first, stop = joins[row], retires[row]
+            if first and stop and stop <= first:
+                context.fault(table.place(row, "retires"), f"{name} retires before it has joined", "Check both dates.")
+            daily = np.repeat(rates[:, row, None], 12, axis=1)
+            if index in monthly:
+                daily = np.where(np.isnan(monthly[index]), daily, monthly[index])
+            days = days_by_month(first, stop)
+            usage = np.vstack((np.nan_to_num(daily) @ days, days.sum(axis=0)))
+            usage.flags.writeable = False
+            unknown = [tuple((np.flatnonzero(gaps & days.any(axis=1)) + 1).tolist()) for gaps in np.isnan(daily)]
+            aircraft = Aircraft(name, usage, prices[row] or 0.0, types[row] or "", first, stop)
+            records.append(Record(aircraft, row, (*unknown, ()), (totals[HOURS][row], totals[CYCLES][row])))
+        return records
+
+
+def _id_headers(config: Config) -> list[str]:
+    """What the failure records call their aircraft column, since the same system often exports the fleet."""
+    fitted = (component.failure for component in config.components if isinstance(component.failure, FittedFailure))
+    headers = (failure.columns.get("aircraft", ()) for failure in fitted)
+    return [name for names in headers for name in ([names] if isinstance(names, str) else names)]
+
+
+def refuse_oversize(context: Context, place: str, count: int, what: str, periods: int, limit: int) -> None:
+    """Stop at once, before anything of that size is built."""
+    if count * periods > limit:
+        message = f"{count:,} {what} × {periods:,} periods is over the limit of {limit:,}"
+        context.fault(place, message, "Use fewer and longer periods, or plan the fleet in parts.")
+        context.raise_faults()
+
+
+def _month(text: str | None) -> int | None:
+    if text is None:
+        return None
+    try:
+        number = float(text)
+    except ValueError:
+        return month_number(text)
+    return int(number) if number in range(1, 13) else None
+
+
+def _days_by_month(horizon: Horizon, joins: date | None, retires: date | None) -> Floats:
+    """Shape (12, periods): the days in the fleet, of each calendar month, in each period."""
+    offsets = np.arange(horizon.days)
+    months = (np.datetime64(horizon.start, "D") + offsets).astype("datetime64[M]").astype(np.int64) % 12
+    first = (joins - horizon.start).days if joins else 0
+    stop = (retires - horizon.start).days if retires else horizon.days
+    days = np.zeros((12, horizon.periods))
+    np.add.at(days, (months, offsets // horizon.days_per_period), (offsets >= first) & (offsets < stop))
+    return days

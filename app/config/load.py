@@ -1,0 +1,102 @@
+"""From a YAML file, a workbook or a mapping to a `Problem`."""
+
+import os
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
+from maintplan.config.commitments import with_commitments
+from maintplan.config.context import Context, refuse_repeats
+from maintplan.config.fleet import Fleet
+from maintplan.config.items import build_items
+from maintplan.config.programme import Programme, amounts_by_index
+from maintplan.config.project import Project
+from maintplan.config.schema import Config
+from maintplan.config.validation import validated
+from maintplan.constraints.problem import Objective, Problem, VisitKind
+from maintplan.optimizer.result import Settings
+from maintplan.reading import Document, read_document
+from maintplan.reading.files import locate
+
+ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+
+MAX_VISIT_KINDS = 8
+
+
+def load_problem(source: ConfigSource) -> Problem:
+    return load_project(source).problem
+
+
+def load_project(
+    source: ConfigSource | Document,
+    *,
+    folder: str | os.PathLike[str] | None = None,
+    allow_paths: bool = True,
+    until: date | None = None,
+) -> Project:
+    """Read and check a config, or raise an `InputError` with everything that is wrong with it.
+
+    Paths in it are relative to `folder`: by default the config file's own, or the working directory for a mapping.
+    Without `allow_paths` it may name no file, scheduler or solver program. `until` cuts off the dated failure records.
+    """
+    base = Path() if allow_paths else None
+    if isinstance(source, str | os.PathLike):
+        path = locate(source, base, "config")
+        document, base = read_document(path), path.parent
+    else:
+        document = source if isinstance(source, Document) else Document("config", source)
+    context = Context(document, Path(folder) if folder is not None and allow_paths else base)
+    config = validated(context)
+    context.options = config.reading
+    horizon = build_horizon(context, config)
+    fleet = Fleet(context, config, horizon)
+    programme = Programme(context, config, fleet)
+    built = build_items(context, config, fleet, programme, until)
+    problem = Problem(
+        horizon=horizon,
+        aircraft=tuple(record.aircraft for record in fleet.records),
+        items=built.items,
+        visits=_visits(context, config, programme),
+        resources=tuple(build_resource(context, horizon, name, spec) for name, spec in config.resources.items()),
+        spares=tuple(build_spare(context, horizon, name, spec) for name, spec in config.spares.items()),
+        objective=Objective(**config.objective.model_dump()),
+        max_actions_per_period=or_unlimited(config.max_actions_per_period),
+        min_available=build_availability(context, horizon, config),
+        budget=or_unlimited(config.budget),
+    )
+    problem = with_commitments(context, config, problem, complete=fleet.names.complete and programme.complete)
+    settings = _settings(context, config)
+    context.raise_faults()
+    return Project(
+        problem, settings, document.name, context.warnings(), built.fits, built.sources, config.reading, allow_paths
+    )
+
+
+def _visits(context: Context, config: Config, programme: Programme) -> tuple[VisitKind, ...]:
+    refuse_repeats(context, "visit", ((spec.name, ("visits", k, "name")) for k, spec in enumerate(config.visits)))
+    if len(config.visits) > MAX_VISIT_KINDS:
+        context.fault(
+            ("visits",), f"there are more than {MAX_VISIT_KINDS} kinds of visit", "Join those that are alike."
+        )
+    kinds = tuple(
+        VisitKind(
+            spec.name,
+            spec.cost,
+            spec.ground_hours,
+            amounts_by_index(programme.resources, spec.uses, ("visits", index, "uses")),
+            spec.grounds,
+        )
+        for index, spec in enumerate(config.visits)
+    )
+    return kinds or Problem.visits
+
+
+def _settings(context: Context, config: Config) -> Settings:
+    settings = Settings(**config.solver.model_dump())
+    if context.folder is None:
+        for name in ("scheduler", "milp_solver"):
+            if getattr(settings, name) != getattr(Settings, name):
+                context.fault(("solver", name), "this cannot be chosen here", "Remove it.")
+    return settings
