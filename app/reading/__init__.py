@@ -9,6 +9,7 @@ from maintplan.reading.options import ReadingOptions
 from maintplan.reading.sources import TABLE_SCHEMA, read_table
 from maintplan.reading.strict_yaml import Document, parse_yaml
 from maintplan.reading.table import Table
+from maintplan.reading.template import problem_workbook
 
 __all__ = [
     "TABLE_SCHEMA",
@@ -20,6 +21,7 @@ __all__ = [
     "parse_date",
     "parse_number",
     "parse_yaml",
+    "problem_workbook",
     "read_document",
     "read_file",
     "read_table",

@@ -41,6 +41,10 @@ class CellError(ValueError):
         self.message, self.mend = message, mend
 
 
+class Ambiguous(CellError):
+    """A value has two readings, and a setting would settle it."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """The non-empty rows of one sheet or file, before the header is known."""
@@ -49,7 +53,7 @@ class Grid:
     rows: list[list[Cell]]
     row_numbers: list[int]  # as the user's editor shows them
     usual_decimal: DecimalMark | None = "."  # what 1.234 means here when nothing else tells
-    delimited: bool = False  # whether cells are told apart by a separator, which a value might hold too
+    separator: str = ""  # of a text file, where a value might hold it too
     warnings: list[str] = field(default_factory=list)
 
 

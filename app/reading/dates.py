@@ -1,10 +1,10 @@
 """Dates as people write them: 2027-04-03, 03.04.2027, 4/3/27, 3 Apr 2027, 03APR27, 20270403 and Excel serials."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 
-from maintplan.reading.cells import Cell, CellError, cell_text, quoted
+from maintplan.reading.cells import Ambiguous, Cell, CellError, cell_text, quoted
 from maintplan.reading.options import DateOrder, setting
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
@@ -26,7 +26,8 @@ _MONTH_NAMES = (
     "december dezember décembre diciembre декабрь декабря",
 )
 _TIME = re.compile(
-    r"(?:t|,? +(?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:t|,? +(?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?"
+    r" ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
@@ -96,6 +97,18 @@ def orders_shown(cells: Iterable[Cell]) -> set[DateOrder]:
     return shown
 
 
+def half_converted(cells: Collection[Cell]) -> bool:
+    """Whether a spreadsheet seems to have read the dates in the wrong order.
+
+    It then turns those up to the 12th into dates with day and month swapped, and leaves the others as text.
+    """
+    converted = [cell for cell in cells if isinstance(cell, date)]
+    if not converted or any(day.day > 12 for day in converted) or all(day.day == day.month for day in converted):
+        return False
+    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    return bool(texts) and all(orders_shown([text]) for text in texts)
+
+
 def _plain_day(text: str) -> datetime | None:
     """A date whose spelling leaves no doubt."""
     if match := _NUMERIC.fullmatch(text):
@@ -137,7 +150,7 @@ def _settle(text: str, days: dict[DateOrder, datetime], order: DateOrder | None)
     usual = {order: days[order] for order in _usual_orders(text) if order in days}
     if len(set(usual.values())) > 1:
         meanings = " or ".join(f"{day.day} {day:%B %Y}" for day in dict.fromkeys(usual.values()))
-        raise CellError(f"the date '{text}' is ambiguous: it is {meanings}", setting("date_order", *usual))
+        raise Ambiguous(f"the date '{text}' is ambiguous: it is {meanings}", setting("date_order", *usual))
     return next(iter(usual.values()), None)
 
 

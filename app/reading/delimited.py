@@ -24,14 +24,15 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
     separator = separator or _find_separator(text[:200_000], roles)
     check_size(name, cells=text.count(separator) + lines)
     clean = str.strip if text.isascii() and "'" not in text and '"' not in text else _clean
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    source = io.StringIO(text + "\n", newline=None).readlines()
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     rows: list[list[Cell]] = []
     numbers = []
     line = 0
     try:
         for fields in reader:
-            if reader.line_num > line + 1 or reader.line_num >= lines:
-                _check_quotes(fields, separator, rows, f"{name}, row {line + 1}")
+            if reader.line_num > line + 1 or (fields and fields[-1].endswith("\n")):
+                _check_quotes(source[line : reader.line_num], separator, f"{name}, row {line + 1}")
             row: list[Cell] = list(map(clean, fields))
             if any(row):
                 rows.append(row)
@@ -41,7 +42,7 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
         message = f"a cell is over the limit of {csv.field_size_limit():,} characters"
         raise InputError(Fault(f"{name}, row {line + 1}", message, "Look for a quote that is never closed.")) from None
     # Where commas separate, they seldom mark decimals too; elsewhere only the numbers themselves can tell.
-    return Grid(name, rows, numbers, "." if separator == "," else None, delimited=True)
+    return Grid(name, rows, numbers, "." if separator == "," else None, separator)
 
 
 def _clean(field: str) -> str:
@@ -52,24 +53,14 @@ def _clean(field: str) -> str:
     return forced[1].strip() if forced else text
 
 
-def _check_quotes(fields: list[str], separator: str, rows: list[list[Cell]], place: str) -> None:
+def _check_quotes(lines: list[str], separator: str, place: str) -> None:
     """A stray quote swallows the rows after it into one cell, and they would be lost without a word."""
-    width = len(rows[-1]) if rows else 0
-    for field in fields:
-        later_lines = field.split("\n")[1:]
-        swallowed = sum(line.count(separator) == width - 1 for line in later_lines) if width > 1 else 0
-        if later_lines and (
-            (width > 2 and swallowed == len(later_lines) > 1)
-            or len(fields) < width
-            or (field.endswith("\n") and (swallowed or width == 1))
-        ):
-            raise InputError(
-                Fault(
-                    place,
-                    "a quote opens here and runs over the rows below",
-                    'Close it, or write a " inside a cell as "".',
-                )
-            )
+    unpadded = (re.sub('" +', '"', line) for line in lines)
+    try:
+        list(csv.reader(unpadded, delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        mend = 'Close it, or write a " inside a cell as "".'
+        raise InputError(Fault(place, "a quote opens here and is not closed", mend)) from None
 
 
 def _find_separator(sample: str, roles: Roles) -> str:

@@ -2,14 +2,21 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 from maintplan.reading.encodings import decode
-from maintplan.reading.files import read_file
+from maintplan.reading.files import check_file_size, read_file
 from maintplan.reading.limits import MAX_CONFIG_BYTES
+from maintplan.reading.problem_sheets import read_problem_workbook
 from maintplan.reading.strict_yaml import Document, parse_yaml
+from maintplan.reading.workbooks import Workbook, is_workbook
 
 
 def read_document(path: str | os.PathLike[str]) -> Document:
-    """Read a YAML or JSON config."""
-    text, warnings = decode(read_file(path, limit=MAX_CONFIG_BYTES), str(path), None)
-    return replace(parse_yaml(text, str(path)), warnings=tuple(warnings))
+    """Read a YAML or JSON config, or a workbook that holds a whole problem."""
+    content, name = read_file(path), str(path)
+    if is_workbook(content):
+        return read_problem_workbook(Workbook(content, name), Path(path).name)
+    check_file_size(name, len(content), MAX_CONFIG_BYTES)
+    text, warnings = decode(content, name, None, can_be_set=False)
+    return replace(parse_yaml(text, name), warnings=tuple(warnings))

@@ -18,34 +18,34 @@ _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _SIGNS = re.compile("[\u00a0\u00ad«»°±·§©®™µ‘’“”„–—…•€£№×½¼¾²ºª]")
 _CYRILLIC = re.compile("[а-яёіїєґў]+", re.IGNORECASE)
 _WESTERN = re.compile("[a-zß-öø-ÿœšž]+", re.IGNORECASE)
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
 
 
-def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+def decode(content: bytes, name: str, encoding: str | None, *, can_be_set: bool = True) -> tuple[str, list[str]]:
     """The text, and a warning if its encoding had to be inferred."""
+    mend = "Save the file as UTF-8."
+    if can_be_set:
+        mend = setting("encoding", "the file's own, such as windows-1251") + " Or save the file as UTF-8."
     warnings = []
     chosen = _marked_encoding(content) or encoding or _unmarked_utf16(content)
-    if chosen is None and _CONTROL.search(content[:4096].decode("latin-1")):
-        raise _not_text(name)
+    if chosen is None and len(_CONTROL.findall(content, 0, 4096)) > 3:
+        raise InputError(Fault(name, "this is neither text nor an Excel workbook", "Save it as CSV or as .xlsx."))
     try:
         text = content.decode(chosen or "utf-8")
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        place, mend = f"{name}, line {line}", "Save the file as UTF-8. Or: " + setting("encoding", "the one it has")
+        place = f"{name}, line {line}"
         if chosen:
             raise InputError(Fault(place, f"this is not {chosen} text", mend)) from None
-        page, example = _code_page(content, place)
+        page, example = _code_page(content, place, mend)
         text = content.decode(page)
         if example:
             warnings.append(f"{name} is not UTF-8 and was read as {page}, as in '{example}'. If that is wrong: {mend}")
     if "\0" in text:
-        raise _not_text(name)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(Fault(f"{name}, line {line}", "the line holds a zero byte, which text never does", mend))
     # Ctrl-Z ends files from old DOS exports.
     return text.lstrip("\ufeff").rstrip("\x1a"), warnings
-
-
-def _not_text(name: str) -> InputError:
-    return InputError(Fault(name, "this is neither text nor an Excel workbook", "Save it as CSV or as .xlsx."))
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -60,7 +60,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _code_page(content: bytes, place: str) -> tuple[str, str]:
+def _code_page(content: bytes, place: str, mend: str) -> tuple[str, str]:
     """The code page in which the file's words look like words, and one such word."""
     first = _HIGH_BYTE.search(content)
     start = max(0, first.start() - 20) if first else 0
@@ -76,13 +76,14 @@ def _code_page(content: bytes, place: str) -> tuple[str, str]:
         except UnicodeError:
             continue
         parts = [part for word in words for part in _SIGNS.split(word.decode(page)) if not part.isascii()]
-        if sum(_looks_like_word(part, page) for part in parts) >= 0.9 * len(parts):
+        # Asian encodings scatter signs all through what would be words.
+        few_signs = len(parts) <= 1.5 * len(words) and all(len(_SIGNS.findall(word.decode(page))) < 4 for word in words)
+        if few_signs and sum(_looks_like_word(part, page) for part in parts) >= 0.9 * len(parts):
             readings[page] = max(parts, key=len, default="")
     if len(readings) == 1 or (readings and not any(readings.values())):
         return next(iter(readings.items()))
     western, cyrillic = (words[0].decode(page, "replace") for page in ("windows-1252", "windows-1251"))
     message = f"the file is not UTF-8, and its encoding is unclear: is this '{western}' or '{cyrillic}'?"
-    mend = setting("encoding", "windows-1252", "windows-1251", "whichever it is") + " Or save the file as UTF-8."
     raise InputError(Fault(place, f"{message} {mend}"))
 
 
@@ -93,7 +94,7 @@ def _is_utf8(word: bytes) -> bool:
 def _looks_like_word(word: str, page: str) -> bool:
     if page == "windows-1251":
         # Text in other Cyrillic or Asian encodings comes out with its capitals in odd places.
-        return bool(_CYRILLIC.fullmatch(word)) and (word.isupper() or word[0].isupper() or word.islower())
+        return bool(_CYRILLIC.fullmatch(word)) and (word.isupper() or word[1:].islower() or len(word) == 1)
     accented = sum(not letter.isascii() for letter in word)
     in_one_case = all(letter.isascii() or letter.islower() for letter in word[1:]) or word.replace("ß", "").isupper()
     return bool(_WESTERN.fullmatch(word)) and in_one_case and (accented < len(word) or accented == 1)

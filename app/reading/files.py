@@ -20,25 +20,29 @@ def locate(path: str | os.PathLike[str], folder: Path | None, place: str = "") -
     return located
 
 
-def read_file(path: str | os.PathLike[str], folder: Path | None = Path(), limit: int = MAX_FILE_BYTES) -> bytes:
+def read_file(path: str | os.PathLike[str], folder: Path | None = Path()) -> bytes:
     """The file's bytes, or an `InputError` that says why not."""
     located = locate(path, folder)
     try:
         status = located.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(Fault(str(located), "this is a folder", "Name a file in it."))
+        check_file_size(str(located), status.st_size)
         with located.open("rb") as file:
-            # A pipe has no size, so the read is bounded as well.
-            content = file.read(limit + 1) if status.st_size <= limit else b""
+            content = file.read(MAX_FILE_BYTES + 1)  # A pipe has no size, so the read is bounded as well.
     except FileNotFoundError:
         raise InputError(Fault(str(located), "there is no such file", _nearest_file(located))) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(Fault(str(located), f"the file cannot be read: {reason}")) from None
-    if max(status.st_size, len(content)) > limit:
-        message = f"the file is over the limit of {limit // MEGABYTE} MB"
-        raise InputError(Fault(str(located), message, "Leave out what is not needed."))
+    check_file_size(str(located), len(content))
     return content
+
+
+def check_file_size(name: str, size: int, limit: int = MAX_FILE_BYTES) -> None:
+    if size > limit:
+        message = f"the file is over the limit of {limit // MEGABYTE} MB"
+        raise InputError(Fault(name, message, "Leave out what is not needed."))
 
 
 def _nearest_file(path: Path) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Cell, cell_text, quoted, tidy
+from maintplan.reading.cells import Cell, quoted, tidy
 
 TITLE_ROWS = 50  # how far down a header is looked for
 
@@ -50,6 +50,7 @@ class Roles:
     optional: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # headers that the user chose, by role
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    usual_aliases: bool = True
 
     @cached_property
     def names(self) -> list[str]:
@@ -64,7 +65,7 @@ class Roles:
             else [
                 {header_key(role)},
                 *({header_key(alias)} for alias in self.aliases.get(role, ())),
-                set(map(header_key, ALIASES.get(role, ()))),
+                set(map(header_key, ALIASES.get(role, ()) if self.usual_aliases else ())),
             ]
             for role in self.names
         }
@@ -113,7 +114,3 @@ def find_header(rows: Sequence[Sequence[Cell]], roles: Roles) -> int:
     filled = [sum(cell != "" for cell in row) for row in top]
     usual = Counter(filled).most_common(1)[0][0]
     return max(range(len(top)), key=lambda index: (roles.score(top[index]), filled[index] >= usual))
-
-
-def header_texts(row: Sequence[Cell]) -> list[str]:
-    return [" ".join(cell_text(cell).split()) for cell in row]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from maintplan.reading.cells import Cell, CellError, quoted
+from maintplan.reading.cells import Ambiguous, Cell, CellError, quoted
 from maintplan.reading.options import DecimalMark, setting
 
 
@@ -76,7 +76,7 @@ def _from_text(text: str, decimal: DecimalMark | None, stated: bool) -> float:
     if len(set(values.values())) > 1:
         low, high = sorted(values.values())
         message = f"{quoted(text)} is ambiguous: it is {low:g} or {high:g}, depending on the decimal mark"
-        raise CellError(message, setting("decimal", "'.'", "','"))
+        raise Ambiguous(message, setting("decimal", "'.'", "','"))
     return next(iter(values.values()))
 
 

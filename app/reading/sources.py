@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Grid, check_size, quoted
+from maintplan.reading.cells import Grid, quoted
 from maintplan.reading.delimited import delimited_grid
 from maintplan.reading.encodings import decode
 from maintplan.reading.files import locate, read_file
-from maintplan.reading.headers import TITLE_ROWS, Roles, find_header, header_key, header_texts
+from maintplan.reading.headers import TITLE_ROWS, Roles, header_key
 from maintplan.reading.html import declared_charset, html_grids, is_html
 from maintplan.reading.inline import frame_grid, list_grid
+from maintplan.reading.layout import table_of
 from maintplan.reading.options import AUTOMATIC, ReadingOptions, checked_options, setting
-from maintplan.reading.table import FAULTS_PER_COLUMN, Table
+from maintplan.reading.table import Table
 from maintplan.reading.workbooks import Workbook, is_workbook
 
 _VALUE_SCHEMA = {"type": ["string", "number", "boolean", "null"]}
@@ -92,13 +93,7 @@ def _file_grid(path: Path, purpose: str, roles: Roles, options: ReadingOptions) 
         return book.grid(_choose_sheet(book, purpose, roles, options.sheet))
     text, warnings = decode(content, name, options.encoding or declared_charset(content))
     if is_html(text):
-        grids = html_grids(text, name)
-        fitting = [
-            grid for grid in grids if _header_score(grid, roles) == max(_header_score(other, roles) for other in grids)
-        ]
-        grid = max(fitting, key=lambda grid: len(grid.rows))
-        if len(fitting) > 1 and _header_score(grid, roles) > 0:
-            raise InputError(Fault(name, "the page holds several such tables", "Join them, and save as CSV or .xlsx."))
+        grid = _choose_html_table(html_grids(text, name), roles)
     else:
         grid = delimited_grid(text, name, roles, options.separator)
     return replace(grid, warnings=warnings)
@@ -106,6 +101,14 @@ def _file_grid(path: Path, purpose: str, roles: Roles, options: ReadingOptions) 
 
 def _header_score(grid: Grid, roles: Roles) -> int:
     return max(map(roles.score, grid.rows[:TITLE_ROWS]), default=-1)
+
+
+def _choose_html_table(grids: list[Grid], roles: Roles) -> Grid:
+    scores = [_header_score(grid, roles) for grid in grids]
+    fitting = [grid for grid, score in zip(grids, scores, strict=True) if score == max(scores)]
+    if len(fitting) > 1 and max(scores) > 0:
+        raise InputError(Fault(grids[0].name, "the page holds several such tables", "Join them into one."))
+    return max(fitting, key=lambda grid: len(grid.rows))
 
 
 def _choose_sheet(book: Workbook, purpose: str, roles: Roles, wanted: str | None) -> str:
@@ -123,7 +126,7 @@ def _choose_sheet(book: Workbook, purpose: str, roles: Roles, wanted: str | None
     if len(visible) == 1:
         return visible[0]
     tops = {sheet: book.grid(sheet, first_rows=2 * TITLE_ROWS) for sheet in visible}
-    needed = Roles(roles.required, (), roles.columns, roles.aliases) if roles.required else roles
+    needed = replace(roles, optional=()) if roles.required else roles
     scores = {sheet: _header_score(top, needed) for sheet, top in tops.items()}
     best = [sheet for sheet in visible if scores[sheet] == max(scores.values())]
     if len(best) > 1 and scores[best[0]] >= len(roles.required):
@@ -131,30 +134,3 @@ def _choose_sheet(book: Workbook, purpose: str, roles: Roles, wanted: str | None
             Fault(book.name, "several sheets could hold this table", setting("sheet", *map(quoted, best[:8])))
         )
     return best[0]
-
-
-def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
-    """The table under the grid's header, without titles and without the header's repeats on later pages."""
-    if not grid.rows:
-        raise InputError(Fault(grid.name, "the table is empty", "It needs a header row, and a row for each entry."))
-    check_size(grid.name, columns=max(map(len, grid.rows)))
-    start = find_header(grid.rows, roles)
-    header = grid.rows[start]
-    kept = [index for index in range(start + 1, len(grid.rows)) if grid.rows[index] != header]
-    check_size(grid.name, rows=len(kept))
-    body = replace(
-        grid, rows=[grid.rows[index] for index in kept], row_numbers=[grid.row_numbers[index] for index in kept]
-    )
-    table = Table(body, header_texts(header), roles, options)
-    if grid.delimited:
-        _check_row_lengths(table, body, len(header))
-    return table
-
-
-def _check_row_lengths(table: Table, body: Grid, width: int) -> None:
-    """A bare separator inside a value shifts every cell after it, so such a table cannot be trusted."""
-    long = [index for index, row in enumerate(body.rows) if len(row) > width and any(row[width:])]
-    mend = "Put quotes around any value that holds the separator, or name the extra column."
-    for index in long[:FAULTS_PER_COLUMN]:
-        table.complain(index, None, f"the row has {len(body.rows[index])} cells, but the header has {width}", mend)
-    table.raise_faults()

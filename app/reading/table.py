@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TypeVar
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, CellError, Grid, Unreadable, cell_text, quoted
-from maintplan.reading.dates import orders_shown, to_datetime
+from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, cell_text, quoted
+from maintplan.reading.dates import half_converted, orders_shown, to_datetime
 from maintplan.reading.headers import Roles, header_key
 from maintplan.reading.numbers import decimal_marks_shown, readings, to_number
 from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
@@ -21,7 +21,7 @@ _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", 
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
 # The dot in an ID such as 32.40 says nothing about the decimal mark.
-_ID_ROLES = ("id", "aircraft", "component", "action", "ata", "type")
+ID_ROLES = ("id", "aircraft", "component", "action", "ata", "type")
 
 
 class Table:
@@ -167,7 +167,8 @@ class Table:
                 values.append(None)
                 bad += 1
                 # One setting mends every ambiguous cell, so one message is enough.
-                if len(errors) < FAULTS_PER_COLUMN and not (errors and "--" in error.mend == errors[-1][1].mend):
+                repeated = isinstance(error, Ambiguous) and any(isinstance(seen, Ambiguous) for _, seen in errors)
+                if len(errors) < FAULTS_PER_COLUMN and not repeated:
                     errors.append((row, error))
         for row, problem in errors:
             self.complain(row, role, problem.message, problem.mend)
@@ -206,22 +207,28 @@ class Table:
 
     @cached_property
     def _decimal_marks_of_table(self) -> set[DecimalMark]:
-        ids = {self._bound.get(role) for role in _ID_ROLES}
+        ids = {self._bound.get(role) for role in ID_ROLES}
         columns = (set(self._cells_at(index)) for index in range(len(self.headers)) if index not in ids)
         return {mark for cells in columns if _mostly_numbers(cells) for mark in decimal_marks_shown(cells)}
 
     def _date_order(self, role: str) -> DateOrder | None:
         """The column's own dates decide, then those of the table's other roles."""
+        cells = set(self.cells(role))
+        if half_converted(cells):
+            message = (
+                "only dates up to the 12th are real date cells, so the spreadsheet has likely swapped day and month"
+            )
+            mend = "Use the original export, or type the dates again."
+            self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
         if self._options.date_order:
             return self._options.date_order
-        cells = set(self.cells(role))
         shown = orders_shown(cells)
         if len(shown) > 1:
             message = f"the dates are in more than one order: {' and '.join(sorted(shown))}"
             mend = "Write them all alike. To list the odd ones: " + setting("date_order", *sorted(shown))
             self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
         if not shown and any(isinstance(cell, str) and cell and not cell[:4].isdigit() for cell in cells):
-            others = set(self._bound.values()) - {self._bound.get(role) for role in _ID_ROLES}
+            others = set(self._bound.values()) - {self._bound.get(role) for role in ID_ROLES}
             shown = orders_shown({cell for index in others for cell in self._cells_at(index)})
         return next(iter(shown)) if len(shown) == 1 else None
 
