@@ -9,6 +9,7 @@ from maintplan.constraints.problem import Problem
 
 Method = Literal["auto", "ga", "milp", "due-date"]
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+Stage = Literal["compiling", "building", "searching", "checking", "explaining"]
 
 OPTIMAL_GAP = 1e-4
 
@@ -29,7 +30,7 @@ class Progress(NamedTuple):
     seconds: float
     objective: float | None  # of the best legal plan so far
     lower_bound: float | None
-    stage: Literal["compiling", "building", "searching", "checking", "explaining"] = "searching"
+    stage: Stage = "searching"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The compiled inner loops. They allocate nothing, release the GIL, and work on one `Engine`."""

@@ -1,0 +1,222 @@
+"""Mutations. Each changes the plan in hand and says whether every item still has legal work."""
+
+import numpy as np
+
+from maintplan.optimizer.kernels.chance import below, uniform
+from maintplan.optimizer.kernels.jit import Engine, kernel
+from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.loads import crowds, lift_item, lift_visits, place_visits
+from maintplan.optimizer.kernels.replan import offer_wanted, replan
+
+
+@kernel
+def list_dates(e: Engine, aircraft: int) -> int:
+    """Fill `e.dates` with the periods in which the aircraft's work starts, and `e.date_kinds` with their visits."""
+    count, kinds = 0, e.kinds.shape[0] - 1
+    for n in range(e.visit_count[aircraft]):
+        visit = e.visits[aircraft, n]
+        for period in range(visit.start, visit.last + 1):
+            if e.cover[aircraft, period] > e.joined[aircraft, period]:
+                e.dates[count], e.date_kinds[count] = period, visit.choice if visit.choice < kinds else below(e, kinds)
+                count += 1
+    return count
+
+
+@kernel
+def _step(e: Engine, room: float) -> int:
+    """A signed number of periods: mostly small, at times as large as `room`."""
+    size = int((1.0 + max(room, 1.0)) ** (uniform(e) * uniform(e)))
+    return size if uniform(e) < 0.5 else -size
+
+
+@kernel
+def _respace(e: Engine, count: int, first: int, stop: int, wanted: int) -> int:
+    """Replace the dates from `first` to before `stop` with `wanted` dates, about evenly spaced."""
+    dates, kinds = e.dates, e.date_kinds
+    gap = e.cover.shape[1] / (count + 1)
+    low = dates[first - 1] if first else -uniform(e) * gap
+    high = dates[stop] if stop < count else e.cover.shape[1] + (uniform(e) - 0.5) * gap
+    kind, grown = kinds[min(first, count - 1)] if count else 0, wanted - (stop - first)
+    for n in range(count - stop):
+        source = count - 1 - n if grown > 0 else stop + n
+        dates[source + grown], kinds[source + grown] = dates[source], kinds[source]
+    spacing = (high - low) / (wanted + 1)
+    jitter = uniform(e) * (spacing if wanted == 1 else 0.4 * spacing)
+    for n in range(wanted):
+        dates[first + n] = int(low + (n + 1) * spacing + (uniform(e) - 0.5) * (1 + jitter) + 0.5)
+        if first + n >= stop:
+            kinds[first + n] = kind
+    return count + grown
+
+
+@kernel
+def _mutate_dates(e: Engine, count: int, focus: int) -> int:
+    """Shift, drop, add, re-space or re-kind dates around the one at `focus`."""
+    draw, gap = uniform(e), e.cover.shape[1] / (count + 1)
+    if count == 0 or draw < 0.07:
+        first = below(e, count + 1)
+        return _respace(e, count, first, first, np.int64(1))
+    if e.kinds.shape[0] > 2 and uniform(e) < 0.2:
+        e.date_kinds[focus] = below(e, e.kinds.shape[0] - 1)
+        return count
+    if draw < 0.14:
+        return _respace(e, count, focus, focus + 1, np.int64(0))
+    span = 1 if draw < 0.55 else min(count, 2 + int(count * uniform(e) ** 2))
+    first = min(max(focus - below(e, span), 0), count - span)
+    if draw < 0.75:
+        step = _step(e, gap)
+        for n in range(first, first + span):
+            e.dates[n] += step
+        return count
+    return _respace(e, count, first, first + span, span - 1 + below(e, np.int64(3)))
+
+
+@kernel
+def _want_dates(e: Engine, aircraft: int, count: int) -> None:
+    """Put the dates on offer, dragging neighbours along where a gap is longer than the tightest limit allows."""
+    periods, dates, reach = e.cover.shape[1], e.dates, e.aircraft[aircraft].reach
+    for n in range(count):
+        dates[n] = min(max(dates[n], 0), periods - 1)
+    for period in range(periods):
+        e.wanted[period] = NONE
+    if uniform(e) < 0.5:
+        for n in range(count - 1, -1, -1):
+            while dates[n] < periods - 1 and e.ints[reach + dates[n]] < (dates[n + 1] if n + 1 < count else periods):
+                dates[n] += 1
+    deadline, n, kind = e.ints[reach + periods + 1], 0, 0
+    while n < count or deadline < periods:
+        date = min(dates[n], deadline) if n < count else deadline
+        if n < count:
+            kind = e.date_kinds[n]
+        e.wanted[date] = kind
+        deadline = max(e.ints[reach + date], date + 1)
+        n += 1
+
+
+@kernel
+def refit(e: Engine, aircraft: int, allowance: float) -> bool:
+    """Replan a lifted aircraft's items on the wanted dates. Gives up once the cost is sure to pass `allowance`."""
+    first, items, run = e.aircraft[aircraft].item, e.aircraft[aircraft].items, e.run[0]
+    offered, displaced, gained = offer_wanted(e), 0, False
+    for j in range(offered):
+        date = e.candidates[j]
+        gained |= e.cover[aircraft, date] == e.joined[aircraft, date]
+    for n in range(items):
+        other = below(e, n + 1)
+        e.order[n] = e.order[other]
+        e.order[other] = first + n
+    for n in range(items):
+        index = e.order[n]
+        for m in range(e.event_count[index]):
+            event = e.events[index, m]
+            kind = e.wanted[event.start]
+            if kind == NONE or not e.actions[e.items[index].action + event.choice].kinds >> kind & 1:
+                e.order[n], e.order[displaced] = e.order[displaced], index
+                displaced += 1
+                break
+    for j in range(offered):
+        if e.aircraft[aircraft].instant:
+            allowance -= e.visit_cost[aircraft, e.wanted[e.candidates[j]]]
+    before, squares = run.cost + run.penalty, 0.0
+    for n in range(items if gained or displaced == 0 else displaced):
+        previous = run.cost + run.penalty
+        if not replan(e, np.int64(e.order[n]), offered):
+            return False
+        now = run.cost + run.penalty
+        squares += (now - previous) ** 2
+        if 5 <= n + 1 <= displaced:
+            # The items so far are a random sample of the displaced ones, which bear the move's cost.
+            mean, left = (now - before) / (n + 1), displaced - n - 1
+            spread = (squares / (n + 1)) ** 0.5
+            hope = 1.5 * spread * (left * displaced / (n + 1)) ** 0.5 + HOPE * spread * (items - displaced) * gained
+            if now + mean * left - hope - run.penalty > allowance:
+                return False
+    return True
+
+
+HOPE = 0.15
+
+
+@kernel
+def move_visits(e: Engine, aircraft: int, period: int, allowance: float) -> bool:
+    """Mutate an aircraft's visit dates near a period, or anywhere if that is NONE."""
+    count = list_dates(e, aircraft)
+    focus = below(e, count)
+    for n in range(count):
+        if e.dates[n] <= period:
+            focus = n
+    _want_dates(e, aircraft, _mutate_dates(e, count, focus))
+    lift_visits(e, aircraft)
+    if not refit(e, aircraft, allowance):
+        return False
+    place_visits(e, aircraft, np.bool_(False))
+    return True
+
+
+@kernel
+def crowded_visit(e: Engine, aircraft: int, near: int) -> int:
+    """The period of one of the aircraft's visits that is in a crowded cell, or NONE. It touches `near`, if given."""
+    count = np.int64(e.visit_count[aircraft])
+    offset = below(e, count)
+    for n in range(count):
+        visit = e.visits[aircraft, (n + offset) % count]
+        start, last = np.int64(visit.start), np.int64(visit.last)
+        if (near == NONE or start <= near <= last) and crowds(e, e.kinds[visit.choice], start, last):
+            return int(start)
+    return NONE
+
+
+@kernel
+def crowded_item(e: Engine, spared: int) -> int:
+    """An item with work in a crowded cell, or NONE."""
+    items = e.items.shape[0]
+    offset = below(e, items)
+    for n in range(items):
+        index = (n + offset) % items
+        e.run[0].work += 8 * e.event_count[index]
+        for m in range(e.event_count[index] if index != spared else 0):
+            event = e.events[index, m]
+            if crowds(e, e.actions[e.items[index].action + event.choice], np.int64(event.start), np.int64(event.last)):
+                return int(index)
+    return NONE
+
+
+@kernel
+def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: float) -> bool:
+    """Replan one item, heeding crowded resources only by `squeeze`, on its aircraft's dates or anywhere."""
+    aircraft, run = e.items[index].aircraft, e.run[0]
+    offered = np.int64(NONE)
+    if not anywhere and e.aircraft[aircraft].visits_matter:
+        count = list_dates(e, aircraft)
+        for period in range(e.cover.shape[1]):
+            e.wanted[period] = NONE
+        for n in range(count):
+            e.wanted[e.dates[n]] = e.date_kinds[n]
+        offered = offer_wanted(e)
+    lift_visits(e, aircraft)
+    run.squeeze, run.noise = squeeze, noise
+    legal = replan(e, index, offered)
+    run.squeeze, run.noise = 1.0, 0.0
+    place_visits(e, aircraft, np.bool_(False))
+    return legal
+
+
+@kernel
+def clear_item(e: Engine, index: int) -> None:
+    lift_item(e, index)
+    e.event_count[index], e.item_cost[index] = 0, 0.0
+
+
+@kernel
+def rebuild_aircraft(e: Engine, aircraft: int, noise: float) -> bool:
+    """Plan an aircraft afresh against the others' load: item by item, tightest first, each sharing earlier visits."""
+    first, items, legal = e.aircraft[aircraft].item, e.aircraft[aircraft].items, True
+    lift_visits(e, aircraft)
+    for index in range(first, first + items):
+        clear_item(e, index)
+    e.run[0].noise = noise
+    for index in range(first, first + items):
+        legal &= replan(e, index, np.int64(NONE))
+    e.run[0].noise = 0.0
+    place_visits(e, aircraft, np.bool_(False))
+    return legal

@@ -1,0 +1,140 @@
+"""Replan one item against the rest of the plan: on the visits on offer, or on any period."""
+
+import numpy as np
+
+from maintplan.optimizer.kernels.chance import below, uniform
+from maintplan.optimizer.kernels.cheapest import cheapest, rank_candidates
+from maintplan.optimizer.kernels.jit import Engine, Record, kernel
+from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.loads import apply_item, copy_events, fits, lift_item, load_price
+
+QUICK, THOROUGH = 1500, 2_000_000  # steps for an item that needs labels
+
+
+@kernel
+def offer_wanted(e: Engine) -> int:
+    """Make the periods of `e.wanted` the candidates."""
+    count = np.int64(0)
+    for period in range(e.cover.shape[1]):
+        if e.wanted[period] != NONE:
+            e.candidates[count] = period
+            count += 1
+    rank_candidates(e, count)
+    return int(count)
+
+
+@kernel
+def _visit_price(e: Engine, aircraft: int, work: Record, start: int, last: int) -> float:
+    """About what the aircraft's visits would cost more with this work. They are lifted, so their load is off."""
+    kinds = e.kinds.shape[0] - 1
+    with_work, without = e.cells[e.cells.shape[0] - 1].weight * e.run[0].squeeze, np.inf
+    fitted = False
+    for kind in range(kinds):
+        if not fits(e, aircraft, kind, start, last):
+            continue
+        whole = e.visit_cost[aircraft, kind] + load_price(e, e.kinds[kind], start, last)
+        there = 0.0
+        for period in range(start, last + 1):
+            if e.cover[aircraft, period]:
+                there += load_price(e, e.kinds[kind], period, period)
+                if period == start or not e.joined[aircraft, period]:
+                    there += e.visit_cost[aircraft, kind]
+        without = min(without, there)
+        if work.kinds >> kind & 1 and (not fitted or whole < with_work):
+            with_work, fitted = whole, True
+    return float(with_work - without if fitted else with_work)
+
+
+@kernel
+def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
+    periods, noise = e.cover.shape[1], e.run[0].noise
+    visits_matter = e.aircraft[item.aircraft].visits_matter
+    for action in range(item.actions):
+        work = e.actions[item.action + action]
+        for occurrence in range(work.lengths):
+            for j in range(count):
+                start = np.int64(e.candidates[j])
+                last, price = np.int64(e.ints[work.ends + occurrence * periods + start]), np.inf
+                if last >= 0 and (not on_offer or work.kinds >> e.wanted[start] & 1):
+                    price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
+                    if visits_matter and (not on_offer or last > start):
+                        price += _visit_price(e, item.aircraft, work, start, last)
+                    if noise > 0:
+                        price += noise * uniform(e)
+                    e.run[0].work += 10 + 3 * (last - start)
+                e.price[work.option + occurrence, j] = price
+
+
+@kernel
+def _thin(e: Engine, index: int, stride: int) -> int:
+    """Keep, for each action, its present periods and the cheapest of every `stride`. Returns the candidates left."""
+    item, periods = e.items[index], e.cover.shape[1]
+    for period in range(periods):
+        e.chosen[period] = NONE
+    for n in range(e.event_count[index]):
+        e.chosen[e.events[index, n].start] = e.events[index, n].choice
+    options = 0
+    for action in range(item.actions):
+        work = e.actions[item.action + action]
+        options += work.lengths
+        if action == 0 and e.clocks[item.clock].table == NONE:
+            continue  # a bare limit is quick at any size
+        for first in range(-below(e, stride), periods, stride):
+            low, high = max(first, 0), min(first + stride, periods)
+            best = low
+            for period in range(low, high):
+                if e.price[work.option, period] <= e.price[work.option, best]:
+                    best = period
+            for period in range(low, high):
+                if period != best and e.chosen[period] != action:
+                    for option in range(work.option, work.option + work.lengths):
+                        e.price[option, period] = np.inf
+    count = np.int64(0)
+    for period in range(periods):
+        least = np.inf
+        for option in range(options):
+            e.price[option, count] = e.price[option, period]
+            least = min(least, e.price[option, period])
+        if least < np.inf:
+            e.candidates[count] = period
+            count += 1
+    return int(count)
+
+
+@kernel
+def adopt_found(e: Engine, index: int, clocks: float) -> None:
+    """Make `e.found` the lifted item's work."""
+    item, count = e.items[index], e.run[0].found
+    copy_events(e.found, e.events[index], count)
+    for n in range(count):
+        work = e.actions[item.action + e.found[n].choice]
+        clocks += work.cost + e.bonus[work.bonus, e.found[n].start]
+    e.event_count[index], e.item_cost[index] = count, clocks
+
+
+@kernel
+def replan(e: Engine, index: int, offered: int) -> bool:
+    """Give an item its cheapest work on the `offered` candidates, or anywhere if that is NONE.
+
+    The aircraft's visits must be lifted. Where there is no legal work, the item keeps what it had.
+    """
+    item, periods, on_offer = e.items[index], e.cover.shape[1], offered != NONE
+    lift_item(e, index)
+    clocks = np.inf
+    for attempt in range(1 if on_offer else 2):
+        count = offered
+        if not on_offer:
+            count = periods
+            for period in range(periods):
+                e.candidates[period] = period
+        _price(e, item, count, on_offer)
+        if not on_offer:
+            if attempt == 0 and item.stride > 1:
+                count = _thin(e, index, 1 + item.stride // 2 + below(e, item.stride))
+            rank_candidates(e, count)
+        clocks, _ = cheapest(e, item, count, np.int64(THOROUGH if attempt else QUICK), np.bool_(False))
+        if clocks < np.inf:
+            adopt_found(e, index, clocks)
+            break
+    apply_item(e, index, np.int64(1))
+    return bool(clocks < np.inf)

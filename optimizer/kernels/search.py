@@ -1,0 +1,170 @@
+"""The compiled local search: annealing over the mutations, with a penalty on overloaded resources."""
+
+import math
+
+import numpy as np
+
+from maintplan.optimizer.kernels.chance import below, uniform
+from maintplan.optimizer.kernels.jit import Engine, entry, kernel
+from maintplan.optimizer.kernels.layout import NONE, Genes
+from maintplan.optimizer.kernels.legs import cost_of_found
+from maintplan.optimizer.kernels.loads import (
+    apply_item,
+    close_move,
+    lift_visits,
+    open_move,
+    place_visits,
+    record_if_best,
+)
+from maintplan.optimizer.kernels.moves import (
+    clear_item,
+    crowded_item,
+    crowded_visit,
+    move_item,
+    move_visits,
+    rebuild_aircraft,
+)
+from maintplan.optimizer.kernels.replan import adopt_found, offer_wanted, replan
+
+
+@entry
+def load_aircraft(e: Engine, aircraft: int, genes: Genes, noise: float) -> int:
+    """Give an aircraft the work in `genes`. An item whose work is illegal or missing is replanned, on the dates that
+    the genes name if it can be. Returns an item that has no legal work at all, or NONE.
+    """
+    first, items, stuck = e.aircraft[aircraft].item, e.aircraft[aircraft].items, NONE
+    open_move(e)
+    lift_visits(e, aircraft)
+    for period in range(e.cover.shape[1]):
+        e.wanted[period] = NONE
+    row, broken = 0, 0
+    for index in range(first, first + items):
+        clear_item(e, index)
+        count = 0
+        while row < genes.shape[0] and genes[row, 0] == index:
+            event = e.found[count]
+            event.start, event.choice, event.last = genes[row, 1], genes[row, 2], NONE
+            e.wanted[event.start] = genes[row, 3]
+            row, count = row + 1, count + 1
+        e.run[0].found = count
+        clocks = cost_of_found(e, e.items[index])
+        if clocks < np.inf and genes.shape[0]:
+            adopt_found(e, index, clocks)
+            apply_item(e, index, np.int64(1))
+        else:
+            e.order[broken] = index
+            broken += 1
+    e.run[0].noise = noise
+    for n in range(broken):
+        index = np.int64(e.order[n])
+        if not (genes.shape[0] and replan(e, index, offer_wanted(e))) and not replan(e, index, np.int64(NONE)):
+            stuck = index
+    e.run[0].noise = 0.0
+    place_visits(e, aircraft, broken == 0)
+    close_move(e, np.bool_(True))
+    return stuck
+
+
+@kernel
+def _visit_move(e: Engine, aircraft: int, period: int, allowance: float) -> bool:
+    """Move an aircraft's visits. If that crowds a period, try to move another aircraft out of it."""
+    run, fleet = e.run[0], e.aircraft.shape[0]
+    overloads = run.overloads
+    if not move_visits(e, aircraft, period, allowance):
+        return False
+    if run.overloads > overloads and run.cost <= allowance < run.cost + run.penalty:
+        crowded, offset = crowded_visit(e, aircraft, np.int64(NONE)), below(e, fleet)
+        for n in range(fleet if crowded != NONE else 0):
+            other = (n + offset) % fleet
+            if other != aircraft and e.cover[other, crowded]:
+                return move_visits(e, other, crowded, allowance)
+    return True
+
+
+@kernel
+def _bump(e: Engine, index: int, anywhere: bool, temperature: float, allowance: float) -> bool:
+    """Let an item take what suits it, crowded or not, then replan those that it crowds."""
+    run = e.run[0]
+    if not move_item(e, index, anywhere, uniform(e) ** 3, 2 * temperature):
+        return False
+    for _ in range(4):
+        if run.cost + run.penalty <= allowance:
+            break
+        index = crowded_item(e, index)
+        if index == NONE:
+            break
+        move_item(e, index, anywhere, 1.0, temperature)
+    return True
+
+
+@kernel
+def _mutate(e: Engine, temperature: float, allowance: float) -> bool:
+    run, index = e.run[0], below(e, e.items.shape[0])
+    aircraft, draw = e.items[index].aircraft, uniform(e)
+    visits_matter = e.aircraft[aircraft].visits_matter != 0
+    if run.overloads and uniform(e) < 0.3:
+        fleet = e.aircraft.shape[0]
+        for n in range(fleet if draw < 0.5 else 0):
+            period = crowded_visit(e, (aircraft + n) % fleet, np.int64(NONE))
+            if period != NONE:
+                return _visit_move(e, (aircraft + n) % fleet, period, allowance)
+        crowded = crowded_item(e, np.int64(NONE))
+        if crowded != NONE:
+            return move_item(e, crowded, uniform(e) < 0.3, 1.0, temperature)
+    if not visits_matter:
+        return _bump(e, index, np.bool_(True), temperature, allowance)
+    if draw < 0.75:
+        return _visit_move(e, aircraft, np.int64(NONE), allowance)
+    if draw < 1 - 0.02 / e.aircraft[aircraft].items:
+        return _bump(e, index, draw > 0.98, temperature, allowance)
+    return rebuild_aircraft(e, aircraft, 4 * temperature)
+
+
+@kernel
+def _reweigh(e: Engine, rise: float, fall: float) -> None:
+    """Raise the penalty on overloaded cells and ease it on the others, so that each settles near its true worth."""
+    run = e.run[0]
+    run.penalty = 0.0
+    for position in range(e.cells.shape[0]):
+        cell = e.cells[position]
+        if cell.load > cell.ceiling + 1e-6:
+            cell.weight = min(cell.weight * rise, 1e7 * cell.least_weight)
+            run.penalty += cell.weight * (cell.load - cell.ceiling)
+        else:
+            cell.weight = max(cell.weight * fall, cell.least_weight)
+    run.work += 2 * e.cells.shape[0]
+
+
+@entry
+def anneal(e: Engine, work: int, temperature: float, rise: float, fall: float, until_legal: bool) -> None:
+    """Search for about `work` nanoseconds' worth of steps, counted and not timed, recording the best legal plan."""
+    run = e.run[0]
+    stop = run.work + work
+    record_if_best(e)
+    while run.work < stop and (run.overloads or not until_legal):
+        run.work += 200
+        run.moves += 1
+        if run.moves % (8 if until_legal else 8 + 2 * e.aircraft.shape[0]) == 0:
+            _reweigh(e, rise, fall)
+        allowance = run.cost + run.penalty - temperature * math.log(uniform(e))
+        open_move(e)
+        keep = _mutate(e, temperature, allowance) and run.cost + run.penalty <= allowance
+        close_move(e, keep)
+        if keep:
+            record_if_best(e)
+
+
+@entry
+def write_genes(e: Engine, best: bool, genes: Genes) -> None:
+    """Write out the best plan, or the one in hand."""
+    events, counts = (e.best_events, e.best_event_count) if best else (e.events, e.event_count)
+    visits, row = e.best_visits if best else e.visits, 0
+    for index in range(e.items.shape[0]):
+        aircraft, visit = e.items[index].aircraft, 0
+        for n in range(counts[index]):
+            event = events[index, n]
+            while visits[aircraft, visit].last < event.start:
+                visit += 1
+            kind = min(visits[aircraft, visit].choice, e.kinds.shape[0] - 2)
+            genes[row, 0], genes[row, 1], genes[row, 2], genes[row, 3] = index, event.start, event.choice, kind
+            row += 1

@@ -1,0 +1,92 @@
+"""An engine for a model, with the Python side of loading, searching and reading out a plan."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.kernels import search
+from maintplan.optimizer.kernels.jit import Engine
+from maintplan.optimizer.kernels.layout import FIELDS, NONE, Genes
+
+NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
+LABELS = 60_000
+
+
+def new_engine(model: Model) -> Engine:
+    """The model's arrays are shared, but for its cells. Large scratch arrays cost memory only where they are used."""
+    given, periods = model.arrays, model.periods
+    items, fleet, actions = len(given["items"]), len(given["aircraft"]), given["actions"]
+    levels = int(given["items"]["actions"].max(initial=1))
+    options = int((actions["option"] + actions["lengths"]).max(initial=1))
+    alike = not actions["timed"].any() and (given["clocks"]["after"] == NONE).all()
+    sources = (periods + 1) * (1 if alike else max(levels, 2)) + 1
+    labels = 8 if given["items"]["exact"].all() else max(LABELS, 4 * (periods * levels + 2))
+    per_item, per_aircraft = (items, periods), (fleet, periods)
+    shapes: dict[str, Any] = {
+        "run": 1,
+        **dict.fromkeys(("events", "saved_events", "best_events"), per_item),
+        **dict.fromkeys(("event_count", "saved_event_count", "best_event_count", "saved_item_list", "order"), items),
+        **dict.fromkeys(("item_cost", "saved_item_cost"), items),
+        **dict.fromkeys(("visits", "saved_visits", "best_visits", "cover", "joined"), per_aircraft),
+        **dict.fromkeys(("visit_count", "saved_visit_count", "best_visit_count"), fleet),
+        **dict.fromkeys(("saved_aircraft_list", "unrecorded"), fleet),
+        **dict.fromkeys(
+            ("wanted", "dates", "date_kinds", "candidates", "rank", "chosen", "found", "shelter"), periods + 2
+        ),
+        **dict.fromkeys(("price", "source_of"), (options, periods + 1)),
+        **dict.fromkeys(("labels", "live"), labels),
+        "vetoes": (fleet * (len(given["kinds"]) - 1), periods),
+        "sources": sources,
+        "source_by_key": 2 * levels * (periods + 1),
+        "reach": (levels, sources),
+        "legs": levels * sources * (periods + 1) + 1,
+        "arrival": options * (periods + 1) + 1,
+        "stack": (levels * (periods + 2), 3),
+        "states": (labels, int(given["items"]["width"].max(initial=1))),
+    }
+    arrays: dict[str, NDArray[Any]] = {name: np.zeros(shape, FIELDS[name][0]) for name, shape in shapes.items()}
+    engine = Engine(given | arrays | {"cells": given["cells"].copy()})
+    engine.saved_event_count[:] = engine.saved_visit_count[:] = NONE
+    engine.run["squeeze"], engine.run["best"], engine.run["random"] = 1.0, np.inf, 1
+    # A rule can be broken with no work at all, as when fewer aircraft are in the fleet than must be available.
+    engine.run["overloads"] = np.count_nonzero(engine.cells["ceiling"] < -1e-6)
+    return engine
+
+
+class Workspace:
+    """Holds one plan in hand, which may overload resources, and the best legal one that it has passed through."""
+
+    def __init__(self, model: Model, seed: int) -> None:
+        self.model, self.engine = model, new_engine(model)
+        self.run = self.engine.run[0]
+        self.reseed(seed)
+
+    def reseed(self, seed: int) -> None:
+        self.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
+
+    def load(self, genes: Genes, aircraft: Iterable[int], noise: float = 0.0) -> int:
+        """Give these aircraft their work from the genes, or a fresh plan if the genes have none.
+
+        Returns an item that has no legal work, or NONE.
+        """
+        first = self.engine.aircraft["item"]
+        bounds = np.searchsorted(genes[:, 0], np.append(first, len(self.engine.items)))
+        for index in aircraft:
+            stuck = search.load_aircraft(
+                self.engine, int(index), genes[bounds[index] : bounds[index + 1]], float(noise)
+            )
+            if stuck != NONE:
+                return int(stuck)
+        return NONE
+
+    def anneal(self, work: float, temperature: float, rise: float, fall: float, until_legal: bool = False) -> None:
+        search.anneal(self.engine, int(work), float(temperature), rise, fall, until_legal)
+
+    def genes(self, best: bool) -> Genes:
+        counts = self.engine.best_event_count if best else self.engine.event_count
+        genes = np.zeros((counts.sum(), 4), dtype=np.int32)
+        search.write_genes(self.engine, best, genes)
+        return genes
