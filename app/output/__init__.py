@@ -1,0 +1,1 @@
+"""Everything that a run writes: tables, the summary, the workbook, the calendar and the HTML reports."""

@@ -1,0 +1,83 @@
+"""Self-contained HTML pages with Plotly charts, which work offline."""
+
+import html
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+from plotly.utils import PlotlyJSONEncoder
+
+from maintplan.cli.terminal import format_number
+from maintplan.output.table import Cell, Table
+from maintplan.output.wording import counted, label, percent
+
+Figure = Mapping[str, Any]  # Plotly's JSON form: "data" and "layout"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A heading with a chart, a table or both."""
+
+    title: str
+    note: str = ""
+    figure: Figure | None = None
+    table: Table | None = None
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    panels: Sequence[Panel]
+    choice: bool = False  # of the sections so marked, the reader picks one at a time
+
+
+def chart_page(title: str, figure: Figure, note: str = "", table: Table | None = None) -> str:
+    """A page with one chart, and its figures below."""
+    return panels_page(title, [Section("", [Panel("", note, figure, table, wide=True)])])
+
+
+def panels_page(title: str, sections: Sequence[Section], findings: Sequence[str] = (), subtitle: str = "") -> str:
+    figures = [panel.figure for section in sections for panel in section.panels if panel.figure]
+    return render("panels.html", title=title, subtitle=subtitle, findings=findings, sections=sections, data=figures)
+
+
+def chart_text(text: str) -> str:
+    """Plotly reads tags and entities in every label, so a user's text must pass through here."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def render(template: str, **context: object) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("maintplan.output"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        number=format_number, percent=percent, label=label, counted=counted, cell=_cell, embedded=_embedded
+    )
+    environment.globals["plotly"] = lambda: Markup(get_plotlyjs())
+    return environment
+
+
+def _cell(value: Cell) -> str:
+    return str(value) if isinstance(value, str | date) else format_number(value)
+
+
+def _embedded(data: object) -> Markup:
+    """JSON that cannot end its script element. Arrays become lists, dates text, and NaN null."""
+    text = json.dumps(data, cls=PlotlyJSONEncoder, separators=(",", ":"))
+    return Markup(text.replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e"))

@@ -1,0 +1,145 @@
+"""A checked plan as the tables that planners use."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.items import Action, Item
+from maintplan.constraints.problem import Problem
+from maintplan.output.table import Cell, Table, finite
+
+
+def schedule_table(problem: Problem, assessment: Assessment) -> Table:
+    """One row for each action, in the order of `assessment.tasks`."""
+    days, tasks = _first_days(problem), assessment.tasks
+    items = [problem.items[task.work.item] for task in tasks]
+    columns: dict[str, Sequence[Cell]] = {
+        "date": [days[task.work.period] for task in tasks],
+        "aircraft": [problem.aircraft[item.aircraft].id for item in items],
+        "component": [item.component for item in items],
+        "action": [action.name for action in _actions(problem, assessment)],
+        "visit": [problem.visits[assessment.visits[task.visit].kind].name for task in tasks],
+        "end_date": [task.last_day for task in tasks],
+        "driver": [task.driver for task in tasks],
+        "due_date": [task.due for task in tasks],
+        "yield": [None if task.yield_ is None else round(float(task.yield_), 4) for task in tasks],
+    }
+    return Table(columns, frozenset({"yield"}))
+
+
+def visits_table(problem: Problem, assessment: Assessment) -> Table:
+    """One row for each visit, in the order of `assessment.visits`. Cost and ground hours include its work."""
+    kinds = [problem.visits[visit.kind] for visit in assessment.visits]
+    counts, costs, hours = [0] * len(kinds), [kind.cost for kind in kinds], [kind.ground_hours for kind in kinds]
+    for task, action in zip(assessment.tasks, _actions(problem, assessment), strict=True):
+        counts[task.visit] += 1
+        costs[task.visit] += action.cost
+        hours[task.visit] += action.ground_hours
+    columns: dict[str, Sequence[Cell]] = {
+        "package": list(range(1, len(kinds) + 1)),
+        "aircraft": [problem.aircraft[visit.aircraft].id for visit in assessment.visits],
+        "visit": [kind.name for kind in kinds],
+        "date": [problem.horizon.first_day(visit.first_period) for visit in assessment.visits],
+        "end_date": [visit.last_day for visit in assessment.visits],
+        "actions": counts,
+        "cost": [round(cost, 6) for cost in costs],
+        "ground_hours": [round(value, 6) for value in hours],
+    }
+    return Table(columns)
+
+
+def packages_table(problem: Problem, assessment: Assessment, schedule: Table) -> Table:
+    """The schedule's rows by visit, with what each action needs."""
+    tasks, actions = assessment.tasks, _actions(problem, assessment)
+    # Items of one component share their actions' mappings, so few of these are distinct.
+    distinct = {(id(action.uses), id(action.spares)): action for action in actions}
+    needs = {key: _needs(problem, action) for key, action in distinct.items()}
+    columns: dict[str, Sequence[Cell]] = {
+        "package": [task.visit + 1 for task in tasks],
+        **{name: schedule.columns[name] for name in ("aircraft", "date", "component", "action", "driver", "due_date")},
+        "cost": [action.cost for action in actions],
+        "ground_hours": [action.ground_hours for action in actions],
+        "needs": [needs[id(action.uses), id(action.spares)] for action in actions],
+    }
+    order = sorted(range(len(tasks)), key=lambda row: tasks[row].visit)
+    return Table({name: [cells[row] for row in order] for name, cells in columns.items()})
+
+
+def due_table(problem: Problem, assessment: Assessment) -> Table:
+    """Every limit and floor as it stands on the first day, the soonest first."""
+    rows = []
+    for line in sorted(assessment.due, key=lambda line: line.due or date.max):
+        item = problem.items[line.item]
+        margin = (line.due - line.planned).days if line.due and line.planned else None
+        rows.append((problem.aircraft[item.aircraft].id, item.component, line.rule, line.due, line.planned, margin))
+    return Table.from_rows(("aircraft", "component", "rule", "due_date", "planned_date", "days_to_spare"), rows)
+
+
+def load_table(problem: Problem, assessment: Assessment) -> Table:
+    days = _first_days(problem)
+    rows = (
+        (resource.name, day, load, finite(capacity), max(0.0, load - capacity), _share(load, capacity))
+        for resource, loads in zip(problem.resources, assessment.load, strict=True)
+        for day, load, capacity in zip(days, loads.tolist(), resource.capacity.tolist(), strict=True)
+    )
+    return Table.from_rows(("resource", "date", "load", "capacity", "extra", "used"), rows, shares=["used"])
+
+
+def spares_table(problem: Problem, assessment: Assessment) -> Table:
+    """Planned demand by date. Where the problem names no spares, each action that makes a part new counts as one."""
+    days = _first_days(problem)
+    demand: dict[str, dict[int, float]] = {
+        spare.name: {period: units for period, units in enumerate(row.tolist()) if units}
+        for spare, row in zip(problem.spares, assessment.spares_demand, strict=True)
+    } or _renewals(problem, assessment)
+    supply = {spare.name: spare.supply for spare in problem.spares}
+    rows = []
+    for name, by_period in demand.items():
+        total = 0.0
+        for period, units in by_period.items():
+            total += units
+            supplied = finite(supply[name][period]) if supply else None
+            rows.append((name, days[period], units, total, supplied, None if supplied is None else supplied - total))
+    return Table.from_rows(("spare", "date", "demand", "demand_to_date", "supply_to_date", "left"), rows)
+
+
+def changes_table(problem: Problem, assessment: Assessment) -> Table:
+    """What a replan moved, added and dropped."""
+    raise NotImplementedError
+
+
+def _first_days(problem: Problem) -> list[date]:
+    return [problem.horizon.first_day(period) for period in range(problem.horizon.periods)]
+
+
+def _actions(problem: Problem, assessment: Assessment) -> list[Action]:
+    return [problem.items[task.work.item].actions[task.work.action] for task in assessment.tasks]
+
+
+def _needs(problem: Problem, action: Action) -> str:
+    uses = [f"{problem.resources[index].name} {amount:g}" for index, amount in action.uses.items()]
+    return ", ".join(uses + [f"{amount:g} × {problem.spares[index].name}" for index, amount in action.spares.items()])
+
+
+def _share(load: float, capacity: float) -> float | None:
+    return load / capacity if capacity > 0 and finite(capacity) else None
+
+
+def _renewals(problem: Problem, assessment: Assessment) -> dict[str, dict[int, float]]:
+    renewing = [_makes_new(item) for item in problem.items]
+    counts: Counter[tuple[str, int]] = Counter()
+    for period, index, action, _ in (task.work for task in assessment.tasks):
+        item = problem.items[index]
+        if renewing[index] and action == len(item.actions) - 1:
+            counts[f"{item.part or item.component} ({item.actions[action].name})", period] += 1
+    demand: dict[str, dict[int, float]] = {}
+    for (name, period), count in sorted(counts.items()):
+        demand.setdefault(name, {})[period] = count
+    return demand
+
+
+def _makes_new(item: Item) -> bool:
+    """Whether its heaviest action restores it fully or resets a life limit."""
+    restored = sum(action.share for action in item.actions)
+    return restored > 1 - 1e-9 or any(limit.kind == "life_limit" for limit in item.limits)

@@ -1,0 +1,57 @@
+"use strict";
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+
+// Told apart with any kind of colour blindness.
+const COLOURS = ["#1f6fb2", "#e08a00", "#009e73", "#c2457f", "#56b4e9", "#7a5c2e", "#6b5fb5", "#555555"];
+const RED = "#b3261e";
+const INK = "#1c2733";
+const AXIS = { automargin: true, gridcolor: "#e8ecf1", zeroline: false, title: { standoff: 8 }, exponentformat: "none" };
+const TEMPLATE = {
+  layout: {
+    colorway: COLOURS,
+    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
+    margin: { l: 10, r: 14, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hoverlabel: { namelength: -1 },
+    xaxis: AXIS,
+    yaxis: AXIS,
+  },
+};
+// The buttons are listed, so that none that would send the chart anywhere can appear.
+const CONFIG = { responsive: true, displaylogo: false, showTips: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+
+// Charts are drawn as they come into view, so that a large page opens at once.
+const waiting = new Map();
+const watcher = new IntersectionObserver(
+  (entries) => entries.forEach((entry) => entry.isIntersecting && drawNow(entry.target)),
+  { rootMargin: "200px" },
+);
+
+function draw(element, makeFigure) {
+  waiting.set(element, makeFigure);
+  if (element.data) drawNow(element);
+  else watcher.observe(element);
+}
+
+function drawNow(element) {
+  if (!waiting.has(element)) return;
+  const figure = waiting.get(element)();
+  waiting.delete(element);
+  watcher.unobserve(element);
+  if (figure.layout?.height) element.style.height = `${figure.layout.height}px`;
+  Plotly.react(element, figure.data, { ...figure.layout, template: TEMPLATE }, CONFIG);
+  element.removeAllListeners("plotly_click");
+  if (figure.onClick) element.on("plotly_click", (event) => figure.onClick(event.points[0]));
+}
+
+// Paper is narrower than the screen, and Plotly would only notice after the page was printed.
+const PAPER = { page: 926, half: 440 };
+const shownCharts = () => [...document.querySelectorAll(".js-plotly-plot")].filter((chart) => chart.offsetParent);
+addEventListener("beforeprint", () => {
+  [...waiting.keys()].filter((element) => element.offsetParent).forEach(drawNow);
+  for (const chart of shownCharts()) {
+    Plotly.relayout(chart, { width: chart.closest(".panels > :not(.wide)") ? PAPER.half : PAPER.page });
+  }
+});
+addEventListener("afterprint", () => shownCharts().forEach((chart) => Plotly.relayout(chart, { width: null })));

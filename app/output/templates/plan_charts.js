@@ -1,0 +1,183 @@
+// Resources, cost and downtime, yield, an item's intensity, and the search.
+const RANKED = 25;
+const periodEdges = range(data.periods + 1).map(periodDate);
+const steps = (values) => ({ x: periodEdges, y: [...values, values.at(-1)], mode: "lines" });
+
+function loadFigure({ load, capacity, worth }) {
+  const within = load.map((value, period) => Math.min(value, capacity[period] ?? Infinity));
+  const area = (values, name, colour, fill) => (
+    { ...steps(values), name, fill, fillcolor: colour, line: { shape: "hv", width: 0, color: colour } }
+  );
+  const over = load.some((value, period) => value > within[period] + 1e-6);
+  const line = { shape: "hv", color: INK, width: data.periods > 300 ? 0.6 : 1.5 };
+  const traces = [area(within, "load", "#5b9bd0", "tozeroy")];
+  if (over) traces.push(area(load, "load above capacity", RED, "tonexty"));
+  traces.push({ ...steps(capacity), name: "capacity", line });
+  if (worth.some((value) => value > 0)) {
+    const text = worth.map((value) => `one more unit is worth about ${number(value)}`);
+    traces.push({ ...steps(within), text, hoverinfo: "text", showlegend: false, line: { width: 0 } });
+  }
+  const small = Math.max(...load, ...capacity) <= 6 && load.every(Number.isInteger);
+  return {
+    data: traces,
+    layout: {
+      hovermode: "x unified",
+      xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
+      yaxis: { rangemode: "tozero", fixedrange: true, dtick: small ? 1 : null, title: { text: "Per period" } },
+    },
+  };
+}
+document.querySelectorAll(".load").forEach((chart, index) => draw(chart, () => loadFigure(data.resources[index])));
+
+function totalsBy(group, measure) {
+  if (group === "aircraft") return aircraft.id.map((id, index) => [id, aircraft[measure][index]]);
+  const totals = components.map((name) => [name, 0]);
+  items.component.forEach((component, item) => (totals[component][1] += items[measure][item]));
+  return totals;
+}
+
+for (const chart of document.querySelectorAll(".ranked")) {
+  const { group, measure } = chart.dataset;
+  const totals = totalsBy(group, measure).sort((a, b) => b[1] - a[1]);
+  chart.parentElement.hidden = !totals.some(([, value]) => value);
+  chart.parentElement.classList.toggle("wide", !aircraft.cost.some(Boolean) || !aircraft.hours.some(Boolean));
+  chart.previousElementSibling.textContent =
+    (group === "aircraft" ? "Its work, visits and failures." : "Its work and failures, without the visits.") +
+    (totals.length > RANKED ? ` The highest ${RANKED} of ${number(totals.length)}: drag sideways for the rest.` : "");
+  draw(chart, () => ({
+    data: [{
+      type: "bar",
+      y: totals.map(([, value]) => value),
+      marker: { color: COLOURS[measure === "cost" ? 0 : 1] },
+      hoverinfo: "text",
+      hovertext: totals.map(([name, value]) => `${chartText(name)}: ${number(value)}`),
+    }],
+    layout: {
+      dragmode: "pan",
+      xaxis: {
+        range: [-0.6, Math.max(Math.min(totals.length, RANKED), 4) - 0.4],
+        tickvals: range(totals.length),
+        ticktext: totals.map(([name]) => chartText(shortened(name))),
+      },
+      yaxis: { fixedrange: true, separatethousands: true },
+    },
+  }));
+}
+
+const withYield = (group) => group.map((task) => tasks.yield[task]).filter((share) => share !== null);
+const tasksByAction = groupBy(range(tasks.action.length), (task) => actionOf(task).name);
+const yields = new Map(actionNames.map((name) => [name, withYield(tasksByAction.get(name))]));
+const ifAny = (name, figureOf) => (yields.get(name).length ? percent(figureOf(yields.get(name))) : "");
+fillTable(byId("yield-table"), [
+  ["Action", (name) => name],
+  ["Done", (name) => number(tasksByAction.get(name).length), true],
+  ["Against a limit", (name) => number(yields.get(name).length), true],
+  ["Mean yield", (name) => ifAny(name, (shares) => sum(shares) / shares.length), true],
+  ["Lowest", (name) => ifAny(name, (shares) => shares.reduce((a, b) => Math.min(a, b))), true],
+], actionNames);
+
+draw(byId("yields"), () => {
+  // Twenty bins up to 100%, which belongs to the last of them, and one for work done past its limit.
+  const binOf = (share) => Math.min(20, Math.max(0, Math.ceil(share * 20 - 1e-6) - 1));
+  const measured = [...yields].filter(([, shares]) => shares.length);
+  const series = measured.length > COLOURS.length ? [["all actions", measured.flatMap(([, s]) => s)]] : measured;
+  return {
+    data: series.map(([name, shares]) => {
+      const counts = Array(21).fill(0);
+      shares.forEach((share) => counts[binOf(share)]++);
+      const bins = range(21).map((bin) => (bin < 20 ? `${5 * bin} to ${5 * bin + 5}%` : "over 100%"));
+      return {
+        type: "bar",
+        name: chartText(name),
+        x: range(21).map((bin) => 5 * bin + 2.5),
+        y: counts,
+        marker: { color: actionColour(name) ?? COLOURS[0] },
+        hoverinfo: "text+name",
+        hovertext: bins.map((bin, index) => `${bin}: ${number(counts[index])}`),
+      };
+    }),
+    layout: {
+      barmode: "stack",
+      showlegend: true,
+      xaxis: { range: [0, 105], ticksuffix: "%", title: { text: "Yield" } },
+      yaxis: { title: { text: "Actions" }, separatethousands: true },
+    },
+  };
+});
+
+const intensityRow = new Map(data.intensity.items.map((item, row) => [item, row]));
+const itemsByAircraft = groupBy([...intensityRow.keys()].sort((a, b) => a - b), (item) => items.aircraft[item]);
+let levels;
+
+function intensityFigure(item) {
+  levels ??= atob(data.intensity.levels);
+  const row = intensityRow.get(item);
+  const rates = range(data.periods).map((period) => {
+    const at = 2 * (row * data.periods + period);
+    return 1000 * data.intensity.perLevel[row] * (levels.charCodeAt(at) + 256 * levels.charCodeAt(at + 1));
+  });
+  const done = groupBy(range(tasks.item.length).filter((task) => tasks.item[task] === item), (t) => actionOf(t).name);
+  const marks = [...done].map(([name, group]) => ({
+    name: chartText(name),
+    mode: "markers",
+    x: group.map((task) => periodDate(tasks.period[task])),
+    y: group.map((task) => rates[tasks.period[task]]),
+    marker: { size: 11, color: actionColour(name) },
+    cliponaxis: false,
+    hoverinfo: "x+text+name",
+    hovertext: group.map((task) => chartText(drivers[tasks.driver[task]])),
+  }));
+  return {
+    data: [{ ...steps(rates), name: "intensity", line: { shape: "hv", color: INK, width: 1.5 } }, ...marks],
+    layout: {
+      showlegend: true,
+      xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
+      yaxis: { rangemode: "tozero", hoverformat: ".3r", title: { text: `Failures per 1,000 ${data.intensity.unit[row]}` } },
+    },
+  };
+}
+
+function showItem(item) {
+  const choice = byId("item").elements;
+  choice.aircraft.value = items.aircraft[item];
+  fillSelect(choice.component, itemsByAircraft.get(items.aircraft[item]).map((each) => [each, componentOf(each)]));
+  choice.component.value = item;
+  byId("item-failures").textContent = `${number(items.failures[item])} expected failures over the horizon.`;
+  draw(byId("rates"), () => intensityFigure(item));
+}
+
+if (intensityRow.size) {
+  const choice = byId("item").elements;
+  fillSelect(choice.aircraft, [...itemsByAircraft.keys()].map((index) => [index, aircraft.id[index]]));
+  choice.component.addEventListener("change", () => showItem(Number(choice.component.value)));
+  choice.aircraft.addEventListener("change", () => {
+    const own = itemsByAircraft.get(Number(choice.aircraft.value));
+    showItem(own.find((item) => componentOf(item) === componentOf(Number(choice.component.value))) ?? own[0]);
+  });
+  showItem(data.intensity.items[0]);
+}
+
+draw(byId("progress"), () => {
+  const x = data.history.map(([seconds]) => seconds);
+  const series = (column, name) => (
+    { x, y: data.history.map((step) => step[column]), name, mode: "lines+markers", line: { shape: "hv" }, marker: { size: 4 } }
+  );
+  const [seconds, best, bound] = data.history.at(-1);
+  const traces = [series(1, "best plan"), series(2, "lower bound")];
+  if (data.baseline !== null) {
+    const line = { dash: "dash", color: COLOURS[7], width: 1.5 };
+    traces.push({ x: [0, seconds], y: [data.baseline, data.baseline], name: "due-date plan", mode: "lines", line });
+  }
+  // The first bounds are far below the last, and would flatten everything else.
+  const highest = Math.max(data.baseline ?? best, data.history.find((step) => step[1] !== null)[1]);
+  const lowest = Math.min(bound ?? best, data.baseline ?? best);
+  const room = Math.max(highest - lowest, 0.01 * Math.abs(best), 1e-9);
+  return {
+    data: traces.filter((trace) => trace.y.some((value) => value !== null)),
+    layout: {
+      showlegend: true,
+      xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
+      yaxis: { range: [lowest - 0.3 * room, highest + 0.1 * room], separatethousands: true, title: { text: "Total cost" } },
+    },
+  };
+});

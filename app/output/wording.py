@@ -1,0 +1,38 @@
+"""The words in which the reports give a run's figures."""
+
+import math
+
+from maintplan.output.summary import Summary
+
+_LABELS = {
+    "end_of_horizon": "Life used up at the end",
+    "moves": "Moved work",
+    "interval": "Unused interval",
+    "extra_capacity": "Extra capacity",
+    "input": "Input",
+}
+_VERDICTS = {
+    "optimal": "Legal plan, proven the best",
+    "feasible": "Legal plan",
+    "infeasible": "No legal plan exists",
+    "no_solution": "No legal plan was found",
+}
+
+
+def label(key: str) -> str:
+    """A key of the summary as a heading."""
+    return _LABELS.get(key, key.replace("_", " ").capitalize())
+
+
+def verdict(summary: Summary) -> str:
+    return "This schedule breaks a rule" if summary["violations"] else _VERDICTS[summary["status"]]
+
+
+def percent(share: float | None) -> str:
+    if share is None or not math.isfinite(share):
+        return "-"
+    return f"{share:.2%}" if abs(share) < 0.1 else f"{share:.1%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
