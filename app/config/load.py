@@ -12,7 +12,7 @@ from maintplan.config.context import Context, refuse_repeats
 from maintplan.config.fleet import Fleet
 from maintplan.config.items import build_items
 from maintplan.config.programme import Programme, amounts_by_index
-from maintplan.config.project import Project
+from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.schema import Config
 from maintplan.config.validation import validated
 from maintplan.constraints.problem import Objective, Problem, VisitKind
@@ -96,7 +96,6 @@ def _visits(context: Context, config: Config, programme: Programme) -> tuple[Vis
 def _settings(context: Context, config: Config) -> Settings:
     settings = Settings(**config.solver.model_dump())
     if context.folder is None:
-        for name in ("scheduler", "milp_solver"):
-            if getattr(settings, name) != getattr(Settings, name):
-                context.fault(("solver", name), "this cannot be chosen here", "Remove it.")
+        for name in outward_settings(settings):
+            context.fault(("solver", name), *NOT_HERE)
     return settings

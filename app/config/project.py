@@ -1,9 +1,17 @@
 """A loaded config."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
+from pydantic import ValidationError
+
+from maintplan.config.schedule import read_schedule
+from maintplan.config.schema import SolverSpec
+from maintplan.config.wording import wording
+from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.optimizer.result import Settings
 from maintplan.reading import ReadingOptions
 
@@ -22,4 +30,35 @@ class Project:
     fits: tuple[str, ...] = ()  # a line for each fitted or saved failure model
     sources: tuple["ItemModel | None", ...] = field(default=(), repr=False)  # for each item
     reading: ReadingOptions = field(default_factory=ReadingOptions, repr=False)
-    allow_paths: bool = field(default=True, repr=False)  # holds for its schedules too
+    allow_paths: bool = field(default=True, repr=False)  # holds for its schedules and settings too
+
+    def schedule(self, source: object) -> Plan:
+        """Read a schedule of this problem from a path, a list of rows or a DataFrame."""
+        options = self.reading.model_copy(update={"sheet": None})
+        return read_schedule(source, self.problem, allow_paths=self.allow_paths, options=options)
+
+    def settings_with(self, changes: Mapping[str, object]) -> Settings:
+        """The config's settings with some replaced. A value of None leaves its setting as it is."""
+        given = {key: value for key, value in changes.items() if value is not None}
+        try:
+            settings = Settings(**SolverSpec.model_validate(asdict(self.settings) | given).model_dump())
+        except ValidationError as error:
+            faults = [
+                Fault(name, *wording(detail))
+                if name in SolverSpec.model_fields
+                else Fault(name, "there is no such setting", did_you_mean(name, SolverSpec.model_fields))
+                for detail in error.errors()
+                for name in [str(detail["loc"][0])]
+            ]
+            raise InputError(*faults) from None
+        if not self.allow_paths and (names := outward_settings(settings)):
+            raise InputError(*(Fault(name, *NOT_HERE) for name in names))
+        return settings
+
+
+NOT_HERE = ("this cannot be chosen here", "Remove it.")
+
+
+def outward_settings(settings: Settings) -> list[str]:
+    """The settings in use that start a program or open a connection."""
+    return [name for name in ("scheduler", "milp_solver") if getattr(settings, name) != getattr(Settings, name)]
