@@ -1,0 +1,121 @@
+"""A plan laid out in time: when each action starts and ends, and what the clocks read between actions."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from maintplan.constraints.calendar import Duration, Horizon
+from maintplan.constraints.findings import Findings
+from maintplan.constraints.items import Usage
+from maintplan.constraints.logbook import Logbook
+from maintplan.constraints.plan import Work
+from maintplan.constraints.problem import Problem
+
+
+class Job(NamedTuple):
+    """One action of the plan, with its end."""
+
+    number: int  # its place in `Flight.jobs`
+    period: int
+    item: int
+    action: int
+    last_period: int  # may lie past the horizon
+    last_day: date
+    resumes: int  # the first period in which the clocks that it resets run again
+    work: Work
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    problem: Problem
+    days: list[date]  # the first day of each period, and the day after the horizon
+    logbooks: list[Logbook]  # by aircraft
+    jobs: list[Job]  # by period, then item
+    item_jobs: list[list[Job]]
+    findings: Findings
+
+    def legs(self, resets: Iterable[Job]) -> Iterator[tuple[int, int, Job | None]]:
+        """The stretches in which a clock runs: first period, the period after the last, and the job that ends it."""
+        start = 0
+        for job in resets:
+            yield min(start, job.period), job.period, job
+            start = max(start, job.resumes)
+        yield start, self.problem.horizon.periods, None
+
+    def action_clock(self, index: int, action: int, before: Job | None = None) -> Usage:
+        """An action's clock when one of the item's jobs starts, or else at the horizon's end."""
+        item, jobs = self.problem.items[index], self.item_jobs[index]
+        stop, number = (before.period, before.number) if before else (self.problem.horizon.periods, len(self.jobs))
+        resets = [job.resumes for job in jobs if job.action >= action and job.number < number]
+        hours, cycles, days = self.logbooks[item.aircraft].totals
+        if not resets:
+            since = item.actions[action].since
+            return Usage(since.hours + hours[stop], since.cycles + cycles[stop], since.days + days[stop])
+        start = min(stop, max(resets))
+        return Usage(hours[stop] - hours[start], cycles[stop] - cycles[start], days[stop] - days[start])
+
+    def action_clocks(self, index: int) -> tuple[Usage, ...]:
+        """The clocks of all an item's actions at the horizon's end."""
+        return tuple(self.action_clock(index, action) for action in range(len(self.problem.items[index].actions)))
+
+    def last_action(self, index: int) -> int | None:
+        jobs = self.item_jobs[index]
+        return jobs[-1].action if jobs else None
+
+
+def lay_out(problem: Problem, plan: Iterable[Work]) -> Flight:
+    """Place every action in time. One that cannot be placed is a violation, and is left out."""
+    horizon, findings = problem.horizon, Findings(problem)
+    days = [horizon.first_day(period) for period in range(horizon.periods + 1)]
+    jobs: list[Job] = []
+    item_jobs: list[list[Job]] = [[] for _ in problem.items]
+    occurrences: Counter[tuple[int, int]] = Counter()
+    for work in sorted((work for work in plan if _can_be_placed(problem, work, findings)), key=lambda work: work[:3]):
+        period, index, action, _ = work
+        duration = problem.items[index].actions[action].duration
+        last_period, last_day, resumes = period, days[period], period
+        if duration is not None:
+            last_day = _last_day(horizon, days[period], duration, occurrences[index, action])
+            last_period = horizon.period_of(last_day)
+            resumes = min(last_period + 1, horizon.periods)
+            occurrences[index, action] += 1
+        job = Job(len(jobs), period, index, action, last_period, last_day, resumes, work)
+        jobs.append(job)
+        item_jobs[index].append(job)
+    logbooks = [Logbook(aircraft, horizon) for aircraft in problem.aircraft]
+    return Flight(problem, days, logbooks, jobs, item_jobs, findings)
+
+
+def next_start(flight: Flight, jobs: Sequence[Job], position: int) -> int:
+    """The period of the job after this one; the number of periods if there is none."""
+    return jobs[position + 1].period if position + 1 < len(jobs) else flight.problem.horizon.periods
+
+
+def _can_be_placed(problem: Problem, work: Work, findings: Findings) -> bool:
+    period, index, action, visit = work
+    if not (
+        0 <= index < len(problem.items)
+        and 0 <= action < len(problem.items[index].actions)
+        and (visit is None or 0 <= visit < len(problem.visits))
+    ):
+        findings.add("unknown", f"{work} names an item, action or kind of visit that the problem lacks", None, None)
+        return False
+    if not 0 <= period < problem.horizon.periods:
+        item, horizon = problem.items[index], problem.horizon
+        day = horizon.first_day(period) if abs(period * horizon.days_per_period) < 500_000 else None
+        text = f"{item.actions[action].name} is outside the horizon, {horizon.start} to "
+        findings.add("horizon", text + str(horizon.last_day(horizon.periods - 1)), item, day)
+        return False
+    return True
+
+
+def _last_day(horizon: Horizon, first_day: date, duration: Duration, occurrence: int) -> date:
+    left = duration.length(occurrence)
+    if not duration.working_days or not horizon.working_days:
+        return first_day + timedelta(days=left - 1)
+    day = first_day
+    while left := left - horizon.is_working_day(day):
+        day += timedelta(days=1)
+    return day

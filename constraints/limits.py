@@ -1,0 +1,168 @@
+"""Flies intervals, life limits and directives from reset to reset."""
+
+import math
+from bisect import bisect_right
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from maintplan.constraints.findings import figure
+from maintplan.constraints.flight import Flight, Job
+from maintplan.constraints.items import SLACK, UNITS, ZERO, Item, Limit, Usage
+
+
+class LimitLeg(NamedTuple):
+    """A limit's clock from one reset to the next."""
+
+    job: Job | None  # the reset that ends it; None at the horizon's end
+    stop: int  # the period after its last
+    value: Usage  # the limit in force
+    clock: Usage  # at its end
+    used: float | None  # the share of the value that the clock reached; None if no value is stated
+
+
+class LimitRun(NamedTuple):
+    limit: Limit
+    resets: list[Job]  # every job that complies with it, even after it has ended
+    legs: list[LimitLeg]
+    owed: Usage  # the overrun that the last leg started from
+    unused: float  # summed over the resets of an interval
+    tolerance_cost: float
+
+    @property
+    def clock(self) -> Usage | None:
+        """At the horizon's end; None once a terminating action has ended the limit."""
+        return None if self.legs[-1].job else self.legs[-1].clock
+
+
+def limit_name(limit: Limit) -> str:
+    if limit.kind == "directive":
+        return f"directive {limit.name}"
+    return "life limit" if limit.kind == "life_limit" else f"{limit.name} interval"
+
+
+def fly_limit(flight: Flight, index: int, limit: Limit) -> LimitRun:
+    item = flight.problem.items[index]
+    logbook = flight.logbooks[item.aircraft]
+    hours, cycles, days = logbook.totals
+    resets = [job for job in flight.item_jobs[index] if job.action in limit.reset_by or job.action in limit.ended_by]
+    legs: list[LimitLeg] = []
+    value, opening, owed, unused, tolerance_used = limit.first, limit.since, ZERO, 0.0, 0.0
+    for start, stop, job in flight.legs(resets):
+        clock = Usage(
+            opening[0] + (hours[stop] - hours[start]),
+            opening[1] + (cycles[stop] - cycles[start]),
+            opening[2] + (days[stop] - days[start]),
+        )
+        used, over = None, False
+        for reading, most in zip(clock, value, strict=True):
+            if most < math.inf:
+                share = reading / most if most > 0 else 1.0
+                used = share if used is None or share > used else used
+                over = over or not reading <= most  # an unknown clock must never pass for one within its limit
+        leg = LimitLeg(job, stop, value, clock, used)
+        legs.append(leg)
+        overrun = ZERO
+        if over and logbook.work_periods:
+            overrun, share = _judge_overrun(flight, item, limit, leg, start, first=len(legs) == 1)
+            tolerance_used += share
+        if job is None:
+            break
+        if limit.kind == "interval":
+            unused += max(0.0, 1 - (used or 0.0))
+        if job.action in limit.ended_by:
+            break
+        value, opening, owed = limit.repeat, overrun, overrun
+    if limit.due_date is not None and logbook.work_periods:
+        _check_due_date(flight, item, limit, limit.due_date, legs[0])
+    return LimitRun(limit, resets, legs, owed, unused, limit.tolerance_cost * tolerance_used)
+
+
+def due_date_holds(flight: Flight, item: Item, due_date: date) -> bool:
+    """A due date falls away if the aircraft has retired by then."""
+    retires = flight.problem.aircraft[item.aircraft].retires
+    return retires is None or retires > due_date
+
+
+def warn_of_odd_status(flight: Flight, item: Item) -> None:
+    """A heavier action gives credit for the lighter ones, so their clocks should never be the older."""
+    for position, (light, following) in enumerate(pairwise(item.actions)):
+        if light.since == following.since == ZERO:
+            continue
+        for heavy in item.actions[position + 1 :]:
+            older = [unit for unit in range(3) if light.since[unit] > heavy.since[unit] + SLACK]
+            if older:
+                ages, unit = (light.since[older[0]], heavy.since[older[0]]), UNITS[older[0]]
+                text = f"the {light.name} clock, at {figure(ages[0])} {unit}, is older than that of the heavier "
+                text += f"{heavy.name}, at {figure(ages[1])}; both are used as given"
+                flight.findings.add("clock_order", text, item, flight.days[0], ages[0] - ages[1], unit, warning=True)
+                break
+
+
+def _judge_overrun(
+    flight: Flight, item: Item, limit: Limit, leg: LimitLeg, start: int, *, first: bool
+) -> tuple[Usage, float]:
+    """Report a clock that passed its value. Gives the overrun owed, and the greatest share of a tolerance in use."""
+    stated = [unit for unit in range(3) if leg.value[unit] < math.inf]
+    if unknown := [UNITS[unit] for unit in stated if math.isnan(leg.clock[unit])]:
+        text = f"the {limit_name(limit)} cannot be checked, because its {unknown[0]} are not known"
+        flight.findings.add("status", text, item, flight.days[start], 0.0, unknown[0], limit.reference)
+        return ZERO, 0.0
+    excess = [max(0.0, leg.clock[unit] - leg.value[unit]) if unit in stated else 0.0 for unit in range(3)]
+    overrun = Usage(*map(min, excess, limit.tolerance))
+    shares = [overrun[unit] / limit.tolerance[unit] if overrun[unit] else 0.0 for unit in range(3)]
+    if broken := [unit for unit in stated if excess[unit] > limit.tolerance[unit] + SLACK]:
+        _report_excess(flight, item, limit, leg, start, broken, first=first)
+    elif max(overrun) > SLACK:
+        unit = shares.index(max(shares))
+        day = flight.days[leg.stop] if leg.job else flight.problem.horizon.last_day(leg.stop - 1)
+        text = f"by {day} the {limit_name(limit)} uses {figure(overrun[unit])} of its "
+        text += f"{figure(limit.tolerance[unit])} {UNITS[unit]} of tolerance, which the next interval pays back"
+        flight.findings.add("tolerance", text, item, day, overrun[unit], UNITS[unit], limit.reference, warning=True)
+    return overrun, max(shares)
+
+
+def _report_excess(
+    flight: Flight, item: Item, limit: Limit, leg: LimitLeg, start: int, broken: list[int], *, first: bool
+) -> None:
+    """Name the unit that ran out first, the period in which it did, and how far over it went in the end."""
+    logbook = flight.logbooks[item.aircraft]
+
+    def excess(unit: int) -> float:
+        return leg.clock[unit] - leg.value[unit] - limit.tolerance[unit]
+
+    def runs_out(unit: int) -> int:
+        totals = logbook.totals[unit]
+        period = bisect_right(totals, totals[leg.stop] - excess(unit) + SLACK) - 1
+        return max(period, start, logbook.work_periods.start)
+
+    unit = min(broken, key=runs_out)
+    day, name = flight.days[runs_out(unit)], UNITS[unit]
+    allowed = f"{limit_name(limit)} of {figure(leg.value[unit])} {name}"
+    if limit.tolerance[unit]:
+        allowed += f", with {figure(limit.tolerance[unit])} of tolerance,"
+    amount = f"{figure(excess(unit))} {name}"
+    if first and leg.stop <= logbook.work_periods.start:
+        text = f"the {allowed} is already overdue by {amount}; the aircraft must not fly before the work on {day}"
+        flight.findings.add("overdue", text, item, day, excess(unit), name, limit.reference, warning=True)
+    else:
+        text = f"the {allowed} is overflown in the period from {day}, and is {amount} over {until(flight, leg.job)}"
+        flight.findings.add(limit.kind, text, item, day, excess(unit), name, limit.reference)
+
+
+def until(flight: Flight, job: Job | None) -> str:
+    return f"by the work on {flight.days[job.period]}" if job else "by the horizon's end"
+
+
+def _check_due_date(flight: Flight, item: Item, limit: Limit, due_date: date, leg: LimitLeg) -> None:
+    late = (flight.days[leg.stop] - due_date).days
+    if late <= 0 or not due_date_holds(flight, item, due_date):
+        return
+    text = f"the {limit_name(limit)} is due on {due_date}, and is "
+    if leg.stop <= flight.logbooks[item.aircraft].work_periods.start:
+        day = flight.days[leg.stop]
+        text += f"already overdue by {late} days; the aircraft must not fly before the work on {day}"
+        flight.findings.add("overdue", text, item, day, late, "days", limit.reference, warning=True)
+    else:
+        text += f"{late} days late {until(flight, leg.job)}"
+        flight.findings.add(limit.kind, text, item, due_date, late, "days", limit.reference)
