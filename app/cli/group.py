@@ -18,7 +18,12 @@ INTERRUPTED = 130
 _FAULTS_SHOWN = 100
 
 # In the order of the help page. Each module keeps its heavy imports inside its command.
-_COMMANDS: dict[str, str] = {}
+_COMMANDS: dict[str, str] = {
+    "init": "init:init",
+    "plan": "plan:plan",
+    "check": "check:check",
+    "schema": "init:schema",
+}
 
 
 class _LazyGroup(click.Group):

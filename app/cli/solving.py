@@ -17,6 +17,7 @@ from maintplan.cli.terminal import format_number, note, warn
 if TYPE_CHECKING:
     from maintplan.config.project import Project
     from maintplan.optimizer.result import Progress
+    from maintplan.reading import ReadingOptions
 
 _FLAGS = {
     "method": click.option(
@@ -50,11 +51,11 @@ def solver_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     return with_solver
 
 
-def open_project(config: Path) -> "Project":
+def open_project(config: Path, reading: "ReadingOptions | None" = None) -> "Project":
     """Load a config and print its warnings."""
     from maintplan.config.load import load_project
 
-    project = load_project(config)
+    project = load_project(config, reading=reading)
     for warning in project.warnings:
         warn(warning)
     return project

@@ -6,7 +6,7 @@ from typing import Literal
 
 from maintplan.config.capacities import spans
 from maintplan.config.context import Context, Rows
-from maintplan.config.schedule import Directory, plan_from
+from maintplan.config.schedule import Directory, plan_from, schedule_options
 from maintplan.config.schema import Config
 from maintplan.constraints.calendar import Horizon
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
@@ -99,6 +99,7 @@ def _replan(context: Context, config: Config, directory: Directory) -> Replan | 
         return None
     if spec.previous is None:
         context.fault(("replan", "previous"), "this is empty", "Name the last schedule.")
+    context.options = schedule_options(context.options)  # no other table is read after this one
     previous = plan_from(context, directory, spec.previous, ("replan", "previous"), "skip")
     frozen_periods = min(horizon.periods, -(-spec.frozen_days // horizon.days_per_period))
     return Replan(previous, frozen_periods, spec.move_cost)

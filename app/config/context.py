@@ -144,6 +144,10 @@ class Context:
         return key
 
 
+def overlaid(options: ReadingOptions, others: ReadingOptions | None) -> ReadingOptions:
+    return options.model_copy(update=others.model_dump(exclude_none=True)) if others else options
+
+
 def _has_room(counts: Counter[str], kind: str) -> bool:
     if kind:
         counts[kind] += 1

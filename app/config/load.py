@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
 from maintplan.config.commitments import with_commitments
-from maintplan.config.context import Context, refuse_repeats
+from maintplan.config.context import Context, overlaid, refuse_repeats
 from maintplan.config.fleet import Fleet
 from maintplan.config.items import build_items
 from maintplan.config.programme import Programme, amounts_by_index
@@ -17,7 +17,7 @@ from maintplan.config.schema import Config
 from maintplan.config.validation import validated
 from maintplan.constraints.problem import Objective, Problem, VisitKind
 from maintplan.optimizer.result import Settings
-from maintplan.reading import Document, read_document
+from maintplan.reading import Document, ReadingOptions, read_document
 from maintplan.reading.files import locate
 
 ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -35,11 +35,13 @@ def load_project(
     folder: str | os.PathLike[str] | None = None,
     allow_paths: bool = True,
     until: date | None = None,
+    reading: ReadingOptions | None = None,
 ) -> Project:
     """Read and check a config, or raise an `InputError` with everything that is wrong with it.
 
     Paths in it are relative to `folder`: by default the config file's own, or the working directory for a mapping.
     Without `allow_paths` it may name no file, scheduler or solver program. `until` cuts off the dated failure records.
+    What `reading` states replaces the config's own options for reading tables.
     """
     base = Path() if allow_paths else None
     if isinstance(source, str | os.PathLike):
@@ -48,8 +50,8 @@ def load_project(
     else:
         document = source if isinstance(source, Document) else Document("config", source)
     context = Context(document, Path(folder) if folder is not None and allow_paths else base)
-    config = validated(context)
-    context.options = config.reading
+    config = validated(context, reading)
+    context.options = overlaid(config.reading, reading)
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
     programme = Programme(context, config, fleet)
@@ -70,7 +72,7 @@ def load_project(
     settings = _settings(context, config)
     context.raise_faults()
     return Project(
-        problem, settings, document.name, context.warnings(), built.fits, built.sources, config.reading, allow_paths
+        problem, settings, document.name, context.warnings(), built.fits, built.sources, context.options, allow_paths
     )
 
 

@@ -1,12 +1,12 @@
 """A loaded config."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
-from maintplan.config.schedule import read_schedule
+from maintplan.config.schedule import read_schedule, schedule_options
 from maintplan.config.schema import SolverSpec
 from maintplan.config.wording import wording
 from maintplan.constraints.plan import Plan
@@ -32,10 +32,12 @@ class Project:
     reading: ReadingOptions = field(default_factory=ReadingOptions, repr=False)
     allow_paths: bool = field(default=True, repr=False)  # holds for its schedules and settings too
 
-    def schedule(self, source: object) -> Plan:
+    def schedule(
+        self, source: object, reading: ReadingOptions | None = None, warn: Callable[[str], object] | None = None
+    ) -> Plan:
         """Read a schedule of this problem from a path, a list of rows or a DataFrame."""
-        options = self.reading.model_copy(update={"sheet": None})
-        return read_schedule(source, self.problem, allow_paths=self.allow_paths, options=options)
+        options = schedule_options(self.reading, reading)
+        return read_schedule(source, self.problem, allow_paths=self.allow_paths, options=options, warn=warn)
 
     def settings_with(self, changes: Mapping[str, object]) -> Settings:
         """The config's settings with some replaced. A value of None leaves its setting as it is."""

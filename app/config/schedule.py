@@ -1,11 +1,11 @@
 """Reading a schedule, ours or a planner's own, into a plan."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
-from maintplan.config.context import Context, Key, Names, Rows
+from maintplan.config.context import Context, Key, Names, Rows, overlaid
 from maintplan.constraints.calendar import Horizon
 from maintplan.constraints.plan import Plan, Work
 from maintplan.constraints.problem import Problem
@@ -89,15 +89,29 @@ def _nearest(horizon: Horizon, period: int) -> str:
 
 
 def read_schedule(
-    source: object, problem: Problem, *, allow_paths: bool = True, options: ReadingOptions = AUTOMATIC
+    source: object,
+    problem: Problem,
+    *,
+    allow_paths: bool = True,
+    options: ReadingOptions = AUTOMATIC,
+    outside: Outside = "refuse",
+    warn: Callable[[str], object] | None = None,
 ) -> Plan:
     """Read a table of date, aircraft, component, action and optional visit. Other columns are ignored."""
     context = Context(Document("", None), Path() if allow_paths else None, options)
     if source is None:
         context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
-    plan = plan_from(context, Directory(context, problem), source, ("schedule",), "refuse")
+    plan = plan_from(context, Directory(context, problem), source, ("schedule",), outside)
     context.raise_faults()
+    if warn:
+        for warning in context.warnings():
+            warn(warning)
     return plan
+
+
+def schedule_options(of_config: ReadingOptions, own: ReadingOptions | None = None) -> ReadingOptions:
+    """A schedule is most often one that we wrote, so the config's separator and sheet do not carry over."""
+    return overlaid(ReadingOptions(date_order=of_config.date_order, encoding=of_config.encoding), own)
 
 
 def plan_from(context: Context, directory: Directory, source: object, key: Key, outside: Outside) -> Plan:

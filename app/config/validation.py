@@ -16,6 +16,7 @@ from maintplan.config.failure_schema import FORMS
 from maintplan.config.schema import Config
 from maintplan.config.wording import wording
 from maintplan.models.errors import did_you_mean
+from maintplan.reading import ReadingOptions
 
 _LISTS = ("components", "visits", "overrides", "directives")
 _STAND_INS: dict[str, object] = {"horizon": {"start": "2000-01-01", "periods": 1}, "aircraft": [], "components": []}
@@ -36,7 +37,7 @@ class _Breach:
         return (*self.key, self.detail["loc"][-1]) if self.detail["type"] == "missing" else None
 
 
-def validated(context: Context) -> Config:
+def validated(context: Context, reading: ReadingOptions | None) -> Config:
     """The config without whatever broke the schema. The faults go to the context."""
     data = context.document.data
     if not isinstance(data, Mapping):
@@ -46,6 +47,7 @@ def validated(context: Context) -> Config:
     # A section with every line commented out is no section.
     data = {key: value for key, value in data.items() if value is not None or key not in Config.model_fields}
     order = data["reading"].get("date_order") if isinstance(data.get("reading"), Mapping) else None
+    order = (reading and reading.date_order) or order
     settings = {"date_order": order if isinstance(order, str) and order in ("dmy", "mdy", "ymd") else None}
     first_pass = True
     while True:
