@@ -19,6 +19,9 @@ from maintplan.output.wording import counted, label, percent
 
 Figure = Mapping[str, Any]  # Plotly's JSON form: "data" and "layout"
 
+# Told apart with the common kinds of colour blindness.
+COLOURS = ("#1f6fb2", "#e08a00", "#009e73", "#c2457f", "#56b4e9", "#7a5c2e", "#6b5fb5", "#555555")
+
 
 @dataclass(frozen=True)
 class Panel:
@@ -69,7 +72,7 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number, percent=percent, label=label, counted=counted, cell=_cell, embedded=_embedded
     )
-    environment.globals["plotly"] = lambda: Markup(get_plotlyjs())
+    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), colours=COLOURS)
     return environment
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from maintplan.constraints.assessment import Assessment
-from maintplan.constraints.items import UNITS
+from maintplan.constraints.items import UNITS, Item
 from maintplan.constraints.problem import Problem
 from maintplan.models.curves import Floats
 from maintplan.optimizer.result import Outcome
@@ -100,11 +100,17 @@ def _intensity(problem: Problem, assessment: Assessment) -> dict[str, Any]:
     levels = np.rint(_LEVELS * rates / np.where(peaks > 0, peaks, 1)[:, None]).astype("<u2")
     return {
         "items": shown,
+        "first": max(shown, key=lambda index: _ages(problem.items[index]), default=None),
         "leftOut": len(ranked) - len(shown),
         "unit": [units[index] for index in shown],
         "perLevel": [float(f"{peak / _LEVELS:.6g}") for peak in peaks.tolist()],
         "levels": base64.b64encode(levels.tobytes()).decode(),
     }
+
+
+def _ages(item: Item) -> bool:
+    """A constant rate is a flat line, which would be a poor one to open with."""
+    return item.failure is not None and any(curve.ages for curve in item.failure.curves)
 
 
 def _numbered(values: Iterable[_Value]) -> tuple[list[_Value], list[int]]:

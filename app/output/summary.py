@@ -12,9 +12,10 @@ from maintplan.optimizer.result import Outcome
 from maintplan.output.table import finite
 from maintplan.output.tables import changes_table
 
-SUMMARY_VERSION = 1
+FORMAT_VERSION = 1  # of summary.json, and of the columns of the tables that are written with it
 Summary = dict[str, Any]
 
+_FULL = 0.99  # labour is seldom used to its last hour, even where no other job would fit
 _ASSESSED = ("objective", "criteria", "cost_by_part", "downtime_hours", "expected_failures")
 
 
@@ -26,7 +27,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
     found = assessed.get("warnings", [])
     known = {warning["message"] for warning in found}
     return {
-        "version": SUMMARY_VERSION,
+        "version": FORMAT_VERSION,
         "status": outcome.status,
         "objective": assessed["objective"],
         "lower_bound": finite(outcome.lower_bound),
@@ -47,6 +48,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
             "items": len(problem.items),
             "actions": len(assessment.tasks) if assessment else None,
             "visits": len(assessment.visits) if assessment else None,
+            "visit_days": _visit_days(problem, assessment) if assessment else None,
         },
         **{key: assessed[key] for key in _ASSESSED},
         "saving": _saving(outcome),
@@ -81,6 +83,10 @@ def _finding(finding: Finding) -> Summary:
     return {**vars(finding), "date": day, "amount": finite(finding.amount)}
 
 
+def _visit_days(problem: Problem, assessment: Assessment) -> int:
+    return sum((visit.last_day - problem.horizon.first_day(visit.first_period)).days + 1 for visit in assessment.visits)
+
+
 def _saving(outcome: Outcome) -> Summary | None:
     if outcome.assessment is None or outcome.baseline is None:
         return None
@@ -99,7 +105,7 @@ def _resources(outcome: Outcome, assessment: Assessment) -> list[Summary]:
                 "use": float(load.sum()),
                 "total_cap": finite(resource.total),
                 "peak": float(load.max(initial=0)),
-                "periods_full": int(np.sum((load > 0) & (load >= resource.capacity - SLACK))),
+                "periods_full": int(np.sum((load > 0) & (load >= _FULL * resource.capacity))),
                 "extra_use": float(np.sum(load - resource.capacity, where=load > resource.capacity + SLACK)),
                 "worth_of_one_more": None if prices is None else finite(sum(prices)),
             }

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.changes import list_changes
 from maintplan.constraints.items import Action, Item
 from maintplan.constraints.problem import Problem
 from maintplan.output.table import Cell, Table, finite
@@ -106,7 +107,14 @@ def spares_table(problem: Problem, assessment: Assessment) -> Table:
 
 def changes_table(problem: Problem, assessment: Assessment) -> Table:
     """What a replan moved, added and dropped."""
-    raise NotImplementedError
+    plan = tuple(task.work for task in assessment.tasks)
+    rows = []
+    for kind, index, action, old, new in list_changes(problem.replan.previous, plan) if problem.replan else ():
+        item = problem.items[index]
+        was, now = (None if period is None else problem.horizon.first_day(period) for period in (old, new))
+        names = (problem.aircraft[item.aircraft].id, item.component, item.actions[action].name)
+        rows.append((kind, *names, was, now, (now - was).days if was and now else None))
+    return Table.from_rows(("change", "aircraft", "component", "action", "old_date", "new_date", "days_moved"), rows)
 
 
 def _first_days(problem: Problem) -> list[date]:

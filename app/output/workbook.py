@@ -45,5 +45,6 @@ def _summary_lines(summary: Summary) -> Iterator[tuple[str, str, Cell]]:
     yield from (("Changes", label(kind), count) for kind, count in (summary["changes"] or {}).items())
     yield from (("Run", label(key), str(summary[key])) for key in ("method", "seed"))
     yield "Run", "Seconds", summary["seconds"]
+    yield "Run", "Format version", summary["version"]
     yield from (("Note", note, None) for note in summary["notes"])
     yield from (("Warning", warning["message"], None) for warning in summary["warnings"])

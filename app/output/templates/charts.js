@@ -2,11 +2,17 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 
-// Told apart with any kind of colour blindness.
-const COLOURS = ["#1f6fb2", "#e08a00", "#009e73", "#c2457f", "#56b4e9", "#7a5c2e", "#6b5fb5", "#555555"];
-const RED = "#b3261e";
+const COLOURS = JSON.parse(byId("data").dataset.colours);
 const INK = "#1c2733";
-const AXIS = { automargin: true, gridcolor: "#e8ecf1", zeroline: false, title: { standoff: 8 }, exponentformat: "none" };
+const AXIS = {
+  automargin: true,
+  gridcolor: "#e8ecf1",
+  zeroline: false,
+  title: { standoff: 8, font: { size: 13 } },
+  ticklabelstandoff: 4,
+  exponentformat: "none",
+  separatethousands: true,
+};
 const TEMPLATE = {
   layout: {
     colorway: COLOURS,

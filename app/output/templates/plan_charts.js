@@ -1,33 +1,57 @@
 // Resources, cost and downtime, yield, an item's intensity, and the search.
 const RANKED = 25;
-const periodEdges = range(data.periods + 1).map(periodDate);
-const steps = (values) => ({ x: periodEdges, y: [...values, values.at(-1)], mode: "lines" });
+const steps = (values, width = 1) => ({
+  x: range(values.length + 1).map((index) => periodDate(Math.min(index * width, data.periods))),
+  y: [...values, values.at(-1)],
+  mode: "lines",
+});
 
-function loadFigure({ load, capacity, worth }) {
-  const within = load.map((value, period) => Math.min(value, capacity[period] ?? Infinity));
-  const area = (values, name, colour, fill) => (
-    { ...steps(values), name, fill, fillcolor: colour, line: { shape: "hv", width: 0, color: colour } }
+// The totals of each `width` periods. A null is a period with no cap, which leaves its total with none.
+function totalsOf(values, width) {
+  const spans = range(Math.ceil(values.length / width)).map((span) => values.slice(span * width, (span + 1) * width));
+  return spans.map((span) => (span.includes(null) ? null : sum(span)));
+}
+
+function loadFigure(resource, width) {
+  const capped = resource.load.map((value, period) => Math.min(value, resource.capacity[period] ?? Infinity));
+  const [load, within, capacity, worth] = [resource.load, capped, resource.capacity, resource.worth].map(
+    (values) => totalsOf(values, width),
   );
-  const over = load.some((value, period) => value > within[period] + 1e-6);
-  const line = { shape: "hv", color: INK, width: data.periods > 300 ? 0.6 : 1.5 };
+  const area = (values, name, colour, fill) => (
+    { ...steps(values, width), name, fill, fillcolor: colour, line: { shape: "hv", width: 0, color: colour } }
+  );
   const traces = [area(within, "load", "#5b9bd0", "tozeroy")];
-  if (over) traces.push(area(load, "load above capacity", RED, "tonexty"));
-  traces.push({ ...steps(capacity), name: "capacity", line });
+  if (load.some((value, span) => value > within[span] + 1e-6)) {
+    traces.push(area(load, "load with extra capacity", "#b3261e", "tonexty"));
+  }
+  traces.push({ ...steps(capacity, width), name: "capacity", line: { shape: "hv", color: INK, width: 1.2 } });
   if (worth.some((value) => value > 0)) {
     const text = worth.map((value) => `one more unit is worth about ${number(value)}`);
-    traces.push({ ...steps(within), text, hoverinfo: "text", showlegend: false, line: { width: 0 } });
+    traces.push({ ...steps(within, width), text, hoverinfo: "text", showlegend: false, line: { width: 0 } });
   }
   const small = Math.max(...load, ...capacity) <= 6 && load.every(Number.isInteger);
+  const span = { 1: "day", 7: "week" }[width * data.step] ?? "period";
   return {
     data: traces,
     layout: {
       hovermode: "x unified",
       xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
-      yaxis: { rangemode: "tozero", fixedrange: true, dtick: small ? 1 : null, title: { text: "Per period" } },
+      yaxis: { rangemode: "tozero", fixedrange: true, dtick: small ? 1 : null, title: { text: `Per ${span}` } },
     },
   };
 }
-document.querySelectorAll(".load").forEach((chart, index) => draw(chart, () => loadFigure(data.resources[index])));
+
+document.querySelectorAll(".load").forEach((chart, index) => {
+  const resource = data.resources[index];
+  const weekly = chart.parentElement.querySelector(".weekly input");
+  const redraw = () => draw(chart, () => loadFigure(resource, weekly?.checked ? 7 : 1));
+  if (weekly) {
+    // Years of slots that close every weekend look like a bar code by the day.
+    weekly.checked = resource.capacity.filter((value, day) => value !== resource.capacity[day - 1]).length > 100;
+    weekly.addEventListener("change", redraw);
+  }
+  redraw();
+});
 
 function totalsBy(group, measure) {
   if (group === "aircraft") return aircraft.id.map((id, index) => [id, aircraft[measure][index]]);
@@ -39,11 +63,11 @@ function totalsBy(group, measure) {
 for (const chart of document.querySelectorAll(".ranked")) {
   const { group, measure } = chart.dataset;
   const totals = totalsBy(group, measure).sort((a, b) => b[1] - a[1]);
-  chart.parentElement.hidden = !totals.some(([, value]) => value);
+  chart.parentElement.hidden = totals.length < 2 || !totals.some(([, value]) => value);
   chart.parentElement.classList.toggle("wide", !aircraft.cost.some(Boolean) || !aircraft.hours.some(Boolean));
   chart.previousElementSibling.textContent =
-    (group === "aircraft" ? "Its work, visits and failures." : "Its work and failures, without the visits.") +
-    (totals.length > RANKED ? ` The highest ${RANKED} of ${number(totals.length)}: drag sideways for the rest.` : "");
+    (group === "aircraft" ? "Work, visits and failures." : "Work and failures, without visits.") +
+    (totals.length > RANKED ? ` Top ${RANKED} of ${number(totals.length)}: drag for the rest.` : "");
   draw(chart, () => ({
     data: [{
       type: "bar",
@@ -59,7 +83,7 @@ for (const chart of document.querySelectorAll(".ranked")) {
         tickvals: range(totals.length),
         ticktext: totals.map(([name]) => chartText(shortened(name))),
       },
-      yaxis: { fixedrange: true, separatethousands: true },
+      yaxis: { fixedrange: true },
     },
   }));
 }
@@ -100,7 +124,7 @@ draw(byId("yields"), () => {
       barmode: "stack",
       showlegend: true,
       xaxis: { range: [0, 105], ticksuffix: "%", title: { text: "Yield" } },
-      yaxis: { title: { text: "Actions" }, separatethousands: true },
+      yaxis: { title: { text: "Actions" } },
     },
   };
 });
@@ -154,7 +178,7 @@ if (intensityRow.size) {
     const own = itemsByAircraft.get(Number(choice.aircraft.value));
     showItem(own.find((item) => componentOf(item) === componentOf(Number(choice.component.value))) ?? own[0]);
   });
-  showItem(data.intensity.items[0]);
+  showItem(data.intensity.first);
 }
 
 draw(byId("progress"), () => {
@@ -177,7 +201,7 @@ draw(byId("progress"), () => {
     layout: {
       showlegend: true,
       xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
-      yaxis: { range: [lowest - 0.3 * room, highest + 0.1 * room], separatethousands: true, title: { text: "Total cost" } },
+      yaxis: { range: [lowest - 0.3 * room, highest + 0.1 * room], title: { text: "Total cost" } },
     },
   };
 });

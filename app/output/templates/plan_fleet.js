@@ -17,10 +17,9 @@ function datesOf(visit) {
 }
 
 // Colour tells the kinds of visit apart where there are several, and otherwise the heaviest work in each.
+const colourByKind = distinct(visits.kind).length > 1 || actionNames.length >= COLOURS.length;
 function seriesOf(visit) {
-  if (kinds.length > 1 || actionNames.length > COLOURS.length) {
-    return { name: kindOf(visit).name, order: visits.kind[visit] };
-  }
+  if (colourByKind) return { name: kindOf(visit).name, order: visits.kind[visit] };
   const order = Math.max(-1, ...workOf(visit).map((task) => actionNames.indexOf(actionOf(task).name)));
   return order < 0 ? { name: "no work", order: COLOURS.length - 1 } : { name: actionNames[order], order };
 }
@@ -87,7 +86,10 @@ function gantt() {
       hovermode: "closest",
       showlegend: true,
       margin: { t: 60 },
-      legend: { yref: "container", y: 1, yanchor: "top", itemclick: false, itemdoubleclick: false },
+      legend: {
+        title: { text: colourByKind ? "Visit:" : "Heaviest work:", side: "left", font: { size: 13 } },
+        yref: "container", y: 1, yanchor: "top", itemclick: false, itemdoubleclick: false,
+      },
       xaxis,
       yaxis: {
         range: [Math.max(shown.length, 1) - 0.5, -0.5],
@@ -102,7 +104,7 @@ function gantt() {
 }
 
 // A bar covers the periods that the visit holds. A one-day visit in a long horizon is too thin to see or to hit,
-// so its outline widens it and an unseen marker takes the pointer.
+// so its outline widens it.
 function visitBars(group, colour, rowOf) {
   const daysOf = (visit) => (visits.last[visit] + 1 - visits.first[visit]) * data.step;
   const thin = (visit) => daysOf(visit) / HORIZON_DAYS < 0.004;
