@@ -29,12 +29,12 @@ def check(config: Path, schedule: Path, as_json: bool, reading: "ReadingOptions"
     The flags for reading apply to it alone.
     """
     from maintplan.constraints.checker import check as assess
-    from maintplan.output.summary import SUMMARY_VERSION, summarise_assessment
+    from maintplan.output.summary import FORMAT_VERSION, summarise_assessment
 
     project = open_project(config)
     summary = summarise_assessment(assess(project.problem, project.schedule(schedule, reading, warn)))
     if as_json:
-        print_json({"version": SUMMARY_VERSION, "legal": not summary["violations"], **summary})
+        print_json({"version": FORMAT_VERSION, "legal": not summary["violations"], **summary})
     else:
         _print(summary)
     if summary["violations"]:

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import traceback
 from importlib import import_module
 from typing import Any
 
@@ -52,6 +53,11 @@ class _LazyGroup(click.Group):
         except KeyboardInterrupt:
             note("Interrupted.")
             ctx.exit(INTERRUPTED)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception:  # Python's own exit status for it, 1, would read as "no legal plan"
+            note(f"{traceback.format_exc()}Error: this is a fault in maintplan. Please report it with the lines above.")
+            ctx.exit(FAILED)
 
 
 def _print_faults(error: InputError) -> None:
@@ -67,7 +73,10 @@ def _print_faults(error: InputError) -> None:
 def main() -> None:
     """Plan a fleet's maintenance, from failure records to a checked schedule.
 
-    New here? Run `maintplan init my-fleet`, then `maintplan plan my-fleet/plan.yaml`.
+    \b
+    New here? Run:
+      maintplan init my-fleet
+      maintplan plan my-fleet/plan.yaml
 
     Exit status: 0 done; 1 no legal plan, or the schedule breaks a rule; 2 bad input; 3 the run itself failed.
     """
