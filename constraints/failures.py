@@ -14,12 +14,12 @@ from maintplan.models.exposure import expected_renewals, undetected_time
 
 
 class Exposure(NamedTuple):
-    """All the legs flown on one curve with one failure behaviour. Each array has an entry per mode and leg."""
+    """All the legs flown on one share of a curve with one failure behaviour. Each array has an entry per leg."""
 
     curve: Curve
     behaviour: str
+    share: float
     item: NDArray[np.int64]
-    share: Floats
     age: Floats  # at the leg's start
     span: Floats
     unseen: Floats  # the usage since the item's last action, before the leg: a hidden failure may date from then
@@ -42,30 +42,28 @@ def mode_legs(
 
 
 def exposures(flight: Flight) -> list[Exposure]:
-    rows: defaultdict[tuple[Curve, str], list[float]] = defaultdict(list)
+    rows: defaultdict[tuple[Curve, str, float], list[float]] = defaultdict(list)
     for index, (item, jobs) in enumerate(zip(flight.problem.items, flight.item_jobs, strict=True)):
         failure = item.failure
         if failure is None:
             continue
         totals = flight.logbooks[item.aircraft].totals[failure.unit]
         hidden = failure.behaviour == "hidden"
-        in_force, row = None, []
         for mode in item.modes:
+            in_force, row = None, []
             breaks = jobs if hidden else [job for job in jobs if job.action >= mode.renewed_from]
             unseen = min(mode.age, item.age(0)) if hidden else 0.0
             for curve, age, start, stop, _ in mode_legs(flight, item, failure, mode, breaks):
                 span = totals[stop] - totals[start]
                 if span != 0:
                     if curve is not in_force:  # hashing a curve for every leg would be slow
-                        in_force, row = curve, rows[curve, failure.behaviour]
-                    row += (index, mode.share, age, span, unseen, start)
+                        in_force, row = curve, rows[curve, failure.behaviour, mode.share]
+                    row += (index, age, span, unseen, start)
                 unseen = 0.0
     found = []
-    for (curve, behaviour), row in rows.items():
-        items, shares, ages, spans, unseens, starts = np.array(row).reshape(-1, 6).T
-        found.append(
-            Exposure(curve, behaviour, items.astype(np.int64), shares, ages, spans, unseens, starts.astype(np.int64))
-        )
+    for key, row in rows.items():
+        items, ages, spans, unseens, starts = np.array(row).reshape(-1, 5).T
+        found.append(Exposure(*key, items.astype(np.int64), ages, spans, unseens, starts.astype(np.int64)))
     return found
 
 
@@ -73,7 +71,7 @@ def expected_failures(flight: Flight) -> tuple[Floats, Floats]:
     """By item: the expected failures, and the expected time for which hidden ones stay undetected."""
     count = len(flight.problem.items)
     failures, undetected = np.zeros(count), np.zeros(count)
-    for curve, behaviour, item, share, age, span, unseen, _ in exposures(flight):
+    for curve, behaviour, share, item, age, span, unseen, _ in exposures(flight):
         if behaviour == "renewal":
             expected = expected_renewals(curve, share, age, span)
         elif behaviour == "hidden":
@@ -82,7 +80,7 @@ def expected_failures(flight: Flight) -> tuple[Floats, Floats]:
             expected = np.exp(-at_start) * -np.expm1(at_start - at_end)
             time = undetected_time(curve, share, seen, unseen + span)
             if (late := unseen > 0).any():
-                time[late] -= undetected_time(curve, share[late], seen[late], unseen[late])
+                time[late] -= undetected_time(curve, share, seen[late], unseen[late])
             np.add.at(undetected, item, time)
         else:
             expected = share * (curve.cumulative(age + span) - curve.cumulative(age))
