@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from typing import get_args
 
 import numpy as np
@@ -35,6 +35,11 @@ def build_resource(context: Context, horizon: Horizon, name: str, spec: Resource
             mend = "Add a capacity; a total is always hard."
             context.fault((*key, "extra_cost"), "there is no capacity to exceed", mend)
     days = _daily(context, horizon, spec.calendar, (*key, "calendar"), "capacity", or_unlimited(spec.capacity))
+    if spec.calendar is not None and len(uncapped := np.flatnonzero(np.isinf(days))):
+        first = horizon.start + timedelta(days=int(uncapped[0]))
+        context.warn(
+            f"{context.place(key)}: days that the calendar leaves out, such as {first}, have no cap. Add `capacity`."
+        )
     _warn_of_split_periods(context, horizon, days, (*key, "calendar"), "least capacity")
     return Resource(name, days.min(axis=1), or_unlimited(spec.total), spec.extra_cost, or_unlimited(spec.max_extra))
 

@@ -75,7 +75,7 @@ class ActionKeys(Spec):
     spares: dict[Name, Amount] = Field({}, description="Spare parts taken from stock.")
     restores: Share | None = Field(None, description="The part of the failure intensity that it renews, 0 to 1.")
     limit: LimitSpec | None = Field(None, description="The repeat interval.")
-    first_limit: IntervalSpec | None = Field(None, description="Replaces `limit` until it is first done.")
+    first_limit: LimitSpec | None = Field(None, description="Replaces `limit` until it is first done.")
     tolerance: ToleranceSpec | None = Field(None, description="A priced overrun of the limit.")
     min_spacing: IntervalSpec | None = Field(None, description="The least usage since it or a heavier one was done.")
     duration: DurationSpec | None = Field(None, description="How long it lasts. Default: within one period.")

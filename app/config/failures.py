@@ -95,7 +95,9 @@ class Failures:
         from maintplan.reliability.sources import Sources
 
         context = self._context
-        self._library = self._library or Sources(context.folder, context.folder is not None, self._until)
+        self._library = self._library or Sources(
+            context.folder, context.folder is not None, self._until, context.options
+        )
         try:
             source = self._library.resolve(spec, component, context.place(key))
         except InputError as error:

@@ -12,7 +12,7 @@ from maintplan.config.failures import Failures, Model
 from maintplan.config.fleet import Fleet
 from maintplan.config.programme import Fitting, Programme, Variant
 from maintplan.config.schema import Config
-from maintplan.config.status import ABSENT, OWED, Entry, Status
+from maintplan.config.status import ABSENT, OWED, Entry, State, Status
 from maintplan.constraints.items import DAYS, SLACK, UNITS, UNLIMITED, ZERO, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Items:
     items: tuple[Item, ...]
+    states: tuple[dict[str, State | None], ...]  # of each item's actions and rules, by name
     sources: tuple["ItemModel | None", ...]
     fits: tuple[str, ...]
 
@@ -54,7 +55,8 @@ def build_items(context: Context, config: Config, fleet: Fleet, programme: Progr
     if config.reliability_floor and not any(component.critical for component in config.components):
         context.warn(f"{context.place(('reliability_floor',))}: no component is marked critical, so it binds none.")
     fits = tuple(dict.fromkeys(builder.failures.summaries))
-    return Items(items, tuple(model.fitted if model else None for model in models), fits)
+    states = tuple(builder.status.states(fitting.aircraft, fitting.name) for fitting in programme.fittings)
+    return Items(items, states, tuple(model.fitted if model else None for model in models), fits)
 
 
 class _Builder:

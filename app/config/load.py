@@ -1,7 +1,8 @@
 """From a YAML file, a workbook or a mapping to a `Problem`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -36,12 +37,15 @@ def load_project(
     allow_paths: bool = True,
     until: date | None = None,
     reading: ReadingOptions | None = None,
+    keys: Mapping[str, object] | None = None,
+    recast: Callable[[Config], Config] | None = None,
 ) -> Project:
     """Read and check a config, or raise an `InputError` with everything that is wrong with it.
 
     Paths in it are relative to `folder`: by default the config file's own, or the working directory for a mapping.
     Without `allow_paths` it may name no file, scheduler or solver program. `until` cuts off the dated failure records.
-    What `reading` states replaces the config's own options for reading tables.
+    `reading` and `keys` replace the config's own options for reading tables and its top-level keys. `recast` changes
+    the checked config before anything is built from it.
     """
     base = Path() if allow_paths else None
     if isinstance(source, str | os.PathLike):
@@ -49,8 +53,13 @@ def load_project(
         document, base = read_document(path), path.parent
     else:
         document = source if isinstance(source, Document) else Document("config", source)
+    if keys and isinstance(document.data, Mapping):
+        origins = {key: origin for key, origin in document.origins.items() if key[0] not in keys}
+        document = replace(document, data={**document.data, **keys}, origins=origins)
     context = Context(document, Path(folder) if folder is not None and allow_paths else base)
     config = validated(context, reading)
+    if recast and not context.damaged("horizon"):
+        config = recast(config)
     context.options = overlaid(config.reading, reading)
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
@@ -72,7 +81,16 @@ def load_project(
     settings = _settings(context, config)
     context.raise_faults()
     return Project(
-        problem, settings, document.name, context.warnings(), built.fits, built.sources, context.options, allow_paths
+        problem=problem,
+        settings=settings,
+        name=document.name,
+        warnings=context.warnings(),
+        fits=built.fits,
+        sources=built.sources,
+        states=built.states,
+        usage_known=tuple(tuple(not months for months in record.months_unknown) for record in fleet.records),
+        reading=context.options,
+        allow_paths=allow_paths,
     )
 
 

@@ -221,6 +221,7 @@ class Programme:
                 context.warn(f"{place}: it states no {word}, so until {name} is first done the {word} are not limited.")
         if first == UNLIMITED:
             return None
+        references = (stated.reference for stated in (spec.limit, spec.first_limit) if stated and stated.reference)
         return Limit(
             "interval",
             name,
@@ -229,7 +230,7 @@ class Programme:
             repeat,
             tolerance=tolerance,
             tolerance_cost=float(spec.tolerance.cost) if spec.tolerance else 0.0,
-            reference=spec.limit.reference if spec.limit else "",
+            reference="; ".join(dict.fromkeys(references)),
         )
 
     def _life_limit(self, variant: Variant) -> Limit | None:

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from maintplan.config.schedule import read_schedule, schedule_options
 from maintplan.config.schema import SolverSpec
+from maintplan.config.status import State
 from maintplan.config.wording import wording
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
@@ -29,6 +30,9 @@ class Project:
     warnings: tuple[str, ...] = ()
     fits: tuple[str, ...] = ()  # a line for each fitted or saved failure model
     sources: tuple["ItemModel | None", ...] = field(default=(), repr=False)  # for each item
+    # What rolling the status forward needs beyond the problem: each item's states, and each aircraft's known units.
+    states: tuple[Mapping[str, State | None], ...] = field(default=(), repr=False)
+    usage_known: tuple[tuple[bool, ...], ...] = field(default=(), repr=False)
     reading: ReadingOptions = field(default_factory=ReadingOptions, repr=False)
     allow_paths: bool = field(default=True, repr=False)  # holds for its schedules and settings too
 

@@ -125,7 +125,7 @@ class Config(Spec):
     horizon: HorizonSpec
     aircraft: Table = Field(description="Table: id, and optional usage, downtime cost, type, dates and covariates.")
     utilisation: Table = Field(None, description="Table: aircraft, month, hours_per_day, cycles_per_day.")
-    status: Table = Field(None, description="Table of the clocks on the first day, or the word `new`.")
+    status: Table = Field(None, description="Table of the clocks on the first day, or the word `new` or `log`.")
     calendar: CalendarSpec = Field(default_factory=lambda: CalendarSpec.model_validate({}))
     visits: tuple[VisitSpec, ...] = Field((), description="The kinds of visit. Default: one, free of charge.")
     resources: dict[Name, ResourceSpec] = Field({}, description="By name.")

@@ -61,6 +61,13 @@ class Status:
 
     def entry(self, aircraft: int, item: str, clock: str) -> Entry:
         self._asked.setdefault((aircraft, item), []).append(clock)
+        return self._find(aircraft, item, clock)
+
+    def states(self, aircraft: int, item: str) -> dict[str, State | None]:
+        """The state of each of the item's clocks that was asked for."""
+        return {clock: self._find(aircraft, item, clock).state for clock in self._asked[aircraft, item]}
+
+    def _find(self, aircraft: int, item: str, clock: str) -> Entry:
         entries = self._entries
         return (
             entries.get((aircraft, item, clock))

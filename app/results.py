@@ -1,0 +1,192 @@
+"""What the Python API hands back. Each class shows a chosen part of the engine's own types, which may change."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from maintplan.config.project import Project
+from maintplan.constraints import problem as engine
+from maintplan.constraints.assessment import Assessment
+from maintplan.models.errors import MaintplanError
+from maintplan.optimizer.result import Outcome, Status
+from maintplan.output import tables
+from maintplan.output.run import write_run
+from maintplan.output.summary import summarise, summarise_assessment
+from maintplan.output.table import Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_DATE_COLUMN = re.compile(r"([a-z]+_)?date|as_of")
+_FINDING_COLUMNS = ("date", "aircraft", "component", "rule", "amount", "unit", "reference", "message")
+
+
+class NoPlanError(MaintplanError):
+    """A table was asked of a result that has no legal plan."""
+
+
+class Problem:
+    """A checked planning problem, made by `load`. It never changes, so threads may share it."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is odd about the input, but no error."""
+        return self._project.warnings
+
+    @property
+    def fits(self) -> tuple[str, ...]:
+        """A line on each failure model that was fitted or read from a saved one."""
+        return self._project.fits
+
+    def __repr__(self) -> str:
+        return repr(self._project.problem)
+
+
+class _Planned:
+    """The tables of a schedule that the checker has flown. Each is a new DataFrame."""
+
+    def __init__(self, problem: engine.Problem, assessment: Assessment | None, warnings: Sequence[str]) -> None:
+        self._problem, self._assessment, self._input_warnings = problem, assessment, tuple(warnings)
+
+    @property
+    def legal(self) -> bool:
+        """Whether there is a schedule, and it keeps every rule."""
+        return self._assessment is not None and self._assessment.legal
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs attention in the schedule and in the input."""
+        found = self._assessment.warnings if self._assessment else ()
+        return (*(finding.message for finding in found), *self._input_warnings)
+
+    @property
+    def schedule(self) -> "DataFrame":
+        """One row for each action, as in schedule.csv."""
+        return self._frame(tables.schedule_table)
+
+    @property
+    def visits(self) -> "DataFrame":
+        """One row for each visit."""
+        return self._frame(tables.visits_table)
+
+    @property
+    def due_list(self) -> "DataFrame":
+        """Every limit as it stands on the first day, the soonest first."""
+        return self._frame(tables.due_table)
+
+    @property
+    def resource_load(self) -> "DataFrame":
+        """Each resource's load and capacity in each period."""
+        return self._frame(tables.load_table)
+
+    @property
+    def spares_demand(self) -> "DataFrame":
+        """The planned demand for spares, by date."""
+        return self._frame(tables.spares_table)
+
+    @property
+    def changes(self) -> "DataFrame":
+        """What was moved, added and dropped since the last schedule. Empty without the `replan` key."""
+        return self._frame(tables.changes_table)
+
+    def _frame(self, make: Callable[[engine.Problem, Assessment], Table]) -> "DataFrame":
+        if self._assessment is None:
+            raise NoPlanError("There is no legal plan. See the result's `clash` and `relief`.")
+        return frame_of(make(self._problem, self._assessment))
+
+
+class Result(_Planned):
+    """What `solve` found. Without a legal plan its tables raise `NoPlanError`."""
+
+    def __init__(self, outcome: Outcome, warnings: Sequence[str]) -> None:
+        super().__init__(outcome.problem, outcome.assessment, warnings)
+        self._outcome = outcome
+
+    @property
+    def status(self) -> Status:
+        """optimal (a proven gap of at most 1e-4), feasible, infeasible (proven) or no_solution."""
+        return self._outcome.status
+
+    @property
+    def objective(self) -> float | None:
+        return self._outcome.objective
+
+    @property
+    def lower_bound(self) -> float | None:
+        """No legal plan has a lower objective."""
+        return self._outcome.lower_bound
+
+    @property
+    def gap(self) -> float | None:
+        """1 - lower_bound / objective."""
+        return self._outcome.gap
+
+    @property
+    def cancelled(self) -> bool:
+        return self._outcome.cancelled
+
+    @property
+    def clash(self) -> tuple[str, ...]:
+        """Without a legal plan: rules and capacities that cannot all hold."""
+        return self._outcome.diagnosis.clash if self._outcome.diagnosis else ()
+
+    @property
+    def relief(self) -> tuple[str, ...]:
+        """Without a legal plan: changes that together would give one."""
+        return self._outcome.diagnosis.relief if self._outcome.diagnosis else ()
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Every figure of the run, as in summary.json."""
+        return summarise(self._outcome, self._input_warnings)
+
+    def write(self, folder: str | os.PathLike[str]) -> tuple[Path, ...]:
+        """Write the files that `maintplan plan` writes, all or none."""
+        return write_run(self._outcome, Path(folder), self._input_warnings).files
+
+    def __repr__(self) -> str:
+        objective = "" if self.objective is None else f", objective {self.objective:,.2f}"
+        return f"<Result: {self.status}{objective}>"
+
+
+class Check(_Planned):
+    """What `check` found."""
+
+    _assessment: Assessment
+
+    @property
+    def objective(self) -> float:
+        return float(self._assessment.objective)
+
+    @property
+    def violations(self) -> "DataFrame":
+        """One row for each breach of a rule."""
+        rows = ([getattr(finding, name) for name in _FINDING_COLUMNS] for finding in self._assessment.violations)
+        return frame_of(Table.from_rows(_FINDING_COLUMNS, rows))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Every figure, as `maintplan check --json` prints them."""
+        return summarise_assessment(self._assessment)
+
+    def __repr__(self) -> str:
+        return f"<Check: {'legal' if self.legal else 'not legal'}, objective {self.objective:,.2f}>"
+
+
+def frame_of(table: Table) -> "DataFrame":
+    """Dates are held in seconds, since a far due date overflows nanoseconds."""
+    from pandas import DataFrame
+
+    return DataFrame(
+        {
+            name: np.array(cells, dtype="datetime64[s]") if _DATE_COLUMN.fullmatch(name) else cells
+            for name, cells in table.columns.items()
+        }
+    )
