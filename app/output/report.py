@@ -37,8 +37,7 @@ def plan_report(outcome: Outcome, summary: Summary) -> str:
 
 def _notices(summary: Summary) -> list[Notice]:
     lines: dict[str, list[str]] = defaultdict(list)
-    findings = sorted(summary["warnings"], key=lambda warning: warning["rule"] != "overdue")
-    for finding in summary["violations"] + findings:
+    for finding in sorted(summary["warnings"], key=lambda warning: warning["rule"] != "overdue"):
         lines[label(finding["rule"])].append(finding["message"])
     if summary["cancelled"]:
         lines["Stopped early"].append("The search was interrupted before its time was up.")

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from maintplan.constraints.problem import Problem
+from maintplan.models.errors import SolverError
 from maintplan.optimizer.result import Outcome
 from maintplan.output.atomic import check_writable, write_set
 
@@ -47,6 +48,8 @@ def run_files(outcome: Outcome, warnings: Sequence[str] = ()) -> dict[str, bytes
     from maintplan.output.workbook import plan_workbook
 
     problem, assessment = outcome.problem, outcome.assessment
+    if assessment and not assessment.legal:
+        raise SolverError(f"the plan breaks a rule, and was not written: {assessment.violations[0].message}")
     summary = summarise(outcome, warnings)
     files: dict[str, bytes | str] = {}
     if assessment:

@@ -12,7 +12,7 @@ from maintplan.optimizer.result import Outcome
 from maintplan.output.table import finite
 from maintplan.output.tables import changes_table
 
-SUMMARY_VERSION = 1  # of summary.json, and of the columns of the tables that are written with it
+FORMAT_VERSION = 1  # of summary.json, and of the columns of the tables that are written with it
 Summary = dict[str, Any]
 
 _FULL = 0.99  # labour is seldom used to its last hour, even where no other job would fit
@@ -27,7 +27,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
     found = assessed.get("warnings", [])
     known = {warning["message"] for warning in found}
     return {
-        "version": SUMMARY_VERSION,
+        "version": FORMAT_VERSION,
         "status": outcome.status,
         "objective": assessed["objective"],
         "lower_bound": finite(outcome.lower_bound),
@@ -54,7 +54,6 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
         "saving": _saving(outcome),
         "resources": _resources(outcome, assessment) if assessment else [],
         "changes": _changes(problem, assessment) if assessment else None,
-        "violations": assessed.get("violations", []),
         "warnings": found + [_finding(Finding("input", text)) for text in warnings if text not in known],
         "notes": list(outcome.notes),
         "diagnosis": {"clash": list(diagnosis.clash), "relief": list(diagnosis.relief)} if diagnosis else None,

@@ -109,11 +109,11 @@ def changes_table(problem: Problem, assessment: Assessment) -> Table:
     """What a replan moved, added and dropped."""
     plan = tuple(task.work for task in assessment.tasks)
     rows = []
-    for kind, index, action, old, new in list_changes(problem.replan.previous, plan) if problem.replan else ():
-        item = problem.items[index]
-        was, now = (None if period is None else problem.horizon.first_day(period) for period in (old, new))
-        names = (problem.aircraft[item.aircraft].id, item.component, item.actions[action].name)
-        rows.append((kind, *names, was, now, (now - was).days if was and now else None))
+    for change in list_changes(problem.replan.previous, plan) if problem.replan else ():
+        item, periods = problem.items[change.item], (change.old_period, change.new_period)
+        was, now = (None if period is None else problem.horizon.first_day(period) for period in periods)
+        names = (problem.aircraft[item.aircraft].id, item.component, item.actions[change.action].name)
+        rows.append((change.kind, *names, was, now, (now - was).days if was and now else None))
     return Table.from_rows(("change", "aircraft", "component", "action", "old_date", "new_date", "days_moved"), rows)
 
 

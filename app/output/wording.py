@@ -25,7 +25,7 @@ def label(key: str) -> str:
 
 
 def verdict(summary: Summary) -> str:
-    return "This schedule breaks a rule" if summary["violations"] else _VERDICTS[summary["status"]]
+    return _VERDICTS[summary["status"]]
 
 
 def percent(share: float | None) -> str:

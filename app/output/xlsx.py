@@ -1,7 +1,7 @@
 """Write tables as an Excel workbook.
 
-A large fleet's plan has over a million cells. The general libraries take about 6 µs or more for each, which is more
-than the time that a run has for its files. Here each distinct value of a column is rendered once.
+A large fleet's plan has over a million cells. XlsxWriter takes about 6 µs for each, which is more than the time
+that a run has for all its files. Here each distinct value of a column is rendered once.
 """
 
 import io

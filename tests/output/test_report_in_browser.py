@@ -1,0 +1,123 @@
+import json
+
+import pytest
+
+from maintplan.output.page import chart_page, chart_text
+from maintplan.output.run import write_run
+from maintplan.output.table import Table
+from support import reports
+from support.reports import AIRCRAFT, BAY, FORMULA, HANGAR, PUMP, REPLACE, SCRIPT, SEAL, draw_all
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    write_run(reports.outcome(), folder)
+    return folder
+
+
+@pytest.fixture
+def page(open_page, folder):
+    return open_page(folder / "report.html")
+
+
+def figure(text):
+    return float(text.replace(",", "").rstrip("%"))
+
+
+def cells(table):
+    return [row.locator("td").all_text_contents() for row in table.locator("tbody tr").all()]
+
+
+def test_the_figures_are_those_of_the_summary(page, folder):
+    summary = json.loads((folder / "summary.json").read_text())
+    expected = {
+        "objective": summary["objective"],
+        "saving": summary["saving"]["amount"],
+        "gap": 100 * summary["gap"],
+        "downtime": summary["downtime_hours"]["total"],
+        "failures": summary["expected_failures"],
+    }
+    assert {name: figure(page.inner_text(f"#{name}")) for name in expected} == pytest.approx(expected, rel=5e-4)
+    assert page.inner_text("#verdict") == "Legal plan"
+    assert BAY in page.inner_text("#attention")
+    for name in ("verdict", *expected, "attention"):
+        box = page.locator(f"#{name}").bounding_box()
+        assert box["y"] + box["height"] < 768, f"{name} is not on the first screen"
+    parts = [cost for cost in summary["cost_by_part"].values() if cost]
+    assert [figure(row[1]) for row in cells(page.locator("#parts"))] == pytest.approx(parts, rel=5e-4)
+    assert " ".join(page.inner_text("#binding").split()).endswith("one more unit throughout would save about 20.")
+
+    draw_all(page)
+    hours = page.eval_on_selector("[data-group=aircraft][data-measure=hours]", "chart => chart.data[0].y")
+    assert sum(hours) == pytest.approx(summary["downtime_hours"]["total"])
+    assert page.eval_on_selector(".load", "chart => chart.data.map(trace => trace.y.slice(0, 8))")[:3] == [
+        [0, 0, 1, 1, 1, 0, 0, 0],
+        [0, 0, 1, 2, 2, 0, 0, 0],
+        [1] * 8,
+    ]
+    ends = page.eval_on_selector("#progress", "chart => chart.data.map(trace => trace.y.at(-1))")
+    assert ends == [summary["objective"], summary["lower_bound"], summary["saving"]["due_date_objective"]]
+    assert page.locator("main img, main i, main u").count() == 0
+
+
+def test_the_filters_narrow_the_gantt_chart(page):
+    bars, rows = page.locator("#gantt .point"), page.locator("#gantt .ytick")
+    bars.first.wait_for()
+    assert (page.inner_text("#matches"), bars.count()) == ("5 actions in 4 visits.", 4)
+    assert [text.strip() for text in rows.all_text_contents()] == [f"{SCRIPT[:23]}…", *AIRCRAFT[1:]]
+    page.select_option("#filters [name=action]", label=REPLACE)
+    assert (page.inner_text("#matches"), bars.count()) == ("2 actions in 2 visits.", 2)
+    page.fill("#filters [name=to]", "2027-01-31")
+    assert [text.strip() for text in rows.all_text_contents()] == [FORMULA]
+    page.click("#filters [type=reset]")
+    page.get_by_text("5 actions in 4 visits.").wait_for()
+    page.fill("#filters [name=aircraft]", "борт")
+    assert (page.inner_text("#matches"), bars.count()) == ("1 action in 1 visit.", 1)
+    page.fill("#filters [name=aircraft]", "no such aircraft")
+    assert (page.inner_text("#matches"), bars.count()) == ("0 actions in 0 visits.", 0)
+
+
+def test_a_visit_opens_to_its_work_and_an_item_to_its_intensity(page):
+    page.fill("#filters [name=aircraft]", "script")
+    page.locator("#gantt").scroll_into_view_if_needed()
+    bar = page.locator("#gantt .point")
+    bar.hover(force=True)
+    assert SCRIPT in page.text_content("#gantt .hovertext")
+    bar.click(force=True)
+    assert page.inner_text("#visit[open] h2") == f"{SCRIPT}, {HANGAR}, 2027-01-18 to 2027-01-27"
+    assert [row[:3] + row[5:] for row in cells(page.locator("#visit"))] == [
+        [PUMP, "inspect", "inspect interval", "33%", "100", "1"],
+        [SEAL, "overhaul", "economics", "", "50", "0"],
+    ]
+    page.click("#visit .link")
+    page.locator("#rates .main-svg").first.wait_for()
+    # H = (hours / 1000)², in weeks of 70 hours; the inspection at 140 hours renews a quarter of it.
+    rates = page.eval_on_selector("#rates", "chart => chart.data[0].y")
+    assert rates[:3] == pytest.approx([0.07, 0.21, 0.75 * 0.35 + 0.25 * 0.07], rel=1e-3)
+
+
+def test_printing_draws_every_chart_to_the_width_of_the_paper(page):
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    widths = page.eval_on_selector_all(
+        ".chart:visible, #gantt", "all => all.map(c => [c.querySelector('svg')?.clientWidth, c.clientWidth])"
+    )
+    assert len(widths) == 9
+    assert all(0.9 * room < drawn <= room for drawn, room in widths), widths
+
+
+def test_a_plan_with_no_work_has_a_report(open_page, tmp_path):
+    write_run(reports.outcome([], horizon={"start": "2027-01-04", "periods": 1}), tmp_path)
+    page = open_page(tmp_path / "report.html")
+    assert draw_all(page)
+    assert page.inner_text("#matches") == "0 actions in 0 visits."
+
+
+def test_a_chart_page_shows_names_as_they_are(open_page, tmp_path):
+    trace = {"x": [1, 2], "y": [3, float("nan")], "name": chart_text(SCRIPT + PUMP), "showlegend": True}
+    html = chart_page(SCRIPT, {"data": [trace], "layout": {}}, PUMP, Table({"name": [SCRIPT], "cost": [1234.5678]}))
+    (tmp_path / "chart.html").write_text(html, encoding="utf-8")
+    page = open_page(tmp_path / "chart.html")
+    assert page.text_content(".legendtext") == SCRIPT + PUMP
+    assert (page.title(), cells(page.locator("table"))) == (SCRIPT, [[SCRIPT, "1,235"]])
