@@ -9,7 +9,7 @@ _LABELS = {
     "moves": "Moved work",
     "interval": "Unused interval",
     "extra_capacity": "Extra capacity",
-    "input": "Input",
+    "version": "Format version",
 }
 _VERDICTS = {
     "optimal": "Legal plan, proven the best",

@@ -43,8 +43,7 @@ def _summary_lines(summary: Summary) -> Iterator[tuple[str, str, Cell]]:
         yield from ((section, label(name), value) for name, value in summary[key].items())
     yield from (("Criteria, weighted", label(name), line["value"]) for name, line in summary["criteria"].items())
     yield from (("Changes", label(kind), count) for kind, count in (summary["changes"] or {}).items())
-    yield from (("Run", label(key), str(summary[key])) for key in ("method", "seed"))
+    yield from (("Run", label(key), str(summary[key])) for key in ("method", "seed", "version"))
     yield "Run", "Seconds", summary["seconds"]
-    yield "Run", "Format version", summary["version"]
     yield from (("Note", note, None) for note in summary["notes"])
     yield from (("Warning", warning["message"], None) for warning in summary["warnings"])

@@ -75,7 +75,7 @@ def _worksheet(sheet: Sheet, strings: dict[str, int]) -> str:
         columns[-1].extend(map(rendered.__getitem__, cells))
         # The column's own style keeps an id such as 007 as text in rows that the planner adds.
         style = _TEXT if all(isinstance(value, str) for value in values) and values else 0
-        layout.append((min(max([len(name) + 4, *map(_width, values)]), 80), style))
+        layout.append((min(max([len(name) + 5, *map(_width, values)]), 80), style))
     row = "".join(f'<c r="{_letters(index)}{{0}}" {{{index + 1}}}' for index in range(len(columns)))
     rows = map(f'<row r="{{0}}">{row}</row>'.format, map(str, range(1, len(sheet.table) + 2)), *columns)
     return render("xlsx/sheet.xml", sheet=sheet, layout=layout, rows="".join(rows), breaks=_page_breaks(sheet))
@@ -92,14 +92,15 @@ def _cell(value: Cell, number_style: int, strings: dict[str, int]) -> str:
     if isinstance(value, date):
         return f's="{_DATE}"><v>{(value - _DAY_ZERO).days}</v></c>'
     if isinstance(value, int | float) and math.isfinite(value):
-        return f's="{number_style}"><v>{float(value)!r}</v></c>'
+        style = _WHOLE if isinstance(value, int) and number_style == _DECIMAL else number_style
+        return f's="{style}"><v>{float(value)!r}</v></c>'
     if isinstance(value, str) and value:
         return f's="{_TEXT}" t="s"><v>{strings.setdefault(value, len(strings))}</v></c>'
     return "/>"
 
 
 def _width(value: Cell) -> int:
-    return 2 + len(f"{value:,.2f}" if isinstance(value, float) else str(value))
+    return 3 + len(f"{value:,.2f}" if isinstance(value, float) else str(value))
 
 
 def _page_breaks(sheet: Sheet) -> list[int]:

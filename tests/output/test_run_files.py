@@ -175,10 +175,8 @@ def test_names_in_the_workbook_are_whole_and_are_text(book):
 def test_text_that_xml_or_excel_would_alter_is_coded():
     content = xlsx.workbook_bytes([xlsx.Sheet("Rows", Table({"text": ["_x0041_", "bell\a"]}))])
     strings = zipfile.ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml")
-    assert ["".join(node.itertext()) for node in ElementTree.fromstring(strings)][1:] == [
-        "_x005F_x0041_",
-        "bell_x0007_",
-    ]
+    texts = {"".join(node.itertext()) for node in ElementTree.fromstring(strings)}
+    assert texts == {"text", "_x005F_x0041_", "bell_x0007_"}
 
 
 def test_a_table_too_long_for_excel_goes_on_in_another_sheet(monkeypatch, tmp_path):
@@ -218,8 +216,8 @@ def test_a_replan_lists_what_changed(tmp_path):
     previous = [WORK[0] | {"date": "2027-01-25"}, *WORK[2:], WORK[1] | {"aircraft": "007"}]
     write_run(reports.outcome(replan={"previous": previous}), tmp_path)
     assert sorted(tuple(row.values()) for row in csv_rows(tmp_path / "changes.csv")) == [
-        ("added", SCRIPT, SEAL, "overhaul", "", "2027-01-18", ""),
-        ("dropped", "007", SEAL, "overhaul", "2027-01-18", "", ""),
+        ("added", SCRIPT, f"'{SEAL}", "overhaul", "", "2027-01-18", ""),
+        ("dropped", "007", f"'{SEAL}", "overhaul", "2027-01-18", "", ""),
         ("moved", SCRIPT, PUMP, "inspect", "2027-01-25", "2027-01-18", "-7"),
     ]
     assert json.loads((tmp_path / "summary.json").read_text())["changes"] == {"moved": 1, "added": 1, "dropped": 1}

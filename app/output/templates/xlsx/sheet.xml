@@ -13,6 +13,7 @@
   <sheetData>{{ rows|safe }}</sheetData>
   <autoFilter ref="A1:{{ sheet.last_cell|join }}"/>
   <pageSetup orientation="landscape" fitToHeight="0"/>
+  <headerFooter><oddFooter>&amp;L&amp;A&amp;RPage &amp;P of &amp;N</oddFooter></headerFooter>
   {% if breaks %}
   <rowBreaks count="{{ breaks|length }}" manualBreakCount="{{ breaks|length }}">
     {% for row in breaks %}

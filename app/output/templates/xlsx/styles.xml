@@ -15,9 +15,12 @@
   {# In order: general, text, header, date, whole number, decimal, share. #}
   <cellXfs count="7">
     <xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>
-    <xf numFmtId="49" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>
-    <xf numFmtId="49" fontId="1" fillId="2" borderId="0" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1"/>
-    {% for format in (164, 3, 4, 9) %}
+    {% set left %}<alignment horizontal="left" indent="1"/>{% endset %}
+    <xf numFmtId="49" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1" applyAlignment="1">{{ left }}</xf>
+    <xf numFmtId="49" fontId="1" fillId="2" borderId="0" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1"
+      applyAlignment="1">{{ left }}</xf>
+    <xf numFmtId="164" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1" applyAlignment="1">{{ left }}</xf>
+    {% for format in (3, 4, 9) %}
     <xf numFmtId="{{ format }}" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>
     {% endfor %}
   </cellXfs>
