@@ -1,0 +1,1 @@
+"""The exact method: a mixed-integer program of the compiled model, solved in a child process."""

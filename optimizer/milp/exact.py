@@ -1,0 +1,138 @@
+"""The exact method: relax, drop what cannot beat the best plan, then branch and bound."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from maintplan.models.errors import Fault, InputError, SolverError
+from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.ledger import Ledger
+from maintplan.optimizer.milp.child import Child
+from maintplan.optimizer.milp.formulation import Formulation
+from maintplan.optimizer.milp.program import Indices, Program
+from maintplan.optimizer.milp.pruning import price_variables
+from maintplan.optimizer.milp.size import Size, free_gigabytes, refuse_if_too_big, size_of
+
+_POLL_SECONDS = 0.02
+_LAST_GIGABYTES = 0.3  # the solver is stopped before the machine starts to swap or kill
+
+
+class _StoppedError(Exception):
+    """The ledger says that the solve is over."""
+
+
+def run_milp(model: Model, ledger: Ledger, *, solver: str = "highs", threads: int = 1) -> None:
+    """Offer plans and bounds to the ledger until it is over or has its proof. Plans offered by others are used too.
+
+    Raises `TooBigError` beforehand where memory would not do, and `SolverError` if the solver fails with no plan in hand.
+    """
+    room = free_gigabytes()
+    refuse_if_too_big(size_of(model), room)
+    with Child() as child:
+        run = _Run(ledger, child, solver, threads)
+        try:
+            run.solve(model, room)
+        except _StoppedError:
+            if not ledger.proven:
+                ledger.notes.append(f"The exact solver was stopped while {run.doing}.")
+        except SolverError as error:
+            if ledger.genes is None:
+                raise
+            ledger.notes.append(str(error))
+
+
+class _Run:
+    def __init__(self, ledger: Ledger, child: Child, solver: str, threads: int) -> None:
+        self._ledger, self._child, self._solver, self._threads = ledger, child, solver, threads
+        self.doing = "building its model"
+
+    def solve(self, model: Model, room: float) -> None:
+        ledger = self._ledger
+        if self._solver != "highs":
+            self._child.send("find_solver", name=self._solver)
+            if not self._await("found"):
+                message = f"Pyomo finds no solver called '{self._solver}' on this machine"
+                raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
+
+        def watch(variables: int, entries: int) -> None:
+            self._stop_if_over()
+            refuse_if_too_big(Size(variables, entries), room)
+
+        formulation = Formulation(model, watch)
+        program = formulation.program
+        self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
+        duals = np.zeros(len(program.low))
+        if len(program.cost):
+            self._child.send("relax", program=program, threads=self._threads)
+            duals = self._await("duals")
+        if duals is None:
+            return self._offer_bound(math.inf)
+        bound, bound_with = price_variables(program, formulation.arcs, duals)
+        self._offer_bound(bound)
+        self._stop_if_over()
+        kept = np.flatnonzero((bound_with < math.inf) & (bound_with <= ledger.cost + 1e-7 * (1 + abs(ledger.cost))))
+        self.doing = f"branching, with {len(kept):,} of its {len(program.cost):,} variables left after the relaxation"
+        return self._search(formulation, program.keeping(kept), kept)
+
+    def _search(self, formulation: Formulation, program: Program, kept: Indices) -> None:
+        ledger, known = self._ledger, math.inf
+
+        def offer_plan(ones: Indices) -> None:
+            nonlocal known
+            genes, cost = formulation.plan(kept[ones])
+            known = min(known, cost)
+            if cost < math.inf:
+                ledger.offer_plan(genes, cost)
+
+        def pass_on_plan() -> None:
+            nonlocal known
+            if ledger.genes is not None and ledger.cost < known - 1e-9 * abs(ledger.cost):
+                known = ledger.cost
+                self._child.send("start", ones=np.flatnonzero(np.isin(kept, formulation.binaries(ledger.genes))))
+
+        if (np.diff(program.matrix.indptr) == 0).any():  # a rule that nothing is left to meet
+            return self._offer_bound(math.inf)
+        if not len(program.low):
+            offer_plan(np.flatnonzero(program.cost < 0))
+            return self._offer_bound(known)
+        pass_on_plan()
+        if self._solver == "highs":
+            self._child.send("search_by_highs", program=program, threads=self._threads)
+        else:
+            seconds = 0.9 * ledger.seconds_left - 1 - 2e-5 * program.matrix.nnz  # leaves time to pass the model on
+            self._child.send("search_by_name", program=program, name=self._solver, seconds=seconds)
+        return self._offer_bound(self._await("done", offer_plan, pass_on_plan))
+
+    def _offer_bound(self, bound: float) -> None:
+        """What was dropped is no better than the best plan, so a bound on the rest holds up to that plan's cost."""
+        if bound == math.inf and self._ledger.genes is not None:
+            raise SolverError("The exact solver called a legal plan impossible, so its proof is not used.")
+        self._ledger.offer_bound(min(bound, self._ledger.cost))
+
+    def _await(
+        self,
+        wanted: str,
+        offer_plan: Callable[[Indices], None] | None = None,
+        between: Callable[[], None] | None = None,
+    ) -> Any:
+        while True:
+            self._stop_if_over()
+            kind, content = self._child.receive(_POLL_SECONDS) or ("", None)
+            if kind == wanted:
+                return content
+            if kind == "error":
+                raise SolverError(f"The exact solver failed while {self.doing}: {content}.")
+            if kind == "plan" and offer_plan:
+                offer_plan(content)
+            elif kind == "bound":
+                self._offer_bound(content)
+            elif free_gigabytes() < _LAST_GIGABYTES:
+                raise SolverError(f"The exact solver ran short of memory while {self.doing}. Use `auto`.")
+            if between:
+                between()
+
+    def _stop_if_over(self) -> None:
+        if self._ledger.over():
+            raise _StoppedError

@@ -1,0 +1,95 @@
+"""The whole program of a compiled model, and the way between its variables and genes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from maintplan.optimizer.compiler.model import Model, sort_genes
+from maintplan.optimizer.kernels.layout import Genes
+from maintplan.optimizer.milp.capacities import Capacities
+from maintplan.optimizer.milp.clocks import add_clock, clocks_of, split_clocks
+from maintplan.optimizer.milp.program import Builder, Flags, Indices, joined
+from maintplan.optimizer.milp.starts import Starts, actions_of, add_starts
+from maintplan.optimizer.milp.states import StateFlows
+from maintplan.optimizer.milp.visits import NO_VISITS, ItemWork, Visits, add_visits, forbid_overlaps
+
+
+class Formulation:
+    def __init__(self, model: Model, watch: Callable[[int, int], None] = lambda variables, entries: None) -> None:
+        """`watch` is told the size so far, often, and may raise to stop the building."""
+        self._model, builder = model, Builder()
+        self._capacities = Capacities(builder, model)
+        flows = StateFlows(builder, model, lambda arcs: watch(builder.width + arcs, builder.entries + 3 * arcs))
+        starts: list[Starts] = []
+        visits: list[Visits] = []
+        for number, aircraft in enumerate(model.arrays["aircraft"]):
+            items, work = model.arrays["items"][aircraft["item"] :][: aircraft["items"]], []
+            for item in items:
+                own, clocks = add_starts(builder, model, item), clocks_of(model, item)
+                alone, groups = split_clocks(clocks)
+                for index in alone:
+                    add_clock(builder, model, clocks[index], own)
+                for group in groups:
+                    flows.add(item, group, own)
+                if not aircraft["visits_matter"]:
+                    forbid_overlaps(builder, own, model.periods)
+                work.append(ItemWork(own, actions_of(model, item)["kinds"][own.action]))
+                watch(builder.width, builder.entries)
+            visits.append(add_visits(builder, model, number, work) if aircraft["visits_matter"] else NO_VISITS)
+            starts += [each.starts for each in work]
+            self._capacities.add_aircraft(list(zip(items, (each.starts for each in work), strict=True)), visits[-1])
+        self.program, self.arcs = builder.program(model.constant), builder.arcs()
+        self._starts = Starts(*(joined([each[field] for each in starts]) for field in range(len(Starts._fields))))
+        self._visits = Visits(*(joined([each[field] for each in visits]) for field in range(len(Visits._fields))))
+        self._item = np.repeat(np.arange(len(starts)), [len(each.column) for each in starts])
+        self._aircraft = np.repeat(np.arange(len(visits)), [len(each.column) for each in visits])
+
+    def plan(self, ones: Indices) -> tuple[Genes, float]:
+        """A solution's genes and their own cost, which is inf if only the solver's tolerances let them through."""
+        chosen = np.zeros(len(self.program.cost), dtype=bool)
+        chosen[ones] = True
+        doing, (owner, period) = chosen[self._starts.column], self._place()
+        kinds = np.zeros(self._model.arrays["open_kinds"].shape, np.int64)
+        held = chosen[self._visits.column]
+        kinds[self._aircraft[held], self._visits.period[held]] = self._visits.kind[held]
+        rows = np.column_stack((self._item, period, self._starts.action, kinds[owner, period]))[doing]
+        genes = sort_genes(rows.astype(np.int32))
+        # A solver may leave a visit empty, or buy more capacity than it uses.
+        chosen[self._visits.column] = self._visits_of(doing, kinds)
+        chosen[self._capacities.extra_columns] = False
+        cost = self.program.constant + self.program.cost[chosen].sum() + self._capacities.extra_cost(chosen)
+        return genes, float(cost)
+
+    def binaries(self, genes: Genes) -> Indices:
+        """The binaries that a legal plan sets to one."""
+        item, period, action, kind = genes.astype(np.int64).T
+        arrays, starts = self._model.arrays, self._starts
+        work = arrays["items"]["action"][item] + action
+        order = np.argsort(work, kind="stable")
+        occurrence = np.empty_like(work)
+        occurrence[order] = np.arange(len(work)) - work[order].searchsorted(work[order])
+        occurrence = np.minimum(occurrence, arrays["actions"]["lengths"][work] - 1)
+        shape = len(arrays["actions"]), arrays["actions"]["lengths"].max(initial=1), self._model.periods
+        offered = arrays["items"]["action"][self._item] + starts.action, starts.occurrence, starts.start
+        doing = np.isin(np.ravel_multi_index(offered, shape), np.ravel_multi_index((work, occurrence, period), shape))
+        kinds = np.zeros(arrays["open_kinds"].shape, np.int64)
+        kinds[arrays["items"]["aircraft"][item], period] = kind
+        return np.append(starts.column[doing], self._visits.column[self._visits_of(doing, kinds)])
+
+    def _place(self) -> tuple[Indices, Indices]:
+        return self._model.arrays["items"]["aircraft"][self._item], self._starts.start
+
+    def _visits_of(self, doing: Flags, kinds: Indices) -> Flags:
+        """The visit binaries that some work needs, given the kind in each visit's first period."""
+        owner, start = (field[doing] for field in self._place())
+        change = np.zeros((len(kinds), self._model.periods + 1), np.int64)
+        np.add.at(change, (owner, start + 1), 1)
+        np.add.at(change, (owner, self._starts.last[doing] + 1), -1)
+        continues = change.cumsum(axis=1)[:, :-1] > 0
+        held = continues.copy()
+        held[owner, start] = True
+        opened = np.maximum.accumulate(np.where(continues, 0, np.arange(self._model.periods)), axis=1)
+        kinds, place = np.take_along_axis(kinds, opened, axis=1), (self._aircraft, self._visits.period)
+        return np.asarray(
+            held[place] & (kinds[place] == self._visits.kind) & (continues[place] == self._visits.continues)
+        )

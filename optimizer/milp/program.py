@@ -1,0 +1,134 @@
+"""A mixed-integer program as plain arrays, and a builder that takes whole blocks of it at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+Reals = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_ZERO = 1e-6  # as the solver's feasibility tolerance
+
+# Spans are written out entry by entry, which suits cutting planes, unless they are both long and many.
+_LONG_SPAN, _MANY_ENTRIES = 12, 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise constant + cost·x, with low ≤ matrix·x ≤ high and 0 ≤ x ≤ upper."""
+
+    cost: Reals
+    upper: Reals
+    binary: Flags
+    matrix: sparse.csr_array
+    low: Reals
+    high: Reals
+    constant: float
+
+    def keeping(self, columns: Indices) -> "Program":
+        """With every other variable held at zero, and without the rows that then say nothing."""
+        matrix = self.matrix[:, columns]
+        bounded, excludes_zero = (
+            np.isfinite(self.low) | np.isfinite(self.high),
+            (self.low > _ZERO) | (self.high < -_ZERO),
+        )
+        rows = np.where(np.diff(matrix.indptr) > 0, bounded, excludes_zero)
+        cost, upper, binary = self.cost[columns], self.upper[columns], self.binary[columns]
+        return Program(cost, upper, binary, matrix[rows], self.low[rows], self.high[rows], self.constant)
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """Acyclic networks, each with one unit of flow. An arc leaves its tail at a `moment` after all that enter it."""
+
+    column: Indices
+    tail: Indices
+    head: Indices
+    moment: Indices
+    sources: Indices
+    sinks: Indices
+
+
+def ranges(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
+    """Every number in each of the ranges: which range it is from, and the number."""
+    counts = np.maximum(stop - first, 0)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+
+
+def joined(pieces: list[Indices]) -> Indices:
+    return np.concatenate([np.zeros(0, np.int64), *pieces])
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.width = self.height = self.entries = 0
+        self._columns: list[Reals] = [np.zeros((3, 0))]
+        self._rows: list[Reals] = [np.zeros((2, 0))]
+        self._places: list[NDArray[np.int32]] = [np.zeros((2, 0), np.int32)]
+        self._values: list[Reals] = [np.zeros(0)]
+        self._arcs: list[list[Indices]] = [[] for _ in range(6)]
+
+    def columns(self, count: int, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, binary: bool = False) -> Indices:
+        block = np.empty((3, count))
+        block[0], block[1], block[2] = cost, upper, binary
+        self._columns.append(block)
+        self.width += count
+        return np.arange(self.width - count, self.width)
+
+    def rows(self, count: int, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> Indices:
+        block = np.empty((2, count))
+        block[0], block[1] = low, high
+        self._rows.append(block)
+        self.height += count
+        return np.arange(self.height - count, self.height)
+
+    def add(self, rows: Indices, columns: Indices, values: ArrayLike = 1.0) -> None:
+        self._places.append(np.array([rows, columns], dtype=np.int32))
+        self._values.append(np.broadcast_to(np.asarray(values, dtype=np.float64), len(rows)))
+        self.entries += len(rows)
+
+    def add_spans(
+        self, rows: Indices, first: Indices, stop: Indices, columns: Indices, values: ArrayLike = 1.0
+    ) -> None:
+        """Add each column to `rows[first:stop]`. The values are all of one sign."""
+        used = stop > first
+        amounts = np.broadcast_to(np.asarray(values, dtype=np.float64), len(used))[used]
+        first, stop, columns = first[used], stop[used], columns[used]
+        if (stop - first).sum() <= max(_MANY_ENTRIES, _LONG_SPAN * len(first)):
+            owner, position = ranges(first, stop)
+            self.add(rows[position], columns[owner], amounts[owner])
+            return
+        sign, amounts = np.sign(amounts[0]), np.abs(amounts)
+        running, changes = self.columns(len(rows), upper=amounts.sum()), self.rows(len(rows), 0.0, 0.0)
+        self.add(rows, running, sign)
+        self.add(changes, running, -1.0)
+        self.add(changes[1:], running[:-1])
+        self.add(changes[first], columns, amounts)
+        inside = stop < len(rows)
+        self.add(changes[stop[inside]], columns[inside], -amounts[inside])
+
+    def add_network(self, columns: Indices, tail: Indices, head: Indices, moment: Indices) -> None:
+        """Send one unit from node 0 to node 1. A node is known by its balance row."""
+        used, position = np.unique(np.concatenate(([0, 1], tail, head)), return_inverse=True)
+        supply = np.append([1.0, -1.0], np.zeros(len(used) - 2))
+        nodes = self.rows(len(used), supply, supply)[position]
+        tail, head = np.split(nodes[2:], 2)
+        self.add(tail, columns)
+        self.add(head, columns, -1.0)
+        for pieces, piece in zip(self._arcs, (columns, tail, head, moment, nodes[:1], nodes[1:2]), strict=True):
+            pieces.append(piece)
+
+    def program(self, constant: float) -> Program:
+        cost, upper, binary = np.concatenate(self._columns, axis=1)
+        low, high = np.concatenate(self._rows, axis=1)
+        places = tuple(np.concatenate(self._places, axis=1))
+        matrix = sparse.csr_array((np.concatenate(self._values), places), shape=(self.height, self.width))
+        matrix.eliminate_zeros()
+        return Program(cost, upper, binary > 0, matrix, low, high, constant)
+
+    def arcs(self) -> Arcs:
+        return Arcs(*map(joined, self._arcs))

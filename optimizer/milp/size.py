@@ -1,0 +1,74 @@
+"""How big the program would be, without building it, and whether there is memory for that."""
+
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.kernels.jit import Record
+from maintplan.optimizer.milp.clocks import clocks_of, deadlines, is_bare_limit, split_clocks
+
+_BYTES_AT_REST, _BYTES_PER_VARIABLE, _BYTES_PER_ENTRY = 2e8, 1500, 400  # Pyomo and HiGHS together, at the root node
+_SAMPLE = 400  # items; a larger fleet is estimated from an even spread of so many
+
+
+class Size(NamedTuple):
+    variables: int
+    entries: int  # the non-zeros of its matrix
+
+    @property
+    def gigabytes(self) -> float:
+        return (_BYTES_AT_REST + _BYTES_PER_VARIABLE * self.variables + _BYTES_PER_ENTRY * self.entries) / 1e9
+
+
+class TooBigError(InputError):
+    """The program would not fit in memory."""
+
+
+def size_of(model: Model) -> Size:
+    """An estimate. The states of clocks with a history can outgrow it, so the building is watched as well."""
+    items = model.arrays["items"]
+    sample = items[np.random.default_rng(0).permutation(len(items))[:_SAMPLE]]
+    variables, entries = (
+        sum((_item_size(model, item) for item in sample), np.zeros(2)) * len(items) / max(len(sample), 1)
+    )
+    visits = model.arrays["aircraft"]["visits_matter"].sum() * (len(model.arrays["kinds"]) - 1) * model.periods
+    return Size(int(variables + visits), int(entries))
+
+
+def refuse_if_too_big(size: Size, gigabytes: float) -> None:
+    if size.gigabytes > gigabytes:
+        message = (
+            f"the exact model would have about {size.variables:,} variables and need {size.gigabytes:,.1f} GB "
+            f"of memory, but {gigabytes:,.1f} GB is free"
+        )
+        raise TooBigError(Fault("solver.method", message, "Use `auto`, which gives a plan and a bound at any size."))
+
+
+def free_gigabytes() -> float:
+    """The least of what the machine, a container and a limit on this process leave."""
+    room = [psutil.virtual_memory().available]
+    if sys.platform == "linux":
+        room.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
+        allowed = Path("/sys/fs/cgroup/memory.max")
+        if allowed.exists() and allowed.read_text().strip().isdigit():
+            room.append(int(allowed.read_text()) - psutil.Process().memory_info().rss)
+    return float(min(amount for amount in room if amount >= 0) / 1e9)
+
+
+def _item_size(model: Model, item: Record) -> np.ndarray:
+    periods, clocks = model.periods, clocks_of(model, item)
+    actions = model.arrays["actions"][item["action"] :][: item["actions"]]
+    starts = periods * int(actions["lengths"].sum())
+    bands = [float((deadlines(model, clock)[:periods] - np.arange(periods)).mean()) for clock in clocks]
+    alone, groups = split_clocks(clocks)
+    arcs = sum(periods * bands[index] for index in alone if not is_bare_limit(model, clocks[index]))
+    for group in groups:
+        resets = clocks["reset_by"][group]
+        widths = [min(bands[index] for index in np.array(group)[resets == mask]) for mask in np.unique(resets)]
+        arcs += starts * np.prod(np.divide(sorted(widths), np.arange(1, len(widths) + 1)))
+    return np.array([starts + arcs, starts * (4 + 2 * len(clocks) + 2 * actions["uses"].max()) + 2 * arcs])
