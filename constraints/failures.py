@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from maintplan.constraints.flight import Flight, Job
 from maintplan.constraints.items import Failure, Item, Mode
@@ -14,64 +13,50 @@ from maintplan.models.exposure import expected_renewals, undetected_time
 
 
 class Exposure(NamedTuple):
-    """All the legs flown on one share of a curve with one failure behaviour. Each array has an entry per leg."""
+    """A stretch in which a mode ages and nothing is done about it."""
 
-    curve: Curve
-    behaviour: str
-    share: float
-    item: NDArray[np.int64]
-    age: Floats  # at the leg's start
-    span: Floats
-    unseen: Floats  # the usage since the item's last action, before the leg: a hidden failure may date from then
-    start: NDArray[np.int64]  # the leg's first period
+    after: int | None  # the action that last renewed it, which may set its curve; None before the first
+    age: float  # at the start
+    span: float
+    unseen: float  # the usage between the item's last action and the start: a hidden failure may date from then
 
 
 def mode_legs(
     flight: Flight, item: Item, failure: Failure, mode: Mode, breaks: list[Job]
-) -> Iterator[tuple[Curve, float, int, int, Job | None]]:
+) -> Iterator[tuple[int | None, float, int, int, Job | None]]:
     """A mode's legs between some of its item's jobs, which must include all that renew it.
 
-    Each is the curve in force, the age at its start, its first period, the period after its last, and its closing job.
+    Each is its last renewing action, its age at the start, its first period, the one after its last, and its closing job.
     """
     totals = flight.logbooks[item.aircraft].totals[failure.unit]
-    curve, age, aged_from = failure.curve_after(None), mode.age, 0
+    after, age, aged_from = None, mode.age, 0
     for start, stop, job in flight.legs(breaks):
-        yield curve, age + max(0.0, totals[start] - totals[aged_from]), start, stop, job
+        yield after, age + max(0.0, totals[start] - totals[aged_from]), start, stop, job
         if job and job.action >= mode.renewed_from:
-            curve, age, aged_from = failure.curve_after(job.action), 0.0, max(aged_from, job.resumes)
+            after, age, aged_from = job.action, 0.0, max(aged_from, job.resumes)
 
 
-def exposures(flight: Flight) -> list[Exposure]:
-    rows: defaultdict[tuple[Curve, str, float], list[float]] = defaultdict(list)
-    for index, (item, jobs) in enumerate(zip(flight.problem.items, flight.item_jobs, strict=True)):
-        failure = item.failure
-        if failure is None:
-            continue
-        totals = flight.logbooks[item.aircraft].totals[failure.unit]
-        hidden = failure.behaviour == "hidden"
-        for mode in item.modes:
-            in_force, row = None, []
-            breaks = jobs if hidden else [job for job in jobs if job.action >= mode.renewed_from]
-            unseen = min(mode.age, item.age(0)) if hidden else 0.0
-            for curve, age, start, stop, _ in mode_legs(flight, item, failure, mode, breaks):
-                span = totals[stop] - totals[start]
-                if span != 0:
-                    if curve is not in_force:  # hashing a curve for every leg would be slow
-                        in_force, row = curve, rows[curve, failure.behaviour, mode.share]
-                    row += (index, age, span, unseen, start)
-                unseen = 0.0
-    found = []
-    for key, row in rows.items():
-        items, ages, spans, unseens, starts = np.array(row).reshape(-1, 5).T
-        found.append(Exposure(*key, items.astype(np.int64), ages, spans, unseens, starts.astype(np.int64)))
-    return found
+def exposures(flight: Flight, index: int, failure: Failure) -> Iterator[tuple[Mode, list[Exposure]]]:
+    """Each of an item's modes, with the stretches that it flies."""
+    item, jobs = flight.problem.items[index], flight.item_jobs[index]
+    totals, hidden = flight.logbooks[item.aircraft].totals[failure.unit], failure.behaviour == "hidden"
+    for mode in item.modes:
+        breaks = jobs if hidden else [job for job in jobs if job.action >= mode.renewed_from]
+        unseen, found = min(mode.age, item.age(0)) if hidden else 0.0, []
+        for after, age, start, stop, _ in mode_legs(flight, item, failure, mode, breaks):
+            if (span := totals[stop] - totals[start]) != 0:
+                found.append(Exposure(after, age, span, unseen))
+            unseen = 0.0
+        yield mode, found
 
 
 def expected_failures(flight: Flight) -> tuple[Floats, Floats]:
     """By item: the expected failures, and the expected time for which hidden ones stay undetected."""
     count = len(flight.problem.items)
     failures, undetected = np.zeros(count), np.zeros(count)
-    for curve, behaviour, share, item, age, span, unseen, _ in exposures(flight):
+    for (curve, behaviour, share), rows in _by_curve(flight).items():
+        owners, age, span, unseen = np.array(rows).reshape(-1, 4).T
+        item = owners.astype(np.int64)
         if behaviour == "renewal":
             expected = expected_renewals(curve, share, age, span)
         elif behaviour == "hidden":
@@ -86,3 +71,18 @@ def expected_failures(flight: Flight) -> tuple[Floats, Floats]:
             expected = share * (curve.cumulative(age + span) - curve.cumulative(age))
         np.add.at(failures, item, expected)
     return failures, undetected
+
+
+def _by_curve(flight: Flight) -> dict[tuple[Curve, str, float], list[float]]:
+    """The whole fleet's exposures, as flat rows of item, age, span and unseen, so that each curve is called once."""
+    groups: defaultdict[tuple[Curve, str, float], list[float]] = defaultdict(list)
+    for index, item in enumerate(flight.problem.items):
+        if (failure := item.failure) is None:
+            continue
+        for mode, stretches in exposures(flight, index, failure):
+            in_force, rows = None, []
+            for after, age, span, unseen in stretches:
+                if (curve := failure.curve_after(after)) is not in_force:  # hashing it every time would be slow
+                    in_force, rows = curve, groups[curve, failure.behaviour, mode.share]
+                rows += (index, age, span, unseen)
+    return groups

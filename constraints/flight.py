@@ -56,14 +56,6 @@ class Flight:
         start = min(stop, max(resets))
         return Usage(hours[stop] - hours[start], cycles[stop] - cycles[start], days[stop] - days[start])
 
-    def action_clocks(self, index: int) -> tuple[Usage, ...]:
-        """The clocks of all an item's actions at the horizon's end."""
-        return tuple(self.action_clock(index, action) for action in range(len(self.problem.items[index].actions)))
-
-    def last_action(self, index: int) -> int | None:
-        jobs = self.item_jobs[index]
-        return jobs[-1].action if jobs else None
-
 
 def lay_out(problem: Problem, plan: Iterable[Work]) -> Flight:
     """Place every action in time. One that cannot be placed is a violation, and is left out."""

@@ -85,7 +85,8 @@ def _legs(flight: Flight, index: int, floor: Floor, failure: Failure) -> list[tu
     legs: list[tuple[Curve, FloorLeg]] = []
     opening = item.age(service)
     for by_mode in zip(*(mode_legs(flight, item, failure, mode, services) for mode in modes), strict=True):
-        curve, _, start, stop, job = by_mode[0]
+        after, _, start, stop, job = by_mode[0]
+        curve = failure.curve_after(after)
         # A constant rate needs no ages, so the status may not hold those of the heavier actions.
         ages = [age - opening if curve.ages else 0.0 for _, age, *_ in by_mode]
         after_service = [(mode.share, max(0.0, age)) for mode, age in zip(modes, ages, strict=True)]

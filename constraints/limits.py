@@ -29,11 +29,6 @@ class LimitRun(NamedTuple):
     unused: float  # summed over the resets of an interval
     tolerance_cost: float
 
-    @property
-    def clock(self) -> Usage | None:
-        """At the horizon's end; None once a terminating action has ended the limit."""
-        return None if self.legs[-1].job else self.legs[-1].clock
-
 
 def limit_name(limit: Limit) -> str:
     if limit.kind == "directive":

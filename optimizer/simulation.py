@@ -1,0 +1,114 @@
+"""Flies a plan through random failures, many times over. The plan's own work is the same in every run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.checker import check
+from maintplan.constraints.flight import lay_out
+from maintplan.constraints.items import DAYS, Item
+from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem import Problem
+from maintplan.models.curves import Curve, Floats
+from maintplan.optimizer.random_failures import Indices, Runs, draw_failures
+
+Draw = Sequence[tuple[Curve, ...] | None]  # each item's curves under one draw of the parameters; None where certain
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Each array has an entry for each run."""
+
+    assessment: Assessment
+    figures: dict[str, Floats]  # objective, cost, downtime_hours, availability and failures
+    expected: dict[str, float]  # the same figures by the checker
+    spares_demand: dict[str, Floats]  # over the horizon, by spare part or component
+    spares_planned: dict[str, float]
+    spares_supply: dict[str, float]  # of those that the problem stocks
+    groups: Indices  # runs with the same number share their parameters, and so are not independent
+
+
+def simulate(problem: Problem, plan: Plan, runs: int, seed: int, draws: Sequence[Draw] = ()) -> Simulation:
+    """The runs take the `draws` in turn. Without any, the problem's own parameters are certain."""
+    assessment, flight, weights = check(problem, plan), lay_out(problem, plan), problem.objective
+    groups = np.arange(runs) % (len(draws) or runs)
+    failures, cost, hours, downtime = np.zeros((4, runs))
+    planned = _planned_spares(problem, assessment)
+    demand = {name: np.full(runs, amount) for name, amount in planned.items()}
+    # Like parts in a row share their tables.
+    for index, item in sorted(enumerate(problem.items), key=lambda pair: pair[1].part or pair[1].component):
+        if (failure := item.failure) is None:
+            continue
+        drawn = [replace(failure, curves=curves) for draw in draws if (curves := draw[index])] or [failure]
+        count, undetected = draw_failures(flight, index, drawn, Runs(seed, groups))
+        hour_price = problem.aircraft[item.aircraft].downtime_cost_per_hour
+        failures += count
+        cost += failure.cost * count
+        hours += failure.ground_hours * count
+        downtime += hour_price * failure.ground_hours * count + failure.undetected_cost * undetected
+        for name, amount in _spares_for_a_failure(problem, item).items():
+            demand[name] += amount * count
+
+    failure_prices = [item.failure.cost if item.failure else 0.0 for item in problem.items]
+    by_failures = (
+        weights.cost_weight * cost + weights.downtime_weight * downtime + weights.reliability_weight * failures
+    )
+    expected_hours, failure_hours = sum(assessment.downtime_hours.values()), assessment.downtime_hours["failures"]
+    fleet_hours = 24 * sum(float(aircraft.usage[DAYS].sum()) for aircraft in problem.aircraft) or 1.0
+    up = 1 - _hours_in_visits(problem, assessment) / fleet_hours
+    expected = {
+        "objective": assessment.objective,
+        "cost": assessment.criteria["cost"].amount,
+        "downtime_hours": expected_hours,
+        "availability": max(0.0, up - failure_hours / fleet_hours),
+        "failures": assessment.expected_failures,
+    }
+    figures = {
+        "objective": assessment.objective - assessment.parts["failures"] + by_failures,
+        "cost": expected["cost"] - float(assessment.item_failures @ failure_prices) + cost,
+        "downtime_hours": expected_hours - failure_hours + hours,
+        "availability": np.maximum(up - hours / fleet_hours, 0),
+        "failures": failures,
+    }
+    supply = {spare.name: float(spare.supply[-1]) for spare in problem.spares}
+    return Simulation(assessment, figures, expected, demand, planned, supply, groups)
+
+
+def _hours_in_visits(problem: Problem, assessment: Assessment) -> float:
+    """A visit takes its ground hours and its actions'; one that grounds the aircraft, at least its long actions' days."""
+    horizon = problem.horizon
+    hours = [problem.visits[visit.kind].ground_hours for visit in assessment.visits]
+    long_days: list[set[int]] = [set() for _ in assessment.visits]
+    for task in assessment.tasks:
+        action = problem.items[task.work.item].actions[task.work.action]
+        hours[task.visit] += action.ground_hours
+        if action.duration and problem.visits[assessment.visits[task.visit].kind].grounds:
+            stop = min((task.last_day - horizon.start).days + 1, horizon.days)
+            long_days[task.visit].update(range(task.work.period * horizon.days_per_period, stop))
+    return sum(max(own, 24 * len(days)) for own, days in zip(hours, long_days, strict=True))
+
+
+def _spares_for_a_failure(problem: Problem, item: Item) -> Mapping[str, float]:
+    """Those of the item's heaviest action that takes any. An item that names none is its own spare part."""
+    for action in reversed(item.actions):
+        if action.spares:
+            return {problem.spares[spare].name: amount for spare, amount in action.spares.items()}
+    return {item.part or item.component: 1.0}
+
+
+def _planned_spares(problem: Problem, assessment: Assessment) -> dict[str, float]:
+    taken = assessment.spares_demand.sum(axis=1).tolist()
+    planned = {spare.name: amount for spare, amount in zip(problem.spares, taken, strict=True)}
+    replacements: dict[tuple[int, int], str] = {}
+    for index, item in enumerate(problem.items):
+        if item.failure and not any(action.spares for action in item.actions):
+            name = item.part or item.component
+            planned.setdefault(name, 0.0)
+            if item.failure.last_action is not None or sum(action.share for action in item.actions) > 1 - 1e-9:
+                replacements[index, len(item.actions) - 1] = name
+    for task in assessment.tasks:
+        if (task.work.item, task.work.action) in replacements:
+            planned[replacements[task.work.item, task.work.action]] += 1
+    return planned
