@@ -80,4 +80,6 @@ def _find_separator(sample: str, roles: Roles) -> str:
         width = len(rows[start]) if max(scores) else widths.most_common(1)[0][0]
         return max(scores), width > 1, widths[width]
 
-    return max(_SEPARATORS, key=merit)
+    best = max(_SEPARATORS, key=merit)
+    # Headers and titles hold spaces too, so spaces separate only where nothing else finds any columns.
+    return " " if merit(best)[0] == 0 and merit(" ")[0] >= max(2, len(roles.required)) else best

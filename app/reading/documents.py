@@ -14,9 +14,12 @@ from maintplan.reading.workbooks import Workbook, is_workbook
 
 def read_document(path: str | os.PathLike[str]) -> Document:
     """Read a YAML or JSON config, or a workbook that holds a whole problem."""
-    content, name = read_file(path), str(path)
+    return parse_document(read_file(path), str(path))
+
+
+def parse_document(content: bytes, name: str) -> Document:
     if is_workbook(content):
-        return read_problem_workbook(Workbook(content, name), Path(path).name)
+        return read_problem_workbook(Workbook(content, name), Path(name).name)
     check_file_size(name, len(content), MAX_CONFIG_BYTES)
     text, warnings = decode(content, name, None, can_be_set=False)
     return replace(parse_yaml(text, name), warnings=tuple(warnings))

@@ -2,17 +2,27 @@
 
 import os
 import stat
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.reading.cells import quoted
 from maintplan.reading.limits import MAX_FILE_BYTES, MEGABYTE
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file that came with a request. It can stand where a path is refused."""
+
+    name: str
+    content: bytes = field(repr=False)
 
 
 def locate(path: str | os.PathLike[str], folder: Path | None, place: str = "") -> Path:
     """The path as seen from `folder`. Without a folder, no path may be named at all."""
     if folder is None:
-        mend = 'Give the content itself; a table goes as a list of rows or as {"text": "..."}.'
-        raise InputError(Fault(place, "a file cannot be named here", mend))
+        mend = "Send the file's content under 'files', or give a table as a list of rows."
+        raise InputError(Fault(place, f"the file {quoted(str(path))} is not part of the request", mend))
     located = folder / path
     # A config written on Windows should work elsewhere too.
     if "\\" in str(path) and not os.path.exists(located):

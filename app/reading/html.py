@@ -69,4 +69,4 @@ def _grid(table: Any, name: str) -> Grid:
         if any(row):
             rows.append(row)
             numbers.append(number)
-    return Grid(name, rows, numbers)
+    return Grid(name, rows, numbers, usual_decimal=None)

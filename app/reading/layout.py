@@ -12,6 +12,7 @@ from maintplan.reading.options import ReadingOptions
 from maintplan.reading.table import FAULTS_PER_COLUMN, Table
 
 _TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
+_RULE = re.compile(r"[-–—=+:` ]*")  # a drawn line, or the fence around pasted text
 _UNIT = re.compile(r"[(\[]?(?:-|h|hrs?|hours|fh|fc|cycles|days|h/day|fh/day|fc/day|usd|eur|[$€]|ч|часы)?[)\]]?", re.I)
 
 
@@ -22,7 +23,7 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     check_size(grid.name, columns=max(map(len, grid.rows)))
     start = find_header(grid.rows, roles)
     header = grid.rows[start]
-    kept = [index for index in range(start + 1, len(grid.rows)) if grid.rows[index] != header]
+    kept = [index for index in range(start + 1, len(grid.rows)) if not _is_decoration(grid.rows[index], header)]
     check_size(grid.name, rows=len(kept))
     warnings = list(grid.warnings)
     for end, is_no_entry, what in ((0, _is_units, "units"), (-1, _is_total, "a total")):
@@ -36,9 +37,15 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     return table
 
 
+def _is_decoration(row: Sequence[Cell], header: Sequence[Cell]) -> bool:
+    for cell in row:
+        if not isinstance(cell, str) or not _RULE.fullmatch(cell):
+            return row == header
+    return True
+
+
 def _is_units(row: Sequence[Cell]) -> bool:
-    units = all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in row)
-    return units and len(row) > 1 and any(cell not in ("", "-") for cell in row[1:])
+    return all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in row) and any(row[1:])
 
 
 def _is_total(row: Sequence[Cell]) -> bool:

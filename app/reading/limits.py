@@ -10,11 +10,13 @@ MAX_CELLS = 6_000_000
 
 MAX_CONFIG_BYTES = 10 * MEGABYTE
 MAX_NESTING = 32
-MAX_CONFIG_VALUES = 500_000  # keys and values, counted with every alias written out
+MAX_CONFIG_VALUES = 500_000  # keys, values and the two ends of each list or mapping, with every alias written out
 
 MAX_REQUEST_BYTES = 20 * MEGABYTE
+MAX_JSON_VALUES = 1_000_000
 
 MAX_PERIODS = 4_000
 MAX_ACTIONS = 16  # of one component
+MAX_AIRCRAFT = 20_000
 MAX_ITEMS = 200_000
 MAX_ITEM_PERIODS = 50_000_000

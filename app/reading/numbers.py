@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
-from maintplan.reading.cells import Ambiguous, Cell, CellError, quoted
+from maintplan.reading.cells import Ambiguous, Cell, CellError, cell_text, quoted
 from maintplan.reading.options import DecimalMark, setting
 
 
@@ -22,6 +22,7 @@ _TO_PLAIN = {
     ",": str.maketrans(",", ".", ". '’\u2009"),
 }
 _HOURS = re.compile(r"(\d{1,9}|\d{1,3}(?:[,. ]\d{3}){1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_ONE_GROUP = re.compile(r"[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _CURRENCY_SIGNS = "$€£₽¥ "
 _LONGEST = 80
 
@@ -47,6 +48,19 @@ def decimal_marks_shown(cells: Iterable[Cell]) -> set[DecimalMark]:
     """The marks proven by cells that can be read in one way only."""
     marked = (readings(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
     return {mark for values in marked if len(values) == 1 for mark in values}
+
+
+def decimal_mark_by_grouping(cells: Collection[Cell]) -> DecimalMark | None:
+    """The decimal mark of a column such as 850, 950, 1,050, where the mark that is seen must group thousands.
+
+    A format that keeps a zero as its third decimal would have written 850,000. One that groups marks all from 1000 up.
+    """
+    plain = [float(text) for text in map(cell_text, cells) if text.isdecimal()]
+    grouped = [match for cell in cells if isinstance(cell, str) and (match := _ONE_GROUP.fullmatch(cell))]
+    marks = {match[1] for match in grouped}
+    if len(marks) == 1 and 100 <= max(plain, default=0) < 1000 and any(match[0][-1] == "0" for match in grouped):
+        return "." if marks == {","} else ","
+    return None
 
 
 def to_number(cell: Cell, decimal: DecimalMark | None, *, stated: bool = False) -> float:

@@ -10,7 +10,7 @@ from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.cells import Grid, quoted
 from maintplan.reading.delimited import delimited_grid
 from maintplan.reading.encodings import decode
-from maintplan.reading.files import locate, read_file
+from maintplan.reading.files import Attachment, locate, read_file
 from maintplan.reading.headers import TITLE_ROWS, Roles, header_key
 from maintplan.reading.html import declared_charset, html_grids, is_html
 from maintplan.reading.inline import frame_grid, list_grid
@@ -64,7 +64,10 @@ def read_table(
             return table_of(delimited_grid(value.lstrip("\ufeff"), name, roles, options.separator), roles, options)
         source = value
     if isinstance(source, str | os.PathLike):
-        return table_of(_file_grid(locate(source, folder, name), name, roles, options), roles, options)
+        path = locate(source, folder, name)
+        source = Attachment(str(path), read_file(path))
+    if isinstance(source, Attachment):
+        return table_of(_file_grid(source, name, roles, options), roles, options)
     if isinstance(source, list | tuple):
         headers, body = list_grid(source, name, roles)
     elif any(kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas") for kind in type(source).__mro__):
@@ -80,14 +83,15 @@ def _unpack(source: Mapping[Any, Any], name: str, options: ReadingOptions) -> tu
         mend = did_you_mean(unknown[0], known) + " Rows go in a list."
         raise InputError(Fault(name, f"a table has no key {quoted(unknown[0])}", mend))
     given = [key for key in ("file", "text") if key in source]
-    if len(given) != 1 or not isinstance(source[given[0]], str if given == ["text"] else str | os.PathLike):
+    kind = str if given == ["text"] else str | os.PathLike | Attachment
+    if len(given) != 1 or not isinstance(source[given[0]], kind):
         raise InputError(Fault(name, "a table needs either 'file', with a path, or 'text', with CSV"))
     own = checked_options(options.model_dump() | {key: source[key] for key in source if key not in given}, f"{name}.")
     return given[0], source[given[0]], own
 
 
-def _file_grid(path: Path, purpose: str, roles: Roles, options: ReadingOptions) -> Grid:
-    content, name = read_file(path), str(path)
+def _file_grid(file: Attachment, purpose: str, roles: Roles, options: ReadingOptions) -> Grid:
+    content, name = file.content, file.name
     if is_workbook(content):
         book = Workbook(content, name)
         return book.grid(_choose_sheet(book, purpose, roles, options.sheet))

@@ -13,6 +13,9 @@ from maintplan.reading.limits import MAX_CONFIG_VALUES, MAX_NESTING
 
 KeyPath = tuple[str | int, ...]
 
+_LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_LARGE = 20_000  # values, after which the rest are counted before they are built
+_TOO_DEEP = f"the nesting is over the limit of {MAX_NESTING} levels", "Check the brackets."
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _DECIMAL = re.compile(r"[-+]?(?:(?:0|[1-9][0-9]*(?:_[0-9]{3})*)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _WORDS: dict[str, object] = {
@@ -52,7 +55,7 @@ def parse_yaml(text: str, name: str) -> Document:
     """Read YAML, or JSON, from text."""
     # Text pasted from a web page or a word processor is often indented with no-break spaces.
     text = text.replace("\u00a0", " ").encode("utf-8", "replace").decode()
-    builder = _Builder(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), name)
+    builder = _Builder(text, name)
     try:
         data = builder.document()
     except yaml.YAMLError as error:
@@ -68,6 +71,8 @@ def _syntax_fault(error: yaml.YAMLError, text: str, name: str) -> Fault:
         line = text.count("\n", 0, control.start() if control else 0) + 1
         return Fault(f"{name}, line {line}", "YAML does not allow a control character", "Remove it.")
     line = error.problem_mark.line
+    if "nesting depth" in str(error.problem):  # The parser looks ahead, and can meet a limit of its own first.
+        return Fault(f"{name}, line {line + 1}", *_TOO_DEEP)
     mend = "Check the indentation and brackets, and put quotes around text that holds ': ' or starts with a sign."
     if "\t" in "".join(text.split("\n")[line : line + 1]):
         mend = "Indent with spaces, not tabs."
@@ -81,12 +86,14 @@ def _syntax_fault(error: yaml.YAMLError, text: str, name: str) -> Fault:
 class _Builder:
     """Builds values from the parser's events, so that limits hold before anything large exists."""
 
-    def __init__(self, events: Iterator[Any], name: str) -> None:
+    def __init__(self, text: str, name: str) -> None:
         self.faults: list[Fault] = []
         self.origins: dict[KeyPath, str] = {}
-        self._events, self._name = events, name
+        self._text, self._name = text, name
+        self._events: Iterator[Any] = yaml.parse(text, _LOADER)
         self._anchors: dict[str, tuple[object, int, int]] = {}  # the value, its size and its depth
         self._size = self._deepest = 0
+        self._written: int | None = None  # the size of the whole text, with its aliases as they stand
 
     def document(self) -> object:
         data = None
@@ -108,10 +115,14 @@ class _Builder:
         self._size += size
         self._deepest = max(self._deepest, depth)
         if depth > MAX_NESTING:
-            raise self._refusal(event, f"the nesting is over the limit of {MAX_NESTING} levels", "Check the brackets.")
-        if self._size > MAX_CONFIG_VALUES:
+            raise self._refusal(event, *_TOO_DEEP)
+        if self._size > _LARGE and self._written is None:
+            loader = _LOADER(self._text)
+            # The compiled parser can count its events ten times as fast as they can be built. Four frame the document.
+            self._written = loader.raw_parse() - 4 if hasattr(loader, "raw_parse") else 0
+        if max(self._size, self._written or 0) > MAX_CONFIG_VALUES:
             message = f"with its aliases written out, the config is over the limit of {MAX_CONFIG_VALUES:,} values"
-            raise self._refusal(event, message, "Move long tables into CSV files.")
+            raise InputError(*self.faults, Fault(self._name, message, "Move long tables into CSV files."))
 
     def _value(self, event: Any, path: KeyPath) -> object:
         if isinstance(event, yaml.AliasEvent):
@@ -126,7 +137,7 @@ class _Builder:
                 event, f"the tag {quoted(event.tag)} is not supported", "Remove it, or put the text in quotes."
             )
         size_before, deepest_before, self._deepest = self._size, self._deepest, 0
-        self._count(event, 1, len(path))
+        self._count(event, 1 if isinstance(event, yaml.ScalarEvent) else 2, len(path))
         if isinstance(event, yaml.ScalarEvent):
             self._size += len(event.value) // 100  # An alias of a long text multiplies it too.
             value = event.value if event.style or event.tag else plain_value(event.value)

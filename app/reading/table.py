@@ -10,7 +10,7 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, cell_text, quoted
 from maintplan.reading.dates import half_converted, orders_shown, to_datetime
 from maintplan.reading.headers import Roles, header_key
-from maintplan.reading.numbers import decimal_marks_shown, readings, to_number
+from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, readings, to_number
 from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
 
 Value = TypeVar("Value")
@@ -20,6 +20,8 @@ FAULTS_PER_COLUMN = 10
 _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", "none", "\\n"))
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
+# How a spreadsheet writes its errors into a text file.
+_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#ССЫЛКА!", "#ЗНАЧ!"))
 # The dot in an ID such as 32.40 says nothing about the decimal mark.
 ID_ROLES = ("id", "aircraft", "component", "action", "ata", "type")
 
@@ -145,7 +147,7 @@ class Table:
             )
 
         def value_of(cell: Cell) -> Value | None:
-            if isinstance(cell, Unreadable):
+            if isinstance(cell, Unreadable) or cell in _ERRORS:
                 raise CellError(f"the cell holds {cell}", "Put a plain value there.")
             if not isinstance(cell, str) or cell.lower() not in nothing:
                 return read(cell)
@@ -203,7 +205,15 @@ class Table:
         shown = shown or self._decimal_marks_of_table
         if shown:
             return next(iter(shown)) if len(shown) == 1 else None
-        return None if any("," in cell for cell in marked) else self._body.usual_decimal
+        if self._body.usual_decimal and not any("," in cell for cell in marked):
+            return self._body.usual_decimal
+        if decimal := decimal_mark_by_grouping(set(self.cells(role))):
+            example = min(cell for cell in marked if readings(cell))
+            self.warnings.append(
+                f"{self.name}, column {self.header(role)}: '{example}' was read as {readings(example)[decimal]:g}. "
+                f"If that is wrong: {setting('decimal', 'the mark that the file uses')}"
+            )
+        return decimal
 
     @cached_property
     def _decimal_marks_of_table(self) -> set[DecimalMark]:

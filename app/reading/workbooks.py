@@ -40,7 +40,8 @@ class Workbook:
                 if row:
                     rows[number] = row
             _fill_merged(rows, merged)
-        return Grid(name, list(rows.values()), list(rows))
+        # Real numbers are not stored as text, so text such as 1.234 may come from any country.
+        return Grid(name, list(rows.values()), list(rows), usual_decimal=None)
 
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:

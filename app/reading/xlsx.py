@@ -19,6 +19,7 @@ from maintplan.reading.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, MEGABYTE
 from maintplan.reading.number_formats import number_reader
 
 _CODED_CHARACTER = re.compile("_x([0-9A-Fa-f]{4})_")
+_MOST_ELEMENTS = 4_000_000
 _DIGITS = "0123456789"
 
 
@@ -76,10 +77,15 @@ class Xlsx:
     def _check_size(self, path: str, name: str) -> None:
         """Counting tags is a hundred times as fast as parsing them."""
         rows = cells = 0
+        open_row = b""
         with self._archive.open(path) as part:
             while chunk := part.read(4 * MEGABYTE):
-                rows, cells = rows + chunk.count(b"</c></row>"), cells + chunk.count(b"</c>")
-                check_size(name, rows=rows - 1, cells=cells)
+                text = (open_row + chunk).replace(b"</x:", b"</")  # Some exporters give every tag this prefix.
+                *closed, open_row = text.split(b"</row>")
+                counts = [row.count(b"</c>") for row in closed]
+                rows, cells = rows + len(counts) - counts.count(0), cells + sum(counts)
+                check_size(name, rows=rows - 1, columns=max([*counts, open_row.count(b"</c>")]), cells=cells)
+                open_row = open_row[-MEGABYTE:]
 
     def _cell(self, cell: Element, strings: list[str]) -> Cell:
         kind, space = cell.get("t", "n"), cell.tag[:-1]
@@ -131,12 +137,17 @@ class Xlsx:
                 raise ValueError("a workbook defines no entities")
             part.seek(0)
             wanted: dict[str, str] = {}
+            entries = unclaimed = 0  # Both stay in memory: the entries' husks, and the elements since the last entry.
             for _, element in iterparse(part):
+                unclaimed += 1
+                if entries + unclaimed > _MOST_ELEMENTS:
+                    raise ValueError("no spreadsheet writes so many elements")
                 if element.tag not in wanted:
                     tag = element.tag.rpartition("}")[2]
                     wanted[element.tag] = tag if tag in tags else ""
                 if tag := wanted[element.tag]:
                     yield tag, element
+                    entries, unclaimed = entries + 1, 0
                     element.clear()
 
 
