@@ -38,6 +38,7 @@ class Panel:
 class Section:
     title: str
     panels: Sequence[Panel]
+    findings: Sequence[str] = ()
     choice: bool = False  # of the sections so marked, the reader picks one at a time
 
 

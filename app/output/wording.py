@@ -2,6 +2,7 @@
 
 import math
 
+from maintplan.cli.terminal import format_number
 from maintplan.output.summary import Summary
 
 _LABELS = {
@@ -32,6 +33,12 @@ def percent(share: float | None) -> str:
     if share is None or not math.isfinite(share):
         return "-"
     return f"{share:.2%}" if abs(share) < 0.1 else f"{share:.1%}"
+
+
+def estimate(value: float | None, interval: tuple[float, float] | None) -> str:
+    """A figure with its interval in brackets."""
+    ends = [f"{end:.2g}" if end > 1e12 or 0 < abs(end) < 1e-12 else format_number(end) for end in interval or ()]
+    return format_number(value) + (f" ({' to '.join(ends)})" if ends else "")
 
 
 def counted(count: int, noun: str) -> str:
