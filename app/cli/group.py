@@ -23,7 +23,10 @@ _COMMANDS: dict[str, str] = {
     "init": "init:init",
     "plan": "plan:plan",
     "check": "check:check",
+    "roll": "roll:roll",
+    "export": "export:export",
     "schema": "init:schema",
+    "serve": "serve:serve",
 }
 
 

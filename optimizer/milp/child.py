@@ -16,7 +16,7 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 class Child:
     def __init__(self) -> None:
-        # A session of its own keeps the terminal's Ctrl-C from it. It ends by itself when this process closes its input.
+        # A session of its own keeps the terminal's Ctrl-C from it. It ends by itself when its input is closed.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "maintplan.optimizer.milp.worker"],
             stdin=subprocess.PIPE,

@@ -13,7 +13,7 @@ from maintplan.optimizer.milp.child import Child
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.program import Indices, Program
 from maintplan.optimizer.milp.pruning import price_variables
-from maintplan.optimizer.milp.size import Size, free_gigabytes, refuse_if_too_big, size_of
+from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
 
 _POLL_SECONDS = 0.02
 _LAST_GIGABYTES = 0.3  # the solver is stopped before the machine starts to swap or kill
@@ -26,14 +26,13 @@ class _StoppedError(Exception):
 def run_milp(model: Model, ledger: Ledger, *, solver: str = "highs", threads: int = 1) -> None:
     """Offer plans and bounds to the ledger until it is over or has its proof. Plans offered by others are used too.
 
-    Raises `TooBigError` beforehand where memory would not do, and `SolverError` if the solver fails with no plan in hand.
+    Raises `TooBigError` beforehand where memory would not do, and `SolverError` if it fails with no plan.
     """
-    room = free_gigabytes()
-    refuse_if_too_big(size_of(model), room)
+    refuse_if_too_big(size_of(model), free_gigabytes())
     with Child() as child:
         run = _Run(ledger, child, solver, threads)
         try:
-            run.solve(model, room)
+            run.solve(model)
         except _StoppedError:
             if not ledger.proven:
                 ledger.notes.append(f"The exact solver was stopped while {run.doing}.")
@@ -48,7 +47,7 @@ class _Run:
         self._ledger, self._child, self._solver, self._threads = ledger, child, solver, threads
         self.doing = "building its model"
 
-    def solve(self, model: Model, room: float) -> None:
+    def solve(self, model: Model) -> None:
         ledger = self._ledger
         if self._solver != "highs":
             self._child.send("find_solver", name=self._solver)
@@ -56,11 +55,7 @@ class _Run:
                 message = f"Pyomo finds no solver called '{self._solver}' on this machine"
                 raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
 
-        def watch(variables: int, entries: int) -> None:
-            self._stop_if_over()
-            refuse_if_too_big(Size(variables, entries), room)
-
-        formulation = Formulation(model, watch)
+        formulation = Formulation(model, self._stop_if_over)
         program = formulation.program
         self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
         duals = np.zeros(len(program.low))

@@ -9,17 +9,23 @@ from maintplan.optimizer.kernels.layout import Genes
 from maintplan.optimizer.milp.capacities import Capacities
 from maintplan.optimizer.milp.clocks import add_clock, clocks_of, split_clocks
 from maintplan.optimizer.milp.program import Builder, Flags, Indices, joined
+from maintplan.optimizer.milp.size import Size, free_gigabytes, refuse_if_too_big
 from maintplan.optimizer.milp.starts import Starts, actions_of, add_starts
 from maintplan.optimizer.milp.states import StateFlows
 from maintplan.optimizer.milp.visits import NO_VISITS, ItemWork, Visits, add_visits, forbid_overlaps
 
 
 class Formulation:
-    def __init__(self, model: Model, watch: Callable[[int, int], None] = lambda variables, entries: None) -> None:
-        """`watch` is told the size so far, often, and may raise to stop the building."""
-        self._model, builder = model, Builder()
+    def __init__(self, model: Model, interrupt: Callable[[], None] = lambda: None) -> None:
+        """`interrupt` is called often, and may raise. Raises `TooBigError` once memory would not do."""
+        self._model, builder, room = model, Builder(), free_gigabytes()
+
+        def watch(arcs: int = 0) -> None:
+            interrupt()
+            refuse_if_too_big(Size(builder.width + arcs, builder.entries + 3 * arcs), room)
+
         self._capacities = Capacities(builder, model)
-        flows = StateFlows(builder, model, lambda arcs: watch(builder.width + arcs, builder.entries + 3 * arcs))
+        flows = StateFlows(builder, model, watch)
         starts: list[Starts] = []
         visits: list[Visits] = []
         for number, aircraft in enumerate(model.arrays["aircraft"]):
@@ -34,7 +40,7 @@ class Formulation:
                 if not aircraft["visits_matter"]:
                     forbid_overlaps(builder, own, model.periods)
                 work.append(ItemWork(own, actions_of(model, item)["kinds"][own.action]))
-                watch(builder.width, builder.entries)
+                watch()
             visits.append(add_visits(builder, model, number, work) if aircraft["visits_matter"] else NO_VISITS)
             starts += [each.starts for each in work]
             self._capacities.add_aircraft(list(zip(items, (each.starts for each in work), strict=True)), visits[-1])
@@ -75,6 +81,14 @@ class Formulation:
         kinds = np.zeros(arrays["open_kinds"].shape, np.int64)
         kinds[arrays["items"]["aircraft"][item], period] = kind
         return np.append(starts.column[doing], self._visits.column[self._visits_of(doing, kinds)])
+
+    def decisions(self) -> tuple[Indices, Indices]:
+        """Rows of column, item, action and period; and of column, aircraft, kind, continues and period."""
+        starts, visits = self._starts, self._visits
+        return (
+            np.column_stack((starts.column, self._item, starts.action, starts.start)),
+            np.column_stack((visits.column, self._aircraft, visits.kind, visits.continues, visits.period)),
+        )
 
     def _place(self) -> tuple[Indices, Indices]:
         return self._model.arrays["items"]["aircraft"][self._item], self._starts.start
