@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from maintplan.models.errors import Fault, InputError, MaintplanError, SolverError
 
 if TYPE_CHECKING:
-    from maintplan.api import check, load, solve
+    from maintplan.api import check, load, roll, solve
     from maintplan.config.schema import json_schema
     from maintplan.optimizer.result import Progress
-    from maintplan.results import Check, NoPlanError, Problem, Result
+    from maintplan.results import Check, NoPlanError, Problem, Result, Roll
 
 __all__ = [
     "Check",
@@ -23,19 +23,21 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Roll",
     "SolverError",
     "check",
     "json_schema",
     "load",
+    "roll",
     "solve",
 ]
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "api": ("check", "load", "solve"),
+    "api": ("check", "load", "roll", "solve"),
     "config.schema": ("json_schema",),
     "optimizer.result": ("Progress",),
-    "results": ("Check", "NoPlanError", "Problem", "Result"),
+    "results": ("Check", "NoPlanError", "Problem", "Result", "Roll"),
 }
 
 if not TYPE_CHECKING:  # a type checker would otherwise accept any name

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
+from maintplan.config.rolling import roll_status
 from maintplan.constraints import checker
 from maintplan.constraints.plan import Plan
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.result import Method, Progress
-from maintplan.results import Check, Problem, Result
+from maintplan.results import Check, Problem, Result, Roll
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -86,12 +87,25 @@ def check(problem: Problem | ConfigSource, schedule: "TableSource | Result") -> 
     return Check(project.problem, checker.check(project.problem, plan), warnings)
 
 
+def roll(config: ConfigSource, done: "TableSource | Result", to: date) -> Roll:
+    """The status on a later day, from the work done between the horizon's start and that day.
+
+    The work may fall on any day, so this takes the config itself, and reads it anew in daily periods.
+    """
+    if isinstance(config, Problem) or not isinstance(to, date):
+        raise InputError(Fault("roll", "it takes a config's path or mapping, the work done, and a date"))
+    return Roll(roll_status(config, _table(done), date(to.year, to.month, to.day)))
+
+
 def _project(problem: Problem | ConfigSource) -> Project:
     return problem._project if isinstance(problem, Problem) else load_project(problem)
 
 
 def _plan(project: Project, schedule: "TableSource | Result") -> tuple[Plan, list[str]]:
-    """A result goes by names and dates like any other schedule, since it may be that of another problem."""
     warnings = list(project.warnings)
-    source = schedule.schedule if isinstance(schedule, Result) else schedule
-    return project.schedule(source, warn=warnings.append), warnings
+    return project.schedule(_table(schedule), warn=warnings.append), warnings
+
+
+def _table(schedule: "TableSource | Result") -> object:
+    """A result goes by names and dates like any other schedule, since it may be that of another problem."""
+    return schedule.schedule if isinstance(schedule, Result) else schedule

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from maintplan.config.project import Project
+from maintplan.config.rolling import RolledStatus
 from maintplan.constraints import problem as engine
 from maintplan.constraints.assessment import Assessment
 from maintplan.models.errors import MaintplanError
@@ -178,6 +179,28 @@ class Check(_Planned):
 
     def __repr__(self) -> str:
         return f"<Check: {'legal' if self.legal else 'not legal'}, objective {self.objective:,.2f}>"
+
+
+class Roll:
+    """What `roll` worked out."""
+
+    def __init__(self, rolled: RolledStatus) -> None:
+        self._rolled = rolled
+
+    @property
+    def status(self) -> "DataFrame":
+        """The table for the `status` key of a config that starts on the new day."""
+        return frame_of(self._rolled.table)
+
+    @property
+    def edits(self) -> tuple[str, ...]:
+        """What else in the config must change, such as the stock of spares."""
+        return self._rolled.edits
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Limits that were overflown, and long actions that are still under way."""
+        return self._rolled.warnings
 
 
 def frame_of(table: Table) -> "DataFrame":

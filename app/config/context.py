@@ -10,6 +10,7 @@ from pathlib import Path
 from maintplan.config.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions, Table, read_table
+from maintplan.reading.files import Attachment
 from maintplan.reading.headers import header_key
 
 Key = tuple[str | int, ...]
@@ -92,9 +93,10 @@ class Context:
         """
         if source is None:
             return None
-        in_file = isinstance(source, str | Path) or (isinstance(source, Mapping) and "file" in source)
+        file = source.get("file") if isinstance(source, Mapping) else source
+        in_file = isinstance(file, Attachment) or (isinstance(file, str | Path) and self.folder is not None)
         # The reader names a file by its path, and picks a workbook's sheet by this name.
-        name = (sheet or str(key[-1])) if in_file and self.folder is not None else self.place(key)
+        name = (sheet or str(key[-1])) if in_file else self.place(key)
         try:
             table = read_table(
                 source, required, optional, name=name, folder=self.folder, options=self.options, aliases=aliases

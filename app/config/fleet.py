@@ -15,7 +15,7 @@ from maintplan.constraints.items import CYCLES, HOURS
 from maintplan.constraints.problem import Aircraft
 from maintplan.models.curves import Floats
 from maintplan.reading import Table, month_number
-from maintplan.reading.limits import MAX_ITEM_PERIODS
+from maintplan.reading.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
 
 _RATES = ("hours_per_day", "cycles_per_day")
 _MOST_PER_DAY = (24.0, 10_000.0)
@@ -94,6 +94,10 @@ class Fleet:
             return {}
         if not len(table) and not context.damaged("aircraft"):
             context.fault(table.name, "there are no aircraft", "Add a row for each.")
+        if len(table) > MAX_AIRCRAFT:
+            message = f"{len(table):,} is over the limit of {MAX_AIRCRAFT:,} aircraft"
+            context.fault(table.name, message, "Plan the fleet in parts.")
+            context.raise_faults()
         refuse_oversize(context, table.name, len(table), "aircraft", self._horizon.periods, MAX_SERIES_PERIODS)
         rows = Rows(context, table)
         ids = enumerate(table.texts("id"))

@@ -15,7 +15,7 @@ from maintplan.config.context import Context, Key
 from maintplan.config.failure_schema import FORMS
 from maintplan.config.schema import Config
 from maintplan.config.wording import wording
-from maintplan.models.errors import did_you_mean
+from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import ReadingOptions
 
 _LISTS = ("components", "visits", "overrides", "directives")
@@ -55,6 +55,8 @@ def validated(context: Context, reading: ReadingOptions | None) -> Config:
             return Config.model_validate(data, context=settings)
         except ValidationError as error:
             breaches = _breaches(data, error)
+        except UnicodeEncodeError:  # pydantic cannot quote half a surrogate pair, which JSON allows
+            raise InputError(Fault(context.place(()), "some text is not valid Unicode", "Type it again.")) from None
         if first_pass:
             _report(context, breaches)
             first_pass = False

@@ -1,0 +1,109 @@
+"""The status rolled forward, against clocks worked out by hand and against flying the whole schedule."""
+
+import random
+from datetime import date, timedelta
+
+import pytest
+
+import maintplan
+from maintplan.config.rolling import roll_status
+from maintplan.output.table import csv_bytes
+from support.configs import WEIBULL, config, pump, status
+
+START, MARCH = date(2027, 1, 4), date(2027, 3, 1)
+AD = {"id": "AD", "component": "pump", "action": "inspect", "due": {"hours": 500}, "repeat": {"hours": 350}}
+
+
+def work(day, action, aircraft="A"):
+    return {"date": day, "aircraft": aircraft, "component": "pump", "action": action}
+
+
+def rows_of(rolled, *columns):
+    table = rolled.table.columns
+    return {row[:2]: row[2:] for row in zip(*(table[name] for name in ("aircraft", "action", *columns)), strict=True)}
+
+
+def test_clocks_run_from_the_very_day_of_the_work():
+    rows = status({"action": "replace", "hours_since": 1000}, {"action": "inspect", "hours_since": 20})
+    done = [work("2026-12-01", "replace"), work("2027-01-27", "inspect"), work("2027-02-03", "replace")]
+    rolled = roll_status(config(status=rows), done, date(2027, 2, 3))
+    assert rows_of(rolled, "hours_since", "cycles_since", "days_since", "state") == {
+        ("A", "inspect"): (70, 28, 7, "done"),
+        ("A", "replace"): (1300, None, None, None),
+        ("B", "inspect"): (150, 180, 30, "never_done"),
+        ("B", "replace"): (150, 180, 30, "never_done"),
+    }
+    assert (rolled.actions_done, rolled.warnings) == (1, ())
+
+
+def test_a_unit_without_usage_stays_unknown_after_a_reset():
+    fleet = [{"id": "A", "hours_per_day": 1}]
+    rolled = roll_status(config(aircraft=fleet), [work("2027-02-01", "replace")], MARCH)
+    assert rows_of(rolled, "hours_since", "cycles_since")["A", "replace"] == (28, None)
+
+
+def test_an_overrun_is_still_owed():
+    source = config(components=[pump({"tolerance": {"hours": 50}})])
+    rolled = roll_status(source, [work("2027-02-05", "inspect")], MARCH)
+    assert rows_of(rolled, "hours_since", "hours_owed")["A", "inspect"] == (240, 20)
+
+
+def test_directives_keep_their_states():
+    closed = {"id": "closed", "component": "pump", "action": "inspect", "due": {"days": 400}}
+    rows = status({"action": "closed", "state": "done"})
+    source = config(directives=[AD | {"terminated_by": "replace"}, closed], status=rows)
+    states = rows_of(roll_status(source, [work("2027-01-11", "replace")], date(2027, 1, 20)), "state")
+    found = [states[aircraft, name][0] for aircraft in "AB" for name in ("AD", "closed")]
+    assert found == ["terminated", "done", "never_done", "never_done"]
+
+
+def test_what_else_must_change_is_listed_and_an_overflight_is_a_warning():
+    replace = {"spares": {"kit": 1}, "duration": {"days": [9, 4, 2]}}
+    stock = {"stock": 2, "deliveries": [{"date": day, "quantity": 3} for day in ("2027-02-28", "2027-03-01")]}
+    source = config(components=[pump(replace=replace)], spares={"kit": stock}, budget=2000)
+    rolled = roll_status(source, [work("2027-02-25", "replace")], MARCH)
+    assert rolled.edits[1:] == (
+        "spares.kit.stock: 4 left, with the deliveries before that day.",
+        "budget: 500 of 2,000 is spent.",
+        "duration of A pump replace: now [4, 2].",
+    )
+    overflown, under_way = rolled.warnings
+    assert "300 hours" in overflown
+    assert "runs until 2027-03-05" in under_way
+
+
+def test_the_day_must_lie_ahead():
+    with pytest.raises(maintplan.InputError, match="after the horizon's start, 2027-01-04"):
+        maintplan.roll(config(), [], START)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_two_halves_joined_by_a_roll_cost_and_break_what_the_whole_does(seed):
+    chance = random.Random(seed)
+    inspect = {"restores": 0.3, "first_limit": {"hours": 600}, "tolerance": {"hours": 60}}
+    component = pump(inspect, failure=WEIBULL, life_limit={"cycles": 600})
+
+    def part(start, periods, **keys):
+        horizon = {"start": start, "periods": periods, "days_per_period": 7}
+        return config(
+            horizon=horizon, components=[component], directives=[AD], objective={"end_of_horizon": "free"}, **keys
+        )
+
+    schedule = [
+        work(START + timedelta(weeks=week), chance.choice(("inspect", "inspect", "replace")), aircraft)
+        for aircraft in "AB"
+        for week in chance.sample(range(20), 4)
+    ]
+    rolled = roll_status(part(START, 20), schedule, MARCH)
+    table = (
+        {"text": csv_bytes(rolled.table).decode()}
+        if seed % 2
+        else maintplan.roll(part(START, 20), schedule, MARCH).status
+    )
+    whole = maintplan.check(part(START, 20), schedule)
+    first = maintplan.check(part(START, 8), [row for row in schedule if row["date"] < MARCH])
+    second = maintplan.check(part(MARCH, 12, status=table), [row for row in schedule if row["date"] >= MARCH])
+    assert first.objective + second.objective == pytest.approx(whole.objective, rel=1e-9)
+    assert (first.legal and second.legal) == whole.legal
+    later = whole.schedule[whole.schedule["date"] >= str(MARCH)]
+    assert second.schedule["yield"].tolist() == pytest.approx(later["yield"].tolist(), nan_ok=True)
