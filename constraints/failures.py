@@ -26,7 +26,8 @@ def mode_legs(
 ) -> Iterator[tuple[int | None, float, int, int, Job | None]]:
     """A mode's legs between some of its item's jobs, which must include all that renew it.
 
-    Each is its last renewing action, its age at the start, its first period, the one after its last, and its closing job.
+    Each gives the action that last renewed it, its opening age, its first period, the one after its last, and the job
+    that ends it.
     """
     totals = flight.logbooks[item.aircraft].totals[failure.unit]
     after, age, aged_from = None, mode.age, 0

@@ -77,7 +77,7 @@ def simulate(problem: Problem, plan: Plan, runs: int, seed: int, draws: Sequence
 
 
 def _hours_in_visits(problem: Problem, assessment: Assessment) -> float:
-    """A visit takes its ground hours and its actions'; one that grounds the aircraft, at least its long actions' days."""
+    """A visit takes its own ground hours and its actions'. One that grounds takes at least its long actions' days."""
     horizon = problem.horizon
     hours = [problem.visits[visit.kind].ground_hours for visit in assessment.visits]
     long_days: list[set[int]] = [set() for _ in assessment.visits]

@@ -1,0 +1,169 @@
+"""The back-test: fit on a log up to a day, plan from that day, and compare with the work that was really done."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from maintplan.config.load import ConfigSource, load_project
+from maintplan.config.project import Project
+from maintplan.config.schema import Config
+from maintplan.constraints.checker import check
+from maintplan.constraints.plan import Plan, Work
+from maintplan.constraints.problem import Problem
+from maintplan.models.errors import Fault, InputError
+from maintplan.optimizer.result import Outcome
+from maintplan.output.summary import Summary
+from maintplan.output.wording import counted
+from maintplan.reading import ReadingOptions
+from maintplan.reading.limits import MAX_PERIODS
+from maintplan.reliability.sources import Source, meaning_of
+from maintplan.risk import Risk, Sampling, Side, compare_sides
+
+ESTIMATE = (
+    "The saving is the model's estimate, not a measured one: the plan was never flown, and both schedules are costed"
+    " with the same fitted model and the config's prices."
+)
+# These are stated for the config's periods, and say nothing of work that is flown day by day.
+_BY_PERIOD = ("blackouts", "pins", "forbid", "replan", "max_actions_per_period", "min_available")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """A log cut in two. Both projects know only what came before their first day."""
+
+    project: Project  # to be planned
+    daily: Project  # the same in daily periods and without capacities, since real work falls on any day
+    done: Plan  # the preventive work in the log, in daily periods
+    failures: Counter[str]  # those in the log, by component
+    notes: tuple[str, ...]
+
+
+def split_history(config: ConfigSource, start: date | None = None, reading: ReadingOptions | None = None) -> History:
+    """With `start`, the test runs from that day to the log's end. Without, over as much of the horizon as is logged."""
+    stated: list[Config] = []
+
+    def load(first: date | None, change: Callable[[Config], Config]) -> Project:
+        return load_project(config, until=first and first - timedelta(days=1), reading=reading, recast=change)
+
+    def from_start(config: Config) -> Config:
+        stated.append(config)
+        return _with_horizon(config, start=start or config.horizon.start)
+
+    whole = load(None, from_start)
+    horizon, from_log = whole.problem.horizon, str(stated[0].status).strip().lower() == "log"
+    if horizon.start != stated[0].horizon.start and not from_log:
+        message = f"the status is that of {stated[0].horizon.start}, but the back-test starts on {start}"
+        raise InputError(Fault(whole.name, message, "Write `status: log`, or leave the day to the horizon's start."))
+    last_day = min(last_day for _, last_day in _logs(whole))
+    periods = min((last_day - horizon.start).days + 1, MAX_PERIODS) // horizon.days_per_period
+    if periods < 1:
+        message = f"the log ends on {last_day}, which leaves no whole period from {horizon.start} to compare with"
+        raise InputError(Fault(whole.name, message, "Start the back-test on an earlier day."))
+    periods = periods if start else min(periods, horizon.periods)
+    project = load(horizon.start, lambda config: _with_horizon(config, start=horizon.start, periods=periods))
+    daily = load(horizon.start, lambda config: _daily(config, horizon.start, project.problem.horizon.days))
+    daily = replace(daily, problem=_without_capacities(daily.problem))
+    return History(project, daily, *_logged_work(daily))
+
+
+def backtest(history: History, outcome: Outcome, sampling: Sampling) -> Risk:
+    """Compare the work really done, which is the first side, with the outcome of planning `history.project`."""
+    daily, horizon = history.daily, history.project.problem.horizon
+    plan = outcome.plan and tuple(work._replace(period=work.period * horizon.days_per_period) for work in outcome.plan)
+    risk = compare_sides(Side("really done", daily, history.done), Side("planned", daily, plan, outcome), sampling)
+    summary = {**risk.summary, "first_day": str(horizon.start), "last_day": str(horizon.last_day(horizon.periods - 1))}
+    summary["failures_under_real_work"] = calibration = _calibration(history, risk)
+    summary["notes"] = [ESTIMATE, *summary["notes"], *history.notes]
+    if (
+        calibration["interval"]
+        and not calibration["interval"][0] <= calibration["logged"] <= calibration["interval"][1]
+    ):
+        summary["notes"].append(
+            "The log's failures lie outside what the model expects of the same work, so take the saving with care."
+        )
+    if outcome.assessment and (extra := outcome.assessment.parts["extra_capacity"]):
+        summary["notes"].append(f"The plan buys extra capacity for {extra:,.0f}, which neither side is charged for.")
+    summary["estimated_saving"] = None
+    if difference := summary["difference"]:
+        amount, before = -difference["objective"]["expected"], summary["first"]["figures"]["objective"]["expected"]
+        summary["estimated_saving"] = {"amount": amount, "share": amount / before if before > 0 else None}
+    return Risk(summary, risk.runs)
+
+
+def _with_horizon(config: Config, **changes: object) -> Config:
+    return config.model_copy(update={"horizon": config.horizon.model_copy(update=changes)})
+
+
+def _daily(config: Config, start: date, days: int) -> Config:
+    config = _with_horizon(config, start=start, periods=days, days_per_period=1)
+    return config.model_copy(update=dict.fromkeys(_BY_PERIOD))
+
+
+def _without_capacities(problem: Problem) -> Problem:
+    unlimited = np.full(problem.horizon.periods, np.inf)
+    resources = tuple(replace(resource, capacity=unlimited, total=np.inf) for resource in problem.resources)
+    return replace(problem, resources=resources)
+
+
+def _logs(project: Project) -> list[tuple[Source, date]]:
+    """Each item's log, and its last day."""
+    logs, faults = [], []
+    for item, model in zip(project.problem.items, project.sources, strict=True):
+        if model is None or model.source.last_day is None:
+            mend = "Give it `failure: {data: ..., kind: events}` with a date column, or leave it out of this config."
+            faults.append(Fault(project.name, f"{item.part or item.component} has no dated log of its work", mend))
+        elif item.part:
+            message = f"the log does not say on which position of {item.part} work was done"
+            faults.append(Fault(project.name, message, "Make each position a component of its own."))
+        else:
+            logs.append((model.source, model.source.last_day))
+    if faults or not logs:
+        raise InputError(*dict.fromkeys(faults or [Fault(project.name, "there is no component to test")]))
+    return logs
+
+
+def _logged_work(daily: Project) -> tuple[Plan, Counter[str], tuple[str, ...]]:
+    heaviest: dict[tuple[int, int], int] = {}
+    failures: Counter[str] = Counter()
+    unmatched: Counter[tuple[str, str]] = Counter()
+    for index, period, what in _entries(daily):
+        item = daily.problem.items[index]
+        if what == "failure":
+            failures[item.component] += 1
+        elif matches := [k for k, action in enumerate(item.actions) if meaning_of(action.name) == what]:
+            heaviest[period, index] = max(matches[0], heaviest.get((period, index), 0))
+        else:
+            unmatched[item.component, what] += 1
+    notes = tuple(
+        f"{component} has no action named {what}, so the real work lacks {counted(count, 'row')} of the log."
+        for (component, what), count in unmatched.items()
+    )
+    return tuple(Work(*key, action) for key, action in sorted(heaviest.items())), failures, notes
+
+
+def _entries(daily: Project) -> Iterator[tuple[int, int, str]]:
+    """The item, day and meaning of each row of the logs that lies within the test."""
+    problem = daily.problem
+    for index, (item, (source, _)) in enumerate(zip(problem.items, _logs(daily), strict=True)):
+        aircraft = problem.aircraft[item.aircraft]
+        in_fleet = aircraft.work_periods(problem.horizon)
+        for day, what in source.logged(aircraft.id):
+            if (period := problem.horizon.period_of(day)) in in_fleet:
+                yield index, period, what
+
+
+def _calibration(history: History, risk: Risk) -> Summary:
+    """The one thing that a back-test can measure: the failures that came, against those the model expects."""
+    problem, runs = history.daily.problem, risk.runs.columns.get("first_failures")
+    expected = dict.fromkeys((item.component for item in problem.items), 0.0)
+    for item, failures in zip(problem.items, check(problem, history.done).item_failures.tolist(), strict=True):
+        expected[item.component] += failures
+    return {
+        "logged": history.failures.total(),
+        "expected": sum(expected.values()),
+        "interval": np.percentile(np.array(runs), [2.5, 97.5]).tolist() if runs else None,
+        "by_component": {name: {"logged": history.failures[name], "expected": own} for name, own in expected.items()},
+    }

@@ -1,0 +1,100 @@
+"""What planning a window at a time costs, against one plan for the whole horizon.
+
+The case is stretched to --periods under `end_of_horizon: value`. Each window is planned from the status that the work
+kept so far leaves, and its first --keep periods are kept. The window that reaches the end is kept whole. The joined
+schedule is checked on the whole horizon. Exits 1 if it is illegal, or costs over 1% more than the single plan.
+"""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from maintplan.config.load import load_project
+from maintplan.constraints.checker import check
+from maintplan.constraints.roll import roll_forward, rolled_item
+from maintplan.optimizer.result import Settings
+from maintplan.optimizer.solve import solve
+
+CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-medium" / "plan.yaml"
+TARGET = 0.01
+
+
+def stretched(config, periods):
+    def recast(stated):
+        horizon = stated.horizon.model_copy(update={"periods": periods})
+        objective = stated.objective.model_copy(update={"end_of_horizon": "value"})
+        return stated.model_copy(update={"horizon": horizon, "objective": objective})
+
+    problem = load_project(config, recast=recast).problem
+    spanning = (problem.spares, problem.pins, problem.bookings, problem.bans, problem.replan)
+    totals = (problem.budget, *(resource.total for resource in problem.resources))
+    if any(spanning) or min(totals) < float("inf") or problem.min_available is not None:
+        sys.exit("This benchmark rolls limits, failures and capacities only.")
+    return problem
+
+
+def window(problem, done, first, stop):
+    """The problem of the periods from `first` to before `stop`, once `done` is done."""
+    return replace(
+        problem,
+        horizon=replace(problem.horizon, start=problem.horizon.first_day(first), periods=stop - first),
+        aircraft=tuple(replace(aircraft, usage=aircraft.usage[:, first:stop]) for aircraft in problem.aircraft),
+        items=tuple(map(rolled_item, problem.items, roll_forward(problem, done, first).items)),
+        resources=tuple(replace(resource, capacity=resource.capacity[first:stop]) for resource in problem.resources),
+    )
+
+
+def planned(name, problem, settings):
+    outcome = solve(problem, settings)
+    if outcome.plan is None:
+        sys.exit(f"{name}: {outcome.status}")
+    gap = "-" if outcome.gap is None else f"{outcome.gap:.2%}"
+    print(f"{name:<16} {outcome.objective:>14,.0f}  gap {gap:>6}  {outcome.seconds:5.1f} s", flush=True)
+    return outcome
+
+
+def rolled_plan(problem, length, keep, settings):
+    done, first, periods = (), 0, problem.horizon.periods
+    while first < periods:
+        stop = min(first + length, periods)
+        plan = planned(f"periods {first}-{stop - 1}", window(problem, done, first, stop), settings).plan
+        kept = stop - first if stop == periods else keep
+        done += tuple(work._replace(period=work.period + first) for work in plan if work.period < kept)
+        first += kept
+    return done
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("config", nargs="?", type=Path, default=CASE)
+    parser.add_argument("--periods", type=int, default=104)
+    parser.add_argument("--window", type=int, default=26)
+    parser.add_argument("--keep", type=int, default=13)
+    parser.add_argument("--window-seconds", type=float, default=15, help="the time limit of each window")
+    parser.add_argument("--single-seconds", type=float, default=120, help="the time limit of the single plan")
+    parser.add_argument("--method", default="auto")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--workers", type=int, default=2)
+    flags = parser.parse_args()
+    if not 0 < flags.keep <= flags.window:
+        parser.error("--keep must be from 1 to --window")
+
+    problem = stretched(flags.config, flags.periods)
+    settings = Settings(flags.method, flags.window_seconds, flags.seed, flags.workers)
+    joined = check(problem, rolled_plan(problem, flags.window, flags.keep, settings))
+    single = planned("single plan", problem, replace(settings, time_limit=flags.single_seconds))
+    print(f"\n{'':<16} {'rolled':>14} {'single':>14}")
+    for part, cost in joined.parts.items():
+        if cost or single.assessment.parts[part]:
+            print(f"{part:<16} {cost:>14,.0f} {single.assessment.parts[part]:>14,.0f}")
+    print(f"{'objective':<16} {joined.objective:>14,.0f} {single.objective:>14,.0f}")
+    excess = joined.objective / single.objective - 1
+    print(f"\nRolled against single: {excess:+.2%}, with {len(joined.violations)} violations.")
+    if single.lower_bound:
+        print(f"Rolled against the single plan's bound: {joined.objective / single.lower_bound - 1:+.2%}.")
+    return int(excess > TARGET or not joined.legal)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,51 @@
+"""How long `simulate` takes on a case's reference schedule, and how far its mean is from the checker's.
+
+Each failure behaviour is tried in turn on every component. Exits 1 if a mean is over four standard errors off.
+"""
+
+import argparse
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from maintplan.config.load import load_project
+from maintplan.risk import Sampling, simulate_schedule
+
+CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-large"
+
+
+def behaving(project, behaviour):
+    problem, items = project.problem, []
+    for item in problem.items:
+        price = problem.aircraft[item.aircraft].downtime_cost_per_hour if behaviour == "hidden" else 0.0
+        failure = item.failure and replace(item.failure, behaviour=behaviour, undetected_cost=price)
+        items.append(replace(item, failure=failure))
+    return replace(project, problem=replace(problem, items=tuple(items)))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("case", nargs="?", type=Path, default=CASE, help="with plan.yaml and reference_schedule.csv")
+    parser.add_argument("--runs", type=int, default=10_000)
+    parser.add_argument("--seed", type=int, default=0)
+    flags = parser.parse_args()
+
+    project = load_project(flags.case / "plan.yaml")
+    plan = project.schedule(flags.case / "reference_schedule.csv")
+    print(f"{flags.case.name}: {len(project.problem.items):,} items, {flags.runs:,} runs")
+    print(f"{'behaviour':<10} {'wall s':>7} {'CPU s':>7} {'checker':>15} {'simulated':>15} {'s.e.':>9} {'off by':>7}")
+    worst = 0.0
+    for behaviour in ("minimal", "renewal", "hidden"):
+        changed, wall, cpu = behaving(project, behaviour), time.perf_counter(), time.process_time()
+        line = simulate_schedule(changed, plan, Sampling(flags.runs, flags.seed)).summary["figures"]["objective"]
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        errors = (line["mean"] - line["expected"]) / (line["standard_error"] or 1.0)
+        worst = max(worst, abs(errors))
+        figures = f"{line['expected']:>15,.0f} {line['mean']:>15,.0f} {line['standard_error']:>9,.0f} {errors:>+7.2f}"
+        print(f"{behaviour:<10} {wall:>7.2f} {cpu:>7.2f} {figures}", flush=True)
+    return int(worst > 4)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
