@@ -133,20 +133,21 @@ def backtest(
     Each component of CONFIG must be fitted from a dated log. Only the rows before the first day are fitted; the later
     ones give the real work. The saving is the model's estimate, since the plan was never flown.
     """
-    from maintplan import backtest as engine
     from maintplan.cli.risk_tables import print_backtest
+    from maintplan.history import backtest as compare_with_log
+    from maintplan.history import split_history
     from maintplan.risk import Sampling
 
     sampling = Sampling(runs, solver["seed"] or 0, uncertainty)
     _check_target(save_runs, config)
-    history = engine.split_history(config, start and start.date(), reading)
+    history = split_history(config, start and start.date(), reading)
     for warning in history.project.warnings:
         warn(warning)
     for line in history.project.fits:
         note(line)
     outcome = _planned("the days after the cut", history.project, solver).outcome
     assert outcome is not None
-    risk = engine.backtest(history, outcome, sampling)
+    risk = compare_with_log(history, outcome, sampling)
     _finish(risk, save_runs, print_json if as_json else print_backtest, legal=outcome.plan is not None)
 
 
