@@ -1,0 +1,155 @@
+"""How reading scales with the rows, and how quickly input past each limit is refused.
+
+    python benchmarks/reading.py
+
+Each refusal is a whole `maintplan check` command in a process capped at 1 GB. All inputs are synthetic.
+"""
+
+import io
+import os
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+
+import xlsxwriter
+
+from maintplan.reading import limits, read_table
+
+USUAL_ROWS = 13_000
+MEMORY_CAP = 1_000_000_000
+SECONDS_ALLOWED = 2.0
+HEADERS = ("date", "aircraft", "component", "hours")
+
+Row = tuple[str, str, str, float]
+
+
+def log_rows(count: int) -> list[Row]:
+    draw = random.Random(0)
+    return [
+        (
+            f"{date(2015, 1, 1) + timedelta(draw.randrange(3650)):%d/%m/%Y}",
+            f"AC{draw.randrange(200):03}",
+            f"{draw.randrange(21, 80)}-{draw.randrange(90):02}",
+            round(draw.uniform(0, 60_000), 1),
+        )
+        for _ in range(count)
+    ]
+
+
+def as_csv(rows: list[Row]) -> bytes:
+    return "\n".join(",".join(map(str, row)) for row in [HEADERS, *rows]).encode()
+
+
+def as_european_csv(rows: list[Row]) -> bytes:
+    return as_csv(rows).decode().replace(",", ";").replace(".", ",").encode("utf-16")
+
+
+def as_html(rows: list[Row]) -> bytes:
+    lines = ("<tr>" + "".join(f"<td>{cell}</td>" for cell in row) + "</tr>" for row in [HEADERS, *rows])
+    return f"<table>{''.join(lines)}</table>".encode()
+
+
+def as_xlsx(rows: list[Row]) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([HEADERS, *rows]):
+            sheet.write_row(number, 0, row)
+    return buffer.getvalue()
+
+
+def seconds_to_read(path: Path) -> float:
+    start = time.process_time()
+    table = read_table(path, HEADERS)
+    table.dates("date"), table.texts("aircraft"), table.texts("component"), table.numbers("hours")
+    table.raise_faults()
+    return time.process_time() - start
+
+
+def measure_scaling(folder: Path) -> None:
+    print(f"{'CPU seconds, best of 3':24}{USUAL_ROWS:>9,}{10 * USUAL_ROWS:>9,}    ratio")
+    for write in (as_csv, as_european_csv, as_html, as_xlsx):
+        seconds = []
+        for count in (USUAL_ROWS, 10 * USUAL_ROWS):
+            (folder / "log").write_bytes(write(log_rows(count)))
+            seconds.append(min(seconds_to_read(folder / "log") for _ in range(3)))
+        name = write.__name__.removeprefix("as_")
+        print(f"{name:24}{seconds[0]:9.2f}{seconds[1]:9.2f}{seconds[1] / seconds[0]:9.1f}")
+
+
+def xlsx_with_rows(rows: bytes) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(as_xlsx([]))) as small, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as big:
+        for name in small.namelist():
+            big.writestr(name, small.read(name).replace(b"</sheetData>", rows + b"</sheetData>"))
+    return buffer.getvalue()
+
+
+def config(aircraft: str = "table", components: int = 1, periods: int = 10) -> bytes:
+    lines = [f"horizon: {{start: 2027-01-04, periods: {periods}}}", f"aircraft: {aircraft}", "status: new"]
+    entries = (f"  - {{id: c{k}, actions: [{{name: a, limit: {{days: 5}}}}]}}" for k in range(components))
+    return "\n".join([*lines, "components:", *entries]).encode()
+
+
+def fleet(size: int) -> bytes:
+    return "\n".join(["id", *(f"A{k}" for k in range(size))]).encode()
+
+
+def oversized() -> Iterator[tuple[str, bytes, Callable[[], bytes]]]:
+    """Each limit, with a config and the table that it names."""
+    cell = b"<c><v>1</v></c>"
+    yield "file size", config(), lambda: b"x" * (limits.MAX_FILE_BYTES + 1)
+    yield "rows, CSV", config(), lambda: b"id\n" + b"A\n" * (limits.MAX_ROWS + 1)
+    yield "rows, HTML", config(), lambda: b"<table>" + b"<tr><td>A</td></tr>" * (limits.MAX_ROWS + 2)
+    yield "rows, xlsx", config(), lambda: xlsx_with_rows((b"<row>" + cell + b"</row>") * (limits.MAX_ROWS + 1))
+    yield "columns, CSV", config(), lambda: (b"id" + b",x" * limits.MAX_COLUMNS + b"\n") * 5_000
+    yield "columns, xlsx", config(), lambda: xlsx_with_rows(b"<row>" + cell * 4_000_000 + b"</row>")
+    yield "cells, CSV", config(), lambda: (b"id" + b",x" * 99 + b"\n") * (limits.MAX_CELLS // 100 + 1)
+    yield "cells, xlsx", config(), lambda: xlsx_with_rows((b"<row>" + cell * 99 + b"</row>") * (limits.MAX_CELLS // 98))
+    yield "unpacked workbook", config(), lambda: xlsx_with_rows(b" " * limits.MAX_UNPACKED_BYTES)
+    yield "config size", b"#" * (limits.MAX_CONFIG_BYTES + 1), bytes
+    yield "nesting", b"a: " + b"[" * 1_000_000, bytes
+    aliases = "".join(f"a{k + 1}: &a{k + 1} [{', '.join([f'*a{k}'] * 9)}]\n" for k in range(20))
+    yield "alias expansion", f"a0: &a0 [x]\n{aliases}".encode(), bytes
+    yield "values", b"a:\n" + b"- 1.5\n" * (limits.MAX_CONFIG_VALUES + 1), bytes
+    yield "periods", config(periods=limits.MAX_PERIODS + 1), lambda: fleet(1)
+    yield "items", config(components=200), lambda: fleet(limits.MAX_ITEMS // 200 + 1)
+    yield "aircraft", config(), lambda: fleet(limits.MAX_AIRCRAFT + 1)
+    size = limits.MAX_ITEM_PERIODS // (20 * 4_000) + 1
+    yield "items x periods", config(components=20, periods=4_000), lambda: fleet(size)
+
+
+def cap_memory() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
+
+
+def measure_refusals(folder: Path) -> bool:
+    print(f"\n{'Past the limit of':20}{'seconds':>8}{'CPU':>6}  message")
+    command = [sys.executable, "-c", "from maintplan.cli import main; main()", "check", "plan.yaml", "schedule.csv"]
+    # The maths library reserves address space for each core, which the cap would count.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    held = True
+    for name, text, table in oversized():
+        (folder / "plan.yaml").write_bytes(text)
+        (folder / "table").write_bytes(table())
+        start, before = time.perf_counter(), os.times()
+        run = subprocess.run(
+            command, cwd=folder, env=environment, preexec_fn=cap_memory, capture_output=True, text=True
+        )
+        seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+        held &= run.returncode == 2 and seconds < SECONDS_ALLOWED and "no such file" not in run.stderr
+        print(f"{name:20}{seconds:8.2f}{cpu:6.2f}  exit {run.returncode}: {run.stderr.strip()[:130]}")
+    return held
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        measure_scaling(Path(scratch))
+        sys.exit(0 if measure_refusals(Path(scratch)) else 1)
