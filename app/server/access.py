@@ -1,0 +1,38 @@
+"""Who may use the service: holders of its token or, without one, programs on the same machine."""
+
+import ipaddress
+import re
+import secrets
+from collections.abc import Mapping
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.server.refusals import Refusal
+from maintplan.server.settings import TOKEN_VARIABLE
+
+SHORTEST_TOKEN = 16
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def check_exposure(host: str, token: str | None) -> None:
+    """Raise `InputError` unless it is safe to listen there."""
+    mend = f"Set {TOKEN_VARIABLE} to a secret of at least {SHORTEST_TOKEN} letters, digits and signs."
+    if token is None and not is_loopback(host):
+        raise InputError(Fault("--host", f"other machines can reach '{host}', so a token is needed", mend))
+    if token is not None and not re.fullmatch(f"[!-~]{{{SHORTEST_TOKEN},}}", token):
+        raise InputError(Fault(TOKEN_VARIABLE, "the token is too short, or is not plain ASCII without spaces", mend))
+
+
+def check_access(headers: Mapping[str, str], token: str | None) -> None:
+    if token is not None:
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer" or not secrets.compare_digest(given.strip().encode(), token.encode()):
+            raise Refusal("unauthorised", "Send the service's token in the header 'Authorization: Bearer TOKEN'.")
+    # A web page can point a name of its own at loopback, and its browser then sends that name.
+    elif not is_loopback(re.sub(r":\d*$", "", headers.get("host", "")).strip("[]")):
+        raise Refusal("wrong_host", "Without a token, the service answers only to localhost or a loopback address.")

@@ -1,0 +1,49 @@
+"""Why a request was not carried out, or a job failed."""
+
+from typing import Literal
+
+from maintplan.models.errors import Fault, MaintplanError
+
+Code = Literal[
+    "unauthorised",
+    "wrong_host",
+    "not_found",
+    "wrong_method",
+    "slow_request",
+    "conflict",
+    "too_large",
+    "time_cap",
+    "memory_cap",
+    "not_json",
+    "bad_input",
+    "busy",
+    "internal",
+    "worker_lost",
+    "storage",
+]
+STATUS: dict[Code, int] = {
+    "unauthorised": 401,
+    "wrong_host": 403,
+    "not_found": 404,
+    "wrong_method": 405,
+    "slow_request": 408,
+    "conflict": 409,
+    "too_large": 413,
+    "time_cap": 413,
+    "memory_cap": 413,
+    "not_json": 415,
+    "bad_input": 422,
+    "busy": 429,
+    "internal": 500,
+    "worker_lost": 503,
+    "storage": 507,
+}
+
+
+class Refusal(MaintplanError):
+    def __init__(self, code: Code, message: str, faults: tuple[Fault, ...] = ()) -> None:
+        super().__init__(code, message, faults)
+        self.code, self.message, self.faults = code, message, faults
+
+    def __str__(self) -> str:
+        return self.message

@@ -1,0 +1,123 @@
+"""The bodies that the service takes. A file's name in one stands for an entry of its `files`, never for a path."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, ValidationError
+
+from maintplan.config.fields import Spec, Table
+from maintplan.config.schema import Config, SolverSpec
+from maintplan.config.wording import wording
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.reading import Document, ReadingOptions
+from maintplan.reading.cells import quoted
+from maintplan.reading.documents import parse_document
+from maintplan.reading.files import Attachment
+from maintplan.reading.strict_json import parse_json
+from maintplan.reliability.options import FitOptions
+
+
+def _as_given(value: object) -> object:
+    return value
+
+
+class EncodedFile(Spec):
+    """A file's bytes: a workbook, or text in any encoding."""
+
+    base64: str
+
+
+class _Request(Spec):
+    files: dict[str, str | EncodedFile] = Field(
+        {}, description="The text or bytes of each file that the request names, by that name."
+    )
+
+    @classmethod
+    def parse(cls, body: bytes) -> Self:
+        data = parse_json(body, "request")
+        if not isinstance(data, dict):
+            raise InputError(Fault("request", "the body must be a JSON object"))
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            faults = []
+            for detail in error.errors()[:100]:
+                key = Document("", None).place(detail["loc"])
+                if detail["loc"][:1] == ("files",):
+                    mend = 'Give each file as "name.csv": "its text", or as "name.xlsx": {"base64": "..."}.'
+                    faults.append(Fault("files", "these are not files", mend))
+                elif detail["type"] == "extra_forbidden":
+                    faults.append(Fault(key, "unknown key", did_you_mean(key[:60], cls.model_fields)))
+                else:
+                    faults.append(Fault(key, *wording(detail)))
+            raise InputError(*dict.fromkeys(faults)) from None
+
+    def attachments(self) -> dict[str, Attachment]:
+        return {name: Attachment(name, _content(name, file)) for name, file in self.files.items()}
+
+
+class _ProblemRequest(_Request):
+    # The loader checks the config, so that it reports all faults together as it does for a file.
+    problem: Annotated[Any, PlainValidator(_as_given, json_schema_input_type=Config | str)] = Field(
+        description="The config, or the name of the YAML file or workbook in `files` that holds it."
+    )
+
+    def document(self) -> Document:
+        files = self.attachments()
+        if not isinstance(self.problem, str):
+            return Document("problem", attached(self.problem, files))
+        if self.problem not in files:
+            message = f"the file {quoted(self.problem)} is not part of the request"
+            raise InputError(Fault("problem", message, "Send its content under 'files', or give the config itself."))
+        document = parse_document(files[self.problem].content, self.problem)
+        # A workbook knows itself by its name alone, without any folder.
+        files.setdefault(self.problem.rpartition("/")[2], files[self.problem])
+        return replace(document, data=attached(document.data, files))
+
+
+class JobRequest(_ProblemRequest):
+    """A problem to plan."""
+
+    solver: dict[str, Any] = Field(
+        {},
+        description="Overrides keys of the config's `solver`.",
+        json_schema_extra={"$ref": f"#/components/schemas/{SolverSpec.__name__}"},
+    )
+
+
+class CheckRequest(_ProblemRequest):
+    """A problem, and a schedule of it."""
+
+    schedule: Table = Field(description="Table: date, aircraft, component, action; optional visit.")
+
+
+class FitRequest(FitOptions, _Request):
+    """Failure records, and how to fit them."""
+
+    data: Table = Field(description="The failure records.")
+    reading: ReadingOptions = Field(default_factory=ReadingOptions)
+
+
+def _content(name: str, file: str | EncodedFile) -> bytes:
+    if "." not in name:  # Otherwise an aircraft or an action of the same name would be taken for the file.
+        raise InputError(Fault("files", f"the name {quoted(name)} has no extension", "Add one, such as .csv."))
+    if isinstance(file, str):
+        # The mark says that this is UTF-8, whatever encoding the config states for the file that it was read from.
+        return file.removeprefix("\ufeff").encode("utf-8-sig", "replace")
+    try:
+        return base64.b64decode("".join(file.base64.split()), validate=True)
+    except ValueError:
+        raise InputError(Fault(f"files, {name}", "this is not base64")) from None
+
+
+def attached(value: Any, files: Mapping[str, Attachment], key: str = "") -> Any:
+    """The value with each file in the place of its name."""
+    if isinstance(value, dict):
+        return {name: attached(entry, files, name) for name, entry in value.items()}
+    if isinstance(value, list):
+        return [attached(entry, files) for entry in value]
+    if not isinstance(value, str) or value not in files:
+        return value
+    return parse_json(files[value].content, value) if key == "saved" else files[value]

@@ -1,0 +1,132 @@
+"""Taking jobs from the store's queue to a worker, and their results back."""
+
+import logging
+import threading
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from maintplan.server.answers import Error, Job, Progress
+from maintplan.server.refusals import Refusal
+from maintplan.server.settings import ServiceSettings
+from maintplan.server.store import Store
+from maintplan.server.worker import Worker
+
+Value = TypeVar("Value")
+
+OVERHEAD_SECONDS = 120.0  # beside the search: starting a worker, reading, fitting, checking and writing
+MOST_DEATHS = 3  # of its worker, before a job is taken for the cause
+
+_NICENESS = 5  # Searches give way to requests.
+_RETRY_SECONDS = 1.0
+_log = logging.getLogger(__name__)
+
+
+class _Stopping(Exception):
+    """The service is shutting down. A job that is left running in the store is queued again at the next start."""
+
+
+class Runner:
+    def __init__(self, store: Store, settings: ServiceSettings) -> None:
+        self._store = store
+        self._stopping = threading.Event()
+        self._arrivals = threading.Semaphore(0)
+        self._progress: dict[str, Progress] = {}  # It changes too often to store, and a restart voids it.
+        self._deaths: Counter[str] = Counter()
+        self._troubles: dict[int, str] = {}  # by thread
+        self._threads = [
+            threading.Thread(target=self._serve, args=(Worker(settings.max_memory, niceness=_NICENESS),), daemon=True)
+            for _ in range(settings.solvers)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    @property
+    def trouble(self) -> str | None:
+        """What keeps jobs from starting, or their results from being stored."""
+        return next(iter(self._troubles.copy().values()), None)
+
+    def wake(self) -> None:
+        self._arrivals.release()
+
+    def as_of_now(self, job: Job) -> Job:
+        if job.is_over:
+            return job
+        return job.model_copy(update={"progress": self._progress.get(job.id), "held_up_by": self.trouble})
+
+    def close(self) -> None:
+        self._stopping.set()
+        for _ in self._threads:
+            self.wake()
+        for thread in self._threads:
+            thread.join()
+
+    def _serve(self, worker: Worker) -> None:
+        with suppress(_Stopping):
+            while not self._stopping.is_set():
+                if started := self._patiently(self._start_next):
+                    self._run(worker, *started)
+                else:
+                    self._arrivals.acquire()
+        worker.close()
+
+    def _start_next(self) -> tuple[Job, bytes] | None:
+        if not self._store.count("queued"):
+            return None
+        self._store.check_space()
+        return self._store.start_next()
+
+    def _run(self, worker: Worker, job: Job, body: bytes) -> None:
+        def report(progress: Progress) -> None:
+            self._progress[job.id] = progress
+
+        report(Progress(stage="reading"))
+        try:
+            status, files = worker.run(
+                "solve",
+                body,
+                job.time_limit,
+                seconds=1.1 * job.time_limit + OVERHEAD_SECONDS,
+                report=report,
+                cancelled=lambda: self._is_cancelled(job),
+            )
+        except Refusal as refusal:
+            self._fail(job, refusal)
+        else:
+            state, last = "cancelled" if self._is_cancelled(job) else "done", self._progress[job.id]
+            last = last.model_copy(update={"stage": "finished"})
+            self._patiently(lambda: self._store.finish(job.id, files, state=state, status=status, progress=last))
+            del self._progress[job.id]
+
+    def _is_cancelled(self, job: Job) -> bool:
+        if self._stopping.is_set():
+            raise _Stopping
+        with suppress(Refusal):  # A search is not given up for a fault of the disk.
+            return self._store.get(job.id).cancel_requested
+        return False
+
+    def _fail(self, job: Job, refusal: Refusal) -> None:
+        _log.warning("Job %s: %s", job.id, refusal)
+        del self._progress[job.id]
+        self._deaths[job.id] += refusal.code == "worker_lost"
+        if self._is_cancelled(job) or (refusal.code == "worker_lost" and self._deaths[job.id] < MOST_DEATHS):
+            self._patiently(lambda: self._store.put_back(job.id))
+        else:
+            self._patiently(lambda: self._store.finish(job.id, {}, state="failed", error=Error.of(refusal)))
+
+    def _patiently(self, step: Callable[[], Value]) -> Value:
+        """Wait out a full disk, so that no job and no result is lost to it."""
+        thread = threading.get_ident()
+        try:
+            while True:
+                try:
+                    return step()
+                except Refusal as refusal:
+                    if thread not in self._troubles:
+                        _log.warning("Jobs are held up. %s", refusal)
+                    self._troubles[thread] = refusal.message
+                if self._stopping.wait(_RETRY_SECONDS):
+                    raise _Stopping
+        finally:
+            self._troubles.pop(thread, None)

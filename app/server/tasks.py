@@ -1,0 +1,91 @@
+"""What a worker process can be asked to do. Each task takes its `Watch` and the body of a request."""
+
+import gzip
+import json
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from maintplan.config.load import load_project
+from maintplan.config.project import Project
+from maintplan.constraints.checker import check as assess
+from maintplan.optimizer import result
+from maintplan.output.run import run_files
+from maintplan.output.summary import FORMAT_VERSION, summarise_assessment
+from maintplan.output.table import finite
+from maintplan.output.tables import schedule_table
+from maintplan.server.answers import Progress
+from maintplan.server.requests import CheckRequest, FitRequest, JobRequest, attached
+
+
+class Watch(NamedTuple):
+    report: Callable[[Progress], None]
+    cancelled: Callable[[], bool]
+
+
+def accept(_: Watch, body: bytes, max_time_limit: float) -> tuple[float, list[str]]:
+    """The job's time limit and warnings, if there is nothing wrong with it."""
+    project, settings = _job(body)
+    warnings = [warning.encode(errors="replace").decode() for warning in project.warnings]
+    if settings.time_limit > max_time_limit:
+        warnings.append(f"The time limit of {settings.time_limit:g} s was cut to the service's {max_time_limit:g} s.")
+    return min(settings.time_limit, max_time_limit), warnings
+
+
+def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, dict[str, bytes]]:
+    """The plan's status, and its files, gzipped."""
+    from maintplan.optimizer.solve import solve as search  # Workers that never search are spared the import.
+
+    def report(stage: str, seconds: float, objective: float | None, bound: float | None) -> None:
+        objective, bound = finite(objective), finite(bound)
+        gap = result.relative_gap(objective, bound)
+        watch.report(Progress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap))
+
+    project, settings = _job(body)
+    settings = replace(settings, time_limit=time_limit, workers=min(settings.workers, os.cpu_count() or 1))
+    outcome = search(
+        project.problem,
+        settings,
+        progress=lambda state: report(state.stage, state.seconds, state.objective, state.lower_bound),
+        cancel=watch.cancelled,
+    )
+    report("writing", outcome.seconds, outcome.objective, outcome.lower_bound)
+    files = run_files(outcome, project.warnings)
+    rows = None
+    if outcome.assessment:
+        table = schedule_table(project.problem, outcome.assessment)
+        rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows()]
+    files["result.json"] = _json(json.loads(files["summary.json"]) | {"schedule": rows})
+    return outcome.status, {
+        name: gzip.compress(content.encode(errors="replace") if isinstance(content, str) else content, 3)
+        for name, content in files.items()
+    }
+
+
+def check(_: Watch, body: bytes) -> bytes:
+    request = CheckRequest.parse(body)
+    project = load_project(request.document(), allow_paths=False)
+    warnings = list(project.warnings)
+    plan = project.schedule(attached(request.schedule, request.attachments()), warn=warnings.append)
+    summary = summarise_assessment(assess(project.problem, plan))
+    return _json({"version": FORMAT_VERSION, "legal": not summary["violations"], **summary, "notes": warnings})
+
+
+def fit(_: Watch, body: bytes) -> bytes:
+    from maintplan.reliability import fit as fit_models
+
+    request = FitRequest.parse(body)
+    given = {key: getattr(request, key) for key in request.model_fields_set - {"files"}}
+    fitted = fit_models(**attached(given, request.attachments()), allow_paths=False)
+    return _json(fitted.to_dict() | {"saved": fitted.saved()})
+
+
+def _job(body: bytes) -> tuple[Project, result.Settings]:
+    request = JobRequest.parse(body)
+    project = load_project(request.document(), allow_paths=False)
+    return project, project.settings_with(request.solver)
+
+
+def _json(value: object) -> bytes:
+    return json.dumps(value, allow_nan=False, default=str).encode()
