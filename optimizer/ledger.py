@@ -56,15 +56,24 @@ class Ledger:
     def offer_plan(self, genes: Genes, cost: float) -> None:
         """Keep a legal plan if it is the best so far."""
         with self._lock:
-            if cost < self.cost - 1e-11 * abs(cost):
+            gain = self.cost - cost
+            # A tie is settled by the plans themselves, so that it does not matter which thread came first.
+            if self.genes is None or gain > 0 or (gain == 0 and genes.tobytes() < self.genes.tobytes()):
                 self.genes, self.cost = genes, cost
-                self.history.append(self.announce("searching"))
+                if gain > 1e-10 * abs(cost):
+                    self._record()
 
     def offer_bound(self, bound: float) -> None:
         with self._lock:
             if bound > self.bound:
                 self.bound = bound
-                self.history.append(self.announce("searching"))
+                self._record()
+
+    def _record(self) -> None:
+        state = self.announce("searching")
+        if len(self.history) > 1 and state.seconds < 1.02 * self.history[-2].seconds:
+            self.history.pop()  # thins out a burst of small gains
+        self.history.append(state)
 
     def announce(self, stage: Stage) -> Progress:
         with self._lock:

@@ -1,6 +1,6 @@
 """An engine for a model, with the Python side of loading, searching and reading out a plan."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from maintplan.optimizer.kernels.layout import FIELDS, NONE, Genes
 
 NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
 LABELS = 60_000
+SLICE = 1e7  # the work between two looks at the clock
 
 
 def new_engine(model: Model) -> Engine:
@@ -34,11 +35,12 @@ def new_engine(model: Model) -> Engine:
         **dict.fromkeys(("visit_count", "saved_visit_count", "best_visit_count"), fleet),
         **dict.fromkeys(("saved_aircraft_list", "unrecorded"), fleet),
         **dict.fromkeys(
-            ("wanted", "dates", "date_kinds", "candidates", "rank", "chosen", "found", "shelter"), periods + 2
+            ("wanted", "dates", "date_kinds", "candidates", "rank", "chosen", "found", "shared"), periods + 2
         ),
         **dict.fromkeys(("price", "source_of"), (options, periods + 1)),
         **dict.fromkeys(("labels", "live"), labels),
         "vetoes": (fleet * (len(given["kinds"]) - 1), periods),
+        "tariff": (3 * len(given["kinds"]), periods),
         "sources": sources,
         "source_by_key": 2 * levels * (periods + 1),
         "reach": (levels, sources),
@@ -62,9 +64,6 @@ class Workspace:
     def __init__(self, model: Model, seed: int) -> None:
         self.model, self.engine = model, new_engine(model)
         self.run = self.engine.run[0]
-        self.reseed(seed)
-
-    def reseed(self, seed: int) -> None:
         self.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
 
     def load(self, genes: Genes, aircraft: Iterable[int], noise: float = 0.0) -> int:
@@ -82,8 +81,34 @@ class Workspace:
                 return int(stuck)
         return NONE
 
-    def anneal(self, work: float, temperature: float, rise: float, fall: float, until_legal: bool = False) -> None:
-        search.anneal(self.engine, int(work), float(temperature), rise, fall, until_legal)
+    @property
+    def work(self) -> int:
+        return int(self.run["work"])
+
+    @property
+    def cost(self) -> float:
+        return float(self.run["cost"]) + self.model.constant
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.run["best"]) + self.model.constant
+
+    def anneal(self, work: float, heat: float, strictness: float = 1.0) -> None:
+        """`heat` is the temperature as a share of a typical cost. At a `strictness` of 0 overloads come and go freely;
+        at 1 their penalties ease only while the plan is legal.
+        """
+        ease = 1 - 0.005 * (1 - strictness) ** 2
+        search.anneal(self.engine, int(work), heat * self.model.scale, 1.02, ease, 0.95, False)
+
+    def make_legal(self, work: float, stop: Callable[[], bool]) -> bool:
+        """Repair overloads under quickly rising penalties, which are then put back."""
+        end, weights = self.work + work, self.engine.cells["weight"].copy()
+        while True:
+            search.anneal(self.engine, int(min(SLICE, work)), 0.01 * self.model.scale, 1.5, 0.99, 1.0, True)
+            if not self.run["overloads"] or self.work >= end or stop():
+                break
+        self.engine.cells["weight"] = weights
+        return not self.run["overloads"]
 
     def genes(self, best: bool) -> Genes:
         counts = self.engine.best_event_count if best else self.engine.event_count

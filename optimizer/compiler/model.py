@@ -37,6 +37,10 @@ class Model:
     def periods(self) -> int:
         return int(self.arrays["open_kinds"].shape[1])
 
+    @property
+    def fleet(self) -> int:
+        return len(self.arrays["aircraft"])
+
     def plan(self, genes: Genes) -> Plan:
         origin = self.origin.tolist()
         work = (Work(period, origin[item], action, kind) for item, period, action, kind in genes.tolist())
@@ -68,7 +72,6 @@ class _Compiler:
         self.tabulator = Tabulator(self.floats, self.ints, self.periods, max(2**13, TABLE_ENTRIES // (wearing + 100)))
         self.items, self.actions = Records(layout.ITEM, stride=1), Records(layout.ACTION, lengths=1)
         self.clocks = Records(layout.CLOCK, table=NONE, after=NONE)
-        self.link_kinds: list[int] = []
         self.origin: list[int] = []
         self.booked: list[tuple[int, int, int, int]] = []
         self.constant = 0.0
@@ -107,7 +110,6 @@ class _Compiler:
             "bonus": self.bonus.array().reshape(-1, self.periods),
             "visit_cost": visit_cost.astype(np.float64),
             "open_kinds": self.windows.open_kinds,
-            "link_kinds": np.array(self.link_kinds, dtype=np.int32),
             "cells": self.cells.array(scale),
         }
         bookings = np.array(self.booked, dtype=np.int32).reshape(-1, 4)
@@ -119,18 +121,18 @@ class _Compiler:
         line = Timeline(problem.aircraft[aircraft], problem.horizon)
         for booking in problem.bookings:
             if booking.aircraft == aircraft:
-                self._booking(booking, line, visits_matter)
+                self._booking(booking, line)
         compiled = {index: ItemClocks(problem, index, line) for index in indices}
         timed = {index for index in indices if any(action.duration for action in problem.items[index].actions)}
         reach = line.open
         for index in sorted(indices, key=lambda i: (i not in timed, compiled[i].clocks[0].last.sum())):
-            self._item(index, compiled[index], line, visits_matter)
+            self._item(index, compiled[index], line)
             if not timed and not compiled[index].clocks[0].after:
                 reach = np.minimum(reach, compiled[index].clocks[0].last)
         fields = {"item": first, "items": len(self.items) - first, "reach": self.ints.share(reach)}
         return fields | {"visits_matter": visits_matter, "instant": not timed}
 
-    def _booking(self, booking: Booking, line: Timeline, visits_matter: bool) -> None:
+    def _booking(self, booking: Booking, line: Timeline) -> None:
         kinds, pins = 1 << booking.visit, self.ints.share(next_pins([booking.period], self.periods))
         ends = np.where(
             np.arange(self.periods) == booking.period, self.windows.of_aircraft(booking.aircraft, None, kinds), -1
@@ -139,15 +141,10 @@ class _Compiler:
         clock = self.clocks.add(kind=IDLE, reset_by=1, last=self.ints.share(line.open))
         self.booked.append((len(self.items), booking.period, 0, booking.visit))
         self.origin.append(NONE)
-        shape = {"actions": 1, "clocks": 1, "exact": 1, "counters": 1, "width": 3} | self._links({kinds}, visits_matter)
+        shape = {"actions": 1, "clocks": 1, "exact": 1, "counters": 1, "width": 3}
         self.items.add(aircraft=booking.aircraft, action=action, clock=clock, pins=pins, **shape)
 
-    def _links(self, kinds: set[int], visits_matter: bool) -> dict[str, int]:
-        first = len(self.link_kinds)
-        self.link_kinds += sorted(kinds) if visits_matter else []
-        return {"link": first, "links": len(self.link_kinds) - first}
-
-    def _item(self, index: int, compiled: ItemClocks, line: Timeline, visits_matter: bool) -> None:
+    def _item(self, index: int, compiled: ItemClocks, line: Timeline) -> None:
         item, clocks = self.problem.items[index], compiled.clocks
         self.constant += compiled.constant
         self.origin.append(index)
@@ -188,7 +185,6 @@ class _Compiler:
             counters=slot,
             width=slot + len(own) + 1,
             stride=max(_stride(clocks[: len(own)], self.periods), 1 if exact else self.periods // 40),
-            **self._links({action["kinds"] for action in own}, visits_matter),
         )
 
     def _bonus(self, item: int, action: int) -> int:

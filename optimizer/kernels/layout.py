@@ -17,7 +17,7 @@ def _record(integers: str, reals: str = "") -> np.dtype[np.void]:
 
 # An item's first clocks are its levels, one for each action and nested in that order. The rest are extras.
 # pins: ints, the next pinned period from each period. exact: the levels alone give its true cost.
-ITEM = _record("aircraft action actions clock clocks pins exact width counters stride link links")
+ITEM = _record("aircraft action actions clock clocks pins exact width counters stride")
 
 # ends: ints, for each length and start, the last period, or -1 where it may not start. option: its first row of prices.
 ACTION = _record("use uses ends lengths option timed kinds bonus", "cost")
@@ -57,7 +57,6 @@ MODEL_FIELDS = {
     "bonus": (np.dtype("f8"), 2),  # rows of extra costs by start period
     "visit_cost": (np.dtype("f8"), 2),  # by aircraft and kind
     "open_kinds": (np.dtype("i4"), 2),  # by aircraft and period: a mask of the kinds that are not banned
-    "link_kinds": (np.dtype("i4"), 1),  # for each of an item's links to the visits, the kinds that satisfy it
     "cells": (CELL, 1),
 }
 
@@ -105,7 +104,8 @@ SCRATCH_FIELDS = {
     "states": (np.dtype("f8"), 2),
     "labels": (_record("parent candidate option action deadline", "cost priority"), 1),
     "live": (np.dtype("i4"), 1),
-    "shelter": (np.dtype("f8"), 1),  # running sum of an aircraft's link prices
+    "tariff": (np.dtype("f8"), 2),  # the bound's prices of visits, by period
+    "shared": (np.dtype("f8"), 1),  # by period: the sum of an aircraft's shares of them
 }
 
 FIELDS = MODEL_FIELDS | PLAN_FIELDS | SCRATCH_FIELDS

@@ -1,7 +1,7 @@
-"""The inner step of the Lagrangian bound: every item, and every visit, chosen alone at the given prices.
+"""The inner step of the Lagrangian bound: every item chosen alone at the given prices.
 
-Cells are priced by their `guide`. A link ties an item to its aircraft's visits in one period: if it starts work that
-only the link's kinds can host, then such a visit starts too, or another item's long action is under way.
+Cells are priced by their `guide`. An item pays its share of the cheapest visit that could host its work, and an
+aircraft's shares in a period sum to at most 1, so no plan's visits cost less than its items pay.
 """
 
 import numpy as np
@@ -9,13 +9,40 @@ import numpy as np
 from maintplan.models.curves import Floats
 from maintplan.optimizer.kernels.cheapest import cheapest, rank_candidates
 from maintplan.optimizer.kernels.jit import Engine, Record, entry, kernel
-from maintplan.optimizer.kernels.layout import NONE
-from maintplan.optimizer.kernels.loads import add_load, copy_events, load_price
+from maintplan.optimizer.kernels.layout import CONSUMED, NONE
+from maintplan.optimizer.kernels.loads import add_load, cells_of, copy_events, load_price
+
+ONCE, HELD, SHELTER = range(3)  # rows of `e.tariff`, for each kind of visit
 
 
 @kernel
-def _price_item(e: Engine, item: Record, links: Floats, shelter: Floats) -> None:
-    periods = e.cover.shape[1]
+def _visit_cells(e: Engine, kind: int, period: int, row: int, share: float) -> float:
+    """The price of what a visit takes once, or holds in a period. Adds a share of that to the cells' load."""
+    price, visit = 0.0, e.kinds[kind]
+    for index in range(visit.use, visit.use + visit.uses):
+        if (e.uses[index].mode == CONSUMED) == (row == ONCE):
+            first, stop, amount = cells_of(e, e.uses[index], period, period)
+            for position in range(first, stop):
+                price += e.cells[position].guide * amount
+                e.cells[position].load += share * amount
+    return price
+
+
+@kernel
+def _host(e: Engine, work: Record, period: int, row: int) -> int:
+    """The kind of visit with the lowest tariff among those that the action may use."""
+    best = NONE
+    for kind in range(e.kinds.shape[0] - 1):
+        if work.kinds >> kind & 1 and (
+            best == NONE or e.tariff[3 * kind + row, period] < e.tariff[3 * best + row, period]
+        ):
+            best = kind
+    return best
+
+
+@kernel
+def _price_item(e: Engine, item: Record, shares: Floats) -> None:
+    periods, tariff = e.cover.shape[1], e.tariff
     for action in range(item.actions):
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
@@ -23,70 +50,56 @@ def _price_item(e: Engine, item: Record, links: Floats, shelter: Floats) -> None
                 last, price = np.int64(e.ints[work.ends + occurrence * periods + start]), np.inf
                 if last >= 0:
                     price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
-                    for link in range(item.link, item.link + item.links):
-                        if not work.kinds & ~e.link_kinds[link]:
-                            price += links[link, start]
-                        for period in range(start + 1, last + 1):
-                            price += links[link, period]  # it cannot shelter itself
-                    if item.links:
-                        price -= shelter[last + 1] - shelter[start + 1]
+                    for period in range(start, last + 1 if e.aircraft[item.aircraft].visits_matter else 0):
+                        price += shares[period] * tariff[3 * _host(e, work, period, np.int64(HELD)) + HELD, period]
+                        if period == start:
+                            price += shares[period] * tariff[3 * _host(e, work, period, np.int64(ONCE)) + ONCE, period]
+                        else:  # work that others start meanwhile opens no visit, so refund what they pay for one
+                            price -= (e.shared[period] - shares[period]) * tariff[SHELTER, period]
                 e.price[work.option + occurrence, start] = price
 
 
 @kernel
-def _choose_visits(e: Engine, aircraft: int, links: Floats, excess: Floats, first: int, stop: int) -> float:
-    """Open each visit that its links pay for. It is charged for its first period only, which errs low."""
-    total = 0.0
-    for period in range(e.cover.shape[1]):
-        best, least = NONE, 0.0
-        for kind in range(e.kinds.shape[0] - 1):
-            if e.open_kinds[aircraft, period] >> kind & 1:
-                price = e.visit_cost[aircraft, kind] + load_price(e, e.kinds[kind], period, period)
-                for link in range(first, stop):
-                    price -= links[link, period] * (e.link_kinds[link] >> kind & 1)
-                if price < least:
-                    best, least = kind, price
-        for link in range(first, stop):
-            excess[link, period] = -(e.link_kinds[link] >> best & 1) if best != NONE else 0
-        if best != NONE:
-            add_load(e, e.kinds[best], period, period, np.int64(1))
-        total += least
-    return total
+def _take(e: Engine, index: int, shares: Floats, slopes: Floats) -> None:
+    """Add the load of the work just found, and note how the priced cost changes with each share."""
+    item, fleet = e.items[index], e.aircraft[e.items[index].aircraft]
+    for n in range(e.run[0].found):
+        work = e.actions[item.action + e.found[n].choice]
+        start, last = np.int64(e.found[n].start), np.int64(e.found[n].last)
+        add_load(e, work, start, last, np.int64(1))
+        for period in range(start, last + 1 if fleet.visits_matter else 0):
+            for row in range(ONCE if period == start else HELD, HELD + 1):
+                kind = _host(e, work, period, row)
+                slopes[index, period] += e.tariff[3 * kind + row, period]
+                _visit_cells(e, kind, period, row, shares[index, period])
+            for other in range(fleet.item, fleet.item + fleet.items * (period > start)):
+                slopes[other, period] -= e.tariff[SHELTER, period] * (other != index)
 
 
 @entry
-def price_aircraft(e: Engine, aircraft: int, links: Floats, excess: Floats, effort: int) -> float:
-    """The least priced cost of an aircraft, or inf. Adds its load to the cells, leaves its items' work in `e.events`,
-    and sets `excess` to how far each of its links is broken.
+def price_aircraft(e: Engine, aircraft: int, shares: Floats, slopes: Floats, effort: int) -> float:
+    """The least priced cost of an aircraft, or inf. Adds its load to the cells and its slopes to `slopes`, and leaves
+    its items' work in `e.events`.
     """
     periods, first, items = e.cover.shape[1], e.aircraft[aircraft].item, e.aircraft[aircraft].items
-    if items == 0:
-        return 0.0
-    low, high = e.items[first].link, e.items[first + items - 1].link + e.items[first + items - 1].links
-    total = _choose_visits(e, aircraft, links, excess, low, high) if high > low else 0.0
-    shelter = e.shelter
     for period in range(periods):
-        e.candidates[period] = period
-        shelter[period + 1] = shelter[period]
-        for link in range(low, low if e.aircraft[aircraft].instant else high):
-            shelter[period + 1] += links[link, period]
+        e.candidates[period], e.shared[period], e.tariff[SHELTER, period] = period, 0.0, 0.0
+        for kind in range(e.kinds.shape[0] - 1):
+            once = e.visit_cost[aircraft, kind] + _visit_cells(e, kind, period, np.int64(ONCE), 0.0)
+            e.tariff[3 * kind + ONCE, period] = once
+            e.tariff[3 * kind + HELD, period] = _visit_cells(e, kind, period, np.int64(HELD), 0.0)
+            e.tariff[SHELTER, period] = max(e.tariff[SHELTER, period], once)
+        for index in range(first, first if e.aircraft[aircraft].instant else first + items):
+            e.shared[period] += shares[index, period]
     rank_candidates(e, periods)
+    total = 0.0
     for index in range(first, first + items):
-        item = e.items[index]
-        _price_item(e, item, links, shelter)
-        clocks, paid = cheapest(e, item, periods, effort, np.bool_(True))
+        _price_item(e, e.items[index], shares[index])
+        clocks, paid = cheapest(e, e.items[index], periods, effort, np.bool_(True))
         if clocks == np.inf:
             return clocks
         total += clocks + paid
-        e.event_count[index], e.item_cost[index] = e.run[0].found, clocks
+        e.event_count[index] = e.run[0].found
         copy_events(e.found, e.events[index], e.run[0].found)
-        for n in range(e.run[0].found):
-            work = e.actions[item.action + e.found[n].choice]
-            start, last = np.int64(e.found[n].start), np.int64(e.found[n].last)
-            add_load(e, work, start, last, np.int64(1))
-            for link in range(low, high if last > start else low):
-                for period in range(start + 1, last + 1):
-                    excess[link, period] -= not item.link <= link < item.link + item.links
-            for link in range(item.link, item.link + item.links):
-                excess[link, start] += not work.kinds & ~e.link_kinds[link]
+        _take(e, index, shares, slopes)
     return total

@@ -136,16 +136,19 @@ def _reweigh(e: Engine, rise: float, fall: float) -> None:
 
 
 @entry
-def anneal(e: Engine, work: int, temperature: float, rise: float, fall: float, until_legal: bool) -> None:
+def anneal(e: Engine, work: int, temperature: float, rise: float, ease: float, fall: float, until_legal: bool) -> None:
     """Search for about `work` nanoseconds' worth of steps, counted and not timed, recording the best legal plan."""
     run = e.run[0]
     stop = run.work + work
     record_if_best(e)
+    if e.items.shape[0] == 0:
+        run.work = stop
+    _reweigh(e, 1.0, 1.0)
     while run.work < stop and (run.overloads or not until_legal):
         run.work += 200
         run.moves += 1
         if run.moves % (8 if until_legal else 8 + 2 * e.aircraft.shape[0]) == 0:
-            _reweigh(e, rise, fall)
+            _reweigh(e, rise, ease if run.overloads else fall)
         allowance = run.cost + run.penalty - temperature * math.log(uniform(e))
         open_move(e)
         keep = _mutate(e, temperature, allowance) and run.cost + run.penalty <= allowance

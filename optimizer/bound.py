@@ -1,0 +1,103 @@
+"""The Lagrangian lower bound: prices on the cells, and each visit's cost shared out among the items.
+
+Any prices and shares give a valid bound, so it can stop at any time. Shares climb by multiplicative steps and prices
+by plain ones, both along a running average of the slopes, with steps that shrink as the time runs out.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintplan.models.curves import Floats
+from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.kernels.pricing import price_aircraft
+from maintplan.optimizer.ledger import Ledger
+from maintplan.optimizer.workspace import new_engine
+
+_SHARE_STEP, _PRICE_STEP = 3.0, 0.1
+_MEMORY, _FRESH = 0.1, 0.3  # the newest slope's weight in the average, and in a step beside that average
+_LEAST_SHARE = 3e-4  # of an even one, so that a share that has died out can grow again
+_LABEL_STEPS = 5e6  # for all the items that need labels, in one round
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    value: float  # inf proves that there is no legal plan; -inf means that no round was finished
+    prices: Floats  # by cell
+
+
+def lower_bound(model: Model, ledger: Ledger | None, *, seconds: float, rounds: int, overtime: float = 0.0) -> Bound:
+    """The best bound within the time and the rounds. The first round may take `overtime` more, to give any bound."""
+    began, dual = time.monotonic(), _Dual(model)
+    best = Bound(-math.inf, dual.prices)
+    for done in range(rounds):
+        value = dual.evaluate(ledger, began + seconds + (0.0 if done else overtime))
+        if value > best.value:
+            best = Bound(value, dual.prices)
+            if ledger:
+                ledger.offer_bound(value)
+        if math.isinf(value):
+            break
+        spent = max((done + 1) / rounds, (time.monotonic() - began) / max(seconds, 1e-9))
+        # The more rounds there will be, the smaller the last steps can afford to become.
+        dual.climb(done, min(0.3, 4 * spent / (done + 1)) ** spent)
+    return best
+
+
+class _Dual:
+    def __init__(self, model: Model) -> None:
+        self._model, self._engine = model, new_engine(model)
+        engine = self._engine
+        engine.run["squeeze"] = 0.0
+        owner, counts = engine.items["aircraft"], engine.aircraft["items"]
+        self._firsts, self._counts = engine.aircraft["item"][counts > 0], counts[counts > 0]
+        self._least_share = (_LEAST_SHARE / counts[owner])[:, np.newaxis]
+        self._visit = (engine.visit_cost.max(axis=1)[owner] + 0.1 * model.scale)[:, np.newaxis]
+        # The tightest items call for the visits, so they start with most of the cost.
+        rank = np.arange(len(owner)) - engine.aircraft["item"][owner]
+        tilt = np.where(engine.aircraft["instant"][owner], 3.0, 8.0)
+        self._shares = self._normalised(np.repeat(((1.0 + rank) ** -tilt)[:, np.newaxis], model.periods, axis=1))
+        self._slopes, self._mean_slopes = np.zeros_like(self._shares), np.zeros_like(self._shares)
+        self._unit = engine.cells["weight"].copy()
+        self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
+        self._effort = int(_LABEL_STEPS / max(np.count_nonzero(engine.items["exact"] == 0), 1))
+
+    def evaluate(self, ledger: Ledger | None, deadline: float) -> float:
+        """The bound at the present prices; -inf if cut short."""
+        engine, cells = self._engine, self._engine.cells
+        cells["guide"], cells["load"], self._slopes[:] = self.prices, 0.0, 0.0
+        paid = 0.0
+        for aircraft in range(len(engine.aircraft)):
+            if time.monotonic() > deadline or (ledger and ledger.over()):
+                return -math.inf
+            paid += price_aircraft(engine, aircraft, self._shares, self._slopes, self._effort)
+            if paid == math.inf:
+                return paid
+        dear = np.maximum(self.prices - cells["extra_cost"], 0.0)
+        earned = float((self.prices * cells["capacity"] + dear * (cells["ceiling"] - cells["capacity"])).sum())
+        return max(0.0, self._model.constant + paid - earned - _ROUNDING * (abs(paid) + abs(earned)))
+
+    def climb(self, done: int, pace: float) -> None:
+        cells, memory = self._engine.cells, max(_MEMORY, 1 / (done + 1))
+        slopes = self._slopes / self._visit
+        self._mean_slopes += memory * (slopes - self._mean_slopes)
+        direction = np.clip((1 - _FRESH) * self._mean_slopes + _FRESH * slopes, -5.0, 5.0)
+        self._shares = self._normalised(
+            (self._shares + pace * self._least_share) * np.exp(_SHARE_STEP * pace * direction)
+        )
+
+        room = np.where(self.prices > cells["extra_cost"], cells["ceiling"], cells["capacity"])
+        excess = np.clip((cells["load"] - room) / np.maximum(cells["capacity"], self._model.scale / self._unit), -1, 1)
+        self._mean_excess += memory * (excess - self._mean_excess)
+        step = _PRICE_STEP * pace * (self._unit + self.prices) * ((1 - _FRESH) * self._mean_excess + _FRESH * excess)
+        highest = np.where(cells["ceiling"] < BOUNDLESS / 2, 1e6 * self._unit, cells["extra_cost"])
+        self.prices = np.clip(self.prices + step, 0.0, highest)
+
+    def _normalised(self, shares: Floats) -> Floats:
+        if not len(shares):
+            return shares
+        return np.asarray(shares / np.repeat(np.add.reduceat(shares, self._firsts), self._counts, axis=0))

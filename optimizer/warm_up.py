@@ -1,0 +1,32 @@
+"""Loads the kernels from their cache, or compiles them and says so."""
+
+import threading
+from collections.abc import Callable
+
+import numba
+from numba.core import event
+
+from maintplan.optimizer.kernels import pricing, search
+from maintplan.optimizer.kernels.jit import EngineType
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._waiting, self._thread = [announce], threading.get_ident()
+
+    def on_start(self, _: event.Event) -> None:
+        if self._waiting and threading.get_ident() == self._thread:
+            self._waiting.pop()()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def load_kernels(on_compile: Callable[[], None]) -> None:
+    engine, whole, real, flag = EngineType(), numba.int64, numba.float64, numba.boolean
+    genes, table = numba.int32[:, ::1], real[:, ::1]
+    with event.install_listener("numba:compile", _Announcer(on_compile)):
+        search.load_aircraft.compile((engine, whole, genes, real))  # type: ignore[attr-defined]
+        search.anneal.compile((engine, whole, real, real, real, real, flag))  # type: ignore[attr-defined]
+        search.write_genes.compile((engine, flag, genes))  # type: ignore[attr-defined]
+        pricing.price_aircraft.compile((engine, whole, table, table, whole))  # type: ignore[attr-defined]
