@@ -22,7 +22,14 @@ def figure(traces: Sequence[Trace], x: str | Trace, y: str | Trace, **layout: ob
 
 
 def axis(title: str, **settings: object) -> Trace:
-    return {"title": {"text": chart_text(title)}, "minorloglabels": "complete", **settings}
+    return {"title": {"text": chart_text(title)}, **settings}
+
+
+def log_axis(title: str, values: ArrayLike, **settings: object) -> Trace:
+    """Labelled at 1, 2 and 5 where the values span a few decades: Plotly's own choice there runs together."""
+    logs = np.log10([value for value in np.ravel(values) if 0 < value < np.inf] or [1])
+    step = {"dtick": "D2"} if 0.7 < np.ptp(logs) < 2.5 else {"dtick": 1} if np.ptp(logs) >= 2.5 else {}
+    return axis(title, type="log", minorloglabels="complete", hoverformat=".3~r", **step, **settings)
 
 
 def named_axis(names: Sequence[str], most: int = 60) -> Trace:

@@ -11,7 +11,7 @@ from maintplan.models.exposure import undetected_time
 from maintplan.models.histories import MeanCumulative
 from maintplan.models.life_analysis import LifeAnalysis, LifeFit
 from maintplan.models.life_checks import LifePlots
-from maintplan.output.figures import INK, PALE, axis, band, bars, diagonal, figure, line, points
+from maintplan.output.figures import INK, PALE, axis, band, bars, diagonal, figure, line, log_axis, points
 from maintplan.output.page import COLOURS, Panel
 from maintplan.output.table import Table
 from maintplan.output.wording import estimate
@@ -24,7 +24,7 @@ def life_panels(analysis: LifeAnalysis, unit: str) -> Iterator[Panel]:
     fits = analysis.fits if analysis.best in analysis.fits else (*analysis.fits, analysis.best)
     rows = (_fit_row(fit, analysis) for fit in fits)
     names = ("Model", "Parameters", f"Mean life, {unit}", f"B10 life, {unit}", "AIC", "KS p")
-    counts = f"{format_number(analysis.failures)} failed and {format_number(analysis.censored)} still running."
+    counts = f"{format_number(analysis.failures)} failed and {format_number(analysis.censored)} had not (censored)."
     yield Panel(
         "Fitted models", f"{counts} Brackets hold 95% intervals.", table=Table.from_rows(names, rows), wide=True
     )
@@ -44,17 +44,19 @@ def life_panels(analysis: LifeAnalysis, unit: str) -> Iterator[Panel]:
 def _downtime(curve: Curve, mean_life: float, unit: str) -> Panel:
     intervals = np.linspace(0.01, 1, 100) * mean_life
     undetected = undetected_time(curve, 1.0, 0.0, intervals)
-    traces = [line("undetected failure alone", intervals, 100 * undetected / intervals, INK, dash="dot")]
+    traces = [line("D(T) / T", intervals, 100 * undetected / intervals, INK, dash="dot")]
     for share, colour in zip(_CHECK_LENGTHS, COLOURS, strict=False):
         length = round_number(share * mean_life)
         down = 100 * (undetected + length) / (intervals + length)
         least = [int(down.argmin())]
-        traces.append(line(f"with checks of {format_number(length)} {unit}", intervals, down, colour))
+        traces.append(line(f"checks of {format_number(length)} {unit}", intervals, down, colour))
         traces.append(points("least downtime", intervals[least], down[least], colour, size=10) | {"showlegend": False})
     return Panel(
         "Downtime against check interval",
         "If a failure stays hidden until a check, which leaves the part as new. The two check lengths are examples.",
-        figure(traces, f"Check interval, {unit}", axis("Share of time down", ticksuffix="%", rangemode="tozero")),
+        figure(
+            traces, f"Check interval T, {unit}", axis("Share of time down", ticksuffix="%", range=[0, 1.3 * down[-1]])
+        ),
     )
 
 
@@ -81,7 +83,7 @@ def _histogram(plots: LifePlots, age: str) -> Panel:
     # A falling rate has an endless density at zero, which would flatten the bars.
     highest = max([plots.bin_density.max(), *(np.nanmax(density[3:]) for density in plots.density.values())])
     chart = figure(traces, age, axis("Density", range=[0, 1.15 * highest]), bargap=0.04, showlegend=True)
-    return Panel("Histogram with fitted densities", "The bars allow for parts that were still running.", chart)
+    return Panel("Histogram with fitted densities", "The bars allow for censored lives.", chart)
 
 
 def _quantiles(plots: LifePlots, age: str) -> Panel:
@@ -94,7 +96,7 @@ def _weibull_plot(plots: LifePlots, age: str) -> Panel:
     traces = [points("observed", plots.ages, _gathered(plots.failed_share), INK, size=5)]
     traces += [line(name, plots.ages, _gathered(share), _colour(name)) for name, share in plots.fitted_share.items()]
     ticks = {"tickvals": _gathered(np.array(_WEIBULL_TICKS) / 100), "ticktext": [f"{t:g}%" for t in _WEIBULL_TICKS]}
-    chart = figure(traces, axis(age, type="log"), axis("Share failed", type="log", **ticks), hovermode=False)
+    chart = figure(traces, log_axis(age, plots.ages), axis("Share failed", type="log", **ticks), hovermode=False)
     return Panel("Weibull plot", "Weibull lives lie on a straight line, whose slope is the shape.", chart)
 
 

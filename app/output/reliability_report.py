@@ -1,7 +1,7 @@
 """The report of `fit` and `forecast`: the whole log first, then one component at a time."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
 import numpy as np
 
@@ -15,10 +15,9 @@ from maintplan.output.life_panels import life_panels
 from maintplan.output.page import Panel, Section, chart_text, panels_page
 from maintplan.output.table import Table
 from maintplan.output.wording import counted
+from maintplan.reliability.intake import WHOLE
 from maintplan.reliability.preparation import Activity, Rank
-from maintplan.reliability.result import FitResult
-
-Analysis = LifeAnalysis | CountAnalysis | Forecast
+from maintplan.reliability.result import Analysis, FitResult
 
 _RANKED = 20
 _NAMED = 10  # components in one finding
@@ -31,10 +30,13 @@ def reliability_report(result: FitResult) -> str:
     sections = [Section("The records", overview)] if overview else []
     for name, analysis in result.components.items():
         lines = [text for text in (analysis.advice, *analysis.notes) if text]
-        title = f"{name}: {analysis.verdict}" if analysis.verdict else name
+        subject = "All records" if name == WHOLE and len(result.components) == 1 else name
+        title = f"{subject}: {standing}" if (standing := _standing(analysis)) else subject
         sections.append(Section(title, list(_panels(analysis, unit)), lines, choice=True))
     counts = f"{prepared.kept:,} of {counted(prepared.rows, 'row')} used · {counted(len(result.components), 'model')}"
-    return panels_page("Reliability report", sections, list(_findings(result)), f"{result.name} · {counts}")
+    return panels_page(
+        "Reliability report", sections, list(_findings(result)), f"{PurePath(result.name).name} · {counts}"
+    )
 
 
 def _panels(analysis: Analysis, unit: str) -> Iterator[Panel]:
@@ -49,7 +51,7 @@ def _panels(analysis: Analysis, unit: str) -> Iterator[Panel]:
 def _findings(result: FitResult) -> Iterator[str]:
     analyses = result.components.items()
     groups = {
-        "In alert": [name for name, found in analyses if isinstance(found, Forecast) and found.alert.in_alert],
+        "In alert": list(result.in_alert),
         "Wearing out": [name for name, found in analyses if found.verdict == "wears out"],
         "Failing early": [name for name, found in analyses if found.verdict == "early failures"],
         "Not fitted": list(result.failed),
@@ -58,7 +60,7 @@ def _findings(result: FitResult) -> Iterator[str]:
         if names:
             rest = f", and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
             yield f"{heading}: {', '.join(names[:_NAMED])}{rest}."
-    yield from map(str, result.warnings)
+    yield from result.warnings
 
 
 def _overview(result: FitResult) -> Iterator[Panel]:
@@ -76,9 +78,7 @@ def _overview(result: FitResult) -> Iterator[Panel]:
         columns = Table.from_rows(("Component", "Model", "Verdict", "Critical"), rows).columns
         yield Panel("Models", table=Table({name: cells for name, cells in columns.items() if any(cells)}))
     if prepared.changes:
-        reasons = Counter((change.what, change.reason) for change in prepared.changes)
-        table = Table.from_rows(("What", "Reason", "Rows"), ((*key, count) for key, count in reasons.most_common()))
-        yield Panel("Rows dropped or changed", table=table)
+        yield Panel("Rows dropped or changed", table=prepared.tables()["reasons"])
 
 
 def _standing(analysis: Analysis) -> str:
@@ -90,17 +90,18 @@ def _standing(analysis: Analysis) -> str:
 
 def _ranking(ranking: Sequence[Rank]) -> Panel:
     top = ranking[:_RANKED]
-    trace = bars("failures", [rank.failures for rank in top], range(len(top))) | {
+    trace = bars("reports", [rank.reports for rank in top], range(len(top))) | {
         "orientation": "h",
         "text": [f"{rank.share:.1%}" for rank in top],
-        "textposition": "auto",
-        "hovertext": [chart_text(f"{rank.component}: {rank.failures:,}") for rank in top],
+        "textposition": "outside",
+        "constraintext": "none",
+        "hovertext": [chart_text(f"{rank.component}: {rank.reports:,}") for rank in top],
         "hoverinfo": "text",
     }
     names = named_axis([rank.component for rank in top]) | {"range": [len(top) - 0.5, -0.5]}
     note = f"The first {len(top)} of {len(ranking):,}, with" if len(ranking) > len(top) else "With"
-    chart = figure([trace], "Failures", names, height=max(240, 70 + 20 * len(top)))
-    return Panel("Ranked ATA categories and components", f"{note} each one's share of all failures.", chart)
+    chart = figure([trace], "Failure reports", names, height=max(240, 70 + 20 * len(top)))
+    return Panel("Ranked ATA categories and components", f"{note} each one's share of all reports.", chart)
 
 
 def _heat_map(activity: Activity) -> Panel:
