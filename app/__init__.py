@@ -1,6 +1,6 @@
 """Fleet maintenance planning: failure records in, a checked plan out.
 
-The names in `__all__` are the whole public API. Every submodule is private, and may change in any release.
+The names in `__all__`, and in that of `maintplan.reliability`, are the whole public API. Every other module is private.
 """
 
 from importlib import import_module
@@ -9,35 +9,43 @@ from typing import TYPE_CHECKING
 from maintplan.models.errors import Fault, InputError, MaintplanError, SolverError
 
 if TYPE_CHECKING:
-    from maintplan.api import check, load, roll, solve
+    from maintplan.api import backtest, check, compare, load, roll, simulate, solve
     from maintplan.config.schema import json_schema
     from maintplan.optimizer.result import Progress
-    from maintplan.results import Check, NoPlanError, Problem, Result, Roll
+    from maintplan.reliability import FitResult, fit
+    from maintplan.results import Check, NoPlanError, Problem, Result, Risk, Roll
 
 __all__ = [
     "Check",
     "Fault",
+    "FitResult",
     "InputError",
     "MaintplanError",
     "NoPlanError",
     "Problem",
     "Progress",
     "Result",
+    "Risk",
     "Roll",
     "SolverError",
+    "backtest",
     "check",
+    "compare",
+    "fit",
     "json_schema",
     "load",
     "roll",
+    "simulate",
     "solve",
 ]
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "api": ("check", "load", "roll", "solve"),
+    "api": ("backtest", "check", "compare", "load", "roll", "simulate", "solve"),
     "config.schema": ("json_schema",),
     "optimizer.result": ("Progress",),
-    "results": ("Check", "NoPlanError", "Problem", "Result", "Roll"),
+    "reliability": ("FitResult", "fit"),
+    "results": ("Check", "NoPlanError", "Problem", "Result", "Risk", "Roll"),
 }
 
 if not TYPE_CHECKING:  # a type checker would otherwise accept any name

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.config.rolling import roll_status
-from maintplan.constraints import checker
 from maintplan.constraints.plan import Plan
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.result import Method, Progress
-from maintplan.results import Check, Problem, Result, Roll
+from maintplan.results import Check, Problem, Result, Risk, Roll
+from maintplan.risk import Sampling, compare_sides, simulate_schedule
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -77,14 +77,59 @@ def solve(
         if progress:
             progress(state)
 
-    return Result(search(project.problem, settings, progress=report, cancel=cancel), project.warnings)
+    return Result(project, search(project.problem, settings, progress=report, cancel=cancel))
 
 
 def check(problem: Problem | ConfigSource, schedule: "TableSource | Result") -> Check:
     """Cost any schedule, legal or not. It is a table of date, aircraft, component, action and optional visit."""
     project = _project(problem)
+    return Check(project, *_plan(project, schedule))
+
+
+def simulate(
+    problem: Problem | ConfigSource,
+    schedule: "TableSource | Result",
+    *,
+    runs: int = Sampling.runs,
+    seed: int = 0,
+    uncertainty: bool = False,
+) -> Risk:
+    """Fly a schedule through seeded random failures. With `uncertainty`, fitted parameters are drawn too."""
+    sampling, project = Sampling(runs, seed, uncertainty), _project(problem)
     plan, warnings = _plan(project, schedule)
-    return Check(project.problem, checker.check(project.problem, plan), warnings)
+    return Risk(simulate_schedule(project, plan, sampling), warnings)
+
+
+def compare(
+    first: Result | Check,
+    second: Result | Check,
+    *,
+    runs: int = Sampling.runs,
+    seed: int = 0,
+    uncertainty: bool = False,
+) -> Risk:
+    """Simulate two schedules, of one problem or of two, on the same random numbers."""
+    if not isinstance(first, Result | Check) or not isinstance(second, Result | Check):
+        raise InputError(Fault("compare", "it takes two results of `solve` or `check`"))
+    sampling = Sampling(runs, seed, uncertainty)
+    return Risk(compare_sides(first._side("first"), second._side("second"), sampling), first.warnings + second.warnings)
+
+
+def backtest(
+    config: ConfigSource,
+    start: date | None = None,
+    *,
+    runs: int = Sampling.runs,
+    seed: int = 0,
+    uncertainty: bool = False,
+) -> Risk:
+    """Fit on the config's logs up to `start`, plan the rest, and compare that with the work really done."""
+    from maintplan import history
+
+    sampling = Sampling(runs, seed, uncertainty)
+    split = history.split_history(config, None if start is None else _day(start, "start"))
+    planned = solve(Problem(split.project))
+    return Risk(history.backtest(split, planned._outcome, sampling), split.project.warnings)
 
 
 def roll(config: ConfigSource, done: "TableSource | Result", to: date) -> Roll:
@@ -92,9 +137,13 @@ def roll(config: ConfigSource, done: "TableSource | Result", to: date) -> Roll:
 
     The work may fall on any day, so this takes the config itself, and reads it anew in daily periods.
     """
-    if isinstance(config, Problem) or not isinstance(to, date):
-        raise InputError(Fault("roll", "it takes a config's path or mapping, the work done, and a date"))
-    return Roll(roll_status(config, _table(done), date(to.year, to.month, to.day)))
+    return Roll(roll_status(config, _table(done), _day(to, "to")))
+
+
+def _day(day: date, name: str) -> date:
+    if not isinstance(day, date):
+        raise InputError(Fault(name, "a datetime.date is needed here"))
+    return date(day.year, day.month, day.day)  # a datetime or a Timestamp cannot be compared with a date
 
 
 def _project(problem: Problem | ConfigSource) -> Project:

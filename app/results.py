@@ -3,15 +3,19 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from maintplan import risk
 from maintplan.config.project import Project
 from maintplan.config.rolling import RolledStatus
 from maintplan.constraints import problem as engine
 from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.checker import check
+from maintplan.constraints.plan import Plan
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.result import Outcome, Status
 from maintplan.output import tables
@@ -53,8 +57,8 @@ class Problem:
 class _Planned:
     """The tables of a schedule that the checker has flown. Each is a new DataFrame."""
 
-    def __init__(self, problem: engine.Problem, assessment: Assessment | None, warnings: Sequence[str]) -> None:
-        self._problem, self._assessment, self._input_warnings = problem, assessment, tuple(warnings)
+    def __init__(self, project: Project, assessment: Assessment | None, warnings: Sequence[str]) -> None:
+        self._project, self._assessment, self._input_warnings = project, assessment, tuple(warnings)
 
     @property
     def legal(self) -> bool:
@@ -100,14 +104,14 @@ class _Planned:
     def _frame(self, make: Callable[[engine.Problem, Assessment], Table]) -> "DataFrame":
         if self._assessment is None:
             raise NoPlanError("There is no legal plan. See the result's `clash` and `relief`.")
-        return frame_of(make(self._problem, self._assessment))
+        return frame_of(make(self._project.problem, self._assessment))
 
 
 class Result(_Planned):
     """What `solve` found. Without a legal plan its tables raise `NoPlanError`."""
 
-    def __init__(self, outcome: Outcome, warnings: Sequence[str]) -> None:
-        super().__init__(outcome.problem, outcome.assessment, warnings)
+    def __init__(self, project: Project, outcome: Outcome) -> None:
+        super().__init__(project, outcome.assessment, project.warnings)
         self._outcome = outcome
 
     @property
@@ -152,6 +156,9 @@ class Result(_Planned):
         """Write the files that `maintplan plan` writes, all or none."""
         return write_run(self._outcome, Path(folder), self._input_warnings).files
 
+    def _side(self, name: str) -> risk.Side:
+        return risk.Side(name, self._project, self._outcome.plan, self._outcome)
+
     def __repr__(self) -> str:
         objective = "" if self.objective is None else f", objective {self.objective:,.2f}"
         return f"<Result: {self.status}{objective}>"
@@ -161,6 +168,10 @@ class Check(_Planned):
     """What `check` found."""
 
     _assessment: Assessment
+
+    def __init__(self, project: Project, plan: Plan, warnings: Sequence[str]) -> None:
+        super().__init__(project, check(project.problem, plan), warnings)
+        self._plan = plan
 
     @property
     def objective(self) -> float:
@@ -176,6 +187,9 @@ class Check(_Planned):
     def summary(self) -> dict[str, Any]:
         """Every figure, as `maintplan check --json` prints them."""
         return summarise_assessment(self._assessment)
+
+    def _side(self, name: str) -> risk.Side:
+        return risk.Side(name, self._project, self._plan)
 
     def __repr__(self) -> str:
         return f"<Check: {'legal' if self.legal else 'not legal'}, objective {self.objective:,.2f}>"
@@ -201,6 +215,28 @@ class Roll:
     def warnings(self) -> tuple[str, ...]:
         """Limits that were overflown, and long actions that are still under way."""
         return self._rolled.warnings
+
+
+class Risk:
+    """What `simulate`, `compare` or `backtest` found."""
+
+    def __init__(self, found: risk.Risk, warnings: Sequence[str]) -> None:
+        self._found, self._warnings = found, tuple(dict.fromkeys(warnings))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs attention in the input."""
+        return self._warnings
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Means, percentiles and standard errors, as the command's --json prints them."""
+        return deepcopy(self._found.summary)
+
+    @property
+    def runs(self) -> "DataFrame":
+        """One row for each run."""
+        return frame_of(self._found.runs)
 
 
 def frame_of(table: Table) -> "DataFrame":

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
-from maintplan.config.fields import Amount, Amounts, Positive, Spec
+from maintplan.config.fields import NUMBER, Amount, Amounts, Positive, Spec
 from maintplan.models.errors import did_you_mean
 from maintplan.reliability.options import DataSource, SavedSource
 
@@ -31,7 +31,7 @@ class WeibullFailure(FailureKeys):
     """H = (age / scale) ^ shape."""
 
     model: Literal["weibull"]
-    shape: Annotated[Positive, Field(le=100)] = Field(description="Above 1 the part wears out.")
+    shape: Annotated[float, Field(gt=0, le=100), NUMBER] = Field(description="Above 1 the part wears out.")
     scale: Positive = Field(description="The age by which one failure is expected.")
 
 

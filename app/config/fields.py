@@ -44,12 +44,13 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Amount = Annotated[float, Field(ge=0, le=LARGEST), BeforeValidator(_number)]
-Positive = Annotated[float, Field(gt=0, le=LARGEST), BeforeValidator(_number)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_number)]
-Chance = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_number)]
-Count = Annotated[int, Field(ge=0, le=2**31 - 1), BeforeValidator(_number)]
-Length = Annotated[int, Field(ge=1, le=36_600), BeforeValidator(_number)]
+NUMBER = BeforeValidator(_number)  # goes after the bounds, or the JSON Schema loses them
+Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMBER]
+Positive = Annotated[float, Field(gt=0, le=LARGEST), NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), NUMBER]
+Chance = Annotated[float, Field(gt=0, lt=1), NUMBER]
+Count = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
+Length = Annotated[int, Field(ge=1, le=36_600), NUMBER]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(as_text, json_schema_input_type=str | float)]
 Text = Annotated[str, Field(max_length=2000), BeforeValidator(as_text)]
 Day = Annotated[date, Field(ge=FIRST_DAY, le=LAST_DAY), BeforeValidator(_day)]

@@ -17,6 +17,7 @@ from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.schema import Config
 from maintplan.config.validation import validated
 from maintplan.constraints.problem import Objective, Problem, VisitKind
+from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.result import Settings
 from maintplan.reading import Document, ReadingOptions, read_document
 from maintplan.reading.files import locate
@@ -51,8 +52,10 @@ def load_project(
     if isinstance(source, str | os.PathLike):
         path = locate(source, base, "config")
         document, base = read_document(path), path.parent
-    else:
+    elif isinstance(source, Document | Mapping):
         document = source if isinstance(source, Document) else Document("config", source)
+    else:
+        raise InputError(Fault("config", f"a path or a mapping is needed here, not this {type(source).__name__}"))
     if keys and isinstance(document.data, Mapping):
         origins = {key: origin for key, origin in document.origins.items() if key[0] not in keys}
         document = replace(document, data={**document.data, **keys}, origins=origins)

@@ -1,13 +1,15 @@
 """The keys of a config, version 1. The published JSON Schema is made from these models."""
 
+from copy import deepcopy
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
+from pydantic.json_schema import GenerateJsonSchema
 
 from maintplan.config.component_schema import ComponentSpec, DirectiveSpec, FloorSpec, OverrideSpec
-from maintplan.config.fields import Amount, Count, Day, Length, Name, Positive, Spec, Table, Text
+from maintplan.config.fields import NUMBER, Amount, Count, Day, Length, Name, Spec, Table, Text
 from maintplan.optimizer.result import Method, Settings
-from maintplan.reading import ReadingOptions
+from maintplan.reading import TABLE_SCHEMA, ReadingOptions
 from maintplan.reading.limits import MAX_PERIODS
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -28,7 +30,7 @@ class HorizonSpec(Spec):
     """The time that is planned, in equal periods."""
 
     start: Day = Field(description="The first day. The status is that of this day.")
-    periods: Annotated[Length, Field(le=MAX_PERIODS)] = Field(description="The number of periods.")
+    periods: Annotated[int, Field(ge=1, le=MAX_PERIODS), NUMBER] = Field(description="The number of periods.")
     days_per_period: Length = Field(1, description="The length of each period.")
 
     @model_validator(mode="after")
@@ -107,10 +109,12 @@ class SolverSpec(Spec):
     """How to search. The flags of `maintplan plan` override these."""
 
     method: Method = Field(Settings.method, description="The method.")
-    time_limit: Annotated[Positive, Field(le=MAX_SECONDS)] = Field(Settings.time_limit, description="In seconds.")
+    time_limit: Annotated[float, Field(gt=0, le=MAX_SECONDS), NUMBER] = Field(
+        Settings.time_limit, description="In seconds."
+    )
     seed: Count = Field(Settings.seed, description="Seeds the search.")
-    workers: Annotated[Length, Field(le=1024)] = Field(Settings.workers, description="The cores to use.")
-    generations: Annotated[Count, Field(gt=0)] | None = Field(
+    workers: Annotated[int, Field(ge=1, le=1024), NUMBER] = Field(Settings.workers, description="The cores to use.")
+    generations: Annotated[int, Field(ge=1, le=10**9), NUMBER] | None = Field(
         None, description="Stops `ga` after this many, so that its run repeats exactly."
     )
     bound: bool = Field(Settings.bound, description="Whether `ga` and `due-date` also work out a lower bound.")
@@ -151,7 +155,24 @@ class Config(Spec):
     solver: SolverSpec = Field(default_factory=lambda: SolverSpec.model_validate({}))
 
 
+class _WithoutTitles(GenerateJsonSchema):
+    """A key's own name says as much as a title made from it."""
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+
 def json_schema() -> dict[str, Any]:
     """The config's JSON Schema, for editors."""
-    schema = Config.model_json_schema()
+    schema = _with_table_references(Config.model_json_schema(schema_generator=_WithoutTitles))
+    schema["$defs"]["Table"] = deepcopy(TABLE_SCHEMA)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "maintplan config, version 1"}
+
+
+def _with_table_references(node: Any) -> Any:
+    """Pydantic spells out the forms of a table at every key that takes one."""
+    if not isinstance(node, dict):
+        return node
+    if node.get("anyOf") == TABLE_SCHEMA["anyOf"]:
+        return {"$ref": "#/$defs/Table"} | {key: value for key, value in node.items() if key != "anyOf"}
+    return {key: _with_table_references(value) for key, value in node.items()}
