@@ -1,16 +1,18 @@
 """How a table is to be fitted. The same keys serve `fit`, the command's flags and a component's `failure`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from maintplan.config.fields import Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
+from maintplan.config.fields import Amount, Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
 
 Kind = Literal["lives", "events", "counts", "series"]
 Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
-ModelName = Literal[
-    "exponential", "weibull", "power-law", "poisson", "constant", "linear", "polynomial", "arima", "trend", "mean"
-]
+LifeModel = Literal["exponential", "weibull", "power-law"]
+CountModel = Literal["poisson", "constant", "linear", "polynomial"]  # the first leaves the choice open
+FlowModel = Literal["forecast", "arima", "trend", "mean"]  # likewise
+ModelName = Literal[LifeModel, CountModel, FlowModel]
+Unit = Literal["hours", "cycles", "days"]
 
 
 def _spelt(value: object) -> object:
@@ -24,6 +26,7 @@ class FitOptions(Spec):
     kind: Kind = Field(description="What one row of the data is.")
     model: Annotated[ModelName, BeforeValidator(_spelt)] | None = Field(None, description="By default the best.")
     columns: dict[Name, Name | Names] = Field({}, description="Role: header, or the header in each table.")
+    unit: Unit | None = Field(None, description="The unit of age or exposure, where no header says it.")
     names: dict[Name, Name] = Field({}, description="A component's spelling in the data: its name.")
     critical: Names | None = Field(None, description="Critical components and ATA chapters.")
     within: Amounts | None = Field(None, description="Times at which to give P(failure) and D(t).")
@@ -35,13 +38,19 @@ class FitOptions(Spec):
     fleet: Table = Field(None, description="One row for each aircraft observed, with its covariates.")
     idle: Table = Field(None, description="Periods without flying: aircraft, from, to.")
     flying: Table = Field(None, description="Hours flown: aircraft, from, to, hours.")
+    skip_idle: bool = Field(False, description="Take an aircraft's long silences in the log as idle periods.")
+    drop_repeats: Literal["same-day", "identical", "none"] = Field(
+        "same-day", description="Which reports of a dated log are taken as one failure."
+    )
+    failure_renews: bool | None = Field(None, description="Whether a failure in a log leaves the part as new.")
     since: Day | None = Field(None, description="The first day on which failures were recorded.")
     until: Day | None = Field(None, description="The last day observed. Later rows are left out.")
     trim: Chance | None = Field(None, description="Leave out gaps between failures above this quantile.")
 
-    bin: Positive | None = Field(None, description="The width of the age bins in which a log's failures are counted.")
+    bin: Positive | None = Field(None, description="The width of the age bins in which failures are counted.")
     covariates: Annotated[tuple[Name, ...], Field(max_length=100)] | None = Field(None, description="By default all.")
     categorical: Names | None = Field(None, description="Covariates whose numbers are labels.")
+    penalty: Amount | None = Field(None, description="The ridge's weight. By default cross-validation chooses.")
     outliers: Literal["z-score", "iqr"] | None = Field(None, description="Drop outlying rows, or cap them in a series.")
     interpolate: bool = Field(False, description="Fill in missing numbers linearly.")
 
@@ -50,6 +59,17 @@ class FitOptions(Spec):
     order: tuple[_Lag, Annotated[int, Field(ge=0, le=2)], _Lag] | None = Field(None, description="ARIMA p, d, q.")
     ahead: Annotated[int, Field(ge=1, le=120)] = Field(1, description="Periods to forecast.")
     sigmas: Positive = Field(2, description="The k of the alert level mean + k σ.")
+
+    @property
+    def study(self) -> Literal["lives", "counts", "flow"]:
+        """A log can feed any of the three."""
+        if self.kind != "events":
+            return "flow" if self.kind == "series" else self.kind
+        if self.model in get_args(FlowModel) or (self.model is None and self.order):
+            return "flow"
+        if self.model in get_args(CountModel) or (self.model is None and (self.bin or self.covariates)):
+            return "counts"
+        return "lives"
 
 
 class DataSource(FitOptions):

@@ -1,0 +1,149 @@
+"""The fits as flat tables, for the terminal and for DataFrames."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, cast
+
+from maintplan.models.evidence import Significance
+from maintplan.models.life_analysis import LifeAnalysis
+from maintplan.output.table import Cell, Table
+
+if TYPE_CHECKING:
+    from maintplan.models.count_analysis import CountAnalysis
+    from maintplan.models.forecasting import Forecast
+    from maintplan.reliability.result import Analysis
+
+Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
+
+
+def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, Table]:
+    rows: dict[str, list[dict[str, Cell]]] = {}
+    for name, analysis in analyses.items():
+        for table, cells in rows_of(analysis):
+            marks = {"critical": name in critical} if table == "components" and critical else {}
+            rows.setdefault(table, []).append({"component": name, **cells, **marks})
+    return {table: joined(own) for table, own in rows.items()}
+
+
+def joined(rows: list[dict[str, Cell]]) -> Table:
+    headers = dict.fromkeys(header for row in rows for header in row)
+    return Table({header: [row.get(header) for row in rows] for header in headers}, frozenset(["chance"]))
+
+
+def rows_of(analysis: "Analysis") -> Iterator[Row]:
+    if isinstance(analysis, LifeAnalysis):
+        return _of_lives(analysis)
+    return _of_a_flow(cast("Forecast", analysis)) if hasattr(analysis, "alert") else _of_counts(analysis)
+
+
+def wording(analysis: "Analysis") -> str:
+    """The chosen model in a few words."""
+    if isinstance(analysis, LifeAnalysis):
+        values = ", ".join(f"{name} {value:,.5g}" for name, value in analysis.best.parameters.items())
+        return f"{analysis.chosen}, {values}" + (
+            f", borrowed from {analysis.borrowed_from}" if analysis.borrowed_from else ""
+        )
+    if hasattr(analysis, "alert"):
+        flow = cast("Forecast", analysis)
+        return f"forecast by {_method(flow, flow.chosen)}, rate {flow.planning.rate:.4g}"
+    names = ", ".join(covariate.name for covariate in analysis.planning.design.covariates)
+    return f"{analysis.family} regression, {analysis.chosen}" + (f" in {names}" if names else "")
+
+
+def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:
+    best = analysis.best
+    yield "components", {
+        "failures": analysis.failures,
+        "verdict": analysis.verdict,
+        "model": best.model,
+        "mean": best.mean,
+        "b10": best.b10,
+        "shape": best.parameters.get("shape"),
+        "scale": best.parameters.get("scale"),
+        "ks_p": _p(best.ks),
+        "trend_p": _p(analysis.trend),
+        "borrowed_from": analysis.borrowed_from,
+    }  # fmt: skip
+    for fit in (*analysis.fits, *([best] if analysis.borrowed_from else [])):
+        name = f"{fit.model}, borrowed" if fit is best and analysis.borrowed_from else fit.model
+        ks = {"ks": fit.ks.statistic if fit.ks else None, "ks_p": _p(fit.ks)}
+        yield "fits", {"model": name, "chosen": fit is best, "log_likelihood": fit.log_likelihood, "aic": fit.aic, **ks}
+        for figure, value in {**fit.parameters, "mean": fit.mean, "b10": fit.b10}.items():
+            low, high = fit.intervals[figure]
+            yield "parameters", {"model": name, "parameter": figure, "value": value, "low": low, "high": high}
+    for each in analysis.outlook:
+        yield "outlook", {"within": each.time, "chance": each.chance, "undetected_time": each.undetected}
+    if curve := analysis.mean_cumulative:
+        for point in zip(*(column.tolist() for column in vars(curve).values()), strict=True):
+            yield "mean_cumulative", dict(zip(("age", "count", "low", "high"), point, strict=True))
+
+
+def _of_counts(analysis: "CountAnalysis") -> Iterator[Row]:
+    best = analysis.best
+    yield (
+        "components",
+        {"failures": analysis.failures, "verdict": analysis.verdict, "model": best.model, "mean": best.mean},
+    )
+    for fit in analysis.fits:
+        yield "fits", {
+            "model": fit.model,
+            "chosen": fit is best,
+            "log_likelihood": fit.log_likelihood,
+            "aic": fit.aic,
+            "penalty": fit.penalty,
+            "deviance": fit.deviance,
+            "df": fit.degrees_of_freedom,
+            "cv_deviance": fit.cross_validated_deviance,
+            "cv_rmse": fit.cross_validated_rmse,
+            "chi_square_p": _p(fit.chi_square),
+        }  # fmt: skip
+        for term, value in fit.parameters.items():
+            low, high = fit.intervals[term]
+            cells = {"value": value, "low": low, "high": high, "error": fit.errors[term]}
+            yield "parameters", {"model": fit.model, "parameter": term, **cells}
+    for score in analysis.validation.scores if analysis.validation else ():
+        yield "validation", {
+            "model": score.model,
+            **dict(zip(("rmse", "rmse_low", "rmse_high"), (score.rmse, *score.rmse_interval), strict=True)),
+            **dict(zip(("r", "r_low", "r_high"), (score.r, *(score.r_interval or (None, None))), strict=True)),
+            "chi_square_p": _p(score.chi_square),
+        }  # fmt: skip
+
+
+def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
+    best, alert = flow.best, flow.alert
+    yield "components", {
+        "model": _method(flow, best.model),
+        "last_rate": float(flow.rates[-1]),
+        "last_alert_level": alert.last_level,
+        "in_alert": alert.in_alert,
+        "chance": alert.chance,
+        "forecast": float(best.values[0]),
+        "alert_level": alert.level,
+        "mtbur": flow.mtbur,
+        "trend_p": _p(flow.trend),
+    }  # fmt: skip
+    for period, rate in zip(flow.periods, flow.rates.tolist(), strict=True):
+        yield "flow", {"period": period, "rate": rate, "winsorised": flow.capped.get(period)}
+    for fit in flow.fits:
+        name = _method(flow, fit.model)
+        yield (
+            "fits",
+            {"model": name, "chosen": fit is best, "rolling_rmse": fit.rolling_rmse, "rolling_mae": fit.rolling_mae},
+        )
+        for point in zip(flow.next_periods, fit.values.tolist(), fit.low.tolist(), fit.high.tolist(), strict=True):
+            yield "forecast", {"model": name, **dict(zip(("period", "rate", "low", "high"), point, strict=True))}
+    for term, parameter in flow.arima.parameters.items() if flow.arima else ():
+        yield "parameters", {"model": _method(flow, "arima"), "parameter": term, **vars(parameter)}
+    for of, pattern in (("series", flow.correlogram), ("residuals", flow.arima.residuals if flow.arima else None)):
+        for lag in range(len(pattern.acf)) if pattern else ():
+            assert pattern
+            values = {"acf": float(pattern.acf[lag]), "pacf": float(pattern.pacf[lag]), "band": pattern.band}
+            yield "correlogram", {"of": of, "lag": lag + 1, **values}
+
+
+def _method(flow: "Forecast", model: str) -> str:
+    return "ARIMA({},{},{})".format(*flow.arima.order) if flow.arima and model == "arima" else model
+
+
+def _p(test: Significance | None) -> float | None:
+    return test.p_value if test else None

@@ -1,0 +1,44 @@
+"""What moved between two fits."""
+
+from dataclasses import dataclass
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.reliability.saved import SavedComponent, SavedFile
+
+
+@dataclass(frozen=True)
+class Move:
+    component: str
+    figure: str  # model, verdict, failures, or a parameter
+    before: str | float | None
+    now: str | float | None
+    notable: bool  # a new model or verdict, or a parameter outside its earlier 95% interval
+
+
+def moves(earlier: SavedFile, later: SavedFile) -> tuple[Move, ...]:
+    if earlier.unit != later.unit:
+        message = f"the earlier model counts {earlier.unit or 'no stated unit'}, and this one {later.unit or 'none'}"
+        raise InputError(Fault(earlier.data, message, "Compare fits in one unit."))
+    found = []
+    for name in {**later.components, **earlier.components}:
+        before, now = earlier.components.get(name), later.components.get(name)
+        if before and now:
+            found.append(_of_one(name, before, now))
+        else:
+            found.append([Move(name, "model", before.model if before else None, now.model if now else None, True)])
+    found.sort(key=lambda own: not any(move.notable for move in own))
+    return tuple(move for own in found for move in own)
+
+
+def _of_one(name: str, before: SavedComponent, now: SavedComponent) -> list[Move]:
+    found = [
+        Move(name, "failures", before.failures, now.failures, False),
+        Move(name, "model", before.model, now.model, True),
+        Move(name, "verdict", before.verdict, now.verdict, True),
+    ]
+    for figure in {**before.parameters, **now.parameters}:
+        old, new = before.parameters.get(figure), now.parameters.get(figure)
+        low, high = before.intervals.get(figure, (None, None))
+        outside = new is not None and ((low is not None and new < low) or (high is not None and new > high))
+        found.append(Move(name, figure, old, new, outside))
+    return [move for move in found if move.before != move.now]
