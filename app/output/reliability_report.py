@@ -9,7 +9,7 @@ from maintplan.models.count_analysis import CountAnalysis
 from maintplan.models.forecasting import Forecast
 from maintplan.models.life_analysis import LifeAnalysis
 from maintplan.output.count_panels import count_panels
-from maintplan.output.figures import bars, figure, named_axis
+from maintplan.output.figures import axis, bars, figure, named_axis
 from maintplan.output.forecast_panels import forecast_panels
 from maintplan.output.life_panels import life_panels
 from maintplan.output.page import Panel, Section, chart_text, panels_page
@@ -21,6 +21,7 @@ from maintplan.reliability.result import Analysis, FitResult
 
 _RANKED = 20
 _NAMED = 10  # components in one finding
+_MANY = 20
 _MOST_LABELLED_CELLS = 400
 
 
@@ -60,6 +61,8 @@ def _findings(result: FitResult) -> Iterator[str]:
         if names:
             rest = f", and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
             yield f"{heading}: {', '.join(names[:_NAMED])}{rest}."
+    if len(analyses) > _MANY and (groups["In alert"] or groups["Wearing out"] or groups["Failing early"]):
+        yield f"Each of the {len(analyses):,} components is judged alone, so a few in a hundred stand out by chance."
     yield from result.warnings
 
 
@@ -100,7 +103,7 @@ def _ranking(ranking: Sequence[Rank]) -> Panel:
     }
     names = named_axis([rank.component for rank in top]) | {"range": [len(top) - 0.5, -0.5]}
     note = f"The first {len(top)} of {len(ranking):,}, with" if len(ranking) > len(top) else "With"
-    chart = figure([trace], "Failure reports", names, height=max(240, 70 + 20 * len(top)))
+    chart = figure([trace], axis("Failure reports", range=[0, 1.15 * top[0].reports]), names, height=max(240, 70 + 20 * len(top)))
     return Panel("Ranked ATA categories and components", f"{note} each one's share of all reports.", chart)
 
 
@@ -110,7 +113,8 @@ def _heat_map(activity: Activity) -> Panel:
         "type": "heatmap",
         "z": reports,
         "zmin": 0,
-        "colorscale": [[0, "#ffffff"], [1e-6, "#e3eef8"], [1, "#174f80"]],
+        "zmax": max(1, int(reports.max(initial=0))),
+        "colorscale": [[0, "#ffffff"], [1e-6, "#e3eef8"], [1, "#4f9bd9"]],
         "xgap": 1,
         "ygap": 1 if len(reports) <= 60 else 0,
         "texttemplate": "%{z}" if reports.size <= _MOST_LABELLED_CELLS and len(reports) <= 25 else "",

@@ -24,7 +24,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
     problem, assessment, diagnosis = outcome.problem, outcome.assessment, outcome.diagnosis
     horizon = problem.horizon
     assessed = summarise_assessment(assessment) if assessment else dict.fromkeys(_ASSESSED)
-    found = assessed.get("warnings", [])
+    found: list[Summary] = assessed.get("warnings") or []
     known = {warning["message"] for warning in found}
     return {
         "version": FORMAT_VERSION,
