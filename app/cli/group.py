@@ -23,6 +23,7 @@ _COMMANDS: dict[str, str] = {
     "init": "init:init",
     "plan": "plan:plan",
     "check": "check:check",
+    "benchmark": "benchmark:benchmark",
     "simulate": "risk:simulate",
     "compare": "risk:compare",
     "backtest": "risk:backtest",

@@ -1,0 +1,83 @@
+"""Make the runs, here or on a cluster, and have the checker cost each plan."""
+
+from collections.abc import Generator, Sequence
+from concurrent.futures import as_completed
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from maintplan.benchmark.process import Attempt, solve_apart
+from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Problem
+from maintplan.optimizer.result import Progress, Settings
+
+_MEGABYTE = 1_000_000
+
+
+class Trial(NamedTuple):
+    config: str
+    problem: Problem
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Run:
+    config: str
+    method: str
+    time_limit: float
+    seed: int
+    status: str  # a solver's own; or "illegal" where the checker refused its plan, or "failed" where it gave no answer
+    objective: float | None = None
+    lower_bound: float | None = None
+    seconds: float | None = None
+    seconds_to_first: float | None = None
+    seconds_to_best: float | None = None
+    peak_memory_mb: float | None = None
+    note: str = ""
+    history: tuple[Progress, ...] = ()
+
+    @property
+    def went_wrong(self) -> bool:
+        return self.status in ("illegal", "failed")
+
+
+def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generator[Run, None, None]:
+    """Each run as it ends. On this machine they go one at a time, so that none slows another."""
+    trials = [trial._replace(settings=replace(trial.settings, scheduler=None)) for trial in trials]
+    if scheduler is None:
+        yield from (judge(trial, solve_apart(trial.problem, trial.settings)) for trial in trials)
+        return
+    from maintplan.optimizer.executors import open_executor
+
+    with open_executor(1, scheduler) as executor:
+        futures = {executor.submit(solve_apart, trial.problem, trial.settings): trial for trial in trials}
+        for future in as_completed(futures):
+            error = future.exception()
+            attempt = Attempt(f"the cluster lost it: {error}", 0) if error else future.result()
+            yield judge(futures[future], attempt)
+
+
+def judge(trial: Trial, attempt: Attempt) -> Run:
+    """Nothing that a method says of its plan's cost or legality is taken on trust."""
+    settings, answer = trial.settings, attempt.answer
+    memory = round(attempt.peak_bytes / _MEGABYTE, 1) or None
+    run = Run(trial.config, settings.method, settings.time_limit, settings.seed, "failed", peak_memory_mb=memory)
+    if isinstance(answer, str):
+        return replace(run, note=answer)
+    run = replace(run, seconds=round(answer.seconds, 3), note=" ".join(answer.notes))
+    if answer.plan is None:
+        return replace(run, status=answer.status, lower_bound=answer.lower_bound, history=answer.history)
+    assessment = check(trial.problem, answer.plan)
+    if not assessment.legal:
+        return replace(run, status="illegal", note=assessment.violations[0].message)
+    history = (*answer.history, Progress(answer.seconds, assessment.objective, answer.lower_bound))
+    plans = [(step.seconds, step.objective) for step in history if step.objective is not None]
+    as_good = assessment.objective + 1e-7 * abs(assessment.objective)  # the solver's sum differs in the last digits
+    return replace(
+        run,
+        status=answer.status,
+        objective=assessment.objective,
+        lower_bound=answer.lower_bound,
+        seconds_to_first=round(plans[0][0], 3),
+        seconds_to_best=round(next(seconds for seconds, cost in plans if cost <= as_good), 3),
+        history=history,
+    )
