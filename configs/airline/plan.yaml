@@ -43,4 +43,4 @@ components:
 overrides:                     # the oldest aircraft's next C-check is a heavy one
   - {aircraft: N01, component: checks, action: C, cost: 410000, duration: {working_days: [22, 12]}}
 
-solver: {time_limit: 20}
+solver: {time_limit: 10}
