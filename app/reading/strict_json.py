@@ -5,7 +5,7 @@ import re
 from typing import Any, NoReturn
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import WrittenNumber, quoted
+from maintplan.reading.cells import WrittenNumber, quoted, tidy
 from maintplan.reading.limits import MAX_JSON_VALUES, MAX_NESTING
 
 _TEXT = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -18,7 +18,7 @@ def parse_json(content: bytes, name: str) -> Any:
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         for key, value in pairs:
-            if key in entries:
+            if (key := tidy(key)) in entries:
                 refuse(f"the key {quoted(key)} is repeated", "Keep one.")
             entries[key] = value
         return entries

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from maintplan.config.fields import Spec, Table
 from maintplan.config.schema import Config, SolverSpec
@@ -20,6 +20,7 @@ from maintplan.reliability.options import FitOptions
 
 
 def _as_given(value: object) -> object:
+    """For values that OpenAPI describes in full but the loader checks, which reports all faults together."""
     return value
 
 
@@ -59,8 +60,7 @@ class _Request(Spec):
 
 
 class _ProblemRequest(_Request):
-    # The loader checks the config, so that it reports all faults together as it does for a file.
-    problem: Annotated[Any, PlainValidator(_as_given, json_schema_input_type=Config | str)] = Field(
+    problem: Annotated[Any, BeforeValidator(_as_given, json_schema_input_type=Config | str)] = Field(
         description="The config, or the name of the YAML file or workbook in `files` that holds it."
     )
 
@@ -80,10 +80,8 @@ class _ProblemRequest(_Request):
 class JobRequest(_ProblemRequest):
     """A problem to plan."""
 
-    solver: dict[str, Any] = Field(
-        {},
-        description="Overrides keys of the config's `solver`.",
-        json_schema_extra={"$ref": f"#/components/schemas/{SolverSpec.__name__}"},
+    solver: Annotated[dict[str, Any], BeforeValidator(_as_given, json_schema_input_type=SolverSpec)] = Field(
+        {}, description="Overrides keys of the config's `solver`."
     )
 
 
