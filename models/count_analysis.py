@@ -80,7 +80,7 @@ class CountAnalysis:
 def analyse_counts(
     counts: Counts, model: str | None = None, *, penalty: float | None = None, as_published: bool = False, seed: int = 0
 ) -> CountAnalysis:
-    """`model` fixes the degree and `penalty` the ridge. As published, labels are codes and the counts are Poisson."""
+    """`model` fixes the degree and `penalty` the ridge. As published, it is plain Poisson on coded labels."""
     rows = len(counts.failures)
     if counts.failures.sum() == 0:
         raise cannot_fit("no row has a failure, so there is nothing to regress", "Fit the exposure as censored lives.")
@@ -92,7 +92,8 @@ def analyse_counts(
         name: Sample(each.matrix(counts.covariates, rows), counts.failures, exposure) for name, each in designs.items()
     }
     overdispersion, dispersion = _overdispersion(samples, model)
-    dispersion = 0.0 if as_published else dispersion
+    if as_published:
+        dispersion, penalty = 0.0, penalty or 0.0
     folds = make_folds(rows, counts.groups, seed) if rows >= _FEWEST_ROWS else []
 
     fits: dict[str, CountFit] = {}
@@ -105,9 +106,9 @@ def analyse_counts(
                 fits[name], predictors[name] = fit, partial(_predict, sample, ridge, seed)
             else:
                 not_fitted[name] = "the rows are too few, or some level has no failure, so a coefficient has no bound"
-    best = _choose(fits, not_fitted, model, plain=as_published and penalty is None)
+    best = _choose(fits, not_fitted, model)
     validation = validate(counts, linear, predictors, seed)
-    verdict = _verdict(counts, best.planning) if linear.find(AGE) else None
+    verdict = _verdict(counts, fits, best) if linear.find(AGE) else None
     return CountAnalysis(
         failures=float(counts.failures.sum()),
         exposure=float(exposure.sum()),
@@ -191,7 +192,7 @@ def _fit(
         degrees_of_freedom=len(failures) - spent,
         cross_validated_deviance=2 * (perfect - unseen_height),
         cross_validated_rmse=math.sqrt(((failures - unseen) ** 2).mean()),
-        chi_square=chi_square(failures, means, sample.dispersion, round(spent)),
+        chi_square=chi_square(failures, means, sample.exposure, sample.dispersion, round(spent)),
         planning=RegressionModel(design, tuple(coefficients.tolist()), as_matrix(covariance), per_exposure),
     )
 
@@ -204,12 +205,10 @@ def _predict(sample: Sample, penalty: float | None, seed: int, seen: Ints, unsee
     return sample.take(unseen).means(fit_coefficients(known, penalty)[0])
 
 
-def _choose(fits: dict[str, CountFit], not_fitted: dict[str, str], model: str | None, *, plain: bool) -> CountFit:
+def _choose(fits: dict[str, CountFit], not_fitted: dict[str, str], model: str | None) -> CountFit:
     candidates = [fit for name, fit in fits.items() if model in (None, name.split()[0])]
     if not candidates:
         raise cannot_fit(f"the {model} model cannot be fitted: {not_fitted[model or '']}", "Leave the model open.")
-    if plain:
-        candidates = [fit for fit in candidates if fit.penalty == 0] or candidates
     best = candidates[0]
     for fit in candidates[1:]:
         if fit.cross_validated_deviance < best.cross_validated_deviance - TIE:
@@ -217,19 +216,13 @@ def _choose(fits: dict[str, CountFit], not_fitted: dict[str, str], model: str | 
     return best
 
 
-def _verdict(counts: Counts, model: RegressionModel) -> Verdict:
-    """By the rate at the oldest age against that at the youngest, averaged over the rows."""
-    rows, age = len(counts.failures), model.design.find(AGE)
+def _verdict(counts: Counts, fits: dict[str, CountFit], best: CountFit) -> Verdict:
+    """By the linear model's slope in age, since a polynomial's ends rest on the least data."""
     if counts.failures.sum() < FEWEST_FOR_RANDOM:
         return "too little data"
-    if age is None:
-        return "random"
-    young, old = (
-        model.design.matrix({**counts.covariates, AGE: np.full(rows, end)}, rows) for end in (age.low, age.high)
-    )
-    contrast = (old - young).mean(axis=0)
-    rise, margin = contrast @ model.coefficients, Z95 * math.sqrt(contrast @ np.array(model.covariance) @ contrast)
-    return "wears out" if rise > margin else "early failures" if rise < -margin else "random"
+    linear = fits.get("linear") or fits.get("linear ridge")
+    low, high = linear.intervals.get(AGE, (0, 0)) if linear and best.model != "constant" else (0, 0)
+    return "wears out" if low > 0 else "early failures" if high < 0 else "random"
 
 
 def _notes(

@@ -45,6 +45,7 @@ def validate(counts: Counts, design: Design, predictors: Mapping[str, Predictor]
     rng = np.random.default_rng(seed)
     split, seen, unseen = _split(counts, rng)
     observed = counts.failures[unseen]
+    exposure = np.ones(len(unseen)) if counts.exposure is None else counts.exposure[unseen]
     predicted = {name: predict(seen, unseen) for name, predict in predictors.items()}
     numeric = Design(tuple(covariate for covariate in design.covariates if not covariate.levels))
     one_hot = Design(tuple(covariate.one_hot for covariate in design.covariates))
@@ -54,16 +55,21 @@ def validate(counts: Counts, design: Design, predictors: Mapping[str, Predictor]
             matrix = matrix * (counts.exposure / counts.exposure.mean())[:, None]
         line = LinearRegression(fit_intercept=False).fit(matrix[seen], counts.failures[seen])
         predicted[name] = line.predict(matrix[unseen])
-    scores = tuple(_score(name, observed, values, rng) for name, values in predicted.items())
+    scores = tuple(_score(name, observed, values, exposure, rng) for name, values in predicted.items())
     return Validation(split, observed, predicted, scores)
 
 
-def chi_square(observed: Floats, predicted: Floats, dispersion: float = 0.0, fitted: int = 0) -> Significance | None:
-    """Pearson's test. Rows of like prediction are joined until each cell expects enough for the test to hold."""
+def chi_square(
+    observed: Floats, predicted: Floats, exposure: Floats, dispersion: float = 0.0, fitted: int = 0
+) -> Significance | None:
+    """Pearson's test. Rows of like rate are joined until each cell expects enough for the test to hold.
+
+    They are not sorted by count: in a log a failure cuts its own row's exposure short.
+    """
     if predicted.min() <= 0:
         return None
     cell, filled, cells = 0, 0.0, np.empty(len(predicted), dtype=np.intp)
-    for row in np.argsort(predicted, kind="stable"):
+    for row in np.argsort(np.log(predicted / exposure).round(9), kind="stable"):
         cells[row], filled = cell, filled + predicted[row]
         if filled >= _LEAST_EXPECTED:
             cell, filled = cell + 1, 0.0
@@ -87,7 +93,7 @@ def _split(counts: Counts, rng: np.random.Generator) -> tuple[str, Ints, Ints]:
     return name, np.flatnonzero(~late), np.flatnonzero(late)
 
 
-def _score(model: str, observed: Floats, predicted: Floats, rng: np.random.Generator) -> Score:
+def _score(model: str, observed: Floats, predicted: Floats, exposure: Floats, rng: np.random.Generator) -> Score:
     squares, rows = (observed - predicted) ** 2, len(observed)
     resampled = [squares[rng.integers(rows, size=rows)].mean() for _ in range(1000)]
     low, high = np.sqrt(np.quantile(resampled, [0.025, 0.975])).tolist()
@@ -97,4 +103,6 @@ def _score(model: str, observed: Floats, predicted: Floats, rng: np.random.Gener
         if rows > 3:
             centre, margin = math.atanh(min(max(r, -1 + 1e-15), 1 - 1e-15)), Z95 / math.sqrt(rows - 3)
             r_interval = (math.tanh(centre - margin), math.tanh(centre + margin))
-    return Score(model, math.sqrt(squares.mean()), (low, high), r, r_interval, chi_square(observed, predicted))
+    return Score(
+        model, math.sqrt(squares.mean()), (low, high), r, r_interval, chi_square(observed, predicted, exposure)
+    )

@@ -115,11 +115,15 @@ def analyse_lives(
         raise cannot_fit(f"the {name} model cannot be fitted: {not_fitted[name]}", mend)
 
     wins = shaped in fits and ("exponential" not in fits or fits[shaped].aic < fits["exponential"].aic - TIE)
+    # A log's first failures come at unknown ages. They tell the rate, but hardly the shape.
+    aged = lives.take(lives.known).failures
+    if shapeless := aged < FEWEST_FOR_RANDOM and aged < lives.failures / 2:
+        wins = False
     if wins and renews and lives.step and fits[shaped].parameters["shape"] > 1 and _rounding_explains(lives, rng):
         wins = False
         notes.append("The Weibull's lead comes from dating failures by whole days, so it does not count.")
     best = fits[model or (shaped if wins else "exponential")]
-    verdict = _verdict(lives.failures, fits.get(shaped), wins)
+    verdict = _verdict(lives.failures, None if shapeless else fits.get(shaped), wins)
     if best.ks and best.ks.p_value < SIGNIFICANT:
         notes.append(f"The {best.model} model fits poorly (KS p = {best.ks.p_value:.2g}): look at the QQ plot.")
     if shaped in not_fitted and lives.failures > 1:

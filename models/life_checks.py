@@ -13,6 +13,7 @@ from maintplan.models.evidence import Bools, Significance, evenly_picked
 from maintplan.models.lives import Estimate, Lives
 
 _MOST_TESTED = 5000  # lives; a larger sample rejects every model, and only takes longer
+_TRUSTED = 0.9
 _MOST_PLOTTED = 300
 
 
@@ -94,7 +95,8 @@ def kaplan_meier(lives: Lives) -> tuple[Floats, Floats]:
         order = np.argsort(marks)
         return np.append(np.cumsum(lives.count[order][::-1])[::-1], 0)[np.searchsorted(marks[order], ages)]
 
-    return ages, np.cumprod(1 - failed / np.maximum(reaching(lives.age) - reaching(lives.entry), failed))
+    at_risk = np.maximum(reaching(lives.age) - reaching(lives.entry), failed)
+    return ages, np.cumprod(1 - failed / at_risk, dtype=np.float64)
 
 
 def _one_row_each(lives: Lives, rng: np.random.Generator) -> Lives:
@@ -111,7 +113,7 @@ def _gathered(lives: Lives, estimate: Estimate) -> Floats:
     if math.isinf(lives.trimmed_at):
         return gathered
     share = np.expm1(-gathered) / np.expm1(-estimate.cumulative(lives.trimmed_at))
-    return -np.log1p(-share.clip(0, 1 - 1e-12))
+    return np.asarray(-np.log1p(-share.clip(0, 1 - 1e-12)))
 
 
 def _age_at(lives: Lives, estimate: Estimate, gathered: Floats) -> Floats:
@@ -126,7 +128,9 @@ def _distance(gathered: Floats, failed: Bools) -> float:
     hits = failed[order]
     surviving = np.cumprod(1 - hits / np.arange(len(order), 0, -1))
     fitted = np.exp(-gathered[order])
-    return float(np.maximum(fitted - surviving, np.append(1, surviving[:-1]) - fitted)[hits].max())
+    gaps = np.maximum(fitted - surviving, np.append(1, surviving[:-1]) - fitted) * hits
+    # Under censoring the estimate's last steps rest on a few units, and their noise would drown all else.
+    return float(gaps[: len(gaps) if hits.all() else math.ceil(len(gaps) * _TRUSTED)].max())
 
 
 def _censoring(gathered: Floats, failed: Bools, rng: np.random.Generator) -> Callable[[], Floats]:

@@ -66,7 +66,10 @@ def pool(
 
 def _fit_group(group: Sequence[Lives], model: str | None) -> _Group:
     reference = max(float(lives.age.max()) for lives in group)
-    shape, variance = (1.0, 0.0) if model == "exponential" else _common_shape(group, insist=model is not None)
+    aged = sum(lives.take(lives.known).failures for lives in group) * 2 >= sum(lives.failures for lives in group)
+    shape, variance = (
+        (1.0, 0.0) if model == "exponential" or not aged else _common_shape(group, insist=model is not None)
+    )
     power = shape if all(lives.known.all() for lives in group) else 1.0
     failures = np.array([lives.failures for lives in group])
     exposures = np.array([_exposure(lives, power, reference) for lives in group]).clip(1e-200)

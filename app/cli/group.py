@@ -29,6 +29,12 @@ _COMMANDS: dict[str, str] = {
     "backtest": "risk:backtest",
     "roll": "roll:roll",
     "export": "export:export",
+    "prepare": "fit:prepare",
+    "fit": "fit:fit",
+    "forecast": "fit:forecast",
+    "monte-carlo": "studies:monte_carlo",
+    "spares": "studies:spares",
+    "intervals": "intervals:intervals",
     "schema": "init:schema",
     "serve": "serve:serve",
 }

@@ -39,8 +39,10 @@ _HOMES = {
 }
 
 
+_HOME_OF = {name: f"maintplan.{module}" for module, names in _HOMES.items() for name in names}
+
+
 def __getattr__(name: str) -> object:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"maintplan.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOME_OF[name]), name)

@@ -133,8 +133,10 @@ class Intake:
         if not any(map(tables[0].has, NAME_ROLES[:3])):
             return [[WHOLE] * len(table) for table in tables]
         columns, codes_seen = [], Counter[tuple[str, str]]()
-        for table, names in zip(tables, self.labels(tables, "component", self.options.names), strict=True):
+        named = self.labels(tables, "component", self.options.names) if self._by_name(tables[0]) else None
+        for index, table in enumerate(tables):
             codes = _categories(table)
+            names = named[index] if named else self._renamed(table, codes)
             columns.append([name or code for name, code in zip(names, codes, strict=True)])
             codes_seen.update(zip(columns[-1], codes, strict=True))
         for (name, code), _ in codes_seen.most_common():
@@ -180,6 +182,20 @@ class Intake:
     def all_warnings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*(text for table in self.tables for text in table.warnings), *self.warnings]))
 
+    def _by_name(self, table: Table) -> bool:
+        """ATA categories stand for the components where the user chose their column, or most rows have no name."""
+        columns = self.options.columns
+        if "component" in columns or not (table.has("ata") or table.has("chapter")):
+            return True
+        return not {"ata", "chapter"} & set(columns) and table.cells("component").count("") * 2 < len(table)
+
+    def _renamed(self, table: Table, codes: Sequence[str]) -> list[str]:
+        names = {ata_category(code) or code: name for code, name in self.options.names.items()}
+        for row, code in enumerate(codes):
+            if code in names:
+                self.change(table, row, "name unified", f"'{code}' is '{names[code]}'")
+        return [names.get(code, "") for code in codes]
+
     def _headers(self, role: str) -> tuple[str, ...]:
         headers = self.options.columns.get(role, ())
         return (headers,) if isinstance(headers, str) else headers
@@ -213,6 +229,16 @@ def find_name(wanted: str, known: Collection[str]) -> str | None:
         return wanted
     key, category = name_key(wanted), ata_category(wanted)
     return next((name for name in known if name_key(name) == key or name == category), None)
+
+
+def pick_component(wanted: str, fitted: Collection[str], failed: Mapping[str, str], place: str) -> str:
+    """Data that name no component serve any."""
+    name = WHOLE if list(fitted) == [WHOLE] else find_name(wanted, [*fitted, *failed])
+    if name is None:
+        raise InputError(Fault(place, f"the data have no component '{wanted}'", did_you_mean(wanted, fitted)))
+    if name in failed:
+        raise InputError(Fault(place, f"'{name}' has no model: {failed[name]}"))
+    return name
 
 
 def rows_by_component(intake: Intake, table: Table) -> dict[str, list[int]]:

@@ -34,7 +34,7 @@ def with_counts(
 ) -> Prepared:
     by_aircraft = _aircraft_covariates(intake, observation.log)
     renewing = frozenset((*ACTIONS, FAILURE) if observation.renews else ACTIONS)
-    counted, clean, bins = {}, [], list[Bin]()
+    counted, clean, bins = {}, list[dict[str, list[Cell]]](), list[Bin]()
     for name, (events, _, watch) in observed.items():
         stretches = cut_stretches(events, watch, renewing)
         if observation.renews:
@@ -76,7 +76,7 @@ def _count(
     era = (begins - watch.start[aircraft]) / (watch.end - watch.start)[aircraft] * _ERAS * observation.log.dated
     keys = np.column_stack((aircraft * bool(by_aircraft), bins, action, era.astype(np.intp)))
     rows, which = np.unique(keys, axis=0, return_inverse=True)
-    failures, exposures = np.bincount(which, failed), np.bincount(which, exposure)
+    failures, exposures = (np.bincount(which, each).astype(np.float64) for each in (failed, exposure))
     kept = exposures > 0
     if intake.options.outliers:
         rates = failures / np.where(kept, exposures, 1)

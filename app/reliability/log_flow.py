@@ -33,7 +33,7 @@ def with_flows(
         clocks = (
             observation.usage.clock(at, edges.clip(window.start[at], window.stop[at])) for at in log.aircraft.values()
         )
-        return np.asarray(sum(map(np.diff, clocks))) * options.units
+        return np.asarray(np.diff(list(clocks)).sum(axis=0) * options.units)
 
     series, of_the_fleet = {}, usage(whole)
     for name, (events, window, _) in observed.items():

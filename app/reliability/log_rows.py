@@ -17,6 +17,7 @@ from maintplan.reliability.observation import Observation
 from maintplan.reliability.prepared import History, Prepared
 
 _FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
+_FEWEST_ROWS = 3  # per aircraft; with fewer, many others must have flown without a report
 _MOST_OPEN = 0.2  # the share of open intervals up to which the likelihood's correction for a trim holds
 
 
@@ -50,11 +51,17 @@ def read_events(intake: Intake, data: object) -> Prepared:
         for name, (events, _, _) in observed.items()
     }
     window = observation.window
+    if log.dated and log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
+        intake.warnings.append(
+            f"{log.tables[0].name}: there are too few reports per aircraft for a life fit, and aircraft without any are"
+            " missing, so the rates are too high. List every aircraft in `fleet`."
+        )
     return replace(
         prepared,
         reports=dict.fromkeys(observed, 0) | Counter(component for component, _, _ in log.reports),
         failures=kept,
         aircraft=Counter(component for component, name in {report[:2] for report in log.reports} if name),
+        watched=float((observation.watch.end - observation.watch.start).sum()),
         activity=observation.activity(),
         silences=observation.silences,
         first_day=date.fromordinal(int(window.start.min())) if log.dated else None,

@@ -1,6 +1,7 @@
 """What was observed of a log: when each aircraft was watched, and each event once, on its aircraft's own clock."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
@@ -104,7 +105,7 @@ class Observation:
         if not reports:
             return None
         years = range(min(year for _, year in reports), max(year for _, year in reports) + 1)
-        names = sorted(self.log.aircraft)
+        names = sorted(self.log.aircraft, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
         return Activity(
             tuple(years), tuple(names), tuple(tuple(reports[name, year] for year in years) for name in names)
         )

@@ -36,6 +36,7 @@ class Prepared:
     failures: Mapping[str, float]
     clean: Table
     aircraft: Mapping[str, int] = field(default_factory=dict)  # by component: how many have a report
+    watched: float = 0.0  # the usage of all aircraft in a log
     bins: tuple[Bin, ...] = ()
     activity: Activity | None = None
     silences: tuple[Silence, ...] = ()

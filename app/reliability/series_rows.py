@@ -47,7 +47,9 @@ def read_series(intake: Intake, data: object) -> Prepared:
     days = [
         period for period, kept in zip(periods, intake.kept(table), strict=True) if kept and isinstance(period, date)
     ]
-    failures = {name: round(own.rates @ own.exposure) for name, own in series.items() if own.exposure is not None}
+    failures = {
+        name: round(float(own.rates @ own.exposure)) for name, own in series.items() if own.exposure is not None
+    }
     return Prepared(
         components=series,
         unit=intake.unit(table.header("exposure" if counted else "rate")),

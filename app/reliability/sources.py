@@ -18,7 +18,7 @@ from maintplan.reading.cells import cell_text
 from maintplan.reading.options import AUTOMATIC, ReadingOptions
 from maintplan.reliability.fit_tables import wording
 from maintplan.reliability.fitting import fit_records
-from maintplan.reliability.intake import WHOLE, Intake, column_mend, find_name
+from maintplan.reliability.intake import Intake, column_mend, find_name, pick_component
 from maintplan.reliability.log import ACTIONS, END, Entry, Log, meaning_of
 from maintplan.reliability.options import DataSource, FitOptions, SavedSource
 from maintplan.reliability.records import Records, read_records
@@ -158,11 +158,11 @@ class Sources:
             if key not in self._files:
                 self._files[key] = read_saved(spec.saved, self._folder, place)
             file = self._files[key]
-            name = _pick(spec, component, list(file.components), {}, place)
+            name = pick_component(spec.component or component, file.components, {}, place)
             source = _source(file.components[name], spec, component, file.unit, file.data, place)
             return self._with_cut_off(source, file.last_day, place)
         records, result = self._fitted(spec, place)
-        name = _pick(spec, component, list(result.components), result.failed, place)
+        name = pick_component(spec.component or component, result.components, result.failed, place)
         analysis, log = result.components[name], records.prepared.log
         source = _source(saved_component(analysis, wording(analysis)), spec, component, result.unit, result.name, place)
         warnings = [*result.warnings, *source.warnings]
@@ -220,21 +220,6 @@ def draw_curves(items: Sequence[ItemModel | None], rng: np.random.Generator) -> 
 
 def _covariates(model: Model) -> tuple[Covariate, ...]:
     return model.design.covariates if isinstance(model, RegressionModel) else ()
-
-
-def _pick(
-    spec: DataSource | SavedSource, component: str, fitted: list[str], failed: Mapping[str, str], place: str
-) -> str:
-    if fitted == [WHOLE]:
-        return WHOLE
-    wanted = spec.component or component
-    name = find_name(wanted, [*fitted, *failed])
-    if name is None:
-        mend = f"{did_you_mean(wanted, fitted)} `component` gives its name in the data."
-        raise InputError(Fault(place, f"the data have no component '{wanted}'", mend))
-    if name in failed:
-        raise InputError(Fault(place, f"'{name}' has no model: {failed[name]}"))
-    return name
 
 
 def _source(

@@ -67,7 +67,7 @@ def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> Usage:
         )
     amounts = np.zeros(len(table)) if flying is None else intake.numbers(table, unit, required=True)
     by_key = {name_key(name): index for name, index in aircraft.items()}
-    spans, unknown = [], {}
+    spans, unknown = [], dict[str, int]()
     for row, (name, first, last) in enumerate(
         zip(table.texts("aircraft"), table.dates("from"), table.dates("to"), strict=True)
     ):

@@ -1,0 +1,125 @@
+"""The flags of the commands that read failure records. Each stands for the key of its name in a config's `failure`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import wraps
+from typing import Any
+
+import click
+
+from maintplan.models.errors import Fault, InputError
+
+Command = Callable[..., Any]
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
+
+_FLAGS = {
+    "table": (
+        click.option(
+            "--column", "columns", multiple=True, metavar="ROLE=HEADER", help="The header of a role's column."
+        ),
+        click.option("--name", "names", multiple=True, metavar="SPELLING=NAME", help="Rename or join components."),
+        click.option("--unit", type=click.Choice(["hours", "cycles", "days"]), help="Where no header says it."),
+    ),
+    "study": (
+        click.option("--model", metavar="NAME", help="The model to use. By default the best is chosen."),
+        click.option("--critical", multiple=True, metavar="NAME", help="A critical component or ATA chapter."),
+        click.option("--outliers", type=click.Choice(["z-score", "iqr"]), help="Drop outliers; in a series, cap them."),
+        click.option("--interpolate", is_flag=True, help="Fill in missing numbers linearly."),
+        click.option("--as-published", is_flag=True, help="Follow the study to the letter, with its known faults."),
+        click.option("--seed", type=int, metavar="N", help="Seeds the splits and the bootstraps. Default: 0."),
+    ),
+    "log": (
+        click.option("--event", "events", multiple=True, metavar="VALUE=MEANING", help="What an event's code means."),
+        click.option("--replacements", metavar="FILE", help="A second log, in which every row is a replacement."),
+        click.option("--fleet", metavar="FILE", help="Every aircraft observed, with its covariates."),
+        click.option("--idle", metavar="FILE", help="Periods without flying: aircraft, from, to."),
+        click.option("--flying", metavar="FILE", help="Usage: aircraft, from, to, and hours or cycles."),
+        click.option("--skip-idle", is_flag=True, help="Take an aircraft's long silences as idle periods."),
+        click.option("--drop-repeats", type=click.Choice(["same-day", "identical", "none"]), help="Default: same-day."),
+        click.option("--since", metavar="DATE", help="The first day on which failures were recorded."),
+        click.option("--until", metavar="DATE", help="The last day observed. Later rows are left out."),
+    ),
+    "lives": (
+        click.option(
+            "--failure-renews/--failure-repairs", default=None, help="Whether a logged failure resets the age."
+        ),
+        click.option("--trim", type=float, metavar="QUANTILE", help="Leave out longer gaps, and correct for that."),
+        click.option("--within", type=float, multiple=True, metavar="TIME", help="Give P(failure) and D(t) there."),
+    ),
+    "counts": (
+        click.option("--bin", type=float, metavar="WIDTH", help="Count failures in bins of age, for a regression."),
+        click.option("--covariate", "covariates", multiple=True, metavar="HEADER", help="Use only these columns."),
+        click.option("--categorical", multiple=True, metavar="HEADER", help="A covariate whose numbers are labels."),
+        click.option("--penalty", type=float, metavar="WEIGHT", help="The ridge. Default: by cross-validation."),
+    ),
+    "flow": (
+        click.option("--months", type=int, metavar="N", help="A log's control period. Default: 6."),
+        click.option("--units", type=float, metavar="N", help="Units per aircraft. Default: 1."),
+        click.option("--order", metavar="P,D,Q", help="The ARIMA order. By default it is identified."),
+        click.option("--ahead", type=int, metavar="N", help="The periods to forecast. Default: 1."),
+        click.option("--sigmas", type=float, metavar="K", help="The k of the alert level mean + k σ. Default: 2."),
+    ),
+}
+
+
+def fit_flags(*groups: str) -> Callable[[Command], Command]:
+    """Add these groups of flags, or all. The command gets those that were set as one `options` mapping."""
+
+    def decorate(command: Command) -> Command:
+        flags = [flag for group in groups or _FLAGS for flag in _FLAGS[group]]
+
+        @wraps(command)
+        def with_options(*arguments: Any, **given: Any) -> Any:
+            options = {key: given.pop(key) for key in keys}
+            with faults_as_flags():
+                return command(*arguments, options=_as_keys(options), **given)
+
+        for flag in reversed(flags):
+            with_options = flag(with_options)
+        keys = [parameter.name for parameter in vars(with_options)["__click_params__"][-len(flags) :]]
+        return with_options
+
+    return decorate
+
+
+@contextmanager
+def faults_as_flags() -> Iterator[None]:
+    """The user typed a flag, not the argument's name."""
+    try:
+        yield
+    except InputError as error:
+        parameters = click.get_current_context().command.params
+        flags = {each.name: each.opts[0] for each in parameters if isinstance(each, click.Option)}
+        raise InputError(*(replace(f, place=flags.get(f.place, f.place)) for f in error.faults)) from None
+
+
+def _as_keys(flags: dict[str, Any]) -> dict[str, Any]:
+    options = {
+        key: value
+        for key, value in flags.items()
+        if value not in (None, ()) and (value is not False or key == "failure_renews")
+    }
+    for key in ("names", "events"):
+        if key in options:
+            options[key] = dict(_pairs(key, options[key], str.rpartition))
+    if "columns" in options:
+        pairs = _pairs("columns", options["columns"], str.partition)
+        options["columns"] = {role: [header for same, header in pairs if same == role] for role, _ in pairs}
+    if "order" in options:
+        options["order"] = options["order"].strip("()").split(",")
+    return options
+
+
+def _pairs(
+    key: str, texts: tuple[str, ...], split: Callable[[str, str], tuple[str, str, str]]
+) -> list[tuple[str, str]]:
+    pairs = [(left.strip(), right.strip()) for left, _, right in (split(text, "=") for text in texts)]
+    if faults := [
+        Fault(key, f"'{text}' needs a name on each side of =")
+        for text, pair in zip(texts, pairs, strict=True)
+        if not all(pair)
+    ]:
+        raise InputError(*faults)
+    return pairs
