@@ -18,9 +18,11 @@ from maintplan.output.wording import counted
 FORMAT_VERSION = 1
 
 _RUN_COLUMNS = tuple(field.name for field in fields(Run) if field.name != "history")
+_GAPS = ("Gap to best", "Gap to bound", "Own proof")
 _HEADINGS = (
     *("Method", "Limit, s", "Plans", "Best", "Median", "Worst"),
-    *("Gap to best", "Gap to bound", "First plan, s", "Best plan, s", "Peak MB"),
+    *_GAPS,
+    *("First plan, s", "Best plan, s", "Peak MB"),
 )
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _FAINT = {"opacity": 0.3, "showlegend": False, "hoverinfo": "skip"}
@@ -53,7 +55,7 @@ def benchmark_files(runs: Sequence[Run], planned: int) -> dict[str, bytes | str]
 def table_for(config: str, lines: Iterable[Standing]) -> Table:
     """One config's lines, as people read them."""
     rows = ((*each[1:3], f"{each.plans} of {each.runs}", *each[5:]) for each in lines if each.config == config)
-    return Table.from_rows(_HEADINGS, rows, shares=("Gap to best", "Gap to bound"))
+    return Table.from_rows(_HEADINGS, rows, shares=_GAPS)
 
 
 def _page(runs: Sequence[Run], lines: Sequence[Standing], planned: int) -> str:

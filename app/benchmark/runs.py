@@ -51,8 +51,8 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
     with open_executor(1, scheduler) as executor:
         futures = {executor.submit(solve_apart, trial.problem, trial.settings): trial for trial in trials}
         for future in as_completed(futures):
-            error = future.exception()
-            attempt = Attempt(f"the cluster lost it: {error}", 0) if error else future.result()
+            error = "its scheduler went away" if future.cancelled() else future.exception()
+            attempt = Attempt(f"the cluster could not make this run: {error}", 0) if error else future.result()
             yield judge(futures[future], attempt)
 
 

@@ -24,7 +24,8 @@ class Standing(NamedTuple):
     worst: float | None
     gap_to_best: float | None  # of the median
     gap_to_bound: float | None
-    seconds_to_first: float | None  # medians
+    proven_gap: float | None  # against each run's own bound; this and the times are medians
+    seconds_to_first: float | None
     seconds_to_best: float | None
     peak_memory_mb: float | None  # the most of any run
 
@@ -77,6 +78,7 @@ def standings(runs: Sequence[Run]) -> list[Standing]:
             worst=finite(costs[-1]),
             gap_to_best=marks.gap_to_best(middle),
             gap_to_bound=marks.gap_to_bound(middle),
+            proven_gap=middle_of(relative_gap(run.objective, run.lower_bound) for run in seeds),
             seconds_to_first=middle_of(run.seconds_to_first for run in seeds),
             seconds_to_best=middle_of(run.seconds_to_best for run in seeds),
             peak_memory_mb=max((run.peak_memory_mb for run in seeds if run.peak_memory_mb), default=None),

@@ -103,7 +103,9 @@ def _ranking(ranking: Sequence[Rank]) -> Panel:
     }
     names = named_axis([rank.component for rank in top]) | {"range": [len(top) - 0.5, -0.5]}
     note = f"The first {len(top)} of {len(ranking):,}, with" if len(ranking) > len(top) else "With"
-    chart = figure([trace], axis("Failure reports", range=[0, 1.15 * top[0].reports]), names, height=max(240, 70 + 20 * len(top)))
+    chart = figure(
+        [trace], axis("Failure reports", range=[0, 1.15 * top[0].reports]), names, height=max(240, 70 + 20 * len(top))
+    )
     return Panel("Ranked ATA categories and components", f"{note} each one's share of all reports.", chart)
 
 

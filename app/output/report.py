@@ -1,8 +1,12 @@
 """`report.html`: its first screen is written here, and its charts are drawn in the browser from embedded data."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.items import SLACK
+from maintplan.constraints.problem import Problem
 from maintplan.optimizer.result import Outcome
 from maintplan.output.page import render
 from maintplan.output.report_data import report_data
@@ -10,6 +14,8 @@ from maintplan.output.summary import Summary
 from maintplan.output.tables import changes_table
 from maintplan.output.wording import counted, label, verdict
 
+_NAMED = 4  # aircraft in one line
+_LITTLE_MARGIN = 0.98
 _LISTED = 200  # lines of one kind; summary.json and the workbook have them all
 
 
@@ -18,6 +24,7 @@ class Notice(NamedTuple):
 
     heading: str
     lines: list[str]
+    warns: bool = True
 
 
 def plan_report(outcome: Outcome, summary: Summary) -> str:
@@ -28,7 +35,7 @@ def plan_report(outcome: Outcome, summary: Summary) -> str:
     return render(
         "plan.html",
         **context,
-        notices=_notices(summary),
+        notices=[*_notices(summary), *(notice for notice in _to_watch(problem, assessment) if notice.lines)],
         data=report_data(outcome, assessment),
         binding=_binding(summary),
         changes=changes_table(problem, assessment) if problem.replan else None,
@@ -50,6 +57,28 @@ def _notices(summary: Summary) -> list[Notice]:
     if summary["notes"]:
         lines["Note"] = summary["notes"]
     return [Notice(heading, texts) for heading, texts in lines.items()]
+
+
+def _to_watch(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
+    """What is legal, and would be the first to go wrong."""
+    horizon, tasks = problem.horizon, assessment.tasks
+    if assessment.visits:
+        period = min(visit.first_period for visit in assessment.visits)
+        names = [problem.aircraft[visit.aircraft].id for visit in assessment.visits if visit.first_period == period]
+        who = ", ".join(names) if len(names) <= _NAMED else f"{len(names):,} aircraft"
+        yield Notice("First work", [f"{who}, on {horizon.first_day(period)}."], warns=False)
+    close = [task for task in tasks if task.yield_ is not None and task.yield_ >= _LITTLE_MARGIN]
+    if close:
+        item, day = problem.items[close[0].work.item], horizon.first_day(close[0].work.period)
+        first = f"{problem.aircraft[item.aircraft].id} {item.component} on {day}"
+        text = f"Work at {_LITTLE_MARGIN:.0%} of a limit or more, which a delay or more flying could make late"
+        yield Notice("Little margin", [f"{text}: {counted(len(close), 'action')}, starting with {first}."], warns=False)
+    emptied = [
+        f"The last {spare.name} in stock is used on {horizon.first_day(int(empty.argmax()))}."
+        for spare, demand in zip(problem.spares, assessment.spares_demand, strict=True)
+        if (empty := (demand > 0) & (demand.cumsum() >= spare.supply - SLACK)).any()
+    ]
+    yield Notice("Spares", emptied, warns=False)
 
 
 def _binding(summary: Summary) -> Summary | None:

@@ -32,6 +32,8 @@ def verdict(summary: Summary) -> str:
 def percent(share: float | None) -> str:
     if share is None or not math.isfinite(share):
         return "-"
+    if 5e-6 <= abs(share) < 1e-4:
+        return f"{share:.3%}"
     return f"{share:.2%}" if abs(share) < 0.1 else f"{share:.1%}"
 
 

@@ -40,7 +40,8 @@ def test_the_figures_are_those_of_the_summary(page, folder):
     }
     assert {name: figure(page.inner_text(f"#{name}")) for name in expected} == pytest.approx(expected, rel=5e-4)
     assert page.inner_text("#verdict") == "Legal plan"
-    assert BAY in page.inner_text("#attention")
+    for line in (BAY, f"{SCRIPT}, on 2027-01-18.", "The last kit in stock is used on 2027-02-01."):
+        assert line in page.inner_text("#attention")
     for name in ("verdict", *expected, "attention"):
         box = page.locator(f"#{name}").bounding_box()
         assert box["y"] + box["height"] < 768, f"{name} is not on the first screen"
@@ -49,7 +50,7 @@ def test_the_figures_are_those_of_the_summary(page, folder):
     assert " ".join(page.inner_text("#binding").split()).endswith("one more unit throughout would save about 20.")
 
     draw_all(page)
-    hours = page.eval_on_selector("[data-group=aircraft][data-measure=hours]", "chart => chart.data[0].y")
+    hours = page.eval_on_selector("[data-group=aircraft][data-measure=hours]", "chart => chart.data[0].x")
     assert sum(hours) == pytest.approx(summary["downtime_hours"]["total"])
     assert page.eval_on_selector(".load", "chart => chart.data.map(trace => trace.y.slice(0, 8))")[:3] == [
         [0, 0, 1, 1, 1, 0, 0, 0],
@@ -81,7 +82,7 @@ def test_the_filters_narrow_the_gantt_chart(page):
 def test_a_visit_opens_to_its_work_and_an_item_to_its_intensity(page):
     page.fill("#filters [name=aircraft]", "script")
     page.locator("#gantt").scroll_into_view_if_needed()
-    bar = page.locator("#gantt .point")
+    bar = page.locator("#gantt .point path")
     bar.hover(force=True)
     assert SCRIPT in page.text_content("#gantt .hovertext")
     bar.click(force=True)

@@ -1,5 +1,5 @@
 // Resources, cost and downtime, yield, an item's intensity, and the search.
-const RANKED = 25;
+const RANKED = 15;
 const steps = (values, width = 1) => ({
   x: range(values.length + 1).map((index) => periodDate(Math.min(index * width, data.periods))),
   y: [...values, values.at(-1)],
@@ -66,24 +66,31 @@ for (const chart of document.querySelectorAll(".ranked")) {
   chart.parentElement.hidden = totals.length < 2 || !totals.some(([, value]) => value);
   chart.parentElement.classList.toggle("wide", !aircraft.cost.some(Boolean) || !aircraft.hours.some(Boolean));
   chart.previousElementSibling.textContent =
-    (group === "aircraft" ? "Work, visits and failures." : "Work and failures, without visits.") +
-    (totals.length > RANKED ? ` Top ${RANKED} of ${number(totals.length)}: drag for the rest.` : "");
+    (group === "aircraft" ? "With its visits." : "Without the visits.") +
+    (totals.length > RANKED ? ` Top ${RANKED} of ${number(totals.length)}: drag up for the rest.` : "");
+  const rows = Math.min(totals.length, RANKED);
+  chart.style.height = `${30 + 22 * rows}px`;
   draw(chart, () => ({
     data: [{
       type: "bar",
-      y: totals.map(([, value]) => value),
+      orientation: "h",
+      x: totals.map(([, value]) => value),
+      text: totals.map(([, value]) => number(value)),
+      textposition: "outside",
+      constraintext: "none",
       marker: { color: COLOURS[measure === "cost" ? 0 : 1] },
       hoverinfo: "text",
       hovertext: totals.map(([name, value]) => `${chartText(name)}: ${number(value)}`),
     }],
     layout: {
       dragmode: "pan",
-      xaxis: {
-        range: [-0.6, Math.max(Math.min(totals.length, RANKED), 4) - 0.4],
+      xaxis: { visible: false, fixedrange: true, range: [Math.min(0, totals.at(-1)[1]), 1.25 * totals[0][1]] },
+      yaxis: {
+        range: [rows - 0.5, -0.5],
+        fixedrange: totals.length <= RANKED,
         tickvals: range(totals.length),
         ticktext: totals.map(([name]) => chartText(shortened(name))),
       },
-      yaxis: { fixedrange: true },
     },
   }));
 }
@@ -115,7 +122,7 @@ draw(byId("yields"), () => {
         name: chartText(name),
         x: range(21).map((bin) => 5 * bin + 2.5),
         y: counts,
-        marker: { color: actionColour(name) ?? COLOURS[0] },
+        marker: { color: actionColour(name) ?? INK },
         hoverinfo: "text+name",
         hovertext: bins.map((bin, index) => `${bin}: ${number(counts[index])}`),
       };

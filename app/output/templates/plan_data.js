@@ -17,8 +17,8 @@ const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`)
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 const actionOf = (task) => actions[tasks.action[task]];
 const componentOf = (item) => components[items.component[item]];
-// Lightest first. A name counts at its heaviest, since "replace" is second on a part that is never repaired.
-const actionNames = distinct([...actions].sort((a, b) => b.rank - a.rank).map((action) => action.name)).reverse();
+// Heaviest first. A name counts at its heaviest, since "replace" is second on a part that is never repaired.
+const actionNames = distinct([...actions].sort((a, b) => b.rank - a.rank).map((action) => action.name));
 const actionColour = (name) => COLOURS[actionNames.indexOf(name) % COLOURS.length];
 const timeAxis = () => ({ type: "date", range: [isoDate(-0.01 * HORIZON_DAYS), isoDate(1.01 * HORIZON_DAYS)] });
 

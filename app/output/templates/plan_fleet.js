@@ -7,6 +7,8 @@ const workOf = (visit) => workByVisit.get(visit) ?? [];
 const kindOf = (visit) => kinds[visits.kind[visit]];
 const firstDay = (visit) => visits.first[visit] * data.step;
 const totalOf = (visit, key) => kindOf(visit)[key] + sum(workOf(visit).map((task) => actionOf(task)[key]));
+const showsCounts = data.periods <= 60 && tasks.visit.length > visits.first.length;
+byId("counts-hint").hidden = !showsCounts;
 let matching = [];
 let matchingAircraft = [];
 let listed = LIST_STEP;
@@ -20,8 +22,8 @@ function datesOf(visit) {
 const colourByKind = distinct(visits.kind).length > 1 || actionNames.length >= COLOURS.length;
 function seriesOf(visit) {
   if (colourByKind) return { name: kindOf(visit).name, order: visits.kind[visit] };
-  const order = Math.max(-1, ...workOf(visit).map((task) => actionNames.indexOf(actionOf(task).name)));
-  return order < 0 ? { name: "no work", order: COLOURS.length - 1 } : { name: actionNames[order], order };
+  const order = Math.min(COLOURS.length - 1, ...workOf(visit).map((task) => actionNames.indexOf(actionOf(task).name)));
+  return { name: actionNames[order] ?? "no work", order };
 }
 
 function taskFilter() {
@@ -117,6 +119,10 @@ function visitBars(group, colour, rowOf) {
     y: group.map((visit) => rowOf.get(visits.aircraft[visit])),
     width: 0.72,
     customdata: group,
+    text: showsCounts ? group.map((visit) => String(workOf(visit).length)) : undefined,
+    textposition: "inside",
+    insidetextanchor: "middle",
+    textangle: 0,
     marker: {
       color: colour,
       line: { color: group.map((v) => (thin(v) ? colour : "white")), width: group.map((v) => (thin(v) ? 3 : 1)) },
