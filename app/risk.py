@@ -80,7 +80,11 @@ def compare_sides(first: Side, second: Side, sampling: Sampling) -> Risk:
     summary = _heading(sampling, [first.project, second.project])
     summary["notes"] += _unlike(first.project, second.project)
     for key, side in sides.items():
-        described = _described(flown[key]) if key in flown else {"legal": False, "figures": None}
+        described = (
+            _described(flown[key])
+            if key in flown
+            else {"legal": False, "violations": [], "warnings": [], "figures": None}
+        )
         summary[key] = {"name": side.name, "search": _search(side.outcome), **described}
     if len(flown) < len(sides):
         return Risk({**summary, "difference": None, "chance_second_is_cheaper": None}, Table({"run": []}))
@@ -157,8 +161,14 @@ def _demand(flown: Simulation, name: str) -> Summary:
 def _search(outcome: Outcome | None) -> Summary | None:
     if outcome is None:
         return None
-    relief = list(outcome.diagnosis.relief) if outcome.diagnosis else []
-    return {"status": outcome.status, "gap": outcome.gap, "lower_bound": outcome.lower_bound, "relief": relief}
+    return {
+        "status": outcome.status,
+        "gap": outcome.gap,
+        "lower_bound": outcome.lower_bound,
+        "cancelled": outcome.cancelled,
+        "notes": list(outcome.notes),
+        "relief": list(outcome.diagnosis.relief) if outcome.diagnosis else [],
+    }
 
 
 def _unlike(first: Project, second: Project) -> list[str]:

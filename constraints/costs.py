@@ -60,7 +60,8 @@ def cost_plan(
     weighted["tolerance"] = weights.cost_weight * tolerance
     weighted["unused_interval"] = weights.interval_weight * unused
     weighted["end_of_horizon"] = _end_charges(flight)
-    weighted["moves"] = move_cost * np.bincount(np.array(moved, dtype=np.int64), minlength=len(owner))
+    weighted["moves"] = np.zeros(len(owner))
+    np.add.at(weighted["moves"], np.array(moved, dtype=np.int64), move_cost)
     parts = {name: float(values.sum()) for name, values in weighted.items()}
 
     cost = sum(spend.cost.sum() for spend in spends.values()) + extra_cost + tolerance.sum()

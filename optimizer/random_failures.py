@@ -5,7 +5,7 @@ plans, or two scenarios, therefore meet the same luck.
 """
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -21,7 +21,8 @@ from maintplan.models.errors import Fault, InputError
 
 Indices = NDArray[np.int64]
 
-_GRID = np.append(0.0, np.geomspace(1e-9, 1, 4095))  # H is tabulated at these shares of the greatest age
+_GRID_BITS = 12
+_GRID = np.append(0.0, np.geomspace(1e-9, 1, 2**_GRID_BITS - 1))  # H is tabulated at these shares of the greatest age
 _NORMAL_FROM = 1e4  # a Poisson count with a greater mean is drawn as normal
 _MOST_THRESHOLDS = 30_000_000  # for one mode, over all runs
 
@@ -99,7 +100,7 @@ class _Leg(NamedTuple):
     def age_at(self, draw: Indices, gathered: Floats) -> Floats:
         ages, table = _table(self.curves, _rounded_up(self.end))
         level, cell = gathered / self.share, np.zeros_like(draw)
-        for step in 2 ** np.arange(11, -1, -1):  # bisects each run's own row
+        for step in 2 ** np.arange(_GRID_BITS)[::-1]:  # bisects each run's own row
             cell += step * (table[draw, cell + step] <= level)
         cell = cell.clip(max=len(ages) - 2)
         low, high = table[draw, cell], table[draw, cell + 1]
@@ -118,11 +119,13 @@ def _rounded_up(age: float) -> float:
     return float(16 ** np.ceil(np.log2(age) / 4))
 
 
-@lru_cache(maxsize=8)
-def _table(curves: tuple[Curve, ...], oldest: float) -> tuple[Floats, Floats]:
+def _tabulate(curves: tuple[Curve, ...], oldest: float) -> tuple[Floats, Floats]:
     ages = _GRID * oldest
     with np.errstate(over="ignore"):
         return ages, np.minimum([curve.cumulative(ages) for curve in curves], 1e300)
+
+
+_table: Callable[[tuple[Curve, ...], float], tuple[Floats, Floats]] = lru_cache(maxsize=8)(_tabulate)
 
 
 def _legs(drawn: Sequence[Failure], share: float, stretches: list[Exposure]) -> list[_Leg]:

@@ -1,7 +1,7 @@
 """What `simulate`, `compare` and `backtest` print for people."""
 
 from maintplan.cli.closing import print_warnings
-from maintplan.cli.terminal import format_number, print_table, safe_text, say
+from maintplan.cli.terminal import format_number, note, print_table, safe_text, say
 from maintplan.output.summary import Summary
 from maintplan.output.wording import counted, label, percent
 
@@ -58,8 +58,12 @@ def _print_sides(summary: Summary, *titles: str) -> None:
     for title, side in zip(titles, sides, strict=True):
         say(f"{title} ({safe_text(side['name'])}): {_side(side)}.")
         _print_violations(side)
-        for line in side["search"]["relief"] if side["search"] else ():
-            say(f"  This would give a plan: {safe_text(line)}")
+        print_warnings(side, "--json")
+        if search := side["search"]:
+            for line in search["notes"]:
+                note(f"Note: {safe_text(line)}")
+            if search["relief"]:
+                say(f"  This would give a plan: {safe_text('; '.join(search['relief']))}")
     if summary["difference"] is None:
         return
     say(f"{_sampling(summary)} Both meet the same random numbers.\n")
@@ -93,7 +97,7 @@ def _side(side: Summary) -> str:
     if search is None:
         return _schedule(side)
     gap = "no proven gap" if search["gap"] is None else f"a proven gap of {percent(search['gap'])}"
-    return f"{_schedule(side)}, with {gap}"
+    return f"{_schedule(side)}, with {gap}{', stopped early' if search['cancelled'] else ''}"
 
 
 def _schedule(side: Summary) -> str:
@@ -115,7 +119,7 @@ def _cell(name: str, value: float) -> str:
 
 
 def _print_violations(side: Summary) -> None:
-    violations = side.get("violations", [])
+    violations = side["violations"]
     for violation in violations[:_VIOLATIONS_SHOWN]:
         say(f"  {safe_text(violation['message'])}")
     if len(violations) > _VIOLATIONS_SHOWN:

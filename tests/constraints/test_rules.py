@@ -63,8 +63,9 @@ CASES = {
     "tolerance": Case(fleet(pump(TOLERANT)), work(5, 8), work(6, 8), "interval", "A pump", 9, 10),
     "tolerance is paid back": Case(fleet(pump(TOLERANT)), work(5, 9), work(5), "interval", "A pump", 13, 10),
     "life limit": Case(fleet(pump(LIFE)), replaced(4), work(4), "life_limit", "A pump", 8, 60, "REF"),
-    "a directive takes no heavier credit": Case(
-        fleet(pump(rule("directive", {INSPECT}, hours(30)))), work(3), replaced(3), "directive", "A pump", 7, 70, "REF"),
+    "no credit for a directive": Case(
+        fleet(pump(rule("directive", {INSPECT}, hours(30)))), work(3), replaced(3),
+        "directive", "A pump", 7, 70, "REF"),
     "dated directive": Case(fleet(pump(DATED)), work(3), work(4), "directive", "A pump", 7, 1, "REF"),
     "terminating action": Case(fleet(pump(ENDS)), replaced(4), work(4), "directive", "A pump", 12, 20, "REF"),
     "floor": Case(
