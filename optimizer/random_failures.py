@@ -125,7 +125,8 @@ def _tabulate(curves: tuple[Curve, ...], oldest: float) -> tuple[Floats, Floats]
         return ages, np.minimum([curve.cumulative(ages) for curve in curves], 1e300)
 
 
-_table: Callable[[tuple[Curve, ...], float], tuple[Floats, Floats]] = lru_cache(maxsize=8)(_tabulate)
+# Curves are hashable, though their protocol cannot say so.
+_table: Callable[..., tuple[Floats, Floats]] = lru_cache(maxsize=8)(_tabulate)
 
 
 def _legs(drawn: Sequence[Failure], share: float, stretches: list[Exposure]) -> list[_Leg]:
