@@ -9,7 +9,7 @@ from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.jit import Record
 from maintplan.optimizer.kernels.layout import FROM_START, HELD, SUMMED
-from maintplan.optimizer.milp.program import Builder, Indices, Reals
+from maintplan.optimizer.milp.program import Builder, Flags, Indices, Reals
 from maintplan.optimizer.milp.starts import Starts, actions_of
 from maintplan.optimizer.milp.visits import Visits
 
@@ -57,10 +57,10 @@ class Capacities:
             self._demands.append(demand)
             self._add(self._rows[span], demand, cell)
             in_step = all(use["mode"] == HELD or (use["mode"], use["hold"]) == (FROM_START, 1) for use, _ in entries)
-            if in_step and len(visits.column) and peaks.get(cell, 0.0) > self._cells["capacity"][span].min():
+            if in_step and len(visits.column) and cell in peaks and peaks[cell] > self._cells["capacity"][span].min():
                 self._only_in_visits(span, demand, visits, peaks[cell])
 
-    def extra_cost(self, chosen: np.ndarray) -> float:
+    def extra_cost(self, chosen: Flags) -> float:
         """What the chosen binaries pay for extra capacity; inf if they overload a cell."""
         change = np.zeros(len(self._cells) + 1)
         for demand in self._demands:
@@ -71,6 +71,13 @@ class Capacities:
         if (load > self._cells["ceiling"] + SLACK).any():
             return np.inf
         return float(self._cells["extra_cost"] @ np.maximum(load - self._cells["capacity"], 0.0))
+
+    @property
+    def whole_extras(self) -> bool:
+        """Whether extra capacity is only ever bought in whole units."""
+        priced = self._cells["extra_cost"] > 0
+        amounts = [demand.amount[priced[demand.first]] for demand in self._demands]
+        return all((values % 1 == 0).all() for values in (self._cells["capacity"][priced], *amounts))
 
     @property
     def extra_columns(self) -> Indices:

@@ -44,11 +44,12 @@ class Child:
     def send(self, request: str, **details: Any) -> None:
         self._requests.put((request, details))
 
-    def receive(self, seconds: float) -> tuple[str, Any] | None:
+    def receive(self, seconds: float) -> tuple[str, Any]:
+        """The kind of the next reply and its content. The kind is empty if none came in time."""
         try:
             return self._replies.get(timeout=seconds)
         except queue.Empty:
-            return None
+            return "", None
 
     def _write(self, stream: IO[bytes]) -> None:
         with suppress(OSError), stream:

@@ -7,7 +7,7 @@ import numpy as np
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.jit import Record
 from maintplan.optimizer.kernels.layout import IDLE, NONE, PLAIN
-from maintplan.optimizer.milp.program import Builder, Indices, Reals, ranges
+from maintplan.optimizer.milp.program import Builder, Flags, Indices, Reals, ranges
 from maintplan.optimizer.milp.starts import Starts
 
 
@@ -71,7 +71,7 @@ def _flow(builder: Builder, model: Model, clock: Record, resets: Starts) -> None
     for each, chosen in _stand_ins(model, clock, ways[0]):
         since, free_from = ways[1:, chosen]
         stop = reachable.searchsorted(deadlines(model, each)[since], side="right")
-        owner, position = ranges(reachable.searchsorted(free_from), stop)
+        owner, position = ranges(np.asarray(reachable.searchsorted(free_from)), stop)
         until = reachable[position]
         legs = builder.columns(len(owner), _leg_costs(model, each, since[owner], until))
         arcs.append((legs, nodes[chosen][owner], np.where(until == periods, 1, 2 + until), 2 * free_from[owner]))
@@ -86,7 +86,7 @@ def _stand_ins(model: Model, clock: Record, previous: Indices) -> Iterator[tuple
         )
 
 
-def _until_ended(builder: Builder, resets: Starts, ending: np.ndarray, periods: int) -> Indices:
+def _until_ended(builder: Builder, resets: Starts, ending: Flags, periods: int) -> Indices:
     """Copies of the resets, which must follow them only until one has ended the clock."""
     copies, within = builder.columns(len(ending)), builder.rows(len(ending), high=0.0)
     builder.add(within, copies)

@@ -45,6 +45,7 @@ def run_milp(model: Model, ledger: Ledger, *, solver: str = "highs", threads: in
 class _Run:
     def __init__(self, ledger: Ledger, child: Child, solver: str, threads: int) -> None:
         self._ledger, self._child, self._solver, self._threads = ledger, child, solver, threads
+        self._rounded_up: Callable[[float], float] = float
         self.doing = "building its model"
 
     def solve(self, model: Model) -> None:
@@ -56,7 +57,7 @@ class _Run:
                 raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
 
         formulation = Formulation(model, self._stop_if_over)
-        program = formulation.program
+        program, self._rounded_up = formulation.program, formulation.rounded_up
         self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
         duals = np.zeros(len(program.low))
         if len(program.cost):
@@ -66,6 +67,7 @@ class _Run:
             return self._offer_bound(math.inf)
         bound, bound_with = price_variables(program, formulation.arcs, duals)
         self._offer_bound(bound)
+        self.doing = "about to branch"
         self._stop_if_over()
         kept = np.flatnonzero((bound_with < math.inf) & (bound_with <= ledger.cost + 1e-7 * (1 + abs(ledger.cost))))
         self.doing = f"branching, with {len(kept):,} of its {len(program.cost):,} variables left after the relaxation"
@@ -104,7 +106,7 @@ class _Run:
         """What was dropped is no better than the best plan, so a bound on the rest holds up to that plan's cost."""
         if bound == math.inf and self._ledger.genes is not None:
             raise SolverError("The exact solver called a legal plan impossible, so its proof is not used.")
-        self._ledger.offer_bound(min(bound, self._ledger.cost))
+        self._ledger.offer_bound(min(self._rounded_up(bound), self._ledger.cost))
 
     def _await(
         self,
@@ -114,7 +116,7 @@ class _Run:
     ) -> Any:
         while True:
             self._stop_if_over()
-            kind, content = self._child.receive(_POLL_SECONDS) or ("", None)
+            kind, content = self._child.receive(_POLL_SECONDS)
             if kind == wanted:
                 return content
             if kind == "error":

@@ -1,6 +1,8 @@
 """The whole program of a compiled model, and the way between its variables and genes."""
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -49,6 +51,20 @@ class Formulation:
         self._visits = Visits(*(joined([each[field] for each in visits]) for field in range(len(Visits._fields))))
         self._item = np.repeat(np.arange(len(starts)), [len(each.column) for each in starts])
         self._aircraft = np.repeat(np.arange(len(visits)), [len(each.column) for each in visits])
+
+    @cached_property
+    def _step(self) -> int:
+        """A whole number that divides every plan's cost less the constant, or 0."""
+        cost = self.program.cost
+        whole = (cost % 1 == 0).all() and np.abs(cost).max(initial=0) < 2**53 and self._capacities.whole_extras
+        return int(np.gcd.reduce(cost.astype(np.int64))) if whole else 0
+
+    def rounded_up(self, bound: float) -> float:
+        """The least cost that a plan can have, at or above a bound."""
+        if not (self._step and math.isfinite(bound)):
+            return bound
+        steps = (bound - self.program.constant) / self._step
+        return max(bound, self.program.constant + self._step * math.ceil(steps - 1e-4 - 1e-7 * abs(steps)))
 
     def plan(self, ones: Indices) -> tuple[Genes, float]:
         """A solution's genes and their own cost, which is inf if only the solver's tolerances let them through."""

@@ -8,7 +8,7 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Binary, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from maintplan.optimizer.milp.program import Program
+from maintplan.optimizer.milp.program import Indices, Program, Reals
 
 
 def pyomo_model(program: Program) -> Any:
@@ -23,7 +23,7 @@ def pyomo_model(program: Program) -> Any:
             else:
                 variable.upper = upper
 
-        def terms(values: np.ndarray, columns: np.ndarray) -> list[Any]:
+        def terms(values: Reals, columns: Indices) -> list[Any]:
             pairs = zip(values.tolist(), columns.tolist(), strict=True)
             return [variables[n] if value == 1 else MonomialTermExpression((value, variables[n])) for value, n in pairs]
 

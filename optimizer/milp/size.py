@@ -1,5 +1,6 @@
 """How big the program would be, without building it, and whether there is memory for that."""
 
+import math
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.jit import Record
 from maintplan.optimizer.milp.clocks import clocks_of, deadlines, is_bare_limit, split_clocks
+from maintplan.optimizer.milp.program import Reals
 
 _BYTES_AT_REST, _BYTES_PER_VARIABLE, _BYTES_PER_ENTRY = 2e8, 1500, 400  # Pyomo and HiGHS together, at the root node
 _SAMPLE = 400  # items; a larger fleet is estimated from an even spread of so many
@@ -60,7 +62,7 @@ def free_gigabytes() -> float:
     return float(min(amount for amount in room if amount >= 0) / 1e9)
 
 
-def _item_size(model: Model, item: Record) -> np.ndarray:
+def _item_size(model: Model, item: Record) -> Reals:
     periods, clocks = model.periods, clocks_of(model, item)
     actions = model.arrays["actions"][item["action"] :][: item["actions"]]
     starts = periods * int(actions["lengths"].sum())
@@ -70,5 +72,5 @@ def _item_size(model: Model, item: Record) -> np.ndarray:
     for group in groups:
         resets = clocks["reset_by"][group]
         widths = [min(bands[index] for index in np.array(group)[resets == mask]) for mask in np.unique(resets)]
-        arcs += starts * np.prod(np.divide(sorted(widths), np.arange(1, len(widths) + 1)))
+        arcs += starts * math.prod(widths) / math.factorial(len(widths))
     return np.array([starts + arcs, starts * (4 + 2 * len(clocks) + 2 * actions["uses"].max()) + 2 * arcs])

@@ -24,7 +24,7 @@ def _advance(e: Engine, states: Reals, action: int, occurrence: int, period: int
         for slot in range(item.width):
             e.states[0, slot] = states[n, slot]
         e.states[0, item.counters + max(action, 0)] = occurrence
-        costs[n] = step(e, item, np.int64(0), np.int64(1), np.int64(states[n, _PREVIOUS]), action, period)
+        costs[n] = step(e, item, 0, 1, int(states[n, _PREVIOUS]), action, period)
         if costs[n] == np.inf or action == NONE:
             continue
         e.states[1, item.counters + action] = 0
@@ -54,10 +54,10 @@ class StateFlows:
         for period in np.unique(resets.start).tolist():
             in_time = live[:, _DEADLINE] >= period
             live, nodes, reached = live[in_time], nodes[in_time], []
-            for label in np.flatnonzero(resets.start == period):
-                legal, into, cost = _step_all(engine, live, resets.action[label], resets.occurrence[label], period)
+            for way in np.flatnonzero(resets.start == period):
+                legal, into, cost = _step_all(engine, live, resets.action[way], resets.occurrence[way], period)
                 tails.append(nodes[legal])
-                labels.append(np.full(len(legal), label))
+                labels.append(np.full(len(legal), way))
                 costs.append(cost)
                 reached.append(into)
             # Rounding merges states that differ only by the order of a sum.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.milp.program import Builder, Indices
+from maintplan.optimizer.milp.program import Builder, Flags, Indices
 from maintplan.optimizer.milp.starts import Starts
 
 
@@ -56,7 +56,7 @@ def add_visits(builder: Builder, model: Model, aircraft: int, items: list[ItemWo
     return visits
 
 
-def _needs(builder: Builder, periods: int, work: Starts, skip: int, visits: Visits, chosen: np.ndarray) -> None:
+def _needs(builder: Builder, periods: int, work: Starts, skip: int, visits: Visits, chosen: Flags) -> None:
     """In each of the work's periods, after the first `skip`, one of the chosen visits is under way."""
     rows = builder.rows(periods, high=0.0)
     builder.add_spans(rows, work.start + skip, work.last + 1, work.column)

@@ -17,7 +17,7 @@ import highspy
 import numpy as np
 import psutil
 
-from maintplan.optimizer.milp.program import Indices, Program
+from maintplan.optimizer.milp.program import Indices, Program, Reals
 
 Reply = Callable[[str, Any], None]
 
@@ -31,7 +31,7 @@ _PROVING = {"mip_heuristic_effort": 0.01} | {
 }
 
 
-def _highs(program: Program, threads: int) -> Any:
+def load_highs(program: Program, threads: int) -> Any:
     highs, matrix = highspy.Highs(), program.matrix
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", threads)
@@ -52,7 +52,7 @@ def _finish(highs: Any) -> bool:
 
 
 def relax(reply: Reply, program: Program, threads: int) -> None:
-    highs = _highs(program, threads)
+    highs = load_highs(program, threads)
     highs.setOptionValue("solve_relaxation", True)
     reply("duals", np.array(highs.getSolution().row_dual) if _finish(highs) else None)
 
@@ -68,13 +68,14 @@ def search_by_highs(reply: Reply, program: Program, starts: "queue.SimpleQueue[I
     sense, binary = np.array([row.bound_type for row in form.rows]), program.binary[columns]
     low, high = np.where(sense <= 0, form.rhs, -np.inf), np.where(sense >= 0, form.rhs, np.inf)
     cost, constant = form.c.toarray()[0], float(form.c_offset[0])
-    highs = _highs(Program(cost, program.upper[columns], binary, form.A.tocsr(), low, high, constant), threads)
+    highs = load_highs(Program(cost, program.upper[columns], binary, form.A.tocsr(), low, high, constant), threads)
     del form
     highs.setOptionValue("mip_rel_gap", _GAP)
     highs.setOptionValue("mip_abs_gap", 0.0)
+    highs.setOptionValue("presolve", "off")  # after the pruning it finds little, and its restarts took most of the time
     best_bound, discrete = -np.inf, np.flatnonzero(binary).astype(np.int32)
 
-    def next_start() -> np.ndarray:
+    def next_start() -> Reals:
         return np.isin(columns[discrete], starts.get()).astype(np.float64)
 
     def report_plan(values: Any) -> None:
