@@ -1,0 +1,138 @@
+"""The searches that a diagnosis runs, all within one deadline."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem import Problem
+from maintplan.models.errors import MaintplanError
+from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.compiler.model import Model, compile_problem
+from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.ledger import Ledger
+from maintplan.optimizer.workspace import NO_GENES, SLICE, Workspace
+
+# Work is in the kernels' nominal nanoseconds, for each item and period.
+QUICK, THOROUGH = 1e5, 1.5e6
+_OVERLOAD = 50.0  # the price of a typical overload. An action or a visit costs about 1, which keeps plans lean.
+_MISFIT = 1e3 * _OVERLOAD  # no capacity mends a visit that no kind fits
+_HOT, _COLD = 0.15 * _OVERLOAD, 0.005 * _OVERLOAD
+_MOST_EXACT_VARIABLES = 60_000
+
+
+class Attempts:
+    def __init__(self, seconds: float, exact: bool, cancel: Callable[[], bool] | None, pace: float = 0.0) -> None:
+        self._deadline, self._exact, self._cancel = time.monotonic() + seconds, exact, cancel
+        self._pace = pace  # the seconds that it takes to compile an item
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self._cancel and self._cancel() else self._deadline - time.monotonic()
+
+    def over(self) -> bool:
+        return self.seconds_left <= 0
+
+    def share(self, fraction: float) -> "Attempts":
+        return Attempts(fraction * self.seconds_left, self._exact, self._cancel, self._pace)
+
+    def stuck_aircraft(self, problem: Problem) -> dict[int, list[int]]:
+        """Each aircraft on which something has no legal work at all, with the items that may be to blame."""
+        began, model = time.monotonic(), compile_problem(problem)
+        self._pace = (time.monotonic() - began) / max(len(problem.items), 1)
+        space, stuck = Workspace(_nudged(model), 0), {}
+        for number, aircraft in enumerate(model.arrays["aircraft"]):
+            if not self.over() and space.load(NO_GENES, [number]) != NONE:
+                own = range(aircraft["item"], aircraft["item"] + aircraft["items"])
+                idle = (n for n in own if model.origin[n] != NONE and not space.engine.event_count[n])
+                stuck[number] = [int(model.origin[n]) for n in idle if _needs_work(model, n)]
+        return stuck
+
+    def has_time_for(self, problem: Problem) -> bool:
+        """Compiling a problem cannot be cut short."""
+        return self.seconds_left > 2 * self._pace * len(problem.items)
+
+    def find_plan(self, problem: Problem, effort: float = QUICK, start: Plan = ()) -> Plan | None:
+        """None is certain only where one item has no legal work."""
+        if not problem.aircraft:
+            return None if problem.min_available is not None and (problem.min_available > 0).any() else ()
+        model = _nudged(compile_problem(problem))
+        space = Workspace(model, 0)
+        if space.load(model.genes(start) if start else NO_GENES, range(model.fleet)) != NONE:
+            return None
+        legal = space.make_legal(effort * len(model.origin) * model.periods, self.over)
+        return model.plan(space.genes(best=False)) if legal else None
+
+    def stands(self, problem: Problem) -> bool:
+        """Whether a clash survives the exact method where that may be used, and else a longer search."""
+        if not self.has_time_for(problem):
+            return False
+        ledger = Ledger(0.7 * self.seconds_left, cancel=self._cancel)
+        self._solve_exactly(compile_problem(problem), ledger)
+        return ledger.genes is None and (ledger.proven or self.find_plan(problem, THOROUGH) is None)
+
+    def least_overload(self, problem: Problem) -> Plan | None:
+        """A plan that keeps every item's own rules, and passes the fleet's capacities by as little as can be found."""
+        model = _elastic(compile_problem(problem))
+        space, fleet = Workspace(_nudged(model), 0), range(model.fleet)
+        if space.load(NO_GENES, fleet) != NONE:
+            return None
+        annealing = self.share(0.6 if self._suits_exact(model) else 1.0)
+        seconds, work, done = annealing.seconds_left, THOROUGH * len(model.origin) * model.periods, 0.0
+        while done < work and not annealing.over():
+            progress = max(done / work, 1 - annealing.seconds_left / seconds)
+            space.anneal(min(work / 30, SLICE), _HOT * (_COLD / _HOT) ** progress)
+            done += min(work / 30, SLICE)
+        genes = space.genes(best=space.best_cost < math.inf)
+        if self._suits_exact(model):
+            ledger, plain = Ledger(self.seconds_left, cancel=self._cancel), Workspace(model, 0)
+            plain.load(genes, fleet)
+            if not plain.engine.cells["load"][-1]:
+                ledger.offer_plan(plain.genes(best=False), plain.cost)
+            ledger.offer_bound(0.0)
+            self._solve_exactly(model, ledger)
+            genes = genes if ledger.genes is None else ledger.genes
+        return model.plan(genes)
+
+    def _suits_exact(self, model: Model) -> bool:
+        if not self._exact:
+            return False
+        from maintplan.optimizer.milp.size import size_of
+
+        return size_of(model).variables <= _MOST_EXACT_VARIABLES
+
+    def _solve_exactly(self, model: Model, ledger: Ledger) -> None:
+        if self._suits_exact(model) and not ledger.over():
+            from maintplan.optimizer.milp.exact import run_milp
+
+            with suppress(MaintplanError):  # the search's answer stands without it
+                run_milp(model, ledger)
+
+
+def _needs_work(model: Model, index: int) -> bool:
+    item, ints = model.arrays["items"][index], model.arrays["ints"]
+    clocks = model.arrays["clocks"][item["clock"] :][: item["clocks"]]
+    return bool(min(ints[item["pins"]], ints[clocks["last"] + model.periods + 1].min()) < model.periods)
+
+
+def _nudged(model: Model) -> Model:
+    actions = model.arrays["actions"].copy()
+    actions["cost"] = 1 + 0.2 * actions["option"]
+    visit_cost = np.ones_like(model.arrays["visit_cost"])
+    return replace(model, arrays=model.arrays | {"actions": actions, "visit_cost": visit_cost})
+
+
+def _elastic(model: Model) -> Model:
+    """Any load is legal, and a typical use above a cell's ceiling has the same price in every cell."""
+    cells = model.arrays["cells"].copy()
+    cells["capacity"], cells["ceiling"], cells["extra_cost"] = (
+        cells["ceiling"],
+        BOUNDLESS,
+        _OVERLOAD * cells["weight"],
+    )
+    cells["extra_cost"][-1] = _MISFIT
+    return replace(model, arrays=model.arrays | {"cells": cells})
