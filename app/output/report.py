@@ -67,7 +67,7 @@ def _to_watch(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
         names = [problem.aircraft[visit.aircraft].id for visit in assessment.visits if visit.first_period == period]
         who = ", ".join(names) if len(names) <= _NAMED else f"{len(names):,} aircraft"
         yield Notice("First work", [f"{who}, on {horizon.first_day(period)}."], warns=False)
-    close = [task for task in tasks if task.yield_ is not None and task.yield_ >= _LITTLE_MARGIN]
+    close = [task for task in tasks if task.yield_ is not None and _LITTLE_MARGIN <= task.yield_ <= 1 + SLACK]
     if close:
         item, day = problem.items[close[0].work.item], horizon.first_day(close[0].work.period)
         first = f"{problem.aircraft[item.aircraft].id} {item.component} on {day}"

@@ -59,6 +59,7 @@ def test_the_figures_are_those_of_the_summary(page, folder):
     ]
     ends = page.eval_on_selector("#progress", "chart => chart.data.map(trace => trace.y.at(-1))")
     assert ends == [summary["objective"], summary["lower_bound"], summary["saving"]["due_date_objective"]]
+    assert page.eval_on_selector("#gaps", "chart => chart.data[0].y") == pytest.approx([10, 100 * summary["gap"]])
     assert page.locator("main img, main i, main u").count() == 0
 
 
@@ -98,13 +99,27 @@ def test_a_visit_opens_to_its_work_and_an_item_to_its_intensity(page):
     assert rates[:3] == pytest.approx([0.07, 0.21, 0.75 * 0.35 + 0.25 * 0.07], rel=1e-3)
 
 
+def test_a_one_day_visit_in_years_of_days_can_be_clicked(open_page, tmp_path):
+    components = [{"id": PUMP, "actions": [{"name": "inspect"}]}]
+    horizon = {"start": "2026-01-01", "periods": 1500}
+    write_run(reports.outcome(reports.WORK[:1], horizon=horizon, components=components), tmp_path)
+    page = open_page(tmp_path / "report.html")
+    page.locator("#gantt").scroll_into_view_if_needed()
+    box = page.locator("#gantt .bars .point path").bounding_box()
+    beside = (box["x"] + box["width"] + 2, box["y"] + box["height"] / 2)
+    page.mouse.move(*beside)
+    page.locator("#gantt .hovertext").wait_for()
+    page.mouse.click(*beside)
+    assert page.inner_text("#visit[open] h2").endswith("2027-01-18")
+
+
 def test_printing_draws_every_chart_to_the_width_of_the_paper(page):
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
     widths = page.eval_on_selector_all(
         ".chart:visible, #gantt", "all => all.map(c => [c.querySelector('svg')?.clientWidth, c.clientWidth])"
     )
-    assert len(widths) == 9
+    assert len(widths) == 10
     assert all(0.9 * room < drawn <= room for drawn, room in widths), widths
 
 

@@ -115,6 +115,40 @@ def test_what_we_write_reads_back_through_check(folder, outcome, name, tmp_path)
     assert json.loads(result.stdout)["objective"] == pytest.approx(outcome.objective)
 
 
+@pytest.mark.parametrize("name", ["schedule.csv", "plan.xlsx"])
+def test_awkward_names_read_back_as_themselves(name, tmp_path):
+    names = [
+        "'=1",
+        "''-2",
+        "'quoted'",
+        "NA",
+        "1e5",
+        "1.10",
+        "32-40",
+        "TRUE",
+        "a\tb|c",
+        "two\nlines",
+        "✈ 𝔸",
+        "\x1b[2J",
+    ]
+    work = [WORK[0] | {"aircraft": aircraft} for aircraft in names]
+    outcome = reports.outcome(work, aircraft=[{"id": aircraft, "hours_per_day": 10} for aircraft in names])
+    write_run(outcome, tmp_path)
+    assert [work[:3] for work in read_schedule(tmp_path / name, outcome.problem)] == [work[:3] for work in outcome.plan]
+
+
+def test_names_are_whole_and_inert_in_the_terminal(tmp_path):
+    names = [SCRIPT, FORMULA, CYRILLIC, "[bold]x", "\x1b[2J"]
+    config = reports.config(aircraft=[{"id": name, "hours_per_day": 10} for name in names])
+    (tmp_path / "plan.yaml").write_text(yaml.safe_dump(config))
+    (tmp_path / "none.csv").write_text("date,aircraft,component,action\n")
+    result = CliRunner().invoke(main, ["check", str(tmp_path / "plan.yaml"), str(tmp_path / "none.csv")], color=True)
+    assert result.exit_code == 1
+    assert "\x1b" not in result.output
+    for name in (*names[:-1], "\\x1b[2J"):
+        assert name in result.stdout
+
+
 def test_an_edited_workbook_is_checked_as_edited(folder, tmp_path):
     book = openpyxl.load_workbook(folder / "plan.xlsx")
     book["Schedule"]["A6"] = datetime(2027, 2, 22)  # a week after the limit runs out

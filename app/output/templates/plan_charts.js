@@ -143,6 +143,7 @@ let levels;
 function intensityFigure(item) {
   levels ??= atob(data.intensity.levels);
   const row = intensityRow.get(item);
+  const unit = data.intensity.unit[row];
   const rates = range(data.periods).map((period) => {
     const at = 2 * (row * data.periods + period);
     return 1000 * data.intensity.perLevel[row] * (levels.charCodeAt(at) + 256 * levels.charCodeAt(at + 1));
@@ -163,7 +164,7 @@ function intensityFigure(item) {
     layout: {
       showlegend: true,
       xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
-      yaxis: { rangemode: "tozero", hoverformat: ".3r", title: { text: `Failures per 1,000 ${data.intensity.unit[row]}` } },
+      yaxis: { rangemode: "tozero", hoverformat: ".3r", title: { text: `Failures per 1,000 ${unit}` } },
     },
   };
 }
@@ -188,11 +189,11 @@ if (intensityRow.size) {
   showItem(data.intensity.first);
 }
 
+const STAIRS = { mode: "lines+markers", line: { shape: "hv" }, marker: { size: 4 } };
+
 draw(byId("progress"), () => {
   const x = data.history.map(([seconds]) => seconds);
-  const series = (column, name) => (
-    { x, y: data.history.map((step) => step[column]), name, mode: "lines+markers", line: { shape: "hv" }, marker: { size: 4 } }
-  );
+  const series = (column, name) => ({ x, y: data.history.map((step) => step[column]), name, ...STAIRS });
   const [seconds, best, bound] = data.history.at(-1);
   const traces = [series(1, "best plan"), series(2, "lower bound")];
   if (data.baseline !== null) {
@@ -212,3 +213,18 @@ draw(byId("progress"), () => {
     },
   };
 });
+
+if (byId("gaps")) {
+  draw(byId("gaps"), () => {
+    const proven = data.history.filter(([, best, bound]) => best !== null && bound !== null);
+    const gaps = proven.map(([, best, bound]) => (best > 0 ? 100 * Math.max(0, 1 - bound / best) : 0));
+    const top = Math.min(1.1 * gaps[0], Math.max(10 * gaps.at(-1), 1));
+    return {
+      data: [{ x: proven.map(([seconds]) => seconds), y: gaps, ...STAIRS }],
+      layout: {
+        xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
+        yaxis: { range: top > 0 ? [-0.02 * top, top] : [-0.02, 1], ticksuffix: "%", hoverformat: ".3f" },
+      },
+    };
+  });
+}

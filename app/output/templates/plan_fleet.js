@@ -42,7 +42,8 @@ function chosenDays() {
 
 function applyFilters() {
   const wanted = filters.aircraft.value.trim().toLowerCase();
-  const named = aircraft.id.map((id, index) => [id, aircraft.type[index]].some((t) => t.toLowerCase().includes(wanted)));
+  const isWanted = (text) => text.toLowerCase().includes(wanted);
+  const named = aircraft.id.map((id, index) => isWanted(id) || isWanted(aircraft.type[index]));
   const keepsTask = taskFilter();
   const [from, to] = chosenDays();
   const kind = filters.kind.value;
@@ -81,11 +82,15 @@ function gantt() {
   if (from !== null) xaxis.range[0] = isoDate(from);
   if (to !== null) xaxis.range[1] = isoDate(to + 1);
   return {
-    data: [...series.map(([order, group]) => visitBars(group, COLOURS[order % COLOURS.length], rowOf)), absence(shown)],
+    data: [
+      ...series.flatMap(([order, group]) => visitTraces(group, COLOURS[order % COLOURS.length], rowOf)),
+      absence(shown),
+    ],
     layout: {
       height: 80 + Math.max(shown.length, 1) * (shown.length > 14 ? 18 : 30),
       barmode: "overlay",
       hovermode: "closest",
+      hoverdistance: 8,
       showlegend: true,
       margin: { t: 60 },
       legend: {
@@ -105,34 +110,46 @@ function gantt() {
   };
 }
 
-// A bar covers the periods that the visit holds. A one-day visit in a long horizon is too thin to see or to hit,
-// so its outline widens it.
-function visitBars(group, colour, rowOf) {
+// A bar covers the periods that the visit holds. A short visit in a long horizon is too thin to see or to hit, so its
+// outline widens it and an unseen marker takes the pointer.
+function visitTraces(group, colour, rowOf) {
   const daysOf = (visit) => (visits.last[visit] + 1 - visits.first[visit]) * data.step;
-  const thin = (visit) => daysOf(visit) / HORIZON_DAYS < 0.004;
-  return {
+  const isThin = (visit) => daysOf(visit) / HORIZON_DAYS < 0.004;
+  const pointable = (some) => ({
+    y: some.map((visit) => rowOf.get(visits.aircraft[visit])),
+    customdata: some,
+    hoverinfo: "text",
+    hovertext: some.map((visit) => {
+      const title = chartText(`${aircraft.id[visits.aircraft[visit]]}, ${kindOf(visit).name}`);
+      return `<b>${title}</b><br>${datesOf(visit)}<br>${counted(workOf(visit).length, "action")}`;
+    }),
+  });
+  const bars = {
+    ...pointable(group),
     type: "bar",
     orientation: "h",
     name: chartText(seriesOf(group[0]).name),
     base: group.map((visit) => isoDate(firstDay(visit))),
     x: group.map((visit) => daysOf(visit) * DAY),
-    y: group.map((visit) => rowOf.get(visits.aircraft[visit])),
     width: 0.72,
-    customdata: group,
     text: showsCounts ? group.map((visit) => String(workOf(visit).length)) : undefined,
     textposition: "inside",
     insidetextanchor: "middle",
     textangle: 0,
     marker: {
       color: colour,
-      line: { color: group.map((v) => (thin(v) ? colour : "white")), width: group.map((v) => (thin(v) ? 3 : 1)) },
+      line: { color: group.map((v) => (isThin(v) ? colour : "white")), width: group.map((v) => (isThin(v) ? 3 : 1)) },
     },
-    hoverinfo: "text",
-    hovertext: group.map((visit) => {
-      const title = chartText(`${aircraft.id[visits.aircraft[visit]]}, ${kindOf(visit).name}`);
-      return `<b>${title}</b><br>${datesOf(visit)}<br>${counted(workOf(visit).length, "action")}`;
-    }),
   };
+  const thin = group.filter(isThin);
+  const markers = {
+    ...pointable(thin),
+    x: thin.map((visit) => instant(firstDay(visit) + daysOf(visit) / 2)),
+    mode: "markers",
+    marker: { color: colour, opacity: 0 },
+    showlegend: false,
+  };
+  return [bars, markers];
 }
 
 function absence(shown) {
