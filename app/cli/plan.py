@@ -42,6 +42,8 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
 
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
+        if outcome.cancelled and outcome.status == "no_solution":
+            raise KeyboardInterrupt  # nothing was learnt, so earlier results stay where they are
         written = write_run(outcome, out, project.warnings)
     print_run(summarise(outcome))
     say(f"\nWritten to {out}: {', '.join(path.name for path in written.files)}")

@@ -70,12 +70,13 @@ def open_project(config: Path, reading: "ReadingOptions | None" = None) -> "Proj
 @contextmanager
 def watched(time_limit: float) -> Iterator[tuple[Callable[["Progress"], None], Callable[[], bool]]]:
     """The `progress` and `cancel` of a search. The first Ctrl-C cancels it; a second ends the command at once."""
-    stop = threading.Event()
+    stopping = compiling = False
 
     def on_interrupt(*_: object) -> None:
-        if stop.is_set():
+        nonlocal stopping
+        if stopping or compiling:  # the compiler does not poll `cancel`, and there is nothing to keep yet
             raise KeyboardInterrupt
-        stop.set()
+        stopping = True
 
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():  # only there can a handler be set
@@ -90,14 +91,15 @@ def watched(time_limit: float) -> Iterator[tuple[Callable[["Progress"], None], C
                 note(text)
 
         def progress(state: "Progress") -> None:
-            if state.stage == "compiling":
+            nonlocal compiling
+            if compiling := state.stage == "compiling":
                 tell("Compiling the solver's kernels. This happens once, and is outside the time limit.")
             show(state)
 
         def cancel() -> bool:
-            if stop.is_set():
+            if stopping:
                 tell("Stopping with the best result so far. Press Ctrl-C again to quit without it.")
-            return stop.is_set()
+            return stopping
 
         yield progress, cancel
 

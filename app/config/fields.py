@@ -23,8 +23,6 @@ def _number(value: object) -> object:
 
 
 def _day(value: object, info: ValidationInfo) -> date:
-    if isinstance(value, int | float):  # read as a spreadsheet's serial, the year 2027 would be a day of 1905
-        raise ValueError("a date is needed here. Write it as year-month-day, as in 2027-04-23")
     return parse_date(value, (info.context or {}).get("date_order"))
 
 

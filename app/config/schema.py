@@ -125,7 +125,7 @@ class SolverSpec(Spec):
 class Config(Spec):
     """A maintenance planning problem. Paths are relative to the config file."""
 
-    version: Literal[1] = Field(1, description="The version of this format.")
+    version: Annotated[Literal[1], NUMBER] = Field(1, description="The version of this format.")
     horizon: HorizonSpec
     aircraft: Table = Field(description="Table: id, and optional usage, downtime cost, type, dates and covariates.")
     utilisation: Table = Field(None, description="Table: aircraft, month, hours_per_day, cycles_per_day.")

@@ -60,6 +60,8 @@ def validated(context: Context, reading: ReadingOptions | None) -> Config:
         if first_pass:
             _report(context, breaches)
             first_pass = False
+        if not any(breach.holder for breach in breaches) and data.keys() >= _STAND_INS.keys():
+            context.raise_faults()  # dropping nothing would give the same breaches for ever
         data = _without(context, data, breaches)
 
 

@@ -1,6 +1,7 @@
 """Bad input is refused with the place, the cause and the mend."""
 
 import math
+import re
 
 import pytest
 
@@ -31,6 +32,7 @@ CASES = {
     "infinite": ({"budget": math.inf}, "budget"),
     "true for a number": ({"budget": True}, "budget", "number"),
     "fraction of a period": (horizon(periods=2.5), "horizon.periods", "whole number"),
+    "a year for a date": (horizon(start=2027), "horizon.start"),
     "no such date": (horizon(start="2027-02-30"), "horizon.start"),
     "ambiguous date": (horizon(start="03/04/2027"), "horizon.start", "date_order"),
     "unknown method": ({"solver": {"method": "due_date"}}, "solver.method", "Did you mean 'due-date'?"),
@@ -121,6 +123,12 @@ def test_faults_of_the_config_and_its_tables_come_together_with_file_and_line(tm
     ]
 
 
+@pytest.mark.parametrize("key", ["\ud800", 1, None, 2.5, (1, 2), True])
+def test_a_key_that_is_no_text_is_refused_at_any_depth(key):
+    for source in ({key: 1}, config() | {key: 1}, config(objective={key: 1}), config(components=[pump() | {key: 1}])):
+        assert faults(source)
+
+
 def test_a_fault_after_a_dropped_entry_keeps_its_index():
     found = faults(config(components=[{"id": "broken"}, pump({"uses": {"bay": 1}})]))
     assert [fault.split(": ")[0] for fault in found] == [
@@ -168,7 +176,7 @@ def test_without_paths_a_config_can_name_nothing_outside_itself(keys, tmp_path, 
     (tmp_path / "fleet.csv").write_text("id,hours_per_day\nA,8\n")
     monkeypatch.chdir(tmp_path)
     (fault,) = faults(config(**keys), allow_paths=False, folder=tmp_path)
-    assert "not part of the request" in fault or "cannot be chosen here" in fault
+    assert re.search("not part of the request|cannot be (named|chosen) here", fault)
 
 
 def test_without_paths_neither_can_a_schedule_or_a_setting():

@@ -23,6 +23,7 @@ ODD_VALUES = (
     *("0001-01-01", "9999-12-31", "2027-01-11", date(2027, 3, 1), "../", "status.csv"),
     *([], [None], [[]], [{}], [1, 1], {}, {1: 2}, {None: None}, {"text": "a,b\n1"}, {"hours": 1}, {"days": 1e15}),
 )
+ODD_KEYS = (None, 1, "\ud800", "<weibull>")
 ODD_TEXT = (*":-[]{},\"'#&*!|>%\t\n\0", "- ", ": ", "&a ", "*a", "<<: ", "---\n", "9" * 400, "1e999", "ё", ";")
 
 
@@ -40,7 +41,7 @@ def mangle(data, chance):
     if kind < 0.15:
         del holder[key]
     elif kind < 0.3 and isinstance(holder, dict):
-        holder[other_key] = copy.deepcopy(other[other_key])
+        holder[chance.choice((other_key, other_key, *ODD_KEYS))] = copy.deepcopy(other[other_key])
     else:
         holder[key] = copy.deepcopy(other[other_key] if kind < 0.45 else chance.choice(ODD_VALUES))
 

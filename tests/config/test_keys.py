@@ -31,6 +31,10 @@ def test_a_reference_schedule_costs_its_best_known_value(case):
     assert found.objective == pytest.approx(json.loads((folder / "reference.json").read_text())["best_known"], rel=1e-8)
 
 
+def test_what_a_spreadsheet_makes_of_the_version_and_the_start():
+    assert problem(version="1", horizon={"start": 46391, "periods": 1}).horizon.start == date(2027, 1, 4)
+
+
 def test_defaults():
     project = load_project(config())
     assert project.problem.objective == Objective(1, 1, 0, 0, "value")
