@@ -98,7 +98,7 @@ def forecast_series(
     count, ahead = len(series.rates), len(series.next_periods)
     if count < (fewest := _FEWEST_FOR_A_MEAN if model == "mean" else _FEWEST_PERIODS):
         mend = "Give more or shorter periods" + ("." if count < _FEWEST_FOR_A_MEAN else ", or use the model `mean`.")
-        raise cannot_fit(f"the series is too short: it has {count} periods, and a forecast needs {fewest}", mend)
+        raise cannot_fit(f"the series is too short: a forecast needs {fewest} periods, and it has {count}", mend)
     rates = series.rates.clip(*fences(series.rates, outliers)) if outliers else series.rates
     trend = Significance(*map(float, stats.kendalltau(np.arange(count), rates))) if np.ptp(rates) else None
     trending = bool(trend and trend.p_value < SIGNIFICANT)

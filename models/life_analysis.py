@@ -160,10 +160,11 @@ def summarise_fit(name: str, estimate: Estimate, lives: Lives, ks: Significance 
         "mean": (log_scale + math.lgamma(1 + 1 / shape), (1, -special.digamma(1 + 1 / shape) / shape)),
         "b10": (log_scale + math.log(_B10) / shape, (1, -math.log(_B10) / shape)),
     }
-    intervals = {}
-    for figure, (centre, slopes) in logs.items():
-        margin = width * math.sqrt(max(np.array(slopes) @ estimate.covariance @ np.array(slopes), 0))
-        intervals[figure] = (bounded_exp(centre - margin), bounded_exp(centre + margin))
+    intervals, bias = {}, 1 / float(lives.count.sum())  # by about this the log shape comes out too high
+    for figure, (log, slopes) in logs.items():
+        error = math.exp(bias) * math.sqrt(max(np.array(slopes) @ estimate.covariance @ np.array(slopes), 0))
+        shift = min(max(bias * slopes[1], -error), error)
+        intervals[figure] = (bounded_exp(log - shift - width * error), bounded_exp(log - shift + width * error))
     return LifeFit(
         name,
         {"shape": shape, "scale": estimate.scale},

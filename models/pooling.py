@@ -77,7 +77,10 @@ def _fit_group(group: Sequence[Lives], model: str | None) -> _Group:
     def misfit(logs: Floats) -> float:  # of the negative binomial that the gamma makes of the counts
         events, expected = math.exp(logs[0]), math.exp(logs[1]) * exposures
         ways = special.gammaln(failures + events) - special.gammaln(events)
-        return -float((ways - events * np.log1p(expected / events) - failures * np.log1p(events / expected)).sum())
+        none = -events * np.log1p(expected / events)
+        heights = ways + none - failures * np.log1p(events / expected)
+        # A log lists only the components that have failed, which would make the rest look like them.
+        return -float((heights - np.log(-np.expm1(none)) if failures.all() else heights).sum())
 
     level = math.log(failures.sum() / exposures.sum())
     # A few components cannot show that they are all alike, so the group is worth at most a failure for each.

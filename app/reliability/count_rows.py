@@ -13,7 +13,7 @@ from maintplan.output.table import Cell
 from maintplan.output.table import Table as CleanTable
 from maintplan.reading import Table
 from maintplan.reading.headers import header_key
-from maintplan.reliability.intake import WHOLE, Intake, column_mend
+from maintplan.reliability.intake import TOO_LATE, WHOLE, Intake, column_mend
 from maintplan.reliability.preparation import Bin
 from maintplan.reliability.prepared import Prepared
 
@@ -46,7 +46,7 @@ def read_counts(intake: Intake, data: object) -> Prepared:
 
     days = np.array([day.toordinal() if day else 0 for day in dates], dtype=np.float64)
     if options.until:
-        intake.drop_where(table, days > options.until.toordinal(), "after the last day observed")
+        intake.drop_where(table, days > options.until.toordinal(), TOO_LATE)
     intake.drop_where(table, exposure == 0, "no exposure")
     _drop_outliers(intake, table, failures, exposure, covariates)
     kept = intake.kept(table)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from maintplan.models.counts import Counts
     from maintplan.models.forecasting import Series
 
+_CLEAR_TREND = 0.01  # stricter than usual, since a log has hundreds of components to raise false alarms
 _MANY = 20  # components; with more, each KS test draws fewer samples
 _RUNS, _RUNS_OF_MANY = 499, 99
 
@@ -103,7 +104,11 @@ def _analyse(data: "Lives | History | Counts | Series", options: FitOptions, com
         return analysis
     if history.renewed and lives.failures >= FEWEST_FOR_RANDOM:
         analysis = _better_process(analysis, analysed(history.renewed, None, True))
-    return replace(analysis, trend=laplace_test(history.process), mean_cumulative=mean_cumulative(history.process))
+    trend, notes = laplace_test(history.process), analysis.notes
+    if trend and trend.p_value < _CLEAR_TREND and analysis.chosen != "power-law" and history.renews:
+        way = "faster" if trend.statistic > 0 else "more slowly"
+        notes += (f"Over the log, failures come ever {way} (p = {trend.p_value:.2g}), which this model leaves out.",)
+    return replace(analysis, trend=trend, notes=notes, mean_cumulative=mean_cumulative(history.process))
 
 
 def _better_process(repaired: LifeAnalysis, renewed: LifeAnalysis) -> LifeAnalysis:

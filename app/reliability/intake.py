@@ -20,6 +20,7 @@ from maintplan.reliability.options import FitOptions
 from maintplan.reliability.preparation import Change
 
 WHOLE = "all"  # the one component of data that name none
+TOO_LATE = "after the last day observed"
 NAME_ROLES = ("component", "ata", "chapter", "section")
 
 _SMALLEST = 1e-15  # above zero

@@ -11,6 +11,8 @@ from maintplan.models.cleaning import name_key
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.histories import FAILURE, REPLACE
 from maintplan.reading import Table
+from maintplan.reading.cells import cell_text
+from maintplan.reading.numbers import readings
 from maintplan.reliability.intake import NAME_ROLES, WHOLE, Intake, column_mend
 from maintplan.reliability.usage import Usage, read_usage
 
@@ -136,7 +138,9 @@ def _meanings(intake: Intake, table: Table) -> list[str]:
 
 
 def _event_key(text: str) -> str:
-    return name_key(text.removesuffix(".0").removesuffix(",0"))
+    """A numeric code is the same however a spreadsheet has written it."""
+    numbers = set(readings(text).values())
+    return name_key(cell_text(numbers.pop()) if len(numbers) == 1 else text)
 
 
 def _repeats(intake: Intake, table: Table, *, dated: bool) -> dict[int, int]:

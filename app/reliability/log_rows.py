@@ -18,6 +18,7 @@ from maintplan.reliability.prepared import History, Prepared
 
 _FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
 _FEWEST_ROWS = 3  # per aircraft; with fewer, many others must have flown without a report
+_CROWDED = 0.1  # failures a day on one aircraft; at this rate, one in twenty falls on the day of another
 _MOST_OPEN = 0.2  # the share of open intervals up to which the likelihood's correction for a trim holds
 
 
@@ -51,6 +52,16 @@ def read_events(intake: Intake, data: object) -> Prepared:
         for name, (events, _, _) in observed.items()
     }
     window = observation.window
+    days = float((window.stop - window.start).sum())
+    if (
+        observation.step
+        and (busiest := max(kept, key=kept.__getitem__, default=""))
+        and kept[busiest] > _CROWDED * days
+    ):
+        intake.warnings.append(
+            f"{log.tables[0].name}: '{busiest}' fails so often that separate failures share a day. Taking them as one"
+            " lowers its rate; `drop_repeats` set to identical keeps them."
+        )
     if log.dated and log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
         intake.warnings.append(
             f"{log.tables[0].name}: there are too few reports per aircraft for a life fit, and aircraft without any are"

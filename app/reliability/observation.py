@@ -13,7 +13,7 @@ import numpy as np
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.histories import FAILURE, REPLACE, Event, Watch
-from maintplan.reliability.intake import Intake
+from maintplan.reliability.intake import TOO_LATE, Intake
 from maintplan.reliability.log import END, START, Log
 from maintplan.reliability.preparation import Activity, Silence
 from maintplan.reliability.usage import Span, Usage
@@ -80,7 +80,7 @@ class Observation:
                 continue
             time = self._time(aircraft, at, what)
             if at + self.log.dated > window.stop[aircraft]:
-                self.drop(row, "after the last day observed")
+                self.drop(row, TOO_LATE)
             elif self.log.dated and at + 1 < self.usage.covered(aircraft)[0]:
                 self.drop(row, "before the flying records begin")
             elif (aircraft, time, what) in seen and (merges or what != FAILURE):

@@ -55,7 +55,7 @@ class FitOptions(Spec):
     interpolate: bool = Field(False, description="Fill in missing numbers linearly.")
 
     months: Length = Field(6, description="The control period in which a log's failures are counted for a forecast.")
-    units: Positive = Field(1, description="Units per aircraft.")
+    units: Annotated[Positive, Field(ge=1e-3, le=1e6)] = Field(1, description="Units per aircraft.")
     order: tuple[_Lag, Annotated[int, Field(ge=0, le=2)], _Lag] | None = Field(None, description="ARIMA p, d, q.")
     ahead: Annotated[int, Field(ge=1, le=120)] = Field(1, description="Periods to forecast.")
     sigmas: Positive = Field(2, description="The k of the alert level mean + k σ.")

@@ -11,7 +11,7 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.forecasting import Series
 from maintplan.output.table import Table as CleanTable
 from maintplan.reading import Table, parse_date
-from maintplan.reliability.intake import NAME_ROLES, Intake, column_mend, rows_by_component
+from maintplan.reliability.intake import NAME_ROLES, TOO_LATE, Intake, column_mend, rows_by_component
 from maintplan.reliability.prepared import Prepared
 
 Period = date | int | str
@@ -133,7 +133,7 @@ def _in_order(intake: Intake, table: Table, periods: Sequence[Period], rows: lis
         length = timedelta(min(gaps, default=1) - 1)
         for row in rows:
             if numbers[row] > (until - length).toordinal():
-                intake.drop(table, row, "it ends after the last day observed")
+                intake.drop(table, row, TOO_LATE)
     return [row for row in rows if (table, row) not in intake.dropped]
 
 

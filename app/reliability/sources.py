@@ -1,5 +1,6 @@
 """What a config's `failure` names, fitted or saved, as curves for each aircraft and last action."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -18,7 +19,7 @@ from maintplan.reading.cells import cell_text
 from maintplan.reading.options import AUTOMATIC, ReadingOptions
 from maintplan.reliability.fit_tables import wording
 from maintplan.reliability.fitting import fit_records
-from maintplan.reliability.intake import Intake, column_mend, find_name, pick_component
+from maintplan.reliability.intake import TOO_LATE, Intake, column_mend, find_name, pick_component
 from maintplan.reliability.log import ACTIONS, END, Entry, Log, meaning_of
 from maintplan.reliability.options import DataSource, FitOptions, SavedSource
 from maintplan.reliability.records import Records, read_records
@@ -166,9 +167,11 @@ class Sources:
         analysis, log = result.components[name], records.prepared.log
         source = _source(saved_component(analysis, wording(analysis)), spec, component, result.unit, result.name, place)
         warnings = [*result.warnings, *source.warnings]
-        if (prepared := result.preparation).kept < prepared.rows:
-            dropped = f"{prepared.rows - prepared.kept:,} of {prepared.rows:,} rows"
-            warnings.append(f"{result.name}: {dropped} were dropped. `maintplan prepare --list` says why.")
+        prepared = result.preparation
+        dropped = Counter(
+            each.reason for each in prepared.changes if each.what == "dropped" and each.reason != TOO_LATE
+        )
+        warnings += [f"{result.name}: {count:,} rows were dropped: {reason}." for reason, count in dropped.items()]
         source = replace(source, warnings=tuple(warnings), log=log, entries=log.entries[name] if log else ())
         return self._with_cut_off(source, prepared.last_day, place)
 
