@@ -259,3 +259,17 @@ def test_the_faa_export_is_read_as_it_was_saved():
     assert Counter(table.texts("ata")).most_common(3) == [("3240", 105), ("3244", 63), ("3241", 59)]
     written = [cell.split()[0].split("/") for cell in table.cells("DifficultyDate")]
     assert table.dates("DifficultyDate") == [date(int(year), int(month), int(day)) for month, day, year in written]
+
+
+def test_the_faa_export_is_the_same_when_saved_again():
+    original = read_table(shared("data/failures/faa_sdr_export.xls"))
+    columns = [original.cells(header) for header in original.headers]
+    rows = [original.headers, *zip(*columns, strict=True)]
+    frame = pd.DataFrame(rows[1:], columns=rows[0])
+    for content in (
+        xlsx(rows),
+        frame.to_csv(index=False).encode(),
+        frame.to_csv(index=False, sep="\t").encode("utf-16"),
+    ):
+        table = read_table(Attachment("export", content), ["aircraft", "ata"])
+        assert [table.cells(header) for header in original.headers] == columns
