@@ -1,7 +1,9 @@
 """`maintplan plan`."""
 
 import os
+import time
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +18,10 @@ from maintplan.models.errors import Fault, InputError
 if TYPE_CHECKING:
     from maintplan.reading import ReadingOptions
 
+# For checking the plan and writing its files.
+_CLOSING_SECONDS = 1.5
+_CLOSING_SECONDS_PER_ITEM = 5e-4
+
 
 @click.command()
 @click.argument("config", type=click.Path(path_type=Path))
@@ -23,11 +29,12 @@ if TYPE_CHECKING:
 @click.option("--out", type=click.Path(path_type=Path), default="out", metavar="DIR", help="The folder. Default: out.")
 @reading_flags
 def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "ReadingOptions") -> None:
-    """Find the least costly legal plan, and write it with its report.
+    """Find the least costly legal plan, and write its files.
 
     CONFIG is a YAML file, or a workbook that holds the whole problem. The flags override its `solver` and `reading`
     keys. Ctrl-C stops the search and writes the best legal plan so far.
     """
+    began = time.monotonic()
     from maintplan.cli.closing import print_run
     from maintplan.output.run import check_folder, write_run
     from maintplan.output.summary import summarise
@@ -38,9 +45,13 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
     check_folder(out, project.problem)
     for line in project.fits:
         note(line)
-    with watched(settings.time_limit) as (progress, cancel):
-        from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
+    from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
 
+    seconds = search_seconds(settings.time_limit, time.monotonic() - began, len(project.problem.items))
+    if seconds < settings.time_limit:
+        note(f"The input is slow to read or large, so the search gets {seconds:g} s, to let the command end in time.")
+        settings = replace(settings, time_limit=seconds)
+    with watched(seconds) as (progress, cancel):
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
         if outcome.cancelled and outcome.status == "no_solution":
             raise KeyboardInterrupt  # nothing was learnt, so earlier results stay where they are
@@ -51,6 +62,15 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         say(f"The earlier plan is not a plan for this input. Its files are whole, in {written.earlier}.")
     if outcome.plan is None:
         click.get_current_context().exit(NO_LEGAL_PLAN)
+
+
+def search_seconds(time_limit: float, spent: float, items: int) -> float:
+    """What is left for the search if the whole command is to end within 1.1 × the limit + 10 s.
+
+    It keeps half the limit whatever happens, since a late plan is of more use than none.
+    """
+    left = 1.1 * time_limit + 10 - spent - _CLOSING_SECONDS - _CLOSING_SECONDS_PER_ITEM * items
+    return min(time_limit, max(round(left, 1), time_limit / 2))
 
 
 def _refuse_to_overwrite(config: Path, out: Path) -> None:
