@@ -28,6 +28,7 @@ _COMMANDS: dict[str, str] = {
     "compare": "risk:compare",
     "backtest": "risk:backtest",
     "roll": "roll:roll",
+    "pareto": "pareto:pareto",
     "export": "export:export",
     "prepare": "fit:prepare",
     "fit": "fit:fit",
