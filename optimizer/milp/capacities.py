@@ -24,7 +24,7 @@ class Demand(NamedTuple):
 
 
 class Capacities:
-    def __init__(self, builder: Builder, model: Model) -> None:
+    def __init__(self, builder: Builder, model: Model, cuts: bool) -> None:
         self._builder, self._model, self._cells = builder, model, model.arrays["cells"]
         capacity, room = self._cells["capacity"], self._cells["ceiling"] - self._cells["capacity"]
         self._rows = builder.rows(len(capacity), high=np.where(capacity < BOUNDLESS, capacity, np.inf))
@@ -33,6 +33,7 @@ class Capacities:
         self._extra[elastic] = builder.columns(len(elastic), self._cells["extra_cost"][elastic], most)
         builder.add(self._rows[elastic], self._extra[elastic], -1.0)
         self._demands: list[Demand] = []
+        self._cuts = cuts
 
     def add_aircraft(self, items: list[tuple[Record, Starts]], visits: Visits) -> None:
         by_group: dict[int, list[tuple[Record, Demand]]] = {}
@@ -57,7 +58,13 @@ class Capacities:
             self._demands.append(demand)
             self._add(self._rows[span], demand, cell)
             in_step = all(use["mode"] == HELD or (use["mode"], use["hold"]) == (FROM_START, 1) for use, _ in entries)
-            if in_step and len(visits.column) and cell in peaks and peaks[cell] > self._cells["capacity"][span].min():
+            if (
+                self._cuts
+                and in_step
+                and len(visits.column)
+                and cell in peaks
+                and peaks[cell] > self._cells["capacity"][span].min()
+            ):
                 self._only_in_visits(span, demand, visits, peaks[cell])
 
     def extra_cost(self, chosen: Flags) -> float:

@@ -18,15 +18,18 @@ from maintplan.optimizer.milp.visits import NO_VISITS, ItemWork, Visits, add_vis
 
 
 class Formulation:
-    def __init__(self, model: Model, interrupt: Callable[[], None] = lambda: None) -> None:
-        """`interrupt` is called often, and may raise. Raises `TooBigError` once memory would not do."""
+    def __init__(self, model: Model, interrupt: Callable[[], None] = lambda: None, cuts: bool = True) -> None:
+        """`interrupt` is called often, and may raise. Raises `TooBigError` once memory would not do.
+
+        Without `cuts` it is the plain model, which the benchmarks give to other solvers.
+        """
         self._model, builder, room = model, Builder(), free_gigabytes()
 
         def watch(arcs: int = 0) -> None:
             interrupt()
             refuse_if_too_big(Size(builder.width + arcs, builder.entries + 3 * arcs), room)
 
-        self._capacities = Capacities(builder, model)
+        self._capacities = Capacities(builder, model, cuts)
         flows = StateFlows(builder, model, watch)
         starts: list[Starts] = []
         visits: list[Visits] = []

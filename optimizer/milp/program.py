@@ -1,5 +1,6 @@
 """A mixed-integer program as plain arrays, and a builder that takes whole blocks of it at a time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ Flags = NDArray[np.bool_]
 
 _ZERO = 1e-6  # as the solver's feasibility tolerance
 
-# Spans are written out entry by entry, which suits cutting planes, unless they are both long and many.
+# Spans are written out entry by entry, which suits cutting planes, unless they are both long and many. Then
+# the whole blocks of rows that a span covers share one sum. Running sums would be smaller, but stall the simplex method.
 _LONG_SPAN, _MANY_ENTRIES = 12, 20_000
 
 
@@ -98,18 +100,25 @@ class Builder:
         used = stop > first
         amounts = np.broadcast_to(np.asarray(values, dtype=np.float64), len(used))[used]
         first, stop, columns = first[used], stop[used], columns[used]
-        if (stop - first).sum() <= max(_MANY_ENTRIES, _LONG_SPAN * len(first)):
+        total = int((stop - first).sum())
+        if total <= max(_MANY_ENTRIES, _LONG_SPAN * len(first)):
             owner, position = ranges(first, stop)
             self.add(rows[position], columns[owner], amounts[owner])
             return
-        sign, amounts = np.sign(amounts[0]), np.abs(amounts)
-        running, changes = self.columns(len(rows), upper=amounts.sum()), self.rows(len(rows), 0.0, 0.0)
-        self.add(rows, running, sign)
-        self.add(changes, running, -1.0)
-        self.add(changes[1:], running[:-1])
-        self.add(changes[first], columns, amounts)
-        inside = stop < len(rows)
-        self.add(changes[stop[inside]], columns[inside], -amounts[inside])
+        size, sign = max(2, math.isqrt(total // len(first))), np.sign(amounts[0])
+        blocks = len(rows) // size
+        sums, defined = self.columns(blocks, upper=np.abs(amounts).sum()), self.rows(blocks, 0.0, 0.0)
+        self.add(defined, sums, -1.0)
+        self.add(rows[: blocks * size], np.repeat(sums, size), sign)
+        low = np.minimum(-(-first // size) * size, stop)
+        high = np.maximum(stop // size * size, low)
+        for into, begin, end, values in (
+            (rows, first, low, amounts),
+            (defined, low // size, high // size, sign * amounts),
+            (rows, high, stop, amounts),
+        ):
+            owner, position = ranges(begin, end)
+            self.add(into[position], columns[owner], values[owner])
 
     def add_network(self, columns: Indices, tail: Indices, head: Indices, moment: Indices) -> None:
         """Send one unit from node 0 to node 1. A node is known by its balance row."""

@@ -68,7 +68,7 @@ def test_each_rule_gives_the_optimum_of_brute_force(features):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_mixed_rules_with_spans_as_running_sums(seed, monkeypatch):
+def test_mixed_rules_with_spans_in_blocks(seed, monkeypatch):
     monkeypatch.setattr(programs, "_MANY_ENTRIES", 0)
     monkeypatch.setattr(programs, "_LONG_SPAN", 0)
     assert_exact(mixed(seed))

@@ -1,0 +1,180 @@
+"""One run of peers.py, in a process of its own: a method of ours, or a peer that a user might write instead.
+
+Each peer's clock covers building its model, but not importing its library. At the time limit the process writes its
+best plan and ends, whatever the peer is doing.
+"""
+
+import math
+import os
+import pickle
+import random
+import resource
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+
+from maintplan.benchmark import child
+from maintplan.constraints.checker import check
+from maintplan.constraints.plan import Work
+from maintplan.optimizer.result import OPTIMAL_GAP, Progress
+
+CP_SAT_WORKERS = 8  # its portfolio of searches needs so many, however few cores they share
+CP_SAT_SCALE = 1000  # for rows with fractions
+
+
+class Scorecard:
+    def __init__(self, folder, seconds):
+        self._folder, self._seconds, self._lock = folder, seconds, threading.RLock()
+        self._plan, self._cost, self._bound, self._history = None, None, None, []
+
+    def start(self):
+        self._began = time.monotonic()
+        timer = threading.Timer(self._seconds, self.finish)
+        timer.daemon = True
+        timer.start()
+
+    def offer_plan(self, plan, cost):
+        with self._lock:
+            if cost < (math.inf if self._plan is None else self._cost):
+                self._plan, self._cost = plan, cost
+                self._history.append(Progress(time.monotonic() - self._began, cost, self._bound))
+
+    def offer_bound(self, bound):
+        if math.isfinite(bound):
+            self._bound = bound
+
+    def finish(self):
+        with self._lock:
+            status = "no_solution" if self._plan is None else "feasible"
+            seconds, history = time.monotonic() - self._began, tuple(self._history)
+            answer = child.Answer(status, seconds, self._plan, self._bound, history, (), False)
+            (self._folder / child.ANSWER).write_bytes(pickle.dumps(answer))
+            os._exit(0)
+
+
+def plain_model(problem, card):
+    """Binaries for actions and visits, and a flow or covering rows for each clock: no cuts, pruning or warm start."""
+    from maintplan.optimizer.compiler.model import compile_problem
+    from maintplan.optimizer.milp.formulation import Formulation
+
+    card.start()
+    model = compile_problem(problem)
+    formulation = Formulation(model, cuts=False)
+
+    def offer(values):
+        genes, cost = formulation.plan(np.flatnonzero(np.asarray(values) > 0.5))
+        card.offer_plan(model.plan(genes), cost)
+
+    return formulation.program.keeping(np.arange(len(formulation.program.cost))), offer
+
+
+def cold_highs(problem, settings, card):
+    from maintplan.optimizer.milp.worker import load_highs
+
+    program, offer = plain_model(problem, card)
+    highs = load_highs(program, settings.workers)
+    highs.setOptionValue("random_seed", settings.seed)
+    highs.cbMipImprovingSolution.subscribe(lambda event: offer(event.data_out.mip_solution))
+    highs.cbMipInterrupt.subscribe(lambda event: card.offer_bound(event.data_out.mip_dual_bound))
+    highs.run()
+    if highs.getSolution().value_valid:
+        offer(highs.getSolution().col_value)
+    card.offer_bound(highs.getInfo().mip_dual_bound)
+
+
+def cp_sat(problem, settings, card):
+    """The plain model with every variable whole, so that each flow is a path of Booleans."""
+    from ortools.sat.python import cp_model
+
+    program, offer = plain_model(problem, card)
+    model, matrix = cp_model.CpModel(), program.matrix
+    most = np.ceil(np.minimum(program.upper, np.abs(matrix.data).sum())).astype(int).tolist()
+    variables = [model.new_bool_var("") if upper == 1 else model.new_int_var(0, upper, "") for upper in most]
+    sides = np.column_stack((program.low, program.high))
+    whole = not (matrix.data % 1).any() and not (sides[np.isfinite(sides)] % 1).any()
+    scale = 1 if whole else CP_SAT_SCALE
+    weights = np.rint(scale * matrix.data).astype(int).tolist()
+    terms = [variables[column] for column in matrix.indices.tolist()]
+    for row, (low, high) in enumerate(np.rint(np.clip(scale * sides, -(2**50), 2**50)).astype(int).tolist()):
+        span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        model.add_linear_constraint(cp_model.LinearExpr.weighted_sum(terms[span], weights[span]), low, high)
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, program.cost.tolist()) + program.constant)
+
+    class Reporter(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            offer(list(self.response_proto.solution))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.random_seed = CP_SAT_WORKERS, settings.seed
+    solver.parameters.relative_gap_limit = OPTIMAL_GAP
+    # Rounded rows make another problem, whose bound says nothing of this one.
+    solver.best_bound_callback = card.offer_bound if whole else None
+    if solver.solve(model, Reporter()) == cp_model.OPTIMAL and whole:
+        card.offer_bound(solver.best_objective_bound)
+
+
+def textbook_ga(problem, settings, card):
+    """DEAP's generational GA with an elite of one. A gene is 0, or the action on one item in one period."""
+    from deap import algorithms, base, creator, tools
+
+    card.start()
+    random.seed(settings.seed)
+    periods = problem.horizon.periods
+    most = [len(item.actions) for item in problem.items for _ in range(periods)]
+    creator.create("Fitness", base.Fitness, weights=(-1.0, -1.0, -1.0))
+    creator.create("Individual", list, fitness=creator.Fitness)
+
+    def gene(position, density):
+        return random.randint(1, most[position]) if random.random() < density else 0
+
+    def mutate(genes):
+        """Half of the changes redraw a gene, and half move an action to the next or the last period."""
+        for _ in range(random.randint(1, 4)):
+            busy = [position for position, action in enumerate(genes) if action]
+            position = random.choice(busy) if busy and random.random() < 0.7 else random.randrange(len(genes))
+            if random.random() < 0.5:
+                genes[position] = gene(position, 0.5)
+            else:
+                other = position - position % periods + (position + random.choice((-1, 1))) % periods
+                genes[position], genes[other] = genes[other], genes[position]
+        return (genes,)
+
+    def evaluate(genes):
+        plan = tuple(sorted(Work(n % periods, n // periods, action - 1) for n, action in enumerate(genes) if action))
+        flown = check(problem, plan)
+        if flown.legal:
+            card.offer_plan(plan, flown.objective)
+        return len(flown.violations), sum(math.log1p(each.amount) for each in flown.violations), flown.objective
+
+    toolbox = base.Toolbox()
+    toolbox.register("mate", tools.cxTwoPoint)
+    toolbox.register("mutate", mutate)
+    toolbox.register("clone", lambda genes: creator.Individual(genes))
+    population = [creator.Individual(gene(n, 0.003 * rank) for n in range(len(most))) for rank in range(1, 61)]
+    elite = tools.HallOfFame(1)
+    while True:
+        for genes in population:
+            genes.fitness.values = evaluate(genes)
+        elite.update(population)
+        parents = tools.selTournament([*population, *elite], len(population), tournsize=3)
+        population = algorithms.varAnd(parents, toolbox, cxpb=0.7, mutpb=0.8)
+
+
+PEERS = {"cold-highs": cold_highs, "cp-sat": cp_sat, "textbook-ga": textbook_ga}
+
+
+def main(folder, gigabytes):
+    resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 1e9),) * 2)
+    problem, settings = pickle.loads((folder / child.QUESTION).read_bytes())
+    if settings.method not in PEERS:
+        return child.main(folder)
+    card = Scorecard(folder, settings.time_limit)
+    PEERS[settings.method](problem, settings, card)
+    return card.finish()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), float(sys.argv[2]))
