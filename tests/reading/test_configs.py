@@ -2,17 +2,20 @@
 
 import io
 import json
+import re
 from datetime import date
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from maintplan.config.load import load_problem, load_project
 from maintplan.constraints.checker import check
 from maintplan.models.errors import InputError
 from maintplan.reading import as_text, parse_yaml, problem_workbook, read_document, read_table
+from maintplan.reading.headers import ALIASES, header_key
 from maintplan.reading.strict_json import parse_json
-from support.shared import shared
+from support.shared import ROOT, shared
 
 CONFIG = """
 horizon: {start: 2027-01-04, periods: 8, days_per_period: 7}
@@ -109,3 +112,20 @@ def test_a_reference_case_costs_the_same_as_a_workbook(tmp_path, case):
     project = load_project(tmp_path / "problem.xlsx")
     assessment = check(project.problem, project.schedule(folder / "reference_schedule.csv"))
     assert assessment.objective == pytest.approx(json.loads((folder / "reference.json").read_text())["best_known"])
+
+
+def test_the_example_in_the_manual_loads(tmp_path):
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "files.md").read_text("utf-8"), re.DOTALL)[1]
+    horizon = "horizon: {start: 04/01/2027, periods: 90}\n"
+    components = "components: [{id: насос, actions: [{name: check, limit: {hours: 9000}}]}]\n"
+    (tmp_path / "plan.yaml").write_text(horizon + components + example, "utf-8")
+    pd.DataFrame({"Tail": ["007"], "FH/day": [8]}).to_excel(tmp_path / "fleet.xlsx", sheet_name="Active", index=False)
+    status = "aircraft;component;action;hours_since\n007;насос;check;1,250\n"
+    (tmp_path / "status.csv").write_text(status, "windows-1251")
+    problem = load_problem(tmp_path / "plan.yaml")
+    assert (problem.horizon.start, problem.items[0].actions[0].since.hours) == (date(2027, 1, 4), 1.25)
+
+
+def test_the_manual_lists_every_alias():
+    listed = set(map(header_key, re.split("[|,;]", (ROOT / "docs" / "files.md").read_text("utf-8"))))
+    assert {header_key(alias) for role, names in ALIASES.items() for alias in names if alias != role} <= listed
