@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,14 +14,14 @@ from maintplan import risk
 from maintplan.config.project import Project
 from maintplan.config.rolling import RolledStatus
 from maintplan.constraints import problem as engine
-from maintplan.constraints.assessment import Assessment
+from maintplan.constraints.assessment import Assessment, Finding
 from maintplan.constraints.checker import check
 from maintplan.constraints.plan import Plan
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.result import Outcome, Status
 from maintplan.output import tables
 from maintplan.output.run import write_run
-from maintplan.output.summary import summarise, summarise_assessment
+from maintplan.output.summary import FORMAT_VERSION, summarise, summarise_assessment
 from maintplan.output.table import Table
 
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ class Result(_Planned):
 
     def __init__(self, project: Project, outcome: Outcome) -> None:
         super().__init__(project, outcome.assessment, project.warnings)
-        self._outcome = outcome
+        self._outcome = project.with_fits_noted(outcome)
 
     @property
     def status(self) -> Status:
@@ -186,7 +187,9 @@ class Check(_Planned):
     @property
     def summary(self) -> dict[str, Any]:
         """Every figure, as `maintplan check --json` prints them."""
-        return summarise_assessment(self._assessment)
+        warnings = (*self._assessment.warnings, *(Finding("input", text) for text in self._input_warnings))
+        figures = summarise_assessment(replace(self._assessment, warnings=warnings))
+        return {"version": FORMAT_VERSION, "legal": self.legal, **figures}
 
     def _side(self, name: str) -> risk.Side:
         return risk.Side(name, self._project, self._plan)

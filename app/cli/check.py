@@ -7,14 +7,11 @@ import click
 
 from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.reading_flags import reading_flags
-from maintplan.cli.solving import open_project
-from maintplan.cli.terminal import print_json, print_table, say, warn
+from maintplan.cli.terminal import print_json, print_table, say
 
 if TYPE_CHECKING:
     from maintplan.output.summary import Summary
     from maintplan.reading import ReadingOptions
-
-_COLUMNS = ("date", "aircraft", "component", "rule", "amount", "unit", "message")
 
 
 @click.command()
@@ -28,13 +25,17 @@ def check(config: Path, schedule: Path, as_json: bool, reading: "ReadingOptions"
     SCHEDULE is a table of date, aircraft, component, action and optional visit, or a plan.xlsx that you have edited.
     The flags for reading apply to it alone.
     """
-    from maintplan.constraints.checker import check as assess
-    from maintplan.output.summary import FORMAT_VERSION, summarise_assessment
+    from maintplan.cli.closing import print_warnings
+    from maintplan.config.load import load_project
+    from maintplan.results import Check
 
-    project = open_project(config)
-    summary = summarise_assessment(assess(project.problem, project.schedule(schedule, reading, warn)))
+    project = load_project(config)
+    warnings = list(project.warnings)
+    plan = project.schedule(schedule, reading, warnings.append)
+    summary = Check(project, plan, warnings).summary
+    print_warnings(summary, "--json")
     if as_json:
-        print_json({"version": FORMAT_VERSION, "legal": not summary["violations"], **summary})
+        print_json(summary)
     else:
         _print(summary)
     if summary["violations"]:
@@ -42,14 +43,12 @@ def check(config: Path, schedule: Path, as_json: bool, reading: "ReadingOptions"
 
 
 def _print(summary: "Summary") -> None:
-    from maintplan.cli.closing import print_costs, print_warnings
+    from maintplan.cli.closing import print_costs
     from maintplan.output.wording import counted
 
-    print_warnings(summary, "--json")
     if violations := summary["violations"]:
         say(f"Not legal: {counted(len(violations), 'violation')}.\n")
-        rows = ([violation[key] or "" for key in _COLUMNS] for violation in violations)
-        print_table([key.capitalize() for key in _COLUMNS], rows, indent=2)
+        print_table((), ((found["date"] or "", found["rule"], found["message"]) for found in violations), indent=2)
     else:
         say("Legal: the schedule keeps every rule.")
     print_costs(summary)

@@ -12,7 +12,7 @@ import click
 from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.solving import open_project, solver_flags, watched
-from maintplan.cli.terminal import note, say
+from maintplan.cli.terminal import note, safe_text, say
 from maintplan.models.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
     _refuse_to_overwrite(config, out)
     check_folder(out, project.problem)
     for line in project.fits:
-        note(line)
+        say(safe_text(line))
     from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
 
     seconds = search_seconds(settings.time_limit, time.monotonic() - began, len(project.problem.items))
@@ -55,7 +55,7 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
         if outcome.cancelled and outcome.status == "no_solution":
             raise KeyboardInterrupt  # nothing was learnt, so earlier results stay where they are
-        written = write_run(outcome, out, project.warnings)
+        written = write_run(project.with_fits_noted(outcome), out, project.warnings)
     print_run(summarise(outcome))
     say(f"\nWritten to {out}: {', '.join(path.name for path in written.files)}")
     if written.earlier:

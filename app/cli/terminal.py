@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -29,7 +30,7 @@ def say(text: str = "") -> None:
 
 def note(text: str) -> None:
     """Print something about the run that is not its result."""
-    click.echo(_safe_lines(text), err=True)
+    click.echo(_safe_lines(text), sys.stderr, err=True)  # a progress bar stands in for the stream, to keep its line
 
 
 def warn(text: object) -> None:

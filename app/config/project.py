@@ -1,7 +1,7 @@
 """A loaded config."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
@@ -13,7 +13,7 @@ from maintplan.config.wording import wording
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.result import Outcome, Settings
 from maintplan.reading import ReadingOptions
 
 if TYPE_CHECKING:
@@ -42,6 +42,10 @@ class Project:
         """Read a schedule of this problem from a path, a list of rows or a DataFrame."""
         options = schedule_options(self.reading, reading)
         return read_schedule(source, self.problem, allow_paths=self.allow_paths, options=options, warn=warn)
+
+    def with_fits_noted(self, outcome: Outcome) -> Outcome:
+        """So that a run's files say on which fitted models the plan rests."""
+        return replace(outcome, notes=(*self.fits, *outcome.notes))
 
     def settings_with(self, changes: Mapping[str, object]) -> Settings:
         """The config's settings with some replaced. A value of None leaves its setting as it is."""

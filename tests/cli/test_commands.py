@@ -63,6 +63,7 @@ def test_the_starter_and_its_workbook_are_one_problem_and_run_as_they_are(run):
     for name in ("plan.yaml", "problem.xlsx"):
         result = run("plan", f"fleet/{name}", "--method", "due-date", "--out", name)
         assert (result.exit_code, "Warning" in result.stderr) == (0, False)
+        assert json.loads(Path(name, "summary.json").read_text())["notes"][0].startswith("fuel_pump: weibull")
     assert Path("plan.yaml/schedule.csv").read_text() == Path("problem.xlsx/schedule.csv").read_text()
 
 
