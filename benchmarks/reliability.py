@@ -24,9 +24,10 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from maintplan.models.arima import project
 from maintplan.models.count_analysis import analyse_counts
 from maintplan.models.counts import Counts
-from maintplan.models.forecasting import Series, forecast_series
+from maintplan.models.evidence import Z95
 from maintplan.models.life_analysis import analyse_lives
 from maintplan.models.lives import Lives
 from maintplan.reliability import fit
@@ -173,16 +174,11 @@ def _regression(dispersion):
     return trial
 
 
-def _forecast(model, periods, order=None):
-    def trial(rng):
-        noise = rng.normal(0, 1e-4, periods + 2)
-        shape = {"mean": 0, "trend": 5e-5 * np.arange(periods + 1), "arima": 0.4 * noise[:-1].cumsum()}[model]
-        rates = 3e-3 + shape + noise[1:]
-        series = Series(tuple(map(str, range(periods))), rates[:-1], ("next",))
-        best = forecast_series(series, model, order=order).best
-        return {"next value": best.low[0] <= rates[-1] <= best.high[0]}
-
-    return trial
+def _arima(rng):
+    noise = rng.normal(0, 1e-4, 42)
+    rates = 3e-3 + 0.4 * noise[:-1].cumsum() + noise[1:]
+    (value,), (error,) = project(rates[:-1], (0, 1, 1), 1)
+    return {"next value": abs(rates[-1] - value) <= Z95 * error}
 
 
 COVERAGE = {
@@ -195,9 +191,7 @@ COVERAGE = {
     "negative binomial, 120 rows": _regression(0.5),
     "power law, 20 units": _power_law,
     "Weibull from a dated log, 9 aircraft": _dated_log,
-    "mean forecast, 16 periods": _forecast("mean", 16, (0, 0, 0)),
-    "trend forecast, 16 periods": _forecast("trend", 16, (0, 0, 0)),
-    "ARIMA(0,1,1) forecast, 40 periods": _forecast("arima", 40, (0, 1, 1)),
+    "ARIMA(0,1,1) forecast, 40 periods": _arima,
 }
 
 

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -69,18 +69,15 @@ def periodogram(values: Floats) -> Periodogram | None:
 
 
 def identify(rates: Floats, *, trending: bool) -> Order:
-    """Difference once for a trend. Then take the least corrected AIC, with the simpler model winning a tie."""
+    """Difference once for a trend. Then take the least corrected AIC, where each term must win by more than a tie."""
     most = min((len(rates) - trending) // _PERIODS_PER_TERM, 3)
-    best, least = (0, int(trending), 0), math.inf
-    for p, q in sorted(product(range(3), repeat=2), key=sum):
+    scores = {}
+    for p, q in product(range(3), repeat=2):
         if p + q <= most:
-            try:
-                aicc = _fit(rates, (p, int(trending), q))[0].aicc
-            except InputError:
-                continue
-            if aicc < least - (TIE if p + q > best[0] + best[2] else 0):
-                best, least = (p, int(trending), q), aicc
-    return best
+            with suppress(InputError):
+                scores[p, int(trending), q] = _fit(rates, (p, int(trending), q))[0].aicc + TIE * (p + q)
+    finite = [order for order, score in scores.items() if math.isfinite(score)]
+    return min(finite, key=scores.__getitem__, default=(0, int(trending), 0))
 
 
 def project(rates: Floats, order: Order, ahead: int) -> tuple[Floats, Floats]:

@@ -230,7 +230,9 @@ def _notes(
 ) -> list[str]:
     notes = []
     baseline = fits["constant"].cross_validated_deviance
-    if linear.covariates and all(fit.cross_validated_deviance >= baseline - TIE for fit in fits.values()):
+    if linear.covariates and len(fits) == 1:
+        notes.append("The covariates are left out: they have too many levels, or the rows are too few.")
+    elif linear.covariates and all(fit.cross_validated_deviance >= baseline - TIE for fit in fits.values()):
         notes.append("No covariate helps: no model predicts unseen rows clearly better than one constant rate.")
     if dispersion:
         notes.append("The counts scatter more than Poisson counts would, so the fits are negative binomial.")

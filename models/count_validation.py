@@ -17,6 +17,7 @@ Predictor = Callable[[Ints, Ints], Floats]  # from the rows to fit on and those 
 
 _HELD_OUT = 0.2
 _FEWEST_ROWS = 10
+_MOST_RESAMPLED = 2000  # rows; the mean of more is as good as normal
 _LEAST_EXPECTED = 5.0  # in a cell of the chi-square test
 
 
@@ -95,8 +96,11 @@ def _split(counts: Counts, rng: np.random.Generator) -> tuple[str, Ints, Ints]:
 
 def _score(model: str, observed: Floats, predicted: Floats, exposure: Floats, rng: np.random.Generator) -> Score:
     squares, rows = (observed - predicted) ** 2, len(observed)
-    resampled = [squares[rng.integers(rows, size=rows)].mean() for _ in range(1000)]
-    low, high = np.sqrt(np.quantile(resampled, [0.025, 0.975])).tolist()
+    if rows <= _MOST_RESAMPLED:
+        ends = np.quantile(rng.choice(squares, (1000, rows)).mean(axis=1), [0.025, 0.975])
+    else:
+        ends = squares.mean() + np.array([-Z95, Z95]) * squares.std() / math.sqrt(rows)
+    low, high = np.sqrt(ends.clip(0)).tolist()
     r, r_interval = None, None
     if np.ptp(observed) > 0 and np.ptp(predicted) > 1e-9 * np.abs(predicted).max():
         r, r_interval = float(np.corrcoef(observed, predicted)[0, 1]), (-1.0, 1.0)

@@ -32,6 +32,15 @@ class Counts:
     times: Floats | None = None  # where known, the latest rows are the ones held out
     groups: Ints | None = None  # rows of one aircraft are held out together
 
+    def take(self, rows: Bools) -> "Counts":
+        return Counts(
+            self.failures[rows],
+            None if self.exposure is None else self.exposure[rows],
+            {name: values[rows] for name, values in self.covariates.items()},
+            None if self.times is None else self.times[rows],
+            None if self.groups is None else self.groups[rows],
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:

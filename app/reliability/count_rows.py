@@ -59,18 +59,21 @@ def read_counts(intake: Intake, data: object) -> Prepared:
         covariates[AGE] = (numbers + 0.5) * options.bin
         bins = summed_bins(WHOLE, numbers[kept], options.bin, failures[kept], exposure[kept])
     tails = intake.labels([table], "aircraft")[0] if table.has("aircraft") and "aircraft" not in covariates else None
-    counts = Counts(
-        failures[kept],
-        exposure[kept] if table.has("exposure") or options.bin else None,
-        {name: values[kept] for name, values in covariates.items()},
-        days[kept] if table.has("date") else None,
-        np.unique(np.array(tails)[kept], return_inverse=True)[1] if tails else None,
+    every = Counts(
+        failures,
+        exposure if table.has("exposure") or options.bin else None,
+        covariates,
+        days if table.has("date") else None,
+        np.unique(tails, return_inverse=True)[1] if tails else None,
     )
-    names = np.asarray(covariates.get(COMPONENT, np.full(len(table), WHOLE)), dtype=str)
+    counts, names = every.take(kept), np.asarray(covariates.get(COMPONENT, np.full(len(table), WHOLE)), dtype=str)
+    components = {WHOLE: counts}
+    if len(distinct := np.unique(names[kept]).tolist()) > _MOST_LEVELS:  # too many to be terms of one regression
+        components = {name: every.take(kept & (names == name)) for name in distinct}
     used = [day for day, keep in zip(dates, kept, strict=True) if day and keep]
     clean = clean_columns(counts) | ({"date": list(used)} if used else {})
     return Prepared(
-        components={WHOLE: counts},
+        components=components,
         unit=intake.unit(table.header("exposure"), table.header(AGE)),
         rows=len(table),
         reports={str(name): failures[names == name].sum() for name in np.unique(names)},
