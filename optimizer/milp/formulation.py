@@ -27,7 +27,7 @@ class Formulation:
 
         def watch(arcs: int = 0) -> None:
             interrupt()
-            refuse_if_too_big(Size(builder.width + arcs, builder.entries + 3 * arcs), room)
+            refuse_if_too_big(Size(builder.width + arcs, builder.entries + 3 * arcs), room, "at least")
 
         self._capacities = Capacities(builder, model, cuts)
         flows = StateFlows(builder, model, watch)

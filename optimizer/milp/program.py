@@ -13,9 +13,9 @@ Flags = NDArray[np.bool_]
 
 _ZERO = 1e-6  # as the solver's feasibility tolerance
 
-# Spans are written out entry by entry, which suits cutting planes, unless they are both long and many. Then
-# the whole blocks of rows that a span covers share one sum. Running sums would be smaller, but stall the simplex method.
-_LONG_SPAN, _MANY_ENTRIES = 12, 20_000
+# Spans are written out entry by entry, which suits cutting planes, unless they are both long and many. Then each
+# whole block of rows that they cover has one sum. Running sums would be smaller, but stall the simplex method.
+_LONG_SPAN, _MANY_ENTRIES = 30, 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,11 @@ def ranges(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
     counts = np.maximum(stop - first, 0)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+
+
+def span_entries(length: float) -> float:
+    """About how many entries each of many spans of this length takes."""
+    return length if length <= _LONG_SPAN else 2 * math.sqrt(length)
 
 
 def joined(pieces: list[Indices]) -> Indices:

@@ -12,9 +12,10 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.jit import Record
 from maintplan.optimizer.milp.clocks import clocks_of, deadlines, is_bare_limit, split_clocks
-from maintplan.optimizer.milp.program import Reals
+from maintplan.optimizer.milp.program import Reals, span_entries
+from maintplan.optimizer.milp.starts import actions_of, ends_of
 
-_BYTES_AT_REST, _BYTES_PER_VARIABLE, _BYTES_PER_ENTRY = 2e8, 1500, 400  # Pyomo and HiGHS together, at the root node
+_BYTES_AT_REST, _BYTES_PER_VARIABLE, _BYTES_PER_ENTRY = 3e8, 1800, 150  # Pyomo and HiGHS together, at the root node
 _SAMPLE = 400  # items; a larger fleet is estimated from an even spread of so many
 
 
@@ -42,10 +43,10 @@ def size_of(model: Model) -> Size:
     return Size(int(variables + visits), int(entries))
 
 
-def refuse_if_too_big(size: Size, gigabytes: float) -> None:
+def refuse_if_too_big(size: Size, gigabytes: float, how_sure: str = "about") -> None:
     if size.gigabytes > gigabytes:
         message = (
-            f"the exact model would have about {size.variables:,} variables and need {size.gigabytes:,.1f} GB "
+            f"the exact model would have {how_sure} {size.variables:,} variables and need {size.gigabytes:,.1f} GB "
             f"of memory, but {gigabytes:,.1f} GB is free"
         )
         raise TooBigError(Fault("solver.method", message, "Use `auto`, which gives a plan and a bound at any size."))
@@ -63,14 +64,20 @@ def free_gigabytes() -> float:
 
 
 def _item_size(model: Model, item: Record) -> Reals:
-    periods, clocks = model.periods, clocks_of(model, item)
-    actions = model.arrays["actions"][item["action"] :][: item["actions"]]
-    starts = periods * int(actions["lengths"].sum())
-    bands = [float((deadlines(model, clock)[:periods] - np.arange(periods)).mean()) for clock in clocks]
+    periods, clocks, actions = model.periods, clocks_of(model, item), actions_of(model, item)
+    lengths = [(ends - np.arange(periods) + 1)[ends >= 0] for ends in (ends_of(model, action) for action in actions)]
+    starts = sum(map(len, lengths))
+    waits = periods * int(actions["lengths"][actions["lengths"] > 1].sum())
+    arcs, entries = float(waits), float(np.dot([own.sum() for own in lengths], 1 + actions["uses"]))
+    bands = np.array([(deadlines(model, clock)[:periods] - np.arange(periods)).mean() for clock in clocks])
     alone, groups = split_clocks(clocks)
-    arcs = sum(periods * bands[index] for index in alone if not is_bare_limit(model, clocks[index]))
+    for index in alone:
+        resets = sum(len(own) for number, own in enumerate(lengths) if clocks["reset_by"][index] >> number & 1)
+        bare = is_bare_limit(model, clocks[index])
+        entries += resets * (span_entries(bands[index]) if bare else 2)
+        arcs += 0 if bare else periods * bands[index]
     for group in groups:
-        resets = clocks["reset_by"][group]
-        widths = [min(bands[index] for index in np.array(group)[resets == mask]) for mask in np.unique(resets)]
+        masks = clocks["reset_by"][group]
+        widths = [bands[group][masks == mask].min() for mask in np.unique(masks)]
         arcs += starts * math.prod(widths) / math.factorial(len(widths))
-    return np.array([starts + arcs, starts * (4 + 2 * len(clocks) + 2 * actions["uses"].max()) + 2 * arcs])
+    return np.array([starts + arcs, entries + 2 * arcs])

@@ -31,10 +31,16 @@ def actions_of(model: Model, item: Record) -> Record:
     return model.arrays["actions"][item["action"] :][: item["actions"]]
 
 
+def ends_of(model: Model, action: Record) -> Indices:
+    """By occurrence and start: the last period, or -1 where it may not start."""
+    ends = model.arrays["ints"][action["ends"] :][: action["lengths"] * model.periods]
+    return np.asarray(ends, dtype=np.int64).reshape(-1, model.periods)
+
+
 def add_starts(builder: Builder, model: Model, item: Record) -> Starts:
     periods, ints, pieces = model.periods, model.arrays["ints"], []
     for number, action in enumerate(actions_of(model, item)):
-        ends = ints[action["ends"] :][: action["lengths"] * periods].reshape(-1, periods).astype(np.int64)
+        ends = ends_of(model, action)
         occurrence, start = np.nonzero(ends >= 0)
         last, cost = ends[occurrence, start], action["cost"] + model.arrays["bonus"][action["bonus"], start]
         columns = builder.columns(len(start), cost, binary=True)
