@@ -41,7 +41,8 @@ class Covariate:
     def encode(self, values: ArrayLike) -> Floats:
         """One column for each term."""
         if not self.levels:
-            return ((np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)).clip(0, 1)[:, None]
+            scaled = (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)
+            return np.asarray(scaled.clip(0, 1)[:, None])
         matches = (np.asarray(values, dtype=str)[:, None] == np.array(self.levels)).astype(np.float64)
         return (matches @ np.arange(len(self.levels), dtype=np.float64))[:, None] if self.ordinal else matches[:, 1:]
 

@@ -4,8 +4,9 @@ Both functions broadcast `age` and `span`. The quadrature rule is fixed, so an e
 rest of the array, and the checker and the solvers agree to rounding.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,7 +54,7 @@ def expected_renewals(curve: Curve, share: float, age: ArrayLike, span: ArrayLik
     if isinstance(curve, Weibull):  # one table then serves every scale and share
         unit = curve.scale * share ** (-1 / curve.shape)
         curve, share, ages, spans = Weibull(curve.shape, 1.0), 1.0, ages / unit, spans / unit
-    times, repeats = _repeat_failures(curve, float(share))
+    times, repeats = _repeat_failures(cast(Hashable, curve), float(share))
 
     def from_new(spans: Floats) -> Floats:
         return np.asarray(np.interp(spans, times, repeats) - np.expm1(-share * curve.cumulative(spans)))

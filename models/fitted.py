@@ -93,7 +93,7 @@ class RegressionModel:
     per_exposure: bool  # false where the data had no exposure, so that the rate is per row
 
     def log_rate(self, columns: Mapping[str, ArrayLike], rows: int) -> Floats:
-        return self.design.matrix(columns, rows) @ np.array(self.coefficients)
+        return np.asarray(self.design.matrix(columns, rows) @ np.array(self.coefficients))
 
     def curve_for(self, values: Mapping[str, float | str]) -> Curve:
         """The intensity over age at these values of the other covariates."""

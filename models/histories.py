@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,7 +82,16 @@ def cut_stretches(events: Iterable[Event], watch: Watch, renewing: frozenset[str
             origin[aircraft], known[aircraft], last[aircraft] = time, True, REPLACE if what == FAILURE else what
     left = np.flatnonzero(watch.end > cursor)
     none = np.zeros(len(left), dtype=bool)
-    columns = [left, origin[left], cursor[left], watch.end[left], none, known[left], last[left], none - np.intp(1)]
+    columns: list[NDArray[Any]] = [
+        left,
+        origin[left],
+        cursor[left],
+        watch.end[left],
+        none,
+        known[left],
+        last[left],
+        none - np.intp(1),
+    ]
     if closed:
         columns = [np.append(before, after) for before, after in zip(zip(*closed, strict=True), columns, strict=True)]
     order = np.argsort(columns[0], kind="stable")

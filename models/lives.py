@@ -34,8 +34,8 @@ class Lives:
     def of(cls, age: ArrayLike, failed: ArrayLike = True, entry: ArrayLike = 0.0, count: ArrayLike = 1.0) -> "Lives":
         ages = np.asarray(age, dtype=np.float64)
         everywhere = np.ones(len(ages), dtype=bool)
-        ones = np.ones(len(ages))
-        return cls(ages, everywhere & np.asarray(failed, bool), ones * entry, ones * count, everywhere)
+        entries, counts = (np.full(len(ages), column, dtype=np.float64) for column in (entry, count))
+        return cls(ages, everywhere & np.asarray(failed, bool), entries, counts, everywhere)
 
     def take(self, rows: Bools | Ints) -> "Lives":
         age, entry, count = self.age[rows], self.entry[rows], self.count[rows]

@@ -95,7 +95,7 @@ def prepare(
     options: dict[str, Any],
     reading: "ReadingOptions",
 ) -> None:
-    """Clean failure records as `fit` would, and account for every row."""
+    """Clean failure records, and account for every row."""
     from maintplan import reliability
     from maintplan.cli.fit_text import print_preparation
     from maintplan.output.atomic import write_atomically

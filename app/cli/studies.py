@@ -73,7 +73,7 @@ def spares(
     reading: "ReadingOptions",
     **fleet: Any,
 ) -> None:
-    """Size the stock of spares, from a rate, a saved model or a plan.
+    """Size the stock of spares, from a rate, a model or a plan.
 
     With CONFIG and SCHEDULE, the stock covers planned work and failures through the plan's worst resupply time.
     """

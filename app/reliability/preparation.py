@@ -81,8 +81,8 @@ class Preparation(Exportable):
             "clean": self.clean,
         }
         if activity := self.activity:
-            rows = ((name, *counts) for name, counts in zip(activity.aircraft, activity.reports, strict=True))
-            tables["activity"] = Table.from_rows(("aircraft", *map(str, activity.years)), rows)
+            years = dict(zip(map(str, activity.years), zip(*activity.reports, strict=True), strict=True))
+            tables["activity"] = Table({"aircraft": activity.aircraft, **years})
         return tables
 
 

@@ -10,6 +10,7 @@ import yaml
 
 from support.configs import WEIBULL, config, pump
 from support.records import run, synthetic, table
+from support.shared import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -128,3 +129,10 @@ def test_spares_of_a_plan():
 )
 def test_bad_input_exits_2(command, message):
     assert message in run(*command.split(), status=2)
+
+
+def test_the_manuals_python_example_runs():
+    manual, names = (ROOT / "docs/reliability.md").read_text(encoding="utf-8"), {}
+    exec(manual.partition("```python")[2].partition("```")[0], names)
+    assert names["result"].frames()["parameters"]["parameter"].tolist() == ["shape", "scale", "mean", "b10"]
+    assert all(name in manual for name in names["reliability"].__all__)
