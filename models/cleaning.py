@@ -39,6 +39,11 @@ def name_key(name: str) -> str:
     return name if re.fullmatch(r"-[\d.]+", name) else _NOT_BETWEEN_DIGITS.sub("", words) or name
 
 
+def natural_order(name: str) -> str:
+    """A sort key that puts 9 before 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
+
+
 def unified(names: Iterable[str], renamed: Mapping[str, str] | None = None) -> dict[str, str]:
     """For each spelling its name: the one that `renamed` gives, else the commonest spelling."""
     counted = Counter(names)

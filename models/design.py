@@ -44,7 +44,7 @@ class Covariate:
             scaled = (np.asarray(values, dtype=np.float64) - self.low) / (self.high - self.low)
             return np.asarray(scaled.clip(0, 1)[:, None])
         matches = (np.asarray(values, dtype=str)[:, None] == np.array(self.levels)).astype(np.float64)
-        return (matches @ np.arange(len(self.levels), dtype=np.float64))[:, None] if self.ordinal else matches[:, 1:]
+        return np.asarray((matches @ np.arange(len(self.levels)))[:, None] if self.ordinal else matches[:, 1:])
 
 
 def describe(name: str, values: ArrayLike, *, ordinal: bool = False) -> Covariate | None:

@@ -19,6 +19,7 @@ from maintplan.reliability.prepared import Prepared
 
 _ALIASES = {AGE: ("hours", "operating hours", "flight hours", "cycles"), LAST_ACTION: ("action",)}
 _IDENTIFIERS = ("id", "row", "rownames", "index", "no", "number", "serial", "serialnumber", "unnamed0")
+_CODES = ("ata", "atacode", "atachapter", "chapter", "section")  # numbers that are labels
 _MOST_LEVELS = 50
 
 
@@ -107,7 +108,7 @@ def choose_covariates(intake: Intake, table: Table, offered: Sequence[str], role
 
 
 def read_covariates(intake: Intake, table: Table, names: Collection[str]) -> dict[str, Column]:
-    labelled = set(map(header_key, intake.options.categorical or ()))
+    labelled = {*map(header_key, intake.options.categorical or ()), *_CODES}
     columns: dict[str, Column] = {}
     for name in names:
         if name in (COMPONENT, "aircraft") or header_key(table.header(name)) in labelled or not table.is_numeric(name):

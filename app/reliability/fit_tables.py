@@ -18,18 +18,18 @@ Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
 def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, Table]:
     rows: dict[str, list[dict[str, Cell]]] = {}
     for name, analysis in analyses.items():
-        for table, cells in rows_of(analysis):
+        for table, cells in _rows_of(analysis):
             marks = {"critical": name in critical} if table == "components" and critical else {}
             rows.setdefault(table, []).append({"component": name, **cells, **marks})
-    return {table: joined(own) for table, own in rows.items()}
+    return {table: _joined(own) for table, own in rows.items()}
 
 
-def joined(rows: list[dict[str, Cell]]) -> Table:
+def _joined(rows: list[dict[str, Cell]]) -> Table:
     headers = dict.fromkeys(header for row in rows for header in row)
     return Table({header: [row.get(header) for row in rows] for header in headers}, frozenset(["chance"]))
 
 
-def rows_of(analysis: "Analysis") -> Iterator[Row]:
+def _rows_of(analysis: "Analysis") -> Iterator[Row]:
     if isinstance(analysis, LifeAnalysis):
         return _of_lives(analysis)
     return _of_a_flow(cast("Forecast", analysis)) if hasattr(analysis, "alert") else _of_counts(analysis)

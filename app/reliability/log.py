@@ -109,6 +109,11 @@ def read_log(intake: Intake, data: object) -> Log:
     intake.raise_faults()
     if not entries:
         raise InputError(Fault(main.name, f"no row is left to fit: {intake.changes[-1].reason}"))
+    if not dated and main.has("date") and not any(entry.what == START for entry in chain(*entries.values())):
+        intake.warnings.append(
+            f"{main.name}: each aircraft is taken as watched from the age of 0. If the log begins later, the rates are"
+            " wrong: add a `start` event for each, or use the dates."
+        )
     if set(entries) == {""}:
         entries[WHOLE] = []
     unit = intake.settle_unit(usage.unit) if dated else intake.unit(main.header("age"))

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -26,10 +27,6 @@ def read_events(intake: Intake, data: object) -> Prepared:
     options, log = intake.options, read_log(intake, data)
     renews = {"weibull": True, "power-law": False}.get(options.model or "", options.failure_renews)
     observation = Observation(intake, log, renews=log.dated if renews is None else renews)
-    if log.dated and not observation.renews and options.study != "flow":
-        intake.warnings.append(
-            f"{log.tables[0].name}: until a part is first replaced, its age counts from the first day."
-        )
     observed = {name: observation.of(name) for name in log.entries if name}
     prepared = Prepared({}, log.unit, sum(map(len, log.tables)), {}, {}, CleanTable({}))
     if options.study == "flow":
@@ -52,21 +49,7 @@ def read_events(intake: Intake, data: object) -> Prepared:
         for name, (events, _, _) in observed.items()
     }
     window = observation.window
-    days = float((window.stop - window.start).sum())
-    if (
-        observation.step
-        and (busiest := max(kept, key=kept.__getitem__, default=""))
-        and kept[busiest] > _CROWDED * days
-    ):
-        intake.warnings.append(
-            f"{log.tables[0].name}: '{busiest}' fails so often that separate failures share a day. Taking them as one"
-            " lowers its rate; `drop_repeats` set to identical keeps them."
-        )
-    if log.dated and log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
-        intake.warnings.append(
-            f"{log.tables[0].name}: there are too few reports per aircraft for a life fit, and aircraft without any are"
-            " missing, so the rates are too high. List every aircraft in `fleet`."
-        )
+    intake.warnings += [f"{log.tables[0].name}: {caution}" for caution in _cautions(intake, observation, kept)]
     return replace(
         prepared,
         reports=dict.fromkeys(observed, 0) | Counter(component for component, _, _ in log.reports),
@@ -79,6 +62,25 @@ def read_events(intake: Intake, data: object) -> Prepared:
         last_day=date.fromordinal(int(window.stop.max()) - 1) if log.dated else None,
         log=log,
     )
+
+
+def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, int]) -> Iterator[str]:
+    log, window = observation.log, observation.window
+    if not log.dated:
+        return
+    if not observation.renews and intake.options.study != "flow":
+        yield "until a part is first replaced, its age counts from the first day."
+    busiest = max(failures, key=failures.__getitem__)
+    if observation.step and failures[busiest] > _CROWDED * (window.stop - window.start).sum():
+        yield (
+            f"'{busiest}' fails so often that separate failures share a day. Taking them as one lowers its rate;"
+            " `drop_repeats` set to identical keeps them."
+        )
+    if log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
+        yield (
+            "there are too few reports per aircraft for a life fit, and aircraft without any are missing, so the rates"
+            " are too high. List every aircraft in `fleet`."
+        )
 
 
 def _history(intake: Intake, observation: Observation, events: list[Event], watch: Watch, undecided: bool) -> History:

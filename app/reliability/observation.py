@@ -1,7 +1,6 @@
 """What was observed of a log: when each aircraft was watched, and each event once, on its aircraft's own clock."""
 
 import math
-import re
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintplan.models.cleaning import natural_order
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.histories import FAILURE, REPLACE, Event, Watch
@@ -105,7 +105,7 @@ class Observation:
         if not reports:
             return None
         years = range(min(year for _, year in reports), max(year for _, year in reports) + 1)
-        names = sorted(self.log.aircraft, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
+        names = sorted(self.log.aircraft, key=natural_order)
         return Activity(
             tuple(years), tuple(names), tuple(tuple(reports[name, year] for year in years) for name in names)
         )

@@ -1,11 +1,13 @@
 """A table of control periods."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
 import numpy as np
 
+from maintplan.models.cleaning import natural_order
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.forecasting import Series
@@ -112,13 +114,14 @@ def _could_be_a_date(text: str) -> bool:
 
 
 def _in_order(intake: Intake, table: Table, periods: Sequence[Period], rows: list[int]) -> list[int]:
-    """Labels keep the order of the file. Dates and numbers are sorted, and may have no gap."""
+    """Dates and numbers are sorted, and may have no gap. Labels keep their order, unless they are like 2025-Q3."""
     first_rows: dict[Period, int] = {}
     for row in rows:
         if first_rows.setdefault(periods[row], row) != row:
             table.complain(row, "period", f"the period {periods[row]} is listed twice", "Keep one.")
     if isinstance(periods[rows[0]], str):
-        return rows
+        by_year = all(re.match(r"(19|20)\d\d\W*[HhQqWwMm]?\d+$", str(periods[row])) for row in rows)
+        return sorted(rows, key=lambda row: natural_order(str(periods[row]))) if by_year else rows
     numbers = {
         row: period.toordinal() if isinstance(period, date) else int(period) for period, row in first_rows.items()
     }

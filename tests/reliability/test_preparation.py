@@ -203,3 +203,13 @@ def test_a_dataframe_rows_and_a_file_are_the_same_data(tmp_path):
     results = [fit(source, "lives") for source in (rows, pd.DataFrame(rows), tmp_path / "lives.csv")]
     assert {result.components["all"].best.mean for result in results} == {44.5 / 3}
     assert results[0].fingerprint == results[1].fingerprint != fit(rows[1:], "lives").fingerprint
+
+
+def test_periods_listed_newest_first_are_sorted():
+    for periods in ([f"2025-{month}" for month in (11, 10, 9)], [2025, 2024, 2023], [day(14), day(7), day(0)]):
+        assert only(table(period=periods, rate=[3, 2, 1]), "series", model="mean").rates.tolist() == [1, 2, 3]
+
+
+def test_a_dated_log_that_is_fitted_by_age_is_warned_of_its_start():
+    log = table(aircraft="AA", date=[day(0), day(9)], total=[9000, 9080], event=["failure"] * 2)
+    assert "watched from the age of 0" in fit(log, "events", columns={"age": "total"}).warnings[0]
