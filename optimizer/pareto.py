@@ -98,6 +98,7 @@ class _Order(NamedTuple):
     """All that is random about a child, drawn beforehand so that threads cannot change it."""
 
     price: float
+    free_end: bool
     parents: tuple[Plan, ...]
     work: float
     seed: int
@@ -109,10 +110,15 @@ class _Search:
         self._unpriced, self._rng = priced(problem, against, 0.0), np.random.default_rng(settings.seed)
         model = compile_problem(self._unpriced)
         models = int(_CACHE_BYTES / sum(array.nbytes for array in model.arrays.values()))
-        self._model: Callable[[float], Model] = lru_cache(max(models, 1))(
-            lambda price: compile_problem(priced(problem, against, price)) if price else model
-        )
-        self._size = max(len(model.origin) * model.periods, 30)
+
+        @lru_cache(max(models, 1))
+        def model_at(price: float, free_end: bool) -> Model:
+            """A price also raises the charge for life used up, which the cost axis does not: so try without it too."""
+            objective = replace(problem.objective, end_of_horizon="free") if free_end else problem.objective
+            return compile_problem(priced(replace(problem, objective=objective), against, price)) if price else model
+
+        self._model = model_at
+        self._size = max(model.size, 30)
         self._population: list[_Member] = []
         self.front: list[Point] = []
 
@@ -136,7 +142,7 @@ class _Search:
         self._breed(threads, orders)
 
     def _tournament(self) -> Point:
-        one, other = (self._population[n] for n in self._rng.integers(len(self._population), size=2))
+        one, other = (self._population[self._rng.integers(len(self._population))] for _ in range(2))
         if one.fitness.dominates(other.fitness) or other.fitness.dominates(one.fitness):
             return (one if one.fitness.dominates(other.fitness) else other).point
         return max(one, other, key=lambda member: member.fitness.crowding_dist).point
@@ -156,7 +162,8 @@ class _Search:
     def _order(self, price: float, parents: tuple[Plan, ...], work: float) -> _Order:
         """Prices are rounded, so that their compiled models can be used again."""
         price = price and 2.0 ** (round(math.log2(price) * _PRICES_PER_DOUBLING) / _PRICES_PER_DOUBLING)
-        return _Order(price, parents, work * self._size, int(self._rng.integers(2**62)))
+        free_end = self._unpriced.objective.end_of_horizon == "value" and self._rng.random() < 0.4
+        return _Order(price, free_end, parents, work * self._size, int(self._rng.integers(2**62)))
 
     def _breed(self, threads: ThreadPoolExecutor, orders: list[_Order], seconds: float | None = None) -> None:
         usual = self._ledger.time_limit * self._settings.workers / (4 * _BROOD)
@@ -171,9 +178,8 @@ class _Search:
     def _child(self, order: _Order, seconds: float) -> Point | None:
         if self._ledger.over():
             return None
-        model, hurry = self._model(order.price), self._settings.generations is None
-        weights = model.arrays["cells"]["weight"]
-        parents = tuple(Individual(model.genes(plan), weights, Fitness((0.0, 0.0))) for plan in order.parents)
+        model, hurry = self._model(order.price, order.free_end), self._settings.generations is None
+        parents = tuple(Individual(model.genes(plan)) for plan in order.parents)
         own = Ledger(self._ledger.seconds_left, cancel=self._ledger.over)  # costs at different prices do not compare
         effort = Effort(order.work, min(seconds, own.time_limit) if hurry else math.inf, hurry)
         child = breed(model, own, parents=parents, effort=effort, seed=order.seed) if effort.seconds > 0 else None

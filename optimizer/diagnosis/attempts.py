@@ -58,8 +58,6 @@ class Attempts:
 
     def find_plan(self, problem: Problem, effort: float = QUICK, start: Plan = ()) -> Plan | None:
         """None is certain only where one item has no legal work."""
-        if not problem.aircraft:
-            return None if problem.min_available is not None and (problem.min_available > 0).any() else ()
         model = _nudged(compile_problem(problem))
         space = Workspace(model, 0)
         if space.load(model.genes(start) if start else NO_GENES, range(model.fleet)) != NONE:

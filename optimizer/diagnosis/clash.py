@@ -70,7 +70,7 @@ class _Cutter:
 
         def clashes(fleet: set[int]) -> bool:
             items = tuple(n for n in scope.items if problem.items[n].aircraft in fleet)
-            return self._clashes(problem, scope._replace(aircraft=tuple(sorted(fleet)), items=items))
+            return bool(fleet) and self._clashes(problem, scope._replace(aircraft=tuple(sorted(fleet)), items=items))
 
         self._cut(scope.aircraft, lambda number: number, clashes)
 

@@ -25,7 +25,8 @@ _STATUS = highspy.HighsModelStatus
 _NO_PLAN = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _GAP = 1e-7  # the parent stops the search once it has its proof
 
-# With a good plan in hand, the time is better spent on the proof than on looking for others.
+# On a small model the plan in hand is all but optimal, so the time is better spent on the proof than on other plans.
+_SMALL = 30_000  # variables
 _PROVING = {"mip_heuristic_effort": 0.01} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
@@ -94,7 +95,7 @@ def search_by_highs(reply: Reply, program: Program, starts: "queue.SimpleQueue[I
 
     if not starts.empty():
         highs.setSolution(len(discrete), discrete, next_start())
-        for name, value in _PROVING.items():
+        for name, value in _PROVING.items() if len(columns) <= _SMALL else ():
             highs.setOptionValue(name, value)
     highs.cbMipImprovingSolution.subscribe(lambda event: report_plan(event.data_out.mip_solution))
     highs.cbMipInterrupt.subscribe(report_bound)

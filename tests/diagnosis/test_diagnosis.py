@@ -96,6 +96,11 @@ CASES = {
         ["2 aircraft that must be available"],
         ["require one fewer aircraft to be available on 1 March 2027"],
     ),
+    "too small a fleet": (
+        fleet([30], min_available=every_day(2)),
+        ["2 aircraft that must be available"],
+        ["require one fewer aircraft to be available from 1 to 20 March 2027"],
+    ),
     "cap": (fleet([1, 1], max_actions_per_period=1), ["cap of 1"], ["allow 2 actions in a period"]),
     "stagger": (
         fleet([1, 3], replace(C_CHECK, min_days_between_starts=5)),

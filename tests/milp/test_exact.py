@@ -16,12 +16,13 @@ from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.models.errors import InputError, SolverError
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.due_date import due_date_plan
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.milp import exact, formulation
 from maintplan.optimizer.milp.exact import run_milp
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.size import TooBigError, size_of
+from maintplan.optimizer.result import Settings
+from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.tiny import tiny
 
@@ -67,7 +68,7 @@ def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
     problem = next(problem for seed in range(50) if optimum(problem := tiny(seed, *features)))
     model, ledger = compile_problem(problem), Ledger(AMPLE)
     if warm:
-        genes = due_date_plan(model, ledger.over, 1e7)
+        genes = model.genes(solve(problem, Settings("due-date")).plan)
         ledger.offer_plan(genes, check(problem, model.plan(genes)).objective)
     run_milp(model, ledger, solver=solver)
     flown, truth = check(problem, model.plan(ledger.genes)), optimum(problem).objective

@@ -52,10 +52,11 @@ def exact_front(problem, against):
     return np.array(front)
 
 
-@pytest.mark.parametrize(("seed", "against"), [(4, "failures"), (11, "failures"), (9, "downtime"), (12, "downtime")])
-def test_the_front_is_within_one_percent_of_the_exact_one(seed, against):
-    problem = tiny(seed, "weibull", "slots", shapes=SHAPES)
-    exact, front = exact_front(problem, against), trade_off(problem, against, settings(8))
+@pytest.mark.parametrize("end", [(), ("value",)], ids=["free", "value"])
+@pytest.mark.parametrize(("seed", "against"), [(4, "failures"), (9, "downtime")])
+def test_the_front_is_within_one_percent_of_the_exact_one(seed, against, end):
+    problem = tiny(seed, "weibull", "slots", *end, shapes=SHAPES)
+    exact, front = exact_front(problem, against), trade_off(problem, against, settings(40))
     assert len(exact) >= 3, "the case must have a trade-off"
     reference = exact.max(axis=0) + 0.1 * np.ptp(exact, axis=0)
     share = hypervolume([point[:2] for point in front.points], reference) / hypervolume(exact.tolist(), reference)
