@@ -34,7 +34,7 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
     CONFIG is a YAML file, or a workbook that holds the whole problem. The flags override its `solver` and `reading`
     keys. Ctrl-C stops the search and writes the best legal plan so far.
     """
-    began = time.monotonic()
+    began, cpu_before = time.monotonic(), time.process_time()
     from maintplan.cli.closing import print_run
     from maintplan.output.run import check_folder, write_run
     from maintplan.output.summary import summarise
@@ -47,9 +47,10 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         say(safe_text(line))
     from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
 
-    seconds = search_seconds(settings.time_limit, time.monotonic() - began, len(project.problem.items))
+    spent, worked = time.monotonic() - began, time.process_time() - cpu_before
+    seconds = search_seconds(settings.time_limit, len(project.problem.items), spent, worked)
     if seconds < settings.time_limit:
-        note(f"The input is slow to read or large, so the search gets {seconds:g} s, to let the command end in time.")
+        note(f"The search gets {seconds:g} s, so that the command, with its reading and writing, can end in time.")
         settings = replace(settings, time_limit=seconds)
     with watched(seconds) as (progress, cancel):
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
@@ -64,12 +65,14 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         click.get_current_context().exit(NO_LEGAL_PLAN)
 
 
-def search_seconds(time_limit: float, spent: float, items: int) -> float:
+def search_seconds(time_limit: float, items: int, spent: float, worked: float) -> float:
     """What is left for the search if the whole command is to end within 1.1 × the limit + 10 s.
 
-    It keeps half the limit whatever happens, since a late plan is of more use than none.
+    Reading took `spent` seconds, `worked` of them on a core: a busy machine will slow the closing as much.
+    The search keeps half the limit whatever happens, since a late plan is of more use than none.
     """
-    left = 1.1 * time_limit + 10 - spent - _CLOSING_SECONDS - _CLOSING_SECONDS_PER_ITEM * items
+    slowdown = max(1.0, spent / max(worked, 1.0))
+    left = 1.1 * time_limit + 10 - spent - slowdown * (_CLOSING_SECONDS + _CLOSING_SECONDS_PER_ITEM * items)
     return min(time_limit, max(round(left, 1), time_limit / 2))
 
 

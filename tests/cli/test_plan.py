@@ -59,11 +59,11 @@ def test_flags_override_the_configs_solver_keys_one_by_one(run, save, monkeypatc
     assert seen == [Settings("milp", 2500, 0, 3, 5, False, "cbc", "there")]
 
 
-@pytest.mark.parametrize(
-    ("limit", "spent", "items", "expected"), [(60, 2, 10_000, 60), (20, 15, 1000, 15), (20, 2, 100_000, 10)]
-)
-def test_slow_reading_and_writing_come_out_of_the_search(limit, spent, items, expected):
-    assert search_seconds(limit, spent, items) == expected
+def test_slow_reading_and_writing_come_out_of_the_search():
+    assert search_seconds(60, items=10_000, spent=2, worked=2) == 60
+    assert search_seconds(20, items=1000, spent=15, worked=15) == 15
+    assert search_seconds(20, items=10_000, spent=4, worked=2) == 15
+    assert search_seconds(20, items=100_000, spent=2, worked=2) == 10
 
 
 def test_ctrl_c_before_any_plan_leaves_earlier_results_in_place(run, save, monkeypatch):
