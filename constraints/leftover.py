@@ -195,7 +195,9 @@ def _price(item: Item, clock: _Clock, visit: float, pace: Floats, to_end: Floats
         age = np.minimum(age, interval)
         worn = clock.wears[0].cost(age) if clock.wears else 0.0
         charge = np.clip(rate * age - worn, 0.0, clock.costs[0] + visit)[np.newaxis]
-    return Leftover(clock.reset_by, clock.ended_by, scale * charge, rate * pace[clock.unit], interval / pace[clock.unit])
+    return Leftover(
+        clock.reset_by, clock.ended_by, scale * charge, rate * pace[clock.unit], interval / pace[clock.unit]
+    )
 
 
 def _by_last_action(clock: _Clock, rate: float, age: Floats) -> Floats:

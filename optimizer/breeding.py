@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from deap import base
@@ -11,10 +12,15 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.model import Model, sort_genes
 from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.ledger import Ledger
-from maintplan.optimizer.workspace import NO_GENES, SLICE, Workspace
+from maintplan.optimizer.workspace import NO_GENES, SLICE, STRICT, Pressure, Workspace
 
-_HOT, _WARM, _COLD = 0.1, 0.04, 0.004  # temperatures, as shares of a typical cost
-_STEPS = 40
+HOT, WARM = 0.2, 0.04
+_QUENCH = 0.03
+_COLD = 0.006  # the last temperature, as a share of a typical cost
+_LENIENCE = 0.02  # penalties start low, since one that is too high freezes the plan and is slow to fall
+_LOOSE = Pressure(rise=0.02, ease=0.005, fall=0.05, steer=0.1)
+_FADE = 0.5, 0.75
+_SLICES = 40
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
@@ -23,10 +29,17 @@ class Fitness(base.Fitness):  # type: ignore[misc]
     weights = (-1.0, -1.0)
 
 
+class Prices(NamedTuple):
+    """What a search has learned of each cell's worth."""
+
+    penalties: Floats
+    guides: Floats
+
+
 @dataclass(eq=False)
 class Individual:
     genes: Genes
-    penalties: Floats  # by cell: what its search learned that an overload is worth
+    prices: Prices | None = None  # None holds its children to the rules from the start, so that they stay close to it
     fitness: Fitness = field(default_factory=Fitness)
 
     @property
@@ -43,40 +56,73 @@ class Effort:
     work: float
     seconds: float  # a hard stop
     hurry: bool  # whether to cool faster when time is short, which makes the run depend on the machine
+    heat: float = WARM  # the first temperature, as a share of a typical cost
 
 
 def breed(
     model: Model, ledger: Ledger | None, *, parents: tuple[Individual, ...], effort: Effort, seed: int
 ) -> Individual | None:
     """A child of two parents, a mutant of one, or a fresh plan. None if an item has no legal work, or time ran out."""
-    began, workspace, rng = time.monotonic(), Workspace(model, seed), np.random.default_rng(seed)
-
-    def stop() -> bool:
-        return time.monotonic() - began > effort.seconds or bool(ledger and ledger.over())
-
+    cooling, rng = _Cooling(Workspace(model, seed), effort, ledger), np.random.default_rng(seed)
+    workspace, cells = cooling.workspace, cooling.workspace.engine.cells
     genes = NO_GENES
-    if parents:
-        workspace.engine.cells["weight"] = parents[0].penalties
+    if not parents:
+        cells["weight"] *= _LENIENCE
+    else:
         genes = _cross(model, parents[0].genes, parents[1].genes, rng) if len(parents) > 1 else parents[0].genes
+        if parents[0].prices:
+            cells["weight"], cells["guide"] = parents[0].prices
     for aircraft in rng.permutation(model.fleet):
-        if stop() or workspace.load(genes, [aircraft], noise=0.1 * model.scale) != NONE:
+        if cooling.stop() or workspace.load(genes, [aircraft], noise=0.1 * effort.heat * model.scale) != NONE:
             return None
-    if not (parents and parents[0].legal):
-        workspace.make_legal(0.3 * effort.work, stop)
 
-    hot, start, offered, spent = _WARM if parents else _HOT, workspace.work, math.inf, 0.0
-    while spent < 1 and not stop():
-        workspace.anneal(min(SLICE, effort.work / _STEPS), hot * (_COLD / hot) ** spent, spent)
-        if ledger and workspace.best_cost < min(offered, ledger.cost):
-            offered = workspace.best_cost
-            ledger.offer_plan(workspace.genes(best=True), offered)
-        hurried = effort.hurry * (time.monotonic() - began) / (0.97 * effort.seconds)
-        spent = max((workspace.work - start) / effort.work, hurried)
-
+    prices = cooling.explore() if not parents or parents[0].prices else None
+    cooling.settle()
     legal = workspace.best_cost < math.inf
-    child = Individual(workspace.genes(best=legal), workspace.engine.cells["weight"].copy())
-    child.fitness.values = (0, workspace.best_cost) if legal else (int(workspace.run["overloads"]), workspace.cost)
-    return child
+    values = (0, workspace.best_cost) if legal else (int(workspace.run["overloads"]), workspace.cost)
+    return Individual(workspace.genes(best=legal), prices, Fitness(values))
+
+
+class _Cooling:
+    """One run of annealing, in slices between which it looks at the clock and reports."""
+
+    def __init__(self, workspace: Workspace, effort: Effort, ledger: Ledger | None) -> None:
+        self.workspace, self._effort, self._ledger = workspace, effort, ledger
+        self._began, self._work, self._spent, self._offered = time.monotonic(), 0, 0.0, math.inf
+
+    def stop(self) -> bool:
+        return time.monotonic() - self._began > self._effort.seconds or bool(self._ledger and self._ledger.over())
+
+    def explore(self) -> Prices:
+        """Let overloads come and go while the prices find their level."""
+        while self._spent < _FADE[0] and not self.stop():
+            self._slice(_LOOSE._replace(ease=_LOOSE.ease * (1 - 0.8 * self._spent / _FADE[0])))
+        cells = self.workspace.engine.cells
+        return Prices(cells["weight"].copy(), cells["guide"].copy())
+
+    def settle(self) -> None:
+        """Guide prices share scarce cells out well but leave room unused, so turn them into penalties bit by bit."""
+        workspace, cells, urgency = self.workspace, self.workspace.engine.cells, 1.0
+        guides = cells["guide"].copy()
+        while self._spent < 1 - _QUENCH and not self.stop():
+            kept = guides * np.interp(self._spent, _FADE, (1, 0))
+            cells["weight"] += cells["guide"] - kept
+            cells["guide"], workspace.run["legal_moves"] = kept, 0
+            self._slice(STRICT._replace(rise=urgency * STRICT.rise))
+            urgency = max(1.0, urgency / 1.3) if workspace.run["legal_moves"] else min(1.3 * urgency, 8.0)
+        if workspace.best_cost < math.inf or workspace.make_legal(self._effort.work, self.stop):
+            workspace.quench(_QUENCH * self._effort.work, self.stop)
+
+    def _slice(self, pressure: Pressure) -> None:
+        workspace, effort, before = self.workspace, self._effort, self.workspace.work
+        heat = effort.heat * (_COLD / effort.heat) ** self._spent
+        workspace.anneal(min(SLICE, effort.work / _SLICES + 1), heat, pressure, effort.work)
+        if self._ledger and workspace.best_cost < min(self._offered, self._ledger.cost):
+            self._offered = workspace.best_cost
+            self._ledger.offer_plan(workspace.genes(best=True), self._offered)
+        self._work += workspace.work - before
+        hurried = effort.hurry * (time.monotonic() - self._began) / (0.98 * effort.seconds)
+        self._spent = max(self._work / effort.work, hurried)
 
 
 def _cross(model: Model, mother: Genes, father: Genes, rng: np.random.Generator) -> Genes:

@@ -11,31 +11,46 @@ import numpy as np
 
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.layout import HIDDEN, IDLE, NONE, PLAIN, Genes
-from maintplan.optimizer.workspace import NO_GENES, SLICE, Workspace
+from maintplan.optimizer.workspace import SLICE, Workspace
 
 _EARLINESS = 1e-3  # of a typical cost, for work done a whole horizon early: enough to settle ties
-_TIDYING = 2e4, 2e8  # the work of tidying up after repairs: for each item and period, and at most
+_REPAIR, _TIDYING = 1e5, 2e4  # work, for each item and period
+_MOST_TIDYING = 2e8
+_ROUNDS = 6  # of tidying, while extra capacity is in use
 
 
-def due_date_plan(model: Model, stop: Callable[[], bool], patience: float) -> Genes | None:
-    """A legal plan, or None if so much work of repair finds none."""
-    workspace = Workspace(_blinkered(model), seed=0)
-    for aircraft in range(model.fleet):
-        if stop() or workspace.load(NO_GENES, [aircraft]) != NONE:
+class DueDatePlanner:
+    def __init__(self, model: Model) -> None:
+        self._workspace = Workspace(_blinkered(model), seed=0, thoroughness=1.0)
+
+    def draft(self, previous: Genes, stop: Callable[[], bool]) -> bool:
+        """Plan aircraft by aircraft, keeping previous work that is still legal. False if an item has no legal work."""
+        fleet = range(self._workspace.model.fleet)
+        return all(not stop() and self._workspace.load(previous, [aircraft]) == NONE for aircraft in fleet)
+
+    def repair(self, stop: Callable[[], bool], persistent: bool = False) -> Genes | None:
+        """Move work out of overloaded periods, then take out what that has made needless."""
+        workspace = self._workspace
+        size = max(workspace.model.size, 100)
+        if not workspace.make_legal(_REPAIR * size, stop) and persistent:
+            for heat in np.geomspace(1.0, 0.01, 100):
+                if workspace.best_cost < np.inf or stop():
+                    break
+                workspace.anneal(min(_REPAIR * size, SLICE), heat, span=_REPAIR * size)
+                workspace.make_legal(_REPAIR * size / 10, stop)
+        if workspace.best_cost == np.inf:
             return None
-    if not workspace.make_legal(patience, stop):
-        return None
-    end = workspace.work + min(_TIDYING[0] * len(model.origin) * model.periods, _TIDYING[1])
-    while workspace.work < end and not stop():
-        workspace.anneal(min(SLICE, end - workspace.work), 1e-6 * _EARLINESS)
-    return workspace.genes(best=True)
+        for _ in range(_ROUNDS):
+            workspace.quench(min(_TIDYING * size, _MOST_TIDYING), stop)
+            if not workspace.run["crowded"]:
+                break
+        return workspace.genes(best=True)
 
 
 def _blinkered(model: Model) -> Model:
-    clocks, items = model.arrays["clocks"].copy(), model.arrays["items"].copy()
+    clocks = model.arrays["clocks"].copy()
     plain = clocks["kind"] == PLAIN
     clocks["table"][plain], clocks["closing"][plain] = NONE, 0
     clocks["kind"][clocks["kind"] == HIDDEN] = IDLE
-    items["stride"][items["exact"] == 1] = 1
     bonus = model.arrays["bonus"] + _EARLINESS * model.scale * np.linspace(1.0, 0.1, model.periods)
-    return replace(model, arrays=model.arrays | {"clocks": clocks, "items": items, "bonus": bonus})
+    return replace(model, arrays=model.arrays | {"clocks": clocks, "bonus": bonus})

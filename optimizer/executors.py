@@ -25,9 +25,12 @@ def open_executor(workers: int, scheduler: str | None) -> Iterator[Executor]:
     place = "solver.scheduler"
     try:
         from distributed import Client
+        from distributed.comm import parse_address
+        from distributed.comm.registry import get_backend
     except ImportError:
         raise InputError(Fault(place, "Dask is not installed", "Install maintplan with its `dask` extra.")) from None
     try:
+        get_backend(parse_address(scheduler)[0])  # a client with an unknown scheme hangs as it closes
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         mend = "Start it with `dask scheduler`, and give the address that it prints."

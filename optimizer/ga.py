@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 from deap import tools
 
-from maintplan.optimizer.breeding import Effort, Individual, breed
+from maintplan.optimizer.breeding import HOT, WARM, Effort, Fitness, Individual, breed
 from maintplan.optimizer.executors import Crew
 from maintplan.optimizer.result import Settings
 
 _SIZE = 8  # of an island's population
-_FIRST_WORK, _FULL_WORK = 3e2, 3e4  # of a child, for each item and period
+_FIRST_WORK, _FULL_WORK = 2e2, 2e5  # of a child, for each item and period
 _GROWTH = 3.0
 _FIRST_RATE = 3e8  # work a second, until it is measured
 
@@ -37,11 +37,13 @@ class Island:
     def __init__(self, archipelago: Archipelago, number: int, seed: int) -> None:
         self._archipelago, self._number, self._crew = archipelago, number, archipelago.crew
         self._rng = np.random.default_rng([seed, number])
-        self._cells = max(len(self._crew.model.origin) * self._crew.model.periods, 30)
+        self._size = max(self._crew.model.size, 100)
         self._rate = _FIRST_RATE
         self.population: list[Individual] = []
         self.hall_of_fame = tools.HallOfFame(1, similar=lambda one, other: one.fitness == other.fitness)
         self.logbook = tools.Logbook()
+        if self._crew.ledger.genes is not None:
+            self._admit([Individual(self._crew.ledger.genes, None, Fitness((0, self._crew.ledger.cost)))])
 
     def evolve(self, until: float = math.inf) -> None:
         """Breed until the solve is over, the generations are done, or the ledger's clock shows `until`."""
@@ -56,26 +58,32 @@ class Island:
                 self._archipelago.in_step.abort()
 
     def _generation(self, seconds: float) -> None:
-        ledger, repeatable = self._crew.ledger, self._archipelago.generations is not None
-        work = self._cells * min(_FIRST_WORK * _GROWTH ** min(len(self.logbook), 20), _FULL_WORK)
-        if not repeatable and (1 + _GROWTH) * work > self._rate * seconds and len(self.logbook):
-            work = max(work, self._rate * seconds)  # one long cooling beats two short ones
+        """Children get more and more work, so that a good plan comes early and the best one by the end."""
+        ledger, number, timed = self._crew.ledger, len(self.logbook), self._archipelago.generations is None
+        quick, steady = _FIRST_WORK * _GROWTH ** min(number, 20), _FULL_WORK * (1 + number / 20)
+        work = self._size * min(quick, steady)
+        if timed and number and work * (1 + (_GROWTH if quick < steady else 1)) > self._rate * seconds:
+            work = self._rate * seconds  # one long cooling beats two short ones
+        parents, heat = self._mates() if number % 3 else (), HOT
+        if number == 0 and self.population:
+            parents, heat = (self.population[0],), WARM
+        elif parents and quick > _GROWTH * steady:
+            heat *= self._rng.uniform(0.4, 1.0)
         began, seed = ledger.seconds, int(self._rng.integers(2**62))
-        effort = Effort(work, seconds, hurry=not repeatable)
-        child = self._crew.run(partial(breed, parents=self._parents(), effort=effort, seed=seed))
+        child = self._crew.run(partial(breed, parents=parents, effort=Effort(work, seconds, timed, heat), seed=seed))
+        self._rate = work / max(ledger.seconds - began, 1e-4)
         if child:
-            self._rate = work / max(ledger.seconds - began, 1e-4)
+            self._admit([child])
             if child.legal:
                 ledger.offer_plan(child.genes, child.cost)
-            self._admit([child])
         self.logbook.record(work=work, best=self.hall_of_fame[0].cost if self.population else None)
         self._admit(self._archipelago.migrant(self._number))
 
-    def _parents(self) -> tuple[Individual, ...]:
-        if len(self.population) < _SIZE:
-            return ()
-        picks = [self.population[index] for index in self._rng.permutation(len(self.population))[:4]]
-        return tools.selBest(picks[:2], 1)[0], tools.selBest(picks[2:], 1)[0]
+    def _mates(self) -> tuple[Individual, ...]:
+        """The winners of two tournaments among the plans that know their prices."""
+        pool = [one for one in self.population if one.prices]
+        entrants = [pool[n] for n in self._rng.permutation(len(pool))]
+        return tuple(tools.selBest(half, 1)[0] for half in (entrants[::2], entrants[1::2]) if half)
 
     def _admit(self, newcomers: list[Individual]) -> None:
         known = [member.cost for member in self.population]

@@ -25,6 +25,7 @@ class Ledger:
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.time_limit, self.cancelled = time_limit, False
+        self.patience = math.inf  # the time after which a search that has no plan gives up
         self._progress, self._cancel = progress, cancel
         self._began, self._halted, self._lock = time.monotonic(), False, threading.RLock()
 
@@ -45,10 +46,14 @@ class Ledger:
 
     def over(self) -> bool:
         """Whether the searches should stop. Cheap: ask it often."""
+        self._halted = self._halted or (self.genes is None and self.seconds > self.patience)
+        return self.cancel_requested() or self._halted or self.proven or self.seconds_left <= 0
+
+    def cancel_requested(self) -> bool:
         if self._cancel and not self.cancelled:
             with self._lock:
                 self.cancelled = self.cancelled or bool(self._cancel())
-        return self._halted or self.cancelled or self.proven or self.seconds_left <= 0
+        return self.cancelled
 
     def halt(self) -> None:
         self._halted = True

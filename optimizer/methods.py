@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 
 from maintplan.models.curves import Floats
@@ -11,69 +11,68 @@ from maintplan.optimizer.bound import lower_bound
 from maintplan.optimizer.executors import Crew
 from maintplan.optimizer.ga import Archipelago, Island
 from maintplan.optimizer.milp.exact import run_milp
-from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
+from maintplan.optimizer.milp.size import size_of
 from maintplan.optimizer.result import Settings
 
-_BOUND_SHARE = 0.6  # of one lane's time
-_ROUNDS = 3000
+_BOUND_SHARE, _BOUND_SHARE_ALONE = 0.9, 0.3  # of a lane's time, with and without other lanes to search meanwhile
+_ROUNDS, _ROUNDS_BEFORE_MILP = 3000, 150
 _ENTRIES_PER_SECOND = 4000  # the size of a MILP that has a fair chance of a proof
+_HEAD_START = 0.4, 1e-3  # the GA's seconds before a proof is tried: at least, and for each item and period
 
 
 class Search:
     def __init__(self, crew: Crew, settings: Settings) -> None:
         self._crew, self._ledger, self._settings = crew, crew.ledger, settings
         self.prices: Floats | None = None  # by cell, from the bound
-        self._islands = Archipelago(crew, settings).islands
 
     def run(self) -> None:
-        method, (*others, last) = self._settings.method, self._islands
-        if method == "milp":
-            refuse_if_too_big(size_of(self._crew.model), free_gigabytes())
-            last.evolve(until=self._ledger.seconds + min(0.3, 0.2 * self._ledger.seconds_left))
-            self._exact()
-        elif method == "auto" or (method == "ga" and self._settings.bound and not self._settings.generations):
-            self._side_by_side([*(island.evolve for island in others), partial(self._prove_then_evolve, last)])
+        settings, ledger = self._settings, self._ledger
+        *others, last = islands = Archipelago(self._crew, settings).islands
+        head_start = ledger.seconds + min(
+            _HEAD_START[0] + _HEAD_START[1] * self._crew.model.size, 0.2 * ledger.seconds_left
+        )
+        if settings.method == "due-date" or (settings.method == "ga" and (settings.generations or not settings.bound)):
+            self._side_by_side([island.evolve for island in islands if settings.method == "ga"])
+            if settings.bound:
+                self._bound(1.0, _ROUNDS)
+            return
+        if not others and not settings.generations:
+            last.evolve(head_start)
+        if settings.method == "milp":
+            self._side_by_side([*(partial(island.evolve, head_start) for island in others), self._exact])
         else:
-            self._side_by_side([island.evolve for island in self._islands if method == "ga"])
-            if self._settings.bound:
-                self.bound(self._ledger.seconds_left, _ROUNDS)
+            share = _BOUND_SHARE if others else _BOUND_SHARE_ALONE
+            self._side_by_side([*(island.evolve for island in others), partial(self._prove_then_evolve, share, last)])
 
-    def bound(self, seconds: float, rounds: int) -> None:
-        overtime = self._ledger.seconds_left - seconds
-        found = self._crew.run(partial(lower_bound, seconds=seconds, rounds=rounds, overtime=overtime))
+    def _bound(self, share: float, rounds: int) -> None:
+        left = self._ledger.seconds_left
+        found = self._crew.run(partial(lower_bound, seconds=share * left, rounds=rounds, overtime=(1 - share) * left))
         if found and found.value > -math.inf:
             self._ledger.offer_bound(found.value)
             self.prices = found.prices
 
-    def _prove_then_evolve(self, island: Island) -> None:
-        ledger, alone = self._ledger, len(self._islands) == 1
-        if alone and not self._settings.generations:
-            island.evolve(
-                until=ledger.seconds + min(0.3 * ledger.seconds_left, 1 + 1e-3 * len(self._crew.model.origin))
-            )
-        provable = (
-            self._settings.method == "auto"
-            and size_of(self._crew.model).entries < _ENTRIES_PER_SECOND * ledger.seconds_left
-        )
-        self.bound(_BOUND_SHARE * ledger.seconds_left / (1 + alone), _ROUNDS // 10 if provable else _ROUNDS)
-        if provable and not ledger.over():
+    def _prove_then_evolve(self, share: float, island: Island) -> None:
+        ledger = self._ledger
+        reach = _ENTRIES_PER_SECOND * ledger.seconds_left
+        if self._settings.method == "auto" and size_of(self._crew.model).entries < reach:
+            self._bound(0.1, _ROUNDS_BEFORE_MILP)
             try:
                 self._exact()
             except MaintplanError as error:
                 ledger.notes.append(f"The exact solver took no part: {error}")
+        self._bound(share, _ROUNDS)
         island.evolve()
 
     def _exact(self) -> None:
-        run_milp(self._crew.model, self._ledger, solver=self._settings.milp_solver)
+        if not self._ledger.over():
+            run_milp(self._crew.model, self._ledger, solver=self._settings.milp_solver)
 
     def _side_by_side(self, lanes: list[Callable[[], None]]) -> None:
-        def guarded(lane: Callable[[], None]) -> None:
+        """An error or an interrupt in one lane stops them all."""
+        with ThreadPoolExecutor(max(len(lanes), 1), thread_name_prefix="maintplan") as threads:
             try:
-                lane()
+                for future in as_completed([threads.submit(lane) for lane in lanes]):
+                    future.result()
             except BaseException:
                 self._ledger.halt()
                 raise
-
-        with ThreadPoolExecutor(max(len(lanes), 1), thread_name_prefix="maintplan") as threads:
-            futures = [threads.submit(guarded, lane) for lane in lanes]
-            guarded(lambda: [future.result() for future in futures] and None)

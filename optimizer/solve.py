@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
@@ -10,18 +11,20 @@ from maintplan.constraints.problem import Problem
 from maintplan.models.curves import Floats
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.bound import lower_bound
-from maintplan.optimizer.compiler.model import Model, compile_problem
-from maintplan.optimizer.due_date import due_date_plan
+from maintplan.optimizer.compiler.model import Model, OutOfTimeError, compile_problem
+from maintplan.optimizer.due_date import DueDatePlanner
 from maintplan.optimizer.executors import Crew, open_executor
-from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.layout import Genes
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.methods import Search
+from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
 from maintplan.optimizer.result import OPTIMAL_GAP, Outcome, Progress, Settings, Status, relative_gap
 from maintplan.optimizer.warm_up import load_kernels
 from maintplan.optimizer.workspace import NO_GENES, Workspace
 
 _BASELINE_SHARE = 0.3  # of the time, at most, under another method
-_PATIENCE = 1e5  # the baseline's work of repair, for each item and period
+_PATIENCE = 0.65  # of the time: with no plan by then, the rest goes to explaining why
+_GRACE = 0.3  # seconds past the limit that building may take
 
 
 def solve(
@@ -35,52 +38,60 @@ def solve(
     load_kernels(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
     ledger = Ledger(settings.time_limit, progress, cancel)
     ledger.announce("building")
-    model = compile_problem(problem)
-    baseline = _baseline(problem, model, ledger, settings)
-    ledger.announce("searching")
+    try:
+        model = compile_problem(problem, lambda: ledger.over() and (ledger.cancelled or ledger.seconds_left < -_GRACE))
+    except OutOfTimeError:
+        notes = () if ledger.cancelled else ("The time ran out while the model was being built. Allow more time.",)
+        return Outcome(problem, settings, "no_solution", ledger.seconds, notes=notes, cancelled=ledger.cancelled)
+    if settings.method == "milp":
+        refuse_if_too_big(size_of(model), free_gigabytes())
+    if (1 - _PATIENCE) * ledger.seconds_left > 3 * ledger.seconds:  # explaining builds models of its own
+        ledger.patience = ledger.seconds + _PATIENCE * ledger.seconds_left
+
     with open_executor(settings.workers, settings.scheduler) as executor:
+        ledger.announce("searching")
+        due_date = _due_date_plan(problem, model, ledger, settings)
+        seconds = ledger.seconds
+        baseline = None if due_date is None else _judge(problem, model.plan(due_date))
         search = Search(Crew(executor, model, ledger), settings)
         if not ledger.over():
             search.run()
-    seconds = ledger.seconds
+            seconds = ledger.seconds
 
-    plan, assessment = None, None
-    if ledger.genes is not None:
-        ledger.announce("checking")
-        plan = model.plan(ledger.genes)
-        assessment = baseline[1] if baseline and baseline[0] == plan else _judge(problem, plan)
-    bound = _checked_bound(ledger, assessment)
-    return Outcome(
+    found = Outcome(
         problem,
         settings,
-        _status(ledger, assessment, bound),
+        "infeasible" if ledger.bound == math.inf else "no_solution",
         seconds,
-        plan,
-        assessment,
-        bound,
-        baseline[1] if baseline else None,
-        tuple(ledger.history),
-        _resource_prices(problem, model, search.prices),
-        None,
-        tuple(ledger.notes),
-        ledger.cancelled,
+        baseline=baseline,
+        resource_prices=_resource_prices(problem, model, search.prices),
     )
+    if ledger.genes is None:
+        found = _explained(found, ledger)
+    else:
+        ledger.announce("checking")
+        plan = model.plan(ledger.genes)
+        found = _with_plan(
+            found, plan, baseline if baseline and ledger.genes is due_date else _judge(problem, plan), ledger
+        )
+    return replace(found, history=tuple(ledger.history), notes=tuple(ledger.notes), cancelled=ledger.cancelled)
 
 
-def _baseline(problem: Problem, model: Model, ledger: Ledger, settings: Settings) -> tuple[Plan, Assessment] | None:
-    own = settings.method == "due-date"
-    until = ledger.seconds + (1.0 if own else _BASELINE_SHARE) * ledger.seconds_left
-    patience = _PATIENCE * len(model.origin) * model.periods * (10 if own else 1)
-    genes = due_date_plan(model, lambda: ledger.over() or ledger.seconds > until, patience)
-    if genes is None:
-        if Workspace(model, 0).load(NO_GENES, range(model.fleet)) != NONE:
-            lower_bound(model, ledger, seconds=ledger.seconds_left, rounds=1)
-            ledger.halt()
+def _due_date_plan(problem: Problem, model: Model, ledger: Ledger, settings: Settings) -> Genes | None:
+    """Offers the baseline to the ledger. Where one item alone has no legal work, the search is called off."""
+    alone = settings.method == "due-date"
+    until = math.inf if alone or settings.generations else ledger.seconds + _BASELINE_SHARE * ledger.seconds_left
+    planner = DueDatePlanner(model)
+    if not planner.draft(model.genes(problem.replan.previous) if problem.replan else NO_GENES, ledger.over):
+        lower_bound(model, ledger, seconds=ledger.seconds_left, rounds=1)
+        ledger.halt()
         return None
-    plan = model.plan(genes)
-    assessment = _judge(problem, plan)
-    ledger.offer_plan(genes, assessment.objective)
-    return plan, assessment
+    genes = planner.repair(lambda: ledger.over() or ledger.seconds > until, persistent=alone)
+    if genes is not None:
+        workspace = Workspace(model, 0)
+        workspace.load(genes, range(model.fleet))
+        ledger.offer_plan(genes, workspace.cost)
+    return genes
 
 
 def _judge(problem: Problem, plan: Plan) -> Assessment:
@@ -90,19 +101,32 @@ def _judge(problem: Problem, plan: Plan) -> Assessment:
     return assessment
 
 
-def _checked_bound(ledger: Ledger, assessment: Assessment | None) -> float | None:
-    if assessment is None:
-        return ledger.bound if math.isfinite(ledger.bound) else None
-    if ledger.bound > assessment.objective * (1 + 1e-6) + 1e-6:
-        raise SolverError(f"The bound {ledger.bound} is above a legal plan's {assessment.objective}, which is a bug.")
-    return min(ledger.bound, assessment.objective) if math.isfinite(ledger.bound) else None
+def _with_plan(found: Outcome, plan: Plan, assessment: Assessment, ledger: Ledger) -> Outcome:
+    objective = assessment.objective
+    if ledger.bound > objective * (1 + 1e-6) + 1e-6:
+        raise SolverError(f"The bound {ledger.bound} is above a legal plan's cost, {objective}, which is a bug.")
+    # No cost is negative, so 0 is the bound of a run too short to find a better one.
+    bounded = found.settings.method in ("auto", "milp") or found.settings.bound
+    bound = min(max(ledger.bound, 0.0), objective) if bounded else None
+    gap = relative_gap(objective, bound)
+    status: Status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+    return replace(found, status=status, plan=plan, assessment=assessment, lower_bound=bound)
 
 
-def _status(ledger: Ledger, assessment: Assessment | None, bound: float | None) -> Status:
-    if assessment is None:
-        return "infeasible" if ledger.bound == math.inf else "no_solution"
-    gap = relative_gap(assessment.objective, bound)
-    return "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+def _explained(found: Outcome, ledger: Ledger) -> Outcome:
+    if math.isfinite(ledger.bound):
+        found = replace(found, lower_bound=ledger.bound)
+    if ledger.cancelled:
+        return found
+    if ledger.seconds_left <= 0:
+        ledger.notes.append("The time ran out before a legal plan was found. Allow more time.")
+        return found
+    from maintplan.optimizer.diagnosis import diagnose
+
+    ledger.announce("explaining")
+    exact = found.settings.method in ("auto", "milp")
+    diagnosis = diagnose(found.problem, ledger.seconds_left, exact=exact, cancel=ledger.cancel_requested)
+    return replace(found, diagnosis=diagnosis, seconds=ledger.seconds)
 
 
 def _resource_prices(problem: Problem, model: Model, prices: Floats | None) -> dict[str, tuple[float, ...]]:

@@ -26,7 +26,7 @@ def load_kernels(on_compile: Callable[[], None]) -> None:
     engine, whole, real, flag = EngineType(), numba.int64, numba.float64, numba.boolean
     genes, table = numba.int32[:, ::1], real[:, ::1]
     with event.install_listener("numba:compile", _Announcer(on_compile)):
-        search.load_aircraft.compile((engine, whole, genes, real))  # type: ignore[attr-defined]
-        search.anneal.compile((engine, whole, real, real, real, real, flag))  # type: ignore[attr-defined]
+        search.load_aircraft.compile((engine, whole, genes, flag, real))  # type: ignore[attr-defined]
+        search.anneal.compile((engine, whole, flag))  # type: ignore[attr-defined]
         search.write_genes.compile((engine, flag, genes))  # type: ignore[attr-defined]
         pricing.price_aircraft.compile((engine, whole, table, table, whole))  # type: ignore[attr-defined]

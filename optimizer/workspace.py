@@ -1,7 +1,7 @@
 """An engine for a model, with the Python side of loading, searching and reading out a plan."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,21 @@ from maintplan.optimizer.kernels.layout import FIELDS, NONE, Genes
 NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
 LABELS = 60_000
 SLICE = 1e7  # the work between two looks at the clock
+_STEPS = 6000
+
+
+class Pressure(NamedTuple):
+    """How much a cell's prices change in a step, as shares of themselves."""
+
+    rise: float  # its penalty, while it is overloaded
+    ease: float  # its penalty, while only other cells are
+    fall: float  # its penalty, while the plan is legal
+    steer: float  # its guide price
+
+
+STRICT = Pressure(0.02, 0.0006, 0.05, 0.0)
+_STILL = Pressure(0.0, 0.0, 0.0, 0.0)
+_URGENT = Pressure(0.04, 0.0003, 0.0, 0.0)
 
 
 def new_engine(model: Model) -> Engine:
@@ -41,6 +56,9 @@ def new_engine(model: Model) -> Engine:
         **dict.fromkeys(("labels", "live"), labels),
         "vetoes": (fleet * (len(given["kinds"]) - 1), periods),
         "tariff": (3 * len(given["kinds"]), periods),
+        "favourites": (fleet, min(periods, 52)),
+        "favourite_dates": (fleet * min(periods, 52), periods),
+        "tried": 1 << min(14 + fleet.bit_length(), 20),
         "sources": sources,
         "source_by_key": 2 * levels * (periods + 1),
         "reach": (levels, sources),
@@ -54,20 +72,22 @@ def new_engine(model: Model) -> Engine:
     engine.saved_event_count[:] = engine.saved_visit_count[:] = NONE
     engine.run["squeeze"], engine.run["best"], engine.run["random"] = 1.0, np.inf, 1
     # A rule can be broken with no work at all, as when fewer aircraft are in the fleet than must be available.
-    engine.run["overloads"] = np.count_nonzero(engine.cells["ceiling"] < -1e-6)
+    engine.run["overloads"] = engine.run["crowded"] = np.count_nonzero(engine.cells["ceiling"] < -1e-6)
     return engine
 
 
 class Workspace:
     """Holds one plan in hand, which may overload resources, and the best legal one that it has passed through."""
 
-    def __init__(self, model: Model, seed: int) -> None:
+    def __init__(self, model: Model, seed: int, thoroughness: float = 0.005) -> None:
+        """On a long horizon, `thoroughness` is the chance that an item is replanned over every period, not a sample."""
         self.model, self.engine = model, new_engine(model)
         self.run = self.engine.run[0]
+        self.run["thoroughness"] = thoroughness
         self.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
 
     def load(self, genes: Genes, aircraft: Iterable[int], noise: float = 0.0) -> int:
-        """Give these aircraft their work from the genes, or a fresh plan if the genes have none.
+        """Give these aircraft their work from the genes, or a fresh plan from `NO_GENES`.
 
         Returns an item that has no legal work, or NONE.
         """
@@ -75,7 +95,7 @@ class Workspace:
         bounds = np.searchsorted(genes[:, 0], np.append(first, len(self.engine.items)))
         for index in aircraft:
             stuck = search.load_aircraft(
-                self.engine, int(index), genes[bounds[index] : bounds[index + 1]], float(noise)
+                self.engine, int(index), genes[bounds[index] : bounds[index + 1]], genes is NO_GENES, float(noise)
             )
             if stuck != NONE:
                 return int(stuck)
@@ -93,22 +113,37 @@ class Workspace:
     def best_cost(self) -> float:
         return float(self.run["best"]) + self.model.constant
 
-    def anneal(self, work: float, heat: float, strictness: float = 1.0) -> None:
-        """`heat` is the temperature as a share of a typical cost. At a `strictness` of 0 overloads come and go freely;
-        at 1 their penalties ease only while the plan is legal.
+    def anneal(self, work: float, heat: float, pressure: Pressure = STRICT, span: float | None = None) -> None:
+        """`heat` is the temperature as a share of a typical cost. `span` is the work of the whole run that this is a
+        part of, over which the penalties take their steps.
         """
-        ease = 1 - 0.005 * (1 - strictness) ** 2
-        search.anneal(self.engine, int(work), heat * self.model.scale, 1.02, ease, 0.95, False)
+        self._set(heat, pressure, (span or 30 * work) / _STEPS)
+        search.anneal(self.engine, int(work), False)
 
     def make_legal(self, work: float, stop: Callable[[], bool]) -> bool:
         """Repair overloads under quickly rising penalties, which are then put back."""
         end, weights = self.work + work, self.engine.cells["weight"].copy()
+        self._set(0.01, _URGENT, 1.0)
         while True:
-            search.anneal(self.engine, int(min(SLICE, work)), 0.01 * self.model.scale, 1.5, 0.99, 1.0, True)
+            search.anneal(self.engine, int(min(SLICE, work)), True)
             if not self.run["overloads"] or self.work >= end or stop():
                 break
         self.engine.cells["weight"] = weights
         return not self.run["overloads"]
+
+    def quench(self, work: float, stop: Callable[[], bool]) -> None:
+        """Go back to the best plan, and take only the moves that keep it legal and no dearer."""
+        cells, end = self.engine.cells, self.work + work
+        if self.run["overloads"] or self.run["cost"] > self.run["best"]:
+            self.load(self.genes(best=True), range(self.model.fleet))
+        cells["guide"], cells["weight"] = 0.0, 100 * self.model.arrays["cells"]["weight"]
+        while self.work < end and not stop():
+            self.anneal(min(SLICE, end - self.work + 1), 1e-9, _STILL)
+
+    def _set(self, heat: float, pressure: Pressure, interval: float) -> None:
+        self.run["temperature"], self.run["interval"] = heat * self.model.scale, interval
+        for name, value in pressure._asdict().items():
+            self.run[name] = value
 
     def genes(self, best: bool) -> Genes:
         counts = self.engine.best_event_count if best else self.engine.event_count

@@ -78,8 +78,9 @@ class Cells:
     def array(self, scale: float) -> NDArray[np.void]:
         """The cells, with penalties sized so that a typical use costs about `scale`."""
         for group, cells in zip(self.groups.values(), self._cells, strict=True):
-            cells["weight"] = scale / np.mean(self._amounts.get(group.first, 1.0))
-            cells["least_weight"] = 0.01 * cells["weight"]
+            cells["typical"] = np.mean(self._amounts.get(group.first, 1.0))
+            cells["weight"] = scale / cells["typical"]
+            cells["least_weight"] = 0.003 * cells["weight"]
         return np.concatenate(self._cells).astype(CELL)
 
     def _add(

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,6 +42,11 @@ class Model:
     def fleet(self) -> int:
         return len(self.arrays["aircraft"])
 
+    @property
+    def size(self) -> int:
+        """Items × periods, by which work is measured out."""
+        return len(self.origin) * self.periods
+
     def plan(self, genes: Genes) -> Plan:
         origin = self.origin.tolist()
         work = (Work(period, origin[item], action, kind) for item, period, action, kind in genes.tolist())
@@ -57,8 +63,12 @@ def sort_genes(genes: Genes) -> Genes:
     return genes[np.lexsort((genes[:, 1], genes[:, 0]))]
 
 
-def compile_problem(problem: Problem) -> Model:
-    return _Compiler(problem).model()
+class OutOfTimeError(Exception):
+    """Compiling was told to stop."""
+
+
+def compile_problem(problem: Problem, stop: Callable[[], bool] = lambda: False) -> Model:
+    return _Compiler(problem).model(stop)
 
 
 class _Compiler:
@@ -81,7 +91,7 @@ class _Compiler:
                 self.previous[work.item, work.action].append(work.period)
                 self.constant += problem.replan.move_cost
 
-    def model(self) -> Model:
+    def model(self, stop: Callable[[], bool]) -> Model:
         problem, kinds, fleet = self.problem, Records(layout.VISIT), Records(layout.AIRCRAFT)
         for use, uses in (*map(self.cells.of_visit, problem.visits), self.cells.of_misfit()):
             kinds.add(use=use, uses=uses)
@@ -94,6 +104,8 @@ class _Compiler:
         for index, item in enumerate(problem.items):
             by_aircraft[item.aircraft].append(index)
         for aircraft in range(len(problem.aircraft)):
+            if stop():
+                raise OutOfTimeError
             fleet.add(**self._aircraft(aircraft, by_aircraft[aircraft], shared or bool(visit_cost[aircraft].any())))
         actions = self.actions.array()
         lightest = actions["cost"][(actions["option"] == 0) & (actions["cost"] > 0)]

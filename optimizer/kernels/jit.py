@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import extending, types
+from numba.core import codegen, compiler
 from numba.core.typing.templates import AttributeTemplate
 from numpy.typing import NDArray
 
@@ -19,27 +20,45 @@ from maintplan.optimizer.kernels.layout import FIELDS
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array
 
+_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _POSITION = {name: 3 * index for index, name in enumerate(FIELDS)}  # of its address, rows and columns
 _SOURCES = sorted((file for file in resources.files(__package__).iterdir() if file.name.endswith(".py")), key=str)
 _DIGEST = hashlib.sha256(b"".join(file.read_bytes() for file in _SOURCES)).hexdigest()[:10]
 
 
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Leaves optimising and machine code to the entry. Numba would redo both at each level of the call tree."""
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        # It leans on Numba's inner workings, so other releases take the usual way, which is twice as slow.
+        if numba.version_info.short == (0, 68):
+            self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "kernel")
+            self.state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(
-        Function, numba.njit(_nrt=False, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
-    )
+    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **_FLAGS)(function))
 
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk."""
     # Numba watches only the function's own file, so the cache's name carries a digest of all the kernels.
     function.__qualname__ += f"_{_DIGEST}"
-    compile_with = {"_nrt": False, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **compile_with)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(**compile_with)(function))
+        return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
 
 
 class EngineType(types.Type):  # type: ignore[misc]

@@ -38,11 +38,11 @@ HELD, FROM_START, SUMMED, CONSUMED = range(4)
 VISIT = _record("use uses")
 AIRCRAFT = _record("item items visits_matter instant reach")
 EVENT = np.dtype([("start", "i2"), ("last", "i2"), ("choice", "i2")])  # an action, or a kind of visit
-CELL = _record("", "capacity ceiling extra_cost load weight least_weight guide")
+CELL = _record("", "capacity ceiling extra_cost load weight least_weight guide typical")
 SOURCE = _record("since free_from first heaviest action key")
 RUN = _record(
-    "random work moves overloads found truncated saved_items saved_aircraft saved_overloads",
-    "cost penalty best saved_cost saved_penalty squeeze noise",
+    "random work moves reweighed legal_moves overloads crowded found truncated saved_items saved_aircraft saved_overloads",
+    "cost penalty best saved_cost saved_penalty squeeze noise thoroughness temperature interval rise ease fall steer",
 )
 
 MODEL_FIELDS = {
@@ -85,6 +85,9 @@ PLAN_FIELDS = {
     "wanted": (np.dtype("i4"), 1),  # by period: the kind of visit on offer, or -1
     "dates": (np.dtype("i4"), 1),
     "date_kinds": (np.dtype("i4"), 1),
+    "tried": (_record("key", "cost"), 1),  # what an aircraft's items came to on a set of dates, by its hash
+    "favourites": (_record("count", "cost"), 2),
+    "favourite_dates": (EVENT, 2),
     "order": (np.dtype("i4"), 1),
 }
 

@@ -29,9 +29,11 @@ def add_load(e: Engine, owner: Record, start: int, last: int, sign: int) -> None
             cell = e.cells[position]
             before, after = cell.load, cell.load + sign * amount
             cell.load = after
+            run.penalty += cell.guide * sign * amount
             if max(before, after) > cell.capacity:
                 run.cost += cell.extra_cost * (max(after, cell.capacity) - max(before, cell.capacity))
                 run.penalty += cell.weight * (max(after, cell.ceiling) - max(before, cell.ceiling))
+                run.crowded += int(after > cell.capacity + SLACK) - int(before > cell.capacity + SLACK)
                 run.overloads += int(after > cell.ceiling + SLACK) - int(before > cell.ceiling + SLACK)
 
 

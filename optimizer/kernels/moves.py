@@ -6,7 +6,13 @@ from maintplan.optimizer.kernels.chance import below, uniform
 from maintplan.optimizer.kernels.jit import Engine, kernel
 from maintplan.optimizer.kernels.layout import NONE
 from maintplan.optimizer.kernels.loads import crowds, lift_item, lift_visits, place_visits
+from maintplan.optimizer.kernels.memory import items_cost, recall, remember, trial_of, visit_price
 from maintplan.optimizer.kernels.replan import offer_wanted, replan
+
+_ADD, _DROP, _SHIFT_ONE, _SHIFT_MANY = 0.07, 0.14, 0.55, 0.75  # cumulative chances; the rest re-space
+_RECALL, _RECALL_IF_CROWDED = 0.15, 0.7
+_TRUST = 0.9  # in what was tried before, which may have been under other loads
+_DOUBT, _DOUBT_IN_NEW_DATE = 1.5, 0.15  # in standard errors; and for each item that a new date may help
 
 
 @kernel
@@ -53,17 +59,17 @@ def _respace(e: Engine, count: int, first: int, stop: int, wanted: int) -> int:
 def _mutate_dates(e: Engine, count: int, focus: int) -> int:
     """Shift, drop, add, re-space or re-kind dates around the one at `focus`."""
     draw, gap = uniform(e), e.cover.shape[1] / (count + 1)
-    if count == 0 or draw < 0.07:
+    if count == 0 or draw < _ADD:
         first = below(e, count + 1)
         return _respace(e, count, first, first, np.int64(1))
     if e.kinds.shape[0] > 2 and uniform(e) < 0.2:
         e.date_kinds[focus] = below(e, e.kinds.shape[0] - 1)
         return count
-    if draw < 0.14:
+    if draw < _DROP:
         return _respace(e, count, focus, focus + 1, np.int64(0))
-    span = 1 if draw < 0.55 else min(count, 2 + int(count * uniform(e) ** 2))
+    span = 1 if draw < _SHIFT_ONE else min(count, 2 + int(count * uniform(e) ** 2))
     first = min(max(focus - below(e, span), 0), count - span)
-    if draw < 0.75:
+    if draw < _SHIFT_MANY:
         step = _step(e, gap)
         for n in range(first, first + span):
             e.dates[n] += step
@@ -94,13 +100,9 @@ def _want_dates(e: Engine, aircraft: int, count: int) -> None:
 
 
 @kernel
-def refit(e: Engine, aircraft: int, allowance: float) -> bool:
-    """Replan a lifted aircraft's items on the wanted dates. Gives up once the cost is sure to pass `allowance`."""
-    first, items, run = e.aircraft[aircraft].item, e.aircraft[aircraft].items, e.run[0]
-    offered, displaced, gained = offer_wanted(e), 0, False
-    for j in range(offered):
-        date = e.candidates[j]
-        gained |= e.cover[aircraft, date] == e.joined[aircraft, date]
+def _displaced_first(e: Engine, aircraft: int) -> int:
+    """Shuffle the aircraft's items into `e.order`, led by those with work off the wanted dates. Returns how many lead."""
+    first, items, displaced = e.aircraft[aircraft].item, e.aircraft[aircraft].items, 0
     for n in range(items):
         other = below(e, n + 1)
         e.order[n] = e.order[other]
@@ -114,40 +116,66 @@ def refit(e: Engine, aircraft: int, allowance: float) -> bool:
                 e.order[n], e.order[displaced] = e.order[displaced], index
                 displaced += 1
                 break
+    return displaced
+
+
+@kernel
+def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
+    """Replan a lifted aircraft's items on the wanted dates. Gives up once the cost is all but sure to pass `allowance`,
+    counting `heed` of what its visits would crowd.
+    """
+    items, run, offered, gained = e.aircraft[aircraft].items, e.run[0], offer_wanted(e), False
+    run.squeeze = heed
     for j in range(offered):
+        date = np.int64(e.candidates[j])
+        gained |= e.cover[aircraft, date] == e.joined[aircraft, date]
         if e.aircraft[aircraft].instant:
-            allowance -= e.visit_cost[aircraft, e.wanted[e.candidates[j]]]
-    before, squares = run.cost + run.penalty, 0.0
+            allowance -= visit_price(e, aircraft, np.int64(e.wanted[date]), date)
+    run.squeeze = 1.0
+    run.work += 100 + 2 * e.cover.shape[1] + items
+    trial, before, level = trial_of(e, aircraft, offered), run.cost + run.penalty, items_cost(e, aircraft)
+    if before + trial.cost - level > allowance and uniform(e) < _TRUST:
+        return False
+    displaced, squares = _displaced_first(e, aircraft), 0.0
+    if displaced == 0 and not gained and uniform(e) < _TRUST:
+        return False
     for n in range(items if gained or displaced == 0 else displaced):
         previous = run.cost + run.penalty
         if not replan(e, np.int64(e.order[n]), offered):
+            trial.cost = np.inf
             return False
         now = run.cost + run.penalty
         squares += (now - previous) ** 2
         if 5 <= n + 1 <= displaced:
             # The items so far are a random sample of the displaced ones, which bear the move's cost.
             mean, left = (now - before) / (n + 1), displaced - n - 1
-            spread = (squares / (n + 1)) ** 0.5
-            hope = 1.5 * spread * (left * displaced / (n + 1)) ** 0.5 + HOPE * spread * (items - displaced) * gained
-            if now + mean * left - hope - run.penalty > allowance:
+            doubt = _DOUBT * (left * displaced / (n + 1)) ** 0.5 + _DOUBT_IN_NEW_DATE * (items - displaced) * gained
+            hoped = now + mean * left - doubt * (squares / (n + 1)) ** 0.5
+            if hoped > allowance:
+                trial.cost = level + hoped - before
                 return False
+    trial.cost = items_cost(e, aircraft)
+    remember(e, aircraft, offered)
     return True
 
 
-HOPE = 0.15
-
-
 @kernel
-def move_visits(e: Engine, aircraft: int, period: int, allowance: float) -> bool:
-    """Mutate an aircraft's visit dates near a period, or anywhere if that is NONE."""
-    count = list_dates(e, aircraft)
-    focus = below(e, count)
-    for n in range(count):
-        if e.dates[n] <= period:
-            focus = n
-    _want_dates(e, aircraft, _mutate_dates(e, count, focus))
+def move_visits(e: Engine, aircraft: int, period: int, allowance: float, heed: float) -> bool:
+    """Mutate an aircraft's visit dates near a period, or anywhere if that is NONE; or go back to favourite dates."""
+    count, run = list_dates(e, aircraft), e.run[0]
     lift_visits(e, aircraft)
-    if not refit(e, aircraft, allowance):
+    if uniform(e) < (_RECALL if period == NONE else _RECALL_IF_CROWDED):
+        run.squeeze = heed
+        count = recall(e, aircraft, count, run.temperature)
+        run.squeeze = 1.0
+    else:
+        focus = below(e, count)
+        for n in range(count):
+            if e.dates[n] <= period:
+                focus = n
+        count = _mutate_dates(e, count, focus)
+    _want_dates(e, aircraft, count)
+    if not _refit(e, aircraft, allowance, heed):
         return False
     place_visits(e, aircraft, np.bool_(False))
     return True

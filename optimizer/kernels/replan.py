@@ -47,57 +47,52 @@ def _visit_price(e: Engine, aircraft: int, work: Record, start: int, last: int) 
 
 @kernel
 def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
+    """Off the offer, `e.chosen` holds the mask of the actions to consider at each candidate."""
     periods, noise = e.cover.shape[1], e.run[0].noise
     visits_matter = e.aircraft[item.aircraft].visits_matter
     for action in range(item.actions):
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
             for j in range(count):
-                start = np.int64(e.candidates[j])
-                last, price = np.int64(e.ints[work.ends + occurrence * periods + start]), np.inf
-                if last >= 0 and (not on_offer or work.kinds >> e.wanted[start] & 1):
-                    price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
-                    if visits_matter and (not on_offer or last > start):
-                        price += _visit_price(e, item.aircraft, work, start, last)
-                    if noise > 0:
-                        price += noise * uniform(e)
-                    e.run[0].work += 10 + 3 * (last - start)
+                start, price = np.int64(e.candidates[j]), np.inf
+                if (work.kinds >> e.wanted[start] if on_offer else e.chosen[j] >> action) & 1:
+                    last = np.int64(e.ints[work.ends + occurrence * periods + start])
+                    if last >= 0:
+                        price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
+                        if visits_matter and (not on_offer or last > start):
+                            price += _visit_price(e, item.aircraft, work, start, last)
+                        if noise > 0:
+                            price += noise * uniform(e)
+                        e.run[0].work += 8 + 3 * (last - start)
                 e.price[work.option + occurrence, j] = price
+            e.run[0].work += 2 * count
 
 
 @kernel
-def _thin(e: Engine, index: int, stride: int) -> int:
-    """Keep, for each action, its present periods and the cheapest of every `stride`. Returns the candidates left."""
-    item, periods = e.items[index], e.cover.shape[1]
+def _offer_periods(e: Engine, index: int, sample: bool) -> int:
+    """Make every period a candidate for every action; or, on a long horizon, a sample around the present work."""
+    item, periods, masks = e.items[index], e.cover.shape[1], e.chosen
     for period in range(periods):
-        e.chosen[period] = NONE
-    for n in range(e.event_count[index]):
-        e.chosen[e.events[index, n].start] = e.events[index, n].choice
-    options = 0
-    for action in range(item.actions):
-        work = e.actions[item.action + action]
-        options += work.lengths
-        if action == 0 and e.clocks[item.clock].table == NONE:
-            continue  # a bare limit is quick at any size
-        for first in range(-below(e, stride), periods, stride):
-            low, high = max(first, 0), min(first + stride, periods)
-            best = low
-            for period in range(low, high):
-                if e.price[work.option, period] <= e.price[work.option, best]:
-                    best = period
-            for period in range(low, high):
-                if period != best and e.chosen[period] != action:
-                    for option in range(work.option, work.option + work.lengths):
-                        e.price[option, period] = np.inf
+        masks[period] = 0 if sample else -1
+    if sample:
+        fresh, draw = e.event_count[index] == 0, uniform(e)
+        near = below(e, 3 * item.stride) if draw < 0.3 else 0
+        for n in range(e.event_count[index]):
+            event = e.events[index, n]
+            for period in range(max(event.start - near, 0), min(event.start + near + 1, periods)):
+                masks[period] |= 1 << event.choice
+        for action in range(item.actions):
+            stride = item.stride if fresh or draw > 0.9 or item.actions == 1 else periods
+            if action == 0 and item.exact and e.clocks[item.clock].table == NONE:
+                stride = 1  # a bare limit is quick at any size
+            for period in range(below(e, stride), periods, stride):
+                masks[period] |= 1 << action
     count = np.int64(0)
     for period in range(periods):
-        least = np.inf
-        for option in range(options):
-            e.price[option, count] = e.price[option, period]
-            least = min(least, e.price[option, period])
-        if least < np.inf:
-            e.candidates[count] = period
+        if masks[period]:
+            e.candidates[count], masks[count] = period, masks[period]
             count += 1
+    rank_candidates(e, count)
     return int(count)
 
 
@@ -118,20 +113,17 @@ def replan(e: Engine, index: int, offered: int) -> bool:
 
     The aircraft's visits must be lifted. Where there is no legal work, the item keeps what it had.
     """
-    item, periods, on_offer = e.items[index], e.cover.shape[1], offered != NONE
+    item, on_offer = e.items[index], offered != NONE
     lift_item(e, index)
     clocks = np.inf
     for attempt in range(1 if on_offer else 2):
-        count = offered
-        if not on_offer:
-            count = periods
-            for period in range(periods):
-                e.candidates[period] = period
+        whole = (
+            attempt == 1
+            or item.stride == 1
+            or (item.exact and (e.event_count[index] == 0 or uniform(e) < e.run[0].thoroughness))
+        )
+        count = offered if on_offer else _offer_periods(e, index, not whole)
         _price(e, item, count, on_offer)
-        if not on_offer:
-            if attempt == 0 and item.stride > 1:
-                count = _thin(e, index, 1 + item.stride // 2 + below(e, item.stride))
-            rank_candidates(e, count)
         clocks, _ = cheapest(e, item, count, np.int64(THOROUGH if attempt else QUICK), np.bool_(False))
         if clocks < np.inf:
             adopt_found(e, index, clocks)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from maintplan.constraints.items import SLACK
 from maintplan.optimizer.kernels.chance import below, uniform
 from maintplan.optimizer.kernels.jit import Engine, entry, kernel
 from maintplan.optimizer.kernels.layout import NONE, Genes
@@ -26,9 +27,15 @@ from maintplan.optimizer.kernels.moves import (
 )
 from maintplan.optimizer.kernels.replan import adopt_found, offer_wanted, replan
 
+_RELIEVE = 0.1  # the chance of a move aimed at a crowded cell
+_VISIT_MOVE, _BUMP_ON_DATES = 0.75, 0.993  # cumulative chances; the rest bump an item anywhere
+_REBUILD = 0.006  # the chance of planning an aircraft afresh, times its items
+_POLITE = 0.7  # the chance that a visit move does not push another aircraft out
+_LEAST_STEER = 6.0  # in least penalties, so that a guide price can leave 0
+
 
 @entry
-def load_aircraft(e: Engine, aircraft: int, genes: Genes, noise: float) -> int:
+def load_aircraft(e: Engine, aircraft: int, genes: Genes, afresh: bool, noise: float) -> int:
     """Give an aircraft the work in `genes`. An item whose work is illegal or missing is replanned, on the dates that
     the genes name if it can be. Returns an item that has no legal work at all, or NONE.
     """
@@ -48,7 +55,7 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, noise: float) -> int:
             row, count = row + 1, count + 1
         e.run[0].found = count
         clocks = cost_of_found(e, e.items[index])
-        if clocks < np.inf and genes.shape[0]:
+        if clocks < np.inf and not afresh:
             adopt_found(e, index, clocks)
             apply_item(e, index, np.int64(1))
         else:
@@ -57,7 +64,7 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, noise: float) -> int:
     e.run[0].noise = noise
     for n in range(broken):
         index = np.int64(e.order[n])
-        if not (genes.shape[0] and replan(e, index, offer_wanted(e))) and not replan(e, index, np.int64(NONE)):
+        if (afresh or not replan(e, index, offer_wanted(e))) and not replan(e, index, np.int64(NONE)):
             stuck = index
     e.run[0].noise = 0.0
     place_visits(e, aircraft, broken == 0)
@@ -69,15 +76,15 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, noise: float) -> int:
 def _visit_move(e: Engine, aircraft: int, period: int, allowance: float) -> bool:
     """Move an aircraft's visits. If that crowds a period, try to move another aircraft out of it."""
     run, fleet = e.run[0], e.aircraft.shape[0]
-    overloads = run.overloads
-    if not move_visits(e, aircraft, period, allowance):
+    overloads, heed = run.overloads, 1.0 if uniform(e) < _POLITE else uniform(e)
+    if not move_visits(e, aircraft, period, allowance, heed):
         return False
-    if run.overloads > overloads and run.cost <= allowance < run.cost + run.penalty:
+    if heed < 1 and run.overloads > overloads and run.cost + run.penalty > allowance:
         crowded, offset = crowded_visit(e, aircraft, np.int64(NONE)), below(e, fleet)
         for n in range(fleet if crowded != NONE else 0):
             other = (n + offset) % fleet
             if other != aircraft and e.cover[other, crowded]:
-                return move_visits(e, other, crowded, allowance)
+                return move_visits(e, other, crowded, allowance, 1.0)
     return True
 
 
@@ -88,7 +95,7 @@ def _bump(e: Engine, index: int, anywhere: bool, temperature: float, allowance: 
     if not move_item(e, index, anywhere, uniform(e) ** 3, 2 * temperature):
         return False
     for _ in range(4):
-        if run.cost + run.penalty <= allowance:
+        if run.cost + run.penalty <= allowance or not run.crowded:
             break
         index = crowded_item(e, index)
         if index == NONE:
@@ -102,59 +109,71 @@ def _mutate(e: Engine, temperature: float, allowance: float) -> bool:
     run, index = e.run[0], below(e, e.items.shape[0])
     aircraft, draw = e.items[index].aircraft, uniform(e)
     visits_matter = e.aircraft[aircraft].visits_matter != 0
-    if run.overloads and uniform(e) < 0.3:
+    if run.crowded and uniform(e) < _RELIEVE:
         fleet = e.aircraft.shape[0]
         for n in range(fleet if draw < 0.5 else 0):
             period = crowded_visit(e, (aircraft + n) % fleet, np.int64(NONE))
             if period != NONE:
                 return _visit_move(e, (aircraft + n) % fleet, period, allowance)
         crowded = crowded_item(e, np.int64(NONE))
+        if crowded != NONE and not visits_matter:
+            return _bump(e, crowded, np.bool_(True), temperature, allowance)
         if crowded != NONE:
             return move_item(e, crowded, uniform(e) < 0.3, 1.0, temperature)
     if not visits_matter:
         return _bump(e, index, np.bool_(True), temperature, allowance)
-    if draw < 0.75:
+    if draw < _VISIT_MOVE:
         return _visit_move(e, aircraft, np.int64(NONE), allowance)
-    if draw < 1 - 0.02 / e.aircraft[aircraft].items:
-        return _bump(e, index, draw > 0.98, temperature, allowance)
+    if draw < 1 - _REBUILD / e.aircraft[aircraft].items:
+        return _bump(e, index, draw > _BUMP_ON_DATES, temperature, allowance)
     return rebuild_aircraft(e, aircraft, 4 * temperature)
 
 
 @kernel
-def _reweigh(e: Engine, rise: float, fall: float) -> None:
-    """Raise the penalty on overloaded cells and ease it on the others, so that each settles near its true worth."""
+def _reweigh(e: Engine, steps: float) -> None:
+    """Raise the penalty on overloaded cells and ease it on the others, and steer each guide price towards filling its
+    cell exactly. Both then settle near what the cell is worth.
+    """
     run = e.run[0]
+    rise, fall = math.exp(steps * run.rise), math.exp(-steps * (run.ease if run.overloads else run.fall))
     run.penalty = 0.0
     for position in range(e.cells.shape[0]):
         cell = e.cells[position]
-        if cell.load > cell.ceiling + 1e-6:
-            cell.weight = min(cell.weight * rise, 1e7 * cell.least_weight)
+        if cell.load > cell.ceiling + SLACK:
+            cell.weight = min(cell.weight * rise, 1e9 * cell.least_weight)
             run.penalty += cell.weight * (cell.load - cell.ceiling)
         else:
             cell.weight = max(cell.weight * fall, cell.least_weight)
-    run.work += 2 * e.cells.shape[0]
+        excess = max(-1.0, min(1.0, (cell.load - cell.capacity) / max(cell.capacity, cell.typical)))
+        guide = cell.guide + min(steps * run.steer, 0.5) * excess * (cell.guide + _LEAST_STEER * cell.least_weight)
+        cell.guide = max(0.0, guide if cell.load > cell.ceiling else min(guide, max(cell.guide, cell.extra_cost)))
+        if cell.guide > 0:
+            run.penalty += cell.guide * (cell.load - cell.capacity)
+    run.work += 3 * e.cells.shape[0]
 
 
 @entry
-def anneal(e: Engine, work: int, temperature: float, rise: float, ease: float, fall: float, until_legal: bool) -> None:
-    """Search for about `work` nanoseconds' worth of steps, counted and not timed, recording the best legal plan."""
+def anneal(e: Engine, work: int, until_legal: bool) -> None:
+    """Search for so much work, which is counted and not timed, and record the best legal plan on the way."""
     run = e.run[0]
     stop = run.work + work
     record_if_best(e)
     if e.items.shape[0] == 0:
         run.work = stop
-    _reweigh(e, 1.0, 1.0)
+    _reweigh(e, 0.0)
     while run.work < stop and (run.overloads or not until_legal):
         run.work += 200
         run.moves += 1
-        if run.moves % (8 if until_legal else 8 + 2 * e.aircraft.shape[0]) == 0:
-            _reweigh(e, rise, ease if run.overloads else fall)
-        allowance = run.cost + run.penalty - temperature * math.log(uniform(e))
+        if run.moves >= 4 and run.work >= run.reweighed + run.interval + 30 * e.cells.shape[0]:
+            _reweigh(e, min((run.work - run.reweighed) / run.interval, 15.0))
+            run.moves, run.reweighed = 0, run.work
+        allowance = run.cost + run.penalty - run.temperature * math.log(uniform(e))
         open_move(e)
-        keep = _mutate(e, temperature, allowance) and run.cost + run.penalty <= allowance
+        keep = _mutate(e, run.temperature, allowance) and run.cost + run.penalty <= allowance
         close_move(e, keep)
         if keep:
             record_if_best(e)
+        run.legal_moves += run.overloads == 0
 
 
 @entry

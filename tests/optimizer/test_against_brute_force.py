@@ -1,0 +1,72 @@
+"""Every method and the bound, under every rule, against enumeration through the checker."""
+
+import pytest
+
+from maintplan.constraints.checker import check
+from maintplan.optimizer.bound import lower_bound
+from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.result import Settings
+from maintplan.optimizer.solve import solve
+from maintplan.optimizer.workspace import Workspace
+from support.brute import optimum
+from support.tiny import FEATURES, mixed, tiny
+
+AMPLE = 600.0
+BINDING_SEEDS = 4, 13, 17, 18, 27, 28  # between them they make each shared rule bind
+WITH_LONG_ACTIONS = "visit_kinds", "booking", "slots", "hidden", "tolerance", "spacing", "floor", "value", "retires"
+PAIRS = (
+    *(("duration", other) for other in WITH_LONG_ACTIONS),
+    ("floor", "last_action"),
+    ("floor", "odd_status"),
+    ("tolerance", "interval_weight"),
+    ("tolerance", "overdue"),
+    ("stagger", "positions"),
+)
+
+
+def hold_to_truth(problem):
+    truth, model = optimum(problem), compile_problem(problem)
+    if truth is None:
+        for method in ("ga", "due-date"):
+            outcome = solve(problem, Settings(method, time_limit=0.05, workers=1))
+            assert outcome.plan is None
+            assert outcome.status in ("infeasible", "no_solution")
+        return
+    close = pytest.approx(truth.objective, rel=1e-7, abs=1e-7)
+
+    workspace = Workspace(model, 0)
+    workspace.load(model.genes(truth.plan), range(model.fleet))
+    assert (workspace.cost, workspace.run["overloads"]) == (close, 0)
+    assert lower_bound(model, None, seconds=AMPLE, rounds=30).value <= truth.objective + 1e-7
+
+    bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=8))
+    assert check(problem, bred.plan).legal
+    assert bred.objective == close
+    by_hand = solve(problem, Settings("due-date", AMPLE))
+    assert check(problem, by_hand.plan).legal
+    assert by_hand.objective >= truth.objective - 1e-7
+
+
+@pytest.mark.parametrize("features", [*((name,) for name in FEATURES), *PAIRS], ids="+".join)
+def test_each_rule(features):
+    for seed in BINDING_SEEDS[len("".join(features)) % 3 :: 3]:
+        hold_to_truth(tiny(seed, *features))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_rules_mixed(seed):
+    hold_to_truth(mixed(seed))
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_a_proof_is_true(method, seed):
+    problem = mixed(seed, count=4)
+    truth, outcome = optimum(problem), solve(problem, Settings(method, AMPLE))
+    if truth is None:
+        assert (outcome.status, outcome.plan) == ("infeasible", None)
+        assert outcome.diagnosis.clash
+    else:
+        assert outcome.status == "optimal"
+        assert outcome.objective == pytest.approx(truth.objective, rel=1e-4)
+        assert outcome.lower_bound <= truth.objective + 1e-7

@@ -1,0 +1,39 @@
+"""Islands and the bound on a Dask cluster of this machine's own."""
+
+import os
+import signal
+import threading
+from dataclasses import replace
+
+import pytest
+from distributed import Client, LocalCluster
+
+from maintplan.models.errors import InputError
+from maintplan.optimizer.result import Settings
+from maintplan.optimizer.solve import solve
+from support.fleets import weekly_fleet
+
+
+def test_a_worker_killed_midway_changes_nothing():
+    problem, settings = weekly_fleet(), Settings("ga", 600.0, generations=4, bound=True)
+    at_home = solve(problem, settings)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
+        victim, killed = min(client.run(os.getpid).values()), threading.Event()
+
+        def kill_after_the_first_child(state):
+            if state.objective and state.objective < at_home.baseline.objective - 1 and not killed.is_set():
+                os.kill(victim, signal.SIGKILL)
+                killed.set()
+
+        away = solve(
+            problem, replace(settings, scheduler=cluster.scheduler_address), progress=kill_after_the_first_child
+        )
+    assert killed.is_set()
+    assert away.plan == at_home.plan
+    assert away.lower_bound == pytest.approx(at_home.lower_bound, rel=1e-3)
+
+
+def test_an_address_that_is_none_is_refused():
+    with pytest.raises(InputError, match=r"solver\.scheduler"):
+        solve(weekly_fleet(), Settings(scheduler="nonsense://x"))

@@ -1,0 +1,67 @@
+"""The item kernels against their plain twin: trying every sequence of actions with the checker."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from maintplan.constraints.checker import check
+from maintplan.constraints.plan import Work
+from maintplan.constraints.problem import VisitKind
+from maintplan.optimizer.bound import lower_bound
+from maintplan.optimizer.compiler import model as compiler
+from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.workspace import NO_GENES, Workspace
+from support.fleets import weekly_fleet
+from support.tiny import tiny
+
+ONE_ITEM = ((4, ((0, 3),)), (5, ((0, 2),)))
+
+
+def cheapest_by_enumeration(problem):
+    choices = product([None, *range(len(problem.items[0].actions))], repeat=problem.horizon.periods)
+    plans = (tuple(Work(t, 0, action) for t, action in enumerate(row) if action is not None) for row in choices)
+    return min((flown.objective for plan in plans if (flown := check(problem, plan)).legal), default=np.inf)
+
+
+@pytest.mark.parametrize(
+    "feature", ["value", "duration_list", "last_action", "hidden", "tolerance", "spacing", "floor"]
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_one_item_alone_is_priced_exactly(feature, seed):
+    problem = replace(tiny(seed, "weibull", feature, shapes=ONE_ITEM), visits=(VisitKind("free"),))
+    priced = lower_bound(compile_problem(problem), None, seconds=600, rounds=1).value
+    assert priced == pytest.approx(cheapest_by_enumeration(problem), rel=1e-7)
+
+
+def test_running_totals_survive_many_moves_and_undos():
+    problem = weekly_fleet()
+    model = compile_problem(problem)
+    workspace = Workspace(model, 1)
+    assert workspace.load(NO_GENES, range(model.fleet)) == NONE
+    workspace.anneal(3e7, heat=0.5)
+    flown = check(problem, model.plan(workspace.genes(best=False)))
+    assert workspace.cost == pytest.approx(flown.objective, rel=1e-10)
+    assert workspace.engine.cells["load"][:-1] == pytest.approx(flown.load.ravel())
+    assert workspace.run["overloads"] == len(flown.violations)
+
+
+def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
+    problem = weekly_fleet(aircraft=1)
+    periods = 200
+    usage = np.outer([70.0, 0.0, 7.0], np.ones(periods))
+    usage[0] *= 1 + 0.3 * np.sin(np.arange(periods) / 8)
+    problem = replace(
+        problem,
+        horizon=replace(problem.horizon, periods=periods),
+        aircraft=(replace(problem.aircraft[0], usage=usage),),
+        resources=tuple(replace(each, capacity=np.full(periods, np.inf)) for each in problem.resources),
+    )
+    monkeypatch.setattr(compiler, "TABLE_ENTRIES", 0)
+    model = compile_problem(problem)
+    workspace = Workspace(model, 0)
+    workspace.load(NO_GENES, [0])
+    true_cost = check(problem, model.plan(workspace.genes(best=False))).objective
+    assert 0.998 * true_cost < workspace.cost < true_cost * (1 - 1e-9)
