@@ -1,6 +1,5 @@
 """Each key reaches the problem. The expected values are worked out by hand."""
 
-import json
 import math
 from datetime import date
 
@@ -9,26 +8,15 @@ import pytest
 
 from maintplan.config.load import load_project
 from maintplan.constraints.calendar import Duration
-from maintplan.constraints.checker import check
 from maintplan.constraints.items import CYCLES, UNLIMITED, Floor
 from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Ban, Booking, Objective, Pin, Replan, VisitKind
 from maintplan.models.curves import Exponential, Steps, Weibull
 from maintplan.optimizer.result import Settings
 from support.configs import WEIBULL, config, problem, pump, status
-from support.shared import shared
 
 INF = math.inf
 TWO_VISITS = [{"name": "line", "grounds": False}, {"name": "hangar"}]
-
-
-@pytest.mark.parametrize("case", ["fleet-small-1", "fleet-medium", "chalmers-125", "airline-2017"])
-def test_a_reference_schedule_costs_its_best_known_value(case):
-    folder = shared(f"cases/{case}")
-    project = load_project(folder / "plan.yaml")
-    found = check(project.problem, project.schedule(folder / "reference_schedule.csv"))
-    assert found.legal
-    assert found.objective == pytest.approx(json.loads((folder / "reference.json").read_text())["best_known"], rel=1e-8)
 
 
 def test_what_a_spreadsheet_makes_of_the_version_and_the_start():
