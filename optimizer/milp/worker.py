@@ -27,7 +27,7 @@ _GAP = 1e-7  # the parent stops the search once it has its proof
 
 # On a small model the plan in hand is all but optimal, so the time is better spent on the proof than on other plans.
 _SMALL = 30_000  # variables
-_PROVING = {"mip_heuristic_effort": 0.01} | {
+_PROVING = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
 

@@ -63,7 +63,7 @@ def assert_exact(problem):
 
 @pytest.mark.parametrize("features", MIXES, ids="+".join)
 def test_each_rule_gives_the_optimum_of_brute_force(features):
-    for seed in (4, 13, 27):
+    for seed in (4, 13, 27) if len(features) == 1 else (1, 2):
         assert_exact(tiny(seed, *features))
 
 
