@@ -18,7 +18,7 @@ from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
-from maintplan.optimizer.breeding import Effort, Fitness, Individual, breed
+from maintplan.optimizer.breeding import HOT, WARM, Effort, Fitness, Individual, breed
 from maintplan.optimizer.compiler.model import Model, compile_problem
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.result import Progress, Settings
@@ -181,8 +181,9 @@ class _Search:
         model, hurry = self._model(order.price, order.free_end), self._settings.generations is None
         parents = tuple(Individual(model.genes(plan)) for plan in order.parents)
         own = Ledger(self._ledger.seconds_left, cancel=self._ledger.over)  # costs at different prices do not compare
-        effort = Effort(order.work, min(seconds, own.time_limit) if hurry else math.inf, hurry)
-        child = breed(model, own, parents=parents, effort=effort, seed=order.seed) if effort.seconds > 0 else None
+        seconds = min(seconds, own.time_limit) if hurry else math.inf
+        effort = Effort(order.work, seconds, hurry, WARM if parents else HOT)
+        child = breed(model, own, parents=parents, effort=effort, seed=order.seed) if seconds > 0 else None
         if child is None or not child.legal:
             return None
         plan = model.plan(child.genes)
