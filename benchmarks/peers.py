@@ -21,7 +21,7 @@ import contestants
 from generator import write_fleet
 
 from maintplan.benchmark.child import ANSWER, QUESTION
-from maintplan.benchmark.process import Attempt, _watch
+from maintplan.benchmark.process import Attempt, watch
 from maintplan.benchmark.runs import Trial, judge
 from maintplan.benchmark.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
@@ -42,7 +42,7 @@ def attempt(trial, gigabytes):
         command = [sys.executable, contestants.__file__, scratch, str(gigabytes)]
         # With an arena for each thread, address space would reach the cap long before memory does.
         process = subprocess.Popen(command, stderr=log, env=os.environ | {"MALLOC_ARENA_MAX": "2"})
-        peak, in_time = _watch(process, 2 * trial.settings.time_limit + 120)
+        peak, in_time = watch(process, 2 * trial.settings.time_limit + 120)
         if in_time and process.returncode == 0:
             return Attempt(pickle.loads(Path(scratch, ANSWER).read_bytes()), peak)
         log.seek(0)

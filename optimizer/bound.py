@@ -21,6 +21,7 @@ _SHARE_STEP, _PRICE_STEP = 3.0, 0.1
 _MEMORY, _FRESH = 0.1, 0.3  # the newest slope's weight in the average, and in a step beside that average
 _LEAST_SHARE = 3e-4  # of an even one, so that a share that has died out can grow again
 _LABEL_STEPS = 5e6  # for all the items that need labels, in one round
+_LAST_PACE = 4.0  # over the number of rounds
 _ROUNDING = 1e-10
 
 
@@ -44,7 +45,7 @@ def lower_bound(model: Model, ledger: Ledger | None, *, seconds: float, rounds: 
             break
         spent = max((done + 1) / rounds, (time.monotonic() - began) / max(seconds, 1e-9))
         # The more rounds there will be, the smaller the last steps can afford to become.
-        dual.climb(done, min(0.3, 4 * spent / (done + 1)) ** spent)
+        dual.climb(done, min(0.3, _LAST_PACE * spent / (done + 1)) ** spent)
     return best
 
 

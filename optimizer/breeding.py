@@ -14,12 +14,12 @@ from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.workspace import NO_GENES, SLICE, STRICT, Pressure, Workspace
 
-HOT, WARM = 0.2, 0.04
+HOT, WARM = 0.12, 0.04
 _QUENCH = 0.03
-_COLD = 0.006  # the last temperature, as a share of a typical cost
+_COLD = 0.003  # the last temperature, as a share of a typical cost
 _LENIENCE = 0.02  # penalties start low, since one that is too high freezes the plan and is slow to fall
-_LOOSE = Pressure(rise=0.02, ease=0.005, fall=0.05, steer=0.1)
-_FADE = 0.5, 0.75
+_LOOSE = Pressure(rise=0.02, ease=0.012, fall=0.05, steer=0.1)
+_FADE = 0.6, 0.8
 _SLICES = 40
 
 
@@ -96,7 +96,7 @@ class _Cooling:
     def explore(self) -> Prices:
         """Let overloads come and go while the prices find their level."""
         while self._spent < _FADE[0] and not self.stop():
-            self._slice(_LOOSE._replace(ease=_LOOSE.ease * (1 - 0.8 * self._spent / _FADE[0])))
+            self._slice(_LOOSE._replace(ease=_LOOSE.ease * (1 - 0.9 * self._spent / _FADE[0])))
         cells = self.workspace.engine.cells
         return Prices(cells["weight"].copy(), cells["guide"].copy())
 

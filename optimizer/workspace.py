@@ -136,7 +136,7 @@ class Workspace:
         cells, end = self.engine.cells, self.work + work
         if self.run["overloads"] or self.run["cost"] > self.run["best"]:
             self.load(self.genes(best=True), range(self.model.fleet))
-        cells["guide"], cells["weight"] = 0.0, 100 * self.model.arrays["cells"]["weight"]
+        cells["guide"], cells["weight"] = 0.0, 1e5 * self.model.arrays["cells"]["weight"]
         while self.work < end and not stop():
             self.anneal(min(SLICE, end - self.work + 1), 1e-9, _STILL)
 

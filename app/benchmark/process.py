@@ -46,7 +46,7 @@ def _attempt(problem: Problem, settings: Settings) -> Attempt:
                 start_new_session=True,
             )
         allowed = 2 * settings.time_limit + _GRACE
-        peak, in_time = _watch(child, allowed)
+        peak, in_time = watch(child, allowed)
         if not in_time:
             return Attempt(f"it was still running after {allowed:.0f} s, and was stopped", peak)
         if child.returncode == 0:
@@ -57,7 +57,7 @@ def _attempt(problem: Problem, settings: Settings) -> Attempt:
         return Attempt(said[-1] if said else f"its process ended with status {child.returncode}", peak)
 
 
-def _watch(child: "subprocess.Popen[bytes]", allowed: float) -> tuple[int, bool]:
+def watch(child: "subprocess.Popen[bytes]", allowed: float) -> tuple[int, bool]:
     """The most memory that it and its helpers held together, and whether it ended in time. None of them outlives it."""
     deadline, peak, root = time.monotonic() + allowed, 0, psutil.Process(child.pid)
     family = {root}

@@ -31,6 +31,7 @@ _RELIEVE = 0.1  # the chance of a move aimed at a crowded cell
 _VISIT_MOVE, _BUMP_ON_DATES = 0.75, 0.993  # cumulative chances; the rest bump an item anywhere
 _REBUILD = 0.006  # the chance of planning an aircraft afresh, times its items
 _POLITE = 0.7  # the chance that a visit move does not push another aircraft out
+_MOST_WEIGHT = 1e8  # in least penalties; much more, and prices would round the true costs away
 _LEAST_STEER = 6.0  # in least penalties, so that a guide price can leave 0
 
 
@@ -140,13 +141,14 @@ def _reweigh(e: Engine, steps: float) -> None:
     for position in range(e.cells.shape[0]):
         cell = e.cells[position]
         if cell.load > cell.ceiling + SLACK:
-            cell.weight = min(cell.weight * rise, 1e9 * cell.least_weight)
+            cell.weight = min(cell.weight * rise, _MOST_WEIGHT * cell.least_weight)
             run.penalty += cell.weight * (cell.load - cell.ceiling)
         else:
             cell.weight = max(cell.weight * fall, cell.least_weight)
-        excess = max(-1.0, min(1.0, (cell.load - cell.capacity) / max(cell.capacity, cell.typical)))
+        room = cell.ceiling if cell.guide > cell.extra_cost else cell.capacity
+        excess = max(-1.0, min(1.0, (cell.load - room) / max(cell.capacity, cell.typical)))
         guide = cell.guide + min(steps * run.steer, 0.5) * excess * (cell.guide + _LEAST_STEER * cell.least_weight)
-        cell.guide = max(0.0, guide if cell.load > cell.ceiling else min(guide, max(cell.guide, cell.extra_cost)))
+        cell.guide = max(0.0, min(guide, _MOST_WEIGHT * cell.least_weight))
         if cell.guide > 0:
             run.penalty += cell.guide * (cell.load - cell.capacity)
     run.work += 3 * e.cells.shape[0]

@@ -41,7 +41,7 @@ def hold_to_truth(problem):
 
     bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=8))
     assert check(problem, bred.plan).legal
-    assert bred.objective == close
+    assert (bred.objective, bred.history[-1].objective) == (close, close)
     by_hand = solve(problem, Settings("due-date", AMPLE))
     assert check(problem, by_hand.plan).legal
     assert by_hand.objective >= truth.objective - 1e-7
