@@ -6,20 +6,22 @@ by plain ones, both along a running average of the slopes, with steps that shrin
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from maintplan.constraints.items import SLACK
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.kernels.layout import NONE
 from maintplan.optimizer.kernels.pricing import price_aircraft
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.workspace import new_engine
 
-_SHARE_STEP, _PRICE_STEP = 3.0, 0.1
-_MEMORY, _FRESH = 0.1, 0.3  # the newest slope's weight in the average, and in a step beside that average
-_LEAST_SHARE = 3e-4  # of an even one, so that a share that has died out can grow again
+_SHARE_STEP, _PRICE_STEP = 3.0, 0.12
+_MEMORY, _FRESH = 0.06, 0.1  # the newest slope's weight in the average, and in a step beside that average
+_LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can grow again
 _LABEL_STEPS = 5e6  # for all the items that need labels, in one round
 _LAST_PACE = 4.0  # over the number of rounds
 _ROUNDING = 1e-10
@@ -49,8 +51,23 @@ def lower_bound(model: Model, ledger: Ledger | None, *, seconds: float, rounds: 
     return best
 
 
+def proves_impossible(model: Model, ledger: Ledger | None, *, seconds: float, rounds: int) -> bool:
+    """Where nothing has a cost, any legal plan costs 0, so a bound above 0 shows that there is none."""
+    arrays = {name: model.arrays[name].copy() for name in ("actions", "clocks", "cells", "bonus", "visit_cost")}
+    arrays["actions"]["cost"] = arrays["bonus"][:] = arrays["visit_cost"][:] = arrays["cells"]["extra_cost"] = 0.0
+    arrays["clocks"]["table"], arrays["clocks"]["closing"] = NONE, 0
+    dual = _Dual(replace(model, arrays=model.arrays | arrays, constant=0.0), label_steps=0)
+    deadline = time.monotonic() + seconds
+    for done in range(rounds):
+        value = dual.evaluate(ledger, deadline)
+        if value != 0 or (ledger and ledger.genes is not None):
+            return value > 0
+        dual.climb(done, (1 + done / 20) ** -0.5)
+    return False
+
+
 class _Dual:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, label_steps: float = _LABEL_STEPS) -> None:
         self._model, self._engine = model, new_engine(model)
         engine = self._engine
         engine.run["squeeze"] = 0.0
@@ -65,7 +82,7 @@ class _Dual:
         self._slopes, self._mean_slopes = np.zeros_like(self._shares), np.zeros_like(self._shares)
         self._unit = engine.cells["weight"].copy()
         self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
-        self._effort = int(_LABEL_STEPS / max(np.count_nonzero(engine.items["exact"] == 0), 1))
+        self._effort = int(label_steps / max(np.count_nonzero(engine.items["exact"] == 0), 1))
 
     def evaluate(self, ledger: Ledger | None, deadline: float) -> float:
         """The bound at the present prices; -inf if cut short."""
@@ -79,7 +96,9 @@ class _Dual:
             if paid == math.inf:
                 return paid
         dear = np.maximum(self.prices - cells["extra_cost"], 0.0)
-        earned = float((self.prices * cells["capacity"] + dear * (cells["ceiling"] - cells["capacity"])).sum())
+        earned = float(
+            (self.prices * (cells["capacity"] + SLACK) + dear * (cells["ceiling"] - cells["capacity"])).sum()
+        )
         return max(0.0, self._model.constant + paid - earned - _ROUNDING * (abs(paid) + abs(earned)))
 
     def climb(self, done: int, pace: float) -> None:
@@ -92,9 +111,11 @@ class _Dual:
         )
 
         room = np.where(self.prices > cells["extra_cost"], cells["ceiling"], cells["capacity"])
-        excess = np.clip((cells["load"] - room) / np.maximum(cells["capacity"], self._model.scale / self._unit), -1, 1)
+        excess = np.maximum((cells["load"] - room) / np.maximum(cells["capacity"], cells["typical"]), -1.0)
         self._mean_excess += memory * (excess - self._mean_excess)
-        step = _PRICE_STEP * pace * (self._unit + self.prices) * ((1 - _FRESH) * self._mean_excess + _FRESH * excess)
+        # Clipped only after averaging: alike aircraft crowd into one cell at a time, and all of that must count.
+        direction = np.clip((1 - _FRESH) * self._mean_excess + _FRESH * excess, -1.0, 3.0)
+        step = _PRICE_STEP * pace * (self._unit + self.prices) * direction
         highest = np.where(cells["ceiling"] < BOUNDLESS / 2, 1e6 * self._unit, cells["extra_cost"])
         self.prices = np.clip(self.prices + step, 0.0, highest)
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
 from functools import partial
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.bound import lower_bound
+from maintplan.optimizer.bound import lower_bound, proves_impossible
 from maintplan.optimizer.executors import Crew
 from maintplan.optimizer.ga import Archipelago, Island
 from maintplan.optimizer.milp.exact import run_milp
@@ -15,36 +16,43 @@ from maintplan.optimizer.milp.size import size_of
 from maintplan.optimizer.result import Settings
 
 _BOUND_SHARE, _BOUND_SHARE_ALONE = 0.9, 0.3  # of a lane's time, with and without other lanes to search meanwhile
-_ROUNDS, _ROUNDS_BEFORE_MILP = 3000, 150
+_ROUNDS, _ROUNDS_BESIDE_MILP = 3000, 150
 _ENTRIES_PER_SECOND = 4000  # the size of a MILP that has a fair chance of a proof
 _HEAD_START = 0.4, 1e-3  # the GA's seconds before a proof is tried: at least, and for each item and period
 
 
 class Search:
     def __init__(self, crew: Crew, settings: Settings) -> None:
-        self._crew, self._ledger, self._settings = crew, crew.ledger, settings
+        self._crew, self._ledger = crew, crew.ledger
+        self._settings = settings if settings.method == "ga" else replace(settings, generations=None)
         self.prices: Floats | None = None  # by cell, from the bound
 
     def run(self) -> None:
         settings, ledger = self._settings, self._ledger
         *others, last = islands = Archipelago(self._crew, settings).islands
-        head_start = ledger.seconds + min(
-            _HEAD_START[0] + _HEAD_START[1] * self._crew.model.size, 0.2 * ledger.seconds_left
-        )
         if settings.method == "due-date" or (settings.method == "ga" and (settings.generations or not settings.bound)):
             self._side_by_side([island.evolve for island in islands if settings.method == "ga"])
             if settings.bound:
                 self._bound(1.0, _ROUNDS)
             return
-        if not others and not settings.generations:
-            last.evolve(head_start)
+        head_start = _HEAD_START[0] + _HEAD_START[1] * self._crew.model.size
+        until = ledger.seconds + min(head_start, 0.2 * ledger.seconds_left)
+        if not others:
+            last.evolve(until)
         if settings.method == "milp":
-            self._side_by_side([*(partial(island.evolve, head_start) for island in others), self._exact])
+            self._side_by_side([*(partial(self._back_milp, island, until) for island in others[:1]), self._exact])
         else:
             share = _BOUND_SHARE if others else _BOUND_SHARE_ALONE
             self._side_by_side([*(island.evolve for island in others), partial(self._prove_then_evolve, share, last)])
 
+    def _back_milp(self, island: Island, until: float) -> None:
+        """A plan for it to start from, and a bound in case its relaxation does not finish."""
+        island.evolve(until)
+        self._bound(_BOUND_SHARE, _ROUNDS_BESIDE_MILP)
+
     def _bound(self, share: float, rounds: int) -> None:
+        if self._ledger.over():
+            return
         left = self._ledger.seconds_left
         found = self._crew.run(partial(lower_bound, seconds=share * left, rounds=rounds, overtime=(1 - share) * left))
         if found and found.value > -math.inf:
@@ -55,11 +63,14 @@ class Search:
         ledger = self._ledger
         reach = _ENTRIES_PER_SECOND * ledger.seconds_left
         if self._settings.method == "auto" and size_of(self._crew.model).entries < reach:
-            self._bound(0.1, _ROUNDS_BEFORE_MILP)
+            self._bound(0.1, _ROUNDS_BESIDE_MILP)
             try:
                 self._exact()
             except MaintplanError as error:
                 ledger.notes.append(f"The exact solver took no part: {error}")
+        refute = partial(proves_impossible, seconds=0.3 * ledger.seconds_left, rounds=_ROUNDS)
+        if ledger.genes is None and not ledger.over() and self._crew.run(refute):
+            ledger.offer_bound(math.inf)
         self._bound(share, _ROUNDS)
         island.evolve()
 

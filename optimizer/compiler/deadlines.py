@@ -20,7 +20,7 @@ class Timeline:
     def __init__(self, aircraft: Aircraft, horizon: Horizon) -> None:
         self.aircraft, self.horizon, self.periods = aircraft, horizon, horizon.periods
         self.usage: Floats = np.concatenate((np.zeros((3, 1)), np.cumsum(aircraft.usage, axis=1)), axis=1)
-        self.steady = [bool(np.ptp(row) == 0) for row in aircraft.usage]
+        self.steady = [bool(np.ptp(row) <= 1e-11 * row.max()) for row in aircraft.usage]
         flying = np.flatnonzero(aircraft.usage[2])
         # A clock that starts over its limit may wait for the aircraft's first period in the fleet.
         self.grace = int(flying[0]) if len(flying) else self.periods

@@ -3,7 +3,7 @@
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.optimizer.bound import lower_bound
+from maintplan.optimizer.bound import lower_bound, proves_impossible
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.result import Settings
 from maintplan.optimizer.solve import solve
@@ -37,6 +37,7 @@ def hold_to_truth(problem):
     workspace = Workspace(model, 0)
     workspace.load(model.genes(truth.plan), range(model.fleet))
     assert (workspace.cost, workspace.run["overloads"]) == (close, 0)
+    assert not proves_impossible(model, None, seconds=AMPLE, rounds=30)
     assert lower_bound(model, None, seconds=AMPLE, rounds=30).value <= truth.objective + 1e-7
 
     bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=8))

@@ -10,12 +10,14 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Ban, Replan
 from maintplan.models.errors import SolverError
 from maintplan.optimizer import methods
-from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.bound import proves_impossible
+from maintplan.optimizer.compiler.model import Model, compile_problem
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.result import Settings
 from maintplan.optimizer.solve import solve
 from support.fleets import weekly_fleet
 from support.shared import shared
+from support.tiny import tiny
 
 AMPLE = 600.0
 
@@ -75,6 +77,16 @@ def test_replanning_moves_only_what_it_must(method):
     after = solve(changed, Settings(method, AMPLE, generations=3)).plan
     moved = {work[:3] for work in before} - {work[:3] for work in after}
     assert moved == {work[:3] for work in before if (problem.items[work.item].aircraft, work.period) == (0, lost)}
+
+
+def test_too_few_slots_are_proven_so_without_a_mip_solver():
+    # Each aircraft needs a visit every 10 weeks, and there is one slot a week.
+    assert proves_impossible(compile_problem(weekly_fleet(aircraft=12)), None, seconds=AMPLE, rounds=150)
+    assert not proves_impossible(compile_problem(weekly_fleet(aircraft=10)), None, seconds=AMPLE, rounds=150)
+
+
+def test_a_count_of_generations_does_not_hold_up_the_other_methods():
+    assert solve(tiny(4), Settings("milp", AMPLE, workers=3, generations=2)).status == "optimal"
 
 
 def test_too_few_slots_are_explained_and_the_relief_gives_a_plan():
