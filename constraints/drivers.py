@@ -56,7 +56,7 @@ def explain(
 
 def _deadlines(flight: Flight, runs: Sequence[Sequence[LimitRun]], floors: Sequence[FloorLegs]) -> Iterator[_Deadline]:
     for index, item_runs in enumerate(runs):
-        if flight.logbooks[flight.problem.items[index].aircraft].work_periods:
+        if flight.logbooks[flight.problem.items[index].aircraft].in_fleet:
             for run in item_runs:
                 yield from _limit_deadlines(flight, index, run)
     for group in floors:

@@ -63,7 +63,7 @@ class FloorLegs:
 def fly_floors(flight: Flight) -> list[FloorLegs]:
     by_curve: defaultdict[Curve, list[FloorLeg]] = defaultdict(list)
     for index, item in enumerate(flight.problem.items):
-        if item.floor and item.failure and flight.logbooks[item.aircraft].work_periods:
+        if item.floor and item.failure and flight.logbooks[item.aircraft].in_fleet:
             for curve, leg in _legs(flight, index, item.floor, item.failure):
                 by_curve[curve].append(leg)
     groups = [FloorLegs(curve, legs) for curve, legs in by_curve.items()]
@@ -101,7 +101,7 @@ def _legs(flight: Flight, index: int, floor: Floor, failure: Failure) -> list[tu
 
 def _report(flight: Flight, leg: FloorLeg, chance: float) -> None:
     item, floor = flight.problem.items[leg.item], leg.floor
-    overdue = leg.stop <= flight.logbooks[item.aircraft].work_periods.start
+    overdue = leg.stop <= flight.logbooks[item.aircraft].first_period
     if overdue:
         day = flight.days[leg.stop]
         text = f"the chance of no failure since the last service is already {chance:.6g}, under the "

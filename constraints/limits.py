@@ -58,7 +58,7 @@ def fly_limit(flight: Flight, index: int, limit: Limit) -> LimitRun:
         leg = LimitLeg(job, stop, value, clock, used)
         legs.append(leg)
         overrun = ZERO
-        if over and logbook.work_periods:
+        if over and logbook.in_fleet:
             overrun, share = _judge_overrun(flight, item, limit, leg, start, first=len(legs) == 1)
             tolerance_used += share
         if job is None:
@@ -68,7 +68,7 @@ def fly_limit(flight: Flight, index: int, limit: Limit) -> LimitRun:
         if job.action in limit.ended_by:
             break
         value, opening, owed = limit.repeat, overrun, overrun
-    if limit.due_date is not None and logbook.work_periods:
+    if limit.due_date is not None and logbook.in_fleet:
         _check_due_date(flight, item, limit, limit.due_date, legs[0])
     return LimitRun(limit, resets, legs, owed, unused, limit.tolerance_cost * tolerance_used)
 
@@ -129,7 +129,7 @@ def _report_excess(
     def runs_out(unit: int) -> int:
         totals = logbook.totals[unit]
         period = bisect_right(totals, totals[leg.stop] - excess(unit) + SLACK) - 1
-        return max(period, start, logbook.work_periods.start)
+        return max(period, start, logbook.first_period)
 
     unit = min(broken, key=runs_out)
     day, name = flight.days[runs_out(unit)], UNITS[unit]
@@ -137,7 +137,7 @@ def _report_excess(
     if limit.tolerance[unit]:
         allowed += f", with {figure(limit.tolerance[unit])} of tolerance,"
     amount = f"{figure(excess(unit))} {name}"
-    if first and leg.stop <= logbook.work_periods.start:
+    if first and leg.stop <= logbook.first_period:
         text = f"the {allowed} is already overdue by {amount}; the aircraft must not fly before the work on {day}"
         flight.findings.add("overdue", text, item, day, excess(unit), name, limit.reference, warning=True)
     else:
@@ -154,7 +154,7 @@ def _check_due_date(flight: Flight, item: Item, limit: Limit, due_date: date, le
     if late <= 0 or not due_date_holds(flight, item, due_date):
         return
     text = f"the {limit_name(limit)} is due on {due_date}, and is "
-    if leg.stop <= flight.logbooks[item.aircraft].work_periods.start:
+    if leg.stop <= flight.logbooks[item.aircraft].first_period:
         day = flight.days[leg.stop]
         text += f"already overdue by {late} days; the aircraft must not fly before the work on {day}"
         flight.findings.add("overdue", text, item, day, late, "days", limit.reference, warning=True)

@@ -17,6 +17,9 @@ class Logbook:
     def __init__(self, aircraft: Aircraft, horizon: Horizon) -> None:
         self.totals: list[list[float]] = [[0.0, *row] for row in aircraft.usage.cumsum(axis=1).tolist()]
         self.work_periods = aircraft.work_periods(horizon)
+        # One that joins within a period flies in it, so its limits bind a period before work can start.
+        self.first_period = bisect_right(self.totals[DAYS], 0.0) - 1
+        self.in_fleet = self.first_period < horizon.periods
         self._horizon = horizon
         self._joins = max(0, (aircraft.joins - horizon.start).days) if aircraft.joins else 0
         self._retires = (aircraft.retires - horizon.start).days if aircraft.retires else NEVER

@@ -208,3 +208,19 @@ def test_what_is_legal_but_needs_attention_is_a_warning(problem, plan, warning, 
     assessment = check(problem, plan)
     assert assessment.legal
     assert [(found.rule, found.amount) for found in assessment.warnings] == [(warning, amount)]
+
+
+@pytest.mark.parametrize(("joins", "plan"), [(13, work(2)), (20, ())], ids=["work follows", "in the last period"])
+@pytest.mark.parametrize(
+    ("item", "broken"),
+    [
+        (pump(interval(500, since=480)), "interval"),
+        (pump(rule("directive", {INSPECT}, UNLIMITED, due_date=january(14))), "directive"),
+        (pump(since=hours(480, 0), floor=Floor(math.exp(-0.5)), failure=Failure((Exponential(0.001),))), "floor"),
+    ],
+)
+def test_rules_bind_in_the_period_within_which_an_aircraft_joins(item, broken, joins, plan):
+    usage = np.outer([10.0, 4.0, 1.0], [0, 5, 7] if joins == 13 else [0, 0, 5])
+    aircraft = {"joins": january(joins), "usage": usage}
+    problem = fleet(item, periods=3, horizon={"days_per_period": 7}, aircraft=aircraft)
+    assert [found.rule for found in check(problem, plan).violations] == [broken]
