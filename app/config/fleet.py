@@ -57,6 +57,7 @@ class Fleet:
         if ids is None and types is None:
             return range(len(self.records))
         self._types.find_all(types or (), (*key, "types"))
+        self._warn_of_doubtful_types(types or (), ids or (), key)
         of_type = (index for index, record in enumerate(self.records) if types and record.aircraft.type in types)
         return self.names.find_all(ids or (), (*key, "aircraft")).union(of_type)
 
@@ -87,6 +88,15 @@ class Fleet:
         ]
         if spare:
             self._context.warn(f"{self.table.name}: no rule or failure model reads the column {', '.join(spare)}.")
+
+    def _warn_of_doubtful_types(self, types: Sequence[str], ids: Sequence[str], key: Key) -> None:
+        """A blank or respelt type would free an aircraft from a rule without a word."""
+        spellings = {"", *map(_plain, types)}
+        for aircraft in (record.aircraft for record in self.records if types):
+            if aircraft.type not in types and aircraft.id not in ids and _plain(aircraft.type) in spellings:
+                has = f"the type '{aircraft.type}'" if aircraft.type else "no type"
+                text = f"{self._context.place((*key, 'types'))}: {aircraft.id} has {has}, so this does not apply to it."
+                self._context.warn(text, alike="aircraft are left out by their type")
 
     def _rows_by_id(self) -> dict[str, int]:
         table, context = self.table, self._context
@@ -140,6 +150,17 @@ class Fleet:
             first, stop = joins[row], retires[row]
             if first and stop and stop <= first:
                 context.fault(table.place(row, "retires"), f"{name} retires before it has joined", "Check both dates.")
+            if (
+                first
+                and 0 <= (period := horizon.period_of(first)) < horizon.periods
+                and first != horizon.first_day(period)
+            ):
+                context.warn(
+                    f"{table.place(row, 'joins')}: {name} joins within a period, so it flies until"
+                    f" {horizon.last_day(period)} before any work can start. If work is due by then, let it join on a"
+                    " period's first day.",
+                    alike="aircraft join within a period",
+                )
             daily = np.repeat(rates[:, row, None], 12, axis=1)
             if index in monthly:
                 daily = np.where(np.isnan(monthly[index]), daily, monthly[index])
@@ -165,6 +186,10 @@ def refuse_oversize(context: Context, place: str, count: int, what: str, periods
         message = f"{count:,} {what} × {periods:,} periods is over the limit of {limit:,}"
         context.fault(place, message, "Use fewer and longer periods, or plan the fleet in parts.")
         context.raise_faults()
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def _month(text: str | None) -> int | None:

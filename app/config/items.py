@@ -138,8 +138,11 @@ class _Builder:
         if rule.kind != "interval" and entry.owed != ZERO:
             place = self.status.place(entry, OWED[entry.owed.index(max(entry.owed))])
             self._context.fault(place, "a life limit or a directive may never be overrun", "Remove it.")
-        if rule.kind == "life_limit" and entry.row is None and len(rule.reset_by) == len(draft.entries) - lightest:
-            clock, entry = draft.variant.actions[lightest].name, draft.entries[lightest]._replace(owed=ZERO)
+        if rule.kind == "life_limit" and not self.status.has_own_row(fitting.aircraft, fitting.name, rule.name):
+            if len(rule.reset_by) == len(draft.entries) - lightest:
+                clock, entry = draft.variant.actions[lightest].name, draft.entries[lightest]._replace(owed=ZERO)
+            elif any(value > 0 for value in draft.entries[lightest].since):
+                entry = ABSENT  # a row that calls the rest new cannot speak for a part with time on it
         if rule.kind == "directive":
             if entry.row is not None and entry.state is None:
                 message = f"it is not stated whether the directive {rule.name} has been complied with"
@@ -147,7 +150,14 @@ class _Builder:
             if entry.state == "terminated":
                 return None
         done = entry.state == "done" or (entry.state is None and rule.kind != "directive")
+        if rule.repeat == UNLIMITED and entry.state is None and entry.row is None:
+            done = False  # without a row, nothing says that a one-off threshold is behind it
         first = rule.repeat if done else rule.first
+        if first == UNLIMITED and entry.state is None and done:
+            text = f"{self.status.place(entry)}: the row has no state, so {clock} is taken to be done, and its"
+            self._context.warn(
+                f"{text} first_limit no longer binds. Else write never_done.", alike="rows have no state"
+            )
         if first == UNLIMITED and done:
             return None
         since = [value + owed for value, owed in zip(entry.since, entry.owed, strict=True)]

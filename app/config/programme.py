@@ -173,7 +173,23 @@ class Programme:
             limits = [self._interval(outline, k, names[k], action) for k, action in enumerate(actions)]
             rules = tuple(filter(None, (*limits, self._life_limit(outline))))
             self._variants[index, *overrides] = Variant(index, spec, built, outline.restores, rules, moved)
+            self._warn_of_uncounted_days(self._variants[index, *overrides])
         return self._variants[index, *overrides]
+
+    def _warn_of_uncounted_days(self, variant: Variant) -> None:
+        """A long action's clocks are zero through its last period, though the aircraft may fly the rest of that."""
+        period = self._config.horizon.days_per_period
+        for k, action in enumerate(variant.actions if period > 1 else ()):
+            duration = action.duration
+            if duration is None or not any(k in limit.reset_by for limit in variant.limits):
+                continue
+            if duration.working_days or any(length % period for length in duration.lengths):
+                self._context.warn(
+                    f"{self._context.place(variant.key(k, 'duration'))}: {action.name} can end within a period, and"
+                    " the rest of that period is not counted against its limits. Leave a margin for it, or plan in"
+                    " daily periods.",
+                    alike="durations can end within a period",
+                )
 
     def _shares(self, variant: Variant) -> list[float]:
         shares, reached = [], 0.0

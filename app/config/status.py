@@ -63,6 +63,9 @@ class Status:
         self._asked.setdefault((aircraft, item), []).append(clock)
         return self._find(aircraft, item, clock)
 
+    def has_own_row(self, aircraft: int, item: str, clock: str) -> bool:
+        return (aircraft, item, clock) in self._entries
+
     def states(self, aircraft: int, item: str) -> dict[str, State | None]:
         """The state of each of the item's clocks that was asked for."""
         return {clock: self._find(aircraft, item, clock).state for clock in self._asked[aircraft, item]}

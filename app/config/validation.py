@@ -6,7 +6,7 @@ same run.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -93,10 +93,12 @@ def _report(context: Context, breaches: list[_Breach]) -> None:
     meant: set[Key] = set()
     mends = {}
     for key, location in ((breach.key, breach.detail["loc"]) for breach in breaches if breach.unknown):
-        known = _known_keys(location[:-1])
+        known = list(_model_at(location[:-1]).model_fields)
         mends[key] = did_you_mean(str(key[-1])[:100], known)
         if key[-1] == "tolerance" and (key[0] == "directives" or "life_limit" in key):
             mends[key] = "A life limit or a directive may never be overrun: remove it."
+        elif str(key[-1]).replace(".", "").isdigit():
+            mends[key] = "Within braces a comma starts a new key: write 8000 for 8,000, and 1.5 for 1,5."
         meant.update((*key[:-1], name) for name in known if mends[key] == f"Did you mean '{name}'?")
     reported: set[Key] = set()
     for breach in breaches:
@@ -104,18 +106,30 @@ def _report(context: Context, breaches: list[_Breach]) -> None:
             context.fault(breach.key, f"unknown key '{breach.key[-1]}'", mends[breach.key], alike="keys are unknown")
         elif breach.missing not in meant and (breach.missing or breach.key) not in reported:
             reported.add(breach.missing or breach.key)
-            context.fault(breach.key, *wording(breach.detail))
+            message, mend = wording(breach.detail)
+            context.fault(breach.key, message, _choices(breach.detail) or mend)
     context.drop(meant)  # a misspelt key is as absent as a dropped one
 
 
-def _known_keys(location: Key) -> list[str]:
+def _choices(detail: ErrorDetails) -> str:
+    """The keys of a mapping that was not given as one, or the values that a missing key can take."""
+    location = detail["loc"]
+    if detail["type"] == "model_type":
+        return f"Write it as {{key: value}}, with the keys {', '.join(_model_at(location).model_fields)}."
+    field = _model_at(location[:-1]).model_fields.get(str(location[-1])) if detail["type"] == "missing" else None
+    if field and get_origin(field.annotation) is Literal:
+        return f"Add it, as one of: {', '.join(get_args(field.annotation))}."
+    return ""
+
+
+def _model_at(location: Key) -> type[BaseModel]:
     model: type[BaseModel] = Config
     for step in map(str, location):
         if step in FORMS:
             model = FORMS[step]
         elif step in model.model_fields:
             model = next(_models_in(model.model_fields[step].annotation), model)
-    return list(model.model_fields)
+    return model
 
 
 def _models_in(annotation: object) -> Iterator[type[BaseModel]]:

@@ -1,0 +1,71 @@
+"""Input that could free an item from a rule without a word."""
+
+import pytest
+
+from maintplan.config.load import load_project
+from support.configs import config, faults, problem, pump, status
+
+ONE_OFF = pump(inspect={"limit": None, "first_limit": {"hours": 100}})
+REPLACED = {"action": "replace", "cycles_since": 990}
+
+
+def warnings(**keys):
+    return load_project(config(**keys)).warnings
+
+
+def test_a_row_that_calls_the_rest_new_leaves_a_used_part_its_life():
+    items = problem(components=[pump(life_limit={"cycles": 1000})], status=status(REPLACED)).items
+    assert [item.limits[-1].since.cycles for item in items] == [990, 0]
+
+
+def test_a_used_part_needs_a_life_row_where_no_action_has_its_clock():
+    component = pump(life_limit={"cycles": 1000, "reset_by": "replace"})
+    component["actions"].append({"name": "overhaul"})
+    (fault,) = faults(config(components=[component], status=status(REPLACED)))
+    assert "no row for A, pump, life_limit" in fault
+
+
+def test_a_one_off_threshold_needs_its_status_row():
+    (fault,) = faults(config(components=[ONE_OFF], status=status()[1:]))
+    assert "no row for A, pump, inspect" in fault
+
+
+def test_a_one_off_threshold_taken_for_done_gets_a_warning():
+    row = {"action": "inspect", "hours_since": 50}
+    (warning,) = warnings(components=[ONE_OFF], status=status(row))
+    assert "never_done" in warning
+    assert warnings(components=[ONE_OFF], status=status(row | {"state": "done"})) == ()
+
+
+def test_an_aircraft_passed_over_for_a_blank_or_respelt_type_gets_a_warning():
+    types = {"A": "A320", "B": "a-320", "C": None, "D": "A321"}
+    aircraft = [{"id": name, "type": kind, "hours_per_day": 8} for name, kind in types.items()]
+    respelt, blank = warnings(aircraft=aircraft, components=[pump(types="A320")])
+    assert "B has the type 'a-320'" in respelt
+    assert "C has no type" in blank
+
+
+@pytest.mark.parametrize(("joins", "count"), [("2027-01-13", 1), ("2027-01-11", 0), ("2026-01-13", 0)])
+def test_joining_within_a_period_gets_a_warning(joins, count):
+    found = warnings(aircraft=[{"id": "A", "hours_per_day": 8, "joins": joins}])
+    assert ["flies until 2027-01-17" in warning for warning in found] == [True] * count
+
+
+@pytest.mark.parametrize(("duration", "count"), [({"days": 1}, 1), ({"working_days": 5}, 1), ({"days": 14}, 0)])
+def test_days_that_a_duration_leaves_uncounted_get_a_warning(duration, count):
+    found = warnings(components=[pump(replace={"duration": duration})])
+    assert ["not counted" in warning for warning in found] == [True] * count
+
+
+@pytest.mark.parametrize(
+    ("keys", "mend"),
+    [
+        ({"resources": {"hangar": 1}}, "capacity, calendar"),
+        ({"components": [pump(replace={"duration": 10})]}, "days, working_days"),
+        ({"components": [pump(replace={"000": None})]}, "8000 for 8,000"),
+        ({"components": [pump(failure={"data": [{"age": 1}]})]}, "lives, events"),
+    ],
+)
+def test_a_slip_of_form_is_told_what_to_write(keys, mend):
+    (fault,) = faults(config(**keys))
+    assert mend in fault
