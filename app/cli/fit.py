@@ -1,6 +1,5 @@
 """`maintplan fit`, `forecast` and `prepare`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -155,7 +154,7 @@ def _hand_over(
         write_atomically(report, reliability_report(result))
         note(f"Wrote {report}")
     if as_json:
-        print_json(result.to_dict() | {"moves": None if moves is None else list(map(asdict, moves))})
+        print_json(result.to_dict() | {"moves": moves})
         return
     print_fit(result, shown)
     if moves is not None:

@@ -1,13 +1,12 @@
 """The flags of the commands that read failure records. Each stands for the key of its name in a config's `failure`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import click
 
+from maintplan.cli.faults import faults_as_flags
 from maintplan.models.errors import Fault, InputError
 
 Command = Callable[..., Any]
@@ -82,17 +81,6 @@ def fit_flags(*groups: str) -> Callable[[Command], Command]:
         return with_options
 
     return decorate
-
-
-@contextmanager
-def faults_as_flags() -> Iterator[None]:
-    """The user typed a flag, not the argument's name."""
-    try:
-        yield
-    except InputError as error:
-        parameters = click.get_current_context().command.params
-        flags = {each.name: each.opts[0] for each in parameters if isinstance(each, click.Option)}
-        raise InputError(*(replace(f, place=flags.get(f.place, f.place)) for f in error.faults)) from None
 
 
 def _as_keys(flags: dict[str, Any]) -> dict[str, Any]:

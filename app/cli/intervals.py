@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from maintplan.cli.fit_flags import Command, faults_as_flags, json_flag
+from maintplan.cli.faults import faults_as_flags
+from maintplan.cli.fit_flags import Command, json_flag
 from maintplan.cli.terminal import format_number, note, print_json, print_table, say, warn
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from maintplan.cli.faults import faults_as_flags
 from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.solving import open_project, watched
@@ -13,8 +14,6 @@ from maintplan.cli.terminal import print_table, say
 if TYPE_CHECKING:
     from maintplan.optimizer.pareto import Against
     from maintplan.reading import ReadingOptions
-
-_ROWS_SHOWN = 12
 
 
 @click.command()
@@ -39,7 +38,8 @@ def pareto(
     from maintplan.output.wording import counted, label
 
     project = open_project(config, reading)
-    settings = project.settings_with(solver)
+    with faults_as_flags():
+        settings = project.settings_with(solver)
     check_writable(out)
     with watched(settings.time_limit) as (progress, cancel):
         from maintplan.optimizer.pareto import trade_off
@@ -51,10 +51,7 @@ def pareto(
             say("No legal plan was found, and nothing was written. `maintplan plan` tells why.")
             click.get_current_context().exit(NO_LEGAL_PLAN)
         write_set(out, front_files(front), stale=[path.name for path in out.glob(SCHEDULES)])
-    table, last = front_table(front), len(front.points) - 1
-    shown = {round(step * last / (_ROWS_SHOWN - 1)) for step in range(_ROWS_SHOWN)}
-    say(f"{counted(last + 1, 'plan')} on the front of cost against {against}, after {front.seconds:.1f} s.\n")
-    print_table(
-        [label(name) for name in table.columns], (row for n, row in enumerate(table.rows()) if n in shown), indent=2
-    )
+    table = front_table(front)
+    say(f"{counted(len(table), 'plan')} on the front of cost against {against}, after {front.seconds:.1f} s.\n")
+    print_table([label(name) for name in table.columns], table.rows(), indent=2)
     say(f"\nWritten to {out}: pareto.html, pareto.csv, and each point's schedule from pareto-001.csv on.")

@@ -6,15 +6,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from maintplan.cli.faults import faults_as_flags
 from maintplan.cli.terminal import format_number, note, warn
-from maintplan.models.errors import InputError
 
 if TYPE_CHECKING:
     from maintplan.config.project import Project
@@ -46,11 +45,8 @@ def solver_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def with_solver(*arguments: Any, **flags: Any) -> Any:
         solver = {key: flags.pop(key) for key in _FLAGS}
-        try:
+        with faults_as_flags():
             return command(*arguments, solver=solver, **flags)
-        except InputError as error:  # the user typed a flag, not the setting's name
-            places = {key: f"--{key.replace('_', '-')}" for key in _FLAGS}
-            raise InputError(*(replace(f, place=places.get(f.place, f.place)) for f in error.faults)) from None
 
     for flag in reversed(_FLAGS.values()):
         with_solver = flag(with_solver)

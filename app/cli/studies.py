@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from maintplan.cli.fit_flags import faults_as_flags, fit_flags, json_flag
+from maintplan.cli.faults import faults_as_flags
+from maintplan.cli.fit_flags import fit_flags, json_flag
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.terminal import format_number, print_json, say, warn
 

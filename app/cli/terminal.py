@@ -4,9 +4,7 @@ import json
 import math
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
-from pathlib import PurePath
+from collections.abc import Iterable, Sequence
 
 import click
 
@@ -62,8 +60,9 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, ind
 
 
 def print_json(value: object) -> None:
-    """Print strict JSON: NaN and infinities become null, dates ISO text, NumPy values plain ones."""
-    click.echo(json.dumps(_plain(value), indent=2, allow_nan=False))
+    from maintplan.output.plain import plain  # loads NumPy, which --help should not wait for
+
+    click.echo(json.dumps(plain(value), indent=2, allow_nan=False))
 
 
 def _safe_lines(text: str) -> str:
@@ -86,19 +85,3 @@ def _is_numeric(value: object) -> bool:
 
 def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, Mapping):
-        return {str(key): _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, PurePath):
-        return str(value)
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    return value

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from maintplan.output.atomic import write_atomically
+from maintplan.output.plain import plain
 from maintplan.output.table import Table
-from maintplan.reliability.export import VERSION, Exportable, plain
+from maintplan.reliability.export import VERSION, Exportable
 from maintplan.reliability.fit_tables import fit_tables, wording
 from maintplan.reliability.preparation import Preparation
 from maintplan.reliability.refit import Move, moves

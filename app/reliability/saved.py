@@ -13,8 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from maintplan.models.design import AGE
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.fitted import Model, RateModel, RegressionModel, WeibullModel
+from maintplan.output.plain import plain
 from maintplan.reading import read_file
-from maintplan.reliability.export import plain
 from maintplan.reliability.options import Kind, Unit
 
 if TYPE_CHECKING:

@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from maintplan.config.load import load_project
 from maintplan.config.project import Project
-from maintplan.constraints.checker import check as assess
 from maintplan.optimizer import result
 from maintplan.output.run import run_files
-from maintplan.output.summary import FORMAT_VERSION, summarise_assessment
 from maintplan.output.table import finite
 from maintplan.output.tables import schedule_table
+from maintplan.results import Check
 from maintplan.server.answers import Progress
 from maintplan.server.requests import CheckRequest, FitRequest, JobRequest, attached
 
@@ -51,7 +50,7 @@ def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, 
         cancel=watch.cancelled,
     )
     report("writing", outcome.seconds, outcome.objective, outcome.lower_bound)
-    files = run_files(outcome, project.warnings)
+    files = run_files(project.with_fits_noted(outcome), project.warnings)
     rows = None
     if outcome.assessment:
         table = schedule_table(project.problem, outcome.assessment)
@@ -68,8 +67,7 @@ def check(_: Watch, body: bytes) -> bytes:
     project = load_project(request.document(), allow_paths=False)
     warnings = list(project.warnings)
     plan = project.schedule(attached(request.schedule, request.attachments()), warn=warnings.append)
-    summary = summarise_assessment(assess(project.problem, plan))
-    return _json({"version": FORMAT_VERSION, "legal": not summary["violations"], **summary, "notes": warnings})
+    return _json(Check(project, plan, warnings).summary)
 
 
 def fit(_: Watch, body: bytes) -> bytes:

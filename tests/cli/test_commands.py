@@ -101,3 +101,9 @@ def test_help_imports_nothing_heavy(arguments):
     )
     shown = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, check=True)
     assert shown.stdout.endswith("set()\n")
+
+
+@pytest.mark.parametrize("command", ["plan", "pareto"])
+def test_a_bad_setting_is_named_by_its_flag(run, save, command):
+    save()
+    assert "Error: --time-limit: " in run(command, "plan.yaml", "--time-limit", -1).stderr

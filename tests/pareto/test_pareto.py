@@ -89,6 +89,7 @@ def test_each_written_schedule_checks_to_its_row(tmp_path):
     assert result.exit_code == 0, result.output
     rows = list(csv.DictReader((out / "pareto.csv").read_text().splitlines()))
     assert len(rows) == 3
+    assert [line.split()[0] for line in result.stdout.splitlines() if line.startswith("  ")] == ["Point", *"123"]
     assert len(list(out.iterdir())) == 5
     assert "Cost against downtime" in (out / "pareto.html").read_text(encoding="utf-8")
     for row in rows:

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from click.testing import CliRunner
 
+import maintplan
 from maintplan.cli import main
 from maintplan.reading import problem_workbook
 from support.service import long_job, small_job
@@ -55,6 +56,17 @@ def test_check_lists_violations_of_a_problem_sent_as_a_workbook(service):
     checked = service.http.post("/check", json={"problem": "in/fleet.xlsx", "files": files, "schedule": []}).json()
     assert not checked["legal"]
     assert {violation["rule"] for violation in checked["violations"]} == {"interval"}
+
+
+def test_answers_say_what_the_commands_say(service):
+    body = small_job(aircraft=1)
+    failure = {"data": [{"age": 100}, {"age": 300}], "kind": "lives", "cost": 10}
+    body["problem"]["components"] = [{"id": "pump", "failure": failure, "actions": [{"name": "replace"}]}]
+    checked = service.http.post("/check", json={"problem": body["problem"], "schedule": []}).json()
+    assert checked.keys() == maintplan.check(body["problem"], []).summary.keys()
+    assert "every row is taken to have failed" in checked["warnings"][0]["message"]
+    job = service.finished(service.submit(body).json())
+    assert service.http.get(f"/jobs/{job['id']}/result").json()["notes"][0].startswith("pump: exponential")
 
 
 def test_a_problem_without_a_legal_plan_is_done_and_has_no_schedule(service):
@@ -103,7 +115,8 @@ def test_the_queue_is_bounded_and_jobs_can_be_paged_and_cancelled(service):
     assert service.http.post(f"/jobs/{waiting[0]['id']}/cancel").json()["state"] == "cancelled"
     service.http.post(f"/jobs/{running['id']}/cancel")
     assert service.finished(running)["state"] == "cancelled"
-    assert service.http.get(f"/jobs/{running['id']}/result").json()["objective"] <= running["progress"]["objective"]
+    kept = service.http.get(f"/jobs/{running['id']}/result").json()["objective"]
+    assert kept <= running["progress"]["objective"] * (1 + 1e-9)  # the search and the checker round differently
     assert [service.finished(job)["attempts"] for job in waiting] == [0, 1]
 
 
