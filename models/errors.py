@@ -46,4 +46,4 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     options = list(by_lower_case.values())
     if not options:
         return "None is defined."
-    return f"Use one of: {', '.join(options[:8])}{', ...' if len(options) > 8 else ''}."
+    return f"Use one of: {', '.join(options[:8])}{', ...' if len(options) > 8 else '.'}"

@@ -125,7 +125,9 @@ def analyse_lives(
     best = fits[model or (shaped if wins else "exponential")]
     verdict = _verdict(lives.failures, None if shapeless else fits.get(shaped), wins)
     if best.ks and best.ks.p_value < SIGNIFICANT:
-        notes.append(f"The {best.model} model fits poorly (KS p = {best.ks.p_value:.2g}): look at the QQ plot.")
+        notes.append(
+            f"The {best.model} model fits poorly (KS p = {best.ks.p_value:.2g}): see the QQ plot in `fit --report`."
+        )
     if shaped in not_fitted and lives.failures > 1:
         notes.append(f"No {shaped} model: {not_fitted[shaped]}.")
     return LifeAnalysis(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 from maintplan.cli.study_text import show
-from maintplan.cli.terminal import format_number, say
+from maintplan.cli.terminal import format_number, safe_text, say
 from maintplan.models.evidence import Significance, evenly_picked
 from maintplan.models.life_analysis import LifeAnalysis
 from maintplan.output.table import Table
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _TOP_RANKS = 25
 _CURVE_POINTS = 8
+_NOTED_SHOWN = 5
 
 
 def print_fit(result: FitResult, component: str | None) -> None:
@@ -32,8 +33,10 @@ def print_fit(result: FitResult, component: str | None) -> None:
         show("", fit_tables(result.components, result.critical)["components"])
         if any(hasattr(analysis, "alert") for analysis in result.components.values()):
             say(f"\nIn alert: {', '.join(result.in_alert) or 'none'}.")
-        noted = sum(bool(analysis.notes) for analysis in result.components.values())
-        say("\n--component NAME shows one in full" + (f"; {noted} have notes on their fit." if noted else "."))
+        say("\n--component NAME shows one in full.")
+        if noted := [name for name, analysis in result.components.items() if analysis.notes]:
+            others = f" and {len(noted) - _NOTED_SHOWN:,} more" if len(noted) > _NOTED_SHOWN else ""
+            say(f"There are notes on the fit of {safe_text(', '.join(noted[:_NOTED_SHOWN]))}{others}.")
     for name, why in result.failed.items():
         say(f"No model for {name}: {why}")
 

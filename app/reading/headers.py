@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Cell, quoted, tidy
+from maintplan.reading.cells import Cell, cell_text, quoted, tidy
 
 TITLE_ROWS = 50  # how far down a header is looked for
 
@@ -57,6 +57,11 @@ class Roles:
         return list(dict.fromkeys([*self.required, *self.optional, *self.columns]))
 
     @cached_property
+    def essential(self) -> "Roles":
+        """Without the optional ones, unless those are all there is."""
+        return replace(self, optional=()) if self.required else self
+
+    @cached_property
     def _keys(self) -> dict[str, list[set[str]]]:
         """For each role, the header keys that can stand for it, in order of preference."""
         return {
@@ -103,8 +108,8 @@ class Roles:
         wanted = self.columns.get(role, role)
         shown = [header for header in headers if header]
         guess = did_you_mean(wanted, [header[:60] for header in shown if header_key(header) not in taken])
-        listed = ", ".join(map(quoted, shown[:12])) + (", ..." if len(shown) > 12 else "")
-        mend = guess if guess.startswith("Did") else f"Add it, or rename one of: {listed}."
+        listed = ", ".join(map(quoted, shown[:12])) + (", ..." if len(shown) > 12 else ".")
+        mend = guess if guess.startswith("Did") else f"Add it, or rename one of: {listed}"
         return Fault(place, f"there is no column '{wanted}'", mend)
 
 
@@ -113,4 +118,10 @@ def find_header(rows: Sequence[Sequence[Cell]], roles: Roles) -> int:
     top = rows[:TITLE_ROWS]
     filled = [sum(cell != "" for cell in row) for row in top]
     usual = Counter(filled).most_common(1)[0][0]
-    return max(range(len(top)), key=lambda index: (roles.score(top[index]), filled[index] >= usual))
+
+    def score(row: Sequence[Cell]) -> int:
+        # An entry such as "1487, failed" spells an optional role by chance.
+        is_entry = not roles.essential.score(row) and any(cell_text(cell)[:1].isdigit() for cell in row)
+        return 0 if is_entry else roles.score(row)
+
+    return max(range(len(top)), key=lambda index: (score(top[index]), filled[index] >= usual))

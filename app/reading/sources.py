@@ -15,7 +15,7 @@ from maintplan.reading.headers import TITLE_ROWS, Roles, header_key
 from maintplan.reading.html import declared_charset, html_grids, is_html
 from maintplan.reading.inline import frame_grid, list_grid
 from maintplan.reading.layout import table_of
-from maintplan.reading.options import AUTOMATIC, ReadingOptions, checked_options, setting
+from maintplan.reading.options import AUTOMATIC, ReadingOptions, checked_options
 from maintplan.reading.table import Table
 from maintplan.reading.workbooks import Workbook, is_workbook
 
@@ -130,11 +130,13 @@ def _choose_sheet(book: Workbook, purpose: str, roles: Roles, wanted: str | None
     if len(visible) == 1:
         return visible[0]
     tops = {sheet: book.grid(sheet, first_rows=2 * TITLE_ROWS) for sheet in visible}
-    needed = replace(roles, optional=()) if roles.required else roles
-    scores = {sheet: _header_score(top, needed) for sheet, top in tops.items()}
+    scores = {sheet: _header_score(top, roles.essential) for sheet, top in tops.items()}
     best = [sheet for sheet in visible if scores[sheet] == max(scores.values())]
     if len(best) > 1 and scores[best[0]] >= len(roles.required):
-        raise InputError(
-            Fault(book.name, "several sheets could hold this table", setting("sheet", *map(quoted, best[:8])))
+        # Not under `reading`, which would hold for every table in the workbook.
+        mend = (
+            f"Set sheet to {' or '.join(map(quoted, best[:8]))}: in a config, write {{file: PATH, sheet: NAME}}"
+            " in place of the path; for a table named on the command line, use --sheet."
         )
+        raise InputError(Fault(book.name, f"several sheets could hold the table '{purpose}'", mend))
     return best[0]

@@ -17,7 +17,8 @@ from maintplan.reliability.intake import NAME_ROLES, Intake, column_mend, rows_b
 from maintplan.reliability.options import FitOptions
 from maintplan.reliability.prepared import Prepared
 
-_FAILED, _CENSORED = ("failed", "failure", "fail"), ("censored", "suspended", "suspension", "survived")
+_FAILED = ("failed", "failure", "fail", "unscheduled")
+_CENSORED = ("censored", "suspended", "suspension", "survived", "running", "scheduled")
 _LOOKS_LIKE = {"entry_age": ("entry", "entrytime", "start"), "count": ("n", "qty", "quantity", "weight", "frequency")}
 _PUBLISHED_TRIM = 0.95
 
@@ -84,7 +85,7 @@ def _warn_of_unread_columns(intake: Intake, table: Table) -> None:
     for header in filter(None, table.other_headers):
         values = {cell_text(cell).lower() for cell in table.cells(header)}
         roles = [role for role, headers in _LOOKS_LIKE.items() if header_key(header) in headers]
-        if len(values) == 2 and values <= {"0", "1", "true", "false", "yes", "no", *_FAILED, *_CENSORED}:
+        if len(values) > 1 and values <= {"0", "1", "true", "false", "yes", "no", *_FAILED, *_CENSORED}:
             roles = ["failed"]
         if roles and not table.has(roles[0]):
             intake.warnings.append(f"{table.name}: the column '{header}' may be {roles[0]}. {column_mend(roles[0])}")

@@ -273,3 +273,21 @@ def test_the_faa_export_is_the_same_when_saved_again():
     ):
         table = read_table(Attachment("export", content), ["aircraft", "ata"])
         assert [table.cells(header) for header in original.headers] == columns
+
+
+def test_an_entry_that_spells_an_optional_role_is_not_taken_for_the_header():
+    with pytest.raises(InputError, match=r"rename one of: 'TSN', 'Reason'\.$"):
+        read_table({"text": "TSN,Reason\n1487,Failed\n903,Scheduled"}, ["age"], ["failed"])
+
+
+def test_a_choice_of_sheets_is_to_be_settled_for_that_table_alone():
+    book = Attachment("fleet.xlsx", xlsx([HEADERS, *ROWS], sheets=("Fleet", "Last done")))
+    with pytest.raises(InputError, match=r"the table 'status'.*\{file: PATH, sheet: NAME\}"):
+        read_table(book, HEADERS, name="status")
+    assert len(read_table({"file": book, "sheet": "Last done"}, HEADERS)) == len(ROWS)
+
+
+def test_a_cut_list_of_choices_ends_in_three_dots():
+    book = Attachment("fleet.xlsx", xlsx([HEADERS], sheets="abcdefghi"))
+    with pytest.raises(InputError, match=r"g, h, \.\.\.$"):
+        read_table({"file": book, "sheet": "status"}, HEADERS)

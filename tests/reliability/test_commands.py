@@ -70,6 +70,11 @@ def test_an_unread_column_of_failures_is_pointed_out():
     assert "'State' may be failed" in output
 
 
+def test_the_components_with_notes_are_named():
+    Path("two.csv").write_text("component,age\n" + "pump,100\n" * 8 + "".join(f"fan,{50 * n}\n" for n in range(1, 9)))
+    assert "There are notes on the fit of pump." in run("fit", "two.csv", "--kind", "lives")
+
+
 def test_saving_again_shows_what_moved():
     assert "Moved" not in run("fit", "log.csv", "--kind", "events", "--until", "2018-01-01", "--save", "m.json")
     before = json.loads(Path("m.json").read_text())

@@ -142,6 +142,7 @@ def test_status_and_a_cut_off_come_from_the_log():
     assert [action.since.days for action in item.actions] == [30, 50]
     assert (item.failure.unit, item.failure.curves[0].rate) == (DAYS, pytest.approx(2 / 200))
     assert loaded.sources[0].source.logged("A")[-1] == (day(300), "failure")
+    assert not any("dropped" in warning for warning in loaded.warnings)
 
 
 def test_draws_follow_the_fits_uncertainty_and_are_shared():

@@ -213,3 +213,10 @@ def test_periods_listed_newest_first_are_sorted():
 def test_a_dated_log_that_is_fitted_by_age_is_warned_of_its_start():
     log = table(aircraft="AA", date=[day(0), day(9)], total=[9000, 9080], event=["failure"] * 2)
     assert "watched from the age of 0" in fit(log, "events", columns={"age": "total"}).warnings[0]
+
+
+def test_a_scheduled_removal_is_no_failure():
+    removals = {"text": "TSN,Reason\n900,Unscheduled\n1500,Scheduled\n1100,Failed\n500,running"}
+    analysis = only(removals, "lives", model="exponential", columns={"age": "TSN", "failed": "Reason"})
+    assert analysis.best.mean == pytest.approx(4000 / 2)
+    assert "'Reason' may be failed" in fit(removals, "lives", columns={"age": "TSN"}).warnings[-1]
