@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from pathlib import Path
 
 import jsonschema_rs
 import pytest
@@ -21,8 +22,9 @@ def page(name):
     return (DOCS / name).read_text(encoding="utf-8")
 
 
-def blocks(name, language):
-    found = re.findall(rf"^```{language}\n(.*?)^```", page(name), re.DOTALL | re.MULTILINE)
+def blocks(name, language, after=""):
+    text = page(name)
+    found = re.findall(rf"^```{language}\n(.*?)^```", text[text.index(after) :], re.DOTALL | re.MULTILINE)
     assert found
     return found
 
@@ -47,11 +49,26 @@ def test_the_python_examples_run_in_order(tmp_path, monkeypatch):
     assert names["result"].legal
 
 
+def run_commands(texts):
+    for line in "".join(texts).splitlines():
+        program, *arguments = shlex.split(line)
+        ran = CliRunner().invoke(main, arguments)
+        assert (program, ran.exit_code) == ("maintplan", 0), (line, ran.output)
+
+
 def test_the_commands_run_in_order(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks("commands.md", "sh")).splitlines():
-        ran = CliRunner().invoke(main, shlex.split(line)[1:])
-        assert ran.exit_code == 0, (line, ran.output)
+    run_commands(blocks("commands.md", "sh"))
+
+
+def test_the_readme_plans_a_fleet_of_ones_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_commands(blocks("../README.md", "sh", after="## Plan your own fleet"))
+    assert Path("out/report.html").exists()
+    names = {}
+    for code in blocks("../README.md", "python", after="## Plan your own fleet"):
+        exec(code, names)
+    assert names["result"].legal
 
 
 def test_every_key_of_the_config_is_documented():
@@ -72,11 +89,14 @@ def test_every_command_and_each_flag_of_planning_is_documented():
     assert {*flags, *main.list_commands(None)} - set(re.findall(r"[\w-]+", page("commands.md"))) == set()
 
 
-@pytest.mark.parametrize("name", ["api.md", "commands.md", "config.md"])
-def test_every_link_leads_somewhere(name):
-    for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page(name)):
-        headings = re.findall(r"^#+ (.*)", page(target or name), re.MULTILINE)
-        assert not heading or heading in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+@pytest.mark.parametrize("path", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name)
+def test_every_link_leads_somewhere(path):
+    for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+        linked = path.parent / (target or path.name)
+        assert linked.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
 def test_the_published_schema_is_current():
