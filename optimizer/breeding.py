@@ -57,6 +57,7 @@ class Effort:
     seconds: float  # a hard stop
     hurry: bool  # whether to cool faster when time is short, which makes the run depend on the machine
     heat: float = WARM  # the first temperature, as a share of a typical cost
+    linger: bool = False  # whether to cool more slowly when time is left over, so as to use all of it
 
 
 def breed(
@@ -116,13 +117,14 @@ class _Cooling:
     def _slice(self, pressure: Pressure) -> None:
         workspace, effort, before = self.workspace, self._effort, self.workspace.work
         heat = effort.heat * (_COLD / effort.heat) ** self._spent
-        workspace.anneal(min(SLICE, effort.work / _SLICES + 1), heat, pressure, effort.work)
+        span = self._work / self._spent if self._spent > 0.05 else effort.work
+        workspace.anneal(min(SLICE, span / _SLICES + 1), heat, pressure, span)
         if self._ledger and workspace.best_cost < min(self._offered, self._ledger.cost):
             self._offered = workspace.best_cost
             self._ledger.offer_plan(workspace.genes(best=True), self._offered)
         self._work += workspace.work - before
         hurried = effort.hurry * (time.monotonic() - self._began) / (0.98 * effort.seconds)
-        self._spent = max(self._work / effort.work, hurried)
+        self._spent = hurried if effort.linger else max(self._work / effort.work, hurried)
 
 
 def _cross(model: Model, mother: Genes, father: Genes, rng: np.random.Generator) -> Genes:

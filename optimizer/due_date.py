@@ -28,7 +28,7 @@ class DueDatePlanner:
         fleet = range(self._workspace.model.fleet)
         return all(not stop() and self._workspace.load(previous, [aircraft]) == NONE for aircraft in fleet)
 
-    def repair(self, stop: Callable[[], bool], persistent: bool = False) -> Genes | None:
+    def repair(self, stop: Callable[[], bool], persistent: bool) -> Genes | None:
         """Move work out of overloaded periods, then take out what that has made needless."""
         workspace = self._workspace
         size = max(workspace.model.size, 100)

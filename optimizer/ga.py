@@ -12,7 +12,8 @@ from maintplan.optimizer.executors import Crew
 from maintplan.optimizer.result import Settings
 
 _SIZE = 8  # of an island's population
-_FIRST_WORK, _FULL_WORK = 2e2, 2e5  # of a child, for each item and period
+_FIRST_WORK = 200  # of a child, for each item and period
+_FULL_WORK = 100  # times their number squared: small problems gain more from many children, large ones from long ones
 _GROWTH = 3.0
 _FIRST_RATE = 3e8  # work a second, until it is measured
 
@@ -60,17 +61,21 @@ class Island:
     def _generation(self, seconds: float) -> None:
         """Children get more and more work, so that a good plan comes early and the best one by the end."""
         ledger, number, timed = self._crew.ledger, len(self.logbook), self._archipelago.generations is None
-        quick, steady = _FIRST_WORK * _GROWTH ** min(number, 20), _FULL_WORK * (1 + number / 20)
+        quick, steady = _FIRST_WORK * _GROWTH ** min(number, 20), _FULL_WORK * self._size * (1 + number / 20)
         work = self._size * min(quick, steady)
-        if timed and number and work * (1 + (_GROWTH if quick < steady else 1)) > self._rate * seconds:
-            work = self._rate * seconds  # one long cooling beats two short ones
+        # One long cooling beats two short ones, so the last child gets all the time that is left.
+        last = timed and number > 0 and work * (1 + (_GROWTH if quick < steady else 1)) > self._rate * seconds
+        if last:
+            work = self._rate * seconds
         parents, heat = self._mates() if number % 3 else (), HOT
         if number == 0 and self.population:
             parents, heat = (self.population[0],), WARM
         elif parents and quick > _GROWTH * steady:
             heat *= self._rng.uniform(0.4, 1.0)
         began, seed = ledger.seconds, int(self._rng.integers(2**62))
-        child = self._crew.run(partial(breed, parents=parents, effort=Effort(work, seconds, timed, heat), seed=seed))
+        child = self._crew.run(
+            partial(breed, parents=parents, effort=Effort(work, seconds, timed, heat, last), seed=seed)
+        )
         self._rate = work / max(ledger.seconds - began, 1e-4)
         if child:
             self._admit([child])

@@ -18,6 +18,7 @@ from maintplan.optimizer.result import Settings
 _BOUND_SHARE, _BOUND_SHARE_ALONE = 0.9, 0.3  # of a lane's time, with and without other lanes to search meanwhile
 _ROUNDS, _ROUNDS_BESIDE_MILP = 3000, 150
 _ENTRIES_PER_SECOND = 4000  # the size of a MILP that has a fair chance of a proof
+_NEAR, _ENTRIES_PER_SECOND_IF_NEAR = 0.005, 25_000  # under so small a gap, most of its arcs are dropped
 _HEAD_START = 0.4, 1e-3  # the GA's seconds before a proof is tried: at least, and for each item and period
 
 
@@ -61,18 +62,23 @@ class Search:
 
     def _prove_then_evolve(self, share: float, island: Island) -> None:
         ledger = self._ledger
-        reach = _ENTRIES_PER_SECOND * ledger.seconds_left
-        if self._settings.method == "auto" and size_of(self._crew.model).entries < reach:
+        entries = size_of(self._crew.model).entries if self._settings.method == "auto" else math.inf
+        if entries < _ENTRIES_PER_SECOND * ledger.seconds_left:
             self._bound(0.1, _ROUNDS_BESIDE_MILP)
-            try:
-                self._exact()
-            except MaintplanError as error:
-                ledger.notes.append(f"The exact solver took no part: {error}")
+            self._try_exact()
         refute = partial(proves_impossible, seconds=0.3 * ledger.seconds_left, rounds=_ROUNDS)
         if ledger.genes is None and not ledger.over() and self._crew.run(refute):
             ledger.offer_bound(math.inf)
         self._bound(share, _ROUNDS)
+        if ledger.bound > (1 - _NEAR) * ledger.cost and entries < _ENTRIES_PER_SECOND_IF_NEAR * ledger.seconds_left:
+            self._try_exact()
         island.evolve()
+
+    def _try_exact(self) -> None:
+        try:
+            self._exact()
+        except MaintplanError as error:
+            self._ledger.notes.append(f"The exact solver took no part: {error}")
 
     def _exact(self) -> None:
         if not self._ledger.over():

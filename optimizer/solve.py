@@ -22,7 +22,7 @@ from maintplan.optimizer.result import OPTIMAL_GAP, Outcome, Progress, Settings,
 from maintplan.optimizer.warm_up import load_kernels
 from maintplan.optimizer.workspace import NO_GENES, Workspace
 
-_BASELINE_SHARE = 0.3  # of the time, at most, under another method
+_BASELINE_SHARE = 0.5  # of the time, at most, under another method
 _PATIENCE = 0.65  # of the time: with no plan by then, the rest goes to explaining why
 _GRACE = 0.3  # seconds past the limit that building may take
 
@@ -88,6 +88,8 @@ def _due_date_plan(problem: Problem, model: Model, ledger: Ledger, settings: Set
         return None
     genes = planner.repair(lambda: ledger.over() or ledger.seconds > until, persistent=alone)
     if genes is not None:
+        if ledger.seconds > until:
+            ledger.notes.append("The due-date plan was cut short, so the saving against it may be overstated.")
         workspace = Workspace(model, 0)
         workspace.load(genes, range(model.fleet))
         ledger.offer_plan(genes, workspace.cost)
