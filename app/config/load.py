@@ -66,7 +66,7 @@ def load_project(
     context.options = overlaid(config.reading, reading)
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
-    programme = Programme(context, config, fleet)
+    programme = Programme(context, config, fleet, horizon)
     built = build_items(context, config, fleet, programme, until)
     problem = Problem(
         horizon=horizon,

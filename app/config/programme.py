@@ -9,7 +9,7 @@ from maintplan.config.component_schema import ActionKeys, ComponentKeys, Compone
 from maintplan.config.context import Context, Key, Names, refuse_repeats
 from maintplan.config.fleet import Fleet, refuse_oversize
 from maintplan.config.schema import Config
-from maintplan.constraints.calendar import Duration
+from maintplan.constraints.calendar import Duration, Horizon
 from maintplan.constraints.items import UNITS, UNLIMITED, ZERO, Action, Limit
 from maintplan.reading.limits import MAX_ITEM_PERIODS, MAX_ITEMS
 
@@ -44,8 +44,9 @@ class Fitting:
 
 
 class Programme:
-    def __init__(self, context: Context, config: Config, fleet: Fleet) -> None:
+    def __init__(self, context: Context, config: Config, fleet: Fleet, horizon: Horizon) -> None:
         self._context, self._config, self._fleet = context, config, fleet
+        self._has_working_start = any(map(horizon.is_working_day, map(horizon.first_day, range(horizon.periods))))
         self.resources = Names(context, "resource", config.resources, complete=not context.entries_lost("resources"))
         self._spares = Names(context, "spare", config.spares, complete=not context.entries_lost("spares"))
         kinds = (visit.name for visit in config.visits)
@@ -206,6 +207,12 @@ class Programme:
         duration = None
         if spec.duration:
             duration = Duration(spec.duration.days or spec.duration.working_days or (), spec.duration.days is None)
+            if duration.working_days and not self._has_working_start:
+                self._context.warn(
+                    f"{self._context.place(variant.key(k, 'duration'))}: no period starts on a working day, so {name}"
+                    " can never start. Start the horizon on a working day, or plan in daily periods.",
+                    alike="actions can never start",
+                )
         return Action(
             name=name,
             cost=float(spec.cost),

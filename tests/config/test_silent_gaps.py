@@ -69,3 +69,9 @@ def test_days_that_a_duration_leaves_uncounted_get_a_warning(duration, count):
 def test_a_slip_of_form_is_told_what_to_write(keys, mend):
     (fault,) = faults(config(**keys))
     assert mend in fault
+
+
+@pytest.mark.parametrize(("week", "count"), [(["tue", "wed"], 1), (["mon"], 0)])
+def test_an_action_that_no_period_can_start_gets_a_warning(week, count):
+    found = warnings(calendar={"working_days": week}, components=[pump(replace={"duration": {"working_days": 2}})])
+    assert sum("can never start" in warning for warning in found) == count
