@@ -19,6 +19,8 @@ class Curve(Protocol):
     def cumulative(self, age: ArrayLike) -> Floats:
         """H at each age."""
 
+    def __hash__(self) -> int: ...
+
 
 @dataclass(frozen=True)
 class Exponential:

@@ -82,7 +82,7 @@ class _Dual:
         self._slopes, self._mean_slopes = np.zeros_like(self._shares), np.zeros_like(self._shares)
         self._unit = engine.cells["weight"].copy()
         self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
-        self._effort = int(label_steps / max(np.count_nonzero(engine.items["exact"] == 0), 1))
+        self._effort = int(label_steps / max(int((engine.items["exact"] == 0).sum()), 1))
 
     def evaluate(self, ledger: Ledger | None, deadline: float) -> float:
         """The bound at the present prices; -inf if cut short."""

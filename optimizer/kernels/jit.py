@@ -46,9 +46,16 @@ class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
         return super().define_pipelines()
 
 
+def _widened(argument: Any) -> Any:
+    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **_FLAGS)(function))
+    """Compile a function that only other kernels call: once, and not again for each constant or width of integer."""
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **_FLAGS)(function)
+    for_types = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, keywords: for_types(tuple(map(_widened, arguments)), keywords)
+    return cast(Function, compiled)
 
 
 def entry(function: Function) -> Function:

@@ -58,13 +58,13 @@ def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
     periods, labels, live = e.cover.shape[1], e.labels, e.live
     nodes = count * item.actions + 1
     beam = min(max(2, 2 * effort // (nodes * nodes)), (labels.shape[0] - 4) // nodes, 256)
-    root = np.int64(0)
+    root = 0
     begin(e, item, root)
     labels[0].cost, labels[0].parent, labels[0].action = 0.0, NONE, NONE
     _appraise(e, item, root, root)
-    live[0], alive, used, e.run[0].truncated = 0, 1, np.int64(1), 0
+    live[0], alive, used, e.run[0].truncated = 0, 1, 1, 0
     for j in range(count):
-        period, kept, born = np.int64(e.candidates[j]), 0, used
+        period, kept, born = e.candidates[j], 0, used
         e.chosen[j] = NONE
         for n in range(alive):
             if labels[live[n]].deadline >= period:
@@ -73,7 +73,7 @@ def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
         for action in range(item.actions):
             first = used
             for n in range(kept):
-                parent = np.int64(live[n])
+                parent = live[n]
                 option = e.actions[item.action + action].option + option_of(e, item, parent, action)
                 cost = labels[parent].cost + e.price[option, j]
                 if cost < np.inf:
@@ -91,8 +91,8 @@ def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
             alive += 1
     best, winner = np.inf, 0
     for n in range(alive):
-        index = np.int64(live[n])
-        cost = labels[index].cost + step(e, item, index, used, labels[index].action, np.int64(NONE), periods)
+        index = live[n]
+        cost = labels[index].cost + step(e, item, index, used, labels[index].action, NONE, periods)
         if cost < best:
             best, winner = cost, index
     while winner:

@@ -4,6 +4,8 @@ A clock's `since` is the period from which it has run: 0 to T, or T + 1 for "not
 A leg is a clock's run from `since` to the start of the next work that resets it, or to T, the horizon's end.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,11 +43,14 @@ EVENT = np.dtype([("start", "i2"), ("last", "i2"), ("choice", "i2")])  # an acti
 CELL = _record("", "capacity ceiling extra_cost load weight least_weight guide typical")
 SOURCE = _record("since free_from first heaviest action key")
 RUN = _record(
-    "random work moves reweighed legal_moves overloads crowded found truncated saved_items saved_aircraft saved_overloads",
+    "random work moves reweighed legal_moves overloads crowded found truncated "
+    "saved_items saved_aircraft saved_overloads",
     "cost penalty best saved_cost saved_penalty squeeze noise thoroughness temperature interval rise ease fall steer",
 )
 
-MODEL_FIELDS = {
+Fields = dict[str, tuple[np.dtype[Any], int]]  # each array's type and dimensions
+
+MODEL_FIELDS: Fields = {
     "floats": (np.dtype("f8"), 1),
     "ints": (np.dtype("i4"), 1),
     "items": (ITEM, 1),
@@ -60,7 +65,7 @@ MODEL_FIELDS = {
     "cells": (CELL, 1),
 }
 
-PLAN_FIELDS = {
+PLAN_FIELDS: Fields = {
     "run": (RUN, 1),
     "events": (EVENT, 2),
     "event_count": (np.dtype("i4"), 1),
@@ -91,7 +96,7 @@ PLAN_FIELDS = {
     "order": (np.dtype("i4"), 1),
 }
 
-SCRATCH_FIELDS = {
+SCRATCH_FIELDS: Fields = {
     "candidates": (np.dtype("i4"), 1),  # the periods on offer, then T
     "rank": (np.dtype("i4"), 1),  # by period: the last candidate at or before it
     "price": (np.dtype("f8"), 2),  # by option and candidate

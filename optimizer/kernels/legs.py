@@ -142,10 +142,10 @@ def step(e: Engine, item: Record, state: int, into: int, previous: int, action: 
 def cost_of_found(e: Engine, item: Record) -> float:
     """The cost of the clocks under the work in `e.found`, or inf. A last period of NONE is filled in."""
     periods, count = e.cover.shape[1], e.run[0].found
-    state, previous, cost = e.states.shape[0] - 1, np.int64(NONE), 0.0
+    state, previous, cost = e.states.shape[0] - 1, NONE, 0.0
     begin(e, item, state)
     for n in range(count + 1):
-        action, period = (np.int64(e.found[n].choice), np.int64(e.found[n].start)) if n < count else (NONE, periods)
+        action, period = (e.found[n].choice, e.found[n].start) if n < count else (NONE, periods)
         into = 2 * e.states.shape[0] - 3 - state  # the last two rows take turns
         cost += step(e, item, state, into, previous, action, period)
         if cost == np.inf:

@@ -72,7 +72,7 @@ def apply_item(e: Engine, index: int, sign: int) -> None:
     e.run[0].work += 25 * e.event_count[index]
     for n in range(e.event_count[index]):
         event = e.events[index, n]
-        work, start, last = e.actions[item.action + event.choice], np.int64(event.start), np.int64(event.last)
+        work, start, last = e.actions[item.action + event.choice], event.start, event.last
         add_load(e, work, start, last, sign)
         e.cover[item.aircraft, start] += sign
         for period in range(start + 1, last + 1):
@@ -90,7 +90,7 @@ def apply_visits(e: Engine, aircraft: int, sign: int) -> None:
     for n in range(e.visit_count[aircraft]):
         visit = e.visits[aircraft, n]
         e.run[0].cost += sign * e.visit_cost[aircraft, visit.choice]
-        add_load(e, e.kinds[visit.choice], np.int64(visit.start), np.int64(visit.last), sign)
+        add_load(e, e.kinds[visit.choice], visit.start, visit.last, sign)
 
 
 @kernel
@@ -107,7 +107,7 @@ def fits(e: Engine, aircraft: int, kind: int, start: int, last: int) -> bool:
 def place_visits(e: Engine, aircraft: int, as_wanted: bool) -> None:
     """Give an aircraft the visits that its work needs, each of the cheapest kind that fits, or of the wanted one."""
     periods, kinds = e.cover.shape[1], e.kinds.shape[0] - 1
-    count, start = 0, np.int64(0)
+    count, start = 0, 0
     while start < periods:
         last = start
         if e.cover[aircraft, start]:
@@ -126,7 +126,7 @@ def place_visits(e: Engine, aircraft: int, as_wanted: bool) -> None:
             visit = e.visits[aircraft, count]
             visit.start, visit.last, visit.choice = start, last, best
             e.run[0].cost += e.visit_cost[aircraft, best]
-            add_load(e, e.kinds[best], start, last, np.int64(1))
+            add_load(e, e.kinds[best], start, last, 1)
             count += 1
         start = last + 1
     e.visit_count[aircraft] = count
@@ -152,8 +152,8 @@ def lift_item(e: Engine, index: int) -> None:
         e.saved_item_list[e.run[0].saved_items] = index
         e.run[0].saved_items += 1
         e.saved_event_count[index], e.saved_item_cost[index] = e.event_count[index], e.item_cost[index]
-        copy_events(e.events[index], e.saved_events[index], np.int64(e.event_count[index]))
-    apply_item(e, index, np.int64(-1))
+        copy_events(e.events[index], e.saved_events[index], e.event_count[index])
+    apply_item(e, index, -1)
 
 
 @kernel
@@ -162,8 +162,8 @@ def lift_visits(e: Engine, aircraft: int) -> None:
         e.saved_aircraft_list[e.run[0].saved_aircraft] = aircraft
         e.run[0].saved_aircraft += 1
         e.saved_visit_count[aircraft] = e.visit_count[aircraft]
-        copy_events(e.visits[aircraft], e.saved_visits[aircraft], np.int64(e.visit_count[aircraft]))
-    apply_visits(e, aircraft, np.int64(-1))
+        copy_events(e.visits[aircraft], e.saved_visits[aircraft], e.visit_count[aircraft])
+    apply_visits(e, aircraft, -1)
     e.visit_count[aircraft] = 0
 
 
@@ -172,22 +172,22 @@ def close_move(e: Engine, keep: bool) -> None:
     """Keep all that was done since `open_move`, or undo it."""
     run = e.run[0]
     for n in range(run.saved_items):
-        index = np.int64(e.saved_item_list[n])
+        index = e.saved_item_list[n]
         if not keep:
-            apply_item(e, index, np.int64(-1))
+            apply_item(e, index, -1)
             e.event_count[index], e.item_cost[index] = e.saved_event_count[index], e.saved_item_cost[index]
-            copy_events(e.saved_events[index], e.events[index], np.int64(e.event_count[index]))
-            apply_item(e, index, np.int64(1))
+            copy_events(e.saved_events[index], e.events[index], e.event_count[index])
+            apply_item(e, index, 1)
         e.saved_event_count[index] = NONE
     for n in range(run.saved_aircraft):
-        aircraft = np.int64(e.saved_aircraft_list[n])
+        aircraft = e.saved_aircraft_list[n]
         if keep:
             e.unrecorded[aircraft] = 1
         else:
-            apply_visits(e, aircraft, np.int64(-1))
+            apply_visits(e, aircraft, -1)
             e.visit_count[aircraft] = e.saved_visit_count[aircraft]
-            copy_events(e.saved_visits[aircraft], e.visits[aircraft], np.int64(e.visit_count[aircraft]))
-            apply_visits(e, aircraft, np.int64(1))
+            copy_events(e.saved_visits[aircraft], e.visits[aircraft], e.visit_count[aircraft])
+            apply_visits(e, aircraft, 1)
         e.saved_visit_count[aircraft] = NONE
     run.saved_items, run.saved_aircraft = 0, 0
     if not keep:
@@ -204,8 +204,8 @@ def record_if_best(e: Engine) -> None:
         if e.unrecorded[aircraft]:
             e.unrecorded[aircraft] = 0
             e.best_visit_count[aircraft] = e.visit_count[aircraft]
-            copy_events(e.visits[aircraft], e.best_visits[aircraft], np.int64(e.visit_count[aircraft]))
+            copy_events(e.visits[aircraft], e.best_visits[aircraft], e.visit_count[aircraft])
             first = e.aircraft[aircraft].item
             for index in range(first, first + e.aircraft[aircraft].items):
                 e.best_event_count[index] = e.event_count[index]
-                copy_events(e.events[index], e.best_events[index], np.int64(e.event_count[index]))
+                copy_events(e.events[index], e.best_events[index], e.event_count[index])

@@ -47,7 +47,7 @@ def _worth(e: Engine, aircraft: int, slot: int) -> float:
     total = e.favourites[aircraft, slot].cost
     for n in range(e.favourites[aircraft, slot].count):
         date = e.favourite_dates[aircraft * e.favourites.shape[1] + slot, n]
-        total += visit_price(e, aircraft, np.int64(date.choice), np.int64(date.start))
+        total += visit_price(e, aircraft, date.choice, date.start)
     e.run[0].work += 3 + 3 * e.favourites[aircraft, slot].count
     return float(total) if e.favourites[aircraft, slot].count else np.inf
 
@@ -58,10 +58,10 @@ def remember(e: Engine, aircraft: int, offered: int) -> None:
     slots, cost = e.favourites.shape[1], items_cost(e, aircraft)
     count, worth = 0, cost
     for j in range(offered):
-        date = np.int64(e.candidates[j])
+        date = e.candidates[j]
         if e.cover[aircraft, date] > e.joined[aircraft, date]:
             e.dates[count], e.date_kinds[count] = date, e.wanted[date]
-            worth += visit_price(e, aircraft, np.int64(e.wanted[date]), date)
+            worth += visit_price(e, aircraft, e.wanted[date], date)
             count += 1
     for n in range(count):
         slot = e.dates[n] * slots // e.cover.shape[1]
@@ -74,7 +74,7 @@ def remember(e: Engine, aircraft: int, offered: int) -> None:
 
 @kernel
 def recall(e: Engine, aircraft: int, count: int, temperature: float) -> int:
-    """Replace the `count` dates in hand with a favourite that is cheap now, or splice the two. Returns the new count."""
+    """Replace the `count` dates in hand with a favourite that is cheap now, or splice the two. Returns how many."""
     slots, best, least = e.favourites.shape[1], NONE, np.inf
     splice = uniform(e) < _SPLICE
     for slot in range(slots):

@@ -61,12 +61,12 @@ def _mutate_dates(e: Engine, count: int, focus: int) -> int:
     draw, gap = uniform(e), e.cover.shape[1] / (count + 1)
     if count == 0 or draw < _ADD:
         first = below(e, count + 1)
-        return _respace(e, count, first, first, np.int64(1))
+        return _respace(e, count, first, first, 1)
     if e.kinds.shape[0] > 2 and uniform(e) < 0.2:
         e.date_kinds[focus] = below(e, e.kinds.shape[0] - 1)
         return count
     if draw < _DROP:
-        return _respace(e, count, focus, focus + 1, np.int64(0))
+        return _respace(e, count, focus, focus + 1, 0)
     span = 1 if draw < _SHIFT_ONE else min(count, 2 + int(count * uniform(e) ** 2))
     first = min(max(focus - below(e, span), 0), count - span)
     if draw < _SHIFT_MANY:
@@ -74,7 +74,7 @@ def _mutate_dates(e: Engine, count: int, focus: int) -> int:
         for n in range(first, first + span):
             e.dates[n] += step
         return count
-    return _respace(e, count, first, first + span, span - 1 + below(e, np.int64(3)))
+    return _respace(e, count, first, first + span, span - 1 + below(e, 3))
 
 
 @kernel
@@ -101,7 +101,7 @@ def _want_dates(e: Engine, aircraft: int, count: int) -> None:
 
 @kernel
 def _displaced_first(e: Engine, aircraft: int) -> int:
-    """Shuffle the aircraft's items into `e.order`, led by those with work off the wanted dates. Returns how many lead."""
+    """Shuffle the aircraft's items into `e.order`, led by those with work off the wanted dates. Counts those."""
     first, items, displaced = e.aircraft[aircraft].item, e.aircraft[aircraft].items, 0
     for n in range(items):
         other = below(e, n + 1)
@@ -127,10 +127,10 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
     items, run, offered, gained = e.aircraft[aircraft].items, e.run[0], offer_wanted(e), False
     run.squeeze = heed
     for j in range(offered):
-        date = np.int64(e.candidates[j])
+        date = e.candidates[j]
         gained |= e.cover[aircraft, date] == e.joined[aircraft, date]
         if e.aircraft[aircraft].instant:
-            allowance -= visit_price(e, aircraft, np.int64(e.wanted[date]), date)
+            allowance -= visit_price(e, aircraft, e.wanted[date], date)
     run.squeeze = 1.0
     run.work += 100 + 2 * e.cover.shape[1] + items
     trial, before, level = trial_of(e, aircraft, offered), run.cost + run.penalty, items_cost(e, aircraft)
@@ -141,7 +141,7 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
         return False
     for n in range(items if gained or displaced == 0 else displaced):
         previous = run.cost + run.penalty
-        if not replan(e, np.int64(e.order[n]), offered):
+        if not replan(e, e.order[n], offered):
             trial.cost = np.inf
             return False
         now = run.cost + run.penalty
@@ -177,18 +177,18 @@ def move_visits(e: Engine, aircraft: int, period: int, allowance: float, heed: f
     _want_dates(e, aircraft, count)
     if not _refit(e, aircraft, allowance, heed):
         return False
-    place_visits(e, aircraft, np.bool_(False))
+    place_visits(e, aircraft, False)
     return True
 
 
 @kernel
 def crowded_visit(e: Engine, aircraft: int, near: int) -> int:
     """The period of one of the aircraft's visits that is in a crowded cell, or NONE. It touches `near`, if given."""
-    count = np.int64(e.visit_count[aircraft])
+    count = e.visit_count[aircraft]
     offset = below(e, count)
     for n in range(count):
         visit = e.visits[aircraft, (n + offset) % count]
-        start, last = np.int64(visit.start), np.int64(visit.last)
+        start, last = visit.start, visit.last
         if (near == NONE or start <= near <= last) and crowds(e, e.kinds[visit.choice], start, last):
             return int(start)
     return NONE
@@ -204,7 +204,7 @@ def crowded_item(e: Engine, spared: int) -> int:
         e.run[0].work += 8 * e.event_count[index]
         for m in range(e.event_count[index] if index != spared else 0):
             event = e.events[index, m]
-            if crowds(e, e.actions[e.items[index].action + event.choice], np.int64(event.start), np.int64(event.last)):
+            if crowds(e, e.actions[e.items[index].action + event.choice], event.start, event.last):
                 return int(index)
     return NONE
 
@@ -213,7 +213,7 @@ def crowded_item(e: Engine, spared: int) -> int:
 def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: float) -> bool:
     """Replan one item, heeding crowded resources only by `squeeze`, on its aircraft's dates or anywhere."""
     aircraft, run = e.items[index].aircraft, e.run[0]
-    offered = np.int64(NONE)
+    offered = NONE
     if not anywhere and e.aircraft[aircraft].visits_matter:
         count = list_dates(e, aircraft)
         for period in range(e.cover.shape[1]):
@@ -225,7 +225,7 @@ def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: floa
     run.squeeze, run.noise = squeeze, noise
     legal = replan(e, index, offered)
     run.squeeze, run.noise = 1.0, 0.0
-    place_visits(e, aircraft, np.bool_(False))
+    place_visits(e, aircraft, False)
     return legal
 
 
@@ -244,7 +244,7 @@ def rebuild_aircraft(e: Engine, aircraft: int, noise: float) -> bool:
         clear_item(e, index)
     e.run[0].noise = noise
     for index in range(first, first + items):
-        legal &= replan(e, index, np.int64(NONE))
+        legal &= replan(e, index, NONE)
     e.run[0].noise = 0.0
-    place_visits(e, aircraft, np.bool_(False))
+    place_visits(e, aircraft, False)
     return legal

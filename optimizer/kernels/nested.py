@@ -26,7 +26,7 @@ def _list_sources(e: Engine, item: Record, count: int) -> int:
             for j in range(count):
                 if e.price[option, j] == np.inf:
                     continue
-                since = np.int64(e.candidates[j])
+                since = e.candidates[j]
                 last = e.ints[work.ends + occurrence * periods + since]
                 if work.timed:
                     since = last + 1
@@ -99,7 +99,7 @@ def _fill_level(e: Engine, item: Record, level: int, count: int, total: int) -> 
         deadline = ints[clock.last + since]
         if level == 0:
             deadline = min(deadline, ints[item.pins + source.free_from])
-        reach = np.int64(e.rank[deadline])
+        reach = e.rank[deadline]
         e.reach[level, index] = reach
         row = e.legs[(level * total + index) * (count + 1) :]
         if level == 0:
@@ -125,7 +125,7 @@ def _trace(e: Engine, item: Record, count: int, total: int) -> float:
     depth = 1
     while depth:
         depth -= 1
-        level, source, end = np.int64(stack[depth, 0]), np.int64(stack[depth, 1]), np.int64(stack[depth, 2])
+        level, source, end = stack[depth, 0], stack[depth, 1], stack[depth, 2]
         work = e.actions[item.action + level]
         _arrive(e, item, level, source, end, count, total, out)
         layers, layer = 1, 0
@@ -148,7 +148,7 @@ def _trace(e: Engine, item: Record, count: int, total: int) -> float:
                         continue
                     value = out[(occurrence if layers > 1 else 0) * width + m] + e.price[work.option + occurrence, m]
                     if value < np.inf:
-                        after = np.int64(e.source_of[work.option + occurrence, m])
+                        after = e.source_of[work.option + occurrence, m]
                         if e.sources[after].first <= end <= e.reach[level, after]:
                             value += e.legs[(level * total + after) * width + end]
                             if value < least:

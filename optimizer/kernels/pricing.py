@@ -47,13 +47,13 @@ def _price_item(e: Engine, item: Record, shares: Floats) -> None:
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
             for start in range(periods):
-                last, price = np.int64(e.ints[work.ends + occurrence * periods + start]), np.inf
+                last, price = e.ints[work.ends + occurrence * periods + start], np.inf
                 if last >= 0:
                     price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
                     for period in range(start, last + 1 if e.aircraft[item.aircraft].visits_matter else 0):
-                        price += shares[period] * tariff[3 * _host(e, work, period, np.int64(HELD)) + HELD, period]
+                        price += shares[period] * tariff[3 * _host(e, work, period, HELD) + HELD, period]
                         if period == start:
-                            price += shares[period] * tariff[3 * _host(e, work, period, np.int64(ONCE)) + ONCE, period]
+                            price += shares[period] * tariff[3 * _host(e, work, period, ONCE) + ONCE, period]
                         else:  # work that others start meanwhile opens no visit, so refund what they pay for one
                             price -= (e.shared[period] - shares[period]) * tariff[SHELTER, period]
                 e.price[work.option + occurrence, start] = price
@@ -65,8 +65,8 @@ def _take(e: Engine, index: int, shares: Floats, slopes: Floats) -> None:
     item, fleet = e.items[index], e.aircraft[e.items[index].aircraft]
     for n in range(e.run[0].found):
         work = e.actions[item.action + e.found[n].choice]
-        start, last = np.int64(e.found[n].start), np.int64(e.found[n].last)
-        add_load(e, work, start, last, np.int64(1))
+        start, last = e.found[n].start, e.found[n].last
+        add_load(e, work, start, last, 1)
         for period in range(start, last + 1 if fleet.visits_matter else 0):
             for row in range(ONCE if period == start else HELD, HELD + 1):
                 kind = _host(e, work, period, row)
@@ -85,9 +85,9 @@ def price_aircraft(e: Engine, aircraft: int, shares: Floats, slopes: Floats, eff
     for period in range(periods):
         e.candidates[period], e.shared[period], e.tariff[SHELTER, period] = period, 0.0, 0.0
         for kind in range(e.kinds.shape[0] - 1):
-            once = e.visit_cost[aircraft, kind] + _visit_cells(e, kind, period, np.int64(ONCE), 0.0)
+            once = e.visit_cost[aircraft, kind] + _visit_cells(e, kind, period, ONCE, 0.0)
             e.tariff[3 * kind + ONCE, period] = once
-            e.tariff[3 * kind + HELD, period] = _visit_cells(e, kind, period, np.int64(HELD), 0.0)
+            e.tariff[3 * kind + HELD, period] = _visit_cells(e, kind, period, HELD, 0.0)
             e.tariff[SHELTER, period] = max(e.tariff[SHELTER, period], once)
         for index in range(first, first if e.aircraft[aircraft].instant else first + items):
             e.shared[period] += shares[index, period]
@@ -95,7 +95,7 @@ def price_aircraft(e: Engine, aircraft: int, shares: Floats, slopes: Floats, eff
     total = 0.0
     for index in range(first, first + items):
         _price_item(e, e.items[index], shares[index])
-        clocks, paid = cheapest(e, e.items[index], periods, effort, np.bool_(True))
+        clocks, paid = cheapest(e, e.items[index], periods, effort, True)
         if clocks == np.inf:
             return clocks
         total += clocks + paid

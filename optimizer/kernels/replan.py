@@ -14,7 +14,7 @@ QUICK, THOROUGH = 1500, 2_000_000  # steps for an item that needs labels
 @kernel
 def offer_wanted(e: Engine) -> int:
     """Make the periods of `e.wanted` the candidates."""
-    count = np.int64(0)
+    count = 0
     for period in range(e.cover.shape[1]):
         if e.wanted[period] != NONE:
             e.candidates[count] = period
@@ -54,9 +54,9 @@ def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
             for j in range(count):
-                start, price = np.int64(e.candidates[j]), np.inf
+                start, price = e.candidates[j], np.inf
                 if (work.kinds >> e.wanted[start] if on_offer else e.chosen[j] >> action) & 1:
-                    last = np.int64(e.ints[work.ends + occurrence * periods + start])
+                    last = e.ints[work.ends + occurrence * periods + start]
                     if last >= 0:
                         price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
                         if visits_matter and (not on_offer or last > start):
@@ -87,7 +87,7 @@ def _offer_periods(e: Engine, index: int, sample: bool) -> int:
                 stride = 1  # a bare limit is quick at any size
             for period in range(below(e, stride), periods, stride):
                 masks[period] |= 1 << action
-    count = np.int64(0)
+    count = 0
     for period in range(periods):
         if masks[period]:
             e.candidates[count], masks[count] = period, masks[period]
@@ -124,9 +124,9 @@ def replan(e: Engine, index: int, offered: int) -> bool:
         )
         count = offered if on_offer else _offer_periods(e, index, not whole)
         _price(e, item, count, on_offer)
-        clocks, _ = cheapest(e, item, count, np.int64(THOROUGH if attempt else QUICK), np.bool_(False))
+        clocks, _ = cheapest(e, item, count, THOROUGH if attempt else QUICK, False)
         if clocks < np.inf:
             adopt_found(e, index, clocks)
             break
-    apply_item(e, index, np.int64(1))
+    apply_item(e, index, 1)
     return bool(clocks < np.inf)

@@ -58,18 +58,18 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, afresh: bool, noise: f
         clocks = cost_of_found(e, e.items[index])
         if clocks < np.inf and not afresh:
             adopt_found(e, index, clocks)
-            apply_item(e, index, np.int64(1))
+            apply_item(e, index, 1)
         else:
             e.order[broken] = index
             broken += 1
     e.run[0].noise = noise
     for n in range(broken):
-        index = np.int64(e.order[n])
-        if (afresh or not replan(e, index, offer_wanted(e))) and not replan(e, index, np.int64(NONE)):
+        index = e.order[n]
+        if (afresh or not replan(e, index, offer_wanted(e))) and not replan(e, index, NONE):
             stuck = index
     e.run[0].noise = 0.0
     place_visits(e, aircraft, broken == 0)
-    close_move(e, np.bool_(True))
+    close_move(e, True)
     return stuck
 
 
@@ -81,7 +81,7 @@ def _visit_move(e: Engine, aircraft: int, period: int, allowance: float) -> bool
     if not move_visits(e, aircraft, period, allowance, heed):
         return False
     if heed < 1 and run.overloads > overloads and run.cost + run.penalty > allowance:
-        crowded, offset = crowded_visit(e, aircraft, np.int64(NONE)), below(e, fleet)
+        crowded, offset = crowded_visit(e, aircraft, NONE), below(e, fleet)
         for n in range(fleet if crowded != NONE else 0):
             other = (n + offset) % fleet
             if other != aircraft and e.cover[other, crowded]:
@@ -113,18 +113,18 @@ def _mutate(e: Engine, temperature: float, allowance: float) -> bool:
     if run.crowded and uniform(e) < _RELIEVE:
         fleet = e.aircraft.shape[0]
         for n in range(fleet if draw < 0.5 else 0):
-            period = crowded_visit(e, (aircraft + n) % fleet, np.int64(NONE))
+            period = crowded_visit(e, (aircraft + n) % fleet, NONE)
             if period != NONE:
                 return _visit_move(e, (aircraft + n) % fleet, period, allowance)
-        crowded = crowded_item(e, np.int64(NONE))
+        crowded = crowded_item(e, NONE)
         if crowded != NONE and not visits_matter:
-            return _bump(e, crowded, np.bool_(True), temperature, allowance)
+            return _bump(e, crowded, True, temperature, allowance)
         if crowded != NONE:
             return move_item(e, crowded, uniform(e) < 0.3, 1.0, temperature)
     if not visits_matter:
-        return _bump(e, index, np.bool_(True), temperature, allowance)
+        return _bump(e, index, True, temperature, allowance)
     if draw < _VISIT_MOVE:
-        return _visit_move(e, aircraft, np.int64(NONE), allowance)
+        return _visit_move(e, aircraft, NONE, allowance)
     if draw < 1 - _REBUILD / e.aircraft[aircraft].items:
         return _bump(e, index, draw > _BUMP_ON_DATES, temperature, allowance)
     return rebuild_aircraft(e, aircraft, 4 * temperature)

@@ -1,5 +1,7 @@
 """Plans whose answer is known on paper."""
 
+from itertools import pairwise
+
 import pytest
 
 from maintplan.config.load import load_problem
@@ -51,7 +53,7 @@ def test_a_weibull_item_gets_the_closed_form_interval(settings):
     outcome = solve(fleet([wearing(model="weibull", shape=shape, scale=scale)], 200), settings)
     days = [0, *starts(outcome)]
     assert len(days) == 5
-    assert all(abs(10 * (after - before) - best_hours) < 10 for before, after in zip(days, days[1:], strict=False))
+    assert all(abs(10 * (after - before) - best_hours) < 10 for before, after in pairwise(days))
     # Under `value`, a horizon that ends mid-interval still costs the long-run rate.
     assert outcome.objective == pytest.approx(best_rate * 2000, rel=2e-4)
 
