@@ -10,10 +10,11 @@ import numpy as np
 
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model, compile_problem
-from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.workspace import NO_GENES, SLICE, Workspace
 
@@ -22,6 +23,7 @@ QUICK, THOROUGH = 1e5, 1.5e6
 _OVERLOAD = 50.0  # the price of a typical overload. An action or a visit costs about 1, which keeps plans lean.
 _MISFIT = 1e3 * _OVERLOAD  # no capacity mends a visit that no kind fits
 _HOT, _COLD = 0.15 * _OVERLOAD, 0.005 * _OVERLOAD
+_THOROUGHNESS = 0.3  # repairs need long moves, which a sample of the periods seldom offers
 _MOST_EXACT_VARIABLES = 60_000
 
 
@@ -59,10 +61,10 @@ class Attempts:
     def find_plan(self, problem: Problem, effort: float = QUICK, start: Plan = ()) -> Plan | None:
         """None is certain only where one item has no legal work."""
         model = _nudged(compile_problem(problem))
-        space = Workspace(model, 0)
+        space = Workspace(model, 0, _THOROUGHNESS)
         if space.load(model.genes(start) if start else NO_GENES, range(model.fleet)) != NONE:
             return None
-        legal = space.make_legal(effort * len(model.origin) * model.periods, self.over)
+        legal = space.make_legal(effort * model.size, self.over)
         return model.plan(space.genes(best=False)) if legal else None
 
     def stands(self, problem: Problem) -> bool:
@@ -79,8 +81,8 @@ class Attempts:
         space, fleet = Workspace(_nudged(model), 0), range(model.fleet)
         if space.load(NO_GENES, fleet) != NONE:
             return None
-        annealing = self.share(0.6 if self._suits_exact(model) else 1.0)
-        seconds, work, done = annealing.seconds_left, THOROUGH * len(model.origin) * model.periods, 0.0
+        annealing = self.share(0.6 if self._suits_exact(model) else 0.4)
+        seconds, work, done = annealing.seconds_left, THOROUGH * model.size, 0.0
         while done < work and not annealing.over():
             progress = max(done / work, 1 - annealing.seconds_left / seconds)
             space.anneal(min(work / 30, SLICE), _HOT * (_COLD / _HOT) ** progress)
@@ -94,7 +96,25 @@ class Attempts:
             ledger.offer_bound(0.0)
             self._solve_exactly(model, ledger)
             genes = genes if ledger.genes is None else ledger.genes
+        else:
+            genes = self._levelled(space.model, genes, space.engine.cells["load"])
         return model.plan(genes)
+
+    def _levelled(self, model: Model, genes: Genes, load: Floats) -> Genes:
+        """Spread the peaks of an overload: one more slot for a month is easier to find than four for a week."""
+        cells, daily = model.arrays["cells"], np.zeros(len(load), dtype=bool)
+        for group in model.groups:
+            daily[group.first :][: len(group.periods)] = group.rule in ("capacity", "availability")
+        highest = ((load - cells["capacity"]) / cells["typical"])[daily].max(initial=0.0)
+        for height in (n for n in (1, 2, 4, 8, 16) if n < highest):
+            capped, search = cells.copy(), self.share(0.7)
+            capped["ceiling"][daily] = (cells["capacity"] + height * cells["typical"])[daily]
+            space = Workspace(replace(model, arrays=model.arrays | {"cells": capped}), 0, _THOROUGHNESS)
+            space.load(genes, range(model.fleet))
+            if space.make_legal(QUICK * model.size, search.over):
+                space.quench(QUICK * model.size, self.over)
+                return space.genes(best=True)
+        return genes
 
     def _suits_exact(self, model: Model) -> bool:
         if not self._exact:

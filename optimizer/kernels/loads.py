@@ -39,18 +39,23 @@ def add_load(e: Engine, owner: Record, start: int, last: int, sign: int) -> None
 
 @kernel
 def load_price(e: Engine, owner: Record, start: int, last: int) -> float:
-    """What adding the uses would cost. With `squeeze` under 1, crowding counts for less and guide prices for more."""
-    crowding, guide, squeeze = 0.0, 0.0, e.run[0].squeeze
+    """What adding the uses would cost. With `squeeze` under 1, crowding counts for less.
+
+    An item's actions are priced one by one, so each would count on the same last unit of a stock. In the run's
+    sparing periods, stocks therefore look used up.
+    """
+    crowding, guide, run = 0.0, 0.0, e.run[0]
     for index in range(owner.use, owner.use + owner.uses):
         first, stop, amount = cells_of(e, e.uses[index], start, last)
+        sparing = e.uses[index].mode >= SUMMED and run.sparing_from <= start < run.sparing_until
         for position in range(first, stop):
             cell = e.cells[position]
-            after = cell.load + amount
+            before = max(cell.load, cell.capacity) if sparing else cell.load
             guide += cell.guide * amount
-            if after > cell.capacity:
-                crowding += cell.extra_cost * (after - max(cell.load, cell.capacity))
-                crowding += cell.weight * (max(after, cell.ceiling) - max(cell.load, cell.ceiling))
-    return float(squeeze * crowding + guide)
+            if before + amount > cell.capacity:
+                crowding += cell.extra_cost * (before + amount - max(before, cell.capacity))
+                crowding += cell.weight * (max(before + amount, cell.ceiling) - max(before, cell.ceiling))
+    return float(run.squeeze * crowding + guide)
 
 
 @kernel

@@ -30,6 +30,7 @@ from maintplan.optimizer.kernels.replan import adopt_found, offer_wanted, replan
 _RELIEVE = 0.1  # the chance of a move aimed at a crowded cell
 _VISIT_MOVE, _BUMP_ON_DATES = 0.75, 0.993  # cumulative chances; the rest bump an item anywhere
 _REBUILD = 0.006  # the chance of planning an aircraft afresh, times its items
+_SPARING, _SPARING_IF_CROWDED = 0.1, 0.3  # the chance that a move spares stocks over some span
 _POLITE = 0.7  # the chance that a visit move does not push another aircraft out
 _MOST_WEIGHT = 1e8  # in least penalties; much more, and prices would round the true costs away
 _LEAST_STEER = 6.0  # in least penalties, so that a guide price can leave 0
@@ -170,9 +171,14 @@ def anneal(e: Engine, work: int, until_legal: bool) -> None:
             _reweigh(e, min((run.work - run.reweighed) / run.interval, 15.0))
             run.moves, run.reweighed = 0, run.work
         allowance = run.cost + run.penalty - run.temperature * math.log(uniform(e))
+        if uniform(e) < (_SPARING_IF_CROWDED if run.crowded else _SPARING):
+            periods = e.cover.shape[1]
+            one, other = below(e, 2 * periods) - periods // 2, below(e, 2 * periods) - periods // 2
+            run.sparing_from, run.sparing_until = min(one, other), max(one, other) + 1
         open_move(e)
         keep = _mutate(e, run.temperature, allowance) and run.cost + run.penalty <= allowance
         close_move(e, keep)
+        run.sparing_until = 0
         if keep:
             record_if_best(e)
         run.legal_moves += run.overloads == 0

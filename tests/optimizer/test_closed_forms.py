@@ -80,3 +80,11 @@ def test_the_price_of_a_full_resource_is_what_one_more_unit_saves():
     problem = fleet([limited("door", 1, uses={"bay": 1})], 4, aircraft=3, resources=resources)
     outcome = solve(problem, Settings("ga", AMPLE, generations=2, bound=True))
     assert outcome.resource_prices["bay"] == pytest.approx((0, 7, 7, 7), abs=0.1)
+
+
+@pytest.mark.parametrize("method", ["ga", "due-date"])
+def test_one_item_does_not_spend_the_last_spare_twice(method):
+    cheap = {"name": "patch", "cost": 1, "uses": {"kits": 1}, "limit": {"days": 3}}
+    components = [{"id": "seal", "actions": [cheap, {"name": "replace", "cost": 10}]}]
+    outcome = solve(fleet(components, 11, resources={"kits": {"total": 2}}), Settings(method, AMPLE, generations=4))
+    assert outcome.objective == 1 + 1 + 10
