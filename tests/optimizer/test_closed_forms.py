@@ -86,5 +86,6 @@ def test_the_price_of_a_full_resource_is_what_one_more_unit_saves():
 def test_one_item_does_not_spend_the_last_spare_twice(method):
     cheap = {"name": "patch", "cost": 1, "uses": {"kits": 1}, "limit": {"days": 3}}
     components = [{"id": "seal", "actions": [cheap, {"name": "replace", "cost": 10}]}]
-    outcome = solve(fleet(components, 11, resources={"kits": {"total": 2}}), Settings(method, AMPLE, generations=4))
+    problem = fleet(components, 11, resources={"kits": {"total": 2}}, objective={"end_of_horizon": "free"})
+    outcome = solve(problem, Settings(method, AMPLE, generations=4))
     assert outcome.objective == 1 + 1 + 10
