@@ -14,12 +14,11 @@ from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.workspace import NO_GENES, SLICE, STRICT, Pressure, Workspace
 
-HOT, WARM = 0.12, 0.04
-_QUENCH = 0.03
-_COLD = 0.003  # the last temperature, as a share of a typical cost
+HOT, WARM, _COLD = 0.12, 0.04, 0.003  # temperatures, as shares of a typical cost
 _LENIENCE = 0.02  # penalties start low, since one that is too high freezes the plan and is slow to fall
 _LOOSE = Pressure(rise=0.02, ease=0.012, fall=0.05, steer=0.1)
-_FADE = 0.6, 0.8
+_FADE = 0.6, 0.8  # the part of the run over which guide prices turn into penalties
+_QUENCH = 0.03  # the last part, which only polishes the best plan
 _SLICES = 40
 
 

@@ -14,6 +14,7 @@ from maintplan.optimizer.result import Settings
 _SIZE = 8  # of an island's population
 _FIRST_WORK = 200  # of a child, for each item and period
 _FULL_WORK = 100  # times their number squared: small problems gain more from many children, large ones from long ones
+_COUNTED_WORK = 1e4  # instead, under a count of generations, which then says how long the run is
 _GROWTH = 3.0
 _FIRST_RATE = 3e8  # work a second, until it is measured
 
@@ -61,7 +62,8 @@ class Island:
     def _generation(self, seconds: float) -> None:
         """Children get more and more work, so that a good plan comes early and the best one by the end."""
         ledger, number, timed = self._crew.ledger, len(self.logbook), self._archipelago.generations is None
-        quick, steady = _FIRST_WORK * _GROWTH ** min(number, 20), _FULL_WORK * self._size * (1 + number / 20)
+        quick = _FIRST_WORK * _GROWTH ** min(number, 20)
+        steady = (_FULL_WORK * self._size if timed else _COUNTED_WORK) * (1 + number / 20)
         work = self._size * min(quick, steady)
         # One long cooling beats two short ones, so the last child gets all the time that is left.
         last = timed and number > 0 and work * (1 + (_GROWTH if quick < steady else 1)) > self._rate * seconds

@@ -33,6 +33,8 @@ class Search:
         *others, last = islands = Archipelago(self._crew, settings).islands
         if settings.method == "due-date" or (settings.method == "ga" and (settings.generations or not settings.bound)):
             self._side_by_side([island.evolve for island in islands if settings.method == "ga"])
+            if settings.generations and ledger.seconds_left <= 0:
+                ledger.notes.append("The time ran out before the last generation, so this run may not repeat exactly.")
             if settings.bound:
                 self._bound(1.0, _ROUNDS)
             return

@@ -12,9 +12,9 @@ from maintplan.optimizer.kernels.jit import Engine
 from maintplan.optimizer.kernels.layout import FIELDS, NONE, Genes
 
 NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
-LABELS = 60_000
-SLICE = 1e7  # the work between two looks at the clock
-_STEPS = 6000
+_LABELS = 60_000
+SLICE = 1e7  # the work between two looks at the clock. A unit of work takes a few nanoseconds.
+_STEPS = 6000  # of the penalties, in a whole run
 
 
 class Pressure(NamedTuple):
@@ -39,7 +39,7 @@ def new_engine(model: Model) -> Engine:
     options = int((actions["option"] + actions["lengths"]).max(initial=1))
     alike = not actions["timed"].any() and (given["clocks"]["after"] == NONE).all()
     sources = (periods + 1) * (1 if alike else max(levels, 2)) + 1
-    labels = 8 if given["items"]["exact"].all() else max(LABELS, 4 * (periods * levels + 2))
+    labels = 8 if given["items"]["exact"].all() else max(_LABELS, 4 * (periods * levels + 2))
     per_item, per_aircraft = (items, periods), (fleet, periods)
     shapes: dict[str, Any] = {
         "run": 1,

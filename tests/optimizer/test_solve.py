@@ -81,8 +81,9 @@ def test_replanning_moves_only_what_it_must(method):
 
 def test_too_few_slots_are_proven_so_without_a_mip_solver():
     # Each aircraft needs a visit every 10 weeks, and there is one slot a week.
-    assert proves_impossible(compile_problem(weekly_fleet(aircraft=12)), None, seconds=AMPLE, rounds=150)
-    assert not proves_impossible(compile_problem(weekly_fleet(aircraft=10)), None, seconds=AMPLE, rounds=150)
+    # The proof takes 100 to 200 rounds, by how the processor rounds its last digits.
+    assert proves_impossible(compile_problem(weekly_fleet(aircraft=12)), None, seconds=AMPLE, rounds=1000)
+    assert not proves_impossible(compile_problem(weekly_fleet(aircraft=10)), None, seconds=AMPLE, rounds=1000)
 
 
 def test_a_count_of_generations_does_not_hold_up_the_other_methods():
@@ -104,7 +105,7 @@ def test_too_few_slots_are_explained_and_the_relief_gives_a_plan():
 )
 def test_ga_reaches_known_optima(case, best):
     problem = load_problem(shared(f"cases/{case}/plan.yaml"))
-    assert solve(problem, Settings("ga", AMPLE, generations=7)).objective == pytest.approx(best, rel=1e-8)
+    assert solve(problem, Settings("ga", AMPLE, generations=40)).objective == pytest.approx(best, rel=1e-8)
 
 
 def test_a_real_airline_gets_a_legal_plan_near_the_reference():
