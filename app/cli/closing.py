@@ -5,6 +5,7 @@ from maintplan.output.summary import Summary
 from maintplan.output.wording import counted, label, percent, verdict
 
 _WARNINGS_SHOWN = 10
+_FIRST_SHOWN = {"overdue": 0, "input": 1}  # these bear on whether an aircraft may fly
 _ALWAYS_SHOWN = ("cost", "downtime")
 
 
@@ -43,7 +44,7 @@ def print_costs(summary: Summary) -> None:
 
 
 def print_warnings(summary: Summary, the_rest_in: str) -> None:
-    warnings = summary["warnings"]
+    warnings = sorted(summary["warnings"], key=lambda warning: _FIRST_SHOWN.get(warning["rule"], len(_FIRST_SHOWN)))
     for warning in warnings[:_WARNINGS_SHOWN]:
         warn(warning["message"])
     if len(warnings) > _WARNINGS_SHOWN:

@@ -1,5 +1,6 @@
 """`maintplan roll`."""
 
+import os
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ import click
 
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.terminal import safe_text, say, warn
+from maintplan.models.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from maintplan.reading import ReadingOptions
@@ -33,6 +35,8 @@ def roll(config: Path, done: Path, to: datetime, out: Path | None, reading: "Rea
     day = to.date()
     out = out or Path(f"status-{day}.csv")
     rolled = roll_status(config, done, day, reading)
+    if os.path.exists(out) and any(os.path.exists(path) and out.samefile(path) for path in (config, done)):
+        raise InputError(Fault(str(out), "the new status would replace this file", "Choose another with --out."))
     for warning in rolled.warnings:
         warn(warning)
     write_atomically(out, csv_bytes(rolled.table))

@@ -6,7 +6,7 @@ from typing import Literal
 
 from maintplan.config.capacities import spans
 from maintplan.config.context import Context, Rows
-from maintplan.config.schedule import Directory, plan_from, schedule_options
+from maintplan.config.schedule import Directory, plan_from, schedule_options, schedule_table
 from maintplan.config.schema import Config
 from maintplan.constraints.calendar import Horizon
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
@@ -15,14 +15,15 @@ from maintplan.reading import Table
 _WORK = ("component", "action", "visit", "reference")
 
 
-def with_commitments(context: Context, config: Config, problem: Problem, *, complete: bool) -> Problem:
-    """`complete` is False where aircraft or items were lost to another fault."""
+def with_commitments(context: Context, config: Config, problem: Problem, *, complete: bool, dated: bool) -> Problem:
+    """`complete` is False where aircraft or items were lost to another fault; `dated`, where the status has no day."""
     directory = Directory(context, problem, complete=complete)
     blackouts = context.table(config.blackouts, ("blackouts",), ("aircraft", "from", "to"), ("visit", "reference"))
     forbidden = context.table(config.forbid, ("forbid",), ("aircraft",), ("date", "from", "to", *_WORK))
     bans = _bans(context, directory, blackouts, "blackout") + _bans(context, directory, forbidden, "forbid")
     pins, bookings = _pins(context, directory, context.table(config.pins, ("pins",), ("aircraft", "date"), _WORK))
-    return replace(problem, pins=pins, bookings=bookings, bans=bans, replan=_replan(context, config, directory))
+    replan = _replan(context, config, directory, dated=dated)
+    return replace(problem, pins=pins, bookings=bookings, bans=bans, replan=replan)
 
 
 def _bans(
@@ -93,13 +94,21 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
     return tuple(dict.fromkeys(pins)), tuple(bookings.values())
 
 
-def _replan(context: Context, config: Config, directory: Directory) -> Replan | None:
+def _replan(context: Context, config: Config, directory: Directory, *, dated: bool) -> Replan | None:
     spec, horizon = config.replan, directory.problem.horizon
     if spec is None:
         return None
     if spec.previous is None:
         context.fault(("replan", "previous"), "this is empty", "Name the last schedule.")
     context.options = schedule_options(context.options)  # no other table is read after this one
-    previous = plan_from(context, directory, spec.previous, ("replan", "previous"), "skip")
+    table = schedule_table(context, spec.previous, ("replan", "previous"))
+    previous = plan_from(context, directory, table, "skip")
+    # Earlier work shows that the start has moved, and the clocks of the old start would be too young.
+    if table and not dated and any(day and day < horizon.start for day in context.days(table, "date")):
+        context.warn(
+            f"{context.place(('status',))}: the last schedule has work before {horizon.start}, and nothing shows that"
+            " the status was brought up to that day. An old status hides the flying since. Run `maintplan roll` on the"
+            f" old config, or if the clocks are current, give them as_of {horizon.start}."
+        )
     frozen_periods = min(horizon.periods, -(-spec.frozen_days // horizon.days_per_period))
     return Replan(previous, frozen_periods, spec.move_cost)

@@ -25,6 +25,7 @@ class Items:
     states: tuple[dict[str, State | None], ...]  # of each item's actions and rules, by name
     sources: tuple["ItemModel | None", ...]
     fits: tuple[str, ...]
+    dated: bool  # whether the status says that it is that of the first day
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ def build_items(context: Context, config: Config, fleet: Fleet, programme: Progr
         context.warn(f"{context.place(('reliability_floor',))}: no component is marked critical, so it binds none.")
     fits = tuple(dict.fromkeys(builder.failures.summaries))
     states = tuple(builder.status.states(fitting.aircraft, fitting.name) for fitting in programme.fittings)
-    return Items(items, states, tuple(model.fitted if model else None for model in models), fits)
+    sources = tuple(model.fitted if model else None for model in models)
+    return Items(items, states, sources, fits, builder.status.dated)
 
 
 class _Builder:

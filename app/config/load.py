@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from maintplan.config.blanks import warn_of_blanks
 from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
 from maintplan.config.commitments import with_commitments
 from maintplan.config.context import Context, overlaid, refuse_repeats
@@ -61,6 +62,7 @@ def load_project(
         document = replace(document, data={**document.data, **keys}, origins=origins)
     context = Context(document, Path(folder) if folder is not None and allow_paths else base)
     config = validated(context, reading)
+    warn_of_blanks(context, config)
     if recast and not context.damaged("horizon"):
         config = recast(config)
     context.options = overlaid(config.reading, reading)
@@ -80,7 +82,8 @@ def load_project(
         min_available=build_availability(context, horizon, config),
         budget=or_unlimited(config.budget),
     )
-    problem = with_commitments(context, config, problem, complete=fleet.names.complete and programme.complete)
+    complete = fleet.names.complete and programme.complete
+    problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     settings = _settings(context, config)
     context.raise_faults()
     return Project(

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.config.schedule import read_schedule, schedule_options
-from maintplan.config.schema import Config
+from maintplan.config.schema import MAX_HORIZON_DAYS, Config
 from maintplan.config.status import OWED, SINCE, UNKNOWN, State
 from maintplan.constraints.items import UNITS, ZERO, Item, Usage
+from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.roll import ItemStatus, Rolled, roll_forward
 from maintplan.models.errors import Fault, InputError
@@ -45,7 +46,8 @@ def roll_status(config: ConfigSource, done: object, day: date, reading: ReadingO
             f"{problem.aircraft[item.aircraft].id} {item.component}: {item.actions[task.work.action].name} runs until"
             f" {task.last_day}. It counts as done. Add a blackout until then, and lower the capacity that it holds."
         )
-    return RolledStatus(_table(project, rolled, day), len(plan), tuple(_edits(problem, rolled, day)), tuple(warnings))
+    edits = (*_edits(problem, rolled, day), *_closed_starts(problem, plan, day))
+    return RolledStatus(_table(project, rolled, day), len(plan), edits, tuple(warnings))
 
 
 def _daily_until(config: Config, day: date) -> Config:
@@ -111,3 +113,17 @@ def _edits(problem: Problem, rolled: Rolled, day: date) -> Iterator[str]:
             if times and action.duration and (lengths := action.duration.lengths)[1:]:
                 left = ", ".join(map(str, lengths[min(times, len(lengths) - 1) :]))
                 yield f"duration of {problem.aircraft[item.aircraft].id} {item.component} {action.name}: now [{left}]."
+
+
+def _closed_starts(problem: Problem, done: Plan, day: date) -> Iterator[str]:
+    """The status has no place for the days that an earlier start closes to the rest of the fleet."""
+    closed: dict[tuple[str, str], date] = {}
+    for work in done:
+        item = problem.items[work.item]
+        action = item.actions[work.action]
+        days = min(math.ceil(action.min_days_between_starts), MAX_HORIZON_DAYS)
+        last = problem.horizon.first_day(work.period) + timedelta(days=days - 1)
+        if last >= closed.get(family := (item.part or item.component, action.name), day):
+            closed[family] = last
+    for (component, name), last in closed.items():
+        yield f"forbid: {component} {name} on each aircraft, to {last}, to keep its days between starts."

@@ -14,6 +14,8 @@ from maintplan.reading.options import AUTOMATIC
 
 Outside = Literal["refuse", "skip"]
 
+_ROLES = ("date", "aircraft", "component", "action")
+
 
 class Directory:
     """Finds aircraft, items, actions, visits and periods by what a table calls them."""
@@ -101,7 +103,7 @@ def read_schedule(
     context = Context(Document("", None), Path() if allow_paths else None, options)
     if source is None:
         context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
-    plan = plan_from(context, Directory(context, problem), source, ("schedule",), outside)
+    plan = plan_from(context, Directory(context, problem), schedule_table(context, source, ("schedule",)), outside)
     context.raise_faults()
     if warn:
         for warning in context.warnings():
@@ -114,14 +116,16 @@ def schedule_options(of_config: ReadingOptions, own: ReadingOptions | None = Non
     return overlaid(ReadingOptions(date_order=of_config.date_order, encoding=of_config.encoding), own)
 
 
-def plan_from(context: Context, directory: Directory, source: object, key: Key, outside: Outside) -> Plan:
-    roles = ("date", "aircraft", "component", "action")
-    table = context.table(source, key, roles, ("visit",), strict=False, sheet="schedule")
+def schedule_table(context: Context, source: object, key: Key) -> Table | None:
+    return context.table(source, key, _ROLES, ("visit",), strict=False, sheet="schedule")
+
+
+def plan_from(context: Context, directory: Directory, table: Table | None, outside: Outside) -> Plan:
     if table is None:
         return ()
     plan, rows = [], Rows(context, table)
     cells: Iterable[tuple[date | None, str | None, str | None, str | None, str | None]] = zip(
-        context.days(table, "date"), *map(table.texts, (*roles[1:], "visit")), strict=True
+        context.days(table, "date"), *map(table.texts, (*_ROLES[1:], "visit")), strict=True
     )
     for row, (day, aircraft, component, action_name, kind) in enumerate(cells):
         period = directory.period(day, table, row, outside)

@@ -45,6 +45,7 @@ class Status:
         self._context, self._fleet, self._start = context, fleet, config.horizon.start
         word = config.status.strip().lower() if isinstance(config.status, str) else None
         self.from_log, self._default = word == "log", NEW if word == "new" else ABSENT
+        self.dated = self.from_log  # whether anything ties it to the horizon's start
         self._table: Table | None = None
         self._entries: dict[tuple[int, str | None, str | None], Entry] = {}
         self._asked: dict[tuple[int, str], list[str]] = {}
@@ -131,7 +132,7 @@ class Status:
         owed = [context.amounts(table, role) for role in OWED]
         dates, as_of, states = context.days(table, "last_done"), context.days(table, "as_of"), table.texts("state")
         bad_cells = {fault.place for fault in table.faults[faults_before:]}
-        owes = any(map(table.has, OWED))
+        owes, self.dated = any(map(table.has, OWED)), self._start in as_of
         for row, values in enumerate(zip(*since, strict=True)):
             aircraft = self._fleet.names.find_cell(ids[row], table, row, "aircraft")
             if aircraft is None:
@@ -144,19 +145,20 @@ class Status:
             if marks != (None, None, None):
                 self._count_from(table, row, record, clock, marks, aircraft)
             if as_of[row] and as_of[row] != (day := self._day(record)) and not self._lost:
-                mend = f"Set the horizon's start to {as_of[row]}, or roll the status forward."
+                mend = f"Set the horizon's start to {as_of[row]}, roll the status forward, or correct its as_of."
                 context.fault(table.name, f"the status is that of {as_of[row]}, but planning starts on {day}", mend)
             state = self._state(table, row, states[row]) or ("done" if dates[row] else None)
             if state == "new":
                 if any(value > 0 for value in clock):
                     table.complain(row, "state", "a new part has no time on it", "Write never_done.")
                 clock = [0.0, 0.0, 0.0]
-            elif items[row] is None or clocks[row] is None:
-                mend = "Fill it in. Only a row with the state new may leave it out."
+            # A row that names one action must never be taken to call the whole aircraft new.
+            if None in (items[row], clocks[row]) and (state != "new" or clocks[row] is not None):
+                mend = "Fill it in. Only a row with the state new may leave out the action, or both."
                 role = "component" if items[row] is None else "action"
                 context.fault(table.place(row, role), "the cell is empty", mend, alike="cells are empty")
                 continue
-            key = (aircraft, items[row], clocks[row] if items[row] else None)
+            key = (aircraft, items[row], clocks[row])
             if rows.is_first(row, key, "status"):
                 debt = Usage(*(column[row] or 0.0 for column in owed)) if owes else ZERO
                 self._entries[key] = Entry(Usage(*clock), state, debt, row)

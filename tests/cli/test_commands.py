@@ -93,6 +93,35 @@ def test_a_rolled_status_plans_from_its_own_day_and_no_other(run, save):
     assert "2027-03-01,A,pump" in Path("out/schedule.csv").read_text()  # 280 of its 300 hours are flown
 
 
+@pytest.mark.parametrize("name", ["plan.yaml", "done.csv"])
+def test_roll_does_not_replace_its_own_input(run, save, name):
+    save()
+    Path("done.csv").write_text(LEGAL)
+    before = Path(name).read_text()
+    assert run("roll", "plan.yaml", "done.csv", "--to", "2027-03-01", "--out", name).exit_code == 2
+    assert Path(name).read_text() == before
+
+
+def test_the_starter_refuses_a_later_start_with_the_same_status(run):
+    run("init")
+    config = Path("plan.yaml")
+    config.write_text(config.read_text().replace("start: 2027-01-04", "start: 2027-02-01"))
+    assert "the status is that of 2027-01-04" in run("plan", config).stderr
+
+
+def test_an_overdue_aircraft_is_not_lost_among_other_warnings(run, save):
+    fleet = [{"id": f"N{n}", "hours_per_day": 1} for n in range(12)]
+    rows = [
+        {"aircraft": f"N{n}", "component": "pump", "action": action, "hours_since": hours}
+        for n in range(12)
+        for action, hours in (("inspect", 310 if n == 11 else 20), ("replace", 10))
+    ]
+    visit = {"name": "line", "uses": {"bay": 1}}
+    save(aircraft=fleet, status=rows, visits=[visit], resources={"bay": {"capacity": 0, "extra_cost": 1}})
+    Path("mine.csv").write_text(HEADER + "2027-01-04,N11,pump,inspect\n")
+    assert "must not fly" in run("check", "plan.yaml", "mine.csv").stderr.splitlines()[0]
+
+
 @pytest.mark.parametrize("arguments", [["--help"], ["plan", "--help"]])
 def test_help_imports_nothing_heavy(arguments):
     script = (

@@ -72,6 +72,13 @@ def test_what_else_must_change_is_listed_and_an_overflight_is_a_warning():
     assert "runs until 2027-03-05" in under_way
 
 
+@pytest.mark.parametrize(("days", "closed_to"), [(4, []), (5, ["2027-03-01"]), (9.5, ["2027-03-06"])])
+def test_days_between_starts_that_reach_past_the_roll_are_listed(days, closed_to):
+    source = config(components=[pump(replace={"min_days_between_starts": days})])
+    rolled = roll_status(source, [work("2027-02-01", "replace"), work("2027-02-25", "replace", "B")], MARCH)
+    assert [edit.split(", ")[1] for edit in rolled.edits[1:]] == [f"to {day}" for day in closed_to]
+
+
 def test_the_day_must_lie_ahead():
     with pytest.raises(maintplan.InputError, match="after the horizon's start, 2027-01-04"):
         maintplan.roll(config(), [], START)

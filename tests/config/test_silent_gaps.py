@@ -1,5 +1,7 @@
 """Input that could free an item from a rule without a word."""
 
+import json
+
 import pytest
 
 from maintplan.config.load import load_project
@@ -75,3 +77,31 @@ def test_a_slip_of_form_is_told_what_to_write(keys, mend):
 def test_an_action_that_no_period_can_start_gets_a_warning(week, count):
     found = warnings(calendar={"working_days": week}, components=[pump(replace={"duration": {"working_days": 2}})])
     assert sum("can never start" in warning for warning in found) == count
+
+
+def test_a_new_row_with_an_action_and_no_component_does_not_call_the_aircraft_new():
+    rows = [{"aircraft": "A", "component": None, "action": "replace", "state": "new"}, status()[1]]
+    assert "row 1, column component: the cell is empty" in faults(config(status=rows))[0]
+
+
+@pytest.mark.parametrize(
+    ("as_of", "worked", "count"), [(None, "2026-12-28", 1), ("2027-01-04", "2026-12-28", 0), (None, "2027-01-04", 0)]
+)
+def test_an_undated_status_gets_a_warning_once_the_start_has_passed_work(as_of, worked, count):
+    previous = [{"date": worked, "aircraft": "A", "component": "pump", "action": "inspect"}]
+    found = warnings(
+        status=status({"action": "inspect", "hours_since": 5, "as_of": as_of}), replan={"previous": previous}
+    )
+    assert ["maintplan roll" in warning for warning in found] == [True] * count
+
+
+def test_a_key_left_blank_in_a_file_gets_a_warning_unless_an_override_removes_a_rule(tmp_path):
+    source = config(
+        components=[pump({"limit": {"hours": None, "days": 50}}, life_limit=None)],
+        resources={"bay": {"capacity": None}},
+        overrides=[{"aircraft": "A", "component": "pump", "action": "inspect", "limit": None}],
+    )
+    (path := tmp_path / "plan.yaml").write_text(json.dumps(source).replace("null", " "))
+    keys = [warning.split(": this has no value")[0].split(".")[-1] for warning in load_project(path).warnings]
+    assert keys == ["hours", "life_limit", "capacity"]
+    assert load_project(source).warnings == ()

@@ -15,6 +15,7 @@ horizon: {start: 2027-01-04, periods: 26, days_per_period: 7}
 aircraft: aircraft.csv
 
 # The usage since each action was last done, as of the first day. For a new fleet write: status: new
+# Its as_of column must match the start, which guards against planning from an old table.
 status: status.csv
 
 # All of an aircraft's work in one period is one visit. It is charged once, so grouping work saves money.
