@@ -1,6 +1,6 @@
 """What the planner has settled, as rules: pins, bookings, bans and the frozen window."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -20,19 +20,21 @@ def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
     def line(text: str, aircraft: int, item: int | None = None) -> Line:
         return Line(text, problem.aircraft[aircraft].id, "" if item is None else problem.items[item].component)
 
-    def pinned(pin: Pin | Booking, field: str, name: str, on_line: Callable[[str], Line]) -> Rule:
+    def pinned(pin: Pin | Booking, field: str, name: str, aircraft: int, item: int | None = None) -> Rule:
         text = with_reference(f"{name} {day(horizon.first_day(pin.period))}", pin.reference)
-        return Rule(on_line(text), partial(_with, field, pin, ()), partial(_move, field, pin, text), Firmness.PIN)
+        in_fleet = pin.period in problem.aircraft[aircraft].work_periods(horizon)
+        named = line(text if in_fleet else f"{text}, when the aircraft is not in the fleet", aircraft, item)
+        return Rule(named, partial(_with, field, pin, ()), partial(_move, field, pin, text), Firmness.PIN)
 
     for pin in dict.fromkeys(problem.pins):
         if pin.item in items and pin.period < scope.periods:
             item = problem.items[pin.item]
             name = f"the {item.actions[pin.action].name} pinned to"
-            yield pinned(pin, "pins", name, partial(line, aircraft=item.aircraft, item=pin.item))
+            yield pinned(pin, "pins", name, item.aircraft, pin.item)
     for booking in dict.fromkeys(problem.bookings):
         if booking.aircraft in fleet and booking.period < scope.periods:
             name = f"the {_visit_name(problem, booking.visit)} booked for"
-            yield pinned(booking, "bookings", name, partial(line, aircraft=booking.aircraft))
+            yield pinned(booking, "bookings", name, booking.aircraft)
     for ban in dict.fromkeys(problem.bans):
         if ban.aircraft in fleet and (ban.item is None or ban.item in items) and ban.first < scope.periods:
             text = with_reference(f"{_ban_name(problem, ban)} {dates(horizon, ban.first, ban.last)}", ban.reference)

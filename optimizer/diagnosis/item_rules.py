@@ -6,11 +6,14 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
+import numpy as np
+
+from maintplan.constraints.calendar import Horizon
 from maintplan.constraints.findings import with_reference
 from maintplan.constraints.floors import floor_name
 from maintplan.constraints.items import UNITS, ZERO, Floor, Item, Limit, Usage
 from maintplan.constraints.limits import limit_name
-from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem import Aircraft, Problem
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped, with_action, with_item
 from maintplan.optimizer.diagnosis.wording import Line, day, listed, measure, usage
@@ -26,7 +29,7 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
     line = partial(Line, aircraft=problem.aircraft[item.aircraft].id, component=item.component)
     for limit in item.limits:
         yield Rule(
-            line(_limit_text(limit)),
+            line(_limit_text(limit, problem.aircraft[item.aircraft], problem.horizon)),
             partial(_with_limit, index, limit, ()),
             partial(_extend, index, limit),
             Firmness.INTERVAL if limit.kind == "interval" else Firmness.MANDATORY,
@@ -50,7 +53,7 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
             yield Rule(line(f"{action.name} takes working days only"), partial(change, duration=every_day))
 
 
-def _limit_text(limit: Limit) -> str:
+def _limit_text(limit: Limit, aircraft: Aircraft, horizon: Horizon) -> str:
     first, repeat = usage(limit.first, "or"), usage(limit.repeat, "or")
     parts = [f"the {limit_name(limit)} of {repeat}" if repeat else f"the {limit_name(limit)}"]
     if first and first != repeat:
@@ -59,7 +62,21 @@ def _limit_text(limit: Limit) -> str:
         parts.append(f"due by {day(limit.due_date)}")
     if any(since > value for since, value in zip(limit.since, limit.first, strict=True)):
         parts.append("already overdue")
+    parts += _too_coarse(limit, aircraft, horizon)
     return with_reference(", ".join(parts), limit.reference)
+
+
+def _too_coarse(limit: Limit, aircraft: Aircraft, horizon: Horizon) -> Iterator[str]:
+    """Where the length of the periods is to blame, shorter ones are a better mend than any extension."""
+    if horizon.days_per_period == 1:
+        return
+    first_work = aircraft.work_periods(horizon).start
+    before = aircraft.usage[:, :first_work].sum(axis=1)
+    late = limit.due_date is not None and limit.due_date < horizon.first_day(first_work)
+    if before.any() and (late or (before + limit.since > np.add(limit.first, limit.tolerance)).any()):
+        yield "with no work possible in the period in which the aircraft joins"
+    if (aircraft.usage.max(axis=1) > limit.repeat).any():
+        yield f"which runs out within one {horizon.days_per_period}-day period"
 
 
 def _with_limit(index: int, old: Limit, new: tuple[Limit, ...], problem: Problem) -> Problem:
@@ -67,7 +84,7 @@ def _with_limit(index: int, old: Limit, new: tuple[Limit, ...], problem: Problem
 
 
 def _extend(index: int, limit: Limit, problem: Problem, has_plan: HasPlan) -> Eased:
-    """Extend the fewest of its values, the first ones rather than the repeats, each by the fewest whole units."""
+    """Extend by the least share that will do: within that, the fewest values, and first ones rather than repeats."""
     flown = problem.aircraft[problem.items[index].aircraft].usage.sum(axis=1)
     ample: dict[Term, int] = {}
     for field, values, since in (("repeat", limit.repeat, ZERO), ("first", limit.first, limit.since)):
@@ -85,8 +102,17 @@ def _extend(index: int, limit: Limit, problem: Problem, has_plan: HasPlan) -> Ea
         due = limit.due_date and limit.due_date + timedelta(days=more.get(("due_date", 0), 0))
         return _with_limit(index, limit, (replace(limit, first=first, repeat=repeat, due_date=due),), problem)
 
-    terms = fewest(list(ample), lambda some: has_plan(extended({term: ample[term] for term in some})), lambda: False)
-    more = {term: ample[term] for term in terms}
+    def within(percent: int) -> dict[Term, int]:
+        return {term: min(most, math.ceil(sizes[term] * percent / 100)) for term, most in ample.items()}
+
+    # One value alone can always be stretched over the whole horizon, where a little on each interval may do.
+    sizes = {
+        term: problem.horizon.days if term[0] == "due_date" else getattr(limit, term[0])[term[1]] for term in ample
+    }
+    highest = math.ceil(max((100 * ample[term] / sizes[term] for term in ample), default=0)) + 1
+    enough = within(least(1, highest, lambda percent: has_plan(extended(within(percent)))))
+    terms = fewest(list(enough), lambda some: has_plan(extended({term: enough[term] for term in some})), lambda: False)
+    more = {term: enough[term] for term in terms}
 
     def is_enough(term: Term, amount: int) -> bool:
         return has_plan(extended(more | {term: amount}))

@@ -69,7 +69,37 @@ def wrong_kind_of_visit():
     return fleet([1], replace(C_CHECK, visits=frozenset({1})), visits=kinds, bookings=(Booking(0, 0, 0),))
 
 
+def weekly(hours, since=0.0, joins=None):
+    """One aircraft that flies 10 hours a day, with a check every so many hours."""
+    horizon, days = Horizon(date(2027, 3, 1), 6, 7), np.full(6, 7.0)
+    days[0] -= joins.day - 1 if joins else 0
+    interval = UNLIMITED._replace(hours=hours)
+    limit = Limit("interval", "C", frozenset({0}), interval, interval, Usage(since, 0.0, 0.0))
+    aircraft = Aircraft("AC1", np.outer([10.0, 2.0, 1.0], days), joins=joins)
+    return Problem(horizon, (aircraft,), (Item(0, "checks", (C_CHECK,), (limit,)),))
+
+
+def pinned_after_retiring():
+    problem = fleet([30], pins=(Pin(0, 0, 12),))
+    return replace(problem, aircraft=(replace(problem.aircraft[0], retires=date(2027, 3, 11)),))
+
+
 CASES = {
+    "coarse periods": (
+        weekly(65.0),
+        ["runs out within one 7-day period"],
+        ["checks on AC1: extend the C interval by 5 hours each time after the first; this needs approval"],
+    ),
+    "joins within a period": (
+        weekly(100.0, since=80.0, joins=date(2027, 3, 4)),
+        ["in which the aircraft joins"],
+        ["checks on AC1: extend the C interval by 20 hours the first time; this needs approval"],
+    ),
+    "retired": (
+        pinned_after_retiring(),
+        ["13 March 2027, when the aircraft is not in the fleet"],
+        ["checks on AC1: move the C pinned to 13 March 2027 to 10 March 2027"],
+    ),
     "slots": (too_few_slots(), ["c_slot", "AC1 and AC2", "MPD 5"], ["one more c_slot from 4 to 15 March 2027"]),
     "pins": (
         clashing_pins(),
