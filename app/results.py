@@ -243,12 +243,13 @@ class Risk:
 
 
 def frame_of(table: Table) -> "DataFrame":
-    """Dates are held in seconds, since a far due date overflows nanoseconds."""
     from pandas import DataFrame
 
-    return DataFrame(
-        {
-            name: np.array(cells, dtype="datetime64[s]") if _DATE_COLUMN.fullmatch(name) else cells
-            for name, cells in table.columns.items()
-        }
-    )
+    return DataFrame({name: _column(name, cells) for name, cells in table.columns.items()})
+
+
+def _column(name: str, cells: Sequence[Any]) -> object:
+    if _DATE_COLUMN.fullmatch(name):
+        return np.array(cells, dtype="datetime64[s]")  # A far due date overflows nanoseconds.
+    # pandas takes an empty list for floats, on which a host's `.str` would fail just when all is well.
+    return cells if len(cells) else np.array([], dtype=object)

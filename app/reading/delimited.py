@@ -32,7 +32,7 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
     try:
         for fields in reader:
             if reader.line_num > line + 1 or (fields and fields[-1].endswith("\n")):
-                _check_quotes(source[line : reader.line_num], separator, f"{name}, row {line + 1}")
+                _check_quotes(source[line : reader.line_num], fields, separator, f"{name}, row {line + 1}")
             row: list[Cell] = list(map(clean, fields))
             if any(row):
                 rows.append(row)
@@ -53,14 +53,19 @@ def _clean(field: str) -> str:
     return forced[1].strip() if forced else text
 
 
-def _check_quotes(lines: list[str], separator: str, place: str) -> None:
+def _check_quotes(lines: list[str], fields: list[str], separator: str, place: str) -> None:
     """A stray quote swallows the rows after it into one cell, and they would be lost without a word."""
+    mend = 'Close it, or write a " inside a cell as "".'
+    fault = Fault(place, "a quote opens here and is not closed", mend)
     unpadded = (re.sub('" +', '"', line) for line in lines)
     try:
         list(csv.reader(unpadded, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
-        mend = 'Close it, or write a " inside a cell as "".'
-        raise InputError(Fault(place, "a quote opens here and is not closed", mend)) from None
+        raise InputError(fault) from None
+    # One ditto mark closes the one above it, which is valid CSV.
+    for text in (field.strip(" ") for field in fields if "\n" in field):
+        if text.startswith((separator, "\n")) and text.endswith(separator):
+            raise InputError(fault)
 
 
 def _find_separator(sample: str, roles: Roles) -> str:

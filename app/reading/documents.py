@@ -2,14 +2,13 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 
 from maintplan.reading.encodings import decode
-from maintplan.reading.files import check_file_size, read_file
+from maintplan.reading.files import Attachment, check_file_size, read_file
 from maintplan.reading.limits import MAX_CONFIG_BYTES
 from maintplan.reading.problem_sheets import read_problem_workbook
 from maintplan.reading.strict_yaml import Document, parse_yaml
-from maintplan.reading.workbooks import Workbook, is_workbook
+from maintplan.reading.workbooks import is_workbook
 
 
 def read_document(path: str | os.PathLike[str]) -> Document:
@@ -19,7 +18,7 @@ def read_document(path: str | os.PathLike[str]) -> Document:
 
 def parse_document(content: bytes, name: str) -> Document:
     if is_workbook(content):
-        return read_problem_workbook(Workbook(content, name), Path(name).name)
+        return read_problem_workbook(Attachment(name, content))
     check_file_size(name, len(content), MAX_CONFIG_BYTES)
     text, warnings = decode(content, name, None, can_be_set=False)
     return replace(parse_yaml(text, name), warnings=tuple(warnings))

@@ -12,7 +12,7 @@ from maintplan.reading.limits import MAX_FILE_BYTES, MEGABYTE
 
 @dataclass(frozen=True)
 class Attachment:
-    """A file that came with a request. It can stand where a path is refused."""
+    """A file that has been read, or came with a request. It can stand where a path is refused."""
 
     name: str
     content: bytes = field(repr=False)

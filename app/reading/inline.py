@@ -1,5 +1,6 @@
 """Tables that come as Python values: a list of rows, or a DataFrame."""
 
+import math
 import numbers
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
@@ -21,7 +22,7 @@ def _cell(value: object) -> Cell:
     if isinstance(value, numbers.Integral):
         return int(value) if abs(int(value)) < 1e300 else Unreadable("a number that is too large")
     if isinstance(value, numbers.Real | Decimal):
-        return float(value)
+        return "" if math.isnan(value) else float(value)  # NaN is how pandas marks an empty cell.
     if isinstance(value, time):
         return datetime.combine(date.min, value.replace(tzinfo=None)) - datetime.min
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:

@@ -11,7 +11,7 @@ from maintplan.reading.numbers import readings
 from maintplan.reading.options import ReadingOptions
 from maintplan.reading.table import FAULTS_PER_COLUMN, Table
 
-_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
 _RULE = re.compile(r"[-–—=+:` ]*")  # a drawn line, or the fence around pasted text
 _UNIT = re.compile(r"[(\[]?(?:-|h|hrs?|hours|fh|fc|cycles|days|h/day|fh/day|fc/day|usd|eur|[$€]|ч|часы)?[)\]]?", re.I)
 
@@ -26,15 +26,25 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     kept = [index for index in range(start + 1, len(grid.rows)) if not _is_decoration(grid.rows[index], header)]
     check_size(grid.name, rows=len(kept))
     warnings = list(grid.warnings)
-    for end, is_no_entry, what in ((0, _is_units, "units"), (-1, _is_total, "a total")):
-        if len(kept) > 1 and is_no_entry(grid.rows[kept[end]]):
-            warnings.append(f"{grid.name}, row {grid.row_numbers[kept.pop(end)]}: taken for {what}, and left out.")
+    if len(kept) > 1 and _is_units(grid.rows[kept[0]]):
+        warnings.append(f"{grid.name}, row {grid.row_numbers[kept.pop(0)]}: taken for units, and left out.")
+    totals = {index for index in kept if _is_total(grid.rows[index], is_last=index == kept[-1])}
+    if 0 < len(totals) < len(kept):
+        kept = [index for index in kept if index not in totals]
+        warnings.append(f"{_rows_named(grid, sorted(totals))}: taken for a total, and left out.")
     rows, numbers = [grid.rows[index] for index in kept], [grid.row_numbers[index] for index in kept]
     body = replace(grid, rows=rows, row_numbers=numbers, warnings=warnings)
     table = Table(body, [" ".join(cell_text(cell).split()) for cell in header], roles, options)
     if grid.separator and rows:
         _check_row_lengths(table, body)
+    _check_rows_above(table, grid, start, roles)
+    _warn_of_unnamed_column(table, body)
     return table
+
+
+def _rows_named(grid: Grid, indices: Sequence[int]) -> str:
+    others = f" and {len(indices) - 1:,} more" if len(indices) > 1 else ""
+    return f"{grid.name}, row {grid.row_numbers[indices[0]]}{others}"
 
 
 def _is_decoration(row: Sequence[Cell], header: Sequence[Cell]) -> bool:
@@ -48,24 +58,62 @@ def _is_units(row: Sequence[Cell]) -> bool:
     return all(isinstance(cell, str) and _UNIT.fullmatch(cell) for cell in row) and any(row[1:])
 
 
-def _is_total(row: Sequence[Cell]) -> bool:
-    label, *rest = (cell_text(cell) for cell in row if cell != "")
-    return bool(_TOTAL.fullmatch(label)) and all(map(readings, rest))
+def _is_total(row: Sequence[Cell], *, is_last: bool) -> bool:
+    label = row[0] or next(filter(None, row), "")
+    if not isinstance(label, str) or not _TOTAL.fullmatch(label):
+        return False
+    if label.lower() == "sum" and not is_last:  # Among the entries it is more likely a registration.
+        return False
+    return all(readings(cell_text(cell)) for cell in row[row.index(label) + 1 :] if cell != "")
+
+
+def _check_rows_above(table: Table, grid: Grid, start: int, roles: Roles) -> None:
+    """Sorting a table together with its header leaves entries above it, where they would pass for titles."""
+    needed = {table.headers.index(table.header(role)) for role in roles.required}
+    fewest = min(3, sum(map(bool, table.headers)))
+
+    def is_entry(row: Sequence[Cell]) -> bool:
+        filled = {column: cell_text(cell) for column, cell in enumerate(row) if cell != ""}
+        return needed <= filled.keys() and len(filled) >= fewest and any(text[0].isdigit() for text in filled.values())
+
+    if entries := [index for index in range(start) if is_entry(grid.rows[index])]:
+        place, mend = _rows_named(grid, entries), "If it is an entry, move the header above it."
+        if not len(table):
+            raise InputError(Fault(place, "this stands above the header, and nothing stands below", mend))
+        table.warnings.append(f"{place}: above the header, and left out. {mend}")
+
+
+def _warn_of_unnamed_column(table: Table, body: Grid) -> None:
+    """Columns before the first header are passed over, since exports number their rows there."""
+    named = [column for column, header in enumerate(table.headers) if header]
+    width = max(map(len, body.rows), default=0)
+    unnamed = sorted(set(range(min(named, default=width), width)).difference(named))
+    for index, row in enumerate(body.rows if unnamed else ()):
+        if stray := [row[column] for column in unnamed if column < len(row) and row[column] != ""]:
+            table.warnings.append(f"{table.place(index)}: {quoted(stray[0])} has no header, so its column is not read.")
+            return
 
 
 def _check_row_lengths(table: Table, body: Grid) -> None:
     """A bare separator inside a value shifts every cell after it, so such a table cannot be trusted."""
     width, usual = len(table.headers), max(len(table.headers), min(map(len, body.rows)))
+    named = max((column for column, header in enumerate(table.headers, 1) if header), default=width)
 
     def is_shifted(row: list[Cell]) -> bool:
-        # 12,5 before an empty last cell pushes out nothing but that empty cell.
-        split_number = body.separator == "," and re.search(r"(?:^|,)\d+,\d+,", ",".join(map(str, row)))
-        return any(row[width:]) or (len(row) > usual and bool(split_number))
+        if any(row[width:]):
+            return True
+        # 12,5 may push out only an empty last cell, or a number into a column that a spreadsheet has since padded.
+        pushed = len(row) > usual or str(row[named]).isdigit()
+        return pushed and body.separator == "," and bool(re.search(r"(?:^|,)\d+,\d+,", ",".join(map(str, [*row, ""]))))
 
     mend = f"Put quotes around any value that holds {quoted(body.separator)}, or name the extra column."
-    shifted = [index for index, row in enumerate(body.rows) if len(row) > width and is_shifted(row)]
+    shifted = [index for index, row in enumerate(body.rows) if len(row) > named and is_shifted(row)]
     for index in shifted[:FAULTS_PER_COLUMN]:
-        table.complain(index, None, f"the row has {len(body.rows[index])} cells, but the header has {width}", mend)
+        table.complain(index, None, f"the row has {len(body.rows[index])} cells, but the header has {named}", mend)
+    if body.separator == " ":
+        gaps = [index for index, row in enumerate(body.rows) if sum(map(bool, row)) < sum(map(bool, table.headers))]
+        for index in gaps[:FAULTS_PER_COLUMN]:
+            table.complain(index, None, "a cell is missing, and spaces do not show which", "Save the table as CSV.")
     table.raise_faults()
     if len(body.rows[-1]) < width <= min(map(len, body.rows[:-1]), default=0):
         table.warnings.append(f"{table.place(len(table) - 1)}: the last row is short of cells. Is the file cut off?")

@@ -12,8 +12,10 @@ from maintplan.reading.options import DecimalMark, setting
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '’\u2009])\d{{3}}(?:(?P=mark)\d{{3}})*"
     indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}" if thousands == "," else "(?!)"
-    whole = rf"(?:\d+|{grouped}|{indian})"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+    fraction = rf"(?:[{decimal}]\d*)?"
+    # An exponent never follows a thousands mark, so 1.204E+03 has one reading.
+    plain = rf"(?:\d+{fraction}|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(rf"[+-]?(?:{plain}|(?:{grouped}|{indian}){fraction})", re.ASCII)
 
 
 _PATTERNS: dict[DecimalMark, re.Pattern[str]] = {".": _pattern(".", ","), ",": _pattern(",", ".")}
@@ -96,7 +98,9 @@ def _from_text(text: str, decimal: DecimalMark | None, stated: bool) -> float:
 
 def parse_number(value: object) -> float:
     """One value of a config as a finite number. Raises `ValueError`."""
-    if not isinstance(value, str | int | float | timedelta):
+    if isinstance(value, timedelta):
+        raise CellError("a number is needed here, not a timedelta", "Give it in the unit that the key takes.")
+    if not isinstance(value, str | int | float):
         raise CellError("a number is needed here")
     if isinstance(value, int) and abs(value) > 1e300:
         raise CellError("the number is too large")

@@ -6,6 +6,7 @@ from typing import Any
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.cells import Cell, Unreadable, cell_text, quoted
+from maintplan.reading.files import Attachment
 from maintplan.reading.headers import Roles, header_key
 from maintplan.reading.layout import table_of
 from maintplan.reading.limits import MAX_NESTING
@@ -24,8 +25,8 @@ STRUCTURED = ("[", "{", '"')  # A cell that starts so holds YAML.
 _HOLDS_NAMES = ("uses", *BY_NAME)  # The keys under these are the user's names, and keep their spelling.
 
 
-def read_problem_workbook(book: Workbook, file: str) -> Document:
-    """`file` is how the workbook's tables name it: relative to its own folder."""
+def read_problem_workbook(file: Attachment) -> Document:
+    book = Workbook(file.content, file.name)
     reader = _Reader(book, file)
     reader.read_settings()
     for key, column in LISTS.items():
@@ -52,7 +53,7 @@ def key_steps(key: str) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, book: Workbook, file: str) -> None:
+    def __init__(self, book: Workbook, file: Attachment) -> None:
         self.data: dict[str, Any] = {}
         self.origins: dict[KeyPath, str] = {}
         self.faults: list[Fault] = []

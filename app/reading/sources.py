@@ -110,7 +110,10 @@ def _header_score(grid: Grid, roles: Roles) -> int:
 def _choose_html_table(grids: list[Grid], roles: Roles) -> Grid:
     scores = [_header_score(grid, roles) for grid in grids]
     fitting = [grid for grid, score in zip(grids, scores, strict=True) if score == max(scores)]
-    if len(fitting) > 1 and max(scores) > 0:
+    # Exports put a frozen header, or each further page, in a table of its own.
+    first, *later = (grid for grid in grids[scores.index(max(scores)) :] if grid.rows)
+    goes_on = any(len(grid.rows[0]) == len(first.rows[-1]) for grid in later)
+    if (len(fitting) > 1 or goes_on) and max(scores) > 0:
         raise InputError(Fault(grids[0].name, "the page holds several such tables", "Join them into one."))
     return max(fitting, key=lambda grid: len(grid.rows))
 

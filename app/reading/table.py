@@ -1,7 +1,7 @@
 """A table whose cells stay as they were written until a column of some kind is asked for."""
 
-from collections.abc import Callable, Collection, Sequence
-from datetime import date, datetime
+from collections.abc import Callable, Collection, Iterable, Sequence
+from datetime import date, datetime, timedelta
 from difflib import get_close_matches
 from functools import cached_property
 from typing import TypeVar
@@ -39,6 +39,7 @@ class Table:
         self.warnings = list(body.warnings)
         self._body, self._roles, self._options = body, roles, options
         self._bound = roles.bind(headers, body.name)
+        self._decimal_marks: dict[int, set[DecimalMark]] = {}  # by column, as they are needed
         taken = set(self._bound.values())
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
         self._warn_of_misspelt_headers()
@@ -182,9 +183,12 @@ class Table:
     def _number_reader(self, role: str, minimum: float | None) -> Callable[[Cell], float]:
         stated = self._options.decimal
         decimal = stated or self._decimal_mark(role)
+        counted = next((unit for unit in ("days", "cycles") if unit in role.split("_")), None)
 
         def number(cell: Cell) -> float:
             value = to_number(cell, decimal, stated=stated is not None)
+            if counted and (isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell)):
+                raise CellError(f"{quoted(cell)} is a time in hours", f"Give the {counted} as a plain number.")
             if minimum is not None and value < minimum:
                 problem = "negative" if minimum == 0 else "too small"
                 raise CellError(f"{quoted(cell)} is {problem}", f"Give {minimum:g} or more.")
@@ -193,33 +197,41 @@ class Table:
         return number
 
     def _decimal_mark(self, role: str) -> DecimalMark | None:
-        """The column's own numbers decide, then the table's, then what is usual for such a file."""
+        """The column's own numbers decide, then those of the table's other roles."""
         marked = {cell for cell in self.cells(role) if isinstance(cell, str) and ("." in cell or "," in cell)}
-        if not marked:
+        if not any("," in cell for cell in marked) and any(decimal_marks_shown([cell]) == {"."} for cell in marked):
+            return "."  # the usual case, settled without reading every cell twice
+        shown = decimal_marks_shown(marked)
+        if not shown and (doubtful := [cell for cell in marked if len(set(readings(cell).values())) > 1]):
+            measures = (index for other, index in self._bound.items() if other not in (*ID_ROLES, "period"))
+            shown = self._decimal_marks_at(measures)
+            if not shown:
+                return self._likely_decimal_mark(role, doubtful)
+        return next(iter(shown)) if len(shown) == 1 else None
+
+    def _likely_decimal_mark(self, role: str, doubtful: Sequence[str]) -> DecimalMark | None:
+        """Hints count where all agree, and get a warning: a column that is not read may hold codes such as 32.40."""
+        unread = set(range(len(self.headers))) - set(self._bound.values())
+        usual = None if any("," in cell for cell in doubtful) else self._body.usual_decimal
+        hints = (usual, decimal_mark_by_grouping(set(self.cells(role))), *self._decimal_marks_at(unread))
+        marks = {mark for mark in hints if mark}
+        if len(marks) != 1:
             return None
-        shown: set[DecimalMark] = set()
-        if any("," in cell for cell in marked):
-            shown = decimal_marks_shown(marked)
-        elif any(decimal_marks_shown([cell]) == {"."} for cell in marked):
-            return "."
-        shown = shown or self._decimal_marks_of_table
-        if shown:
-            return next(iter(shown)) if len(shown) == 1 else None
-        if self._body.usual_decimal and not any("," in cell for cell in marked):
-            return self._body.usual_decimal
-        if decimal := decimal_mark_by_grouping(set(self.cells(role))):
-            example = min(cell for cell in marked if readings(cell))
-            self.warnings.append(
-                f"{self.name}, column {self.header(role)}: '{example}' was read as {readings(example)[decimal]:g}. "
-                f"If that is wrong: {setting('decimal', 'the mark that the file uses')}"
-            )
+        decimal, example = marks.pop(), min(doubtful)
+        self.warnings.append(
+            f"{self.name}, column {self.header(role)}: '{example}' was read as {readings(example)[decimal]:g}. "
+            f"If that is wrong: {setting('decimal', 'the mark that the file uses')}"
+        )
         return decimal
 
-    @cached_property
-    def _decimal_marks_of_table(self) -> set[DecimalMark]:
-        ids = {self._bound.get(role) for role in ID_ROLES}
-        columns = (set(self._cells_at(index)) for index in range(len(self.headers)) if index not in ids)
-        return {mark for cells in columns if _mostly_numbers(cells) for mark in decimal_marks_shown(cells)}
+    def _decimal_marks_at(self, indices: Iterable[int]) -> set[DecimalMark]:
+        marks: set[DecimalMark] = set()
+        for index in indices:
+            if index not in self._decimal_marks:
+                cells = set(self._cells_at(index))
+                self._decimal_marks[index] = decimal_marks_shown(cells) if _mostly_numbers(cells) else set()
+            marks |= self._decimal_marks[index]
+        return marks
 
     def _date_order(self, role: str) -> DateOrder | None:
         """The column's own dates decide, then those of the table's other roles."""

@@ -1,15 +1,13 @@
 """Excel workbooks, .xlsx and .xls, told apart by their content."""
 
-import io
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, Unreadable, check_size, tidy
+from maintplan.reading.cells import Cell, Grid, check_size
 from maintplan.reading.limits import MAX_CELLS
-from maintplan.reading.number_formats import number_reader
+from maintplan.reading.xls import Xls
 from maintplan.reading.xlsx import Xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -25,7 +23,7 @@ class Workbook:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
         with self._damage_reported():
-            self._book = Xlsx(content, name) if content.startswith(_ZIP) else _Xls(content)
+            self._book = Xlsx(content, name) if content.startswith(_ZIP) else Xls(content)
         self.sheets, self.hidden = self._book.sheets, self._book.hidden
 
     def grid(self, sheet: str, first_rows: int | None = None) -> Grid:
@@ -65,38 +63,3 @@ def _fill_merged(rows: dict[int, list[Cell]], merged: Iterable[tuple[int, int, i
             for row in filter(None, map(rows.get, range(first + 1, last + 1))):
                 row += [""] * (column + 1 - len(row))
                 row[column] = rows[first][column]
-
-
-class _Xls:
-    def __init__(self, content: bytes) -> None:
-        import xlrd
-
-        book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-        self._book = book
-        self.sheets: list[str] = book.sheet_names()
-        self.hidden: set[str] = {sheet.name for sheet in book.sheets() if sheet.visibility}
-        self._number_readers = [
-            number_reader(style.format_key, book.format_map[style.format_key].format_str, bool(book.datemode))
-            for style in book.xf_list
-        ]
-
-    def rows(self, sheet: str, name: str, merged: list[tuple[int, int, int]]) -> Iterator[tuple[int, list[Cell]]]:
-        cells = self._book.sheet_by_name(sheet)
-        merged += [(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
-        for number, line in enumerate(cells.get_rows(), 1):
-            row = [self._cell(cell) for cell in line]
-            while row and row[-1] == "":
-                row.pop()
-            yield number, row
-
-    def _cell(self, cell: Any) -> Cell:
-        import xlrd
-
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return Unreadable(f"the error {xlrd.error_text_from_code.get(cell.value, '')}")
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return bool(cell.value)
-        if isinstance(cell.value, str):
-            return tidy(cell.value)
-        value: Cell = self._number_readers[cell.xf_index](float(cell.value))
-        return value

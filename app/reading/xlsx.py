@@ -36,11 +36,13 @@ class Xlsx:
         worksheets = {key: path for key, kind, path in relations if kind == "worksheet"}
         self._paths: dict[str, str] = {}
         self.hidden: set[str] = set()
-        self._from_1904 = False
-        for tag, element in self._elements(book, "sheet", "workbookPr"):
+        self._from_1904 = self._awaits_calculation = False
+        for tag, element in self._elements(book, "sheet", "workbookPr", "calcPr"):
             key = next((value for attribute, value in element.items() if attribute.endswith("}id")), "")
             if tag == "workbookPr":
                 self._from_1904 |= element.get("date1904") in ("1", "true")
+            elif tag == "calcPr":
+                self._awaits_calculation = element.get("fullCalcOnLoad") in ("1", "true")
             elif key in worksheets:
                 self._paths[element.attrib["name"]] = worksheets[key]
                 if element.get("state", "visible") != "visible":
@@ -92,9 +94,12 @@ class Xlsx:
         if kind == "inlineStr" and (inline := cell.find(space + "is")) is not None:
             return _text(inline)
         value = cell.findtext(space + "v")
+        # A program that cannot calculate leaves the result out, or puts 0 and asks the spreadsheet to do it.
+        no_result = value is None or (not value and kind != "str") or (value == "0" and self._awaits_calculation)
+        if no_result and cell.find(space + "f") is not None:
+            return Unreadable("a formula that was never calculated")
         if not value:
-            uncalculated = cell.find(space + "f") is not None and (value is None or kind != "str")
-            return Unreadable("a formula that was never calculated") if uncalculated else ""
+            return ""
         if kind == "s":
             return strings[int(value)]
         if kind == "n":

@@ -72,8 +72,6 @@ class _ProblemRequest(_Request):
             message = f"the file {quoted(self.problem)} is not part of the request"
             raise InputError(Fault("problem", message, "Send its content under 'files', or give the config itself."))
         document = parse_document(files[self.problem].content, self.problem)
-        # A workbook knows itself by its name alone, without any folder.
-        files.setdefault(self.problem.rpartition("/")[2], files[self.problem])
         return replace(document, data=attached(document.data, files))
 
 
@@ -116,6 +114,10 @@ def attached(value: Any, files: Mapping[str, Attachment], key: str = "") -> Any:
         return {name: attached(entry, files, name) for name, entry in value.items()}
     if isinstance(value, list):
         return [attached(entry, files) for entry in value]
-    if not isinstance(value, str) or value not in files:
+    if not isinstance(value, str):
         return value
-    return parse_json(files[value].content, value) if key == "saved" else files[value]
+    # A config that works on disk may write ./status.csv, or a Windows path.
+    file = files.get(value) or files.get(value.replace("\\", "/").removeprefix("./"))
+    if file is None:
+        return value
+    return parse_json(file.content, value) if key == "saved" else file

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pandas as pd
 import pytest
@@ -162,6 +163,18 @@ def test_an_illegal_schedule_has_a_row_for_each_violation():
     assert found.violations[["aircraft", "rule", "unit"]].values.tolist() == [
         [name, "interval", "hours"] for name in "AB"
     ]
+
+
+def test_a_table_without_rows_can_be_searched_as_text():
+    assert not maintplan.check(WEARING, []).schedule["action"].str.contains("replace").any()
+
+
+def test_a_timedelta_is_not_taken_for_a_number_of_hours():
+    actions = [{"name": "inspect", "limit": {"days": timedelta(days=30)}}]
+    with pytest.raises(maintplan.InputError, match="not a timedelta"):
+        maintplan.load(config(components=[{"id": "pump", "actions": actions}]))
+    with pytest.raises(maintplan.InputError, match="not a timedelta"):
+        maintplan.solve(WEARING, time_limit=timedelta(seconds=30))
 
 
 def test_simulating_and_comparing_agree_with_the_checker():

@@ -94,6 +94,11 @@ def test_a_workbook_holds_the_same_problem_as_its_config(tmp_path):
     assert (problem.items[0].component, problem.horizon.start) == ("05", date(2027, 1, 4))
 
 
+def test_a_workbook_finds_its_own_sheets_from_any_folder(tmp_path):
+    project = load_project(workbook(tmp_path), folder=tmp_path / "elsewhere")
+    assert [aircraft.id for aircraft in project.problem.aircraft] == ["007", "NA"]
+
+
 def test_a_fault_in_a_workbook_names_its_sheet_row_and_column(tmp_path):
     with pytest.raises(InputError, match="sheet actions, row 3, column cost"):
         load_problem(workbook(tmp_path, lambda book: book["actions"].cell(3, 3, -5)))

@@ -4,7 +4,9 @@ import io
 import zipfile
 
 import pytest
+import xlrd
 import xlsxwriter
+import xlwt
 
 from maintplan.models.errors import InputError
 from maintplan.reading import limits, parse_yaml, read_document, read_table
@@ -44,6 +46,22 @@ def test_an_oversized_table_is_refused(case):
     content, limit = OVERSIZED[case]
     with pytest.raises(InputError, match=f"limit of {limit}"):
         read_table(Attachment("table", content()))
+
+
+@pytest.mark.parametrize("last_cells", [["x"], ["x", 0.1234567, "y", 1], ["x", "y", 1, 2]])  # every kind of record
+def test_an_xls_sheet_is_counted_exactly_before_it_is_parsed(monkeypatch, last_cells):
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("a")
+    for row in range(10):
+        for column, value in enumerate(last_cells, 20 - len(last_cells)):
+            sheet.write(row, column, value)
+    book.save(buffer)
+    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 200)
+    read_table(Attachment("table", buffer.getvalue()))
+    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 199)
+    monkeypatch.setattr(xlrd.sheet.Sheet, "read", lambda *_: pytest.fail("the sheet was parsed"))
+    with pytest.raises(InputError, match="limit of 199 cells"):
+        read_table(Attachment("table", buffer.getvalue()))
 
 
 @pytest.mark.parametrize(

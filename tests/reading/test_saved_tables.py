@@ -117,6 +117,8 @@ SAVED = {
     "fenced": f"```csv\n{text()}```\n",
     "units": text().replace("\n", "\n,,-,FH\n", 1),
     "total": text() + "Total,,,1246.75\n",
+    "subtotal": text().replace("NA,", "Subtotal,,,1234.5\nNA,"),
+    "remark in the margin": text().replace("\n", ",\n").replace("12.25,", "12.25,ask John"),
     "header words": text(headers=["AIRCRAFT", " Component ", "Date", "Hours since"]),
     "header aliases": text(headers=["Tail No.", "Part", "Дата", "FH since"]),
     "decimal comma": text(";", number=lambda value: str(value).replace(".", ",")),
@@ -165,9 +167,32 @@ def test_a_code_page_is_found_and_named(name, page):
     assert page in table.warnings[0]
 
 
-@pytest.mark.parametrize("way", ["units", "total"])
+@pytest.mark.parametrize("way", ["units", "total", "subtotal"])
 def test_a_row_that_is_left_out_is_named(way):
     assert "left out" in read(SAVED[way]).warnings[0]
+
+
+def test_a_column_without_a_header_is_named():
+    assert "row 3: 'ask John' has no header" in read(SAVED["remark in the margin"]).warnings[0]
+
+
+def test_entries_that_were_sorted_above_the_header_are_named_and_titles_are_not():
+    header, first, *others = text().splitlines()
+    assert "row 1: above the header" in read("\n".join([first, header, *others])).warnings[0]
+    assert read("Exported,2027-04-01\n" + SAVED["title rows"]).warnings == []
+
+
+def test_nan_in_a_list_of_rows_is_an_empty_cell():
+    rows = pd.DataFrame({"id": ["A", "B"], "type": ["A320", None], "hours": [8, None]}).to_dict("records")
+    table = read_table(rows)
+    assert (table.texts("type"), table.numbers("hours"), table.faults) == (["A320", None], [8, None], [])
+
+
+@pytest.mark.parametrize(("role", "cell"), [("days_since", timedelta(days=40)), ("cycles_since", "1234:30")])
+def test_a_time_in_hours_is_not_taken_for_days_or_cycles(role, cell):
+    table = read_table(pd.DataFrame({role: [cell]}), [role])
+    assert table.numbers(role) == [None]
+    assert "is a time in hours" in table.faults[0].message
 
 
 def column(*cells):
@@ -197,7 +222,35 @@ def test_a_column_that_crosses_a_thousand_shows_its_grouping(mark):
     assert "was read as 1050" in table.warnings[0]
 
 
+@pytest.mark.parametrize("content", ["hours,cost\n1.253,5", "hours;code\n1.253;32.40"])
+def test_a_decimal_mark_that_is_only_likely_gets_a_warning(content):
+    table = read_table({"text": content}, ["hours"])
+    assert table.numbers("hours") == [1.253]
+    assert "was read as 1.253" in table.warnings[0]
+
+
+def test_a_decimal_mark_that_another_role_shows_needs_no_warning():
+    table = read_table({"text": "hours;cost;code\n1.253;7,5;32.40"}, ["hours", "cost"])
+    assert (table.numbers("hours"), table.warnings) == ([1253], [])
+
+
+def test_the_point_before_an_exponent_is_a_decimal_point():
+    assert values(read(column("1.204E+03")))[0][3] == 1204
+
+
+THOUSANDS = [[*ROWS[0][:3], "950"], [*ROWS[1][:3], "1.250"]]
 NEVER_GUESSED = {
+    "thousands points between commas": (text(rows=THOUSANDS), "'1.250' is ambiguous"),
+    "thousands points beside codes": (
+        text(";", rows=THOUSANDS).replace("\n", ";32.40\n").replace("32.40", "ATA", 1),
+        "'1.250' is ambiguous",
+    ),
+    "header sorted to the end": ("".join(sorted(text().splitlines(keepends=True))), "stands above the header"),
+    "gap between spaces": ("aircraft component date hours_since cycles\nA pump 2027-04-03      7", "cell is missing"),
+    "bare comma, saved again": (text().replace("\n", ",\n").replace("1234.5,", "1,234"), "row 2: the row has 5"),
+    "ditto marks": ('aircraft,component,date,hours_since,note\nA,b,2027-04-03,1,"\nB,b,2027-04-03,2,"', "a quote"),
+    "second page without a header": (f"{html([HEADERS, ROWS[0]])}</table>{html(ROWS[1:])}", "several such tables"),
+    "formula with 0 in place of a result": (xlsx([HEADERS, [*ROWS[0][:3], "=9-1"]]), "never calculated"),
     "small numbers beside 9,250": (column(8, "9,250"), "ambiguous"),
     "1.234 as text in a workbook": (xlsx([HEADERS, [*ROWS[0][:3], "1.234"]]), "ambiguous"),
     "two date orders": (text().replace("2027-04-03", "04/13/2027").replace("2027-04-25", "25/04/2027"), "order"),

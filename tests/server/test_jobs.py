@@ -145,3 +145,10 @@ def test_a_body_that_is_no_request_is_refused(service, content, media_type, stat
     content = content or iter([b" " * 1_000_000] * 21)  # in chunks, with no length to go by
     answer = service.http.post("/jobs", content=content, headers={"Content-Type": media_type})
     assert (answer.status_code, set(answer.json())) == (status, {"code", "message", "faults"})
+
+
+def test_a_file_is_found_however_the_config_spells_its_path(service):
+    files = {"data/fleet.csv": "id,hours_per_day\nX1,9\n"}
+    for path in ("./data/fleet.csv", "data\\fleet.csv"):
+        body = {"problem": small_job()["problem"] | {"aircraft": path}, "files": files, "schedule": []}
+        assert {breach["aircraft"] for breach in service.http.post("/check", json=body).json()["violations"]} == {"X1"}
