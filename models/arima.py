@@ -71,17 +71,24 @@ def periodogram(values: Floats) -> Periodogram | None:
 def identify(rates: Floats, *, trending: bool) -> Order:
     """Difference once for a trend. Then take the least corrected AIC, where each term must win by more than a tie."""
     most = min((len(rates) - trending) // _PERIODS_PER_TERM, 3)
-    scores = {}
-    for p, q in product(range(3), repeat=2):
-        if p + q <= most:
+    best, least = (0, int(trending), 0), math.inf
+    for p, q in sorted(product(range(3), repeat=2), key=sum):
+        # Three terms are the slowest to fit, and are worth trying only where one or two have helped.
+        if p + q <= min(most, best[0] + best[2] + 2):
             with suppress(InputError):
-                scores[p, int(trending), q] = _fit(rates, (p, int(trending), q))[0].aicc + TIE * (p + q)
-    finite = [order for order, score in scores.items() if math.isfinite(score)]
-    return min(finite, key=scores.__getitem__, default=(0, int(trending), 0))
+                score = _fit(rates, (p, best[1], q))[0].aicc + TIE * (p + q)
+                if math.isfinite(score) and score < least:
+                    best, least = (p, best[1], q), score
+    return best
 
 
 def project(rates: Floats, order: Order, ahead: int) -> tuple[Floats, Floats]:
     """The next values and their standard errors."""
+    # Most flows are noise or a random walk, whose forecasts need no optimiser.
+    if order == (0, 0, 0):
+        return np.full(ahead, rates.mean()), np.full(ahead, rates.std())
+    if order == (0, 1, 0):
+        return np.full(ahead, rates[-1]), np.sqrt((np.diff(rates) ** 2).mean() * np.arange(1, ahead + 1))
     fitted, scale = _fit(rates, order)
     with _quietly():
         forecast = fitted.get_forecast(ahead)

@@ -176,7 +176,7 @@ def _fit(
     parameters = dict(zip(terms, found.tolist(), strict=True))
     errors = dict(zip(terms, np.sqrt(inverse.diagonal()).tolist(), strict=True))
     means = sample.means(found)
-    unseen = cross_predict(sample, penalty, folds) if folds else means
+    unseen = cross_predict(sample, [penalty], folds)[0] if folds else means
     height, perfect, unseen_height = (log_likelihood(failures, m, sample.dispersion) for m in (means, failures, unseen))
     spent = len(found) - penalty * float(inverse.diagonal()[1:].sum())  # a penalised term counts as less than one
     return CountFit(

@@ -4,8 +4,8 @@ Neither scikit-learn nor statsmodels joins a ridge, the negative binomial and a 
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ PENALTIES = (100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.01)
 _LEAST_PENALTY = 1e-9  # keeps a term finite when its rows have no failure
 _LEAVE_ONE_OUT_UP_TO = 30
 _FOLDS = 10
+_BATCH = 500_000  # fits × rows × terms that are worked on at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,8 @@ class Sample:
         return Sample(self.matrix[rows], self.failures[rows], self.exposure[rows], self.dispersion)
 
     def means(self, coefficients: Floats) -> Floats:
-        return np.asarray(self.exposure * np.exp((self.matrix @ coefficients).clip(-200, 200)))
+        """Several rows of coefficients give a row of means each."""
+        return np.asarray(self.exposure * np.exp((coefficients @ self.matrix.T).clip(-200, 200)))
 
 
 def log_likelihood(failures: Floats, means: Floats, dispersion: float = 0.0) -> float:
@@ -63,48 +65,30 @@ def log_likelihood(failures: Floats, means: Floats, dispersion: float = 0.0) -> 
     if dispersion:
         size = 1 / dispersion
         ways += special.gammaln(failures + size) - special.gammaln(size) + failures * math.log(dispersion)
-    return float(ways.sum()) + _kernel(failures, means, dispersion)
+    return float((ways + _kernel(failures, means, dispersion)).sum())
 
 
-def fit_coefficients(sample: Sample, penalty: float = 0.0, start: Floats | None = None) -> tuple[Floats, Floats]:
+def fit_coefficients(sample: Sample, penalty: float = 0.0) -> tuple[Floats, Floats]:
     """The coefficients that maximise log-likelihood − penalty × |slopes|² / 2, and their information matrix."""
-    matrix, failures, dispersion = sample.matrix, sample.failures, sample.dispersion
-    ridge = np.full(matrix.shape[1], max(penalty, _LEAST_PENALTY))
-    ridge[0] = 0
-    at = np.zeros(len(ridge))
-    at[0] = math.log(max(failures.sum(), 0.5) / sample.exposure.sum())
-    if failures.sum() == 0:
-        return at, np.diag(ridge + 0.5)
-    at = at if start is None else start
-
-    def height(point: Floats) -> float:
-        return _kernel(failures, sample.means(point), dispersion) - float(ridge @ point**2) / 2
-
-    here = height(at)
-    for _ in range(100):
-        means = sample.means(at)
-        damping = 1 + dispersion * means
-        information = (matrix.T * (means / damping)) @ matrix + np.diag(ridge)
-        slope = matrix.T @ ((failures - means) / damping) - ridge * at
-        move = np.linalg.solve(information + np.diag(information.diagonal() * 1e-13), slope)
-        if move @ slope < 1e-12 * (1 + abs(here) / 100):
-            return at + move, information
-        move /= max(1, np.abs(matrix @ move).max() / 10)
-        while (there := height(at + move)) < here and np.abs(move).max() > 1e-12:
-            move /= 2
-        at, here = at + move, there
-    return at, information
+    coefficients, information = _fit_together(sample, np.full(1, penalty), np.ones((1, len(sample.failures))))
+    return coefficients[0], information[0]
 
 
 def fit_dispersion(sample: Sample, penalty: float = 0.0) -> tuple[float, float]:
     """The negative binomial's best dispersion, and twice its gain in log-likelihood over the Poisson."""
 
-    def misfit(dispersion: float) -> float:
-        spread = Sample(sample.matrix, sample.failures, sample.exposure, dispersion)
-        return -log_likelihood(sample.failures, spread.means(fit_coefficients(spread, penalty)[0]), dispersion)
+    poisson = fit_coefficients(sample, penalty)[0]
+    means, every_row = sample.means(poisson), np.ones((1, len(sample.failures)))
+    if ((sample.failures - means) ** 2).sum() <= sample.failures.sum():  # any dispersion lowers the likelihood
+        return 0.0, 0.0
 
-    best = optimize.minimize_scalar(lambda log: misfit(math.exp(log)), bounds=(-12, 5), method="bounded")
-    return math.exp(best.x), max(2 * (misfit(0.0) - float(best.fun)), 0.0)
+    def misfit(log_dispersion: float) -> float:
+        spread = replace(sample, dispersion=math.exp(log_dispersion))
+        found = _fit_together(spread, np.full(1, penalty), every_row, poisson[None])[0][0]
+        return -log_likelihood(sample.failures, spread.means(found), spread.dispersion)
+
+    best = optimize.minimize_scalar(misfit, bounds=(-12, 5), method="bounded")
+    return math.exp(best.x), max(-2 * (float(best.fun) + log_likelihood(sample.failures, means)), 0.0)
 
 
 def make_folds(rows: int, groups: Ints | None, seed: int) -> Folds:
@@ -115,20 +99,29 @@ def make_folds(rows: int, groups: Ints | None, seed: int) -> Folds:
     return list(splitter.split(indices))
 
 
-def cross_predict(sample: Sample, penalty: float, folds: Folds) -> Floats:
-    """Each row's mean, from a fit that has not seen it."""
-    means = np.empty(len(sample.failures))
-    start = fit_coefficients(sample, penalty)[0] if penalty else None
-    for seen, unseen in folds:
-        means[unseen] = sample.take(unseen).means(fit_coefficients(sample.take(seen), penalty, start)[0])
-    return means
+def cross_predict(sample: Sample, penalties: Sequence[float], folds: Folds) -> Floats:
+    """For each penalty, each row's mean from a fit that has not seen it."""
+    (rows, terms), weights = sample.matrix.shape, np.repeat(penalties, len(folds))
+    seen, fold_of = np.ones((len(folds), rows)), np.empty(rows, dtype=np.intp)
+    for fold, (_, unseen) in enumerate(folds):
+        seen[fold, unseen], fold_of[unseen] = 0, fold
+    starts = None
+    if all(penalties):  # without a ridge, a term that only the unseen rows have would keep its start
+        starts = np.repeat([fit_coefficients(sample, penalty)[0] for penalty in penalties], len(folds), axis=0)
+    fits, step = np.arange(len(weights)), max(_BATCH // (rows * terms), 1)
+    coefficients = np.concatenate(
+        [
+            _fit_together(sample, weights[some], seen[some % len(folds)], None if starts is None else starts[some])[0]
+            for some in np.split(fits, fits[step::step])
+        ]
+    )
+    means = (sample.means(each)[fold_of, np.arange(rows)] for each in np.split(coefficients, len(penalties)))
+    return np.array(list(means))
 
 
 def best_penalty(sample: Sample, folds: Folds) -> float:
-    def score(penalty: float) -> float:
-        return _kernel(sample.failures, cross_predict(sample, penalty, folds), sample.dispersion)
-
-    return max(PENALTIES, key=score)
+    scores = _kernel(sample.failures, cross_predict(sample, PENALTIES, folds), sample.dispersion).sum(axis=1)
+    return PENALTIES[int(scores.argmax())]
 
 
 def independent_columns(matrix: Floats) -> Bools:
@@ -141,7 +134,46 @@ def independent_columns(matrix: Floats) -> Bools:
     return keep
 
 
-def _kernel(failures: Floats, means: Floats, dispersion: float) -> float:
-    """The part of the log-likelihood that depends on the means."""
+def _fit_together(
+    sample: Sample, penalties: Floats, seen: Floats, starts: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Newton's method for several fits at once, since NumPy's overhead is most of a small one.
+
+    Each has a penalty, and a row of `seen` that is 1 at the rows that it is fitted on.
+    """
+    matrix, failures, dispersion = sample.matrix, sample.failures, sample.dispersion
+    unit, totals = np.eye(matrix.shape[1]), seen @ failures
+    ridges = np.outer(np.maximum(penalties, _LEAST_PENALTY), 1 - unit[0])
+    at = np.outer(np.log(np.maximum(totals, 0.5) / (seen @ sample.exposure)), unit[0])
+    information = (ridges + 0.5)[:, None] * unit  # this and `at` stand where there is no failure to fit
+    live = np.flatnonzero(totals)
+    if starts is not None:
+        at[live] = starts[live]
+
+    def heights(points: Floats) -> Floats:
+        fit = seen[live] * _kernel(failures, sample.means(points), dispersion)
+        return np.asarray(fit.sum(axis=1) - (ridges[live] * points**2).sum(axis=1) / 2)
+
+    here = heights(at[live])
+    for _ in range(100):
+        means = sample.means(at[live])
+        weights = seen[live] / (1 + dispersion * means)
+        information[live] = bends = (matrix.T * (weights * means)[:, None]) @ matrix + ridges[live, None] * unit
+        slopes = (weights * (failures - means)) @ matrix - ridges[live] * at[live]
+        moves = np.linalg.solve(bends * (1 + 1e-13 * unit), slopes[..., None])[..., 0]
+        done = (moves * slopes).sum(axis=1) < 1e-12 * (1 + np.abs(here) / 100)
+        at[live[done]] += moves[done]
+        if done.all():
+            break
+        live, moves, here = live[~done], moves[~done], here[~done]
+        moves /= np.maximum(np.abs(seen[live] * (moves @ matrix.T)).max(axis=1, keepdims=True) / 10, 1)
+        while (worse := ((there := heights(at[live] + moves)) < here) & (np.abs(moves).max(axis=1) > 1e-12)).any():
+            moves[worse] /= 2
+        at[live], here = at[live] + moves, there
+    return at, information
+
+
+def _kernel(failures: Floats, means: Floats, dispersion: float) -> Floats:
+    """The part of each row's log-likelihood that depends on its mean."""
     rest = (failures + 1 / dispersion) * np.log1p(dispersion * means) if dispersion else means
-    return float((special.xlogy(failures, means) - rest).sum())
+    return np.asarray(special.xlogy(failures, means) - rest)

@@ -19,6 +19,7 @@ from maintplan.models.fitted import RateModel
 Method = Callable[[Floats, int], tuple[Floats, Floats, float]]
 
 PUBLISHED_ORDER = (1, 1, 1)
+_RANDOM_WALK = (0, 1, 0)
 _FEWEST_PERIODS = 8
 _FEWEST_FOR_A_MEAN = 3
 _FEWEST_FAILURES = 5  # in an average period, before counts are near enough to normal for ARIMA
@@ -108,8 +109,9 @@ def forecast_series(
     try:
         _refuse_sparse(series, model)
         used = order or arima.identify(rates, trending=trending)
+        if arima.project(rates, used, ahead)[0][0] <= 0 and trending and not order:
+            used = _RANDOM_WALK  # else the mean would be left to forecast a flow that has fallen far below it
         diagnosis = arima.diagnose(rates, used)
-        arima.project(rates, used, ahead)
         methods["arima"] = lambda past, periods: (*arima.project(past, used, periods), Z95)
     except InputError as error:
         if model == "arima":

@@ -13,7 +13,7 @@ from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.estimator_checks import check_estimator
 
 from maintplan.models.count_analysis import analyse_counts
-from maintplan.models.counts import Counts
+from maintplan.models.counts import Counts, Sample, cross_predict, make_folds
 from maintplan.reliability import PoissonRateRegressor, fit
 from support.records import fits, synthetic, table
 
@@ -102,6 +102,19 @@ def test_the_estimators_ridge_is_that_of_scikit_learn():
     peer = PoissonRegressor(alpha=30 / 200, solver="newton-cholesky", tol=1e-10).fit(features, data.failures)
     assert PoissonRateRegressor(30).fit(features, data.failures).coef_ == pytest.approx(peer.coef_)
     assert PoissonRateRegressor(None).fit(features, data.failures, data.exposure).penalty_ <= 3
+
+
+@pytest.mark.parametrize("batch", [300, 500_000])
+def test_folds_fitted_together_are_those_of_scikit_learn(batch, monkeypatch):
+    monkeypatch.setattr("maintplan.models.counts._BATCH", batch)
+    data, folds = counts(lambda x: 2 * x, rows=40), make_folds(40, None, 0)
+    x, rates = data.covariates["x"][:, None], data.failures / data.exposure
+    sample = Sample(sm.add_constant(x), data.failures, data.exposure)
+    for penalty, means in zip((30, 0.1), cross_predict(sample, (30, 0.1), folds), strict=True):
+        for seen, unseen in folds:
+            peer = PoissonRegressor(alpha=penalty / data.exposure[seen].sum(), solver="newton-cholesky", tol=1e-12)
+            peer.fit(x[seen], rates[seen], data.exposure[seen])
+            assert means[unseen] == pytest.approx(peer.predict(x[unseen]) * data.exposure[unseen], rel=1e-5)
 
 
 def test_a_pipeline_finds_a_rate_ratio_among_tiny_rates():

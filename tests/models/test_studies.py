@@ -6,6 +6,7 @@ import statsmodels.api as sm
 from scipy import integrate, optimize, stats
 
 from maintplan import reliability
+from maintplan.models.arima import project
 from maintplan.models.forecasting import Series, forecast_series
 from maintplan.models.sampling import draw_chapters
 from maintplan.models.stock import least_stock, window_sums
@@ -46,6 +47,18 @@ def test_no_forecast_falls_below_zero():
     result = flow([9, 8.2, 6.9, 6.1, 5, 3.8, 3.1, 2, 0.9, 0.1], ahead=4, order=(0, 2, 0))
     assert fits(result)["trend"].values[-1] == 0
     assert min(min(each.low.min(), each.values.min()) for each in result.fits) == 0
+
+
+def test_a_flow_that_has_fallen_is_not_forecast_by_its_mean():
+    assert 0 < flow([100, 50, 25, 12, 6, 3, 1, 0.5, 0.2]).best.values[0] < 1
+
+
+@pytest.mark.parametrize("order", [(0, 0, 0), (0, 1, 0)])
+@pytest.mark.filterwarnings("ignore")
+def test_forecasts_without_terms_are_those_of_statsmodels(order):
+    rates = np.random.default_rng(0).lognormal(0, 0.3, 15)
+    peer = sm.tsa.ARIMA(rates, order=order).fit().get_forecast(3)
+    assert np.array(project(rates, order, 3)) == pytest.approx(np.array([peer.predicted_mean, peer.se_mean]), rel=1e-3)
 
 
 def test_winsorising_caps_a_spike_but_the_alert_still_sees_it():
