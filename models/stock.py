@@ -14,12 +14,14 @@ class Cover(NamedTuple):
     window: int  # which that is
 
 
-def least_stock(planned: Floats, failures: Floats, service: float) -> Cover:
-    """Each window has a sure demand and a mean number of failures. The stock gives `service` in every one."""
-    sure = np.ceil(planned - 1e-9)
-    stock = (sure + stats.poisson.ppf(service, failures)).max()
-    chances = special.pdtr(stock - sure, failures)
-    worst = int(np.lexsort((-sure, chances))[0])
+def least_stock(planned: Floats, failures: Floats, service: float, amount: float = 1.0) -> Cover:
+    """Each window has a sure demand, and a mean number of failures that take `amount` each.
+
+    The stock gives `service` in every one.
+    """
+    stock = np.ceil(planned + amount * stats.poisson.ppf(service, failures) - 1e-9).max()
+    chances = special.pdtr(np.floor((stock - planned + 2e-9) / amount), failures)
+    worst = int(np.lexsort((-planned, chances))[0])
     return Cover(int(stock), float(chances[worst]), worst)
 
 

@@ -1,6 +1,6 @@
 """Flies a plan through random failures, many times over. The plan's own work is the same in every run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +8,12 @@ import numpy as np
 from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.flight import lay_out
-from maintplan.constraints.items import DAYS, Item
+from maintplan.constraints.items import DAYS
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
 from maintplan.models.curves import Curve, Floats
 from maintplan.optimizer.random_failures import Indices, Runs, draw_failures
+from maintplan.optimizer.spare_parts import parts_for_a_failure, parts_for_actions
 
 Draw = Sequence[tuple[Curve, ...] | None]  # each item's curves under one draw of the parameters; None where certain
 
@@ -48,7 +49,7 @@ def simulate(problem: Problem, plan: Plan, runs: int, seed: int, draws: Sequence
         cost += failure.cost * count
         hours += failure.ground_hours * count
         downtime += hour_price * failure.ground_hours * count + failure.undetected_cost * undetected
-        for name, amount in _spares_for_a_failure(problem, item).items():
+        for name, amount in parts_for_a_failure(problem, item).items():
             demand[name] += amount * count
 
     failure_prices = [item.failure.cost if item.failure else 0.0 for item in problem.items]
@@ -90,25 +91,12 @@ def _hours_in_visits(problem: Problem, assessment: Assessment) -> float:
     return sum(max(own, 24 * len(days)) for own, days in zip(hours, long_days, strict=True))
 
 
-def _spares_for_a_failure(problem: Problem, item: Item) -> Mapping[str, float]:
-    """Those of the item's heaviest action that takes any. An item that names none is its own spare part."""
-    for action in reversed(item.actions):
-        if action.spares:
-            return {problem.spares[spare].name: amount for spare, amount in action.spares.items()}
-    return {item.part or item.component: 1.0}
-
-
 def _planned_spares(problem: Problem, assessment: Assessment) -> dict[str, float]:
-    taken = assessment.spares_demand.sum(axis=1).tolist()
-    planned = {spare.name: amount for spare, amount in zip(problem.spares, taken, strict=True)}
-    replacements: dict[tuple[int, int], str] = {}
-    for index, item in enumerate(problem.items):
-        if item.failure and not any(action.spares for action in item.actions):
-            name = item.part or item.component
-            planned.setdefault(name, 0.0)
-            if item.failure.last_action is not None or sum(action.share for action in item.actions) > 1 - 1e-9:
-                replacements[index, len(item.actions) - 1] = name
+    """Of every part that the problem stocks, that the work takes, or that a failure could take."""
+    failing = (name for item in problem.items if item.failure for name in parts_for_a_failure(problem, item))
+    planned = dict.fromkeys([*(spare.name for spare in problem.spares), *failing], 0.0)
+    taken = [parts_for_actions(problem, item) for item in problem.items]
     for task in assessment.tasks:
-        if (task.work.item, task.work.action) in replacements:
-            planned[replacements[task.work.item, task.work.action]] += 1
+        for name, amount in taken[task.work.item][task.work.action].items():
+            planned[name] = planned.get(name, 0.0) + amount
     return planned

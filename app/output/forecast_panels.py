@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from maintplan.cli.terminal import format_number
 from maintplan.models.arima import Correlogram
 from maintplan.models.forecasting import Forecast
 from maintplan.output.figures import INK, RED, axis, band, bars, figure, line, named_axis, points
@@ -12,8 +13,8 @@ from maintplan.output.table import Table
 from maintplan.output.wording import estimate
 
 
-def forecast_panels(forecast: Forecast) -> Iterator[Panel]:
-    yield _flow(forecast)
+def forecast_panels(forecast: Forecast, unit: str | None) -> Iterator[Panel]:
+    yield _flow(forecast, unit)
     rows = (
         (
             _model_name(forecast, fit.model) + (" (chosen)" if fit is forecast.best else ""),
@@ -37,7 +38,7 @@ def _model_name(forecast: Forecast, model: str) -> str:
     return "ARIMA({},{},{})".format(*forecast.arima.order) if model == "arima" and forecast.arima else model
 
 
-def _flow(forecast: Forecast) -> Panel:
+def _flow(forecast: Forecast, unit: str | None) -> Panel:
     best, alert, names = forecast.best, forecast.alert, forecast.periods + forecast.next_periods
     past, ahead = np.split(np.arange(len(names)), [len(forecast.periods)])
     labels = list(map(chart_text, names))
@@ -57,7 +58,10 @@ def _flow(forecast: Forecast) -> Panel:
     ]
     state = "above" if alert.in_alert else "not above"
     note = f"The last period, {forecast.periods[-1]}, is {state} the alert level set from the periods before it."
-    chart = figure(traces, named_axis(names, most=18), axis("Failure flow", rangemode="tozero"))
+    if forecast.mtbur:
+        note += f" MTBUR over all periods is {format_number(forecast.mtbur)} {unit or 'units of exposure'}."
+    flow = f"Failures per {unit.removesuffix('s')}" if unit else "Failure flow"
+    chart = figure(traces, named_axis(names, most=10), axis(flow, rangemode="tozero"))
     return Panel("Failure flow, forecast and alert level", note, chart, wide=True)
 
 

@@ -26,27 +26,27 @@ _MOST_LABELLED_CELLS = 400
 
 
 def reliability_report(result: FitResult) -> str:
-    prepared, unit = result.preparation, result.unit or "units of age"
+    prepared = result.preparation
     overview = list(_overview(result))
     sections = [Section("The records", overview)] if overview else []
     for name, analysis in result.components.items():
         lines = [text for text in (analysis.advice, *analysis.notes) if text]
         subject = "All records" if name == WHOLE and len(result.components) == 1 else name
         title = f"{subject}: {standing}" if (standing := _standing(analysis)) else subject
-        sections.append(Section(title, list(_panels(analysis, unit)), lines, choice=True))
+        sections.append(Section(title, list(_panels(analysis, result.unit)), lines, choice=True))
     counts = f"{prepared.kept:,} of {counted(prepared.rows, 'row')} used · {counted(len(result.components), 'model')}"
     return panels_page(
         "Reliability report", sections, list(_findings(result)), f"{PurePath(result.name).name} · {counts}"
     )
 
 
-def _panels(analysis: Analysis, unit: str) -> Iterator[Panel]:
+def _panels(analysis: Analysis, unit: str | None) -> Iterator[Panel]:
     if isinstance(analysis, LifeAnalysis):
-        yield from life_panels(analysis, unit)
+        yield from life_panels(analysis, unit or "units of age")
     elif isinstance(analysis, CountAnalysis):
         yield from count_panels(analysis)
     else:
-        yield from forecast_panels(analysis)
+        yield from forecast_panels(analysis, unit)
 
 
 def _findings(result: FitResult) -> Iterator[str]:

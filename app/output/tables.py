@@ -6,8 +6,9 @@ from datetime import date
 
 from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.changes import list_changes
-from maintplan.constraints.items import Action, Item
+from maintplan.constraints.items import Action
 from maintplan.constraints.problem import Problem
+from maintplan.optimizer.spare_parts import own_replacements
 from maintplan.output.table import Cell, Table, finite
 
 
@@ -88,19 +89,19 @@ def load_table(problem: Problem, assessment: Assessment) -> Table:
 
 
 def spares_table(problem: Problem, assessment: Assessment) -> Table:
-    """Planned demand by date. Where the problem names no spares, each action that makes a part new counts as one."""
+    """Planned demand by date. A component that names no spares takes one of itself for each replacement."""
     days = _first_days(problem)
     demand: dict[str, dict[int, float]] = {
         spare.name: {period: units for period, units in enumerate(row.tolist()) if units}
         for spare, row in zip(problem.spares, assessment.spares_demand, strict=True)
-    } or _renewals(problem, assessment)
+    } | _renewals(problem, assessment)
     supply = {spare.name: spare.supply for spare in problem.spares}
     rows = []
     for name, by_period in demand.items():
         total = 0.0
         for period, units in by_period.items():
             total += units
-            supplied = finite(supply[name][period]) if supply else None
+            supplied = finite(supply[name][period]) if name in supply else None
             rows.append((name, days[period], units, total, supplied, None if supplied is None else supplied - total))
     return Table.from_rows(("spare", "date", "demand", "demand_to_date", "supply_to_date", "left"), rows)
 
@@ -135,19 +136,13 @@ def _share(load: float, capacity: float) -> float | None:
 
 
 def _renewals(problem: Problem, assessment: Assessment) -> dict[str, dict[int, float]]:
-    renewing = [_makes_new(item) for item in problem.items]
+    renewing = [own_replacements(item) for item in problem.items]
     counts: Counter[tuple[str, int]] = Counter()
     for period, index, action, _ in (task.work for task in assessment.tasks):
         item = problem.items[index]
-        if renewing[index] and action == len(item.actions) - 1:
+        if action in renewing[index]:
             counts[f"{item.part or item.component} ({item.actions[action].name})", period] += 1
     demand: dict[str, dict[int, float]] = {}
     for (name, period), count in sorted(counts.items()):
         demand.setdefault(name, {})[period] = count
     return demand
-
-
-def _makes_new(item: Item) -> bool:
-    """Whether its heaviest action restores it fully or resets a life limit."""
-    restored = sum(action.share for action in item.actions)
-    return restored > 1 - 1e-9 or any(limit.kind == "life_limit" for limit in item.limits)

@@ -16,6 +16,7 @@ from maintplan.reading.headers import header_key
 from maintplan.reliability.intake import TOO_LATE, WHOLE, Intake, column_mend
 from maintplan.reliability.preparation import Bin
 from maintplan.reliability.prepared import Prepared
+from maintplan.reliability.units import unit_named
 
 _ALIASES = {AGE: ("hours", "operating hours", "flight hours", "cycles"), LAST_ACTION: ("action",)}
 _IDENTIFIERS = ("id", "row", "rownames", "index", "no", "number", "serial", "serialnumber", "unnamed0")
@@ -73,9 +74,11 @@ def read_counts(intake: Intake, data: object) -> Prepared:
         components = {name: every.take(kept & (names == name)) for name in distinct}
     used = [day for day, keep in zip(dates, kept, strict=True) if day and keep]
     clean = clean_columns(counts) | ({"date": list(used)} if used else {})
+    # Ages that are no covariate still name the unit, unless the exposure does.
+    unit = None if AGE in covariates else unit_named(table.header("exposure"))
     return Prepared(
         components=components,
-        unit=intake.unit(table.header("exposure"), table.header(AGE)),
+        unit=intake.settle_unit(unit) if unit else intake.unit(table.header("exposure"), table.header(AGE)),
         rows=len(table),
         reports={str(name): failures[names == name].sum() for name in np.unique(names)},
         failures={str(name): failures[kept & (names == name)].sum() for name in np.unique(names)},

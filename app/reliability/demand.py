@@ -7,44 +7,34 @@ import numpy as np
 
 from maintplan.constraints.failures import mode_legs
 from maintplan.constraints.flight import Flight, lay_out
-from maintplan.constraints.items import Item
 from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
 from maintplan.models.curves import Floats
 from maintplan.models.exposure import expected_renewals
-from maintplan.models.histories import REPLACE
-from maintplan.reliability.log import meaning_of
+from maintplan.optimizer.spare_parts import parts_for_a_failure, parts_for_actions
 
 
 class Demand(NamedTuple):
     planned: Floats  # by period
     failures: Floats
+    amounts: set[float]  # that one failure takes, which can differ by component
 
 
 def demand_by_part(problem: Problem, plan: Plan) -> dict[str, Demand]:
     flight, periods = lay_out(problem, plan), problem.horizon.periods
-    demand: dict[str, Demand] = defaultdict(lambda: Demand(np.zeros(periods), np.zeros(periods)))
+    demand: dict[str, Demand] = defaultdict(lambda: Demand(np.zeros(periods), np.zeros(periods), set()))
     for index, item in enumerate(problem.items):
-        taken = _parts_taken(problem, item)
+        taken = parts_for_actions(problem, item)
         for job in flight.item_jobs[index]:
             for part, amount in taken[job.action].items():
                 demand[part].planned[job.period] += amount
         if item.failure:
             failures = _failures_by_period(flight, index)
-            for part in next(filter(None, reversed(taken)), [item.part or item.component]):
-                demand[part].failures[:] += failures
+            for part, amount in parts_for_a_failure(problem, item).items():
+                if amount:
+                    demand[part].failures[:] += failures
+                    demand[part].amounts.add(amount)
     return dict(demand)
-
-
-def _parts_taken(problem: Problem, item: Item) -> list[dict[str, float]]:
-    """For each action: the spares that it states. If none does, one of the component for each replacement."""
-    if any(action.spares for action in item.actions):
-        return [
-            {problem.spares[spare].name: amount for spare, amount in action.spares.items()} for action in item.actions
-        ]
-    replacing = [meaning_of(action.name) == REPLACE for action in item.actions]
-    replacing[-1] |= sum(action.share for action in item.actions) > 1 - 1e-9 and not any(replacing)
-    return [{item.part or item.component: 1.0} if replaces else {} for replaces in replacing]
 
 
 def _failures_by_period(flight: Flight, index: int) -> Floats:

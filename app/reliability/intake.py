@@ -1,7 +1,6 @@
 """Opening the tables of one fit, with an account of every row that is dropped or changed."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,13 +17,14 @@ from maintplan.reading import ReadingOptions, Table, read_table
 from maintplan.reading.cells import cell_text
 from maintplan.reliability.options import FitOptions
 from maintplan.reliability.preparation import Change
+from maintplan.reliability.units import multiple_named, unit_named
 
 WHOLE = "all"  # the one component of data that name none
 TOO_LATE = "after the last day observed"
 NAME_ROLES = ("component", "ata", "chapter", "section")
 
 _SMALLEST = 1e-15  # above zero
-_UNIT_WORDS = {"hours": "hours?|hrs?|fh|h", "cycles": "cycles?|fc|landings?", "days": "days?"}
+_USAGE_ROLES = ("age", "entry_age", "exposure")
 
 
 @dataclass
@@ -96,9 +96,15 @@ class Intake:
     def numbers(
         self, table: Table, role: str, *, whole: bool = False, signed: bool = False, required: bool = False
     ) -> Floats:
-        """NaN where a cell is empty or bad."""
+        """NaN where a cell is empty or bad. Usage in thousands, or a rate per thousand, comes in single units."""
         read = table.integers if whole else table.numbers
         values = np.array(read(role, minimum=None if signed else 0, required=required), dtype=np.float64)
+        if role in ("rate", *_USAGE_ROLES) and table.has(role):
+            header, per = table.header(role), role == "rate"
+            if (multiple := multiple_named(header, per=per)) != 1:
+                values = values / multiple if per else values * multiple
+                how = f"{'divided' if per else 'multiplied'} by {multiple:,.0f}"
+                self.warnings.append(f"{table.name}: '{header}' is {how}, so that all figures are in single units.")
         sizes = np.abs(values)
         for row in np.flatnonzero((sizes > LARGEST) | ((sizes > 0) & (sizes < _SMALLEST) & (not signed)))[:10].tolist():
             table.complain(row, role, f"{values[row]:g} is out of range", f"Give {_SMALLEST:g} to {LARGEST:g}.")
@@ -157,13 +163,12 @@ class Intake:
         return frozenset(found)
 
     def unit(self, *headers: str) -> str | None:
-        """What the first header that names a unit says, else the option."""
-        for header in headers:
-            words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header).lower()
-            named = [unit for unit, pattern in _UNIT_WORDS.items() if re.search(rf"\b({pattern})\b", words)]
-            if len(named) == 1:
-                return self.settle_unit(named[0])
-        return self.options.unit
+        """What the headers say, else the option. A model has one unit, so they must agree."""
+        named = {unit: header for header in headers if (unit := unit_named(header))}
+        if len(named) > 1:
+            message = ", but ".join(f"'{header}' counts {unit}" for unit, header in named.items())
+            raise InputError(Fault(self.tables[0].name, message, "Give both in one unit."))
+        return self.settle_unit(next(iter(named))) if named else self.options.unit
 
     def settle_unit(self, unit: str) -> str:
         if self.options.unit not in (None, unit):

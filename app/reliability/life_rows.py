@@ -48,7 +48,7 @@ def read_lives(intake: Intake, data: object) -> Prepared:
     )
     return Prepared(
         components=lives,
-        unit=intake.unit(table.header("age")),
+        unit=intake.unit(table.header("age"), table.header("entry_age")),
         rows=len(table),
         reports={name: every.take(np.array(rows)).failures for name, rows in grouped.items()},
         failures={name: own.failures for name, own in lives.items()},

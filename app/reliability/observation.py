@@ -8,6 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from maintplan.models.cleaning import natural_order
 from maintplan.models.curves import Floats
@@ -21,6 +22,7 @@ from maintplan.reliability.usage import Span, Usage
 _FEWEST_REPORTS = 20  # of an aircraft, before its silences are judged
 _SHORTEST_SILENCE = 30  # days
 _FALSE_ALARMS = 0.001  # silences that chance alone would give a whole log
+_MOST_UNEXPLAINED = 0.1  # of the time watched, before silent beginnings or ends are worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,8 @@ class Observation:
                 f"{log.tables[0].name}: {len(self.silences)} long silences, such as {first.aircraft} from {first.first}"
                 f" to {first.last}, count as flying. If the aircraft were idle, give `idle` or set `skip_idle`."
             )
+        if log.dated and log.unit == "days" and (intake.options.skip_idle or not self.silences):
+            self._warn_of_a_changing_fleet()
         self.watch = self._watch(self.window)
         self._spread = log.dated and intake.options.drop_repeats != "same-day"
         days_watched = (self.window.stop - self.window.start).sum()
@@ -170,11 +174,36 @@ class Observation:
         )
         return Watch(ends[:, 0], ends[:, 1], new_at_zero=False)
 
-    def _silences(self) -> tuple[Silence, ...]:
+    def _days_reported(self) -> dict[int, set[float]]:
         days: dict[int, set[float]] = {}
         for entry in chain(*self.log.entries.values()):
             if self.window.start[entry.aircraft] <= entry.at < self.window.stop[entry.aircraft]:
                 days.setdefault(entry.aircraft, set()).add(entry.at)
+        return days
+
+    def _warn_of_a_changing_fleet(self) -> None:
+        """With few reports each, no one aircraft's late start or early end stands out, but together they do."""
+        if any(entry.what in (START, END) for name, own in self.log.entries.items() if name for entry in own):
+            return
+        marks = []
+        for aircraft, days in self._days_reported().items():
+            ends = [self.window.start[aircraft], min(days), max(days) + 1, self.window.stop[aircraft]]
+            start, first, last, stop = self.usage.clock(aircraft, ends)
+            if stop > start:
+                marks.append((len(days), stop - start, first - start, stop - last))
+        reports, watched, before, after = np.reshape(marks, (-1, 4)).T
+        for silent, what, event in ((before, "begin late", START), (after, "end early", END)):
+            # At a steady rate, each term is a unit exponential.
+            surprise = -(reports * np.log1p(-(silent / watched).clip(0, 1 - 1e-9))).sum()
+            unexplained = (silent - watched / (reports + 1)).sum() > _MOST_UNEXPLAINED * watched.sum()
+            if unexplained and special.gammaincc(len(reports), surprise) < _FALSE_ALARMS:
+                self._intake.warnings.append(
+                    f"{self.log.tables[0].name}: some aircraft's reports {what}, yet all count as flying throughout."
+                    f" If the fleet changed, rates and trends are wrong: add `{event}` events, or give `flying`."
+                )
+
+    def _silences(self) -> tuple[Silence, ...]:
+        days = self._days_reported()
         unlikely = math.log(max(sum(map(len, days.values())), 1) / _FALSE_ALARMS)  # in mean gaps
         silences = []
         for name, aircraft in self.log.aircraft.items():

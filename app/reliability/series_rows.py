@@ -1,19 +1,18 @@
 """A table of control periods."""
 
-import re
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
 import numpy as np
 
-from maintplan.models.cleaning import natural_order
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.forecasting import Series
 from maintplan.output.table import Table as CleanTable
 from maintplan.reading import Table, parse_date
 from maintplan.reliability.intake import NAME_ROLES, TOO_LATE, Intake, column_mend, rows_by_component
+from maintplan.reliability.period_labels import Places, places_of
 from maintplan.reliability.prepared import Prepared
 
 Period = date | int | str
@@ -114,22 +113,24 @@ def _could_be_a_date(text: str) -> bool:
 
 
 def _in_order(intake: Intake, table: Table, periods: Sequence[Period], rows: list[int]) -> list[int]:
-    """Dates and numbers are sorted, and may have no gap. Labels keep their order, unless they are like 2025-Q3."""
+    """Periods are sorted, and may have no gap. Labels that do not tell their time keep their order."""
     first_rows: dict[Period, int] = {}
     for row in rows:
         if first_rows.setdefault(periods[row], row) != row:
             table.complain(row, "period", f"the period {periods[row]} is listed twice", "Keep one.")
-    if isinstance(periods[rows[0]], str):
-        by_year = all(re.match(r"(19|20)\d\d\W*[HhQqWwMm]?\d+$", str(periods[row])) for row in rows)
-        return sorted(rows, key=lambda row: natural_order(str(periods[row]))) if by_year else rows
-    numbers = {
-        row: period.toordinal() if isinstance(period, date) else int(period) for period, row in first_rows.items()
-    }
+    places = _places(list(first_rows))
+    if places is None:
+        order = f"from '{periods[rows[0]]}' to '{periods[rows[-1]]}'"
+        intake.warnings.append(f"{table.name}: the periods are taken to follow each other as listed, {order}.")
+        return rows
+    numbers = dict(zip(first_rows.values(), places.numbers, strict=True))
     rows = sorted(numbers, key=numbers.__getitem__)
     gaps = [numbers[later] - numbers[row] for row, later in pairwise(rows)]
-    if isinstance(periods[rows[0]], date) or numbers[rows[-1]] < 10_000:  # 202512 and 202601 follow each other
+    if places.even:
         for row, gap in zip(rows[1:], gaps, strict=True):
-            if gap > 1.5 * min(gaps):
+            if gap == 0:
+                table.complain(row, "period", f"the period {periods[row]} is listed twice", "Keep one.")
+            elif gap > 1.5 * min(filter(None, gaps)):
                 mend = "Add its row. With `interpolate`, the row's values may be empty."
                 table.complain(row, "period", f"a period is missing before {periods[row]}", mend)
     if until := intake.options.until:
@@ -138,6 +139,15 @@ def _in_order(intake: Intake, table: Table, periods: Sequence[Period], rows: lis
             if numbers[row] > (until - length).toordinal():
                 intake.drop(table, row, TOO_LATE)
     return [row for row in rows if (table, row) not in intake.dropped]
+
+
+def _places(periods: Sequence[Period]) -> Places | None:
+    if isinstance(periods[0], str):
+        return places_of(list(map(str, periods)))
+    numbers = [period.toordinal() if isinstance(period, date) else int(period) for period in periods]
+    if isinstance(periods[0], date) or max(numbers) < 10_000:
+        return Places(numbers, even=True)
+    return places_of(list(map(str, periods))) or Places(numbers, even=False)  # 202512 and 202601 follow each other
 
 
 def _rates(intake: Intake, table: Table, rows: Sequence[int], failures: Floats, exposure: Floats) -> Floats:

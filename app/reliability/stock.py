@@ -88,6 +88,9 @@ def spares(
         if file.unit != "days" and fleet.usage_per_day is None:
             message = f"the model counts {file.unit or 'no stated unit'}, and resupply takes days"
             raise InputError(Fault("usage_per_day", message, "Give each aircraft's usage in a day."))
+        if file.unit == "days" and (fleet.usage_per_day or 1) > 1:
+            message = "the model counts days, so its rates are per day already"
+            raise InputError(Fault("usage_per_day", message, "Leave it out, or give the share of days not idle."))
         rates = _long_run_rates(file)
         if ageing := [name for name in file.components if name not in rates]:
             cause = f"the demand for {', '.join(ageing[:10])} depends on each aircraft's age or covariates"
@@ -129,7 +132,10 @@ def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, servi
     for part, demand in demand_by_part(problem, plan).items():
         planned, failures = window_sums(demand.planned, math.ceil(periods)), window_sums(demand.failures, periods)
         _refuse_huge(part, float(failures.max()))
-        stock, chance, worst = least_stock(planned, failures, supply.service)
+        amount = max(demand.amounts, default=1.0)
+        if len(demand.amounts) > 1:
+            warnings.append(f"Failures take different amounts of {part}. Its stock allows {amount:g} for each.")
+        stock, chance, worst = least_stock(planned, failures, supply.service, amount)
         parts.append(
             Stock(part, stock, chance, float(failures[worst]), float(planned[worst]), horizon.first_day(worst))
         )
