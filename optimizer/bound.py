@@ -14,6 +14,7 @@ from maintplan.constraints.items import SLACK
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.compiler.split import split_levels
 from maintplan.optimizer.kernels.layout import NONE
 from maintplan.optimizer.kernels.pricing import price_aircraft
 from maintplan.optimizer.ledger import Ledger
@@ -25,6 +26,8 @@ _LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can gro
 _LABEL_STEPS = 5e6  # for all the items that need labels, in one round
 _LAST_PACE = 4.0  # over the number of rounds
 _ROUNDING = 1e-10
+_ENOUGH_ROUNDS, _STEPS_A_SECOND = 100, 1e9
+_SLOW_STRIDE = 3  # from here on, an item's levels are priced far quicker apart, and lose little by it
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ class Bound:
 
 def lower_bound(model: Model, ledger: Ledger | None, *, seconds: float, rounds: int, overtime: float = 0.0) -> Bound:
     """The best bound within the time and the rounds. The first round may take `overtime` more, to give any bound."""
-    began, dual = time.monotonic(), _Dual(model)
+    began, dual = time.monotonic(), _Dual(_affordable(model, seconds, rounds))
     best = Bound(-math.inf, dual.prices)
     for done in range(rounds):
         value = dual.evaluate(ledger, began + seconds + (0.0 if done else overtime))
@@ -53,6 +56,7 @@ def lower_bound(model: Model, ledger: Ledger | None, *, seconds: float, rounds: 
 
 def proves_impossible(model: Model, ledger: Ledger | None, *, seconds: float, rounds: int) -> bool:
     """Where nothing has a cost, any legal plan costs 0, so a bound above 0 shows that there is none."""
+    model = _affordable(model, seconds, rounds)
     arrays = {name: model.arrays[name].copy() for name in ("actions", "clocks", "cells", "bonus", "visit_cost")}
     arrays["actions"]["cost"] = arrays["bonus"][:] = arrays["visit_cost"][:] = arrays["cells"]["extra_cost"] = 0.0
     arrays["clocks"]["table"], arrays["clocks"]["closing"] = NONE, 0
@@ -64,6 +68,11 @@ def proves_impossible(model: Model, ledger: Ledger | None, *, seconds: float, ro
             return value > 0
         dual.climb(done, (1 + done / 20) ** -0.5)
     return False
+
+
+def _affordable(model: Model, seconds: float, rounds: int) -> Model:
+    in_time = model.steps * min(rounds, _ENOUGH_ROUNDS) <= _STEPS_A_SECOND * seconds
+    return model if in_time else split_levels(model, _SLOW_STRIDE)
 
 
 class _Dual:

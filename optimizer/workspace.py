@@ -15,6 +15,7 @@ NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
 _LABELS = 60_000
 SLICE = 1e7  # the work between two looks at the clock. A unit of work takes a few nanoseconds.
 _STEPS = 6000  # of the penalties, in a whole run
+_MOST_STEPS, _MOST_STRIDE = 2e9, 10  # in a model of more steps, items of a greater stride keep to samples
 
 
 class Pressure(NamedTuple):
@@ -84,6 +85,7 @@ class Workspace:
         self.model, self.engine = model, new_engine(model)
         self.run = self.engine.run[0]
         self.run["thoroughness"] = thoroughness
+        self.run["most_stride"] = _MOST_STRIDE if model.steps > _MOST_STEPS else model.periods
         self.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
 
     def load(self, genes: Genes, aircraft: Iterable[int], noise: float = 0.0) -> int:

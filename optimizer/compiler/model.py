@@ -21,6 +21,7 @@ from maintplan.optimizer.kernels import layout
 from maintplan.optimizer.kernels.layout import IDLE, NONE, PLAIN, TOLERANCE, Genes
 
 TABLE_ENTRIES = 30_000_000  # shared among the clocks; past its part, a seasonal table is indexed by usage
+_SAMPLED_STEPS = 15_000  # to plan an item on a sample of the periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,11 @@ class Model:
     def size(self) -> int:
         """Items × periods, by which work is measured out."""
         return len(self.origin) * self.periods
+
+    @property
+    def steps(self) -> float:
+        """Roughly what it takes to plan every item over every period. A step takes about a nanosecond."""
+        return float(_SAMPLED_STEPS * (self.arrays["items"]["stride"] ** 3).sum())
 
     def plan(self, genes: Genes) -> Plan:
         origin = self.origin.tolist()
@@ -230,4 +236,4 @@ def _stride(levels: list[Clock], periods: int) -> int:
         periods * heavier * (band if level.costs else min(band, 16)) / 2
         for level, band, heavier in zip(levels, bands, bands[1:], strict=False)
     )
-    return max(1, int(math.cbrt(steps / 15_000)))
+    return max(1, int(math.cbrt(steps / _SAMPLED_STEPS)))

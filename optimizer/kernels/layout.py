@@ -44,7 +44,7 @@ CELL = _record("", "capacity ceiling extra_cost load weight least_weight guide t
 SOURCE = _record("since free_from first heaviest action key")
 RUN = _record(
     "random work moves reweighed legal_moves overloads crowded found truncated "
-    "sparing_from sparing_until saved_items saved_aircraft saved_overloads",
+    "most_stride sparing_from sparing_until saved_items saved_aircraft saved_overloads",
     "cost penalty best saved_cost saved_penalty squeeze noise thoroughness temperature interval rise ease fall steer",
 )
 

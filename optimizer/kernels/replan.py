@@ -72,8 +72,10 @@ def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
 def _offer_periods(e: Engine, index: int, sample: bool) -> int:
     """Make every period a candidate for every action; or, on a long horizon, a sample around the present work."""
     item, periods, masks = e.items[index], e.cover.shape[1], e.chosen
+    sharing = e.aircraft[item.aircraft].visits_matter != 0
     for period in range(periods):
-        masks[period] = 0 if sample else -1
+        visited = sharing and e.cover[item.aircraft, period] > e.joined[item.aircraft, period]
+        masks[period] = -1 if visited or not sample else 0
     if sample:
         fresh, draw = e.event_count[index] == 0, uniform(e)
         near = below(e, 3 * item.stride) if draw < 0.3 else 0
@@ -117,11 +119,9 @@ def replan(e: Engine, index: int, offered: int) -> bool:
     lift_item(e, index)
     clocks = np.inf
     for attempt in range(1 if on_offer else 2):
-        whole = (
-            attempt == 1
-            or item.stride == 1
-            or (item.exact and (e.event_count[index] == 0 or uniform(e) < e.run[0].thoroughness))
-        )
+        whole = attempt == 1 or item.stride == 1
+        if not whole and item.exact and item.stride <= e.run[0].most_stride:
+            whole = e.event_count[index] == 0 or uniform(e) < e.run[0].thoroughness
         count = offered if on_offer else _offer_periods(e, index, not whole)
         _price(e, item, count, on_offer)
         clocks, _ = cheapest(e, item, count, THOROUGH if attempt else QUICK, False)

@@ -5,6 +5,7 @@ import pytest
 from maintplan.constraints.checker import check
 from maintplan.optimizer.bound import lower_bound, proves_impossible
 from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.compiler.split import split_levels
 from maintplan.optimizer.result import Settings
 from maintplan.optimizer.solve import solve
 from maintplan.optimizer.workspace import Workspace
@@ -38,7 +39,8 @@ def hold_to_truth(problem):
     workspace.load(model.genes(truth.plan), range(model.fleet))
     assert (workspace.cost, workspace.run["overloads"]) == (close, 0)
     assert not proves_impossible(model, None, seconds=AMPLE, rounds=30)
-    assert lower_bound(model, None, seconds=AMPLE, rounds=30).value <= truth.objective + 1e-7
+    for relaxed in (model, split_levels(model, least_stride=1)):
+        assert lower_bound(relaxed, None, seconds=AMPLE, rounds=30).value <= truth.objective + 1e-7
 
     bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=8))
     assert check(problem, bred.plan).legal

@@ -9,10 +9,14 @@ import pytest
 from maintplan.constraints.checker import check
 from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import VisitKind
+from maintplan.optimizer import bound
+from maintplan.optimizer import workspace as workspaces
 from maintplan.optimizer.bound import lower_bound
 from maintplan.optimizer.compiler import model as compiler
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.result import Settings
+from maintplan.optimizer.solve import solve
 from maintplan.optimizer.workspace import NO_GENES, Workspace
 from support.fleets import weekly_fleet
 from support.tiny import tiny
@@ -65,3 +69,19 @@ def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
     workspace.load(NO_GENES, [0])
     true_cost = check(problem, model.plan(workspace.genes(best=False))).objective
     assert 0.998 * true_cost < workspace.cost < true_cost * (1 - 1e-9)
+
+
+def test_the_short_cuts_for_long_daily_horizons_lose_little(monkeypatch):
+    problem = weekly_fleet(aircraft=1, periods=300, days_per_period=1)
+    thorough = solve(problem, Settings("ga", 600, workers=1, generations=2))
+    monkeypatch.setattr(workspaces, "_MOST_STEPS", 0)
+    monkeypatch.setattr(workspaces, "_MOST_STRIDE", 1)
+    sampled = solve(problem, Settings("ga", 600, workers=1, generations=2))
+    assert sampled.objective == pytest.approx(thorough.objective, rel=0.02)
+
+    model = compile_problem(problem)
+    whole = lower_bound(model, None, seconds=600, rounds=20).value
+    monkeypatch.setattr(bound, "_STEPS_A_SECOND", 0)
+    split = lower_bound(model, None, seconds=600, rounds=20).value
+    assert split != whole
+    assert 0.95 * whole < split < min(sampled.objective, thorough.objective)

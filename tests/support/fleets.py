@@ -5,7 +5,7 @@ import random
 from maintplan.config.load import load_problem
 
 
-def weekly_fleet(aircraft=5, seed=0):
+def weekly_fleet(aircraft=5, seed=0, periods=40, days_per_period=7):
     rng = random.Random(seed)
 
     def component(number):
@@ -33,7 +33,7 @@ def weekly_fleet(aircraft=5, seed=0):
     return load_problem(
         {
             "version": 1,
-            "horizon": {"start": "2027-01-04", "periods": 40, "days_per_period": 7},
+            "horizon": {"start": "2027-01-04", "periods": periods, "days_per_period": days_per_period},
             "aircraft": [{"id": f"A{n}", "hours_per_day": rng.uniform(7, 12)} for n in range(aircraft)],
             "status": "new",
             "visits": [{"name": "hangar", "cost": 4000, "uses": {"hangar": 1}}],
