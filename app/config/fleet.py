@@ -150,6 +150,10 @@ class Fleet:
             first, stop = joins[row], retires[row]
             if first and stop and stop <= first:
                 context.fault(table.place(row, "retires"), f"{name} retires before it has joined", "Check both dates.")
+            if stop and stop <= horizon.start:
+                self._warn_of_absence(table.place(row, "retires"), f"{name} retired on {stop}, before the horizon")
+            if first and first > horizon.last_day(horizon.periods - 1):
+                self._warn_of_absence(table.place(row, "joins"), f"{name} joins on {first}, after the horizon")
             if (
                 first
                 and 0 <= (period := horizon.period_of(first)) < horizon.periods
@@ -171,6 +175,11 @@ class Fleet:
             aircraft = Aircraft(name, usage, prices[row] or 0.0, types[row] or "", first, stop)
             records.append(Record(aircraft, row, (*unknown, ()), (totals[HOURS][row], totals[CYCLES][row])))
         return records
+
+    def _warn_of_absence(self, place: str, cause: str) -> None:
+        """A mistyped year, or 31-DEC-99 for never, would otherwise lift all of an aircraft's limits unseen."""
+        text = f"{place}: {cause}, so it has no limits and no work. If it flies, mend the date or leave it empty."
+        self._context.warn(text, alike="aircraft are not in the fleet during the horizon")
 
 
 def _id_headers(config: Config) -> list[str]:

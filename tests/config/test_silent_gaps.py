@@ -105,3 +105,9 @@ def test_a_key_left_blank_in_a_file_gets_a_warning_unless_an_override_removes_a_
     keys = [warning.split(": this has no value")[0].split(".")[-1] for warning in load_project(path).warnings]
     assert keys == ["hours", "life_limit", "capacity"]
     assert load_project(source).warnings == ()
+
+
+@pytest.mark.parametrize("dates", [{"retires": "1999-12-31"}, {"joins": "2072-01-04"}])
+def test_an_aircraft_that_is_never_in_the_fleet_gets_a_warning(dates):
+    (warning,) = warnings(aircraft=[{"id": "A", "hours_per_day": 8} | dates])
+    assert "no limits and no work" in warning
