@@ -1,5 +1,6 @@
 """The settings that settle what a file itself leaves open."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -39,6 +40,7 @@ class ReadingOptions(BaseModel):
 
 
 AUTOMATIC = ReadingOptions()
+Reading = Mapping[str, str] | ReadingOptions | None  # as the Python API takes it: the keys of a config's `reading`
 
 
 def _is_file_encoding(name: str) -> bool:
@@ -56,6 +58,14 @@ def checked_options(values: dict[str, Any], prefix: str) -> ReadingOptions:
     except ValidationError as error:
         faults = (Fault(f"{prefix}{bad['loc'][0]}", bad["msg"].removeprefix("Value error, ")) for bad in error.errors())
         raise InputError(*faults) from None
+
+
+def reading_options(given: Reading) -> ReadingOptions:
+    if isinstance(given, ReadingOptions):
+        return given
+    if not isinstance(given, Mapping | None):
+        raise InputError(Fault("reading", "a mapping is needed here", "For example: {'decimal': ','}."))
+    return checked_options({str(key): value for key, value in (given or {}).items()}, "reading.")
 
 
 def setting(key: str, *values: str) -> str:

@@ -79,8 +79,10 @@ class Table:
     def texts(self, role: str, *, required: bool | None = None) -> list[str | None]:
         return self._convert(role, cell_text, required, nothing=("",))
 
-    def numbers(self, role: str, *, minimum: float | None = 0.0, required: bool | None = None) -> list[float | None]:
-        return self._convert(role, self._number_reader(role, minimum), required)
+    def numbers(
+        self, role: str, *, minimum: float | None = 0.0, required: bool | None = None, unit: str | None = None
+    ) -> list[float | None]:
+        return self._convert(role, self._number_reader(role, minimum, unit), required)
 
     def integers(self, role: str, *, minimum: int | None = 0, required: bool | None = None) -> list[int | None]:
         number = self._number_reader(role, minimum)
@@ -180,10 +182,10 @@ class Table:
             self.faults.append(Fault(place, f"{bad - len(errors):,} more of its cells cannot be read"))
         return values
 
-    def _number_reader(self, role: str, minimum: float | None) -> Callable[[Cell], float]:
+    def _number_reader(self, role: str, minimum: float | None, unit: str | None = None) -> Callable[[Cell], float]:
         stated = self._options.decimal
         decimal = stated or self._decimal_mark(role)
-        counted = next((unit for unit in ("days", "cycles") if unit in role.split("_")), None)
+        counted = next((word for word in (unit, *role.split("_")) if word in ("days", "cycles")), None)
 
         def number(cell: Cell) -> float:
             value = to_number(cell, decimal, stated=stated is not None)

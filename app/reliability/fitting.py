@@ -10,7 +10,7 @@ from maintplan.models.histories import laplace_test, mean_cumulative
 from maintplan.models.life_analysis import FEWEST_FOR_RANDOM, TIE, LifeAnalysis, analyse_lives
 from maintplan.models.lives import Lives
 from maintplan.models.pooling import pool
-from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.reading.options import Reading
 from maintplan.reliability.intake import WHOLE
 from maintplan.reliability.options import FitOptions
 from maintplan.reliability.prepared import History
@@ -26,9 +26,7 @@ _MANY = 20  # components; with more, each KS test draws fewer samples
 _RUNS, _RUNS_OF_MANY = 499, 99
 
 
-def fit(
-    data: object, kind: str, *, reading: ReadingOptions = AUTOMATIC, allow_paths: bool = True, **options: object
-) -> FitResult:
+def fit(data: object, kind: str, *, reading: Reading = None, allow_paths: bool = True, **options: object) -> FitResult:
     """Fit failure models to a path, a list of rows or a DataFrame.
 
     `kind` is lives, events, counts or series. `options` are the keys of a config's `failure`, such as `model` and
@@ -41,7 +39,7 @@ def forecast(
     data: object,
     kind: str = "series",
     *,
-    reading: ReadingOptions = AUTOMATIC,
+    reading: Reading = None,
     allow_paths: bool = True,
     **options: object,
 ) -> FitResult:

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -97,7 +98,8 @@ class Intake:
         self, table: Table, role: str, *, whole: bool = False, signed: bool = False, required: bool = False
     ) -> Floats:
         """NaN where a cell is empty or bad. Usage in thousands, or a rate per thousand, comes in single units."""
-        read = table.integers if whole else table.numbers
+        unit = (unit_named(table.header(role)) or self.options.unit) if role in _USAGE_ROLES else None
+        read = table.integers if whole else partial(table.numbers, unit=unit)
         values = np.array(read(role, minimum=None if signed else 0, required=required), dtype=np.float64)
         if role in ("rate", *_USAGE_ROLES) and table.has(role):
             header, per = table.header(role), role == "rate"

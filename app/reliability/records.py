@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.reading.options import Reading, reading_options
 from maintplan.reliability.arguments import checked, refuse_idle_options
 from maintplan.reliability.intake import Intake
 from maintplan.reliability.options import FitOptions
@@ -33,15 +33,19 @@ class Records:
 
 
 def prepare(
-    data: object, kind: str, *, reading: ReadingOptions = AUTOMATIC, allow_paths: bool = True, **options: object
+    data: object, kind: str, *, reading: Reading = None, allow_paths: bool = True, **options: object
 ) -> Preparation:
     """Clean the records as `fit` would with the same arguments, and account for every row."""
     return records_from(data, {"kind": kind, **options}, reading, allow_paths).preparation
 
 
-def records_from(data: object, options: dict[str, object], reading: ReadingOptions, allow_paths: bool) -> Records:
-    settled = checked(FitOptions, options, reading.date_order)
-    return read_records(Intake(settled, Path() if allow_paths else None, reading), data)
+def intake_of(options: dict[str, object], reading: Reading, allow_paths: bool) -> Intake:
+    how = reading_options(reading)
+    return Intake(checked(FitOptions, options, how.date_order), Path() if allow_paths else None, how)
+
+
+def records_from(data: object, options: dict[str, object], reading: Reading, allow_paths: bool) -> Records:
+    return read_records(intake_of(options, reading, allow_paths), data)
 
 
 def read_records(intake: Intake, data: object) -> Records:

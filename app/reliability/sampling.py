@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
@@ -13,12 +12,11 @@ from maintplan.config.fields import Count, Positive, Spec
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.sampling import Drawn, draw_chapters
 from maintplan.output.table import Table
-from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.reading.options import Reading
 from maintplan.reliability.arguments import checked
 from maintplan.reliability.export import Exportable
 from maintplan.reliability.intake import NAME_ROLES, WHOLE, Intake, column_mend
-from maintplan.reliability.options import FitOptions
-from maintplan.reliability.records import read_records
+from maintplan.reliability.records import intake_of, read_records
 
 _FIGURES = ("count", "exact_count", "mean", "deviation", "exact_mean")
 
@@ -81,7 +79,7 @@ def monte_carlo(
     exposure: float | None = None,
     draws: int = 10_000,
     seed: int = 0,
-    reading: ReadingOptions = AUTOMATIC,
+    reading: Reading = None,
     allow_paths: bool = True,
     **options: object,
 ) -> MonteCarlo:
@@ -91,8 +89,7 @@ def monte_carlo(
     the options of `fit`. `exposure` replaces the one in the data.
     """
     run = checked(_Run, {"kind": kind, "exposure": exposure, "draws": draws, "seed": seed})
-    settled = checked(FitOptions, {**options, "kind": kind}, reading.date_order)
-    intake = Intake(settled, Path() if allow_paths else None, reading)
+    intake = intake_of({**options, "kind": kind}, reading, allow_paths)
     tally = _tally_log(intake, data) if kind == "events" else _tally_table(intake, data, run.exposure)
     if run.exposure and kind == "events":
         tally = replace(tally, exposure=run.exposure, unit=None)

@@ -1,5 +1,7 @@
 """Inputs that could be misread without a word: units, period labels, a changing fleet and amounts of spares."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -103,3 +105,17 @@ def test_spares_simulate_and_the_workbook_count_the_same_parts():
     project = load_project(problem)
     sheet = spares_table(project.problem, check(project.problem, project.schedule(schedule))).columns
     assert dict(zip(sheet["spare"], sheet["demand"], strict=True)) == {"bolt": 4, "filter (replace)": 1}
+
+
+def test_a_span_of_time_is_not_taken_for_a_number_of_days():
+    lives = table(age=[timedelta(days=days) for days in (10, 20, 30)])
+    assert "as a plain number" in refusal(fit, lives, "lives", unit="days")
+    assert only(lives, "lives", unit="hours", model="exponential").best.mean == pytest.approx(480)
+
+
+def test_reading_settings_come_as_a_mapping():
+    lives = table(age=["1,100", "1,200", "1,300"])
+    for mark, mean in ((",", 1.2), (".", 1200)):
+        fitted = only(lives, "lives", model="exponential", reading={"decimal": mark})
+        assert fitted.best.mean == pytest.approx(mean)
+    assert "reading.decimal" in refusal(fit, lives, "lives", reading={"decimal": ";"})
