@@ -2,13 +2,14 @@
 
 The case is stretched to --periods under `end_of_horizon: value`. Each window is planned from the status that the work
 kept so far leaves, and its first --keep periods are kept. The window that reaches the end is kept whole. The joined
-schedule is checked on the whole horizon. Exits 1 if it is illegal, or costs over 1% more than the single plan.
+schedule is checked on the whole horizon. Exits 1 if one is illegal, or the median is 1% above the single plan.
 """
 
 import argparse
 import sys
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
@@ -71,29 +72,27 @@ def main():
     parser.add_argument("--periods", type=int, default=104)
     parser.add_argument("--window", type=int, default=26)
     parser.add_argument("--keep", type=int, default=13)
-    parser.add_argument("--window-seconds", type=float, default=15, help="the time limit of each window")
-    parser.add_argument("--single-seconds", type=float, default=120, help="the time limit of the single plan")
+    parser.add_argument("--window-seconds", type=float, default=8, help="the time limit of each window")
+    parser.add_argument("--single-seconds", type=float, default=60, help="the time limit of the single plan")
     parser.add_argument("--method", default="auto")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seeds", type=int, default=5, help="of the rolled plan")
     parser.add_argument("--workers", type=int, default=2)
     flags = parser.parse_args()
     if not 0 < flags.keep <= flags.window:
         parser.error("--keep must be from 1 to --window")
 
     problem = stretched(flags.config, flags.periods)
-    settings = Settings(flags.method, flags.window_seconds, flags.seed, flags.workers)
-    joined = check(problem, rolled_plan(problem, flags.window, flags.keep, settings))
+    settings = Settings(flags.method, flags.window_seconds, workers=flags.workers)
+    rolled = [
+        check(problem, rolled_plan(problem, flags.window, flags.keep, replace(settings, seed=seed)))
+        for seed in range(flags.seeds)
+    ]
     single = planned("single plan", problem, replace(settings, time_limit=flags.single_seconds))
-    print(f"\n{'':<16} {'rolled':>14} {'single':>14}")
-    for part, cost in joined.parts.items():
-        if cost or single.assessment.parts[part]:
-            print(f"{part:<16} {cost:>14,.0f} {single.assessment.parts[part]:>14,.0f}")
-    print(f"{'objective':<16} {joined.objective:>14,.0f} {single.objective:>14,.0f}")
-    excess = joined.objective / single.objective - 1
-    print(f"\nRolled against single: {excess:+.2%}, with {len(joined.violations)} violations.")
-    if single.lower_bound:
-        print(f"Rolled against the single plan's bound: {joined.objective / single.lower_bound - 1:+.2%}.")
-    return int(excess > TARGET or not joined.legal)
+    excesses = [joined.objective / single.objective - 1 for joined in rolled]
+    print(f"\nRolled against single, by seed: {', '.join(f'{excess:+.2%}' for excess in excesses)}")
+    violations = sum(len(joined.violations) for joined in rolled)
+    print(f"The median is {median(excesses):+.2%}, with {violations} violations in all.")
+    return int(median(excesses) > TARGET or violations > 0)
 
 
 if __name__ == "__main__":
