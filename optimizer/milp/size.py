@@ -47,7 +47,7 @@ def refuse_if_too_big(size: Size, gigabytes: float, how_sure: str = "about") -> 
     if size.gigabytes > gigabytes:
         message = (
             f"the exact model would have {how_sure} {size.variables:,} variables and need {size.gigabytes:,.1f} GB "
-            f"of memory, but {gigabytes:,.1f} GB is free"
+            f"of memory, more than the {gigabytes:,.1f} GB that is free"
         )
         raise TooBigError(Fault("solver.method", message, "Use `auto`, which gives a plan and a bound at any size."))
 
