@@ -10,8 +10,8 @@ from maintplan.models.errors import Fault, InputError, MaintplanError, SolverErr
 
 if TYPE_CHECKING:
     from maintplan.api import backtest, check, compare, load, roll, simulate, solve
-    from maintplan.config.schema import json_schema
-    from maintplan.optimizer.result import Progress
+    from maintplan.config.schema.config import json_schema
+    from maintplan.optimizer.runtime.result import Progress
     from maintplan.reliability import FitResult, fit
     from maintplan.results import Check, NoPlanError, Problem, Result, Risk, Roll
 
@@ -42,8 +42,8 @@ __all__ = [
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
     "api": ("backtest", "check", "compare", "load", "roll", "simulate", "solve"),
-    "config.schema": ("json_schema",),
-    "optimizer.result": ("Progress",),
+    "config.schema.config": ("json_schema",),
+    "optimizer.runtime.result": ("Progress",),
     "reliability": ("FitResult", "fit"),
     "results": ("Check", "NoPlanError", "Problem", "Result", "Risk", "Roll"),
 }

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
-from maintplan.config.rolling import roll_status
-from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.result import Method, Progress
+from maintplan.optimizer.runtime.result import Method, Progress
 from maintplan.results import Check, Problem, Result, Risk, Roll
 from maintplan.risk import Sampling, compare_sides, simulate_schedule
+from maintplan.rolling.status import roll_status
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -95,7 +95,8 @@ def simulate(
     uncertainty: bool = False,
 ) -> Risk:
     """Fly a schedule through seeded random failures. With `uncertainty`, fitted parameters are drawn too."""
-    sampling, project = Sampling(runs, seed, uncertainty), _project(problem)
+    sampling = Sampling(runs, seed, uncertainty)
+    project = _project(problem)
     plan, warnings = _plan(project, schedule)
     return Risk(simulate_schedule(project, plan, sampling), warnings)
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
-from maintplan.config.schema import Config
+from maintplan.config.schema.config import Config
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Plan, Work
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.result import Outcome
-from maintplan.output.summary import Summary
+from maintplan.optimizer.runtime.result import Outcome
+from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted
 from maintplan.reading import ReadingOptions
 from maintplan.reading.limits import MAX_PERIODS
@@ -53,7 +53,8 @@ def split_history(config: ConfigSource, start: date | None = None, reading: Read
         return _with_horizon(config, start=start or config.horizon.start)
 
     whole = load(None, from_start)
-    horizon, from_log = whole.problem.horizon, str(stated[0].status).strip().lower() == "log"
+    horizon = whole.problem.horizon
+    from_log = str(stated[0].status).strip().lower() == "log"
     if horizon.start != stated[0].horizon.start and not from_log:
         message = f"the status is that of {stated[0].horizon.start}, but the back-test starts on {start}"
         raise InputError(Fault(whole.name, message, "Write `status: log`, or leave the day to the horizon's start."))
@@ -71,7 +72,8 @@ def split_history(config: ConfigSource, start: date | None = None, reading: Read
 
 def backtest(history: History, outcome: Outcome, sampling: Sampling) -> Risk:
     """Compare the work really done, which is the first side, with the outcome of planning `history.project`."""
-    daily, horizon = history.daily, history.project.problem.horizon
+    daily = history.daily
+    horizon = history.project.problem.horizon
     plan = outcome.plan and tuple(work._replace(period=work.period * horizon.days_per_period) for work in outcome.plan)
     risk = compare_sides(Side("really done", daily, history.done), Side("planned", daily, plan, outcome), sampling)
     summary = {**risk.summary, "first_day": str(horizon.start), "last_day": str(horizon.last_day(horizon.periods - 1))}
@@ -88,7 +90,8 @@ def backtest(history: History, outcome: Outcome, sampling: Sampling) -> Risk:
         summary["notes"].append(f"The plan buys extra capacity for {extra:,.0f}, which neither side is charged for.")
     summary["estimated_saving"] = None
     if difference := summary["difference"]:
-        amount, before = -difference["objective"]["expected"], summary["first"]["figures"]["objective"]["expected"]
+        amount = -difference["objective"]["expected"]
+        before = summary["first"]["figures"]["objective"]["expected"]
         summary["estimated_saving"] = {"amount": amount, "share": amount / before if before > 0 else None}
     return Risk(summary, risk.runs)
 
@@ -110,7 +113,8 @@ def _without_capacities(problem: Problem) -> Problem:
 
 def _logs(project: Project) -> list[tuple[Source, date]]:
     """Each item's log, and its last day."""
-    logs, faults = [], []
+    logs = []
+    faults = []
     for item, model in zip(project.problem.items, project.sources, strict=True):
         if model is None or model.source.last_day is None:
             mend = "Give it `failure: {data: ..., kind: events}` with a date column, or leave it out of this config."
@@ -157,7 +161,8 @@ def _entries(daily: Project) -> Iterator[tuple[int, int, str]]:
 
 def _calibration(history: History, risk: Risk) -> Summary:
     """The one thing that a back-test can measure: the failures that came, against those the model expects."""
-    problem, runs = history.daily.problem, risk.runs.columns.get("first_failures")
+    problem = history.daily.problem
+    runs = risk.runs.columns.get("first_failures")
     expected = dict.fromkeys((item.component for item in problem.items), 0.0)
     for item, failures in zip(problem.items, check(problem, history.done).item_failures.tolist(), strict=True):
         expected[item.component] += failures

@@ -12,17 +12,17 @@ import numpy as np
 
 from maintplan import risk
 from maintplan.config.project import Project
-from maintplan.config.rolling import RolledStatus
 from maintplan.constraints import problem as engine
-from maintplan.constraints.assessment import Assessment, Finding
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem.plan import Plan
+from maintplan.constraints.timeline.assessment import Assessment, Finding
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.result import Outcome, Status
-from maintplan.output import tables
-from maintplan.output.run import write_run
-from maintplan.output.summary import FORMAT_VERSION, summarise, summarise_assessment
-from maintplan.output.table import Table
+from maintplan.optimizer.runtime.result import Outcome, Status
+from maintplan.output.plan import tables
+from maintplan.output.plan.run import write_run
+from maintplan.output.plan.summary import FORMAT_VERSION, summarise, summarise_assessment
+from maintplan.rolling.status import RolledStatus
+from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -59,7 +59,9 @@ class _Planned:
     """The tables of a schedule that the checker has flown. Each is a new DataFrame."""
 
     def __init__(self, project: Project, assessment: Assessment | None, warnings: Sequence[str]) -> None:
-        self._project, self._assessment, self._input_warnings = project, assessment, tuple(warnings)
+        self._project = project
+        self._assessment = assessment
+        self._input_warnings = tuple(warnings)
 
     @property
     def legal(self) -> bool:
@@ -102,7 +104,7 @@ class _Planned:
         """What was moved, added and dropped since the last schedule. Empty without the `replan` key."""
         return self._frame(tables.changes_table)
 
-    def _frame(self, make: Callable[[engine.Problem, Assessment], Table]) -> "DataFrame":
+    def _frame(self, make: Callable[[engine.Problem, Assessment], OutputTable]) -> "DataFrame":
         if self._assessment is None:
             raise NoPlanError("There is no legal plan. See the result's `clash` and `relief`.")
         return frame_of(make(self._project.problem, self._assessment))
@@ -182,7 +184,7 @@ class Check(_Planned):
     def violations(self) -> "DataFrame":
         """One row for each breach of a rule."""
         rows = ([getattr(finding, name) for name in _FINDING_COLUMNS] for finding in self._assessment.violations)
-        return frame_of(Table.from_rows(_FINDING_COLUMNS, rows))
+        return frame_of(OutputTable.from_rows(_FINDING_COLUMNS, rows))
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -224,7 +226,8 @@ class Risk:
     """What `simulate`, `compare` or `backtest` found."""
 
     def __init__(self, found: risk.Risk, warnings: Sequence[str]) -> None:
-        self._found, self._warnings = found, tuple(dict.fromkeys(warnings))
+        self._found = found
+        self._warnings = tuple(dict.fromkeys(warnings))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -242,7 +245,7 @@ class Risk:
         return frame_of(self._found.runs)
 
 
-def frame_of(table: Table) -> "DataFrame":
+def frame_of(table: OutputTable) -> "DataFrame":
     from pandas import DataFrame
 
     return DataFrame({name: _column(name, cells) for name, cells in table.columns.items()})

@@ -7,18 +7,19 @@ from numbers import Integral
 import numpy as np
 
 from maintplan.config.project import Project
-from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.random_failures import Indices
-from maintplan.optimizer.result import Outcome, Progress, Settings
-from maintplan.optimizer.simulation import Draw, Simulation, simulate
-from maintplan.optimizer.spread import spread_of
-from maintplan.output.summary import FORMAT_VERSION, Summary, summarise_assessment
-from maintplan.output.table import Table
+from maintplan.optimizer.analysis.random_failures import Indices
+from maintplan.optimizer.analysis.simulation import Draw, Simulation, simulate
+from maintplan.optimizer.analysis.spread import spread_of
+from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
+from maintplan.output.plan.summary import FORMAT_VERSION, Summary, summarise_assessment
 from maintplan.output.wording import counted
+from maintplan.writing.table import OutputTable
 
-FEWEST_RUNS, MOST_RUNS = 100, 200_000
+FEWEST_RUNS = 100
+MOST_RUNS = 200_000
 PARAMETER_DRAWS = 200
 
 
@@ -51,7 +52,7 @@ class Side:
 @dataclass(frozen=True, eq=False)
 class Risk:
     summary: Summary  # as --json prints it
-    runs: Table  # each run's figures; empty where there is no plan to fly
+    runs: OutputTable  # each run's figures; empty where there is no plan to fly
 
 
 def planned_side(
@@ -70,7 +71,7 @@ def planned_side(
 def simulate_schedule(project: Project, plan: Plan, sampling: Sampling) -> Risk:
     flown = _fly(project, plan, sampling)
     summary = {**_heading(sampling, [project]), **_described(flown)}
-    return Risk(summary, Table({name: values.tolist() for name, values in flown.figures.items()}))
+    return Risk(summary, OutputTable({name: values.tolist() for name, values in flown.figures.items()}))
 
 
 def compare_sides(first: Side, second: Side, sampling: Sampling) -> Risk:
@@ -87,7 +88,7 @@ def compare_sides(first: Side, second: Side, sampling: Sampling) -> Risk:
         )
         summary[key] = {"name": side.name, "search": _search(side.outcome), **described}
     if len(flown) < len(sides):
-        return Risk({**summary, "difference": None, "chance_second_is_cheaper": None}, Table({"run": []}))
+        return Risk({**summary, "difference": None, "chance_second_is_cheaper": None}, OutputTable({"run": []}))
     one, other = flown.values()
     groups = min(one.groups, other.groups, key=np.max)
     differences = {name: other.figures[name] - values for name, values in one.figures.items()}
@@ -97,7 +98,7 @@ def compare_sides(first: Side, second: Side, sampling: Sampling) -> Risk:
     rounding = 1e-9 * np.abs(one.figures["objective"])
     summary["chance_second_is_cheaper"] = float(np.mean(differences["objective"] < -rounding))
     columns = {f"{key}_{name}": runs.tolist() for key, own in flown.items() for name, runs in own.figures.items()}
-    return Risk(summary, Table(columns))
+    return Risk(summary, OutputTable(columns))
 
 
 def _fly(project: Project, plan: Plan, sampling: Sampling) -> Simulation:
@@ -108,7 +109,9 @@ def _fly(project: Project, plan: Plan, sampling: Sampling) -> Simulation:
         generator = np.random.default_rng(sampling.seed)
         draws = [draw_curves(project.sources, generator) for _ in range(min(PARAMETER_DRAWS, sampling.runs))]
     with np.errstate(over="ignore", invalid="ignore"):
-        flown = simulate(project.problem, plan, int(sampling.runs), int(sampling.seed), draws)
+        flown = simulate(
+            problem=project.problem, plan=plan, runs=int(sampling.runs), seed=int(sampling.seed), draws=draws
+        )
     if not np.abs(flown.figures["objective"]).max() < 1e150:  # beyond it, a variance overflows
         message = "under some draws of the fitted parameters, the failures are past counting"
         raise InputError(Fault(project.name, message, "Fit on more data, or simulate without uncertainty."))
@@ -131,7 +134,7 @@ def _described(flown: Simulation) -> Summary:
         "legal": flown.assessment.legal,
         "violations": checked["violations"],
         "warnings": checked["warnings"],
-        "actions": len(flown.assessment.tasks),
+        "actions": len(flown.assessment.actions),
         "visits": len(flown.assessment.visits),
         "figures": {name: _figure(runs, flown.groups, flown.expected[name]) for name, runs in flown.figures.items()},
         "spares_demand": {name: _demand(flown, name) for name in flown.spares_demand},
@@ -149,7 +152,8 @@ def _figure(values: Floats, groups: Indices, expected: float) -> Summary:
 
 
 def _demand(flown: Simulation, name: str) -> Summary:
-    demand, supply = flown.spares_demand[name], flown.spares_supply.get(name)
+    demand = flown.spares_demand[name]
+    supply = flown.spares_supply.get(name)
     return {
         "planned": flown.spares_planned[name],
         **_spread(demand, flown.groups),
@@ -173,7 +177,9 @@ def _search(outcome: Outcome | None) -> Summary | None:
 
 def _unlike(first: Project, second: Project) -> list[str]:
     """What makes two problems' figures less than comparable."""
-    one, other, notes = first.problem, second.problem, []
+    one = first.problem
+    other = second.problem
+    notes = []
     if (one.horizon.start, one.horizon.days) != (other.horizon.start, other.horizon.days):
         notes.append("The two horizons differ, so their totals cover different days.")
     if one.objective != other.objective:

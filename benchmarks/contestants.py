@@ -18,8 +18,8 @@ import numpy as np
 
 from maintplan.benchmark import child
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Work
-from maintplan.optimizer.result import OPTIMAL_GAP, Progress
+from maintplan.constraints.problem.plan import Work
+from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress
 
 CP_SAT_WORKERS = 8  # its portfolio of searches needs so many, however few cores they share
 CP_SAT_SCALE = 1000  # for rows with fractions
@@ -27,8 +27,13 @@ CP_SAT_SCALE = 1000  # for rows with fractions
 
 class Scorecard:
     def __init__(self, folder, seconds):
-        self._folder, self._seconds, self._lock = folder, seconds, threading.RLock()
-        self._plan, self._cost, self._bound, self._history = None, None, None, []
+        self._folder = folder
+        self._seconds = seconds
+        self._lock = threading.RLock()
+        self._plan = None
+        self._cost = None
+        self._bound = None
+        self._history = []
 
     def start(self):
         self._began = time.monotonic()
@@ -39,7 +44,8 @@ class Scorecard:
     def offer_plan(self, plan, cost):
         with self._lock:
             if cost < (math.inf if self._plan is None else self._cost):
-                self._plan, self._cost = plan, cost
+                self._plan = plan
+                self._cost = cost
                 self._history.append(Progress(time.monotonic() - self._began, cost, self._bound))
 
     def offer_bound(self, bound):
@@ -49,7 +55,8 @@ class Scorecard:
     def finish(self):
         with self._lock:
             status = "no_solution" if self._plan is None else "feasible"
-            seconds, history = time.monotonic() - self._began, tuple(self._history)
+            seconds = time.monotonic() - self._began
+            history = tuple(self._history)
             answer = child.Answer(status, seconds, self._plan, self._bound, history, (), False)
             (self._folder / child.ANSWER).write_bytes(pickle.dumps(answer))
             os._exit(0)
@@ -90,7 +97,8 @@ def cp_sat(problem, settings, card):
     from ortools.sat.python import cp_model
 
     program, offer = plain_model(problem, card)
-    model, matrix = cp_model.CpModel(), program.matrix
+    model = cp_model.CpModel()
+    matrix = program.matrix
     most = np.ceil(np.minimum(program.upper, np.abs(matrix.data).sum())).astype(int).tolist()
     variables = [model.new_bool_var("") if upper == 1 else model.new_int_var(0, upper, "") for upper in most]
     sides = np.column_stack((program.low, program.high))
@@ -108,7 +116,8 @@ def cp_sat(problem, settings, card):
             offer(list(self.response_proto.solution))
 
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.random_seed = CP_SAT_WORKERS, settings.seed
+    solver.parameters.num_workers = CP_SAT_WORKERS
+    solver.parameters.random_seed = settings.seed
     solver.parameters.relative_gap_limit = OPTIMAL_GAP
     # Rounded rows make another problem, whose bound says nothing of this one.
     solver.best_bound_callback = card.offer_bound if whole else None

@@ -70,7 +70,8 @@ def write_fleet(folder, aircraft, components, periods, seed=0, slots=1.0):
 
 
 def _component(rng, number):
-    programme, price = PROGRAMMES[number % len(PROGRAMMES)], 100 * rng.randint(15, 90)
+    programme = PROGRAMMES[number % len(PROGRAMMES)]
+    price = 100 * rng.randint(15, 90)
     actions = {
         "inspect": _action(rng, 10 * rng.randint(8, 60), (0.1, 0.5), (1, 4)),
         "repair": _action(rng, round(price * rng.uniform(0.2, 0.4)), (0.4, 0.9), (3, 7)),
@@ -128,7 +129,8 @@ def write_variation(case, folder, aircraft=None, slots=1.0, shift=0.3, periods=N
     Aircraft are drawn from the case's own, and drawn again for a larger fleet. Each one's clocks lose up to `shift` of
     their reading. Capacities follow the size of the fleet, times `slots`, and one that was open stays at least 1.
     """
-    rng, config = random.Random(seed), yaml.safe_load((case / "plan.yaml").read_text(encoding="utf-8"))
+    rng = random.Random(seed)
+    config = yaml.safe_load((case / "plan.yaml").read_text(encoding="utf-8"))
     shutil.copytree(
         case, folder, ignore=shutil.ignore_patterns("reference*"), copy_function=shutil.copyfile, dirs_exist_ok=True
     )
@@ -178,7 +180,8 @@ def _write_config(folder, config, heading):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
-    fleet, variation = commands.add_parser("fleet"), commands.add_parser("variation")
+    fleet = commands.add_parser("fleet")
+    variation = commands.add_parser("variation")
     variation.add_argument("case", type=Path)
     variation.add_argument("--shift", type=float, default=0.3)
     fleet.add_argument("--components", type=int, default=10)

@@ -13,18 +13,20 @@ from dataclasses import replace
 import numpy as np
 
 from maintplan.config.load import load_problem
+from maintplan.optimizer.analysis.pareto import priced, trade_off
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.worker import load_highs
-from maintplan.optimizer.pareto import priced, trade_off
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 
 
 def exact_front(problem, against, resolution):
     """Points of cost and amount, and the step: no plan is more than that below the amount of a point as cheap."""
     once, twice = (Formulation(compile_problem(priced(problem, against, price))).program for price in (1.0, 2.0))
-    amount, amount_at_rest = twice.cost - once.cost, twice.constant - once.constant
-    cost, cost_at_rest = once.cost - amount, once.constant - amount_at_rest
+    amount = twice.cost - once.cost
+    amount_at_rest = twice.constant - once.constant
+    cost = once.cost - amount
+    cost_at_rest = once.constant - amount_at_rest
 
     def least(objective, cap):
         highs = load_highs(replace(once, cost=objective, constant=0.0), threads=1)
@@ -36,7 +38,8 @@ def exact_front(problem, against, resolution):
         values = np.array(highs.getSolution().col_value)
         return cost @ values + cost_at_rest, amount @ values + amount_at_rest
 
-    points, lowest = [least(cost, np.inf)], least(amount, np.inf)[1]
+    points = [least(cost, np.inf)]
+    lowest = least(amount, np.inf)[1]
     step = resolution * (points[0][1] - lowest)
     while points[-1][1] > lowest + 1e-5:
         points.append(least(cost, max(points[-1][1] - step, lowest + 1e-6)))
@@ -62,7 +65,8 @@ def main():
     exact, step = exact_front(problem, options.against, options.resolution)
     if len(exact) < 2:
         parser.error("one plan is best on both axes, so there is no front to measure")
-    low, high = exact.min(axis=0), exact.max(axis=0)
+    low = exact.min(axis=0)
+    high = exact.max(axis=0)
     volume, at_most = (hypervolume(exact - (0.0, slack), low, high) for slack in (0.0, step))
     print(f"Exact front: {len(exact)} points, hypervolume {volume:.4f}, or at most {at_most:.4f} between its steps.")
     for seed in range(options.seeds):

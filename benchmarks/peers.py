@@ -25,8 +25,8 @@ from maintplan.benchmark.process import Attempt, watch
 from maintplan.benchmark.runs import Trial, judge
 from maintplan.benchmark.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
-from maintplan.optimizer.result import Settings
-from maintplan.optimizer.warm_up import load_kernels
+from maintplan.optimizer.local_search.warm_up import load_kernels
+from maintplan.optimizer.runtime.result import Settings
 
 CONTESTANTS = ("auto", "ga", "milp", "due-date", *contestants.PEERS)
 GENERATED = {"synthetic-small": (4, 6, 26), "synthetic-medium": (7, 10, 52), "synthetic-large": (28, 30, 52)}
@@ -59,7 +59,8 @@ def table(runs, best_known):
     def shown(value, form):
         return "-" if value is None else format(value, form)
 
-    lines, rows = by_line(runs), [COLUMNS, ("---",) * 2 + ("--:",) * (len(COLUMNS) - 2)]
+    lines = by_line(runs)
+    rows = [COLUMNS, ("---",) * 2 + ("--:",) * (len(COLUMNS) - 2)]
     for line in standings(runs):
         own, autos = (lines.get((line.config, method, line.time_limit), []) for method in (line.method, "auto"))
         known = [cost for cost in (best_known[line.config], marks_of(runs, line.config).best) if cost is not None]
@@ -101,7 +102,8 @@ def main():
     parser.add_argument("--contestants", nargs="+", choices=CONTESTANTS, default=CONTESTANTS)
     parser.add_argument("--gigabytes", type=float, default=8.0, help="the cap on each process's address space")
     options = parser.parse_args()
-    cases, runs = load_cases(options.cases), []
+    cases = load_cases(options.cases)
+    runs = []
     load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
     try:
         for name, method, seed in product(cases, options.contestants, range(options.seeds)):

@@ -97,7 +97,8 @@ def xlsx_with_rows(rows: bytes) -> bytes:
 
 def xls_with_rows(count: int, columns: range) -> bytes:
     """Each cell is a record of its own. The rows are sparse, or the file would be past its size limit first."""
-    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    buffer = io.BytesIO()
     book.add_sheet("a")
     stream = book.get_biff_data()
     cells = (struct.pack("<5Hi", 0x027E, 10, row, column, 15, 6) for row in range(count) for column in columns)
@@ -153,11 +154,13 @@ def measure_refusals(folder: Path) -> bool:
     for name, text, table in oversized():
         (folder / "plan.yaml").write_bytes(text)
         (folder / "table").write_bytes(table())
-        start, before = time.perf_counter(), os.times()
+        start = time.perf_counter()
+        before = os.times()
         run = subprocess.run(
             command, cwd=folder, env=environment, preexec_fn=cap_memory, capture_output=True, text=True
         )
-        seconds, cpu = time.perf_counter() - start, sum(os.times()[2:4]) - sum(before[2:4])
+        seconds = time.perf_counter() - start
+        cpu = sum(os.times()[2:4]) - sum(before[2:4])
         held &= run.returncode == 2 and seconds < SECONDS_ALLOWED and "no such file" not in run.stderr
         print(f"{name:20}{seconds:8.2f}{cpu:6.2f}  exit {run.returncode}: {run.stderr.strip()[:130]}")
     return held

@@ -24,15 +24,17 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-from maintplan.models.arima import project
-from maintplan.models.count_analysis import analyse_counts
-from maintplan.models.counts import Counts
+from maintplan.models.counts.analysis import analyse_counts
+from maintplan.models.counts.fit import Counts
 from maintplan.models.evidence import Z95
-from maintplan.models.life_analysis import analyse_lives
-from maintplan.models.lives import Lives
+from maintplan.models.lives.analysis import analyse_lives
+from maintplan.models.lives.fit import Lives
+from maintplan.models.series.arima import project
 from maintplan.reliability import fit
 
-FIRST_DAY, DAYS, AIRCRAFT = date(2015, 1, 1), 2922, 9
+FIRST_DAY = date(2015, 1, 1)
+DAYS = 2922
+AIRCRAFT = 9
 PERIOD = {"since": FIRST_DAY, "until": FIRST_DAY + timedelta(DAYS - 1)}
 
 
@@ -80,7 +82,8 @@ def speed(_):
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
         for rows in (13_000, 130_000):
-            rng, path = np.random.default_rng(1), Path(folder, "log.csv")
+            rng = np.random.default_rng(1)
+            path = Path(folder, "log.csv")
             rates = category_rates(rng, 1, 450)
             counts = 1 + rng.multinomial(rows - len(rates), np.array(list(rates.values())) * AIRCRAFT * DAYS)
             log = defect_log(rng, dict(zip(rates, counts, strict=True)))
@@ -100,8 +103,8 @@ def speed(_):
 def lifelines(_):
     from lifelines import WeibullFitter
 
-    from maintplan.models.life_analysis import summarise_fit
-    from maintplan.models.lives import fit_weibull
+    from maintplan.models.lives.analysis import summarise_fit
+    from maintplan.models.lives.fit import fit_weibull
 
     def timed(function, *arguments):
         """The median of seven runs, and the result."""
@@ -165,7 +168,8 @@ def _dated_log(rng):
 
 def _regression(dispersion):
     def trial(rng):
-        harsh, exposure = rng.integers(0, 2, 120), rng.uniform(2000, 10_000, 120)
+        harsh = rng.integers(0, 2, 120)
+        exposure = rng.uniform(2000, 10_000, 120)
         means = 5e-4 * 2.18**harsh * exposure * (rng.gamma(1 / dispersion, dispersion, 120) if dispersion else 1)
         counts = Counts(rng.poisson(means).astype(float), exposure, {"harsh": harsh.astype(float)})
         best = analyse_counts(counts, "linear", penalty=0).best
@@ -197,7 +201,8 @@ COVERAGE = {
 
 def covered(trial, runs, seed=0):
     """For each figure, the share of runs whose 95% interval holds the truth."""
-    rng, hits = np.random.default_rng(seed), Counter()
+    rng = np.random.default_rng(seed)
+    hits = Counter()
     for _ in range(runs):
         hits.update({name: int(hit) for name, hit in trial(rng).items()})
     return {name: count / runs for name, count in hits.items()}

@@ -18,8 +18,8 @@ from playwright.sync_api import Browser, sync_playwright
 from maintplan.cli.terminal import print_table
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
-from maintplan.optimizer.result import Outcome, Settings
-from maintplan.output.run import write_run
+from maintplan.optimizer.runtime.result import Outcome, Settings
+from maintplan.output.plan.run import write_run
 
 TRIES = 5
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -52,7 +52,14 @@ def one_try(outcome: Outcome, folder: Path, browser: Browser) -> tuple[float, fl
 def measure(case: Path, browser: Browser) -> list[object]:
     project = load_project(case / "plan.yaml")
     plan = project.schedule(case / "reference_schedule.csv")
-    outcome = Outcome(project.problem, Settings(), "feasible", 1.0, plan, check(project.problem, plan))
+    outcome = Outcome(
+        problem=project.problem,
+        settings=Settings(),
+        status="feasible",
+        seconds=1.0,
+        plan=plan,
+        assessment=check(project.problem, plan),
+    )
     with tempfile.TemporaryDirectory() as folder:
         tries = [one_try(outcome, Path(folder), browser) for _ in range(TRIES)]
         megabytes = Path(folder, "report.html").stat().st_size / 1e6

@@ -14,7 +14,7 @@ from statistics import median
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
 from maintplan.constraints.roll import roll_forward, rolled_item
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 
 CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-medium" / "plan.yaml"
@@ -56,7 +56,9 @@ def planned(name, problem, settings):
 
 
 def rolled_plan(problem, length, keep, settings):
-    done, first, periods = (), 0, problem.horizon.periods
+    done = ()
+    first = 0
+    periods = problem.horizon.periods
     while first < periods:
         stop = min(first + length, periods)
         plan = planned(f"periods {first}-{stop - 1}", window(problem, done, first, stop), settings).plan

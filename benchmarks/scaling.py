@@ -13,8 +13,8 @@ from peers import attempt, seconds_to_reach
 
 from maintplan.benchmark.runs import Trial, judge
 from maintplan.config.load import load_problem
-from maintplan.optimizer.result import Settings
-from maintplan.optimizer.warm_up import load_kernels
+from maintplan.optimizer.local_search.warm_up import load_kernels
+from maintplan.optimizer.runtime.result import Settings
 
 
 def main():
@@ -31,7 +31,8 @@ def main():
             problem = load_problem(write_fleet(Path(scratch, "fleet"), aircraft, options.components, options.periods))
         trial = Trial(f"{aircraft} aircraft", problem, Settings("auto", options.seconds))
         run = judge(trial, attempt(trial, gigabytes=8))
-        near, gap = seconds_to_reach(run, 1.01 * run.objective), 1 - run.lower_bound / run.objective
+        near = seconds_to_reach(run, 1.01 * run.objective)
+        gap = 1 - run.lower_bound / run.objective
         print(f"| {aircraft} | {near:.2f} | {gap:.2%} | {run.peak_memory_mb:,.0f} |", flush=True)
 
 

@@ -22,7 +22,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support.service import PATIENCE, Service, is_running, small_job, wait_for
 
-CLIENTS, JOBS = 20, 200
+CLIENTS = 20
+JOBS = 200
 SEARCH_SECONDS = 0.5
 POLL_SECONDS = 0.25
 
@@ -86,7 +87,8 @@ class Load:
 
 def main() -> bool:
     with tempfile.TemporaryDirectory() as folder, closing(Service(Path(folder))) as service:
-        load, start = Load(service), time.perf_counter()
+        load = Load(service)
+        start = time.perf_counter()
         with ThreadPoolExecutor(CLIENTS + 1) as threads:
             runs = [threads.submit(load.client, first) for first in range(CLIENTS)]
             for run in [*runs, threads.submit(load.crash)]:

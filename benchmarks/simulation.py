@@ -16,7 +16,8 @@ CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-large"
 
 
 def behaving(project, behaviour):
-    problem, items = project.problem, []
+    problem = project.problem
+    items = []
     for item in problem.items:
         price = problem.aircraft[item.aircraft].downtime_cost_per_hour if behaviour == "hidden" else 0.0
         failure = item.failure and replace(item.failure, behaviour=behaviour, undetected_cost=price)
@@ -37,9 +38,12 @@ def main():
     print(f"{'behaviour':<10} {'wall s':>7} {'CPU s':>7} {'checker':>15} {'simulated':>15} {'s.e.':>9} {'off by':>7}")
     worst = 0.0
     for behaviour in ("minimal", "renewal", "hidden"):
-        changed, wall, cpu = behaving(project, behaviour), time.perf_counter(), time.process_time()
+        changed = behaving(project, behaviour)
+        wall = time.perf_counter()
+        cpu = time.process_time()
         line = simulate_schedule(changed, plan, Sampling(flags.runs, flags.seed)).summary["figures"]["objective"]
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        wall = time.perf_counter() - wall
+        cpu = time.process_time() - cpu
         errors = (line["mean"] - line["expected"]) / (line["standard_error"] or 1.0)
         worst = max(worst, abs(errors))
         figures = f"{line['expected']:>15,.0f} {line['mean']:>15,.0f} {line['standard_error']:>9,.0f} {errors:>+7.2f}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from maintplan.constraints.plan import Plan
+from maintplan.constraints.problem.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,13 @@ def list_changes(previous: Plan, plan: Plan) -> tuple[Change, ...]:
     for period, item, action in sorted(before ^ after):
         periods[item, action][(period, item, action) in after].append(period)
     changes = [
-        Change("added" if old is None else "dropped" if new is None else "moved", item, action, old, new)
+        Change(
+            kind="added" if old is None else "dropped" if new is None else "moved",
+            item=item,
+            action=action,
+            old_period=old,
+            new_period=new,
+        )
         for (item, action), (left, arrived) in periods.items()
         for old, new in _pairs(left, arrived)
     ]
@@ -48,7 +54,8 @@ def _pairs(old: list[int], new: list[int]) -> Iterator[tuple[int | None, int | N
         for k in range(spare + 1):
             row.append(min([shift[i][k] + abs(period - new[i + k]), *row[-1:]]))
         shift.append(row)
-    i, k = len(old), spare
+    i = len(old)
+    k = spare
     while i or k:
         if k and shift[i][k] == shift[i][k - 1]:
             yield None, new[i + k - 1]

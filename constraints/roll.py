@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
-from maintplan.constraints.assessment import Finding, Task
 from maintplan.constraints.checker import check
-from maintplan.constraints.flight import Flight, lay_out
-from maintplan.constraints.items import UNLIMITED, ZERO, Action, Item, Limit, Usage
-from maintplan.constraints.limits import fly_limit
-from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import UNLIMITED, ZERO, Action, Item, Limit, Usage
+from maintplan.constraints.problem.plan import Plan
+from maintplan.constraints.rules.limits import fly_limit
+from maintplan.constraints.timeline.assessment import Finding, PlannedAction
+from maintplan.constraints.timeline.layout import Timeline, lay_out
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Rolled:
     spares_taken: tuple[float, ...]
     resources_used: tuple[float, ...]
     spent: float  # what counts against the budget
-    under_way: tuple[Task, ...]  # long actions that have not ended; they count as done
+    under_way: tuple[PlannedAction, ...]  # long actions that have not ended; they count as done
     violations: tuple[Finding, ...]  # rules broken on the way
 
 
@@ -45,15 +45,17 @@ def roll_forward(problem: Problem, done: Plan, period: int) -> Rolled:
     """The status on the first day of a period, before its work. That may be the day after the horizon."""
     if not 0 <= period <= problem.horizon.periods:
         raise ValueError(f"period {period} is outside the horizon")
-    past, done = _until(problem, period), tuple(work for work in done if work.period < period)
-    assessment, flight = check(past, done), lay_out(past, done)
-    spent = sum(problem.items[job.item].actions[job.action].cost for job in flight.jobs)
+    past = _until(problem, period)
+    done = tuple(work for work in done if work.period < period)
+    assessment = check(past, done)
+    timeline = lay_out(past, done)
+    spent = sum(problem.items[job.item].actions[job.action].cost for job in timeline.jobs)
     return Rolled(
-        items=tuple(_item_status(flight, index) for index in range(len(problem.items))),
+        items=tuple(_item_status(timeline, index) for index in range(len(problem.items))),
         spares_taken=tuple(assessment.spares_demand.sum(axis=1).tolist()),
         resources_used=tuple(assessment.load.sum(axis=1).tolist()),
         spent=spent + sum(problem.visits[visit.kind].cost for visit in assessment.visits),
-        under_way=tuple(task for task in assessment.tasks if task.last_period >= period),
+        under_way=tuple(task for task in assessment.actions if task.last_period >= period),
         violations=assessment.violations,
     )
 
@@ -94,26 +96,27 @@ def _until(problem: Problem, periods: int) -> Problem:
     )
 
 
-def _item_status(flight: Flight, index: int) -> ItemStatus:
-    item, done = flight.problem.items[index], [job.action for job in flight.item_jobs[index]]
+def _item_status(timeline: Timeline, index: int) -> ItemStatus:
+    item = timeline.problem.items[index]
+    done = [job.action for job in timeline.item_jobs[index]]
     actions = range(len(item.actions))
     return ItemStatus(
-        clocks=tuple(flight.action_clock(index, action) for action in actions),
+        clocks=tuple(timeline.action_clock(index, action) for action in actions),
         reset=tuple(action <= max(done, default=-1) for action in actions),
         times_done=tuple(map(done.count, actions)),
         last_action=done[-1] if done else None,
-        limits=tuple(_limit_status(flight, index, limit) for limit in item.limits),
+        limits=tuple(_limit_status(timeline, index, limit) for limit in item.limits),
     )
 
 
-def _limit_status(flight: Flight, index: int, limit: Limit) -> LimitStatus:
-    run = fly_limit(flight, index, limit)
+def _limit_status(timeline: Timeline, index: int, limit: Limit) -> LimitStatus:
+    run = fly_limit(timeline, index, limit)
     if run.legs[-1].job is not None:
         return LimitStatus(ZERO, ZERO, reset=True, ended=True)
     owed = run.owed
     if limit.kind == "interval" and not run.resets:
         # What was owed on the first day is still owed: it is the limit's lead over its action's own clock.
-        own = flight.problem.items[index].actions[min(limit.reset_by)].since
+        own = timeline.problem.items[index].actions[min(limit.reset_by)].since
         leads = (ahead - behind for ahead, behind in zip(limit.since, own, strict=True))
         owed = Usage(*(0.0 if math.isnan(lead) else max(0.0, lead) for lead in leads))
     return LimitStatus(run.legs[-1].clock, owed, reset=bool(run.resets), ended=False)

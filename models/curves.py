@@ -63,7 +63,9 @@ class Steps:
         return len(set(self.rate)) > 1
 
     def cumulative(self, age: ArrayLike) -> Floats:
-        ages, starts, rates = np.asarray(age, dtype=np.float64), np.array(self.from_age), np.array(self.rate)
+        ages = np.asarray(age, dtype=np.float64)
+        starts = np.array(self.from_age)
+        rates = np.array(self.rate)
         before = np.concatenate(([0.0], np.cumsum(np.diff(starts) * rates[:-1])))
         step = np.maximum(np.searchsorted(starts, ages, side="right") - 1, 0)
         return np.asarray(before[step] + rates[step] * (ages - starts[step]))

@@ -53,17 +53,23 @@ def expected_renewals(curve: Curve, share: float, age: ArrayLike, span: ArrayLik
         return np.asarray(share * curve.cumulative(spans))
     if isinstance(curve, Weibull):  # one table then serves every scale and share
         unit = curve.scale * share ** (-1 / curve.shape)
-        curve, share, ages, spans = Weibull(curve.shape, 1.0), 1.0, ages / unit, spans / unit
+        curve = Weibull(curve.shape, 1.0)
+        share = 1.0
+        ages = ages / unit
+        spans = spans / unit
     times, repeats = _repeat_failures(cast(Hashable, curve), float(share))
 
     def from_new(spans: Floats) -> Floats:
         return np.asarray(np.interp(spans, times, repeats) - np.expm1(-share * curve.cumulative(spans)))
 
     def over(ages: Floats, spans: Floats) -> Floats:
-        total, used = from_new(spans), ages > 0
-        ages, spans = ages[used], spans[used]
+        total = from_new(spans)
+        used = ages > 0
+        ages = ages[used]
+        spans = spans[used]
         owner, start, end = _panels(curve, share, ages, spans)
-        offsets, age_now = start[:, None] + (end - start)[:, None] * _NODES, ages[owner]
+        offsets = start[:, None] + (end - start)[:, None] * _NODES
+        age_now = ages[owner]
         density = _rate(curve, age_now[:, None] + offsets) * _WEIGHTS
         density *= np.exp(-_gathered(curve, share, (age_now + start)[:, None], offsets - start[:, None]))
         later = (density * from_new((spans[owner, None] - offsets).clip(0))).sum(axis=1)
@@ -81,7 +87,9 @@ def _broadcast(age: ArrayLike, span: ArrayLike) -> tuple[Floats, Floats]:
 
 
 def _in_chunks(function: Callable[[Floats, Floats], Floats], ages: Floats, spans: Floats) -> Floats:
-    flat_ages, flat_spans, values = np.ravel(ages), np.ravel(spans), np.empty(np.size(ages))
+    flat_ages = np.ravel(ages)
+    flat_spans = np.ravel(spans)
+    values = np.empty(np.size(ages))
     for first in range(0, len(values), _CHUNK):
         part = slice(first, first + _CHUNK)
         values[part] = function(flat_ages[part], flat_spans[part])
@@ -107,7 +115,8 @@ def _rate(curve: Curve, ages: Floats) -> Floats:
 
 def _span_to(curve: Curve, share: float, ages: Floats, spans: Floats, level: float) -> Floats:
     """Roughly the span that gathers `level`, or `spans` where that does not."""
-    result, passes = spans.copy(), _gathered(curve, share, ages, spans) > level
+    result = spans.copy()
+    passes = _gathered(curve, share, ages, spans) > level
     if passes.any():
         target = curve.cumulative(ages[passes]) + level / share
         high = spans[passes]
@@ -147,7 +156,8 @@ def _repeat_failures(curve: Curve, share: float) -> tuple[Floats, Floats]:
 def _renewal_grid(curve: Curve, share: float) -> Floats:
     """Cells that are fine beside the spread of lives while M still ripples, and in proportion to age elsewhere."""
     first, early, median, late, last = (
-        float(_span_to(curve, share, np.zeros(1), np.full(1, _OLDEST), level)[0]) for level in (1e-5, 0.3, 0.7, 1.4, 30)
+        float(_span_to(curve=curve, share=share, ages=np.zeros(1), spans=np.full(1, _OLDEST), level=level)[0])
+        for level in (1e-5, 0.3, 0.7, 1.4, 30)
     )
     even = max(late - early, median / 20) / 20
     settled = min(30 * median, 500 * even)
@@ -167,7 +177,8 @@ def _working_time(curve: Curve, share: float, times: Floats) -> Callable[[Floats
     """G(t) = ∫₀ᵗ R, interpolated between `times`."""
     if isinstance(curve, Steps):
         times = np.union1d(times, curve.from_age)
-    surviving, widths = np.exp(-share * curve.cumulative(times)), np.diff(times)
+    surviving = np.exp(-share * curve.cumulative(times))
+    widths = np.diff(times)
     pieces = surviving[:-1] * (widths - undetected_time(curve, share, times[:-1], widths))
     values = np.concatenate(([0.0], np.cumsum(pieces)))
     return lambda spans: _cubic(times, values, surviving, spans)
@@ -175,7 +186,8 @@ def _working_time(curve: Curve, share: float, times: Floats) -> Callable[[Floats
 
 def _solve_renewal(curve: Curve, share: float, times: Floats, worked: Callable[[Floats], Floats]) -> Floats:
     """M at `times`, from ∫₀ᵗ R(t − u) dM(u) = F(t), with M linear in each cell."""
-    failed, widths = -np.expm1(-share * curve.cumulative(times)), np.diff(times)
+    failed = -np.expm1(-share * curve.cumulative(times))
+    widths = np.diff(times)
     rises = np.zeros(len(widths))
     for first in range(0, len(widths), 64):
         ends = times[first + 1 : first + 65]

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maintplan.models.counts.design import AGE, Design
 from maintplan.models.curves import Curve, Exponential, Floats, Weibull
-from maintplan.models.design import AGE, Design
 from maintplan.models.evidence import bounded_exp
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -102,7 +102,9 @@ class RegressionModel:
         if age is None:
             return Exponential(bounded_exp(self.log_rate(columns, 3)[0]))
         start, middle, end = map(float, self.log_rate(columns | {AGE: np.linspace(age.low, age.high, 3)}, 3))
-        return LogQuadratic(start, 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle, age.low, age.high)
+        return LogQuadratic(
+            a=start, b=4 * middle - 3 * start - end, c=2 * (start + end) - 4 * middle, young=age.low, old=age.high
+        )
 
     def draw(self, rng: np.random.Generator) -> "RegressionModel":
         variances, axes = np.linalg.eigh(np.array(self.covariance))

@@ -8,28 +8,33 @@ from functools import partial
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.bound import lower_bound, proves_impossible
-from maintplan.optimizer.executors import Crew
-from maintplan.optimizer.ga import Archipelago, Island
+from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
+from maintplan.optimizer.ga.islands import Archipelago, Island
 from maintplan.optimizer.milp.exact import run_milp
 from maintplan.optimizer.milp.size import size_of
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.executors import Crew
+from maintplan.optimizer.runtime.result import Settings
 
-_BOUND_SHARE, _BOUND_SHARE_ALONE = 0.9, 0.3  # of a lane's time, with and without other lanes to search meanwhile
-_ROUNDS, _ROUNDS_BESIDE_MILP = 3000, 150
+_BOUND_SHARE = 0.9
+_BOUND_SHARE_ALONE = 0.3  # of a lane's time, with and without other lanes to search meanwhile
+_ROUNDS = 3000
+_ROUNDS_BESIDE_MILP = 150
 _ENTRIES_PER_SECOND = 4000  # the size of a MILP that has a fair chance of a proof
-_NEAR, _ENTRIES_PER_SECOND_IF_NEAR = 0.005, 25_000  # under so small a gap, most of its arcs are dropped
+_NEAR = 0.005
+_ENTRIES_PER_SECOND_IF_NEAR = 25_000  # under so small a gap, most of its arcs are dropped
 _HEAD_START = 0.4, 1e-3  # the GA's seconds before a proof is tried: at least, and for each item and period
 
 
 class Search:
     def __init__(self, crew: Crew, settings: Settings) -> None:
-        self._crew, self._ledger = crew, crew.ledger
+        self._crew = crew
+        self._ledger = crew.ledger
         self._settings = settings if settings.method == "ga" else replace(settings, generations=None)
         self.prices: Floats | None = None  # by cell, from the bound
 
     def run(self) -> None:
-        settings, ledger = self._settings, self._ledger
+        settings = self._settings
+        ledger = self._ledger
         *others, last = islands = Archipelago(self._crew, settings).islands
         if settings.method == "due-date" or (settings.method == "ga" and (settings.generations or not settings.bound)):
             self._side_by_side([island.evolve for island in islands if settings.method == "ga"])

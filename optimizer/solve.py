@@ -4,23 +4,23 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
+from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Floats
 from maintplan.models.errors import SolverError
-from maintplan.optimizer.bound import lower_bound
+from maintplan.optimizer.baselines.due_date import DueDatePlanner
+from maintplan.optimizer.bound.lagrangian import lower_bound
 from maintplan.optimizer.compiler.model import Model, OutOfTimeError, compile_problem
-from maintplan.optimizer.due_date import DueDatePlanner
-from maintplan.optimizer.executors import Crew, open_executor
 from maintplan.optimizer.kernels.layout import Genes
-from maintplan.optimizer.ledger import Ledger
+from maintplan.optimizer.local_search.warm_up import load_kernels
+from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
 from maintplan.optimizer.methods import Search
 from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
-from maintplan.optimizer.result import OPTIMAL_GAP, Outcome, Progress, Settings, Status, relative_gap
-from maintplan.optimizer.warm_up import load_kernels
-from maintplan.optimizer.workspace import NO_GENES, Workspace
+from maintplan.optimizer.runtime.executors import Crew, open_executor
+from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, Progress, Settings, Status, relative_gap
+from maintplan.optimizer.runtime.state import SearchState
 
 _BASELINE_SHARE = 0.5  # of the time, at most, under another method
 _PATIENCE = 0.65  # of the time: with no plan by then, the rest goes to explaining why
@@ -36,7 +36,7 @@ def solve(
 ) -> Outcome:
     """The callbacks are called from any of the solve's threads, one call at a time."""
     load_kernels(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
-    ledger = Ledger(settings.time_limit, progress, cancel)
+    ledger = SearchState(settings.time_limit, progress, cancel)
     ledger.announce("building")
     try:
         model = compile_problem(problem, lambda: ledger.over() and (ledger.cancelled or ledger.seconds_left < -_GRACE))
@@ -77,7 +77,7 @@ def solve(
     return replace(found, history=tuple(ledger.history), notes=tuple(ledger.notes), cancelled=ledger.cancelled)
 
 
-def _due_date_plan(problem: Problem, model: Model, ledger: Ledger, settings: Settings) -> Genes | None:
+def _due_date_plan(problem: Problem, model: Model, ledger: SearchState, settings: Settings) -> Genes | None:
     """Offers the baseline to the ledger. Where one item alone has no legal work, the search is called off."""
     alone = settings.method == "due-date"
     until = math.inf if alone or settings.generations else ledger.seconds + _BASELINE_SHARE * ledger.seconds_left
@@ -103,7 +103,7 @@ def _judge(problem: Problem, plan: Plan) -> Assessment:
     return assessment
 
 
-def _with_plan(found: Outcome, plan: Plan, assessment: Assessment, ledger: Ledger) -> Outcome:
+def _with_plan(found: Outcome, plan: Plan, assessment: Assessment, ledger: SearchState) -> Outcome:
     objective = assessment.objective
     if ledger.bound > objective * (1 + 1e-6) + 1e-6:
         raise SolverError(f"The bound {ledger.bound} is above a legal plan's cost, {objective}, which is a bug.")
@@ -115,7 +115,7 @@ def _with_plan(found: Outcome, plan: Plan, assessment: Assessment, ledger: Ledge
     return replace(found, status=status, plan=plan, assessment=assessment, lower_bound=bound)
 
 
-def _explained(found: Outcome, ledger: Ledger) -> Outcome:
+def _explained(found: Outcome, ledger: SearchState) -> Outcome:
     if math.isfinite(ledger.bound):
         found = replace(found, lower_bound=ledger.bound)
     if ledger.cancelled:

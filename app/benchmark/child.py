@@ -4,10 +4,11 @@ import pickle
 from pathlib import Path
 from typing import NamedTuple
 
-from maintplan.constraints.plan import Plan
-from maintplan.optimizer.result import Progress, Status
+from maintplan.constraints.problem.plan import Plan
+from maintplan.optimizer.runtime.result import Progress, Status
 
-QUESTION, ANSWER = "question.pickle", "answer.pickle"
+QUESTION = "question.pickle"
+ANSWER = "answer.pickle"
 
 
 class Answer(NamedTuple):

@@ -9,11 +9,11 @@ from importlib.metadata import version
 
 from maintplan.benchmark.runs import Run
 from maintplan.benchmark.standings import Standing, by_line, contradictions, marks_of, middle_of, standings
-from maintplan.optimizer.result import OPTIMAL_GAP
+from maintplan.optimizer.runtime.result import OPTIMAL_GAP
 from maintplan.output.figures import Trace, figure, line, log_axis
 from maintplan.output.page import COLOURS, Figure, Panel, Section, panels_page
-from maintplan.output.table import Table, csv_bytes, finite
 from maintplan.output.wording import counted
+from maintplan.writing.table import OutputTable, csv_bytes, finite
 
 FORMAT_VERSION = 1
 
@@ -45,23 +45,24 @@ def benchmark_files(runs: Sequence[Run], planned: int) -> dict[str, bytes | str]
         ],
     }
     return {
-        "benchmark.csv": csv_bytes(Table.from_rows(Standing._fields, lines)),
-        "runs.csv": csv_bytes(Table.from_rows(_RUN_COLUMNS, (list(record.values()) for record in records))),
+        "benchmark.csv": csv_bytes(OutputTable.from_rows(Standing._fields, lines)),
+        "runs.csv": csv_bytes(OutputTable.from_rows(_RUN_COLUMNS, (list(record.values()) for record in records))),
         "benchmark.html": _page(runs, lines, planned),
         "benchmark.json": json.dumps(document, indent=2, allow_nan=False) + "\n",
     }
 
 
-def table_for(config: str, lines: Iterable[Standing]) -> Table:
+def table_for(config: str, lines: Iterable[Standing]) -> OutputTable:
     """One config's lines, as people read them."""
     rows = ((*each[1:3], f"{each.plans} of {each.runs}", *each[5:]) for each in lines if each.config == config)
-    return Table.from_rows(_HEADINGS, rows, shares=_GAPS)
+    return OutputTable.from_rows(_HEADINGS, rows, shares=_GAPS)
 
 
 def _page(runs: Sequence[Run], lines: Sequence[Standing], planned: int) -> str:
     sections = []
     for config in dict.fromkeys(run.config for run in runs):
-        marks, own = marks_of(runs, config), [run for run in runs if run.config == config]
+        marks = marks_of(runs, config)
+        own = [run for run in runs if run.config == config]
         panels = [Panel("", table=table_for(config, lines), wide=True)]
         if marks.best is not None:
             panels.append(Panel("Gap to the best plan", figure=_gap_figure(own, marks.gap_to_best)))
@@ -79,12 +80,14 @@ def _page(runs: Sequence[Run], lines: Sequence[Standing], planned: int) -> str:
 
 
 def _gap_figure(runs: Sequence[Run], gap_of: Callable[[float | None], float | None]) -> Figure:
-    methods, limits = list(dict.fromkeys(run.method for run in runs)), sorted({-run.time_limit for run in runs})
+    methods = list(dict.fromkeys(run.method for run in runs))
+    limits = sorted({-run.time_limit for run in runs})
     end = max(run.seconds or 0 for run in runs)
     traces: list[Trace] = []
     for (_, method, limit), seeds in by_line(runs).items():
         name = f"{method}, {limit:g} s"
-        colour, dash = COLOURS[methods.index(method)], _DASHES[limits.index(-limit) % len(_DASHES)]
+        colour = COLOURS[methods.index(method)]
+        dash = _DASHES[limits.index(-limit) % len(_DASHES)]
         for group, width, looks in [*(([run], 1, _FAINT) for run in seeds), (seeds, 2.5, {})]:
             progress = median_progress(group, end)
             x = [max(seconds, _SOONEST) for seconds, _ in progress]

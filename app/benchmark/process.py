@@ -13,7 +13,7 @@ import psutil
 
 from maintplan.benchmark.child import ANSWER, QUESTION, Answer
 from maintplan.constraints.problem import Problem
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 
 _PROGRAM = "import sys, pathlib, maintplan.benchmark.child as child; child.main(pathlib.Path(sys.argv[1]))"
 _SAMPLE_EVERY = 0.1  # seconds
@@ -59,7 +59,9 @@ def _attempt(problem: Problem, settings: Settings) -> Attempt:
 
 def watch(child: "subprocess.Popen[bytes]", allowed: float) -> tuple[int, bool]:
     """The most memory that it and its helpers held together, and whether it ended in time. None of them outlives it."""
-    deadline, peak, root = time.monotonic() + allowed, 0, psutil.Process(child.pid)
+    deadline = time.monotonic() + allowed
+    peak = 0
+    root = psutil.Process(child.pid)
     family = {root}
     try:
         while child.poll() is None:

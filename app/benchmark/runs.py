@@ -8,7 +8,7 @@ from typing import NamedTuple
 from maintplan.benchmark.process import Attempt, solve_apart
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
-from maintplan.optimizer.result import Progress, Settings
+from maintplan.optimizer.runtime.result import Progress, Settings
 
 _MEGABYTE = 1_000_000
 
@@ -46,7 +46,7 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
     if scheduler is None:
         yield from (judge(trial, solve_apart(trial.problem, trial.settings)) for trial in trials)
         return
-    from maintplan.optimizer.executors import open_executor
+    from maintplan.optimizer.runtime.executors import open_executor
 
     with open_executor(1, scheduler) as executor:
         futures = {executor.submit(solve_apart, trial.problem, trial.settings): trial for trial in trials}
@@ -58,9 +58,17 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
 
 def judge(trial: Trial, attempt: Attempt) -> Run:
     """Nothing that a method says of its plan's cost or legality is taken on trust."""
-    settings, answer = trial.settings, attempt.answer
+    settings = trial.settings
+    answer = attempt.answer
     memory = round(attempt.peak_bytes / _MEGABYTE, 1) or None
-    run = Run(trial.config, settings.method, settings.time_limit, settings.seed, "failed", peak_memory_mb=memory)
+    run = Run(
+        config=trial.config,
+        method=settings.method,
+        time_limit=settings.time_limit,
+        seed=settings.seed,
+        status="failed",
+        peak_memory_mb=memory,
+    )
     if isinstance(answer, str):
         return replace(run, note=answer)
     run = replace(run, seconds=round(answer.seconds, 3), note=" ".join(answer.notes))

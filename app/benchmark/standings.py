@@ -7,8 +7,8 @@ from statistics import median
 from typing import NamedTuple
 
 from maintplan.benchmark.runs import Run
-from maintplan.optimizer.result import relative_gap
-from maintplan.output.table import finite
+from maintplan.optimizer.runtime.result import relative_gap
+from maintplan.writing.table import finite
 
 
 class Standing(NamedTuple):
@@ -65,7 +65,8 @@ def by_line(runs: Iterable[Run]) -> dict[tuple[str, str, float], list[Run]]:
 def standings(runs: Sequence[Run]) -> list[Standing]:
     lines = []
     for (config, method, time_limit), seeds in by_line(runs).items():
-        marks, costs = marks_of(runs, config), _none_last(run.objective for run in seeds)
+        marks = marks_of(runs, config)
+        costs = _none_last(run.objective for run in seeds)
         middle = middle_of(run.objective for run in seeds)
         line = Standing(
             config,

@@ -60,7 +60,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, ind
 
 
 def print_json(value: object) -> None:
-    from maintplan.output.plain import plain  # loads NumPy, which --help should not wait for
+    from maintplan.writing.plain import plain  # loads NumPy, which --help should not wait for
 
     click.echo(json.dumps(plain(value), indent=2, allow_nan=False))
 

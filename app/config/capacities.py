@@ -9,9 +9,9 @@ import numpy as np
 
 from maintplan.config.context import Context, Key, Rows
 from maintplan.config.fleet import MAX_SERIES_PERIODS, refuse_oversize
-from maintplan.config.schema import Config, ResourceSpec, SpareSpec, Weekday
-from maintplan.constraints.calendar import Horizon
+from maintplan.config.schema.config import Config, ResourceSpec, SpareSpec, Weekday
 from maintplan.constraints.problem import Resource, Spare
+from maintplan.constraints.problem.calendar import Horizon
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
 
@@ -22,7 +22,14 @@ def build_horizon(context: Context, config: Config) -> Horizon:
     working_days = frozenset(map(get_args(Weekday).index, config.calendar.working_days))
     spec = config.horizon
     count = len(config.resources) + len(config.spares)
-    refuse_oversize(context, context.place(()), count, "resources and spares", spec.periods, MAX_SERIES_PERIODS)
+    refuse_oversize(
+        context=context,
+        place=context.place(()),
+        count=count,
+        what="resources and spares",
+        periods=spec.periods,
+        limit=MAX_SERIES_PERIODS,
+    )
     return Horizon(spec.start, spec.periods, spec.days_per_period, working_days, holidays)
 
 
@@ -34,14 +41,27 @@ def build_resource(context: Context, horizon: Horizon, name: str, spec: Resource
         if spec.extra_cost is not None and spec.capacity is None and spec.calendar is None:
             mend = "Add a capacity; a total is always hard."
             context.fault((*key, "extra_cost"), "there is no capacity to exceed", mend)
-    days = _daily(context, horizon, spec.calendar, (*key, "calendar"), "capacity", or_unlimited(spec.capacity))
+    days = _daily(
+        context=context,
+        horizon=horizon,
+        source=spec.calendar,
+        key=(*key, "calendar"),
+        role="capacity",
+        usual=or_unlimited(spec.capacity),
+    )
     if spec.calendar is not None and len(uncapped := np.flatnonzero(np.isinf(days))):
         first = horizon.start + timedelta(days=int(uncapped[0]))
         context.warn(
             f"{context.place(key)}: days that the calendar leaves out, such as {first}, have no cap. Add `capacity`."
         )
-    _warn_of_split_periods(context, horizon, days, (*key, "calendar"), "least capacity")
-    return Resource(name, days.min(axis=1), or_unlimited(spec.total), spec.extra_cost, or_unlimited(spec.max_extra))
+    _warn_of_split_periods(context=context, horizon=horizon, days=days, key=(*key, "calendar"), choice="least capacity")
+    return Resource(
+        name=name,
+        capacity=days.min(axis=1),
+        total=or_unlimited(spec.total),
+        extra_cost=spec.extra_cost,
+        max_extra=or_unlimited(spec.max_extra),
+    )
 
 
 def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) -> Spare:
@@ -60,11 +80,12 @@ def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) 
 
 
 def build_availability(context: Context, horizon: Horizon, config: Config) -> Floats | None:
-    spec, key = config.min_available, ("min_available", "calendar")
+    spec = config.min_available
+    key = ("min_available", "calendar")
     if spec is None:
         return None
-    days = _daily(context, horizon, spec.calendar, key, "count", spec.count)
-    _warn_of_split_periods(context, horizon, days, key, "greatest count")
+    days = _daily(context=context, horizon=horizon, source=spec.calendar, key=key, role="count", usual=spec.count)
+    _warn_of_split_periods(context=context, horizon=horizon, days=days, key=key, choice="greatest count")
     return np.asarray(np.ceil(days.max(axis=1)))
 
 
@@ -86,7 +107,8 @@ def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: s
     """Shape (periods, days per period): the value on each day."""
     days = np.full(horizon.days, float(usual))
     if table := context.table(source, key, ("from", "to", role)):
-        values, rows = context.amounts(table, role), Rows(context, table)
+        values = context.amounts(table, role)
+        rows = Rows(context, table)
         stated = np.zeros(horizon.days, dtype=bool)
         for row, first, last in spans(context, table):
             value = values[row]
@@ -96,7 +118,8 @@ def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: s
             if (stated[span] & (days[span] != value)).any():
                 message = f"an earlier row gives some of these days another {role}"
                 context.fault(table.place(row), message, "Split the rows so that none overlap.", alike="rows overlap")
-            days[span], stated[span] = value, True
+            days[span] = value
+            stated[span] = True
     return days.reshape(horizon.periods, horizon.days_per_period)
 
 

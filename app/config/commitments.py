@@ -7,9 +7,9 @@ from typing import Literal
 from maintplan.config.capacities import spans
 from maintplan.config.context import Context, Rows
 from maintplan.config.schedule import Directory, plan_from, schedule_options, schedule_table
-from maintplan.config.schema import Config
-from maintplan.constraints.calendar import Horizon
+from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
+from maintplan.constraints.problem.calendar import Horizon
 from maintplan.reading import Table
 
 _WORK = ("component", "action", "visit", "reference")
@@ -35,9 +35,11 @@ def _bans(
     days = context.days(table, "date") if kind == "forbid" else nothing
     components, actions = (table.texts(role) if kind == "forbid" else nothing for role in _WORK[:2])
     ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
-    bans, rows = [], Rows(context, table)
+    bans = []
+    rows = Rows(context, table)
     for row, first, last in spans(context, table):
-        component, action = components[row], actions[row]
+        component = components[row]
+        action = actions[row]
         if days[row] and (first or last):
             table.complain(row, None, "the row has both a date and a span", "Keep date, or from and to.")
         if action and not component:
@@ -45,7 +47,8 @@ def _bans(
         if component and visits[row]:
             mend = "Forbid one of them; an action's `visits` key keeps it to certain kinds."
             table.complain(row, None, "the row names both a component and a kind of visit", mend)
-        first, last = first or days[row], last or days[row]
+        first = first or days[row]
+        last = last or days[row]
         rows.is_first(row, (ids[row], first, last, component, action, visits[row]), "rule")
         aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
         visit = directory.visits.find_cell(visits[row], table, row, "visit")
@@ -53,7 +56,18 @@ def _bans(
         for item in directory.items(aircraft, component, table, row) if component else (None,):
             index = directory.action(item, action, table, row)
             if aircraft is not None and periods:
-                bans.append(Ban(aircraft, periods[0], periods[-1], item, index, visit, kind, references[row] or ""))
+                bans.append(
+                    Ban(
+                        aircraft=aircraft,
+                        first=periods[0],
+                        last=periods[-1],
+                        item=item,
+                        action=index,
+                        visit=visit,
+                        kind=kind,
+                        reference=references[row] or "",
+                    )
+                )
     return tuple(bans)
 
 
@@ -67,7 +81,8 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
         return (), ()
     pins: list[Pin] = []
     bookings: dict[tuple[int, int, int], Booking] = {}
-    horizon, rows = directory.problem.horizon, Rows(context, table)
+    horizon = directory.problem.horizon
+    rows = Rows(context, table)
     ids, components, actions, visits, references = map(table.texts, ("aircraft", *_WORK))
     for row, day in enumerate(context.days(table, "date")):
         if (components[row] is None) != (actions[row] is None):
@@ -76,7 +91,8 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
         if day and not 0 <= horizon.period_of(day) < horizon.periods:
             text = f"{table.place(row)}: the pin on {day} is outside the horizon, and is left out."
             context.warn(text, alike="pins are outside the horizon")
-        period, reference = directory.period(day, table, row, "skip"), references[row] or ""
+        period = directory.period(day, table, row, "skip")
+        reference = references[row] or ""
         aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
         item = directory.item(aircraft, components[row], table, row)
         action = directory.action(item, actions[row], table, row)
@@ -95,7 +111,8 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
 
 
 def _replan(context: Context, config: Config, directory: Directory, *, dated: bool) -> Replan | None:
-    spec, horizon = config.replan, directory.problem.horizon
+    spec = config.replan
+    horizon = directory.problem.horizon
     if spec is None:
         return None
     if spec.previous is None:

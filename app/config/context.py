@@ -7,9 +7,9 @@ from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 
-from maintplan.config.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions, Table, read_table
+from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.reading.files import Attachment
 from maintplan.reading.headers import header_key
 
@@ -168,7 +168,8 @@ class Names:
         for position, name in enumerate(names):
             self.index.setdefault(name, position)
         self.complete = complete  # False where some names were lost to another fault
-        self._context, self._kind = context, kind
+        self._context = context
+        self._kind = kind
         self._reported: set[tuple[str, str]] = set()
 
     def find(self, name: str, key: Key) -> int | None:
@@ -207,7 +208,8 @@ class Rows:
     """Finds the rows of a table that repeat an earlier one."""
 
     def __init__(self, context: Context, table: Table) -> None:
-        self._context, self._table = context, table
+        self._context = context
+        self._table = table
         self._first: dict[object, int] = {}
 
     def is_first(self, row: int, identity: object, what: str) -> bool:

@@ -1,11 +1,11 @@
 """Airworthiness directives, as limits on the items that they apply to."""
 
-from maintplan.config.component_schema import DirectiveSpec
+from maintplan.config.components import LIFE_LIMIT, Programme
 from maintplan.config.context import Context, Key, Names
 from maintplan.config.fleet import Fleet
-from maintplan.config.programme import LIFE_LIMIT, Programme
-from maintplan.config.schema import Config
-from maintplan.constraints.items import UNLIMITED, Limit
+from maintplan.config.schema.components import DirectiveSpec
+from maintplan.config.schema.config import Config
+from maintplan.constraints.problem.items import UNLIMITED, Limit
 
 
 def directives_by_item(

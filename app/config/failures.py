@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from maintplan.config.components import Variant
 from maintplan.config.context import Context, Key
-from maintplan.config.failure_schema import (
+from maintplan.config.fleet import Fleet
+from maintplan.config.function_curve import tabulate
+from maintplan.config.schema.failures import (
     ExponentialFailure,
     FailureSpec,
     FittedFailure,
@@ -16,13 +19,10 @@ from maintplan.config.failure_schema import (
     TableFailure,
     WeibullFailure,
 )
-from maintplan.config.fields import LARGEST
-from maintplan.config.fleet import Fleet
-from maintplan.config.function_curve import tabulate
-from maintplan.config.programme import Variant
-from maintplan.constraints.items import CYCLES, DAYS, UNITS, Failure
+from maintplan.constraints.problem.items import CYCLES, DAYS, UNITS, Failure
 from maintplan.models.curves import Curve, Exponential, Steps, Weibull
 from maintplan.models.errors import InputError
+from maintplan.reading.fields import LARGEST
 
 if TYPE_CHECKING:
     from maintplan.reliability.sources import ItemModel, Source, Sources
@@ -41,7 +41,9 @@ class Failures:
         self.summaries: list[str] = []
         self.covariates: set[str] = set()
         self.complete = True  # whether every source could be resolved
-        self._context, self._fleet, self._until = context, fleet, until
+        self._context = context
+        self._fleet = fleet
+        self._until = until
         self._library: Sources | None = None
         self._sources: dict[Key, Source | None] = {}
         self._curves: dict[Key, Curve | None] = {}
@@ -50,7 +52,8 @@ class Failures:
 
     def source(self, variant: Variant, component: str) -> "Source | None":
         """The fitted or saved model that the variant names, if any."""
-        spec, key = variant.spec.failure, variant.key(None, "failure")
+        spec = variant.spec.failure
+        key = variant.key(None, "failure")
         if not isinstance(spec, FittedFailure | SavedFailure):
             return None
         if key not in self._sources:
@@ -60,15 +63,18 @@ class Failures:
         return self._sources[key]
 
     def unit(self, variant: Variant, component: str) -> int:
-        spec, source = variant.spec.failure, self.source(variant, component)
+        spec = variant.spec.failure
+        source = self.source(variant, component)
         return UNITS.index((spec.unit if spec else None) or (source.unit if source else None) or "hours")
 
     def model(self, variant: Variant, component: str, aircraft: int, reach: float) -> Model | None:
         """`reach` is the greatest age that any item of the variant can come to, in the model's unit."""
-        spec, key = variant.spec.failure, variant.key(None, "failure")
+        spec = variant.spec.failure
+        key = variant.key(None, "failure")
         if spec is None:
             return None
-        source, fitted = self.source(variant, component), None
+        source = self.source(variant, component)
+        fitted = None
         if source:
             fitted = self._for_aircraft(source, variant, aircraft)
             curves = fitted.curves if fitted else ()
@@ -79,7 +85,8 @@ class Failures:
         unit = self.unit(variant, component)
         if not curves or not all(self._is_sound(curve, reach, unit, key) for curve in curves):
             return None
-        by_last_action, ages = bool(source and source.by_last_action), any(curve.ages for curve in curves)
+        by_last_action = bool(source and source.by_last_action)
+        ages = any(curve.ages for curve in curves)
         self._check_restores(variant, by_last_action, ages)
         if source and source.renews and ages and spec.behaviour is None:
             self._context.warn(
@@ -88,7 +95,14 @@ class Failures:
             )
         undetected = self._undetected_cost(spec, key, unit, aircraft)
         behaviour = spec.behaviour or "minimal"
-        failure = Failure(curves, unit, float(spec.cost), float(spec.ground_hours), behaviour, undetected)
+        failure = Failure(
+            curves=curves,
+            unit=unit,
+            cost=float(spec.cost),
+            ground_hours=float(spec.ground_hours),
+            behaviour=behaviour,
+            undetected_cost=undetected,
+        )
         return Model(failure, by_last_action, fitted)
 
     def _resolve(self, spec: FittedFailure | SavedFailure, key: Key, component: str) -> "Source | None":
@@ -112,7 +126,8 @@ class Failures:
         return source
 
     def _for_aircraft(self, source: "Source", variant: Variant, aircraft: int) -> "ItemModel | None":
-        table, row = self._fleet.table, self._fleet.records[aircraft].row
+        table = self._fleet.table
+        row = self._fleet.records[aircraft].row
         assert table is not None
         for name in source.covariates:
             if name not in self._columns and table.has(name):

@@ -8,11 +8,11 @@ from functools import cache
 import numpy as np
 
 from maintplan.config.context import Context, Key, Names, Rows
-from maintplan.config.failure_schema import FittedFailure
-from maintplan.config.schema import Config
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.items import CYCLES, HOURS
+from maintplan.config.schema.config import Config
+from maintplan.config.schema.failures import FittedFailure
 from maintplan.constraints.problem import Aircraft
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import CYCLES, HOURS
 from maintplan.models.curves import Floats
 from maintplan.reading import Table, month_number
 from maintplan.reading.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
@@ -37,7 +37,8 @@ class Record:
 
 class Fleet:
     def __init__(self, context: Context, config: Config, horizon: Horizon) -> None:
-        self._context, self._horizon = context, horizon
+        self._context = context
+        self._horizon = horizon
         self._inline = isinstance(config.aircraft, list | tuple)
         self._has_utilisation = config.utilisation is not None
         self.table = context.table(
@@ -99,7 +100,8 @@ class Fleet:
                 self._context.warn(text, alike="aircraft are left out by their type")
 
     def _rows_by_id(self) -> dict[str, int]:
-        table, context = self.table, self._context
+        table = self.table
+        context = self._context
         if table is None:
             return {}
         if not len(table) and not context.damaged("aircraft"):
@@ -108,7 +110,14 @@ class Fleet:
             message = f"{len(table):,} is over the limit of {MAX_AIRCRAFT:,} aircraft"
             context.fault(table.name, message, "Plan the fleet in parts.")
             context.raise_faults()
-        refuse_oversize(context, table.name, len(table), "aircraft", self._horizon.periods, MAX_SERIES_PERIODS)
+        refuse_oversize(
+            context=context,
+            place=table.name,
+            count=len(table),
+            what="aircraft",
+            periods=self._horizon.periods,
+            limit=MAX_SERIES_PERIODS,
+        )
         rows = Rows(context, table)
         ids = enumerate(table.texts("id"))
         return {name: row for row, name in ids if name and rows.is_first(row, name, f"aircraft '{name}'")}
@@ -123,9 +132,11 @@ class Fleet:
         if table is None:
             return {}
         monthly: dict[int, Floats] = {}
-        rows, rates = Rows(context, table), self._rates(table)
+        rows = Rows(context, table)
+        rates = self._rates(table)
         for row, (name, text) in enumerate(zip(table.texts("aircraft"), table.texts("month"), strict=True)):
-            index, month = self.names.find_cell(name, table, row, "aircraft"), _month(text)
+            index = self.names.find_cell(name, table, row, "aircraft")
+            month = _month(text)
             if text is not None and month is None:
                 mend = "Give 1 to 12, or a month's name."
                 context.fault(table.place(row, "month"), f"'{text}' is not a month", mend, alike="months are unknown")
@@ -140,14 +151,19 @@ class Fleet:
         return np.array(columns, dtype=np.float64)
 
     def _records(self, table: Table, rows: dict[str, int], monthly: dict[int, Floats]) -> list[Record]:
-        context, horizon = self._context, self._horizon
-        rates, prices = self._rates(table), context.amounts(table, "downtime_cost_per_hour")
-        types, joins, retires = table.texts("type"), context.days(table, "joins"), context.days(table, "retires")
+        context = self._context
+        horizon = self._horizon
+        rates = self._rates(table)
+        prices = context.amounts(table, "downtime_cost_per_hour")
+        types = table.texts("type")
+        joins = context.days(table, "joins")
+        retires = context.days(table, "retires")
         totals = [context.amounts(table, role) for role in _TOTALS]
         days_by_month = cache(lambda first, stop: _days_by_month(horizon, first, stop))
         records = []
         for index, (name, row) in enumerate(rows.items()):
-            first, stop = joins[row], retires[row]
+            first = joins[row]
+            stop = retires[row]
             if first and stop and stop <= first:
                 context.fault(table.place(row, "retires"), f"{name} retires before it has joined", "Check both dates.")
             if stop and stop <= horizon.start:
@@ -172,7 +188,14 @@ class Fleet:
             usage = np.vstack((np.nan_to_num(daily) @ days, days.sum(axis=0)))
             usage.flags.writeable = False
             unknown = [tuple((np.flatnonzero(gaps & days.any(axis=1)) + 1).tolist()) for gaps in np.isnan(daily)]
-            aircraft = Aircraft(name, usage, prices[row] or 0.0, types[row] or "", first, stop)
+            aircraft = Aircraft(
+                id=name,
+                usage=usage,
+                downtime_cost_per_hour=prices[row] or 0.0,
+                type=types[row] or "",
+                joins=first,
+                retires=stop,
+            )
             records.append(Record(aircraft, row, (*unknown, ()), (totals[HOURS][row], totals[CYCLES][row])))
         return records
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintplan.config.fields import LARGEST
 from maintplan.models.curves import Curve, Exponential, Floats
+from maintplan.reading.fields import LARGEST
 
 _EVEN_STEPS = 4096
 _TAIL = 100  # the end-of-horizon value looks for the best interval past the ages that the plan can reach
@@ -40,7 +40,8 @@ def tabulate(intensity: Callable[[float], float], reach: float) -> Curve:
     knots = np.concatenate(([0.0], head, even[32:], np.geomspace(reach, _TAIL * reach, 1000)[1:]))
     rates = []
     for start, end in zip(knots[:-1].tolist(), knots[1:].tolist(), strict=True):
-        middle, offset = (start + end) / 2, (end - start) / math.sqrt(12)  # two-point Gauss rule
+        middle = (start + end) / 2
+        offset = (end - start) / math.sqrt(12)  # two-point Gauss rule
         try:
             rates.append((_rate(intensity, middle - offset) + _rate(intensity, middle + offset)) / 2)
         except ValueError:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import TYPE_CHECKING
 
+from maintplan.config.components import Fitting, Programme, Variant
 from maintplan.config.context import Context
 from maintplan.config.directives import directives_by_item
 from maintplan.config.failures import Failures, Model
 from maintplan.config.fleet import Fleet
-from maintplan.config.programme import Fitting, Programme, Variant
-from maintplan.config.schema import Config
+from maintplan.config.schema.config import Config
 from maintplan.config.status import ABSENT, OWED, Entry, State, Status
-from maintplan.constraints.items import DAYS, SLACK, UNITS, UNLIMITED, ZERO, Failure, Floor, Item, Limit, Usage
+from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, UNLIMITED, ZERO, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
     from maintplan.reliability.sources import ItemModel, Source
@@ -63,13 +63,18 @@ def build_items(context: Context, config: Config, fleet: Fleet, programme: Progr
 
 class _Builder:
     def __init__(self, context: Context, config: Config, fleet: Fleet, programme: Programme, until: date | None):
-        self._context, self._config, self._fleet, self._programme = context, config, fleet, programme
+        self._context = context
+        self._config = config
+        self._fleet = fleet
+        self._programme = programme
         self._directives = directives_by_item(context, config, fleet, programme)
-        self.status, self.failures = Status(context, config, fleet), Failures(context, fleet, until)
+        self.status = Status(context, config, fleet)
+        self.failures = Failures(context, fleet, until)
         self._flown = [record.aircraft.usage.sum(axis=1).tolist() for record in fleet.records]
 
     def draft(self, fitting: Fitting) -> _Draft:
-        variant, component = self._programme.variant(fitting), self._config.components[fitting.component].id
+        variant = self._programme.variant(fitting)
+        component = self._config.components[fitting.component].id
         entries = [self._entry(fitting, action.name) for action in variant.actions]
         if self.status.from_log and (source := self.failures.source(variant, component)):
             entries = self._logged(source, fitting, variant)
@@ -84,7 +89,9 @@ class _Builder:
         return float(max(ages, default=0.0) + self._flown[draft.fitting.aircraft][unit])
 
     def item(self, draft: _Draft, model: Model | None) -> Item:
-        fitting, variant, entries = draft.fitting, draft.variant, draft.entries
+        fitting = draft.fitting
+        variant = draft.variant
+        entries = draft.entries
         for action, entry in zip(variant.actions, entries, strict=True):
             if entry.state == "terminated":
                 self._context.fault(self.status.place(entry, "state"), "only a directive can be terminated")
@@ -109,7 +116,8 @@ class _Builder:
         return item
 
     def _entry(self, fitting: Fitting, clock: str) -> Entry:
-        entry, record = self.status.entry(fitting.aircraft, fitting.name, clock), self._fleet.records[fitting.aircraft]
+        entry = self.status.entry(fitting.aircraft, fitting.name, clock)
+        record = self._fleet.records[fitting.aircraft]
         if record.aircraft.retires and record.aircraft.retires <= self._config.horizon.start:
             return entry._replace(since=Usage(*(0.0 if math.isnan(value) else value for value in entry.since)))
         if any(record.months_unknown):  # a clock that cannot be flown on must not be rolled forward as if it stood
@@ -118,7 +126,9 @@ class _Builder:
         return entry
 
     def _logged(self, source: "Source", fitting: Fitting, variant: Variant) -> list[Entry]:
-        aircraft, entries, since = self._fleet.records[fitting.aircraft].aircraft, [], ABSENT.since
+        aircraft = self._fleet.records[fitting.aircraft].aircraft
+        entries = []
+        since = ABSENT.since
         for action in reversed(variant.actions):  # a heavier action gives credit for the lighter ones
             logged = source.since(aircraft.id, action.name, self._config.horizon.start)
             own = [logged.get(unit, math.nan) for unit in UNITS]
@@ -134,15 +144,18 @@ class _Builder:
 
     def _limit(self, draft: _Draft, rule: Limit) -> Limit | None:
         """The rule as it stands on the first day, or None where it no longer binds."""
-        fitting, lightest = draft.fitting, min(rule.reset_by, default=0)
-        clock, why = rule.name, f"its {rule.kind.replace('_', ' ')}"
+        fitting = draft.fitting
+        lightest = min(rule.reset_by, default=0)
+        clock = rule.name
+        why = f"its {rule.kind.replace('_', ' ')}"
         entry = draft.entries[lightest] if rule.kind == "interval" else self._entry(fitting, rule.name)
         if rule.kind != "interval" and entry.owed != ZERO:
             place = self.status.place(entry, OWED[entry.owed.index(max(entry.owed))])
             self._context.fault(place, "a life limit or a directive may never be overrun", "Remove it.")
         if rule.kind == "life_limit" and not self.status.has_own_row(fitting.aircraft, fitting.name, rule.name):
             if len(rule.reset_by) == len(draft.entries) - lightest:
-                clock, entry = draft.variant.actions[lightest].name, draft.entries[lightest]._replace(owed=ZERO)
+                clock = draft.variant.actions[lightest].name
+                entry = draft.entries[lightest]._replace(owed=ZERO)
             elif any(value > 0 for value in draft.entries[lightest].since):
                 entry = ABSENT  # a row that calls the rest new cannot speak for a part with time on it
         if rule.kind == "directive":

@@ -7,19 +7,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from maintplan.config.blanks import warn_of_blanks
 from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
 from maintplan.config.commitments import with_commitments
+from maintplan.config.components import Programme, amounts_by_index
 from maintplan.config.context import Context, overlaid, refuse_repeats
 from maintplan.config.fleet import Fleet
 from maintplan.config.items import build_items
-from maintplan.config.programme import Programme, amounts_by_index
 from maintplan.config.project import NOT_HERE, Project, outward_settings
-from maintplan.config.schema import Config
-from maintplan.config.validation import validated
+from maintplan.config.schema.blanks import warn_of_blanks
+from maintplan.config.schema.config import Config
+from maintplan.config.schema.validation import validated
 from maintplan.constraints.problem import Objective, Problem, VisitKind
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.reading import Document, ReadingOptions, read_document
 from maintplan.reading.files import locate
 
@@ -52,7 +52,8 @@ def load_project(
     base = Path() if allow_paths else None
     if isinstance(source, str | os.PathLike):
         path = locate(source, base, "config")
-        document, base = read_document(path), path.parent
+        document = read_document(path)
+        base = path.parent
     elif isinstance(source, Document | Mapping):
         document = source if isinstance(source, Document) else Document("config", source)
     else:
@@ -108,11 +109,11 @@ def _visits(context: Context, config: Config, programme: Programme) -> tuple[Vis
         )
     kinds = tuple(
         VisitKind(
-            spec.name,
-            spec.cost,
-            spec.ground_hours,
-            amounts_by_index(programme.resources, spec.uses, ("visits", index, "uses")),
-            spec.grounds,
+            name=spec.name,
+            cost=spec.cost,
+            ground_hours=spec.ground_hours,
+            uses=amounts_by_index(programme.resources, spec.uses, ("visits", index, "uses")),
+            grounds=spec.grounds,
         )
         for index, spec in enumerate(config.visits)
     )

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from maintplan.config.schedule import read_schedule, schedule_options
-from maintplan.config.schema import SolverSpec
+from maintplan.config.schema.config import SolverSpec
+from maintplan.config.schema.wording import wording
 from maintplan.config.status import State
-from maintplan.config.wording import wording
-from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.optimizer.result import Outcome, Settings
+from maintplan.optimizer.runtime.result import Outcome, Settings
 from maintplan.reading import ReadingOptions
 
 if TYPE_CHECKING:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Literal
 
 from maintplan.config.context import Context, Key, Names, Rows, overlaid
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.plan import Plan, Work
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Document, ReadingOptions, Table
 from maintplan.reading.options import AUTOMATIC
 
@@ -21,7 +21,8 @@ class Directory:
     """Finds aircraft, items, actions, visits and periods by what a table calls them."""
 
     def __init__(self, context: Context, problem: Problem, *, complete: bool = True) -> None:
-        self.problem, self._context = problem, context
+        self.problem = problem
+        self._context = context
         self.aircraft = Names(context, "aircraft", (aircraft.id for aircraft in problem.aircraft), complete=complete)
         kinds = (visit.name for visit in problem.visits)
         self.visits = Names(context, "kind of visit", kinds, complete=not context.entries_lost("visits"))
@@ -39,9 +40,11 @@ class Directory:
         if (aircraft, name) in self._items:
             return self._items[aircraft, name]
         if positions := self._positions.get((aircraft, name)):
-            message, mend = f"{name} has positions", f"Name one, such as {self.problem.items[positions[0]].component}."
+            message = f"{name} has positions"
+            mend = f"Name one, such as {self.problem.items[positions[0]].component}."
         elif self._components.find_cell(name, table, row, "component") is not None:
-            message, mend = f"{self.problem.aircraft[aircraft].id} has no {name}", "Check the aircraft."
+            message = f"{self.problem.aircraft[aircraft].id} has no {name}"
+            mend = "Check the aircraft."
         else:
             return None
         self._context.fault(table.place(row, "component"), message, mend, alike="rows name no item")
@@ -72,7 +75,8 @@ class Directory:
         if not 0 <= period < horizon.periods:
             if outside == "refuse":
                 span = f"{horizon.start} to {horizon.last_day(horizon.periods - 1)}"
-                message, mend = f"{day} is outside the horizon, {span}", "Remove the row, or change the horizon."
+                message = f"{day} is outside the horizon, {span}"
+                mend = "Remove the row, or change the horizon."
                 self._context.fault(table.place(row, "date"), message, mend, alike="dates are outside the horizon")
             return None
         if day != horizon.first_day(period):
@@ -123,7 +127,8 @@ def schedule_table(context: Context, source: object, key: Key) -> Table | None:
 def plan_from(context: Context, directory: Directory, table: Table | None, outside: Outside) -> Plan:
     if table is None:
         return ()
-    plan, rows = [], Rows(context, table)
+    plan = []
+    rows = Rows(context, table)
     cells: Iterable[tuple[date | None, str | None, str | None, str | None, str | None]] = zip(
         context.days(table, "date"), *map(table.texts, (*_ROLES[1:], "visit")), strict=True
     )

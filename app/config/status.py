@@ -4,11 +4,11 @@ import math
 from datetime import date
 from typing import Literal, NamedTuple, cast, get_args
 
+from maintplan.config.components import Programme
 from maintplan.config.context import Context, Names, Rows
 from maintplan.config.fleet import Fleet, Record
-from maintplan.config.programme import Programme
-from maintplan.config.schema import Config
-from maintplan.constraints.items import DAYS, UNITS, ZERO, Usage
+from maintplan.config.schema.config import Config
+from maintplan.constraints.problem.items import DAYS, UNITS, ZERO, Usage
 from maintplan.models.errors import did_you_mean
 from maintplan.reading import Table
 
@@ -35,16 +35,20 @@ class Entry(NamedTuple):
     row: int | None = None
 
 
-NEW, ABSENT = Entry(ZERO, "new"), Entry()
+NEW = Entry(ZERO, "new")
+ABSENT = Entry()
 
 
 class Status:
     """Hands out the entry of each clock. Rows that nothing asked for are faults."""
 
     def __init__(self, context: Context, config: Config, fleet: Fleet) -> None:
-        self._context, self._fleet, self._start = context, fleet, config.horizon.start
+        self._context = context
+        self._fleet = fleet
+        self._start = config.horizon.start
         word = config.status.strip().lower() if isinstance(config.status, str) else None
-        self.from_log, self._default = word == "log", NEW if word == "new" else ABSENT
+        self.from_log = word == "log"
+        self._default = NEW if word == "new" else ABSENT
         self.dated = self.from_log  # whether anything ties it to the horizon's start
         self._table: Table | None = None
         self._entries: dict[tuple[int, str | None, str | None], Entry] = {}
@@ -91,9 +95,11 @@ class Status:
             message = f"no failure log gives the {UNITS[unit]} of {name}, which {why} needs"
             mend = "Give a status table."
         elif entry.row is None:
-            message, mend = f"there is no row for {name}, which {why} needs", f"Add one with {SINCE[unit]}."
+            message = f"there is no row for {name}, which {why} needs"
+            mend = f"Add one with {SINCE[unit]}."
         else:
-            message, mend = f"{name} has no {SINCE[unit]}, which {why} needs", f"Give it, or {_LAST_DONE[unit]}."
+            message = f"{name} has no {SINCE[unit]}, which {why} needs"
+            mend = f"Give it, or {_LAST_DONE[unit]}."
         self._lacks.append((aircraft, self.place(entry), message, mend))
 
     def finish(self, programme: Programme, *, rules_complete: bool) -> None:
@@ -112,7 +118,8 @@ class Status:
         items = Names(context, "component", (name for _, name in self._asked), complete=programme.complete)
         clocks: dict[tuple[str, ...], Names] = {}
         for (aircraft, item, clock), entry in self._entries.items():
-            asked, row = self._asked.get((aircraft, item or ""), []), entry.row or 0
+            asked = self._asked.get((aircraft, item or ""), [])
+            row = entry.row or 0
             if item is None or (asked and (clock is None or clock in asked)):
                 continue
             if asked:
@@ -124,15 +131,19 @@ class Status:
                 context.fault(table.place(row, "component"), message, "Remove the row.", alike="rows name no item")
 
     def _read(self, table: Table) -> None:
-        context, rows = self._context, Rows(self._context, table)
+        context = self._context
+        rows = Rows(self._context, table)
         ids, items, clocks = table.texts("aircraft"), *(table.texts(r, required=False) for r in ("component", "action"))
         faults_before = len(table.faults)
         since = [context.amounts(table, role) for role in SINCE]
         last_done = [context.amounts(table, role) for role in _LAST_DONE[:DAYS]]
         owed = [context.amounts(table, role) for role in OWED]
-        dates, as_of, states = context.days(table, "last_done"), context.days(table, "as_of"), table.texts("state")
+        dates = context.days(table, "last_done")
+        as_of = context.days(table, "as_of")
+        states = table.texts("state")
         bad_cells = {fault.place for fault in table.faults[faults_before:]}
-        owes, self.dated = any(map(table.has, OWED)), self._start in as_of
+        owes = any(map(table.has, OWED))
+        self.dated = self._start in as_of
         for row, values in enumerate(zip(*since, strict=True)):
             aircraft = self._fleet.names.find_cell(ids[row], table, row, "aircraft")
             if aircraft is None:
@@ -184,15 +195,19 @@ class Status:
         aircraft: int,
     ) -> None:
         """Fill in the clock from the date, and the aircraft's hours and cycles, at which the work was last done."""
-        name, today = record.aircraft.id, self._day(record)
+        name = record.aircraft.id
+        today = self._day(record)
         for unit, mark in enumerate(marks):
             if mark is None or (self._lost and unit == DAYS):
                 continue
-            place, total = table.place(row, _LAST_DONE[unit]), f"total_{UNITS[unit]}"
+            place = table.place(row, _LAST_DONE[unit])
+            total = f"total_{UNITS[unit]}"
             if isinstance(mark, date):
-                value, now = float((today - mark).days), f"the day of the status, {today}"
+                value = float((today - mark).days)
+                now = f"the day of the status, {today}"
             elif (flown := record.totals[unit]) is not None:
-                value, now = flown - mark, f"the {total} of {name}, {flown:,.12g}"
+                value = flown - mark
+                now = f"the {total} of {name}, {flown:,.12g}"
             else:
                 if math.isnan(clock[unit]):
                     message = f"{name} has no {total}, which {_LAST_DONE[unit]} needs"

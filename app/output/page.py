@@ -14,8 +14,8 @@ from plotly.offline import get_plotlyjs
 from plotly.utils import PlotlyJSONEncoder
 
 from maintplan.cli.terminal import format_number
-from maintplan.output.table import Cell, Table
 from maintplan.output.wording import counted, label, percent
+from maintplan.writing.table import Cell, OutputTable
 
 Figure = Mapping[str, Any]  # Plotly's JSON form: "data" and "layout"
 
@@ -30,7 +30,7 @@ class Panel:
     title: str
     note: str = ""
     figure: Figure | None = None
-    table: Table | None = None
+    table: OutputTable | None = None
     wide: bool = False
 
 
@@ -42,7 +42,7 @@ class Section:
     choice: bool = False  # of the sections so marked, the reader picks one at a time
 
 
-def chart_page(title: str, figure: Figure, note: str = "", table: Table | None = None) -> str:
+def chart_page(title: str, figure: Figure, note: str = "", table: OutputTable | None = None) -> str:
     """A page with one chart, and its figures below."""
     return panels_page(title, [Section("", [Panel("", note, figure, table, wide=True)])])
 

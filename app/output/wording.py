@@ -3,7 +3,7 @@
 import math
 
 from maintplan.cli.terminal import format_number
-from maintplan.output.summary import Summary
+from maintplan.output.plan.summary import Summary
 
 _LABELS = {
     "end_of_horizon": "Life used up at the end",

@@ -38,7 +38,8 @@ class CellError(ValueError):
 
     def __init__(self, message: str, mend: str = "") -> None:
         super().__init__(str(Fault("", message, mend)).rstrip("."))
-        self.message, self.mend = message, mend
+        self.message = message
+        self.mend = mend
 
 
 class Ambiguous(CellError):

@@ -18,7 +18,8 @@ _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports make Excel keep the zero
 
 def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) -> Grid:
     if declared := _DECLARED_SEPARATOR.match(text):
-        text, separator = text[declared.end() :], separator or declared[1].strip('"\0') or None
+        text = text[declared.end() :]
+        separator = separator or declared[1].strip('"\0') or None
     lines = max(text.count("\n"), text.count("\r"))
     check_size(name, rows=lines - 1)
     separator = separator or _find_separator(text[:200_000], roles)
@@ -42,7 +43,9 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
         message = f"a cell is over the limit of {csv.field_size_limit():,} characters"
         raise InputError(Fault(f"{name}, row {line + 1}", message, "Look for a quote that is never closed.")) from None
     # Where commas separate, they seldom mark decimals too; elsewhere only the numbers themselves can tell.
-    return Grid(name, rows, numbers, "." if separator == "," else None, separator)
+    return Grid(
+        name=name, rows=rows, row_numbers=numbers, usual_decimal="." if separator == "," else None, separator=separator
+    )
 
 
 def _clean(field: str) -> str:

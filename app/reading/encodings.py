@@ -54,7 +54,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _unmarked_utf16(content: bytes) -> str | None:
     """Separators and digits leave a zero in every other byte."""
-    even, odd = content[0:4096:2].count(0), content[1:4096:2].count(0)
+    even = content[0:4096:2].count(0)
+    odd = content[1:4096:2].count(0)
     if max(even, odd) * 16 < min(len(content), 4096) or min(even, odd) * 8 >= max(even, odd):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"

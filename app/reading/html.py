@@ -49,7 +49,8 @@ def _span(element: Any, attribute: str) -> int:
 def _grid(table: Any, name: str) -> Grid:
     for line_break in table.iter("br"):
         line_break.text = " "
-    rows, numbers = [], []
+    rows = []
+    numbers = []
     cells = 0
     reaching_down: dict[int, tuple[str, int]] = {}  # by column: a merged cell's text and its last row
     for number, line in enumerate(table.iter("tr"), 1):

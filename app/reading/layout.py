@@ -32,7 +32,8 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     if 0 < len(totals) < len(kept):
         kept = [index for index in kept if index not in totals]
         warnings.append(f"{_rows_named(grid, sorted(totals))}: taken for a total, and left out.")
-    rows, numbers = [grid.rows[index] for index in kept], [grid.row_numbers[index] for index in kept]
+    rows = [grid.rows[index] for index in kept]
+    numbers = [grid.row_numbers[index] for index in kept]
     body = replace(grid, rows=rows, row_numbers=numbers, warnings=warnings)
     table = Table(body, [" ".join(cell_text(cell).split()) for cell in header], roles, options)
     if grid.separator and rows:
@@ -77,7 +78,8 @@ def _check_rows_above(table: Table, grid: Grid, start: int, roles: Roles) -> Non
         return needed <= filled.keys() and len(filled) >= fewest and any(text[0].isdigit() for text in filled.values())
 
     if entries := [index for index in range(start) if is_entry(grid.rows[index])]:
-        place, mend = _rows_named(grid, entries), "If it is an entry, move the header above it."
+        place = _rows_named(grid, entries)
+        mend = "If it is an entry, move the header above it."
         if not len(table):
             raise InputError(Fault(place, "this stands above the header, and nothing stands below", mend))
         table.warnings.append(f"{place}: above the header, and left out. {mend}")
@@ -96,7 +98,8 @@ def _warn_of_unnamed_column(table: Table, body: Grid) -> None:
 
 def _check_row_lengths(table: Table, body: Grid) -> None:
     """A bare separator inside a value shifts every cell after it, so such a table cannot be trusted."""
-    width, usual = len(table.headers), max(len(table.headers), min(map(len, body.rows)))
+    width = len(table.headers)
+    usual = max(len(table.headers), min(map(len, body.rows)))
     named = max((column for column, header in enumerate(table.headers, 1) if header), default=width)
 
     def is_shifted(row: list[Cell]) -> bool:

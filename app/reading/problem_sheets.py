@@ -15,7 +15,9 @@ from maintplan.reading.strict_yaml import Document, KeyPath, parse_yaml, plain_v
 from maintplan.reading.table import Table
 from maintplan.reading.workbooks import Workbook
 
-SETTINGS, ACTIONS, NOTES = "settings", "actions", "notes"
+SETTINGS = "settings"
+ACTIONS = "actions"
+NOTES = "notes"
 # Sheets with a row for each entry of the config key of that name, and the column that every row fills.
 LISTS = {"components": "id", "visits": "name", "overrides": "component", "directives": "id"}
 BY_NAME = ("resources", "spares")
@@ -59,7 +61,8 @@ class _Reader:
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
         self.used = {NOTES}
-        self._book, self._file = book, file
+        self._book = book
+        self._file = file
         self._sheets = {header_key(sheet): sheet for sheet in book.sheets}
 
     def read_settings(self) -> None:

@@ -91,7 +91,8 @@ def _unpack(source: Mapping[Any, Any], name: str, options: ReadingOptions) -> tu
 
 
 def _file_grid(file: Attachment, purpose: str, roles: Roles, options: ReadingOptions) -> Grid:
-    content, name = file.content, file.name
+    content = file.content
+    name = file.name
     if is_workbook(content):
         book = Workbook(content, name)
         return book.grid(_choose_sheet(book, purpose, roles, options.sheet))

@@ -89,7 +89,8 @@ class _Builder:
     def __init__(self, text: str, name: str) -> None:
         self.faults: list[Fault] = []
         self.origins: dict[KeyPath, str] = {}
-        self._text, self._name = text, name
+        self._text = text
+        self._name = name
         self._events: Iterator[Any] = yaml.parse(text, _LOADER)
         self._anchors: dict[str, tuple[object, int, int]] = {}  # the value, its size and its depth
         self._size = self._deepest = 0
@@ -136,7 +137,9 @@ class _Builder:
             raise self._refusal(
                 event, f"the tag {quoted(event.tag)} is not supported", "Remove it, or put the text in quotes."
             )
-        size_before, deepest_before, self._deepest = self._size, self._deepest, 0
+        size_before = self._size
+        deepest_before = self._deepest
+        self._deepest = 0
         self._count(event, 1 if isinstance(event, yaml.ScalarEvent) else 2, len(path))
         if isinstance(event, yaml.ScalarEvent):
             self._size += len(event.value) // 100  # An alias of a long text multiplies it too.
@@ -162,7 +165,8 @@ class _Builder:
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._refusal(event, "a key must be plain text", "Check the brackets and colons.")
             self._count(event, 1, len(path))
-            key, first_origin = tidy(event.value), self.origins.get((*path, tidy(event.value)))
+            key = tidy(event.value)
+            first_origin = self.origins.get((*path, tidy(event.value)))
             self.origins[(*path, key)] = f"line {event.start_mark.line + 1}"  # type: ignore[union-attr]
             value = self._value(next(self._events), (*path, key))
             if key == "<<" and not event.style:

@@ -37,7 +37,9 @@ class Table:
         self.headers = tuple(headers)
         self.faults: list[Fault] = []
         self.warnings = list(body.warnings)
-        self._body, self._roles, self._options = body, roles, options
+        self._body = body
+        self._roles = roles
+        self._options = options
         self._bound = roles.bind(headers, body.name)
         self._decimal_marks: dict[int, set[DecimalMark]] = {}  # by column, as they are needed
         taken = set(self._bound.values())
@@ -219,7 +221,8 @@ class Table:
         marks = {mark for mark in hints if mark}
         if len(marks) != 1:
             return None
-        decimal, example = marks.pop(), min(doubtful)
+        decimal = marks.pop()
+        example = min(doubtful)
         self.warnings.append(
             f"{self.name}, column {self.header(role)}: '{example}' was read as {readings(example)[decimal]:g}. "
             f"If that is wrong: {setting('decimal', 'the mark that the file uses')}"

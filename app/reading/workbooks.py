@@ -10,7 +10,8 @@ from maintplan.reading.limits import MAX_CELLS
 from maintplan.reading.xls import Xls
 from maintplan.reading.xlsx import Xlsx
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
@@ -24,7 +25,8 @@ class Workbook:
         self.name = name
         with self._damage_reported():
             self._book = Xlsx(content, name) if content.startswith(_ZIP) else Xls(content)
-        self.sheets, self.hidden = self._book.sheets, self._book.hidden
+        self.sheets = self._book.sheets
+        self.hidden = self._book.hidden
 
     def grid(self, sheet: str, first_rows: int | None = None) -> Grid:
         name = f"{self.name}, sheet {sheet}"

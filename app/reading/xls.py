@@ -11,7 +11,8 @@ from maintplan.reading.number_formats import number_reader
 
 _RECORD = struct.Struct("<4H")  # its kind and length, and of a cell also the row and column
 _ONE_VALUE = frozenset((0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))
-_RUN_OF_NUMBERS, _END_OF_SHEET = 0x00BD, 0x000A
+_RUN_OF_NUMBERS = 0x00BD
+_END_OF_SHEET = 0x000A
 # A row's texts and numbers, and the column of the last. Passing these over in one step halves the time.
 _REST_OF_ROW = re.compile(
     rb"(?=.{4}(..))(?:(?:\xfd\x00|\x7e\x02)\x0a\x00\1(..).{6}|\x03\x02\x0e\x00\1(..).{10})+", re.DOTALL
@@ -63,12 +64,14 @@ class Xls:
 def _count_cells(stream: bytes, position: int) -> int:
     """Up to each row's last value, from the heads of the sheet's records alone."""
     last_columns = [-1] * 2**16
-    head, end = _RECORD.unpack_from, len(stream) - _RECORD.size
+    head = _RECORD.unpack_from
+    end = len(stream) - _RECORD.size
     while position <= end:
         kind, length, row, column = head(stream, position)
         if kind in _ONE_VALUE:
             if last_columns[row] < 0 and (run := _REST_OF_ROW.match(stream, position)):
-                position, last_columns[row] = run.end(), int.from_bytes(run[run.lastindex or 0], "little")
+                position = run.end()
+                last_columns[row] = int.from_bytes(run[run.lastindex or 0], "little")
                 continue
             last_columns[row] = column
         elif kind == _RUN_OF_NUMBERS:

@@ -85,12 +85,14 @@ class Xlsx:
                 text = (open_row + chunk).replace(b"</x:", b"</")  # Some exporters give every tag this prefix.
                 *closed, open_row = text.split(b"</row>")
                 counts = [row.count(b"</c>") for row in closed]
-                rows, cells = rows + len(counts) - counts.count(0), cells + sum(counts)
+                rows = rows + len(counts) - counts.count(0)
+                cells = cells + sum(counts)
                 check_size(name, rows=rows - 1, columns=max([*counts, open_row.count(b"</c>")]), cells=cells)
                 open_row = open_row[-MEGABYTE:]
 
     def _cell(self, cell: Element, strings: list[str]) -> Cell:
-        kind, space = cell.get("t", "n"), cell.tag[:-1]
+        kind = cell.get("t", "n")
+        space = cell.tag[:-1]
         if kind == "inlineStr" and (inline := cell.find(space + "is")) is not None:
             return _text(inline)
         value = cell.findtext(space + "v")
@@ -152,7 +154,8 @@ class Xlsx:
                     wanted[element.tag] = tag if tag in tags else ""
                 if tag := wanted[element.tag]:
                     yield tag, element
-                    entries, unclaimed = entries + 1, 0
+                    entries = entries + 1
+                    unclaimed = 0
                     element.clear()
 
 

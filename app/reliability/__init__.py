@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from maintplan.models.estimator import PoissonRateRegressor
+    from maintplan.models.counts.estimator import PoissonRateRegressor
+    from maintplan.records.reader import prepare
     from maintplan.reliability.checks import availability_checks, check_interval, profit_checks, replacement_interval
     from maintplan.reliability.fitting import fit, forecast
-    from maintplan.reliability.records import prepare
     from maintplan.reliability.result import FitResult
     from maintplan.reliability.sampling import monte_carlo
     from maintplan.reliability.stock import plan_spares, spares

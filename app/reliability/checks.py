@@ -10,18 +10,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from maintplan.config.fields import Amount, Positive, Spec
-from maintplan.models import intervals
 from maintplan.models.curves import Floats, Weibull
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.fitted import RateModel, WeibullModel
-from maintplan.models.intervals import Checking, Policy
-from maintplan.output.table import Table
-from maintplan.reliability.arguments import checked
-from maintplan.reliability.export import Exportable
-from maintplan.reliability.intake import pick_component
-from maintplan.reliability.preparation import table_of
+from maintplan.models.policies import intervals
+from maintplan.models.policies.intervals import Checking, Policy
+from maintplan.reading.fields import Amount, Positive, Spec
+from maintplan.records.arguments import checked
+from maintplan.records.export import Exportable
+from maintplan.records.intake import pick_component
+from maintplan.records.preparation import table_of
 from maintplan.reliability.saved import read_saved
+from maintplan.writing.table import OutputTable
 
 _Size = Annotated[Positive, Field(ge=1e-15)]
 
@@ -80,8 +80,8 @@ class CheckInterval(Exportable):
     forms: tuple[Form, ...]
     curve: DowntimeCurve
 
-    def tables(self) -> dict[str, Table]:
-        curve = Table({"interval": self.curve.intervals.tolist(), "downtime": self.curve.downtime.tolist()})
+    def tables(self) -> dict[str, OutputTable]:
+        curve = OutputTable({"interval": self.curve.intervals.tolist(), "downtime": self.curve.downtime.tolist()})
         return {"forms": table_of(Form, self.forms), "curve": curve}
 
 
@@ -98,7 +98,7 @@ class CheckRate(Exportable):
     profit_unchecked: float | None = None
     checks_as_published: float | None = None  # with the two costs swapped, as in the paper
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, OutputTable]:
         return {"checks": table_of(CheckRate, [self])}
 
 
@@ -116,7 +116,7 @@ class Replacements(Exportable):
     scale: float
     policies: tuple[Replacement, ...]
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, OutputTable]:
         return {"policies": table_of(Replacement, self.policies)}
 
 
@@ -136,7 +136,13 @@ def check_interval(
     best = year.flight_hours / checks
     counts = [year.flight_hours / form for form in year.forms]
     nested = tuple(
-        Form(number, form, count - heavier, form * best / year.forms[0], (count - heavier) * year.forms[0] / best)
+        Form(
+            form=number,
+            interval=form,
+            per_year=count - heavier,
+            best_interval=form * best / year.forms[0],
+            best_per_year=(count - heavier) * year.forms[0] / best,
+        )
         for number, (form, (count, heavier)) in enumerate(zip(year.forms, pairwise([*counts, 0.0]), strict=True), 1)
     )
     grid = best * np.geomspace(1 / 4, 4, 81)

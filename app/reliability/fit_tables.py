@@ -4,18 +4,18 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, cast
 
 from maintplan.models.evidence import Significance
-from maintplan.models.life_analysis import LifeAnalysis
-from maintplan.output.table import Cell, Table
+from maintplan.models.lives.analysis import LifeAnalysis
+from maintplan.writing.table import Cell, OutputTable
 
 if TYPE_CHECKING:
-    from maintplan.models.count_analysis import CountAnalysis
-    from maintplan.models.forecasting import Forecast
+    from maintplan.models.counts.analysis import CountAnalysis
+    from maintplan.models.series.forecasting import Forecast
     from maintplan.reliability.result import Analysis
 
 Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
 
 
-def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, Table]:
+def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, OutputTable]:
     rows: dict[str, list[dict[str, Cell]]] = {}
     for name, analysis in analyses.items():
         for table, cells in _rows_of(analysis):
@@ -24,9 +24,9 @@ def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) ->
     return {table: _joined(own) for table, own in rows.items()}
 
 
-def _joined(rows: list[dict[str, Cell]]) -> Table:
+def _joined(rows: list[dict[str, Cell]]) -> OutputTable:
     headers = dict.fromkeys(header for row in rows for header in row)
-    return Table({header: [row.get(header) for row in rows] for header in headers}, frozenset(["chance"]))
+    return OutputTable({header: [row.get(header) for row in rows] for header in headers}, frozenset(["chance"]))
 
 
 def _rows_of(analysis: "Analysis") -> Iterator[Row]:
@@ -110,7 +110,8 @@ def _of_counts(analysis: "CountAnalysis") -> Iterator[Row]:
 
 
 def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
-    best, alert = flow.best, flow.alert
+    best = flow.best
+    alert = flow.alert
     yield "components", {
         "model": _method(flow, best.model),
         "last_rate": float(flow.rates[-1]),

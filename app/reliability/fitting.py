@@ -6,24 +6,25 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.histories import laplace_test, mean_cumulative
-from maintplan.models.life_analysis import FEWEST_FOR_RANDOM, TIE, LifeAnalysis, analyse_lives
-from maintplan.models.lives import Lives
-from maintplan.models.pooling import pool
+from maintplan.models.events.histories import laplace_test, mean_cumulative
+from maintplan.models.lives.analysis import FEWEST_FOR_RANDOM, TIE, LifeAnalysis, analyse_lives
+from maintplan.models.lives.fit import Lives
+from maintplan.models.lives.pooling import pool
 from maintplan.reading.options import Reading
-from maintplan.reliability.intake import WHOLE
-from maintplan.reliability.options import FitOptions
-from maintplan.reliability.prepared import History
-from maintplan.reliability.records import Records, records_from
+from maintplan.records.intake import WHOLE
+from maintplan.records.options import FitOptions
+from maintplan.records.prepared import History
+from maintplan.records.reader import Records, records_from
 from maintplan.reliability.result import Analysis, FitResult
 
 if TYPE_CHECKING:
-    from maintplan.models.counts import Counts
-    from maintplan.models.forecasting import Series
+    from maintplan.models.counts.fit import Counts
+    from maintplan.models.series.forecasting import Series
 
 _CLEAR_TREND = 0.01  # stricter than usual, since a log has hundreds of components to raise false alarms
 _MANY = 20  # components; with more, each KS test draws fewer samples
-_RUNS, _RUNS_OF_MANY = 499, 99
+_RUNS = 499
+_RUNS_OF_MANY = 99
 
 
 def fit(data: object, kind: str, *, reading: Reading = None, allow_paths: bool = True, **options: object) -> FitResult:
@@ -52,7 +53,8 @@ def forecast(
 
 
 def fit_records(records: Records) -> FitResult:
-    options, components = records.options, records.prepared.components
+    options = records.options
+    components = records.prepared.components
     analyses: dict[str, Analysis] = {}
     failed: dict[str, Fault] = {}
     ranks = {rank.component: at for at, rank in enumerate(records.preparation.ranking)}
@@ -102,7 +104,8 @@ def _analyse(data: "Lives | History | Counts | Series", options: FitOptions, com
         return analysis
     if history.renewed and lives.failures >= FEWEST_FOR_RANDOM:
         analysis = _better_process(analysis, analysed(history.renewed, None, True))
-    trend, notes = laplace_test(history.process), analysis.notes
+    trend = laplace_test(history.process)
+    notes = analysis.notes
     if trend and trend.p_value < _CLEAR_TREND and analysis.chosen != "power-law" and history.renews:
         way = "faster" if trend.statistic > 0 else "more slowly"
         notes += (f"Over the log, failures come ever {way} (p = {trend.p_value:.2g}), which this model leaves out.",)
@@ -116,7 +119,7 @@ def _better_process(repaired: LifeAnalysis, renewed: LifeAnalysis) -> LifeAnalys
 
 
 def _regress(counts: "Counts", options: FitOptions, *, renews: bool) -> Analysis:
-    from maintplan.models.count_analysis import analyse_counts
+    from maintplan.models.counts.analysis import analyse_counts
 
     model = None if options.model == "poisson" else options.model
     analysis = analyse_counts(
@@ -126,20 +129,28 @@ def _regress(counts: "Counts", options: FitOptions, *, renews: bool) -> Analysis
 
 
 def _forecast(series: "Series", options: FitOptions) -> Analysis:
-    from maintplan.models.forecasting import PUBLISHED_ORDER, forecast_series
+    from maintplan.models.series.forecasting import PUBLISHED_ORDER, forecast_series
 
-    model, order, outliers = None if options.model == "forecast" else options.model, options.order, options.outliers
+    model = None if options.model == "forecast" else options.model
+    order = options.order
+    outliers = options.outliers
     if options.as_published:
-        order, outliers = order or PUBLISHED_ORDER, outliers or "z-score"
+        order = order or PUBLISHED_ORDER
+        outliers = outliers or "z-score"
     return forecast_series(series, model, order=order, outliers=outliers, sigmas=options.sigmas)
 
 
 def _pooled(records: Records, analyses: dict[str, Analysis]) -> dict[str, LifeAnalysis]:
     """A component with a regression of its own lends to the others all the same."""
-    components, options = records.prepared.components, records.options
+    components = records.prepared.components
+    options = records.options
     lives = {name: data.lives if isinstance(data, History) else data for name, data in components.items()}
     lenders = {name: each for name, each in lives.items() if isinstance(each, Lives) and name in analyses}
     borrowers = {name: analysis for name, analysis in analyses.items() if isinstance(analysis, LifeAnalysis)}
     return pool(
-        borrowers, lenders, records.chapters, options.model if options.study == "lives" else None, options.within
+        analyses=borrowers,
+        lives=lenders,
+        chapters=records.chapters,
+        model=options.model if options.study == "lives" else None,
+        within=options.within,
     )

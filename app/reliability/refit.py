@@ -21,24 +21,36 @@ def moves(earlier: SavedFile, later: SavedFile) -> tuple[Move, ...]:
         raise InputError(Fault(earlier.data, message, "Compare fits in one unit."))
     found = []
     for name in {**later.components, **earlier.components}:
-        before, now = earlier.components.get(name), later.components.get(name)
+        before = earlier.components.get(name)
+        now = later.components.get(name)
         if before and now:
             found.append(_of_one(name, before, now))
         else:
-            found.append([Move(name, "model", before.model if before else None, now.model if now else None, True)])
+            found.append(
+                [
+                    Move(
+                        component=name,
+                        figure="model",
+                        before=before.model if before else None,
+                        now=now.model if now else None,
+                        notable=True,
+                    )
+                ]
+            )
     found.sort(key=lambda own: not any(move.notable for move in own))
     return tuple(move for own in found for move in own)
 
 
 def _of_one(name: str, before: SavedComponent, now: SavedComponent) -> list[Move]:
     found = [
-        Move(name, "failures", before.failures, now.failures, False),
-        Move(name, "model", before.model, now.model, True),
-        Move(name, "verdict", before.verdict, now.verdict, True),
+        Move(component=name, figure="failures", before=before.failures, now=now.failures, notable=False),
+        Move(component=name, figure="model", before=before.model, now=now.model, notable=True),
+        Move(component=name, figure="verdict", before=before.verdict, now=now.verdict, notable=True),
     ]
     for figure in {**before.parameters, **now.parameters}:
-        old, new = before.parameters.get(figure), now.parameters.get(figure)
+        old = before.parameters.get(figure)
+        new = now.parameters.get(figure)
         low, high = before.intervals.get(figure, (None, None))
         outside = new is not None and ((low is not None and new < low) or (high is not None and new > high))
-        found.append(Move(name, figure, old, new, outside))
+        found.append(Move(component=name, figure=figure, before=old, now=new, notable=outside))
     return [move for move in found if move.before != move.now]

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from maintplan.output.atomic import write_atomically
-from maintplan.output.plain import plain
-from maintplan.output.table import Table
-from maintplan.reliability.export import VERSION, Exportable
+from maintplan.records.export import VERSION, Exportable
+from maintplan.records.preparation import Preparation
 from maintplan.reliability.fit_tables import fit_tables, wording
-from maintplan.reliability.preparation import Preparation
 from maintplan.reliability.refit import Move, moves
 from maintplan.reliability.saved import SavedFile, read_saved, saved_component
+from maintplan.writing.atomic import write_atomically
+from maintplan.writing.plain import plain
+from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:
-    from maintplan.models.count_analysis import CountAnalysis
-    from maintplan.models.forecasting import Forecast
-    from maintplan.models.life_analysis import LifeAnalysis
+    from maintplan.models.counts.analysis import CountAnalysis
+    from maintplan.models.lives.analysis import LifeAnalysis
+    from maintplan.models.series.forecasting import Forecast
 
 Analysis: TypeAlias = "LifeAnalysis | CountAnalysis | Forecast"
 
@@ -48,7 +48,7 @@ class FitResult(Exportable):
         """The components whose last period is above its alert level."""
         return tuple(name for name, each in self.components.items() if hasattr(each, "alert") and each.alert.in_alert)
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, OutputTable]:
         return fit_tables(self.components, self.critical) | self.preparation.tables()
 
     def to_dict(self) -> dict[str, Any]:

@@ -8,15 +8,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from maintplan.config.fields import Count, Positive, Spec
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.sampling import Drawn, draw_chapters
-from maintplan.output.table import Table
+from maintplan.models.policies.monte_carlo import Drawn, draw_chapters
+from maintplan.reading.fields import Count, Positive, Spec
 from maintplan.reading.options import Reading
-from maintplan.reliability.arguments import checked
-from maintplan.reliability.export import Exportable
-from maintplan.reliability.intake import NAME_ROLES, WHOLE, Intake, column_mend
-from maintplan.reliability.records import intake_of, read_records
+from maintplan.records.arguments import checked
+from maintplan.records.export import Exportable
+from maintplan.records.intake import NAME_ROLES, WHOLE, Intake, column_mend
+from maintplan.records.reader import intake_of, read_records
+from maintplan.writing.table import OutputTable
 
 _FIGURES = ("count", "exact_count", "mean", "deviation", "exact_mean")
 
@@ -48,8 +48,9 @@ class MonteCarlo(Exportable):
     chapters: tuple[Chapter, ...]
     warnings: tuple[str, ...]
 
-    def tables(self) -> dict[str, Table]:
-        rows, bins = [], list[tuple[str | float, ...]]()
+    def tables(self) -> dict[str, OutputTable]:
+        rows = []
+        bins = list[tuple[str | float, ...]]()
         for each in self.chapters:
             drawn = each.simulated
             rows.append(
@@ -58,8 +59,8 @@ class MonteCarlo(Exportable):
             columns = np.column_stack((drawn.bin_edges[:-1], drawn.bin_edges[1:], drawn.density, drawn.exact_density))
             bins += [(each.chapter, *row) for row in columns.tolist()]
         return {
-            "chapters": Table.from_rows(("chapter", "system", "failures", "in_flight", *_FIGURES), rows),
-            "densities": Table.from_rows(("chapter", "from", "to", "density", "exact_density"), bins),
+            "chapters": OutputTable.from_rows(("chapter", "system", "failures", "in_flight", *_FIGURES), rows),
+            "densities": OutputTable.from_rows(("chapter", "from", "to", "density", "exact_density"), bins),
         }
 
 
@@ -99,11 +100,11 @@ def monte_carlo(
         raise InputError(Fault(intake.tables[0].name, f"{cause}, so there is no rate to draw from"))
     chapters = tuple(
         Chapter(
-            name,
-            tally.systems.get(name, ""),
-            int(count),
-            int(tally.in_flight[name]) if tally.in_flight else None,
-            drawn,
+            chapter=name,
+            system=tally.systems.get(name, ""),
+            failures=int(count),
+            in_flight=int(tally.in_flight[name]) if tally.in_flight else None,
+            simulated=drawn,
         )
         for (name, count), drawn in zip(
             tally.failures.items(), draw_chapters(failures, tally.exposure, run.draws, run.seed), strict=True
@@ -121,7 +122,8 @@ def _tally_table(intake: Intake, data: object, exposure: float | None) -> _Tally
     table = intake.open(
         data, ["failures"], ["exposure", "system", "in_flight", *NAME_ROLES], {"exposure": ["hours", "flight hours"]}
     )
-    names, systems = intake.components([table])[0], table.texts("system")
+    names = intake.components([table])[0]
+    systems = table.texts("system")
     counts = intake.numbers(table, "failures", whole=True, required=True)
     airborne = np.nan_to_num(intake.numbers(table, "in_flight", whole=True))
     stated = set(intake.numbers(table, "exposure").tolist()) if exposure is None else {exposure}
@@ -134,22 +136,26 @@ def _tally_table(intake: Intake, data: object, exposure: float | None) -> _Tally
     for row in [row for row, name in enumerate(names) if not name][:10]:
         table.complain(row, None, "the row names no chapter", "Fill it in. If it is a total, remove it.")
     intake.raise_faults()
-    failures, in_flight = dict.fromkeys(names, 0.0), dict.fromkeys(names, 0.0)
+    failures = dict.fromkeys(names, 0.0)
+    in_flight = dict.fromkeys(names, 0.0)
     for name, count, flying in zip(names, counts, airborne, strict=True):
         failures[name] += count
         in_flight[name] += flying
     named = {name: system or "" for name, system in zip(names, systems, strict=True)}
     return _Tally(
-        failures,
-        stated.pop(),
-        intake.unit(table.header("exposure")),
-        named,
-        in_flight if table.has("in_flight") else {},
+        failures=failures,
+        exposure=stated.pop(),
+        unit=intake.unit(table.header("exposure")),
+        systems=named,
+        in_flight=in_flight if table.has("in_flight") else {},
     )
 
 
 def _tally_log(intake: Intake, data: object) -> _Tally:
-    prepared, failures = read_records(intake, data).prepared, Counter[str]()
+    prepared = read_records(intake, data).prepared
+    failures = Counter[str]()
     for name, count in prepared.failures.items():
         failures[intake.chapters.get(name, name)] += int(count)
-    return _Tally(dict(sorted(failures.items())), prepared.watched, prepared.unit, {}, {})
+    return _Tally(
+        failures=dict(sorted(failures.items())), exposure=prepared.watched, unit=prepared.unit, systems={}, in_flight={}
+    )

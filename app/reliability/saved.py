@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from maintplan.models.design import AGE
+from maintplan.models.counts.design import AGE
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.fitted import Model, RateModel, RegressionModel, WeibullModel
-from maintplan.output.plain import plain
 from maintplan.reading import read_file
-from maintplan.reliability.options import Kind, Unit
+from maintplan.records.options import Kind, Unit
+from maintplan.writing.plain import plain
 
 if TYPE_CHECKING:
     from maintplan.reliability.result import Analysis
 
-FORMAT, VERSION = "maintplan-model", 1
+FORMAT = "maintplan-model"
+VERSION = 1
 
 _QUALITY = ("log_likelihood", "aic", "ks", "deviance", "cross_validated_rmse", "chi_square", "rolling_rmse")
 _FORMS = {RateModel: "rate", WeibullModel: "weibull", RegressionModel: "regression"}
@@ -68,7 +69,8 @@ class SavedFile(_Stored):
 
 
 def saved_component(analysis: "Analysis", description: str) -> SavedComponent:
-    best, planning = plain(analysis.best), analysis.planning
+    best = plain(analysis.best)
+    planning = analysis.planning
     if "values" in best:
         best |= {"parameters": {"rate": best["values"][0]}, "intervals": {"rate": (best["low"][0], best["high"][0])}}
     return SavedComponent.model_validate(
@@ -108,7 +110,8 @@ def read_saved(source: str | os.PathLike[str] | Mapping[str, object], folder: Pa
         return SavedFile.model_validate(content)
     except ValidationError as error:
         breach = error.errors()[0]
-        where, why = ".".join(map(str, breach["loc"][:3])), breach["msg"].removeprefix("Value error, ").lower()
+        where = ".".join(map(str, breach["loc"][:3]))
+        why = breach["msg"].removeprefix("Value error, ").lower()
         raise InputError(Fault(place, f"the model file is damaged at {where}: {why}", mend)) from None
 
 
@@ -116,9 +119,11 @@ def _is_sound(model: Model) -> bool:
     if isinstance(model, RateModel):
         return model.rate >= 0 and model.error >= 0
     if isinstance(model, WeibullModel):
-        size, sound = 2, model.shape > 0 and model.scale > 0
+        size = 2
+        sound = model.shape > 0 and model.scale > 0
     else:
-        design, age = model.design, model.design.find(AGE)
+        design = model.design
+        age = model.design.find(AGE)
         if sum(len(covariate.terms) for covariate in design.covariates) > len(model.coefficients):
             return False
         size = len(design.terms)

@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from maintplan.models.cleaning import name_key
+from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
 from maintplan.models.curves import Curve
-from maintplan.models.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
 from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.models.events.cleaning import name_key
+from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.models.fitted import Model, RegressionModel
-from maintplan.models.histories import FAILURE, REPLACE
 from maintplan.reading.cells import cell_text
 from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.records.intake import TOO_LATE, Intake, column_mend, find_name, pick_component
+from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
+from maintplan.records.options import DataSource, FitOptions, SavedSource
+from maintplan.records.reader import Records, read_records
 from maintplan.reliability.fit_tables import wording
 from maintplan.reliability.fitting import fit_records
-from maintplan.reliability.intake import TOO_LATE, Intake, column_mend, find_name, pick_component
-from maintplan.reliability.log import ACTIONS, END, Entry, Log, meaning_of
-from maintplan.reliability.options import DataSource, FitOptions, SavedSource
-from maintplan.reliability.records import Records, read_records
 from maintplan.reliability.result import FitResult
 from maintplan.reliability.saved import SavedComponent, SavedFile, read_saved, saved_component
 
@@ -77,7 +77,8 @@ class Source:
         return date.fromordinal(int(max(entry.at for entries in self.log.entries.values() for entry in entries)))
 
     def for_aircraft(self, values: Mapping[str, object], actions: Sequence[str], place: str) -> ItemModel:
-        own, warnings = list(self.fixed), []
+        own = list(self.fixed)
+        warnings = []
         for column, covariate in self._of_aircraft.items():
             own.append((covariate.name, value := _value(covariate, values[column], place)))
             if isinstance(value, float) and not covariate.low <= value <= covariate.high:
@@ -101,7 +102,8 @@ class Source:
 
     def since(self, aircraft: str, action: str, day: date) -> dict[str, float]:
         """The usage since the log last shows this action or a heavier one, in the units that it can tell."""
-        log, entries = self.log, self._entries_of(aircraft)
+        log = self.log
+        entries = self._entries_of(aircraft)
         index = self._aircraft.get(name_key(aircraft))
         if log is None or index is None:
             return {}
@@ -149,7 +151,9 @@ class Sources:
     """The models of one config. Components that name the same data with the same options share one fit."""
 
     def __init__(self, folder: Path | None, allow_paths: bool, until: date | None, reading: ReadingOptions = AUTOMATIC):
-        self._folder, self._until, self._reading = folder if allow_paths else None, until, reading
+        self._folder = folder if allow_paths else None
+        self._until = until
+        self._reading = reading
         self._fits: dict[str, tuple[Records, FitResult] | InputError] = {}
         self._files: dict[object, SavedFile] = {}
 
@@ -160,12 +164,27 @@ class Sources:
                 self._files[key] = read_saved(spec.saved, self._folder, place)
             file = self._files[key]
             name = pick_component(spec.component or component, file.components, {}, place)
-            source = _source(file.components[name], spec, component, file.unit, file.data, place)
+            source = _source(
+                fitted=file.components[name],
+                spec=spec,
+                component=component,
+                unit=file.unit,
+                data=file.data,
+                place=place,
+            )
             return self._with_cut_off(source, file.last_day, place)
         records, result = self._fitted(spec, place)
         name = pick_component(spec.component or component, result.components, result.failed, place)
-        analysis, log = result.components[name], records.prepared.log
-        source = _source(saved_component(analysis, wording(analysis)), spec, component, result.unit, result.name, place)
+        analysis = result.components[name]
+        log = records.prepared.log
+        source = _source(
+            fitted=saved_component(analysis, wording(analysis)),
+            spec=spec,
+            component=component,
+            unit=result.unit,
+            data=result.name,
+            place=place,
+        )
         warnings = [*result.warnings, *source.warnings]
         prepared = result.preparation
         dropped = Counter(
@@ -243,7 +262,7 @@ def _source(
     warnings = [f"{component}: {note}" for note in fitted.notes]
     if fitted.verdict == "too little data":
         warnings.append(f"{component}: there is too little data to tell wear from chance, so its model is rough.")
-    return Source(model, unit, fitted.renews, summary, tuple(warnings), fixed)
+    return Source(model=model, unit=unit, renews=fitted.renews, summary=summary, warnings=tuple(warnings), fixed=fixed)
 
 
 def _value(covariate: Covariate, given: object, place: str) -> float | str:

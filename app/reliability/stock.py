@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maintplan.config.fields import Amount, Chance, Length, Positive, Spec
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.fitted import RateModel, WeibullModel
-from maintplan.models.stock import least_stock, window_sums
-from maintplan.output.table import Table
-from maintplan.reliability.arguments import checked
-from maintplan.reliability.export import Exportable
-from maintplan.reliability.preparation import table_of
+from maintplan.models.policies.stock import least_stock, window_sums
+from maintplan.reading.fields import Amount, Chance, Length, Positive, Spec
+from maintplan.records.arguments import checked
+from maintplan.records.export import Exportable
+from maintplan.records.preparation import table_of
 from maintplan.reliability.saved import SavedFile, read_saved
+from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:
     from maintplan.api import TableSource
     from maintplan.config.load import ConfigSource
-    from maintplan.constraints.plan import Plan
     from maintplan.constraints.problem import Problem
+    from maintplan.constraints.problem.plan import Plan
     from maintplan.results import Problem as LoadedProblem
     from maintplan.results import Result
 
@@ -60,7 +60,7 @@ class Spares(Exportable):
     parts: tuple[Stock, ...]
     warnings: tuple[str, ...] = ()
 
-    def tables(self) -> dict[str, Table]:
+    def tables(self) -> dict[str, OutputTable]:
         return {"parts": table_of(Stock, self.parts, shares=["service"])}
 
 
@@ -82,7 +82,8 @@ def spares(
     fleet = checked(_Fleet, {**given, "resupply_days": resupply_days, "service": service})
     if (saved is None) == (fleet.rate is None):
         raise InputError(Fault("rate", "give either a rate or a saved model"))
-    rates, warnings = {"all": fleet.rate or 0.0}, list[str]()
+    rates = {"all": fleet.rate or 0.0}
+    warnings = list[str]()
     if saved is not None:
         file = read_saved(saved, Path(), "saved")
         if file.unit != "days" and fleet.usage_per_day is None:
@@ -122,22 +123,32 @@ def plan_spares(
 
 def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, service: float) -> Spares:
     from maintplan.constraints.checker import check
-    from maintplan.reliability.demand import demand_by_part
+    from maintplan.optimizer.analysis.spares_demand import demand_by_part
 
-    supply, horizon = checked(_Supply, {"resupply_days": resupply_days, "service": service}), problem.horizon
+    supply = checked(_Supply, {"resupply_days": resupply_days, "service": service})
+    horizon = problem.horizon
     warnings = [] if check(problem, plan).legal else ["The schedule breaks a rule: `maintplan check` says which."]
     if supply.resupply_days > horizon.days:
         warnings.append(f"The plan ends after {horizon.days} days, within the resupply time. Later demand is left out.")
-    periods, parts = supply.resupply_days / horizon.days_per_period, []
+    periods = supply.resupply_days / horizon.days_per_period
+    parts = []
     for part, demand in demand_by_part(problem, plan).items():
-        planned, failures = window_sums(demand.planned, math.ceil(periods)), window_sums(demand.failures, periods)
+        planned = window_sums(demand.planned, math.ceil(periods))
+        failures = window_sums(demand.failures, periods)
         _refuse_huge(part, float(failures.max()))
         amount = max(demand.amounts, default=1.0)
         if len(demand.amounts) > 1:
             warnings.append(f"Failures take different amounts of {part}. Its stock allows {amount:g} for each.")
         stock, chance, worst = least_stock(planned, failures, supply.service, amount)
         parts.append(
-            Stock(part, stock, chance, float(failures[worst]), float(planned[worst]), horizon.first_day(worst))
+            Stock(
+                part=part,
+                stock=stock,
+                service=chance,
+                failures=float(failures[worst]),
+                planned=float(planned[worst]),
+                peak=horizon.first_day(worst),
+            )
         )
     return Spares(supply.resupply_days, supply.service, tuple(parts), tuple(warnings))
 

@@ -43,7 +43,9 @@ STATUS: dict[Code, int] = {
 class Refusal(MaintplanError):
     def __init__(self, code: Code, message: str, faults: tuple[Fault, ...] = ()) -> None:
         super().__init__(code, message, faults)
-        self.code, self.message, self.faults = code, message, faults
+        self.code = code
+        self.message = message
+        self.faults = faults
 
     def __str__(self) -> str:
         return self.message

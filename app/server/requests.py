@@ -7,16 +7,16 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from maintplan.config.fields import Spec, Table
-from maintplan.config.schema import Config, SolverSpec
-from maintplan.config.wording import wording
+from maintplan.config.schema.config import Config, SolverSpec
+from maintplan.config.schema.wording import wording
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions
 from maintplan.reading.cells import quoted
 from maintplan.reading.documents import parse_document
+from maintplan.reading.fields import Spec, Table
 from maintplan.reading.files import Attachment
 from maintplan.reading.strict_json import parse_json
-from maintplan.reliability.options import FitOptions
+from maintplan.records.options import FitOptions
 
 
 def _as_given(value: object) -> object:

@@ -94,7 +94,8 @@ class Runner:
         except Refusal as refusal:
             self._fail(job, refusal)
         else:
-            state, last = "cancelled" if self._is_cancelled(job) else "done", self._progress[job.id]
+            state = "cancelled" if self._is_cancelled(job) else "done"
+            last = self._progress[job.id]
             last = last.model_copy(update={"stage": "finished"})
             self._patiently(lambda: self._store.finish(job.id, files, state=state, status=status, progress=last))
             del self._progress[job.id]

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.output.atomic import check_writable
 from maintplan.reading.limits import MEGABYTE
 from maintplan.server.answers import Job, JobPage, State
 from maintplan.server.refusals import Refusal
+from maintplan.writing.atomic import check_writable
 
 VERSION = 1
 RESERVE_BYTES = 100 * MEGABYTE  # kept free for the results of jobs that are already accepted
@@ -53,7 +53,9 @@ class Store:
     """Safe to use from any thread. One service has a folder at a time."""
 
     def __init__(self, folder: Path, queue: int) -> None:
-        self._folder, self._path, self._queue = folder, folder / "jobs.sqlite", queue
+        self._folder = folder
+        self._path = folder / "jobs.sqlite"
+        self._queue = queue
         self._held: list[sqlite3.Connection] = []
         check_writable(folder)
         try:

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from maintplan.config.load import load_project
 from maintplan.config.project import Project
-from maintplan.optimizer import result
-from maintplan.output.run import run_files
-from maintplan.output.table import finite
-from maintplan.output.tables import schedule_table
+from maintplan.optimizer.runtime import result
+from maintplan.output.plan.run import run_files
+from maintplan.output.plan.tables import schedule_table
 from maintplan.results import Check
 from maintplan.server.answers import Progress
 from maintplan.server.requests import CheckRequest, FitRequest, JobRequest, attached
+from maintplan.writing.table import finite
 
 
 class Watch(NamedTuple):
@@ -37,7 +37,8 @@ def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, 
     from maintplan.optimizer.solve import solve as search  # Workers that never search are spared the import.
 
     def report(stage: str, seconds: float, objective: float | None, bound: float | None) -> None:
-        objective, bound = finite(objective), finite(bound)
+        objective = finite(objective)
+        bound = finite(bound)
         gap = result.relative_gap(objective, bound)
         watch.report(Progress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap))
 

@@ -47,7 +47,8 @@ class Worker:
     """The process starts when it is first needed and serves task after task, since starting costs seconds."""
 
     def __init__(self, max_memory: int, *, niceness: int = 0) -> None:
-        self._max_memory, self._niceness = max_memory, niceness
+        self._max_memory = max_memory
+        self._niceness = niceness
         self._process: _Process | None = None
 
     def run(
@@ -77,7 +78,8 @@ class Worker:
         return answer
 
     def close(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             process.kill()
 
@@ -85,7 +87,8 @@ class Worker:
         self, process: "_Process", seconds: float, report: Callable[[Progress], None], cancelled: Callable[[], bool]
     ) -> object:
         start = next_look = time.monotonic()
-        extra, stop_by = 0.0, None
+        extra = 0.0
+        stop_by = None
         while True:
             with suppress(queue.Empty):
                 message = process.inbox.get(timeout=_TICK)

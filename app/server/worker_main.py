@@ -24,7 +24,8 @@ def main(niceness: int) -> None:
     if sys.platform != "win32":
         os.nice(niceness)
     # The pipes move out of the way of libraries that print, and of programs that would inherit them.
-    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    incoming = os.fdopen(os.dup(0), "rb")
+    outgoing = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     orders: _Orders = queue.SimpleQueue()

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maintplan.constraints.items import Action, Item
 from maintplan.constraints.problem import Problem, VisitKind
+from maintplan.constraints.problem.items import Action, Item
 from maintplan.optimizer.compiler.pools import Pool, Records
 from maintplan.optimizer.kernels.layout import CELL, CONSUMED, FROM_START, HELD, SUMMED, USE
 
@@ -30,7 +30,8 @@ class Cells:
     def __init__(self, problem: Problem, ints: Pool) -> None:
         self.groups: dict[tuple[Rule, int | tuple[str, str]], CellGroup] = {}
         self.uses = Records(USE)
-        self._problem, self._ints = problem, ints
+        self._problem = problem
+        self._ints = ints
         self._cells: list[NDArray[np.void]] = []
         self._shared: dict[tuple[tuple[int, float, int, int], ...], tuple[int, int]] = {}
         self._amounts: dict[int, list[float]] = {}
@@ -96,7 +97,8 @@ class Cells:
         if capacities.min() == BOUNDLESS:
             return
         cells = np.zeros(len(capacities), CELL)
-        cells["capacity"], cells["ceiling"] = capacities, np.minimum(capacities + extra, BOUNDLESS)
+        cells["capacity"] = capacities
+        cells["ceiling"] = np.minimum(capacities + extra, BOUNDLESS)
         cells["extra_cost"] = extra_cost
         starts = tuple(range(len(cells)) if periods is None else np.asarray(periods).tolist())
         self.groups[rule, subject] = CellGroup(rule, subject, sum(map(len, self._cells)), starts)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from maintplan.constraints.items import UNLIMITED, Limit, Mode
-from maintplan.constraints.leftover import leftovers
+from maintplan.constraints.costs.end_of_horizon import leftovers
+from maintplan.constraints.costs.wear import Wear, wear_of
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.wear import Wear, wear_of
+from maintplan.constraints.problem.items import UNLIMITED, Limit, Mode
 from maintplan.models.curves import Floats
 from maintplan.models.exposure import undetected_time
-from maintplan.optimizer.compiler.deadlines import Timeline, implied, most_hazard, prior_hazard
+from maintplan.optimizer.compiler.deadlines import AircraftCalendar, implied, most_hazard, prior_hazard
 from maintplan.optimizer.compiler.tables import LegCost
 from maintplan.optimizer.compiler.windows import Ints
 from maintplan.optimizer.kernels.layout import FLOOR, GAUGE, HIDDEN, PLAIN, SPACING, TOLERANCE
@@ -38,8 +38,10 @@ class Clock:
 class ItemClocks:
     """`clocks` holds the item's levels and then its extras. `constant` is what no plan can change."""
 
-    def __init__(self, problem: Problem, index: int, line: Timeline) -> None:
-        self._problem, self._index, self._line = problem, index, line
+    def __init__(self, problem: Problem, index: int, line: AircraftCalendar) -> None:
+        self._problem = problem
+        self._index = index
+        self._line = line
         self._item = item = problem.items[index]
         self.clocks: list[Clock] = []
         self.constant = 0.0
@@ -74,8 +76,11 @@ class ItemClocks:
         return clock
 
     def _limit(self, limit: Limit) -> None:
-        line, objective, complying = self._line, self._problem.objective, limit.reset_by | limit.ended_by
-        last, clock = line.of_limit(limit), self._plain(limit.reset_by, limit.ended_by)
+        line = self._line
+        objective = self._problem.objective
+        complying = limit.reset_by | limit.ended_by
+        last = line.of_limit(limit)
+        clock = self._plain(limit.reset_by, limit.ended_by)
         clock.last = np.minimum(clock.last, last)
         if complying and clock is not self._levels[min(complying)]:
             level = self._levels[min(complying)]
@@ -129,7 +134,8 @@ class ItemClocks:
             if not remaining_life:
                 return mode.share * curve.cumulative(ages)
             marks, position = np.unique(ages, return_inverse=True)
-            gaps, survives = np.diff(marks), np.exp(-mode.share * np.diff(curve.cumulative(marks)))
+            gaps = np.diff(marks)
+            survives = np.exp(-mode.share * np.diff(curve.cumulative(marks)))
             life = np.append(gaps - undetected_time(curve, mode.share, marks[:-1], gaps), 0.0)
             for n in range(len(gaps) - 1, -1, -1):
                 life[n] += survives[n] * life[n + 1]
@@ -157,7 +163,9 @@ class ItemClocks:
     def _floor(self) -> None:
         item = self._item
         assert item.failure is not None
-        curve, level, modes = item.failure.curves[0], self._levels[item.service], item.modes
+        curve = item.failure.curves[0]
+        level = self._levels[item.service]
+        modes = item.modes
         share = sum(mode.share for mode in modes if mode.renewed_from == item.service or not curve.ages)
         last = self._line.of_floor(item, curve, share)
         level.last = np.minimum(level.last, last)
@@ -165,25 +173,27 @@ class ItemClocks:
             lighter.last = np.minimum(lighter.last, implied(last))
         if share < 1 - 1e-12:
             watcher = self._add(level.reset_by, FLOOR, watch=len(self.clocks) + 1)
-            watcher.watches, watcher.terms = (
-                len(modes),
-                np.array([most_hazard(item), prior_hazard(item), self._line.grace]),
-            )
+            watcher.watches = len(modes)
+            watcher.terms = np.array([most_hazard(item), prior_hazard(item), self._line.grace])
             for mode in modes:
                 self._gauge(mode)
 
     def _by_last_action(self) -> None:
-        item, level = self._item, self._levels[0]
+        item = self._item
+        level = self._levels[0]
         stand_ins = []
         for action in (None, *range(len(item.actions))):
             wear = wear_of(self._problem, item, 1.0, action)
             last = np.minimum(level.last, self._line.of_floor(item, wear.curve, 1.0)) if item.floor else level.last
             costs = [*level.costs, self._wear_cost(wear, item.age(0))]
             stand_ins.append(replace(level, last=last, costs=costs, closing=level.closing.copy()))
-        level.last, level.costs, level.after = stand_ins[0].last, stand_ins[0].costs, stand_ins[1:]
+        level.last = stand_ins[0].last
+        level.costs = stand_ins[0].costs
+        level.after = stand_ins[1:]
 
     def _leftovers(self) -> None:
-        charged, periods = self._problem.objective.end_of_horizon == "value", self._line.periods
+        charged = self._problem.objective.end_of_horizon == "value"
+        periods = self._line.periods
         for leftover in leftovers(self._problem)[self._index]:
             clock = self._plain(leftover.reset_by, leftover.ended_by)
             head_start = max(0.0, leftover.interval - clock.last[-1]) if clock.last[-1] < periods else 0.0

@@ -5,20 +5,22 @@ from functools import lru_cache
 
 import numpy as np
 
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.items import SLACK, Action, Item, Limit
 from maintplan.constraints.problem import Aircraft
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import SLACK, Action, Item, Limit
 from maintplan.models.curves import Curve, Floats
 from maintplan.optimizer.compiler.windows import Ints
 
 HAZARD_SLACK = 1e-12
 
 
-class Timeline:
+class AircraftCalendar:
     """An aircraft's usage from the first day to the start of each period and to the horizon's end."""
 
     def __init__(self, aircraft: Aircraft, horizon: Horizon) -> None:
-        self.aircraft, self.horizon, self.periods = aircraft, horizon, horizon.periods
+        self.aircraft = aircraft
+        self.horizon = horizon
+        self.periods = horizon.periods
         self.usage: Floats = np.concatenate((np.zeros((3, 1)), np.cumsum(aircraft.usage, axis=1)), axis=1)
         self.steady = [bool(np.ptp(row) <= 1e-11 * row.max()) for row in aircraft.usage]
         flying = np.flatnonzero(aircraft.usage[2])
@@ -35,7 +37,8 @@ class Timeline:
 
     def of_limit(self, limit: Limit) -> Ints:
         """With all of any tolerance, and nothing owed after a reset."""
-        last, opening = self.open.copy(), self.periods
+        last = self.open.copy()
+        opening = self.periods
         for unit in range(3):
             allowed = limit.tolerance[unit] + SLACK
             if limit.repeat[unit] < math.inf:
@@ -52,7 +55,8 @@ class Timeline:
     def of_floor(self, item: Item, curve: Curve, share: float) -> Ints:
         """Exact before the first service. After one, it counts only the given share, from age 0."""
         assert item.failure is not None
-        unit, last = item.failure.unit, self.open.copy()
+        unit = item.failure.unit
+        last = self.open.copy()
         if share > 0:
             last[:-1] = self.within(unit, _age_at(curve, most_hazard(item) / share))
         opening = item.failure.curve_after(None).cumulative
@@ -79,7 +83,8 @@ def most_hazard(item: Item) -> float:
 def prior_hazard(item: Item) -> float:
     """The hazard run up between the last service and the first day."""
     assert item.failure is not None
-    cumulative, since = item.failure.curve_after(None).cumulative, item.age(item.service)
+    cumulative = item.failure.curve_after(None).cumulative
+    since = item.age(item.service)
     return float(
         sum(mode.share * (cumulative(mode.age) - cumulative(max(0.0, mode.age - since))) for mode in item.modes)
     )
@@ -95,9 +100,11 @@ def implied(last: Ints, ends: bool = False) -> Ints:
 @lru_cache(maxsize=4096)
 def _age_at(curve: Curve, hazard: float) -> float:
     """The greatest age at which H is still within the hazard."""
-    low, high = 0.0, 1e8
+    low = 0.0
+    high = 1e8
     for _ in range(12):
         ages = np.linspace(low, high, 65)
         inside = int(np.searchsorted(curve.cumulative(ages), hazard, side="right"))
-        low, high = float(ages[inside - 1]), float(ages[min(inside, 64)])
+        low = float(ages[inside - 1])
+        high = float(ages[min(inside, 64)])
     return low

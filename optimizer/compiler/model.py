@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.constraints.plan import Plan, Work
 from maintplan.constraints.problem import Booking, Problem
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.optimizer.compiler.cells import CellGroup, Cells
 from maintplan.optimizer.compiler.clocks import Clock, ItemClocks
-from maintplan.optimizer.compiler.deadlines import Timeline
+from maintplan.optimizer.compiler.deadlines import AircraftCalendar
 from maintplan.optimizer.compiler.pools import Pool, Records
 from maintplan.optimizer.compiler.tables import Tabulator
 from maintplan.optimizer.compiler.windows import Ints, Windows, next_pins
@@ -79,14 +79,19 @@ def compile_problem(problem: Problem, stop: Callable[[], bool] = lambda: False) 
 
 class _Compiler:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.periods = problem, problem.horizon.periods
-        self.floats, self.ints, self.bonus = Pool(np.float64), Pool(np.int32), Pool(np.float64)
+        self.problem = problem
+        self.periods = problem.horizon.periods
+        self.floats = Pool(np.float64)
+        self.ints = Pool(np.int32)
+        self.bonus = Pool(np.float64)
         self.floats.share(np.zeros(self.periods + 2))  # offset 0 is free of cost
         self.bonus.add(np.zeros(self.periods))
-        self.cells, self.windows = Cells(problem, self.ints), Windows(problem)
+        self.cells = Cells(problem, self.ints)
+        self.windows = Windows(problem)
         wearing = sum(len(item.modes) for item in problem.items)
         self.tabulator = Tabulator(self.floats, self.ints, self.periods, max(2**13, TABLE_ENTRIES // (wearing + 100)))
-        self.items, self.actions = Records(layout.ITEM, stride=1), Records(layout.ACTION, lengths=1)
+        self.items = Records(layout.ITEM, stride=1)
+        self.actions = Records(layout.ACTION, lengths=1)
         self.clocks = Records(layout.CLOCK, table=NONE, after=NONE)
         self.origin: list[int] = []
         self.booked: list[tuple[int, int, int, int]] = []
@@ -98,7 +103,9 @@ class _Compiler:
                 self.constant += problem.replan.move_cost
 
     def model(self, stop: Callable[[], bool]) -> Model:
-        problem, kinds, fleet = self.problem, Records(layout.VISIT), Records(layout.AIRCRAFT)
+        problem = self.problem
+        kinds = Records(layout.VISIT)
+        fleet = Records(layout.AIRCRAFT)
         for use, uses in (*map(self.cells.of_visit, problem.visits), self.cells.of_misfit()):
             kinds.add(use=use, uses=uses)
         price = problem.objective.price
@@ -132,11 +139,19 @@ class _Compiler:
         }
         bookings = np.array(self.booked, dtype=np.int32).reshape(-1, 4)
         origin = np.array(self.origin, dtype=np.int64)
-        return Model(arrays, origin, bookings, tuple(self.cells.groups.values()), self.constant, scale)
+        return Model(
+            arrays=arrays,
+            origin=origin,
+            bookings=bookings,
+            groups=tuple(self.cells.groups.values()),
+            constant=self.constant,
+            scale=scale,
+        )
 
     def _aircraft(self, aircraft: int, indices: list[int], visits_matter: bool) -> dict[str, int]:
-        problem, first = self.problem, len(self.items)
-        line = Timeline(problem.aircraft[aircraft], problem.horizon)
+        problem = self.problem
+        first = len(self.items)
+        line = AircraftCalendar(problem.aircraft[aircraft], problem.horizon)
         for booking in problem.bookings:
             if booking.aircraft == aircraft:
                 self._booking(booking, line)
@@ -150,8 +165,9 @@ class _Compiler:
         fields = {"item": first, "items": len(self.items) - first, "reach": self.ints.share(reach)}
         return fields | {"visits_matter": visits_matter, "instant": not timed}
 
-    def _booking(self, booking: Booking, line: Timeline) -> None:
-        kinds, pins = 1 << booking.visit, self.ints.share(next_pins([booking.period], self.periods))
+    def _booking(self, booking: Booking, line: AircraftCalendar) -> None:
+        kinds = 1 << booking.visit
+        pins = self.ints.share(next_pins([booking.period], self.periods))
         ends = np.where(
             np.arange(self.periods) == booking.period, self.windows.of_aircraft(booking.aircraft, None, kinds), -1
         )
@@ -162,11 +178,13 @@ class _Compiler:
         shape = {"actions": 1, "clocks": 1, "exact": 1, "counters": 1, "width": 3}
         self.items.add(aircraft=booking.aircraft, action=action, clock=clock, pins=pins, **shape)
 
-    def _item(self, index: int, compiled: ItemClocks, line: Timeline) -> None:
-        item, clocks = self.problem.items[index], compiled.clocks
+    def _item(self, index: int, compiled: ItemClocks, line: AircraftCalendar) -> None:
+        item = self.problem.items[index]
+        clocks = compiled.clocks
         self.constant += compiled.constant
         self.origin.append(index)
-        first_action, option = len(self.actions), 0
+        first_action = len(self.actions)
+        option = 0
         for number, action in enumerate(item.actions):
             ends = self.windows.of_action(index, number)
             use, uses = self.cells.of_action(item, action)
@@ -182,7 +200,8 @@ class _Compiler:
                 bonus=self._bonus(index, number),
             )
             option += len(ends)
-        first_clock, slot = len(self.clocks), len(clocks)
+        first_clock = len(self.clocks)
+        slot = len(clocks)
         for clock in clocks:
             self._clock(clock, line, slot)
             slot += 3 * (clock.kind == TOLERANCE)
@@ -212,7 +231,7 @@ class _Compiler:
         kept = np.bincount(self.previous[item, action], minlength=self.periods)
         return self.bonus.add(-self.problem.replan.move_cost * kept) // self.periods
 
-    def _clock(self, clock: Clock, line: Timeline, slot: int) -> None:
+    def _clock(self, clock: Clock, line: AircraftCalendar, slot: int) -> None:
         idle = clock.kind == PLAIN and not (clock.costs or clock.rate or clock.last.min() < self.periods)
         self.clocks.add(
             kind=IDLE if idle else clock.kind,

@@ -21,7 +21,8 @@ _PLACE = "mode", "cell", "cells", "hold", "segment"  # all of a use but its amou
 
 def split_levels(model: Model, least_stride: int) -> Model:
     """For bounds only. Items of a smaller stride are quick as they are, and stay so."""
-    given, splitter = model.arrays, _Splitter(model)
+    given = model.arrays
+    splitter = _Splitter(model)
     parts = [splitter.parts(item) if item["stride"] >= least_stride else np.array([item]) for item in given["items"]]
     items = np.concatenate([given["items"][:0], *parts])
     aircraft = given["aircraft"].copy()
@@ -40,9 +41,12 @@ def split_levels(model: Model, least_stride: int) -> Model:
 
 class _Splitter:
     def __init__(self, model: Model) -> None:
-        self._given, self._periods = model.arrays, model.periods
-        self.actions, self.uses = Records(layout.ACTION, lengths=1), Records(layout.USE)
-        self.ints, self.bonus = Pool(np.int32), Pool(np.float64)
+        self._given = model.arrays
+        self._periods = model.periods
+        self.actions = Records(layout.ACTION, lengths=1)
+        self.uses = Records(layout.USE)
+        self.ints = Pool(np.int32)
+        self.bonus = Pool(np.float64)
         self.ints.add(model.arrays["ints"])
         self.bonus.add(model.arrays["bonus"])
         self._unpinned = self.ints.share(next_pins([], model.periods))
@@ -58,7 +62,8 @@ class _Splitter:
             return parts
         parts["action"] = len(given["actions"]) + len(self.actions) + np.arange(len(actions))
         parts["clock"] += np.arange(len(actions))
-        parts["actions"], parts["pins"][1:] = 1, self._unpinned
+        parts["actions"] = 1
+        parts["pins"][1:] = self._unpinned
 
         taken = [given["uses"][action["use"] :][: action["uses"]] for action in actions]
         takes = [dict(zip(uses[list(_PLACE)].tolist(), uses["amount"].tolist(), strict=True)) for uses in taken]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.compiler.deadlines import Timeline
+from maintplan.optimizer.compiler.deadlines import AircraftCalendar
 from maintplan.optimizer.compiler.pools import Pool
 from maintplan.optimizer.compiler.windows import Ints
 
@@ -24,17 +24,21 @@ class LegCost:
 
 class Tabulator:
     def __init__(self, floats: Pool, ints: Pool, periods: int, allowance: int) -> None:
-        self.floats, self.ints, self._allowance = floats, ints, allowance
+        self.floats = floats
+        self.ints = ints
+        self._allowance = allowance
         self._steps = np.arange(periods + 1)
         self._forward, self._backward = ints.share(self._steps), ints.share(-self._steps)
 
-    def tabulate(self, costs: Sequence[LegCost], line: Timeline, last: Ints, closing: Floats) -> dict[str, int]:
+    def tabulate(self, costs: Sequence[LegCost], line: AircraftCalendar, last: Ints, closing: Floats) -> dict[str, int]:
         """The table fields of a clock. `closing` is charged on top at the horizon's end."""
         if not costs:
             return {"closing": self.floats.share(closing)}
-        usage, steps = line.usage, self._steps
+        usage = line.usage
+        steps = self._steps
         openings = [cost.before_reset(usage[list(cost.units)]) for cost in costs]
-        closing, steady = closing.copy(), all(line.steady[unit] for cost in costs for unit in cost.units)
+        closing = closing.copy()
+        steady = all(line.steady[unit] for cost in costs for unit in cost.units)
         by_length = [cost.after_reset(usage[list(cost.units)]) for cost in costs] if steady else []
         for n, cost in enumerate(costs):
             if not cost.only_at_reset:
@@ -52,7 +56,7 @@ class Tabulator:
         table = self.floats.add(sum(cost.after_reset(spans[list(cost.units)]) for cost in costs))
         return fields | {"table": table, "row": self.ints.share(steps * (band - 1)), "column": self._forward}
 
-    def _by_usage(self, cost: LegCost, line: Timeline, last: Ints) -> dict[str, int]:
+    def _by_usage(self, cost: LegCost, line: AircraftCalendar, last: Ints) -> dict[str, int]:
         """Index by usage in small steps, rounded down so that lower bounds stay valid."""
         usage = line.usage[cost.units[0]]
         step = max(float((usage[last[:-1]] - usage).max()), 1e-9) / self._allowance

@@ -6,16 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.constraints.calendar import Duration
-from maintplan.constraints.items import Action
 from maintplan.constraints.problem import Ban, Problem
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import Action
 
 Ints = NDArray[np.int64]
 
 
 class Windows:
     def __init__(self, problem: Problem) -> None:
-        self._problem, periods = problem, problem.horizon.periods
+        self._problem = problem
+        periods = problem.horizon.periods
         self.open_kinds = np.full((len(problem.aircraft), periods), (1 << len(problem.visits)) - 1, dtype=np.int32)
         self._item_bans: dict[int, list[Ban]] = defaultdict(list)
         for ban in problem.bans:
@@ -44,7 +45,8 @@ class Windows:
         """For each length and start, the last period within the horizon; -1 where the aircraft rules the start out."""
         if (aircraft, duration, kinds) not in self._by_aircraft:
             horizon = self._problem.horizon
-            starts, working = np.arange(horizon.periods), self._problem.aircraft[aircraft].work_periods(horizon)
+            starts = np.arange(horizon.periods)
+            working = self._problem.aircraft[aircraft].work_periods(horizon)
             lengths = (
                 [horizon.last_periods(duration, n) for n in range(len(duration.lengths))] if duration else [starts]
             )
@@ -58,11 +60,14 @@ class Windows:
         return self._by_aircraft[aircraft, duration, kinds]
 
     def of_action(self, index: int, action: int) -> Ints:
-        item, periods = self._problem.items[index], self._problem.horizon.periods
+        item = self._problem.items[index]
+        periods = self._problem.horizon.periods
         ends = self.of_aircraft(item.aircraft, item.actions[action].duration, self.kinds(item.actions[action]))
         if not (self._frozen or index in self._pins or index in self._item_bans):
             return ends
-        banned, pinned, may_start = np.zeros(periods, bool), np.zeros(periods, bool), np.arange(periods) >= self._frozen
+        banned = np.zeros(periods, bool)
+        pinned = np.zeros(periods, bool)
+        may_start = np.arange(periods) >= self._frozen
         for ban in self._item_bans.get(index, ()):
             banned[_span(ban)] |= ban.action in (None, action)
         for period, actions in self.pins(index).items():

@@ -8,28 +8,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model, compile_problem
 from maintplan.optimizer.kernels.layout import NONE, Genes
-from maintplan.optimizer.ledger import Ledger
-from maintplan.optimizer.workspace import NO_GENES, SLICE, Workspace
+from maintplan.optimizer.local_search.workspace import NO_GENES, SLICE, Workspace
+from maintplan.optimizer.runtime.state import SearchState
 
 # Work is in the kernels' nominal nanoseconds, for each item and period.
-QUICK, THOROUGH = 1e5, 1.5e6
+QUICK = 1e5
+THOROUGH = 1.5e6
 _OVERLOAD = 50.0  # the price of a typical overload. An action or a visit costs about 1, which keeps plans lean.
 _MISFIT = 1e3 * _OVERLOAD  # no capacity mends a visit that no kind fits
-_HOT, _COLD = 0.15 * _OVERLOAD, 0.005 * _OVERLOAD
+_HOT = 0.15 * _OVERLOAD
+_COLD = 0.005 * _OVERLOAD
 _THOROUGHNESS = 0.3  # repairs need long moves, which a sample of the periods seldom offers
 _MOST_EXACT_VARIABLES = 60_000
 
 
 class Attempts:
     def __init__(self, seconds: float, exact: bool, cancel: Callable[[], bool] | None, pace: float = 0.0) -> None:
-        self._deadline, self._exact, self._cancel = time.monotonic() + seconds, exact, cancel
+        self._deadline = time.monotonic() + seconds
+        self._exact = exact
+        self._cancel = cancel
         self._pace = pace  # the seconds that it takes to compile an item
 
     @property
@@ -44,9 +48,11 @@ class Attempts:
 
     def stuck_aircraft(self, problem: Problem) -> dict[int, list[int]]:
         """Each aircraft on which something has no legal work at all, with the items that may be to blame."""
-        began, model = time.monotonic(), compile_problem(problem)
+        began = time.monotonic()
+        model = compile_problem(problem)
         self._pace = (time.monotonic() - began) / max(len(problem.items), 1)
-        space, stuck = Workspace(_nudged(model), 0), {}
+        space = Workspace(_nudged(model), 0)
+        stuck = {}
         for number, aircraft in enumerate(model.arrays["aircraft"]):
             if not self.over() and space.load(NO_GENES, [number]) != NONE:
                 own = range(aircraft["item"], aircraft["item"] + aircraft["items"])
@@ -71,25 +77,29 @@ class Attempts:
         """Whether a clash survives the exact method where that may be used, and else a longer search."""
         if not self.has_time_for(problem):
             return False
-        ledger = Ledger(0.7 * self.seconds_left, cancel=self._cancel)
+        ledger = SearchState(0.7 * self.seconds_left, cancel=self._cancel)
         self._solve_exactly(compile_problem(problem), ledger)
         return ledger.genes is None and (ledger.proven or self.find_plan(problem, THOROUGH) is None)
 
     def least_overload(self, problem: Problem) -> Plan | None:
         """A plan that keeps every item's own rules, and passes the fleet's capacities by as little as can be found."""
         model = _elastic(compile_problem(problem))
-        space, fleet = Workspace(_nudged(model), 0), range(model.fleet)
+        space = Workspace(_nudged(model), 0)
+        fleet = range(model.fleet)
         if space.load(NO_GENES, fleet) != NONE:
             return None
         annealing = self.share(0.6 if self._suits_exact(model) else 0.4)
-        seconds, work, done = annealing.seconds_left, THOROUGH * model.size, 0.0
+        seconds = annealing.seconds_left
+        work = THOROUGH * model.size
+        done = 0.0
         while done < work and not annealing.over():
             progress = max(done / work, 1 - annealing.seconds_left / seconds)
             space.anneal(min(work / 30, SLICE), _HOT * (_COLD / _HOT) ** progress)
             done += min(work / 30, SLICE)
         genes = space.genes(best=space.best_cost < math.inf)
         if self._suits_exact(model):
-            ledger, plain = Ledger(self.seconds_left, cancel=self._cancel), Workspace(model, 0)
+            ledger = SearchState(self.seconds_left, cancel=self._cancel)
+            plain = Workspace(model, 0)
             plain.load(genes, fleet)
             if not plain.engine.cells["load"][-1]:
                 ledger.offer_plan(plain.genes(best=False), plain.cost)
@@ -102,12 +112,14 @@ class Attempts:
 
     def _levelled(self, model: Model, genes: Genes, load: Floats) -> Genes:
         """Spread the peaks of an overload: one more slot for a month is easier to find than four for a week."""
-        cells, daily = model.arrays["cells"], np.zeros(len(load), dtype=bool)
+        cells = model.arrays["cells"]
+        daily = np.zeros(len(load), dtype=bool)
         for group in model.groups:
             daily[group.first :][: len(group.periods)] = group.rule in ("capacity", "availability")
         highest = ((load - cells["capacity"]) / cells["typical"])[daily].max(initial=0.0)
         for height in (n for n in (1, 2, 4, 8, 16) if n < highest):
-            capped, search = cells.copy(), self.share(0.7)
+            capped = cells.copy()
+            search = self.share(0.7)
             capped["ceiling"][daily] = (cells["capacity"] + height * cells["typical"])[daily]
             space = Workspace(replace(model, arrays=model.arrays | {"cells": capped}), 0, _THOROUGHNESS)
             space.load(genes, range(model.fleet))
@@ -123,7 +135,7 @@ class Attempts:
 
         return size_of(model).variables <= _MOST_EXACT_VARIABLES
 
-    def _solve_exactly(self, model: Model, ledger: Ledger) -> None:
+    def _solve_exactly(self, model: Model, ledger: SearchState) -> None:
         if self._suits_exact(model) and not ledger.over():
             from maintplan.optimizer.milp.exact import run_milp
 
@@ -132,7 +144,8 @@ class Attempts:
 
 
 def _needs_work(model: Model, index: int) -> bool:
-    item, ints = model.arrays["items"][index], model.arrays["ints"]
+    item = model.arrays["items"][index]
+    ints = model.arrays["ints"]
     clocks = model.arrays["clocks"][item["clock"] :][: item["clocks"]]
     return bool(min(ints[item["pins"]], ints[clocks["last"] + model.periods + 1].min()) < model.periods)
 

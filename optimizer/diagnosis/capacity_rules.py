@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.assessment import Assessment
-from maintplan.constraints.findings import figure
-from maintplan.constraints.items import Action, Item
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Action, Item
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.constraints.timeline.findings import figure
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.diagnosis.rules import Rule, swapped
@@ -103,7 +103,8 @@ def _by_period(
         breaks = [n + 1 for n in np.argsort(-gaps, kind="stable")[: _MOST_LINES // 2] if gaps[n] > 1]
         spans = [(int(each[0]), int(each[-1])) for each in np.split(periods, sorted(breaks))]
     for first, last in spans:
-        within, when = np.zeros_like(short), dates(problem.horizon, first, last)
+        within = np.zeros_like(short)
+        when = dates(problem.horizon, first, last)
         within[first : last + 1] = 1.0
         most = (short * within).max()
         amounts = np.unique(np.minimum(np.ceil(np.linspace(0, most, 100)[1:]), most))
@@ -115,7 +116,8 @@ def _deliveries(problem: Problem, index: int, short: Floats) -> Ladder:
     if not short.any():
         return []
     needed = np.flatnonzero(np.diff(short, prepend=0.0))
-    more, lines = np.zeros_like(short), []
+    more = np.zeros_like(short)
+    lines = []
     for batch in np.array_split(needed, min(len(needed), _MOST_LINES)):
         when = day(problem.horizon.first_day(int(batch[0])))
         lines.append(f"{count(short[batch[-1]] - more[-1])} more {problem.spares[index].name} by {when}")
@@ -124,8 +126,9 @@ def _deliveries(problem: Problem, index: int, short: Floats) -> Ladder:
 
 
 def _staggers(problem: Problem, flown: Assessment) -> Iterator[Ladder]:
-    starts, step = defaultdict(list), problem.horizon.days_per_period
-    for period, index, number, _ in (task.work for task in flown.tasks):
+    starts = defaultdict(list)
+    step = problem.horizon.days_per_period
+    for period, index, number, _ in (task.work for task in flown.actions):
         item = problem.items[index]
         if item.actions[number].min_days_between_starts > 0:
             starts[_family(item, item.actions[number])].append((period * step, item.actions[number]))
@@ -173,5 +176,6 @@ def _closer(family: Family, days: int, problem: Problem) -> Problem:
 
 
 def _range(values: Floats) -> str:
-    low, high = values.min(), values[np.isfinite(values)].max()
+    low = values.min()
+    high = values[np.isfinite(values)].max()
     return figure(low) if low == high else f"{figure(low)} to {figure(high)}"

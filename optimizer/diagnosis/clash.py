@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from itertools import chain
 
-from maintplan.constraints.items import Item
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Item
 from maintplan.optimizer.diagnosis.attempts import Attempts
 from maintplan.optimizer.diagnosis.capacity_rules import capacity_rules
 from maintplan.optimizer.diagnosis.commitment_rules import commitment_rules
@@ -102,7 +102,8 @@ class _Cutter:
         fewest(order[:needed][::-1], lambda some: clashes(set(chain(*some))), self._attempts.over)
 
     def _clashes(self, problem: Problem, scope: Scope) -> bool:
-        search, part = self._attempts.share(_SHARE_OF_ONE_SEARCH if scope.shared else 1.0), part_of(problem, scope)
+        search = self._attempts.share(_SHARE_OF_ONE_SEARCH if scope.shared else 1.0)
+        part = part_of(problem, scope)
         if not search.has_time_for(part) or search.find_plan(part) is not None:
             return False
         self.trail.append((problem, scope))

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from maintplan.constraints.findings import with_reference
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem
+from maintplan.constraints.timeline.findings import with_reference
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped
 from maintplan.optimizer.diagnosis.scope import Scope
@@ -15,7 +15,9 @@ _NEAREST = 40  # the periods that a pin is tried in, before it is dropped
 
 
 def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
-    horizon, items, fleet = problem.horizon, set(scope.items), set(scope.aircraft)
+    horizon = problem.horizon
+    items = set(scope.items)
+    fleet = set(scope.aircraft)
 
     def line(text: str, aircraft: int, item: int | None = None) -> Line:
         return Line(text, problem.aircraft[aircraft].id, "" if item is None else problem.items[item].component)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial, reduce
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Plan
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.diagnosis.attempts import Attempts
 from maintplan.optimizer.diagnosis.capacity_rules import Ladder, Relief, ladders
 from maintplan.optimizer.diagnosis.clash import find_clash, own_rules
@@ -13,9 +13,10 @@ from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Rule, without
 from maintplan.optimizer.diagnosis.scope import Scope, part_of, unpriced, whole
 from maintplan.optimizer.diagnosis.wording import Line, merged
-from maintplan.optimizer.result import Diagnosis
+from maintplan.optimizer.runtime.result import Diagnosis
 
-_MOST_CLASHES, _MOST_LINES = 3, 12
+_MOST_CLASHES = 3
+_MOST_LINES = 12
 MORE_TIME = "no rule needs to change: there is a legal plan, which a longer time limit or another method can find"
 
 
@@ -38,7 +39,9 @@ def diagnose(
 
 class _Mending:
     def __init__(self, problem: Problem, attempts: Attempts) -> None:
-        self.problem, self._given, self._attempts = problem, problem, attempts
+        self.problem = problem
+        self._given = problem
+        self._attempts = attempts
         self.clash: list[Line] = []
         self.relief: dict[str | int, Line] = {}
         self._first_eased: Rule | None = None
@@ -53,7 +56,8 @@ class _Mending:
 
     def mend_by_one_rule(self) -> bool:
         """Where one rule was to blame, ease it further if that spares the fleet a rise in capacity."""
-        rule, attempts = self._first_eased, self._attempts.share(0.5)
+        rule = self._first_eased
+        attempts = self._attempts.share(0.5)
         if len(self.relief) != 1 or rule is None or rule.ease is None:
             return False
 
@@ -106,7 +110,9 @@ class _Mending:
 
     def _lowest_rungs(self, choices: list[Ladder], plan: Plan) -> list[Relief]:
         """Lower the highest reliefs together, then each alone as far as none, while the plan can be repaired to fit."""
-        rungs, attempts, bare = [len(ladder) for ladder in choices], self._attempts.share(0.45), unpriced(self.problem)
+        rungs = [len(ladder) for ladder in choices]
+        attempts = self._attempts.share(0.45)
+        bare = unpriced(self.problem)
 
         def reliefs(heights: list[int]) -> list[Relief]:
             return [ladder[height - 1] for ladder, height in zip(choices, heights, strict=True) if height]
@@ -119,7 +125,8 @@ class _Mending:
             eased = reduce(lambda problem, relief: relief.apply(problem), reliefs(heights), bare)
             found = own_time.share(0.5).find_plan(eased, start=plan)
             if found is not None:
-                plan, rungs = found, heights
+                plan = found
+                rungs = heights
             return found is not None
 
         if len(choices) > 1:
@@ -130,7 +137,8 @@ class _Mending:
 
     def _mend(self, scope: Scope) -> None:
         """Ease the fewest and least firm rules in the scope, each by the least, if it has no plan as it is."""
-        attempts, problem = self._attempts, self.problem
+        attempts = self._attempts
+        problem = self.problem
 
         def has_plan(eased: Problem) -> bool:
             return not attempts.over() and attempts.find_plan(unpriced(part_of(eased, scope))) is not None
@@ -155,6 +163,7 @@ class _Mending:
             self._adopt(rule, rule.ease(self.problem, partial(has_plan_without, yielding[position + 1 :])))
 
     def _adopt(self, rule: Rule, eased: Eased) -> None:
-        self.problem, self._first_eased = eased.problem, self._first_eased or rule
+        self.problem = eased.problem
+        self._first_eased = self._first_eased or rule
         line = Line(eased.text) if eased.fleet_wide else rule.line._replace(text=eased.text)
         self.relief[eased.fleet_wide or len(self.relief)] = line

@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.findings import with_reference
-from maintplan.constraints.floors import floor_name
-from maintplan.constraints.items import UNITS, ZERO, Floor, Item, Limit, Usage
-from maintplan.constraints.limits import limit_name
 from maintplan.constraints.problem import Aircraft, Problem
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import UNITS, ZERO, Floor, Item, Limit, Usage
+from maintplan.constraints.rules.floors import floor_name
+from maintplan.constraints.rules.limits import limit_name
+from maintplan.constraints.timeline.findings import with_reference
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped, with_action, with_item
 from maintplan.optimizer.diagnosis.wording import Line, day, listed, measure, usage
@@ -54,7 +54,8 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
 
 
 def _limit_text(limit: Limit, aircraft: Aircraft, horizon: Horizon) -> str:
-    first, repeat = usage(limit.first, "or"), usage(limit.repeat, "or")
+    first = usage(limit.first, "or")
+    repeat = usage(limit.repeat, "or")
     parts = [f"the {limit_name(limit)} of {repeat}" if repeat else f"the {limit_name(limit)}"]
     if first and first != repeat:
         parts.append(f"first due at {first}")
@@ -143,7 +144,8 @@ def _lower_floor(component: str, floor: Floor, problem: Problem, has_plan: HasPl
             problem, items=tuple(own(item) if item.component == component else item for item in problem.items)
         )
 
-    step, name = least(0, len(lower), lambda step: has_plan(lowered(step))), f"the reliability floor of {component}"
+    step = least(0, len(lower), lambda step: has_plan(lowered(step)))
+    name = f"the reliability floor of {component}"
     text = f"lower {name} to {lower[step]:.10g}" if step < len(lower) else f"drop {name}"
     return Eased(with_reference(text, floor.reference), lowered(step), fleet_wide=name)
 

@@ -10,7 +10,8 @@ def fewest(
     elements: Sequence[Element], passes: Callable[[list[Element]], bool], stop: Callable[[], bool]
 ) -> list[Element]:
     """A subset that passes, and from which no one element can go. The whole must pass. Earlier elements go first."""
-    kept, blocks = list(range(len(elements))), [range(len(elements))]
+    kept = list(range(len(elements)))
+    blocks = [range(len(elements))]
     while blocks and not stop():
         block = blocks.pop()
         rest = [position for position in kept if position not in block]

@@ -33,7 +33,8 @@ def unpriced(problem: Problem) -> Problem:
 def part_of(problem: Problem, scope: Scope) -> Problem:
     owner = {old: new for new, old in enumerate(scope.aircraft)}
     index = {old: new for new, old in enumerate(scope.items)}
-    periods, replan = scope.periods, problem.replan
+    periods = scope.periods
+    replan = problem.replan
     if replan:
         stop = min(periods, replan.frozen_periods)
         frozen = (work for work in replan.previous if work.period < stop and work.item in index)

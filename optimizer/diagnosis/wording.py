@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.findings import figure
-from maintplan.constraints.items import UNITS, Usage
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import UNITS, Usage
+from maintplan.constraints.timeline.findings import figure
 
 _NUMBERS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five"}
 _NAMED = 8  # aircraft in one line
@@ -56,7 +56,8 @@ def day(when: date) -> str:
 
 def dates(horizon: Horizon, first: int, last: int) -> str:
     """The days of a run of periods: "on 4 March 2027", or "from 4 to 15 March 2027"."""
-    start, end = horizon.first_day(max(first, 0)), horizon.last_day(min(last, horizon.periods - 1))
+    start = horizon.first_day(max(first, 0))
+    end = horizon.last_day(min(last, horizon.periods - 1))
     if start == end:
         return f"on {day(start)}"
     shared = (start.year == end.year) + ((start.year, start.month) == (end.year, end.month))

@@ -12,7 +12,8 @@ from maintplan.optimizer.kernels.nested import solve_levels
 @kernel
 def rank_candidates(e: Engine, count: int) -> None:
     """Close the list of `count` candidate periods, and index it by period."""
-    periods, j = e.cover.shape[1], NONE
+    periods = e.cover.shape[1]
+    j = NONE
     e.candidates[count] = periods
     for period in range(periods + 1):
         if period == e.candidates[j + 1]:
@@ -23,15 +24,18 @@ def rank_candidates(e: Engine, count: int) -> None:
 @kernel
 def _collect(e: Engine, item: Record, count: int) -> float:
     """Copy the chosen options into `e.found`, and return what they were priced at."""
-    found, paid = 0, 0.0
+    found = 0
+    paid = 0.0
     for j in range(count):
         option = e.chosen[j]
         if option != NONE:
             action = item.actions - 1
             while e.actions[item.action + action].option > option:
                 action -= 1
-            work, event = e.actions[item.action + action], e.found[found]
-            event.start, event.choice = e.candidates[j], action
+            work = e.actions[item.action + action]
+            event = e.found[found]
+            event.start = e.candidates[j]
+            event.choice = action
             event.last = e.ints[work.ends + (option - work.option) * e.cover.shape[1] + event.start]
             paid += e.price[option, j]
             found += 1

@@ -106,14 +106,16 @@ class _EngineAttributes(AttributeTemplate):  # type: ignore[misc]
 
 
 def _load_array(context: Any, builder: Any, _: EngineType, directory: Any, name: str) -> Any:
-    array_type, word = _array_type(name), context.get_value_type(types.intp)
+    array_type = _array_type(name)
+    word = context.get_value_type(types.intp)
     words = builder.bitcast(directory, word.as_pointer())
     address, *shape = (
         builder.load(builder.gep(words, [word(_POSITION[name] + i)])) for i in range(1 + array_type.ndim)
     )
     for value in (address, *shape):
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    array, size = context.make_array(array_type)(context, builder), word(FIELDS[name][0].itemsize)
+    array = context.make_array(array_type)(context, builder)
+    size = word(FIELDS[name][0].itemsize)
     strides = [builder.mul(shape[1], size), size] if array_type.ndim == 2 else [size]
     data = builder.inttoptr(address, array.data.type)
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)

@@ -13,10 +13,13 @@ from maintplan.optimizer.kernels.legs import begin, clock_after, option_of, step
 @kernel
 def _appraise(e: Engine, item: Record, index: int, period: int) -> None:
     """Set a label's deadline, and its priority: its cost with a guess of what its clocks will still cost."""
-    periods, label = e.cover.shape[1], e.labels[index]
-    label.deadline, label.priority = e.ints[item.pins + int(e.states[index, item.width - 1])], label.cost
+    periods = e.cover.shape[1]
+    label = e.labels[index]
+    label.deadline = e.ints[item.pins + int(e.states[index, item.width - 1])]
+    label.priority = label.cost
     for slot in range(item.clocks):
-        clock, since = clock_after(e, item.clock + slot, label.action), int(e.states[index, slot])
+        clock = clock_after(e, item.clock + slot, label.action)
+        since = int(e.states[index, slot])
         if clock.kind == IDLE:
             continue
         if since == periods + 2:
@@ -30,8 +33,10 @@ def _appraise(e: Engine, item: Record, index: int, period: int) -> None:
 @kernel
 def _admit(e: Engine, item: Record, first: int, new: int, beam: int) -> int:
     """Keep label `new` among those from `first` on if it earns a place. Returns the next free label."""
-    labels, states = e.labels, e.states
-    rival, worst = NONE, first
+    labels = e.labels
+    states = e.states
+    rival = NONE
+    worst = first
     for other in range(first, new):
         slot = 0
         while slot < item.width and states[other, slot] == states[new, slot]:
@@ -44,7 +49,8 @@ def _admit(e: Engine, item: Record, first: int, new: int, beam: int) -> int:
     if rival == NONE:
         if new - first < beam:
             return new + 1
-        e.run[0].truncated, rival = 1, worst
+        e.run[0].truncated = 1
+        rival = worst
     if labels[new].priority < labels[rival].priority:
         labels[rival] = labels[new]
         for slot in range(item.width):
@@ -55,16 +61,25 @@ def _admit(e: Engine, item: Record, first: int, new: int, beam: int) -> int:
 @kernel
 def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
     """The least cost of prices and all clocks found in about `effort` steps, or inf. Marks `e.chosen`."""
-    periods, labels, live = e.cover.shape[1], e.labels, e.live
+    periods = e.cover.shape[1]
+    labels = e.labels
+    live = e.live
     nodes = count * item.actions + 1
     beam = min(max(2, 2 * effort // (nodes * nodes)), (labels.shape[0] - 4) // nodes, 256)
     root = 0
     begin(e, item, root)
-    labels[0].cost, labels[0].parent, labels[0].action = 0.0, NONE, NONE
+    labels[0].cost = 0.0
+    labels[0].parent = NONE
+    labels[0].action = NONE
     _appraise(e, item, root, root)
-    live[0], alive, used, e.run[0].truncated = 0, 1, 1, 0
+    live[0] = 0
+    alive = 1
+    used = 1
+    e.run[0].truncated = 0
     for j in range(count):
-        period, kept, born = e.candidates[j], 0, used
+        period = e.candidates[j]
+        kept = 0
+        born = used
         e.chosen[j] = NONE
         for n in range(alive):
             if labels[live[n]].deadline >= period:
@@ -81,7 +96,10 @@ def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
                     e.run[0].work += 60 + 2 * (used - first)
                 if cost < np.inf:
                     label = labels[used]
-                    label.cost, label.parent, label.candidate, label.option = cost, parent, j, option
+                    label.cost = cost
+                    label.parent = parent
+                    label.candidate = j
+                    label.option = option
                     label.action = action
                     _appraise(e, item, used, period)
                     used = _admit(e, item, first, used, beam)
@@ -89,12 +107,14 @@ def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
         for index in range(born, used):
             live[alive] = index
             alive += 1
-    best, winner = np.inf, 0
+    best = np.inf
+    winner = 0
     for n in range(alive):
         index = live[n]
         cost = labels[index].cost + step(e, item, index, used, labels[index].action, NONE, periods)
         if cost < best:
-            best, winner = cost, index
+            best = cost
+            winner = index
     while winner:
         e.chosen[labels[winner].candidate] = labels[winner].option
         winner = labels[winner].parent

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from maintplan.constraints.items import SLACK
+from maintplan.constraints.problem.items import SLACK
 from maintplan.optimizer.kernels.jit import Engine, Record, kernel
 from maintplan.optimizer.kernels.layout import FLOOR, HIDDEN, IDLE, NONE, PLAIN, SPACING, TOLERANCE
 
@@ -65,10 +65,13 @@ def _tolerance_leg(e: Engine, clock: Record, state: int, into: int, since: int, 
     the repeat value, the tolerance, the clock on the first day, and usage by period.
     """
     periods = e.cover.shape[1]
-    unreset, overrun, used = since > periods, 0.0, 0.0
+    unreset = since > periods
+    overrun = 0.0
+    used = 0.0
     for unit in range(3):
         terms = clock.terms + 3 + unit * (periods + 5)
-        value, tolerance = e.floats[terms + (0 if unreset else 1)], e.floats[terms + 2]
+        value = e.floats[terms + (0 if unreset else 1)]
+        tolerance = e.floats[terms + 2]
         reading = e.floats[terms + 4 + period]
         reading += e.floats[terms + 3] if unreset else e.states[state, clock.slot + unit] - e.floats[terms + 4 + since]
         if reading > value + tolerance + SLACK and not (unreset and period <= e.floats[clock.terms + 2]):
@@ -103,18 +106,23 @@ def step(e: Engine, item: Record, state: int, into: int, previous: int, action: 
         return np.inf
     for slot in range(item.width):
         e.states[into, slot] = e.states[state, slot]
-    mask, resume, cost = -1, periods, 0.0
+    mask = -1
+    resume = periods
+    cost = 0.0
     if action != NONE:
-        work, occurrence = e.actions[item.action + action], option_of(e, item, state, action)
+        work = e.actions[item.action + action]
+        occurrence = option_of(e, item, state, action)
         last = e.ints[work.ends + occurrence * periods + period]
         if last < 0:
             return np.inf
-        mask, resume = 1 << action, last + 1 if work.timed else period
+        mask = 1 << action
+        resume = last + 1 if work.timed else period
         e.states[into, item.width - 1] = last + 1
         if occurrence + 1 < work.lengths:
             e.states[into, item.counters + action] = occurrence + 1
     for index in range(item.clocks):
-        clock, since = clock_after(e, item.clock + index, previous), int(e.states[state, index])
+        clock = clock_after(e, item.clock + index, previous)
+        since = int(e.states[state, index])
         if (
             clock.kind == IDLE
             or since == periods + 2
@@ -141,8 +149,11 @@ def step(e: Engine, item: Record, state: int, into: int, previous: int, action: 
 @kernel
 def cost_of_found(e: Engine, item: Record) -> float:
     """The cost of the clocks under the work in `e.found`, or inf. A last period of NONE is filled in."""
-    periods, count = e.cover.shape[1], e.run[0].found
-    state, previous, cost = e.states.shape[0] - 1, NONE, 0.0
+    periods = e.cover.shape[1]
+    count = e.run[0].found
+    state = e.states.shape[0] - 1
+    previous = NONE
+    cost = 0.0
     begin(e, item, state)
     for n in range(count + 1):
         action, period = (e.found[n].choice, e.found[n].start) if n < count else (NONE, periods)
@@ -155,5 +166,6 @@ def cost_of_found(e: Engine, item: Record) -> float:
             if e.found[n].last != NONE and e.found[n].last != last:
                 return np.inf
             e.found[n].last = last
-        state, previous = into, action
+        state = into
+        previous = action
     return cost

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maintplan.constraints.items import SLACK
+from maintplan.constraints.problem.items import SLACK
 from maintplan.optimizer.kernels.jit import Engine, Record, kernel
 from maintplan.optimizer.kernels.layout import FROM_START, HELD, NONE, SUMMED
 
@@ -27,7 +27,8 @@ def add_load(e: Engine, owner: Record, start: int, last: int, sign: int) -> None
         first, stop, amount = cells_of(e, e.uses[index], start, last)
         for position in range(first, stop):
             cell = e.cells[position]
-            before, after = cell.load, cell.load + sign * amount
+            before = cell.load
+            after = cell.load + sign * amount
             cell.load = after
             run.penalty += cell.guide * sign * amount
             if max(before, after) > cell.capacity:
@@ -44,7 +45,9 @@ def load_price(e: Engine, owner: Record, start: int, last: int) -> float:
     An item's actions are priced one by one, so each would count on the same last unit of a stock. In the run's
     sparing periods, stocks therefore look used up.
     """
-    crowding, guide, run = 0.0, 0.0, e.run[0]
+    crowding = 0.0
+    guide = 0.0
+    run = e.run[0]
     for index in range(owner.use, owner.use + owner.uses):
         first, stop, amount = cells_of(e, e.uses[index], start, last)
         sparing = e.uses[index].mode >= SUMMED and run.sparing_from <= start < run.sparing_until
@@ -72,12 +75,15 @@ def crowds(e: Engine, owner: Record, start: int, last: int) -> bool:
 @kernel
 def apply_item(e: Engine, index: int, sign: int) -> None:
     """Put an item's work into the plan, or lift it out."""
-    item, kinds = e.items[index], e.kinds.shape[0] - 1
+    item = e.items[index]
+    kinds = e.kinds.shape[0] - 1
     e.run[0].cost += sign * e.item_cost[index]
     e.run[0].work += 25 * e.event_count[index]
     for n in range(e.event_count[index]):
         event = e.events[index, n]
-        work, start, last = e.actions[item.action + event.choice], event.start, event.last
+        work = e.actions[item.action + event.choice]
+        start = event.start
+        last = event.last
         add_load(e, work, start, last, sign)
         e.cover[item.aircraft, start] += sign
         for period in range(start + 1, last + 1):
@@ -111,14 +117,17 @@ def fits(e: Engine, aircraft: int, kind: int, start: int, last: int) -> bool:
 @kernel
 def place_visits(e: Engine, aircraft: int, as_wanted: bool) -> None:
     """Give an aircraft the visits that its work needs, each of the cheapest kind that fits, or of the wanted one."""
-    periods, kinds = e.cover.shape[1], e.kinds.shape[0] - 1
-    count, start = 0, 0
+    periods = e.cover.shape[1]
+    kinds = e.kinds.shape[0] - 1
+    count = 0
+    start = 0
     while start < periods:
         last = start
         if e.cover[aircraft, start]:
             while last + 1 < periods and e.joined[aircraft, last + 1]:
                 last += 1
-            best, least = kinds, np.inf
+            best = kinds
+            least = np.inf
             for kind in range(kinds):
                 if fits(e, aircraft, kind, start, last):
                     price = e.visit_cost[aircraft, kind] + (
@@ -127,9 +136,12 @@ def place_visits(e: Engine, aircraft: int, as_wanted: bool) -> None:
                     if as_wanted and e.wanted[start] == kind:
                         price = -np.inf
                     if price < least:
-                        best, least = kind, price
+                        best = kind
+                        least = price
             visit = e.visits[aircraft, count]
-            visit.start, visit.last, visit.choice = start, last, best
+            visit.start = start
+            visit.last = last
+            visit.choice = best
             e.run[0].cost += e.visit_cost[aircraft, best]
             add_load(e, e.kinds[best], start, last, 1)
             count += 1
@@ -147,7 +159,9 @@ def copy_events(source: Record, target: Record, count: int) -> None:
 @kernel
 def open_move(e: Engine) -> None:
     run = e.run[0]
-    run.saved_cost, run.saved_penalty, run.saved_overloads = run.cost, run.penalty, run.overloads
+    run.saved_cost = run.cost
+    run.saved_penalty = run.penalty
+    run.saved_overloads = run.overloads
 
 
 @kernel
@@ -156,7 +170,8 @@ def lift_item(e: Engine, index: int) -> None:
     if e.saved_event_count[index] == NONE:
         e.saved_item_list[e.run[0].saved_items] = index
         e.run[0].saved_items += 1
-        e.saved_event_count[index], e.saved_item_cost[index] = e.event_count[index], e.item_cost[index]
+        e.saved_event_count[index] = e.event_count[index]
+        e.saved_item_cost[index] = e.item_cost[index]
         copy_events(e.events[index], e.saved_events[index], e.event_count[index])
     apply_item(e, index, -1)
 
@@ -180,7 +195,8 @@ def close_move(e: Engine, keep: bool) -> None:
         index = e.saved_item_list[n]
         if not keep:
             apply_item(e, index, -1)
-            e.event_count[index], e.item_cost[index] = e.saved_event_count[index], e.saved_item_cost[index]
+            e.event_count[index] = e.saved_event_count[index]
+            e.item_cost[index] = e.saved_item_cost[index]
             copy_events(e.saved_events[index], e.events[index], e.event_count[index])
             apply_item(e, index, 1)
         e.saved_event_count[index] = NONE
@@ -194,9 +210,12 @@ def close_move(e: Engine, keep: bool) -> None:
             copy_events(e.saved_visits[aircraft], e.visits[aircraft], e.visit_count[aircraft])
             apply_visits(e, aircraft, 1)
         e.saved_visit_count[aircraft] = NONE
-    run.saved_items, run.saved_aircraft = 0, 0
+    run.saved_items = 0
+    run.saved_aircraft = 0
     if not keep:
-        run.cost, run.penalty, run.overloads = run.saved_cost, run.saved_penalty, run.saved_overloads
+        run.cost = run.saved_cost
+        run.penalty = run.saved_penalty
+        run.overloads = run.saved_overloads
 
 
 @kernel

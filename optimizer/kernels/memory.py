@@ -18,7 +18,8 @@ _SPLICE = 0.4  # the chance of taking only a favourite's first or last dates
 
 @kernel
 def items_cost(e: Engine, aircraft: int) -> float:
-    total, first = 0.0, e.aircraft[aircraft].item
+    total = 0.0
+    first = e.aircraft[aircraft].item
     for index in range(first, first + e.aircraft[aircraft].items):
         total += e.item_cost[index]
     return total
@@ -27,13 +28,15 @@ def items_cost(e: Engine, aircraft: int) -> float:
 @kernel
 def trial_of(e: Engine, aircraft: int, offered: int) -> Record:
     """The record of the dates on offer. Its cost is -inf if they are new."""
-    key, odd = np.uint64(aircraft + 1), np.uint64(0x2545F4914F6CDD1D)
+    key = np.uint64(aircraft + 1)
+    odd = np.uint64(0x2545F4914F6CDD1D)
     for j in range(offered):
         key = (key ^ key >> np.uint64(29)) * odd + np.uint64(8 * e.candidates[j] + e.wanted[e.candidates[j]] + 1)
     key *= odd
     trial = e.tried[np.int64(key >> np.uint64(40)) & (e.tried.shape[0] - 1)]
     if trial.key != np.int64(key):
-        trial.key, trial.cost = np.int64(key), -np.inf
+        trial.key = np.int64(key)
+        trial.cost = -np.inf
     return trial
 
 
@@ -55,39 +58,49 @@ def _worth(e: Engine, aircraft: int, slot: int) -> float:
 @kernel
 def remember(e: Engine, aircraft: int, offered: int) -> None:
     """Keep the dates on offer that a lifted aircraft's work uses, wherever they beat the favourite."""
-    slots, cost = e.favourites.shape[1], items_cost(e, aircraft)
-    count, worth = 0, cost
+    slots = e.favourites.shape[1]
+    cost = items_cost(e, aircraft)
+    count = 0
+    worth = cost
     for j in range(offered):
         date = e.candidates[j]
         if e.cover[aircraft, date] > e.joined[aircraft, date]:
-            e.dates[count], e.date_kinds[count] = date, e.wanted[date]
+            e.dates[count] = date
+            e.date_kinds[count] = e.wanted[date]
             worth += visit_price(e, aircraft, e.wanted[date], date)
             count += 1
     for n in range(count):
         slot = e.dates[n] * slots // e.cover.shape[1]
         if worth < _worth(e, aircraft, slot):
-            e.favourites[aircraft, slot].cost, e.favourites[aircraft, slot].count = cost, count
+            e.favourites[aircraft, slot].cost = cost
+            e.favourites[aircraft, slot].count = count
             for m in range(count):
                 kept = e.favourite_dates[aircraft * slots + slot, m]
-                kept.start, kept.choice = e.dates[m], e.date_kinds[m]
+                kept.start = e.dates[m]
+                kept.choice = e.date_kinds[m]
 
 
 @kernel
 def recall(e: Engine, aircraft: int, count: int, temperature: float) -> int:
     """Replace the `count` dates in hand with a favourite that is cheap now, or splice the two. Returns how many."""
-    slots, best, least = e.favourites.shape[1], NONE, np.inf
+    slots = e.favourites.shape[1]
+    best = NONE
+    least = np.inf
     splice = uniform(e) < _SPLICE
     for slot in range(slots):
-        row, same = e.favourite_dates[aircraft * slots + slot], 0
+        row = e.favourite_dates[aircraft * slots + slot]
+        same = 0
         while same < count and row[same].start == e.dates[same]:
             same += 1
         if not same == count == e.favourites[aircraft, slot].count:
             worth = _worth(e, aircraft, slot) + temperature * (1 + 3 * splice) * math.log(uniform(e))
             if worth < least:
-                best, least = slot, worth
+                best = slot
+                least = worth
     if best == NONE:
         return count
-    cut, head = int(uniform(e) * e.cover.shape[1]) if splice else 0, splice and uniform(e) < 0.5
+    cut = int(uniform(e) * e.cover.shape[1]) if splice else 0
+    head = splice and uniform(e) < 0.5
     for period in range(e.cover.shape[1]):
         e.wanted[period] = NONE
     for n in range(count):
@@ -100,6 +113,7 @@ def recall(e: Engine, aircraft: int, count: int, temperature: float) -> int:
     count = 0
     for period in range(e.cover.shape[1]):
         if e.wanted[period] != NONE:
-            e.dates[count], e.date_kinds[count] = period, e.wanted[period]
+            e.dates[count] = period
+            e.date_kinds[count] = e.wanted[period]
             count += 1
     return count

@@ -9,16 +9,22 @@ from maintplan.optimizer.kernels.loads import crowds, lift_item, lift_visits, pl
 from maintplan.optimizer.kernels.memory import items_cost, recall, remember, trial_of, visit_price
 from maintplan.optimizer.kernels.replan import offer_wanted, replan
 
-_ADD, _DROP, _SHIFT_ONE, _SHIFT_MANY = 0.07, 0.14, 0.55, 0.75  # cumulative chances; the rest re-space
-_RECALL, _RECALL_IF_CROWDED = 0.15, 0.7
+_ADD = 0.07
+_DROP = 0.14
+_SHIFT_ONE = 0.55
+_SHIFT_MANY = 0.75  # cumulative chances; the rest re-space
+_RECALL = 0.15
+_RECALL_IF_CROWDED = 0.7
 _TRUST = 0.9  # in what was tried before, which may have been under other loads
-_DOUBT, _DOUBT_IN_NEW_DATE = 1.5, 0.15  # in standard errors; and for each item that a new date may help
+_DOUBT = 1.5
+_DOUBT_IN_NEW_DATE = 0.15  # in standard errors; and for each item that a new date may help
 
 
 @kernel
 def list_dates(e: Engine, aircraft: int) -> int:
     """Fill `e.dates` with the periods in which the aircraft's work starts, and `e.date_kinds` with their visits."""
-    count, kinds = 0, e.kinds.shape[0] - 1
+    count = 0
+    kinds = e.kinds.shape[0] - 1
     for n in range(e.visit_count[aircraft]):
         visit = e.visits[aircraft, n]
         for period in range(visit.start, visit.last + 1):
@@ -38,14 +44,17 @@ def _step(e: Engine, room: float) -> int:
 @kernel
 def _respace(e: Engine, count: int, first: int, stop: int, wanted: int) -> int:
     """Replace the dates from `first` to before `stop` with `wanted` dates, about evenly spaced."""
-    dates, kinds = e.dates, e.date_kinds
+    dates = e.dates
+    kinds = e.date_kinds
     gap = e.cover.shape[1] / (count + 1)
     low = dates[first - 1] if first else -uniform(e) * gap
     high = dates[stop] if stop < count else e.cover.shape[1] + (uniform(e) - 0.5) * gap
-    kind, grown = kinds[min(first, count - 1)] if count else 0, wanted - (stop - first)
+    kind = kinds[min(first, count - 1)] if count else 0
+    grown = wanted - (stop - first)
     for n in range(count - stop):
         source = count - 1 - n if grown > 0 else stop + n
-        dates[source + grown], kinds[source + grown] = dates[source], kinds[source]
+        dates[source + grown] = dates[source]
+        kinds[source + grown] = kinds[source]
     spacing = (high - low) / (wanted + 1)
     jitter = uniform(e) * (spacing if wanted == 1 else 0.4 * spacing)
     for n in range(wanted):
@@ -58,7 +67,8 @@ def _respace(e: Engine, count: int, first: int, stop: int, wanted: int) -> int:
 @kernel
 def _mutate_dates(e: Engine, count: int, focus: int) -> int:
     """Shift, drop, add, re-space or re-kind dates around the one at `focus`."""
-    draw, gap = uniform(e), e.cover.shape[1] / (count + 1)
+    draw = uniform(e)
+    gap = e.cover.shape[1] / (count + 1)
     if count == 0 or draw < _ADD:
         first = below(e, count + 1)
         return _respace(e, count, first, first, 1)
@@ -80,7 +90,9 @@ def _mutate_dates(e: Engine, count: int, focus: int) -> int:
 @kernel
 def _want_dates(e: Engine, aircraft: int, count: int) -> None:
     """Put the dates on offer, dragging neighbours along where a gap is longer than the tightest limit allows."""
-    periods, dates, reach = e.cover.shape[1], e.dates, e.aircraft[aircraft].reach
+    periods = e.cover.shape[1]
+    dates = e.dates
+    reach = e.aircraft[aircraft].reach
     for n in range(count):
         dates[n] = min(max(dates[n], 0), periods - 1)
     for period in range(periods):
@@ -89,7 +101,9 @@ def _want_dates(e: Engine, aircraft: int, count: int) -> None:
         for n in range(count - 1, -1, -1):
             while dates[n] < periods - 1 and e.ints[reach + dates[n]] < (dates[n + 1] if n + 1 < count else periods):
                 dates[n] += 1
-    deadline, n, kind = e.ints[reach + periods + 1], 0, 0
+    deadline = e.ints[reach + periods + 1]
+    n = 0
+    kind = 0
     while n < count or deadline < periods:
         date = min(dates[n], deadline) if n < count else deadline
         if n < count:
@@ -102,7 +116,9 @@ def _want_dates(e: Engine, aircraft: int, count: int) -> None:
 @kernel
 def _displaced_first(e: Engine, aircraft: int) -> int:
     """Shuffle the aircraft's items into `e.order`, led by those with work off the wanted dates. Counts those."""
-    first, items, displaced = e.aircraft[aircraft].item, e.aircraft[aircraft].items, 0
+    first = e.aircraft[aircraft].item
+    items = e.aircraft[aircraft].items
+    displaced = 0
     for n in range(items):
         other = below(e, n + 1)
         e.order[n] = e.order[other]
@@ -113,7 +129,8 @@ def _displaced_first(e: Engine, aircraft: int) -> int:
             event = e.events[index, m]
             kind = e.wanted[event.start]
             if kind == NONE or not e.actions[e.items[index].action + event.choice].kinds >> kind & 1:
-                e.order[n], e.order[displaced] = e.order[displaced], index
+                e.order[n] = e.order[displaced]
+                e.order[displaced] = index
                 displaced += 1
                 break
     return displaced
@@ -124,7 +141,10 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
     """Replan a lifted aircraft's items on the wanted dates. Gives up once the cost is all but sure to pass `allowance`,
     counting `heed` of what its visits would crowd.
     """
-    items, run, offered, gained = e.aircraft[aircraft].items, e.run[0], offer_wanted(e), False
+    items = e.aircraft[aircraft].items
+    run = e.run[0]
+    offered = offer_wanted(e)
+    gained = False
     run.squeeze = heed
     for j in range(offered):
         date = e.candidates[j]
@@ -133,10 +153,13 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
             allowance -= visit_price(e, aircraft, e.wanted[date], date)
     run.squeeze = 1.0
     run.work += 100 + 2 * e.cover.shape[1] + items
-    trial, before, level = trial_of(e, aircraft, offered), run.cost + run.penalty, items_cost(e, aircraft)
+    trial = trial_of(e, aircraft, offered)
+    before = run.cost + run.penalty
+    level = items_cost(e, aircraft)
     if before + trial.cost - level > allowance and uniform(e) < _TRUST:
         return False
-    displaced, squares = _displaced_first(e, aircraft), 0.0
+    displaced = _displaced_first(e, aircraft)
+    squares = 0.0
     if displaced == 0 and not gained and uniform(e) < _TRUST:
         return False
     for n in range(items if gained or displaced == 0 else displaced):
@@ -148,7 +171,8 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
         squares += (now - previous) ** 2
         if 5 <= n + 1 <= displaced:
             # The items so far are a random sample of the displaced ones, which bear the move's cost.
-            mean, left = (now - before) / (n + 1), displaced - n - 1
+            mean = (now - before) / (n + 1)
+            left = displaced - n - 1
             doubt = _DOUBT * (left * displaced / (n + 1)) ** 0.5 + _DOUBT_IN_NEW_DATE * (items - displaced) * gained
             hoped = now + mean * left - doubt * (squares / (n + 1)) ** 0.5
             if hoped > allowance:
@@ -162,7 +186,8 @@ def _refit(e: Engine, aircraft: int, allowance: float, heed: float) -> bool:
 @kernel
 def move_visits(e: Engine, aircraft: int, period: int, allowance: float, heed: float) -> bool:
     """Mutate an aircraft's visit dates near a period, or anywhere if that is NONE; or go back to favourite dates."""
-    count, run = list_dates(e, aircraft), e.run[0]
+    count = list_dates(e, aircraft)
+    run = e.run[0]
     lift_visits(e, aircraft)
     if uniform(e) < (_RECALL if period == NONE else _RECALL_IF_CROWDED):
         run.squeeze = heed
@@ -188,7 +213,8 @@ def crowded_visit(e: Engine, aircraft: int, near: int) -> int:
     offset = below(e, count)
     for n in range(count):
         visit = e.visits[aircraft, (n + offset) % count]
-        start, last = visit.start, visit.last
+        start = visit.start
+        last = visit.last
         if (near == NONE or start <= near <= last) and crowds(e, e.kinds[visit.choice], start, last):
             return int(start)
     return NONE
@@ -212,7 +238,8 @@ def crowded_item(e: Engine, spared: int) -> int:
 @kernel
 def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: float) -> bool:
     """Replan one item, heeding crowded resources only by `squeeze`, on its aircraft's dates or anywhere."""
-    aircraft, run = e.items[index].aircraft, e.run[0]
+    aircraft = e.items[index].aircraft
+    run = e.run[0]
     offered = NONE
     if not anywhere and e.aircraft[aircraft].visits_matter:
         count = list_dates(e, aircraft)
@@ -222,9 +249,11 @@ def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: floa
             e.wanted[e.dates[n]] = e.date_kinds[n]
         offered = offer_wanted(e)
     lift_visits(e, aircraft)
-    run.squeeze, run.noise = squeeze, noise
+    run.squeeze = squeeze
+    run.noise = noise
     legal = replan(e, index, offered)
-    run.squeeze, run.noise = 1.0, 0.0
+    run.squeeze = 1.0
+    run.noise = 0.0
     place_visits(e, aircraft, False)
     return legal
 
@@ -232,13 +261,16 @@ def move_item(e: Engine, index: int, anywhere: bool, squeeze: float, noise: floa
 @kernel
 def clear_item(e: Engine, index: int) -> None:
     lift_item(e, index)
-    e.event_count[index], e.item_cost[index] = 0, 0.0
+    e.event_count[index] = 0
+    e.item_cost[index] = 0.0
 
 
 @kernel
 def rebuild_aircraft(e: Engine, aircraft: int, noise: float) -> bool:
     """Plan an aircraft afresh against the others' load: item by item, tightest first, each sharing earlier visits."""
-    first, items, legal = e.aircraft[aircraft].item, e.aircraft[aircraft].items, True
+    first = e.aircraft[aircraft].item
+    items = e.aircraft[aircraft].items
+    legal = True
     lift_visits(e, aircraft)
     for index in range(first, first + items):
         clear_item(e, index)

@@ -14,10 +14,15 @@ from maintplan.optimizer.kernels.legs import clock_after
 
 @kernel
 def _list_sources(e: Engine, item: Record, count: int) -> int:
-    periods, sources = e.cover.shape[1], e.sources
+    periods = e.cover.shape[1]
+    sources = e.sources
     by_action = e.clocks[item.clock].after != NONE
     start = sources[0]
-    start.since, start.first, start.heaviest, start.action, start.free_from = periods + 1, 0, item.actions, NONE, 0
+    start.since = periods + 1
+    start.first = 0
+    start.heaviest = item.actions
+    start.action = NONE
+    start.free_from = 0
     total = 1
     for action in range(item.actions - 1, -1, -1):
         work = e.actions[item.action + action]
@@ -34,8 +39,12 @@ def _list_sources(e: Engine, item: Record, count: int) -> int:
                 if e.source_by_key[key] == 0:
                     e.source_by_key[key] = total
                     source = sources[total]
-                    source.since, source.first, source.key = since, e.rank[last] + 1, key
-                    source.heaviest, source.action, source.free_from = action, action, last + 1
+                    source.since = since
+                    source.first = e.rank[last] + 1
+                    source.key = key
+                    source.heaviest = action
+                    source.action = action
+                    source.free_from = last + 1
                     total += 1
                 e.source_of[option, j] = e.source_by_key[key]
     for index in range(1, total):
@@ -56,9 +65,13 @@ def _arrive(e: Engine, item: Record, level: int, source: int, end: int, count: i
 
     The heaviest level has a row of `out` for each number of its actions done so far; lighter ones may take any length.
     """
-    work, width, legs = e.actions[item.action + level], count + 1, e.legs
+    work = e.actions[item.action + level]
+    width = count + 1
+    legs = e.legs
     layers = work.lengths if level == item.actions - 1 else 1
-    first, reach, own = e.sources[source].first, e.reach[level, source], (level * total + source) * width
+    first = e.sources[source].first
+    reach = e.reach[level, source]
+    own = (level * total + source) * width
     for layer in range(layers):
         for j in range(first, end + 1):
             out[layer * width + j] = legs[own + j] if layer == 0 and j <= reach else np.inf
@@ -72,8 +85,10 @@ def _arrive(e: Engine, item: Record, level: int, source: int, end: int, count: i
             if base == np.inf:
                 continue
             after = e.source_of[work.option + occurrence, m]
-            low, high = e.sources[after].first, min(e.reach[level, after], end)
-            target, through = min(layer + 1, layers - 1) * width, (level * total + after) * width
+            low = e.sources[after].first
+            high = min(e.reach[level, after], end)
+            target = min(layer + 1, layers - 1) * width
+            through = (level * total + after) * width
             if bare:
                 if high == count:
                     out[count] = min(out[count], base + legs[through + count])
@@ -90,12 +105,17 @@ def _arrive(e: Engine, item: Record, level: int, source: int, end: int, count: i
 
 @kernel
 def _fill_level(e: Engine, item: Record, level: int, count: int, total: int) -> None:
-    periods, floats, ints, candidates = e.cover.shape[1], e.floats, e.ints, e.candidates
+    periods = e.cover.shape[1]
+    floats = e.floats
+    ints = e.ints
+    candidates = e.candidates
     for index in range(total):
         source = e.sources[index]
         if source.heaviest < level:
             break  # sources are listed heaviest first
-        clock, since, first = clock_after(e, item.clock + level, source.action), source.since, source.first
+        clock = clock_after(e, item.clock + level, source.action)
+        since = source.since
+        first = source.first
         deadline = ints[clock.last + since]
         if level == 0:
             deadline = min(deadline, ints[item.pins + source.free_from])
@@ -120,26 +140,37 @@ def _fill_level(e: Engine, item: Record, level: int, count: int, total: int) -> 
 @kernel
 def _trace(e: Engine, item: Record, count: int, total: int) -> float:
     """Solve the heaviest level, then open each of its legs in turn. Marks `e.chosen` and returns the cost."""
-    out, width, stack, best = e.arrival, count + 1, e.stack, np.inf
-    stack[0, 0], stack[0, 1], stack[0, 2] = item.actions - 1, 0, count
+    out = e.arrival
+    width = count + 1
+    stack = e.stack
+    best = np.inf
+    stack[0, 0] = item.actions - 1
+    stack[0, 1] = 0
+    stack[0, 2] = count
     depth = 1
     while depth:
         depth -= 1
-        level, source, end = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+        level = stack[depth, 0]
+        source = stack[depth, 1]
+        end = stack[depth, 2]
         work = e.actions[item.action + level]
         _arrive(e, item, level, source, end, count, total, out)
-        layers, layer = 1, 0
+        layers = 1
+        layer = 0
         if level == item.actions - 1:
             layers = work.lengths
             for other in range(layers):
                 if out[other * width + end] < best:
-                    best, layer = out[other * width + end], other
+                    best = out[other * width + end]
+                    layer = other
             if best == np.inf:
                 break
         while True:
             direct = layer == 0 and end <= e.reach[level, source]
             least = e.legs[(level * total + source) * width + end] if direct else np.inf
-            start, taken, origin = NONE, 0, source
+            start = NONE
+            taken = 0
+            origin = source
             for m in range(end - 1, e.sources[source].first - 1, -1):
                 if least <= out[layer * width + end]:
                     break
@@ -152,14 +183,20 @@ def _trace(e: Engine, item: Record, count: int, total: int) -> float:
                         if e.sources[after].first <= end <= e.reach[level, after]:
                             value += e.legs[(level * total + after) * width + end]
                             if value < least:
-                                least, start, taken, origin = value, m, occurrence, after
+                                least = value
+                                start = m
+                                taken = occurrence
+                                origin = after
             if level > 0:
-                stack[depth, 0], stack[depth, 1], stack[depth, 2] = level - 1, origin, end
+                stack[depth, 0] = level - 1
+                stack[depth, 1] = origin
+                stack[depth, 2] = end
                 depth += 1
             if start == NONE:
                 break
             e.chosen[start] = work.option + taken
-            end, layer = start, taken if layers > 1 else 0
+            end = start
+            layer = taken if layers > 1 else 0
     return float(best)
 
 

@@ -18,7 +18,8 @@ ONCE, HELD, SHELTER = range(3)  # rows of `e.tariff`, for each kind of visit
 @kernel
 def _visit_cells(e: Engine, kind: int, period: int, row: int, share: float) -> float:
     """The price of what a visit takes once, or holds in a period. Adds a share of that to the cells' load."""
-    price, visit = 0.0, e.kinds[kind]
+    price = 0.0
+    visit = e.kinds[kind]
     for index in range(visit.use, visit.use + visit.uses):
         if (e.uses[index].mode == CONSUMED) == (row == ONCE):
             first, stop, amount = cells_of(e, e.uses[index], period, period)
@@ -42,12 +43,14 @@ def _host(e: Engine, work: Record, period: int, row: int) -> int:
 
 @kernel
 def _price_item(e: Engine, item: Record, shares: Floats) -> None:
-    periods, tariff = e.cover.shape[1], e.tariff
+    periods = e.cover.shape[1]
+    tariff = e.tariff
     for action in range(item.actions):
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
             for start in range(periods):
-                last, price = e.ints[work.ends + occurrence * periods + start], np.inf
+                last = e.ints[work.ends + occurrence * periods + start]
+                price = np.inf
                 if last >= 0:
                     price = work.cost + e.bonus[work.bonus, start] + load_price(e, work, start, last)
                     for period in range(start, last + 1 if e.aircraft[item.aircraft].visits_matter else 0):
@@ -62,10 +65,12 @@ def _price_item(e: Engine, item: Record, shares: Floats) -> None:
 @kernel
 def _take(e: Engine, index: int, shares: Floats, slopes: Floats) -> None:
     """Add the load of the work just found, and note how the priced cost changes with each share."""
-    item, fleet = e.items[index], e.aircraft[e.items[index].aircraft]
+    item = e.items[index]
+    fleet = e.aircraft[e.items[index].aircraft]
     for n in range(e.run[0].found):
         work = e.actions[item.action + e.found[n].choice]
-        start, last = e.found[n].start, e.found[n].last
+        start = e.found[n].start
+        last = e.found[n].last
         add_load(e, work, start, last, 1)
         for period in range(start, last + 1 if fleet.visits_matter else 0):
             for row in range(ONCE if period == start else HELD, HELD + 1):
@@ -81,9 +86,13 @@ def price_aircraft(e: Engine, aircraft: int, shares: Floats, slopes: Floats, eff
     """The least priced cost of an aircraft, or inf. Adds its load to the cells and its slopes to `slopes`, and leaves
     its items' work in `e.events`.
     """
-    periods, first, items = e.cover.shape[1], e.aircraft[aircraft].item, e.aircraft[aircraft].items
+    periods = e.cover.shape[1]
+    first = e.aircraft[aircraft].item
+    items = e.aircraft[aircraft].items
     for period in range(periods):
-        e.candidates[period], e.shared[period], e.tariff[SHELTER, period] = period, 0.0, 0.0
+        e.candidates[period] = period
+        e.shared[period] = 0.0
+        e.tariff[SHELTER, period] = 0.0
         for kind in range(e.kinds.shape[0] - 1):
             once = e.visit_cost[aircraft, kind] + _visit_cells(e, kind, period, ONCE, 0.0)
             e.tariff[3 * kind + ONCE, period] = once

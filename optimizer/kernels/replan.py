@@ -8,7 +8,8 @@ from maintplan.optimizer.kernels.jit import Engine, Record, kernel
 from maintplan.optimizer.kernels.layout import NONE
 from maintplan.optimizer.kernels.loads import apply_item, copy_events, fits, lift_item, load_price
 
-QUICK, THOROUGH = 1500, 2_000_000  # steps for an item that needs labels
+QUICK = 1500
+THOROUGH = 2_000_000  # steps for an item that needs labels
 
 
 @kernel
@@ -27,7 +28,8 @@ def offer_wanted(e: Engine) -> int:
 def _visit_price(e: Engine, aircraft: int, work: Record, start: int, last: int) -> float:
     """About what the aircraft's visits would cost more with this work. They are lifted, so their load is off."""
     kinds = e.kinds.shape[0] - 1
-    with_work, without = e.cells[e.cells.shape[0] - 1].weight * e.run[0].squeeze, np.inf
+    with_work = e.cells[e.cells.shape[0] - 1].weight * e.run[0].squeeze
+    without = np.inf
     fitted = False
     for kind in range(kinds):
         if not fits(e, aircraft, kind, start, last):
@@ -41,20 +43,23 @@ def _visit_price(e: Engine, aircraft: int, work: Record, start: int, last: int) 
                     there += e.visit_cost[aircraft, kind]
         without = min(without, there)
         if work.kinds >> kind & 1 and (not fitted or whole < with_work):
-            with_work, fitted = whole, True
+            with_work = whole
+            fitted = True
     return float(with_work - without if fitted else with_work)
 
 
 @kernel
 def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
     """Off the offer, `e.chosen` holds the mask of the actions to consider at each candidate."""
-    periods, noise = e.cover.shape[1], e.run[0].noise
+    periods = e.cover.shape[1]
+    noise = e.run[0].noise
     visits_matter = e.aircraft[item.aircraft].visits_matter
     for action in range(item.actions):
         work = e.actions[item.action + action]
         for occurrence in range(work.lengths):
             for j in range(count):
-                start, price = e.candidates[j], np.inf
+                start = e.candidates[j]
+                price = np.inf
                 if (work.kinds >> e.wanted[start] if on_offer else e.chosen[j] >> action) & 1:
                     last = e.ints[work.ends + occurrence * periods + start]
                     if last >= 0:
@@ -71,13 +76,16 @@ def _price(e: Engine, item: Record, count: int, on_offer: bool) -> None:
 @kernel
 def _offer_periods(e: Engine, index: int, sample: bool) -> int:
     """Make every period a candidate for every action; or, on a long horizon, a sample around the present work."""
-    item, periods, masks = e.items[index], e.cover.shape[1], e.chosen
+    item = e.items[index]
+    periods = e.cover.shape[1]
+    masks = e.chosen
     sharing = e.aircraft[item.aircraft].visits_matter != 0
     for period in range(periods):
         visited = sharing and e.cover[item.aircraft, period] > e.joined[item.aircraft, period]
         masks[period] = -1 if visited or not sample else 0
     if sample:
-        fresh, draw = e.event_count[index] == 0, uniform(e)
+        fresh = e.event_count[index] == 0
+        draw = uniform(e)
         near = below(e, 3 * item.stride) if draw < 0.3 else 0
         for n in range(e.event_count[index]):
             event = e.events[index, n]
@@ -92,7 +100,8 @@ def _offer_periods(e: Engine, index: int, sample: bool) -> int:
     count = 0
     for period in range(periods):
         if masks[period]:
-            e.candidates[count], masks[count] = period, masks[period]
+            e.candidates[count] = period
+            masks[count] = masks[period]
             count += 1
     rank_candidates(e, count)
     return int(count)
@@ -101,12 +110,14 @@ def _offer_periods(e: Engine, index: int, sample: bool) -> int:
 @kernel
 def adopt_found(e: Engine, index: int, clocks: float) -> None:
     """Make `e.found` the lifted item's work."""
-    item, count = e.items[index], e.run[0].found
+    item = e.items[index]
+    count = e.run[0].found
     copy_events(e.found, e.events[index], count)
     for n in range(count):
         work = e.actions[item.action + e.found[n].choice]
         clocks += work.cost + e.bonus[work.bonus, e.found[n].start]
-    e.event_count[index], e.item_cost[index] = count, clocks
+    e.event_count[index] = count
+    e.item_cost[index] = clocks
 
 
 @kernel
@@ -115,7 +126,8 @@ def replan(e: Engine, index: int, offered: int) -> bool:
 
     The aircraft's visits must be lifted. Where there is no legal work, the item keeps what it had.
     """
-    item, on_offer = e.items[index], offered != NONE
+    item = e.items[index]
+    on_offer = offered != NONE
     lift_item(e, index)
     clocks = np.inf
     for attempt in range(1 if on_offer else 2):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from maintplan.constraints.items import SLACK
+from maintplan.constraints.problem.items import SLACK
 from maintplan.optimizer.kernels.chance import below, uniform
 from maintplan.optimizer.kernels.jit import Engine, entry, kernel
 from maintplan.optimizer.kernels.layout import NONE, Genes
@@ -28,9 +28,11 @@ from maintplan.optimizer.kernels.moves import (
 from maintplan.optimizer.kernels.replan import adopt_found, offer_wanted, replan
 
 _RELIEVE = 0.1  # the chance of a move aimed at a crowded cell
-_VISIT_MOVE, _BUMP_ON_DATES = 0.75, 0.993  # cumulative chances; the rest bump an item anywhere
+_VISIT_MOVE = 0.75
+_BUMP_ON_DATES = 0.993  # cumulative chances; the rest bump an item anywhere
 _REBUILD = 0.006  # the chance of planning an aircraft afresh, times its items
-_SPARING, _SPARING_IF_CROWDED = 0.1, 0.3  # the chance that a move spares stocks over some span
+_SPARING = 0.1
+_SPARING_IF_CROWDED = 0.3  # the chance that a move spares stocks over some span
 _POLITE = 0.7  # the chance that a visit move does not push another aircraft out
 _MOST_WEIGHT = 1e8  # in least penalties; much more, and prices would round the true costs away
 _LEAST_STEER = 6.0  # in least penalties, so that a guide price can leave 0
@@ -41,20 +43,26 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, afresh: bool, noise: f
     """Give an aircraft the work in `genes`. An item whose work is illegal or missing is replanned, on the dates that
     the genes name if it can be. Returns an item that has no legal work at all, or NONE.
     """
-    first, items, stuck = e.aircraft[aircraft].item, e.aircraft[aircraft].items, NONE
+    first = e.aircraft[aircraft].item
+    items = e.aircraft[aircraft].items
+    stuck = NONE
     open_move(e)
     lift_visits(e, aircraft)
     for period in range(e.cover.shape[1]):
         e.wanted[period] = NONE
-    row, broken = 0, 0
+    row = 0
+    broken = 0
     for index in range(first, first + items):
         clear_item(e, index)
         count = 0
         while row < genes.shape[0] and genes[row, 0] == index:
             event = e.found[count]
-            event.start, event.choice, event.last = genes[row, 1], genes[row, 2], NONE
+            event.start = genes[row, 1]
+            event.choice = genes[row, 2]
+            event.last = NONE
             e.wanted[event.start] = genes[row, 3]
-            row, count = row + 1, count + 1
+            row = row + 1
+            count = count + 1
         e.run[0].found = count
         clocks = cost_of_found(e, e.items[index])
         if clocks < np.inf and not afresh:
@@ -77,12 +85,15 @@ def load_aircraft(e: Engine, aircraft: int, genes: Genes, afresh: bool, noise: f
 @kernel
 def _visit_move(e: Engine, aircraft: int, period: int, allowance: float) -> bool:
     """Move an aircraft's visits. If that crowds a period, try to move another aircraft out of it."""
-    run, fleet = e.run[0], e.aircraft.shape[0]
-    overloads, heed = run.overloads, 1.0 if uniform(e) < _POLITE else uniform(e)
+    run = e.run[0]
+    fleet = e.aircraft.shape[0]
+    overloads = run.overloads
+    heed = 1.0 if uniform(e) < _POLITE else uniform(e)
     if not move_visits(e, aircraft, period, allowance, heed):
         return False
     if heed < 1 and run.overloads > overloads and run.cost + run.penalty > allowance:
-        crowded, offset = crowded_visit(e, aircraft, NONE), below(e, fleet)
+        crowded = crowded_visit(e, aircraft, NONE)
+        offset = below(e, fleet)
         for n in range(fleet if crowded != NONE else 0):
             other = (n + offset) % fleet
             if other != aircraft and e.cover[other, crowded]:
@@ -108,8 +119,10 @@ def _bump(e: Engine, index: int, anywhere: bool, temperature: float, allowance: 
 
 @kernel
 def _mutate(e: Engine, temperature: float, allowance: float) -> bool:
-    run, index = e.run[0], below(e, e.items.shape[0])
-    aircraft, draw = e.items[index].aircraft, uniform(e)
+    run = e.run[0]
+    index = below(e, e.items.shape[0])
+    aircraft = e.items[index].aircraft
+    draw = uniform(e)
     visits_matter = e.aircraft[aircraft].visits_matter != 0
     if run.crowded and uniform(e) < _RELIEVE:
         fleet = e.aircraft.shape[0]
@@ -137,7 +150,8 @@ def _reweigh(e: Engine, steps: float) -> None:
     cell exactly. Both then settle near what the cell is worth.
     """
     run = e.run[0]
-    rise, fall = math.exp(steps * run.rise), math.exp(-steps * (run.ease if run.overloads else run.fall))
+    rise = math.exp(steps * run.rise)
+    fall = math.exp(-steps * (run.ease if run.overloads else run.fall))
     run.penalty = 0.0
     for position in range(e.cells.shape[0]):
         cell = e.cells[position]
@@ -169,12 +183,15 @@ def anneal(e: Engine, work: int, until_legal: bool) -> None:
         run.moves += 1
         if run.moves >= 4 and run.work >= run.reweighed + run.interval + 30 * e.cells.shape[0]:
             _reweigh(e, min((run.work - run.reweighed) / run.interval, 15.0))
-            run.moves, run.reweighed = 0, run.work
+            run.moves = 0
+            run.reweighed = run.work
         allowance = run.cost + run.penalty - run.temperature * math.log(uniform(e))
         if uniform(e) < (_SPARING_IF_CROWDED if run.crowded else _SPARING):
             periods = e.cover.shape[1]
-            one, other = below(e, 2 * periods) - periods // 2, below(e, 2 * periods) - periods // 2
-            run.sparing_from, run.sparing_until = min(one, other), max(one, other) + 1
+            one = below(e, 2 * periods) - periods // 2
+            other = below(e, 2 * periods) - periods // 2
+            run.sparing_from = min(one, other)
+            run.sparing_until = max(one, other) + 1
         open_move(e)
         keep = _mutate(e, run.temperature, allowance) and run.cost + run.penalty <= allowance
         close_move(e, keep)
@@ -188,13 +205,18 @@ def anneal(e: Engine, work: int, until_legal: bool) -> None:
 def write_genes(e: Engine, best: bool, genes: Genes) -> None:
     """Write out the best plan, or the one in hand."""
     events, counts = (e.best_events, e.best_event_count) if best else (e.events, e.event_count)
-    visits, row = e.best_visits if best else e.visits, 0
+    visits = e.best_visits if best else e.visits
+    row = 0
     for index in range(e.items.shape[0]):
-        aircraft, visit = e.items[index].aircraft, 0
+        aircraft = e.items[index].aircraft
+        visit = 0
         for n in range(counts[index]):
             event = events[index, n]
             while visits[aircraft, visit].last < event.start:
                 visit += 1
             kind = min(visits[aircraft, visit].choice, e.kinds.shape[0] - 2)
-            genes[row, 0], genes[row, 1], genes[row, 2], genes[row, 3] = index, event.start, event.choice, kind
+            genes[row, 0] = index
+            genes[row, 1] = event.start
+            genes[row, 2] = event.choice
+            genes[row, 3] = kind
             row += 1

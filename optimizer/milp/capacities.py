@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.items import SLACK
+from maintplan.constraints.problem.items import SLACK
 from maintplan.optimizer.compiler.cells import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
 from maintplan.optimizer.kernels.jit import Record
@@ -25,10 +25,14 @@ class Demand(NamedTuple):
 
 class Capacities:
     def __init__(self, builder: Builder, model: Model, cuts: bool) -> None:
-        self._builder, self._model, self._cells = builder, model, model.arrays["cells"]
-        capacity, room = self._cells["capacity"], self._cells["ceiling"] - self._cells["capacity"]
+        self._builder = builder
+        self._model = model
+        self._cells = model.arrays["cells"]
+        capacity = self._cells["capacity"]
+        room = self._cells["ceiling"] - self._cells["capacity"]
         self._rows = builder.rows(len(capacity), high=np.where(capacity < BOUNDLESS, capacity, np.inf))
-        self._extra, elastic = np.full(len(capacity), -1), np.flatnonzero(room > 0)
+        self._extra = np.full(len(capacity), -1)
+        elastic = np.flatnonzero(room > 0)
         most = np.where(self._cells["ceiling"] < BOUNDLESS, room, np.inf)[elastic]
         self._extra[elastic] = builder.columns(len(elastic), self._cells["extra_cost"][elastic], most)
         builder.add(self._rows[elastic], self._extra[elastic], -1.0)
@@ -92,7 +96,8 @@ class Capacities:
 
     def _only_in_visits(self, span: slice, demand: Demand, visits: Visits, peak: float) -> None:
         """A cut: a fraction of a visit gives an aircraft only that fraction of a period's capacity."""
-        capacity, extra = self._cells["capacity"][span], self._extra[span]
+        capacity = self._cells["capacity"][span]
+        extra = self._extra[span]
         tight = (capacity > 0) & (capacity < peak)
         rows = self._builder.rows(len(capacity), high=np.where(tight, 0.0, np.inf))
         self._add(rows, demand, span.start)
@@ -109,11 +114,16 @@ class Capacities:
         """As `loads.cells_of`, for many starts at once."""
         amount = np.full(len(start), use["amount"])
         if use["mode"] == HELD:
-            first, stop = start, last + 1
+            first = start
+            stop = last + 1
         elif use["mode"] == FROM_START:
-            first, stop = start, np.minimum(start + use["hold"], use["cells"])
+            first = start
+            stop = np.minimum(start + use["hold"], use["cells"])
         elif use["mode"] == SUMMED:
-            first, stop, amount = np.zeros_like(start), np.ones_like(start), amount * (last - start + 1)
+            first = np.zeros_like(start)
+            stop = np.ones_like(start)
+            amount = amount * (last - start + 1)
         else:
-            first, stop = self._model.arrays["ints"][use["segment"] + start], np.full_like(start, use["cells"])
+            first = self._model.arrays["ints"][use["segment"] + start]
+            stop = np.full_like(start, use["cells"])
         return Demand(columns, use["cell"] + first, use["cell"] + stop, amount)

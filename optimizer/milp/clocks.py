@@ -52,13 +52,15 @@ def _cover(builder: Builder, model: Model, clock: Record, resets: Starts) -> Non
     last = np.roll(deadlines(model, clock), 1)
     hardest = np.flatnonzero(last < np.append(last[1:], model.periods))  # of those that share a deadline
     resume = np.where(resets.among(clock["ended_by"]), model.periods + 1, resets.resume)
-    first, stop = last[hardest].searchsorted(resets.start), (hardest - 1).searchsorted(resume)
+    first = last[hardest].searchsorted(resets.start)
+    stop = (hardest - 1).searchsorted(resume)
     builder.add_spans(builder.rows(len(hardest), low=1.0), first, stop, resets.column)
 
 
 def _flow(builder: Builder, model: Model, clock: Record, resets: Starts) -> None:
     """A path of legs and resets in turn. Node 2 + t is the start of period t; later nodes are ways to begin a leg."""
-    periods, ending = model.periods, resets.among(clock["ended_by"])
+    periods = model.periods
+    ending = resets.among(clock["ended_by"])
     previous = resets.action if clock["after"] != NONE else np.full(len(ending), NONE)
     ways, way = np.unique(np.array([previous, resets.resume, resets.last + 1])[:, ~ending], axis=1, return_inverse=True)
     heads = np.ones(len(ending), dtype=np.int64)
@@ -88,7 +90,8 @@ def _stand_ins(model: Model, clock: Record, previous: Indices) -> Iterator[tuple
 
 def _until_ended(builder: Builder, resets: Starts, ending: Flags, periods: int) -> Indices:
     """Copies of the resets, which must follow them only until one has ended the clock."""
-    copies, within = builder.columns(len(ending)), builder.rows(len(ending), high=0.0)
+    copies = builder.columns(len(ending))
+    within = builder.rows(len(ending), high=0.0)
     builder.add(within, copies)
     builder.add(within, resets.column, -1.0)
     excused = builder.rows(periods, high=0.0)
@@ -99,7 +102,9 @@ def _until_ended(builder: Builder, resets: Starts, ending: Flags, periods: int) 
 
 
 def _leg_costs(model: Model, clock: Record, since: Indices, until: Indices) -> Reals:
-    floats, ints, closes = model.arrays["floats"], model.arrays["ints"], until == model.periods
+    floats = model.arrays["floats"]
+    ints = model.arrays["ints"]
+    closes = until == model.periods
     costs = np.where(closes, floats[clock["closing"] + since], 0.0)
     if clock["table"] != NONE:
         opens = since > model.periods

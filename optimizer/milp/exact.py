@@ -8,12 +8,12 @@ import numpy as np
 
 from maintplan.models.errors import Fault, InputError, SolverError
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.milp.child import Child
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.program import Indices, Program
 from maintplan.optimizer.milp.pruning import price_variables
 from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
+from maintplan.optimizer.runtime.state import SearchState
 
 _POLL_SECONDS = 0.02
 _LAST_GIGABYTES = 0.3  # the solver is stopped before the machine starts to swap or kill
@@ -23,7 +23,7 @@ class _StoppedError(Exception):
     """The ledger says that the solve is over."""
 
 
-def run_milp(model: Model, ledger: Ledger, *, solver: str = "highs", threads: int = 1) -> None:
+def run_milp(model: Model, ledger: SearchState, *, solver: str = "highs", threads: int = 1) -> None:
     """Offer plans and bounds to the ledger until it is over or has its proof. Plans offered by others are used too.
 
     Raises `TooBigError` beforehand where memory would not do, and `SolverError` if it fails with no plan.
@@ -43,8 +43,11 @@ def run_milp(model: Model, ledger: Ledger, *, solver: str = "highs", threads: in
 
 
 class _Run:
-    def __init__(self, ledger: Ledger, child: Child, solver: str, threads: int) -> None:
-        self._ledger, self._child, self._solver, self._threads = ledger, child, solver, threads
+    def __init__(self, ledger: SearchState, child: Child, solver: str, threads: int) -> None:
+        self._ledger = ledger
+        self._child = child
+        self._solver = solver
+        self._threads = threads
         self._rounded_up: Callable[[float], float] = float
         self.doing = "building its model"
 
@@ -57,7 +60,8 @@ class _Run:
                 raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
 
         formulation = Formulation(model, self._stop_if_over)
-        program, self._rounded_up = formulation.program, formulation.rounded_up
+        program = formulation.program
+        self._rounded_up = formulation.rounded_up
         self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
         duals = np.zeros(len(program.low))
         if len(program.cost):
@@ -74,7 +78,8 @@ class _Run:
         return self._search(formulation, program.keeping(kept), kept)
 
     def _search(self, formulation: Formulation, program: Program, kept: Indices) -> None:
-        ledger, known = self._ledger, math.inf
+        ledger = self._ledger
+        known = math.inf
 
         def offer_plan(ones: Indices) -> None:
             nonlocal known

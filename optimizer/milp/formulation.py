@@ -23,7 +23,9 @@ class Formulation:
 
         Without `cuts` it is the plain model, which the benchmarks give to other solvers.
         """
-        self._model, builder, room = model, Builder(), free_gigabytes()
+        self._model = model
+        builder = Builder()
+        room = free_gigabytes()
 
         def watch(arcs: int = 0) -> None:
             interrupt()
@@ -34,9 +36,11 @@ class Formulation:
         starts: list[Starts] = []
         visits: list[Visits] = []
         for number, aircraft in enumerate(model.arrays["aircraft"]):
-            items, work = model.arrays["items"][aircraft["item"] :][: aircraft["items"]], []
+            items = model.arrays["items"][aircraft["item"] :][: aircraft["items"]]
+            work = []
             for item in items:
-                own, clocks = add_starts(builder, model, item), clocks_of(model, item)
+                own = add_starts(builder, model, item)
+                clocks = clocks_of(model, item)
                 alone, groups = split_clocks(clocks)
                 for index in alone:
                     add_clock(builder, model, clocks[index], own)
@@ -49,7 +53,8 @@ class Formulation:
             visits.append(add_visits(builder, model, number, work) if aircraft["visits_matter"] else NO_VISITS)
             starts += [each.starts for each in work]
             self._capacities.add_aircraft(list(zip(items, (each.starts for each in work), strict=True)), visits[-1])
-        self.program, self.arcs = builder.program(model.constant), builder.arcs()
+        self.program = builder.program(model.constant)
+        self.arcs = builder.arcs()
         self._starts = Starts(*(joined([each[field] for each in starts]) for field in range(len(Starts._fields))))
         self._visits = Visits(*(joined([each[field] for each in visits]) for field in range(len(Visits._fields))))
         self._item = np.repeat(np.arange(len(starts)), [len(each.column) for each in starts])
@@ -88,7 +93,8 @@ class Formulation:
     def binaries(self, genes: Genes) -> Indices:
         """The binaries that a legal plan sets to one."""
         item, period, action, kind = genes.astype(np.int64).T
-        arrays, starts = self._model.arrays, self._starts
+        arrays = self._model.arrays
+        starts = self._starts
         work = arrays["items"]["action"][item] + action
         order = np.argsort(work, kind="stable")
         occurrence = np.empty_like(work)
@@ -103,7 +109,8 @@ class Formulation:
 
     def decisions(self) -> tuple[Indices, Indices]:
         """Rows of column, item, action and period; and of column, aircraft, kind, continues and period."""
-        starts, visits = self._starts, self._visits
+        starts = self._starts
+        visits = self._visits
         return (
             np.column_stack((starts.column, self._item, starts.action, starts.start)),
             np.column_stack((visits.column, self._aircraft, visits.kind, visits.continues, visits.period)),
@@ -122,7 +129,8 @@ class Formulation:
         held = continues.copy()
         held[owner, start] = True
         opened = np.maximum.accumulate(np.where(continues, 0, np.arange(self._model.periods)), axis=1)
-        kinds, place = np.take_along_axis(kinds, opened, axis=1), (self._aircraft, self._visits.period)
+        kinds = np.take_along_axis(kinds, opened, axis=1)
+        place = (self._aircraft, self._visits.period)
         return np.asarray(
             held[place] & (kinds[place] == self._visits.kind) & (continues[place] == self._visits.continues)
         )

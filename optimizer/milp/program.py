@@ -15,7 +15,8 @@ _ZERO = 1e-6  # as the solver's feasibility tolerance
 
 # Spans are written out entry by entry, which suits cutting planes, unless they are both long and many. Then each
 # whole block of rows that they cover has one sum. Running sums would be smaller, but stall the simplex method.
-_LONG_SPAN, _MANY_ENTRIES = 30, 20_000
+_LONG_SPAN = 30
+_MANY_ENTRIES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +34,21 @@ class Program:
     def keeping(self, columns: Indices) -> "Program":
         """With every other variable held at zero, and without the rows that then say nothing."""
         matrix = self.matrix[:, columns]
-        bounded, excludes_zero = (
-            np.isfinite(self.low) | np.isfinite(self.high),
-            (self.low > _ZERO) | (self.high < -_ZERO),
-        )
+        bounded = np.isfinite(self.low) | np.isfinite(self.high)
+        excludes_zero = (self.low > _ZERO) | (self.high < -_ZERO)
         rows = np.where(np.diff(matrix.indptr) > 0, bounded, excludes_zero)
-        cost, upper, binary = self.cost[columns], self.upper[columns], self.binary[columns]
-        return Program(cost, upper, binary, matrix[rows], self.low[rows], self.high[rows], self.constant)
+        cost = self.cost[columns]
+        upper = self.upper[columns]
+        binary = self.binary[columns]
+        return Program(
+            cost=cost,
+            upper=upper,
+            binary=binary,
+            matrix=matrix[rows],
+            low=self.low[rows],
+            high=self.high[rows],
+            constant=self.constant,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,14 +90,17 @@ class Builder:
 
     def columns(self, count: int, cost: ArrayLike = 0.0, upper: ArrayLike = 1.0, binary: bool = False) -> Indices:
         block = np.empty((3, count))
-        block[0], block[1], block[2] = cost, upper, binary
+        block[0] = cost
+        block[1] = upper
+        block[2] = binary
         self._columns.append(block)
         self.width += count
         return np.arange(self.width - count, self.width)
 
     def rows(self, count: int, low: ArrayLike = -np.inf, high: ArrayLike = np.inf) -> Indices:
         block = np.empty((2, count))
-        block[0], block[1] = low, high
+        block[0] = low
+        block[1] = high
         self._rows.append(block)
         self.height += count
         return np.arange(self.height - count, self.height)
@@ -104,15 +116,19 @@ class Builder:
         """Add each column to `rows[first:stop]`. The values are all of one sign."""
         used = stop > first
         amounts = np.broadcast_to(np.asarray(values, dtype=np.float64), len(used))[used]
-        first, stop, columns = first[used], stop[used], columns[used]
+        first = first[used]
+        stop = stop[used]
+        columns = columns[used]
         total = int((stop - first).sum())
         if total <= max(_MANY_ENTRIES, _LONG_SPAN * len(first)):
             owner, position = ranges(first, stop)
             self.add(rows[position], columns[owner], amounts[owner])
             return
-        size, sign = max(2, math.isqrt(total // len(first))), np.sign(amounts[0])
+        size = max(2, math.isqrt(total // len(first)))
+        sign = np.sign(amounts[0])
         blocks = len(rows) // size
-        sums, defined = self.columns(blocks, upper=np.abs(amounts).sum()), self.rows(blocks, 0.0, 0.0)
+        sums = self.columns(blocks, upper=np.abs(amounts).sum())
+        defined = self.rows(blocks, 0.0, 0.0)
         self.add(defined, sums, -1.0)
         self.add(rows[: blocks * size], np.repeat(sums, size), sign)
         low = np.minimum(-(-first // size) * size, stop)
@@ -142,7 +158,7 @@ class Builder:
         places = tuple(np.concatenate(self._places, axis=1))
         matrix = sparse.csr_array((np.concatenate(self._values), places), shape=(self.height, self.width))
         matrix.eliminate_zeros()
-        return Program(cost, upper, binary > 0, matrix, low, high, constant)
+        return Program(cost=cost, upper=upper, binary=binary > 0, matrix=matrix, low=low, high=high, constant=constant)
 
     def arcs(self) -> Arcs:
         return Arcs(*map(joined, self._arcs))

@@ -29,7 +29,8 @@ def pyomo_model(program: Program) -> Any:
 
         priced = np.flatnonzero(program.cost)
         model.cost = Objective(expr=LinearExpression([program.constant, *terms(program.cost[priced], priced)]))
-        matrix, sides = program.matrix, np.column_stack((program.low, program.high)).tolist()
+        matrix = program.matrix
+        sides = np.column_stack((program.low, program.high)).tolist()
         entries = terms(matrix.data, matrix.indices)
         model.rule = Constraint(range(len(sides)))
         for row, ((first, stop), (low, high)) in enumerate(zip(pairwise(matrix.indptr.tolist()), sides, strict=True)):

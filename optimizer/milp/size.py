@@ -15,7 +15,9 @@ from maintplan.optimizer.milp.clocks import clocks_of, deadlines, is_bare_limit,
 from maintplan.optimizer.milp.program import Reals, span_entries
 from maintplan.optimizer.milp.starts import actions_of, ends_of
 
-_BYTES_AT_REST, _BYTES_PER_VARIABLE, _BYTES_PER_ENTRY = 3e8, 1800, 150  # Pyomo and HiGHS together, at the root node
+_BYTES_AT_REST = 3e8
+_BYTES_PER_VARIABLE = 1800
+_BYTES_PER_ENTRY = 150  # Pyomo and HiGHS together, at the root node
 _SAMPLE = 400  # items; a larger fleet is estimated from an even spread of so many
 
 
@@ -64,11 +66,14 @@ def free_gigabytes() -> float:
 
 
 def _item_size(model: Model, item: Record) -> Reals:
-    periods, clocks, actions = model.periods, clocks_of(model, item), actions_of(model, item)
+    periods = model.periods
+    clocks = clocks_of(model, item)
+    actions = actions_of(model, item)
     lengths = [(ends - np.arange(periods) + 1)[ends >= 0] for ends in (ends_of(model, action) for action in actions)]
     starts = sum(map(len, lengths))
     waits = periods * int(actions["lengths"][actions["lengths"] > 1].sum())
-    arcs, entries = float(waits), float(np.dot([own.sum() for own in lengths], 1 + actions["uses"]))
+    arcs = float(waits)
+    entries = float(np.dot([own.sum() for own in lengths], 1 + actions["uses"]))
     bands = np.array([(deadlines(model, clock)[:periods] - np.arange(periods)).mean() for clock in clocks])
     alone, groups = split_clocks(clocks)
     for index in alone:

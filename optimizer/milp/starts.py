@@ -38,14 +38,26 @@ def ends_of(model: Model, action: Record) -> Indices:
 
 
 def add_starts(builder: Builder, model: Model, item: Record) -> Starts:
-    periods, ints, pieces = model.periods, model.arrays["ints"], []
+    periods = model.periods
+    ints = model.arrays["ints"]
+    pieces = []
     for number, action in enumerate(actions_of(model, item)):
         ends = ends_of(model, action)
         occurrence, start = np.nonzero(ends >= 0)
-        last, cost = ends[occurrence, start], action["cost"] + model.arrays["bonus"][action["bonus"], start]
+        last = ends[occurrence, start]
+        cost = action["cost"] + model.arrays["bonus"][action["bonus"], start]
         columns = builder.columns(len(start), cost, binary=True)
         resume = last + 1 if action["timed"] else start
-        pieces.append(Starts(columns, np.full(len(start), number), occurrence, start, last, resume))
+        pieces.append(
+            Starts(
+                column=columns,
+                action=np.full(len(start), number),
+                occurrence=occurrence,
+                start=start,
+                last=last,
+                resume=resume,
+            )
+        )
         if len(ends) > 1:
             _count_occurrences(builder, pieces[-1], len(ends), periods)
     starts = Starts(*map(np.concatenate, zip(*pieces, strict=True)))

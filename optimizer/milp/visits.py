@@ -33,7 +33,8 @@ def forbid_overlaps(builder: Builder, starts: Starts, periods: int) -> None:
 
 
 def add_visits(builder: Builder, model: Model, aircraft: int, items: list[ItemWork]) -> Visits:
-    periods, costs = model.periods, model.arrays["visit_cost"][aircraft, :-1]
+    periods = model.periods
+    costs = model.arrays["visit_cost"][aircraft, :-1]
     wanted = np.zeros((2, len(costs), periods + 1), np.int64)
     for starts, kinds in items:
         for kind in range(len(costs)):
@@ -50,9 +51,16 @@ def add_visits(builder: Builder, model: Model, aircraft: int, items: list[ItemWo
         builder.add(builder.rows(periods, high=1.0)[period], columns)
     for starts, kinds in items:
         for mask in {*kinds.tolist(), int(np.bitwise_or.reduce(kinds))}:
-            _needs(builder, periods, starts.where(kinds & ~mask == 0), 0, visits, mask >> kind_of & 1 == 1)
+            _needs(
+                builder=builder,
+                periods=periods,
+                work=starts.where(kinds & ~mask == 0),
+                skip=0,
+                visits=visits,
+                chosen=mask >> kind_of & 1 == 1,
+            )
     if continues.any():
-        _chain(builder, periods, len(costs), items, visits)
+        _chain(builder=builder, periods=periods, kinds=len(costs), items=items, visits=visits)
     return visits
 
 
@@ -68,7 +76,7 @@ def _chain(builder: Builder, periods: int, kinds: int, items: list[ItemWork], vi
     later = visits.continues == 1
     for starts, _ in items:
         if (starts.last > starts.start).any():
-            _needs(builder, periods, starts, 1, visits, later)
+            _needs(builder=builder, periods=periods, work=starts, skip=1, visits=visits, chosen=later)
     work = Starts(*map(np.concatenate, zip(*(item.starts for item in items), strict=True)))
     held_open = builder.rows(periods, low=0.0)
     builder.add_spans(held_open, work.start + 1, work.last + 1, work.column)

@@ -33,7 +33,8 @@ _PROVING = {"mip_heuristic_effort": 0.0} | {
 
 
 def load_highs(program: Program, threads: int) -> Any:
-    highs, matrix = highspy.Highs(), program.matrix
+    highs = highspy.Highs()
+    matrix = program.matrix
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", threads)
     shape = matrix.shape[1], matrix.shape[0], matrix.nnz, highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize
@@ -66,15 +67,30 @@ def search_by_highs(reply: Reply, program: Program, starts: "queue.SimpleQueue[I
 
     form = LinearStandardFormCompiler().write(pyomo_model(program), mixed_form=True, set_sense=None)
     columns = np.array([variable.index() for variable in form.columns], dtype=np.int64)
-    sense, binary = np.array([row.bound_type for row in form.rows]), program.binary[columns]
-    low, high = np.where(sense <= 0, form.rhs, -np.inf), np.where(sense >= 0, form.rhs, np.inf)
-    cost, constant = form.c.toarray()[0], float(form.c_offset[0])
-    highs = load_highs(Program(cost, program.upper[columns], binary, form.A.tocsr(), low, high, constant), threads)
+    sense = np.array([row.bound_type for row in form.rows])
+    binary = program.binary[columns]
+    low = np.where(sense <= 0, form.rhs, -np.inf)
+    high = np.where(sense >= 0, form.rhs, np.inf)
+    cost = form.c.toarray()[0]
+    constant = float(form.c_offset[0])
+    highs = load_highs(
+        Program(
+            cost=cost,
+            upper=program.upper[columns],
+            binary=binary,
+            matrix=form.A.tocsr(),
+            low=low,
+            high=high,
+            constant=constant,
+        ),
+        threads,
+    )
     del form
     highs.setOptionValue("mip_rel_gap", _GAP)
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("presolve", "off")  # after the pruning it finds little, and its restarts took most of the time
-    best_bound, discrete = -np.inf, np.flatnonzero(binary).astype(np.int32)
+    best_bound = -np.inf
+    discrete = np.flatnonzero(binary).astype(np.int32)
 
     def next_start() -> Reals:
         return np.isin(columns[discrete], starts.get()).astype(np.float64)
@@ -121,9 +137,12 @@ def search_by_name(
 
     from maintplan.optimizer.milp.pyomo_model import pyomo_model
 
-    model, solver, options = pyomo_model(program), SolverFactory(name), {}
+    model = pyomo_model(program)
+    solver = SolverFactory(name)
+    options = {}
     if not starts.empty() and solver.warm_start_capable():
-        ones, options = set(starts.get().tolist()), {"warmstart": True}
+        ones = set(starts.get().tolist())
+        options = {"warmstart": True}
         for column in np.flatnonzero(program.binary).tolist():
             model.x[column].value = int(column in ones)
     results = solver.solve(model, load_solutions=False, timelimit=max(1, int(min(seconds, 1e6))), **options)
@@ -154,7 +173,8 @@ def _listen(requests: "queue.SimpleQueue[Any]", starts: "queue.SimpleQueue[Indic
 
 
 def main() -> None:
-    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    replies = os.fdopen(os.dup(1), "wb")
+    lock = threading.Lock()
     os.dup2(2, 1)
     for unused in ("scipy.stats", "scipy.spatial"):  # Pyomo would spend a second on importing them
         sys.modules.setdefault(unused, ModuleType(unused))

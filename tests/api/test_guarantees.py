@@ -67,7 +67,8 @@ def test_a_script_without_a_main_guard_runs_once_in_silence_and_keeps_its_global
 
 
 def test_solves_at_once_give_what_each_gives_alone():
-    problem, together = maintplan.load(ROOT / "configs/nested-forms/plan.yaml"), threading.Barrier(2)
+    problem = maintplan.load(ROOT / "configs/nested-forms/plan.yaml")
+    together = threading.Barrier(2)
 
     def history(seed, wait=False):
         costs = []
@@ -178,7 +179,8 @@ def test_a_timedelta_is_not_taken_for_a_number_of_hours():
 
 
 def test_simulating_and_comparing_agree_with_the_checker():
-    result, idle = maintplan.solve(WEARING, **REPEATABLE), maintplan.check(WEARING, [])
+    result = maintplan.solve(WEARING, **REPEATABLE)
+    idle = maintplan.check(WEARING, [])
     costs = maintplan.simulate(WEARING, result, runs=4000).runs["objective"]
     assert costs.mean() == pytest.approx(result.objective, abs=4 * costs.sem())
     difference = maintplan.compare(idle, result, runs=100).summary["difference"]["objective"]

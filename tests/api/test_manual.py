@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import maintplan
 from maintplan.cli import main
 from maintplan.reading import parse_yaml, read_document
-from maintplan.reliability.options import FitOptions
+from maintplan.records.options import FitOptions
 from support.shared import ROOT
 
 DOCS = ROOT / "docs"
@@ -72,7 +72,8 @@ def test_the_readme_plans_a_fleet_of_ones_own(tmp_path, monkeypatch):
 
 
 def test_every_key_of_the_config_is_documented():
-    schema, words = maintplan.json_schema(), set(re.findall(r"\w+", page("config.md")))
+    schema = maintplan.json_schema()
+    words = set(re.findall(r"\w+", page("config.md")))
     models = [schema, *(model for name, model in schema["$defs"].items() if name not in ("ReadingOptions", "Table"))]
     assert {key for model in models for key in model["properties"]} - words - FitOptions.model_fields.keys() == set()
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from maintplan.cli.plan import search_seconds
-from maintplan.optimizer.result import Outcome, Progress, Settings
+from maintplan.cli.planning.plan import search_seconds
+from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
 from support.configs import WEIBULL, pump
 from support.shared import ROOT
 
@@ -73,7 +73,8 @@ def test_ctrl_c_before_any_plan_leaves_earlier_results_in_place(run, save, monke
 
     save()
     run("plan", "plan.yaml", *QUICK)
-    earlier, handler = contents("out"), signal.getsignal(signal.SIGINT)
+    earlier = contents("out")
+    handler = signal.getsignal(signal.SIGINT)
     monkeypatch.setattr("maintplan.optimizer.solve.solve", interrupted)
     assert run("plan", "plan.yaml").exit_code == 130
     assert (contents("out"), signal.getsignal(signal.SIGINT)) == (earlier, handler)

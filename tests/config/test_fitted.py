@@ -6,7 +6,7 @@ import pytest
 
 import maintplan
 from maintplan.config.load import load_project
-from maintplan.constraints.items import CYCLES
+from maintplan.constraints.problem.items import CYCLES
 from support.configs import config, faults, problem, pump, status
 
 FLEET = [{"id": name, "hours_per_day": 10, "climate": climate} for name, climate in (("A", "harsh"), ("B", "mild"))]

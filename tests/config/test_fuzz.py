@@ -60,7 +60,8 @@ def is_accepted(source, folder):
 
 
 def mangled_values(name, seed):
-    folder, chance = ROOT / "configs" / name, random.Random(seed)
+    folder = ROOT / "configs" / name
+    chance = random.Random(seed)
     data = read_document(folder / "plan.yaml").data
     for _ in range(chance.choice((1, 1, 2, 6))):
         mangle(data, chance)

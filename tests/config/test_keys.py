@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from maintplan.config.load import load_project
-from maintplan.constraints.calendar import Duration
-from maintplan.constraints.items import CYCLES, UNLIMITED, Floor
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Ban, Booking, Objective, Pin, Replan, VisitKind
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import CYCLES, UNLIMITED, Floor
+from maintplan.constraints.problem.plan import Work
 from maintplan.models.curves import Exponential, Steps, Weibull
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from support.configs import WEIBULL, config, problem, pump, status
 
 INF = math.inf

@@ -6,11 +6,12 @@ from datetime import date, timedelta
 import pytest
 
 import maintplan
-from maintplan.config.rolling import roll_status
-from maintplan.output.table import csv_bytes
+from maintplan.rolling.status import roll_status
+from maintplan.writing.table import csv_bytes
 from support.configs import WEIBULL, config, pump, status
 
-START, MARCH = date(2027, 1, 4), date(2027, 3, 1)
+START = date(2027, 1, 4)
+MARCH = date(2027, 3, 1)
 AD = {"id": "AD", "component": "pump", "action": "inspect", "due": {"hours": 500}, "repeat": {"hours": 350}}
 
 

@@ -11,5 +11,6 @@ SMALLEST = ((3, ((0, 1), (0, 1), (1, 1))), (3, ((0, 2), (1, 1))), (4, ((0, 1), (
 @pytest.mark.parametrize("seed", range(16))
 def test_short_cuts_lose_no_plan(seed):
     problem = mixed(seed, shapes=SMALLEST)
-    best, objectives = optimum(problem), [assessment.objective for _, assessment in legal_plans(problem)]
+    best = optimum(problem)
+    objectives = [assessment.objective for _, assessment in legal_plans(problem)]
     assert (best and best.objective) == pytest.approx(min(objectives, default=None))

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from maintplan.constraints.calendar import Duration
 from maintplan.constraints.checker import check
-from maintplan.constraints.items import UNLIMITED, Failure, Floor, Limit
 from maintplan.constraints.problem import Pin, Replan, Resource, VisitKind
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import UNLIMITED, Failure, Floor, Limit
 from maintplan.models.curves import Exponential, Steps, Weibull
 from support.hand import INSPECT, REPLACE, fleet, hours, interval, january, pump, random_plan, work
 from support.tiny import mixed
@@ -21,7 +21,8 @@ def failures(item, plan):
 
 
 def test_each_share_ages_from_its_own_reset():
-    inspect, replace = {"share": 0.2, "since": hours(10, 0)}, {"share": 0.5, "since": hours(50, 0)}
+    inspect = {"share": 0.2, "since": hours(10, 0)}
+    replace = {"share": 0.5, "since": hours(50, 0)}
     item = pump(inspect=inspect, replace=replace, failure=Failure((SQUARE,)))
     inspected = 0.2 * (0.3**2 - 0.1**2 + 0.4**2 + 0.4**2)
     replaced = 0.5 * (1.1**2 - 0.5**2 + 0.4**2)
@@ -133,7 +134,7 @@ def test_the_breakdowns_add_up(seed):
 
 
 def reasons(item, plan, **details):
-    return [(task.driver, task.due, task.yield_) for task in check(fleet(item, **details), plan).tasks]
+    return [(task.driver, task.due, task.yield_) for task in check(fleet(item, **details), plan).actions]
 
 
 def test_a_task_names_its_driver_due_date_and_yield():

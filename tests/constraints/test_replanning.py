@@ -8,11 +8,11 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from maintplan.constraints.calendar import Duration
 from maintplan.constraints.changes import Change, list_changes
 from maintplan.constraints.checker import check
-from maintplan.constraints.items import UNLIMITED, Limit, Usage
 from maintplan.constraints.problem import Resource, Spare, VisitKind
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import UNLIMITED, Limit, Usage
 from maintplan.constraints.roll import roll_forward, rolled_item
 from support.hand import INSPECT, REPLACE, fleet, hours, interval, pump, random_plan, work
 from support.tiny import tiny
@@ -40,7 +40,8 @@ def test_an_overrun_stays_owed_until_the_next_reset():
 def test_directives_that_are_behind_an_item_are_dropped():
     once = Limit("directive", "once", frozenset({INSPECT}), hours(50), UNLIMITED)
     ends = Limit("directive", "ends", frozenset({INSPECT}), hours(50), hours(30), ended_by=frozenset({REPLACE}))
-    item, plan = pump(once, ends), work(1) + work(3, action=REPLACE)
+    item = pump(once, ends)
+    plan = work(1) + work(3, action=REPLACE)
     left = [rolled_item(item, roll_forward(fleet(item), plan, period).items[0]).limits for period in (1, 2, 4)]
     assert [[(limit.name, limit.first.hours) for limit in limits] for limits in left] == [
         [("once", 50), ("ends", 50)],
@@ -64,7 +65,8 @@ def test_the_rest_of_a_plan_is_judged_the_same_from_the_rolled_status():
     compared = []
     for seed in range(300):
         problem = tiny(seed, *random.Random(seed).sample(RULES, 2), "last_action", "spacing", "seasons")
-        plan, cut = random_plan(problem, seed, 0.6), 1 + seed % (problem.horizon.periods - 1)
+        plan = random_plan(problem, seed, 0.6)
+        cut = 1 + seed % (problem.horizon.periods - 1)
         rolled = roll_forward(problem, plan, cut)
         if rolled.violations:
             continue
@@ -98,8 +100,10 @@ def test_changes_tell_moves_from_additions_and_drops():
 @pytest.mark.parametrize("seed", range(20))
 def test_moves_are_matched_with_the_least_shift(seed):
     rng = random.Random(seed)
-    periods, count = rng.sample(range(40), 7), rng.randrange(8)
-    old, new = periods[:count], periods[count:]
+    periods = rng.sample(range(40), 7)
+    count = rng.randrange(8)
+    old = periods[:count]
+    new = periods[count:]
     changes = list_changes(work(*old), work(*new))
     assert sorted(change.old_period for change in changes if change.kind != "added") == sorted(old)
     assert sorted(change.new_period for change in changes if change.kind != "dropped") == sorted(new)

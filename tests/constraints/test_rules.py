@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from maintplan.constraints.calendar import Duration
 from maintplan.constraints.checker import check
-from maintplan.constraints.items import UNLIMITED, Failure, Floor, Limit, Usage
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Ban, Booking, Pin, Replan, Resource, Spare, VisitKind
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import UNLIMITED, Failure, Floor, Limit, Usage
+from maintplan.constraints.problem.plan import Work
 from maintplan.models.curves import Exponential, Weibull
 from support.hand import INSPECT, REPLACE, fleet, hours, interval, january, pump, work
 

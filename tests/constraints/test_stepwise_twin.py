@@ -15,11 +15,19 @@ TIMES = ("duration_list", "working_days", "seasons", "retires", "odd_status", "l
 
 def stepped(problem, plan, index):
     """An item's broken rules and expected failures."""
-    item, broken, failures = problem.items[index], set(), 0.0
-    aircraft, failure, modes = problem.aircraft[item.aircraft], item.failure, item.modes
+    item = problem.items[index]
+    broken = set()
+    failures = 0.0
+    aircraft = problem.aircraft[item.aircraft]
+    failure = item.failure
+    modes = item.modes
     actions = {work.period: work.action for work in plan if work.item == index}
     limits = {k: (np.array(limit.first), np.array(limit.since)) for k, limit in enumerate(item.limits)}
-    ages, last, done, under_way, held_to = [mode.age for mode in modes], None, [], None, -1
+    ages = [mode.age for mode in modes]
+    last = None
+    done = []
+    under_way = None
+    held_to = -1
     hazard = 0.0
     for mode in modes:
         before = np.array([max(0.0, mode.age - item.age(item.service)), mode.age])
@@ -27,9 +35,11 @@ def stepped(problem, plan, index):
     for period in range(problem.horizon.periods):
         if (action := actions.get(period)) is not None:
             if duration := item.actions[action].duration:
-                under_way, held_to = action, problem.horizon.last_periods(duration, done.count(action))[period]
+                under_way = action
+                held_to = problem.horizon.last_periods(duration, done.count(action))[period]
             done.append(action)
-            last, hazard = action, 0.0 if action >= item.service else hazard
+            last = action
+            hazard = 0.0 if action >= item.service else hazard
             ages = [0.0 if action >= mode.renewed_from else age for mode, age in zip(modes, ages, strict=True)]
             for k, limit in enumerate(item.limits):
                 if action in limit.ended_by:
@@ -37,7 +47,8 @@ def stepped(problem, plan, index):
                 elif action in limit.reset_by and k in limits:
                     value, clock = limits[k]
                     limits[k] = np.array(limit.repeat), np.clip(clock - value, 0, limit.tolerance)
-        held, usage = under_way if period <= held_to else -1, aircraft.usage[:, period]
+        held = under_way if period <= held_to else -1
+        usage = aircraft.usage[:, period]
         for k, (value, clock) in limits.items():
             clock += 0 if held in item.limits[k].reset_by else usage
             if (clock > value + item.limits[k].tolerance + 1e-6).any():
@@ -45,7 +56,8 @@ def stepped(problem, plan, index):
         for k, mode in enumerate(modes):
             flown = 0 if held >= mode.renewed_from else usage[failure.unit]
             gained = mode.share * np.diff(failure.curve_after(last).cumulative([ages[k], ages[k] + flown]))[0]
-            failures, ages[k] = failures + gained, ages[k] + flown
+            failures = failures + gained
+            ages[k] = ages[k] + flown
             hazard += 0 if held >= item.service else gained
         if item.floor and hazard > -math.log(item.floor.reliability) + 1e-6:
             broken.add("floor")

@@ -6,16 +6,16 @@ from datetime import date
 import numpy as np
 import pytest
 
-from maintplan.constraints.calendar import Duration, Horizon
-from maintplan.constraints.items import UNLIMITED, Action, Failure, Floor, Item, Limit, Usage
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Aircraft, Ban, Booking, Pin, Problem, Replan, Resource, Spare, VisitKind
+from maintplan.constraints.problem.calendar import Duration, Horizon
+from maintplan.constraints.problem.items import UNLIMITED, Action, Failure, Floor, Item, Limit, Usage
+from maintplan.constraints.problem.plan import Work
 from maintplan.models.curves import Exponential
 from maintplan.optimizer.diagnosis import diagnose
 from maintplan.optimizer.diagnosis.explain import MORE_TIME
 from maintplan.optimizer.diagnosis.reduction import fewest
 from maintplan.optimizer.diagnosis.wording import dates
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.tiny import mixed
@@ -71,7 +71,8 @@ def wrong_kind_of_visit():
 
 def weekly(hours, since=0.0, joins=None):
     """One aircraft that flies 10 hours a day, with a check every so many hours."""
-    horizon, days = Horizon(date(2027, 3, 1), 6, 7), np.full(6, 7.0)
+    horizon = Horizon(date(2027, 3, 1), 6, 7)
+    days = np.full(6, 7.0)
     days[0] -= joins.day - 1 if joins else 0
     interval = UNLIMITED._replace(hours=hours)
     limit = Limit("interval", "C", frozenset({0}), interval, interval, Usage(since, 0.0, 0.0))

@@ -16,12 +16,12 @@ from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.models.errors import InputError, SolverError
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.ledger import Ledger
 from maintplan.optimizer.milp import exact, formulation
 from maintplan.optimizer.milp.exact import run_milp
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.size import TooBigError, size_of
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.tiny import tiny
@@ -66,12 +66,14 @@ def workers():
 )
 def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
     problem = next(problem for seed in range(50) if optimum(problem := tiny(seed, *features)))
-    model, ledger = compile_problem(problem), Ledger(AMPLE)
+    model = compile_problem(problem)
+    ledger = SearchState(AMPLE)
     if warm:
         genes = model.genes(solve(problem, Settings("due-date")).plan)
         ledger.offer_plan(genes, check(problem, model.plan(genes)).objective)
     run_milp(model, ledger, solver=solver)
-    flown, truth = check(problem, model.plan(ledger.genes)), optimum(problem).objective
+    flown = check(problem, model.plan(ledger.genes))
+    truth = optimum(problem).objective
     assert flown.legal
     assert ledger.proven
     assert [flown.objective, ledger.cost] == pytest.approx([truth, truth])
@@ -81,19 +83,21 @@ def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
 
 
 def test_it_proves_that_there_is_no_plan():
-    model, ledger = compile_problem(replace(tiny(0), budget=0.0)), Ledger(AMPLE)
+    model = compile_problem(replace(tiny(0), budget=0.0))
+    ledger = SearchState(AMPLE)
     run_milp(model, ledger)
     assert (ledger.genes, ledger.bound) == (None, math.inf)
 
 
 def test_a_problem_with_nothing_to_decide_has_the_empty_plan():
-    model, ledger = compile_problem(replace(tiny(0), items=())), Ledger(AMPLE)
+    model = compile_problem(replace(tiny(0), items=()))
+    ledger = SearchState(AMPLE)
     run_milp(model, ledger)
     assert (len(ledger.genes), ledger.cost, ledger.proven) == (0, 0.0, True)
 
 
 def test_it_stops_when_the_ledger_does_and_says_where(config):
-    ledger = Ledger(AMPLE, cancel=lambda: ledger.bound > -math.inf)
+    ledger = SearchState(AMPLE, cancel=lambda: ledger.bound > -math.inf)
     thread = threading.Thread(target=run_milp, args=(compile_problem(load_problem(config)), ledger))
     thread.start()
     thread.join()
@@ -108,7 +112,7 @@ def test_a_solver_that_dies_is_an_error_and_not_a_proof(config):
         for worker in workers():
             worker.kill()
 
-    ledger = Ledger(AMPLE, cancel=kill_worker)
+    ledger = SearchState(AMPLE, cancel=kill_worker)
     with pytest.raises(SolverError, match="process ended"):
         run_milp(compile_problem(load_problem(config)), ledger)
     assert ledger.bound < math.inf
@@ -121,14 +125,14 @@ def test_the_solver_ends_when_its_parent_closes_its_input():
 
 def test_an_unknown_solver_is_bad_input():
     with pytest.raises(InputError, match="no solver called 'gorubi'"):
-        run_milp(compile_problem(tiny(0)), Ledger(AMPLE), solver="gorubi")
+        run_milp(compile_problem(tiny(0)), SearchState(AMPLE), solver="gorubi")
 
 
 @pytest.mark.parametrize("module", [exact, formulation])
 def test_a_model_too_big_is_refused_before_and_while_it_is_built(module, monkeypatch):
     monkeypatch.setattr(module, "free_gigabytes", lambda: 0.1)
     with pytest.raises(TooBigError, match=r"variables and need .* GB.*`auto`"):
-        run_milp(compile_problem(tiny(0)), Ledger(AMPLE))
+        run_milp(compile_problem(tiny(0)), SearchState(AMPLE))
 
 
 def test_the_estimate_of_size_is_near_the_truth(config):

@@ -37,7 +37,8 @@ def solve(program, relaxed=False):
 
 
 def assert_exact(problem):
-    truth, model = optimum(problem), compile_problem(problem)
+    truth = optimum(problem)
+    model = compile_problem(problem)
     formulation = Formulation(model)
     program = formulation.program
     solution = solve(program)

@@ -12,15 +12,16 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.estimator_checks import check_estimator
 
-from maintplan.models.count_analysis import analyse_counts
-from maintplan.models.counts import Counts, Sample, cross_predict, make_folds
+from maintplan.models.counts.analysis import analyse_counts
+from maintplan.models.counts.fit import Counts, Sample, cross_predict, make_folds
 from maintplan.reliability import PoissonRateRegressor, fit
 from support.records import fits, synthetic, table
 
 
 def counts(log_rate, *, dispersion=0.0, rows=200, seed=0, **known):
     rng = np.random.default_rng(seed)
-    x, exposure = rng.permutation(np.linspace(0, 1, rows)), rng.uniform(2000, 20_000, rows)
+    x = rng.permutation(np.linspace(0, 1, rows))
+    exposure = rng.uniform(2000, 20_000, rows)
     means = 5e-4 * np.exp(log_rate(x)) * exposure * (rng.gamma(1 / dispersion, dispersion, rows) if dispersion else 1)
     return Counts(rng.poisson(means).astype(float), exposure, {"x": x}, **known)
 
@@ -66,7 +67,8 @@ def test_the_latest_rows_are_held_out_and_scored():
     scores = {score.model: score for score in validation.scores}
     baseline = data.exposure[:40] * data.failures[40:].sum() / data.exposure[40:].sum()
     assert scores["constant"].rmse == pytest.approx(np.sqrt(((baseline - data.failures[:40]) ** 2).mean()))
-    linear, peer = scores["linear"], stats.pearsonr(validation.observed, validation.predicted["linear"])
+    linear = scores["linear"]
+    peer = stats.pearsonr(validation.observed, validation.predicted["linear"])
     assert (linear.r, *linear.r_interval) == pytest.approx((peer.statistic, *peer.confidence_interval()))
     assert linear.rmse_interval[0] < linear.rmse < linear.rmse_interval[1]
     assert {"least squares, one-hot", "least squares, numeric"} < set(scores)
@@ -106,9 +108,11 @@ def test_the_estimators_ridge_is_that_of_scikit_learn():
 
 @pytest.mark.parametrize("batch", [300, 500_000])
 def test_folds_fitted_together_are_those_of_scikit_learn(batch, monkeypatch):
-    monkeypatch.setattr("maintplan.models.counts._BATCH", batch)
-    data, folds = counts(lambda x: 2 * x, rows=40), make_folds(40, None, 0)
-    x, rates = data.covariates["x"][:, None], data.failures / data.exposure
+    monkeypatch.setattr("maintplan.models.counts.fit._BATCH", batch)
+    data = counts(lambda x: 2 * x, rows=40)
+    folds = make_folds(40, None, 0)
+    x = data.covariates["x"][:, None]
+    rates = data.failures / data.exposure
     sample = Sample(sm.add_constant(x), data.failures, data.exposure)
     for penalty, means in zip((30, 0.1), cross_predict(sample, (30, 0.1), folds), strict=True):
         for seen, unseen in folds:

@@ -40,7 +40,8 @@ def test_renewals_from_new_equal_the_power_series(shape, time):
 
 @pytest.mark.parametrize("shape", [0.5, 1.5, 4.0])
 def test_renewals_reach_the_asymptote(shape):
-    mean, square = special.gamma(1 + 1 / shape), special.gamma(1 + 2 / shape)
+    mean = special.gamma(1 + 1 / shape)
+    square = special.gamma(1 + 2 / shape)
     for time in (500.0, 1e6):
         truth = time / mean + square / (2 * mean**2) - 1
         assert expected_renewals(Weibull(shape, 1.0), 1, 0, time) == pytest.approx(truth, rel=1e-5)
@@ -54,7 +55,8 @@ def test_renewals_equal_a_sum_of_convolutions(curve, age):
     def masses(start):
         return -np.diff(np.exp(curve.cumulative(start) - curve.cumulative(start + np.append(0, edges + 0.05))))
 
-    total, nth = 0.0, masses(age)
+    total = 0.0
+    nth = masses(age)
     for _ in range(25):
         total += nth.sum() - nth[-1] / 2
         nth = signal.fftconvolve(nth, masses(0))[: len(edges)]
@@ -72,7 +74,8 @@ def test_a_used_part_with_a_falling_rate_equals_quadrature():
 @pytest.mark.parametrize("function", [expected_renewals, undetected_time])
 @pytest.mark.parametrize("curve", [STEPS, Weibull(2.6, 1000.0), Exponential(0.0)])
 def test_an_element_does_not_depend_on_its_neighbours(function, curve):
-    ages, spans = np.array([[0.0], [10.0], [4000.0]]), np.array([0.0, 3.0, 800.0, 1e5])
+    ages = np.array([[0.0], [10.0], [4000.0]])
+    spans = np.array([0.0, 3.0, 800.0, 1e5])
     together = function(curve, 0.4, ages, spans)
     alone = [[float(function(curve, 0.4, age, span)) for span in spans] for age in ages[:, 0]]
     np.testing.assert_allclose(together, alone, rtol=1e-13)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from maintplan.models.histories import FAILURE, Event, Watch, cut_stretches, laplace_test
-from maintplan.models.life_analysis import analyse_lives
-from maintplan.models.life_checks import kaplan_meier, ks_test
-from maintplan.models.lives import Lives, fit_exponential, fit_weibull
+from maintplan.models.events.histories import FAILURE, Event, Watch, cut_stretches, laplace_test
+from maintplan.models.lives.analysis import analyse_lives
+from maintplan.models.lives.checks import kaplan_meier, ks_test
+from maintplan.models.lives.fit import Lives, fit_exponential, fit_weibull
 from support.records import only, synthetic
 
 
@@ -23,7 +23,8 @@ def test_the_weibull_fit_maximises_scipys_likelihood(seed):
             np.where(lives.failed, life.logpdf(lives.age), life.logsf(lives.age)) - life.logsf(lives.entry)
         )
 
-    best, found = optimize.minimize(misfit, [4, 0], tol=1e-8), fit_weibull(lives)
+    best = optimize.minimize(misfit, [4, 0], tol=1e-8)
+    found = fit_weibull(lives)
     assert np.log([found.scale, found.shape]) == pytest.approx(best.x, abs=1e-5)
     assert found.log_likelihood == pytest.approx(-best.fun)
 
@@ -43,7 +44,8 @@ def test_laplaces_statistic():
 
 
 def test_the_ks_test_holds_its_level_and_has_power_under_censoring():
-    rng, make = np.random.default_rng(0), synthetic().censored_lives
+    rng = np.random.default_rng(0)
+    make = synthetic().censored_lives
 
     def p_values(shape, runs):
         return np.array(

@@ -6,10 +6,10 @@ import statsmodels.api as sm
 from scipy import integrate, optimize, stats
 
 from maintplan import reliability
-from maintplan.models.arima import project
-from maintplan.models.forecasting import Series, forecast_series
-from maintplan.models.sampling import draw_chapters
-from maintplan.models.stock import least_stock, window_sums
+from maintplan.models.policies.monte_carlo import draw_chapters
+from maintplan.models.policies.stock import least_stock, window_sums
+from maintplan.models.series.arima import project
+from maintplan.models.series.forecasting import Series, forecast_series
 from support.records import fits
 
 
@@ -103,7 +103,8 @@ def test_models_2_and_3_are_the_numerical_optima():
     assert (found.checks, found.downtime_share) == pytest.approx((downtime.x, downtime.fun))
 
     def loss(n):
-        checking, repairing = n / 30, 3 * np.exp(-n) / 10
+        checking = n / 30
+        repairing = 3 * np.exp(-n) / 10
         return 10 * checking + 50 * repairing - 100 * (1 - checking - repairing)
 
     found = reliability.profit_checks(**rates, revenue=100, check_cost=10, repair_cost=50)

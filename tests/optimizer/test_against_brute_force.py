@@ -3,12 +3,12 @@
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.optimizer.bound import lower_bound, proves_impossible
+from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.compiler.split import split_levels
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.local_search.workspace import Workspace
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
-from maintplan.optimizer.workspace import Workspace
 from support.brute import optimum
 from support.tiny import FEATURES, mixed, tiny
 
@@ -26,7 +26,8 @@ PAIRS = (
 
 
 def hold_to_truth(problem):
-    truth, model = optimum(problem), compile_problem(problem)
+    truth = optimum(problem)
+    model = compile_problem(problem)
     if truth is None:
         for method in ("ga", "due-date"):
             outcome = solve(problem, Settings(method, time_limit=0.05, workers=1))
@@ -65,7 +66,8 @@ def test_rules_mixed(seed):
 @pytest.mark.parametrize("seed", range(100, 108))
 def test_a_proof_is_true(method, seed):
     problem = mixed(seed, count=4)
-    truth, outcome = optimum(problem), solve(problem, Settings(method, AMPLE))
+    truth = optimum(problem)
+    outcome = solve(problem, Settings(method, AMPLE))
     if truth is None:
         assert (outcome.status, outcome.plan) == ("infeasible", None)
         assert outcome.diagnosis.clash

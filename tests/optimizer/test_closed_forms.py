@@ -5,7 +5,7 @@ from itertools import pairwise
 import pytest
 
 from maintplan.config.load import load_problem
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 
 AMPLE = 600.0
@@ -47,7 +47,8 @@ def test_a_constant_rate_runs_to_failure(settings):
 
 @pytest.mark.parametrize("settings", SEARCHES, ids=lambda settings: settings.method)
 def test_a_weibull_item_gets_the_closed_form_interval(settings):
-    shape, scale = 2.5, 1000
+    shape = 2.5
+    scale = 1000
     best_hours = scale * (1000 / (5000 * (shape - 1))) ** (1 / shape)
     best_rate = (1000 + 5000 * (best_hours / scale) ** shape) / best_hours
     outcome = solve(fleet([wearing(model="weibull", shape=shape, scale=scale)], 200), settings)

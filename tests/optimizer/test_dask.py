@@ -9,17 +9,19 @@ import pytest
 from distributed import Client, LocalCluster
 
 from maintplan.models.errors import InputError
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.fleets import weekly_fleet
 
 
 def test_a_worker_killed_midway_changes_nothing():
-    problem, settings = weekly_fleet(), Settings("ga", 600.0, generations=4, bound=True)
+    problem = weekly_fleet()
+    settings = Settings("ga", 600.0, generations=4, bound=True)
     at_home = solve(problem, settings)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:
-        victim, killed = min(client.run(os.getpid).values()), threading.Event()
+        victim = min(client.run(os.getpid).values())
+        killed = threading.Event()
 
         def kill_after_the_first_child(state):
             if state.objective and state.objective < at_home.baseline.objective - 1 and not killed.is_set():

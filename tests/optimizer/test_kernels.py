@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import VisitKind
-from maintplan.optimizer import bound
-from maintplan.optimizer import workspace as workspaces
-from maintplan.optimizer.bound import lower_bound
+from maintplan.constraints.problem.plan import Work
+from maintplan.optimizer.bound import lagrangian as bound
+from maintplan.optimizer.bound.lagrangian import lower_bound
 from maintplan.optimizer.compiler import model as compiler
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.kernels.layout import NONE
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.local_search import workspace as workspaces
+from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
+from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
-from maintplan.optimizer.workspace import NO_GENES, Workspace
 from support.fleets import weekly_fleet
 from support.tiny import tiny
 

@@ -10,10 +10,10 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Ban, Replan
 from maintplan.models.errors import SolverError
 from maintplan.optimizer import methods
-from maintplan.optimizer.bound import proves_impossible
+from maintplan.optimizer.bound.lagrangian import proves_impossible
 from maintplan.optimizer.compiler.model import Model, compile_problem
-from maintplan.optimizer.ledger import Ledger
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
 from support.fleets import weekly_fleet
 from support.shared import shared
@@ -25,7 +25,8 @@ AMPLE = 600.0
 @pytest.mark.parametrize("workers", [1, 3])
 def test_a_run_stopped_by_generations_repeats_exactly(workers):
     settings = Settings("ga", AMPLE, seed=5, workers=workers, generations=3)
-    first, again = solve(weekly_fleet(), settings), solve(weekly_fleet(), settings)
+    first = solve(weekly_fleet(), settings)
+    again = solve(weekly_fleet(), settings)
     assert first.plan == again.plan
     assert first.plan != solve(weekly_fleet(), replace(settings, seed=6)).plan
 
@@ -39,7 +40,8 @@ def test_ga_gives_a_bound_without_a_mip_solver(monkeypatch):
 
 @pytest.mark.parametrize("method", ["auto", "ga", "milp"])
 def test_cancelling_keeps_the_best_legal_plan_so_far(method):
-    problem, seen = weekly_fleet(), []
+    problem = weekly_fleet()
+    seen = []
 
     def enough():
         return len({state.objective for state in seen} - {None}) >= 2
@@ -63,7 +65,7 @@ def test_an_illegal_plan_is_never_returned(monkeypatch):
 
 
 def test_a_bound_above_a_legal_plan_is_never_returned(monkeypatch):
-    monkeypatch.setattr(Ledger, "offer_bound", lambda self, _: setattr(self, "bound", 1e15))
+    monkeypatch.setattr(SearchState, "offer_bound", lambda self, _: setattr(self, "bound", 1e15))
     with pytest.raises(SolverError, match="above a legal plan"):
         solve(weekly_fleet(), Settings("due-date", bound=True))
 

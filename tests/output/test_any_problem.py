@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.plan import Work
-from maintplan.optimizer.result import Outcome, Settings
-from maintplan.output.intensity import intensities
-from maintplan.output.run import run_files
+from maintplan.constraints.problem.plan import Work
+from maintplan.optimizer.runtime.result import Outcome, Settings
+from maintplan.output.plan.intensity import intensities
+from maintplan.output.plan.run import run_files
 from support import brute, tiny
 
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from maintplan.models.errors import InputError
-from maintplan.output.atomic import check_writable, write_atomically, write_set
+from maintplan.writing.atomic import check_writable, write_atomically, write_set
 
 OLD = {"a.csv": "old a", "stale.csv": "old stale", "last.json": "old last"}
 NEW = {"a.csv": "new a", "b.csv": "new b", "last.json": "new last"}
@@ -18,7 +18,8 @@ def content(folder):
 
 
 def fail_once(monkeypatch, name, call, error):
-    real, calls = getattr(os, name), []
+    real = getattr(os, name)
+    calls = []
 
     def failing(*arguments):
         calls.append(arguments)
@@ -47,7 +48,8 @@ def test_a_failure_at_any_step_leaves_the_earlier_set_whole(tmp_path, monkeypatc
 
 def test_where_the_last_file_is_the_set_is_whole(tmp_path, monkeypatch):
     write_set(tmp_path, OLD)
-    real, seen = os.replace, []
+    real = os.replace
+    seen = []
 
     def watched(source, target):
         real(source, target)

@@ -18,8 +18,8 @@ from maintplan.benchmark.process import Attempt, solve_apart
 from maintplan.benchmark.runs import Run, Trial, judge
 from maintplan.benchmark.standings import Standing, contradictions, standings
 from maintplan.cli import main
-from maintplan.optimizer.result import Progress, Settings
-from maintplan.output.atomic import write_set
+from maintplan.optimizer.runtime.result import Progress, Settings
+from maintplan.writing.atomic import write_set
 from support import reports
 from support.reports import SCRIPT, draw_all
 
@@ -82,7 +82,8 @@ def test_a_proof_that_another_plan_refutes_is_named():
 
 
 def test_the_checker_has_the_last_word_on_every_plan(outcome):
-    trial, cost = Trial("config", outcome.problem, Settings()), outcome.objective
+    trial = Trial("config", outcome.problem, Settings())
+    cost = outcome.objective
     history = (Progress(0.1, None, 1.0), Progress(0.5, 2 * cost, 1.0), Progress(1.5, cost, 1.0), Progress(2, cost, 2.0))
     answer = Answer("feasible", 3.0, outcome.plan, 2.0, history, (), compiled=False)
     found = judge(trial, Attempt(answer, 5_000_000))

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from maintplan.output.reliability_report import reliability_report
+from maintplan.output.studies.report import reliability_report
 from maintplan.reliability import fit, forecast
 from support.reports import CYRILLIC, PUMP, SCRIPT, draw_all
 
@@ -32,7 +32,8 @@ def traces(page, title):
 
 
 def test_a_log_shows_its_ranking_heat_map_and_each_components_fit(show):
-    rng, first = np.random.default_rng(1), date(2020, 1, 1)
+    rng = np.random.default_rng(1)
+    first = date(2020, 1, 1)
     log = [
         {"aircraft": aircraft, "component": component, "date": first + timedelta(int(day))}
         for aircraft in (SCRIPT, CYRILLIC)
@@ -58,8 +59,10 @@ def test_a_log_shows_its_ranking_heat_map_and_each_components_fit(show):
 def test_lives_show_their_densities_and_the_downtime_of_checks(show):
     ages = np.random.default_rng(2).exponential(1000, 80)
     page = show(fit([{"age": age} for age in ages], "lives", model="exponential", unit="hours"))
-    mean, histogram = ages.mean(), traces(page, "Histogram with fitted densities")
-    bars, curve = histogram["observed"], histogram["exponential"]
+    mean = ages.mean()
+    histogram = traces(page, "Histogram with fitted densities")
+    bars = histogram["observed"]
+    curve = histogram["exponential"]
     assert sum(bars["y"]) * (bars["x"][1] - bars["x"][0]) == pytest.approx(1, rel=1e-3)
     assert curve["y"] == pytest.approx(np.exp(-np.array(curve["x"]) / mean) / mean, rel=1e-3)
     weibull = traces(page, "Weibull plot")["exponential"]
@@ -77,7 +80,8 @@ def test_counts_show_observed_against_predicted(show):
         for base, mean in [(SCRIPT, 2), ("north", 9)] * 20
     ]
     result = fit(rows, "counts")
-    page, chosen = show(result), result.components["all"].chosen
+    page = show(result)
+    chosen = result.components["all"].chosen
     fitted = traces(page, "Observed against predicted")[chosen]
     assert fitted["y"] == [row["failures"] for row in rows]
     assert sum(fitted["x"]) == pytest.approx(sum(fitted["y"]), rel=1e-3)
@@ -87,7 +91,8 @@ def test_counts_show_observed_against_predicted(show):
 def test_a_forecast_shows_its_alert_level_and_residuals(show):
     rates = [*np.random.default_rng(4).normal(10, 1, 19).round(2).tolist(), 20]
     result = forecast([{"period": 2000 + k, "rate": rate} for k, rate in enumerate(rates)], order=(1, 0, 0))
-    page, found = show(result), result.components["all"]
+    page = show(result)
+    found = result.components["all"]
     flow = traces(page, "Failure flow, forecast and alert level")
     assert flow["observed"]["y"] == rates
     assert flow["alert level"]["y"][0] == pytest.approx(np.mean(rates[:-1]) + 2 * np.std(rates[:-1], ddof=1), rel=1e-4)

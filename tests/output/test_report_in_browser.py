@@ -3,8 +3,8 @@ import json
 import pytest
 
 from maintplan.output.page import chart_page, chart_text
-from maintplan.output.run import write_run
-from maintplan.output.table import Table
+from maintplan.output.plan.run import write_run
+from maintplan.writing.table import OutputTable
 from support import reports
 from support.reports import AIRCRAFT, BAY, FORMULA, HANGAR, PUMP, REPLACE, SCRIPT, SEAL, draw_all
 
@@ -64,7 +64,8 @@ def test_the_figures_are_those_of_the_summary(page, folder):
 
 
 def test_the_filters_narrow_the_gantt_chart(page):
-    bars, rows = page.locator("#gantt .point"), page.locator("#gantt .ytick")
+    bars = page.locator("#gantt .point")
+    rows = page.locator("#gantt .ytick")
     bars.first.wait_for()
     assert (page.inner_text("#matches"), bars.count()) == ("5 actions in 4 visits.", 4)
     assert [text.strip() for text in rows.all_text_contents()] == [f"{SCRIPT[:23]}…", *AIRCRAFT[1:]]
@@ -132,7 +133,9 @@ def test_a_plan_with_no_work_has_a_report(open_page, tmp_path):
 
 def test_a_chart_page_shows_names_as_they_are(open_page, tmp_path):
     trace = {"x": [1, 2], "y": [3, float("nan")], "name": chart_text(SCRIPT + PUMP), "showlegend": True}
-    html = chart_page(SCRIPT, {"data": [trace], "layout": {}}, PUMP, Table({"name": [SCRIPT], "cost": [1234.5678]}))
+    html = chart_page(
+        SCRIPT, {"data": [trace], "layout": {}}, PUMP, OutputTable({"name": [SCRIPT], "cost": [1234.5678]})
+    )
     (tmp_path / "chart.html").write_text(html, encoding="utf-8")
     page = open_page(tmp_path / "chart.html")
     assert page.text_content(".legendtext") == SCRIPT + PUMP

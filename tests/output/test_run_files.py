@@ -17,10 +17,10 @@ from maintplan.config.load import load_problem
 from maintplan.config.schedule import read_schedule
 from maintplan.constraints.checker import check
 from maintplan.models.errors import SolverError
-from maintplan.optimizer.result import Diagnosis, Outcome, Settings
-from maintplan.output import xlsx
-from maintplan.output.run import write_run
-from maintplan.output.table import Table
+from maintplan.optimizer.runtime.result import Diagnosis, Outcome, Settings
+from maintplan.output.plan.run import write_run
+from maintplan.writing import xlsx
+from maintplan.writing.table import OutputTable
 from support import reports
 from support.reports import BAY, CYRILLIC, FORMULA, HANGAR, PUMP, REPLACE, SCRIPT, SEAL, WORK
 from support.shared import shared
@@ -207,7 +207,7 @@ def test_names_in_the_workbook_are_whole_and_are_text(book):
 
 
 def test_text_that_xml_or_excel_would_alter_is_coded():
-    content = xlsx.workbook_bytes([xlsx.Sheet("Rows", Table({"text": ["_x0041_", "bell\a"]}))])
+    content = xlsx.workbook_bytes([xlsx.Sheet("Rows", OutputTable({"text": ["_x0041_", "bell\a"]}))])
     strings = zipfile.ZipFile(io.BytesIO(content)).read("xl/sharedStrings.xml")
     texts = {"".join(node.itertext()) for node in ElementTree.fromstring(strings)}
     assert texts == {"text", "_x005F_x0041_", "bell_x0007_"}
@@ -215,7 +215,7 @@ def test_text_that_xml_or_excel_would_alter_is_coded():
 
 def test_a_table_too_long_for_excel_goes_on_in_another_sheet(monkeypatch, tmp_path):
     monkeypatch.setattr(xlsx, "_MOST_ROWS", 2)
-    (tmp_path / "long.xlsx").write_bytes(xlsx.workbook_bytes([xlsx.Sheet("Rows", Table({"n": [1, 2, 3]}))]))
+    (tmp_path / "long.xlsx").write_bytes(xlsx.workbook_bytes([xlsx.Sheet("Rows", OutputTable({"n": [1, 2, 3]}))]))
     sheets = openpyxl.load_workbook(tmp_path / "long.xlsx")
     assert {sheet.title: list(sheet.values) for sheet in sheets} == {
         "Rows": [("n",), (1,), (2,)],

@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from maintplan.cli.group import main
 from maintplan.constraints.checker import check
-from maintplan.optimizer.pareto import priced, trade_off
-from maintplan.optimizer.result import Settings
+from maintplan.optimizer.analysis.pareto import priced, trade_off
+from maintplan.optimizer.runtime.result import Settings
 from support.brute import legal_plans
 from support.tiny import tiny
 
@@ -56,7 +56,8 @@ def exact_front(problem, against):
 @pytest.mark.parametrize(("seed", "against"), [(4, "failures"), (9, "downtime")])
 def test_the_front_is_within_one_percent_of_the_exact_one(seed, against, end):
     problem = tiny(seed, "weibull", "slots", *end, shapes=SHAPES)
-    exact, front = exact_front(problem, against), trade_off(problem, against, settings(40))
+    exact = exact_front(problem, against)
+    front = trade_off(problem, against, settings(40))
     assert len(exact) >= 3, "the case must have a trade-off"
     reference = exact.max(axis=0) + 0.1 * np.ptp(exact, axis=0)
     share = hypervolume([point[:2] for point in front.points], reference) / hypervolume(exact.tolist(), reference)
@@ -69,7 +70,8 @@ def test_the_front_is_within_one_percent_of_the_exact_one(seed, against, end):
 
 
 def test_a_run_repeats_on_any_number_of_workers_and_leaves_global_random_state_alone():
-    problem, state = tiny(3, "weibull", "value"), random.getstate()
+    problem = tiny(3, "weibull", "value")
+    state = random.getstate()
     one, other = (trade_off(problem, "failures", settings(2, workers=n), points=4) for n in (1, 2))
     assert [point[:3] for point in one.points] == [point[:3] for point in other.points]
     assert len(one.points) == 4
@@ -81,7 +83,9 @@ def test_an_impossible_problem_has_no_front():
 
 
 def test_each_written_schedule_checks_to_its_row(tmp_path):
-    config, out, run = tmp_path / "plan.yaml", tmp_path / "out", CliRunner().invoke
+    config = tmp_path / "plan.yaml"
+    out = tmp_path / "out"
+    run = CliRunner().invoke
     config.write_text(CONFIG)
     out.mkdir()
     (out / "pareto-099.csv").write_text("of an earlier, longer front")

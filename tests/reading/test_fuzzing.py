@@ -41,7 +41,8 @@ PIECES = [
 def damaged(content, draw):
     content = bytearray(content)
     for _ in range(draw.choice([1, 1, 2, 5])):
-        at, other = draw.randrange(len(content) + 1), draw.randrange(len(content) + 1)
+        at = draw.randrange(len(content) + 1)
+        other = draw.randrange(len(content) + 1)
         piece = draw.choice([draw.choice(PIECES), draw.choice(PIECES), content[other : other + 9], draw.randbytes(1)])
         content[at : at + draw.choice([0, 1, len(piece), 6])] = piece
     return bytes(content)
@@ -64,7 +65,8 @@ def damaged_inside(workbook, draw):
 
 
 def xls():
-    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    buffer = io.BytesIO()
     sheet = book.add_sheet("a")
     for column, (header, value) in enumerate({"id": "A", "date": 46000, "hours": 1.5}.items()):
         sheet.write(0, column, header)

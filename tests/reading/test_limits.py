@@ -18,7 +18,8 @@ CELL = b"<c><v>1</v></c>"
 
 
 def workbook(rows, times=1):
-    plain, buffer = io.BytesIO(), io.BytesIO()
+    plain = io.BytesIO()
+    buffer = io.BytesIO()
     xlsxwriter.Workbook(plain).close()
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
         for name in source.namelist():
@@ -50,7 +51,8 @@ def test_an_oversized_table_is_refused(case):
 
 @pytest.mark.parametrize("last_cells", [["x"], ["x", 0.1234567, "y", 1], ["x", "y", 1, 2]])  # every kind of record
 def test_an_xls_sheet_is_counted_exactly_before_it_is_parsed(monkeypatch, last_cells):
-    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    buffer = io.BytesIO()
     sheet = book.add_sheet("a")
     for row in range(10):
         for column, value in enumerate(last_cells, 20 - len(last_cells)):

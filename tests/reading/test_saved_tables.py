@@ -53,7 +53,8 @@ def xlsx(rows, sheets=("Sheet1",), options=None, at=(0, 0)):
 
 
 def xls(rows):
-    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    buffer = io.BytesIO()
     sheet = book.add_sheet("status")
     for number, row in enumerate(rows):
         for column, value in enumerate(row):
@@ -64,7 +65,8 @@ def xls(rows):
 
 
 def edited(change):
-    book, buffer = openpyxl.load_workbook(io.BytesIO(xlsx([HEADERS, *ROWS]))), io.BytesIO()
+    book = openpyxl.load_workbook(io.BytesIO(xlsx([HEADERS, *ROWS])))
+    buffer = io.BytesIO()
     change(book.active)
     book.save(buffer)
     return buffer.getvalue()

@@ -137,7 +137,8 @@ def test_bad_input_exits_2(command, message):
 
 
 def test_the_manuals_python_example_runs():
-    manual, names = (ROOT / "docs/reliability.md").read_text(encoding="utf-8"), {}
+    manual = (ROOT / "docs/reliability.md").read_text(encoding="utf-8")
+    names = {}
     exec(manual.partition("```python")[2].partition("```")[0], names)
     assert names["result"].frames()["parameters"]["parameter"].tolist() == ["shape", "scale", "mean", "b10"]
     assert all(name in manual for name in names["reliability"].__all__)

@@ -13,7 +13,8 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def test_each_component_gets_its_verdict_and_thin_ones_borrow():
-    rng, make = np.random.default_rng(0), synthetic()
+    rng = np.random.default_rng(0)
+    make = synthetic()
     shapes = {"21-10": 3, "21-20": 1, "21-30": 0.5}
     log = [{**row, "ata": code} for code, shape in shapes.items() for row in make.renewal_log(rng, shape, 200)]
     log += [{"aircraft": 0, "date": "2019-05-01", "ata": code} for code in ("21-40", "79-10")]

@@ -9,7 +9,7 @@ from scipy import stats
 
 import maintplan
 from maintplan.config.load import load_project
-from maintplan.constraints.items import DAYS
+from maintplan.constraints.problem.items import DAYS
 from maintplan.reliability import fit, plan_spares, spares
 from maintplan.reliability.sources import draw_curves
 from support.configs import config, pump
@@ -146,7 +146,8 @@ def test_status_and_a_cut_off_come_from_the_log():
 
 
 def test_draws_follow_the_fits_uncertainty_and_are_shared():
-    loaded, rng = project({"data": LIVES, "kind": "lives"}), np.random.default_rng(0)
+    loaded = project({"data": LIVES, "kind": "lives"})
+    rng = np.random.default_rng(0)
     draws = [draw_curves(loaded.sources, rng) for _ in range(2000)]
     assert all(first == second for first, second in draws)
     logs = np.log([(first[0].scale, first[0].shape) for first, _ in draws])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from maintplan.models.cleaning import ata_category, unified
+from maintplan.models.events.cleaning import ata_category, unified
 from maintplan.reliability import fit, forecast, prepare
 from support.records import day, fits, only, refusal, reports, synthetic, table
 

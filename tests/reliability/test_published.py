@@ -140,7 +140,8 @@ def test_offroad_engines():
 
 
 def test_circuit_breakers():
-    path, columns = failures("circuit_breakers.csv"), {"age": "time", "failed": "event"}
+    path = failures("circuit_breakers.csv")
+    columns = {"age": "time", "failed": "event"}
     truncated = only(path, "lives", model="weibull", columns=columns | {"entry_age": "entry"})
     assert truncated.best.parameters == pytest.approx({"shape": 3.7267452, "scale": 1 / 0.01232326}, rel=1e-6)
     careless = fit(path, "lives", model="weibull", columns=columns)

@@ -9,7 +9,7 @@ from scipy import stats
 import maintplan
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
-from maintplan.output.tables import spares_table
+from maintplan.output.plan.tables import spares_table
 from maintplan.reliability import fit, forecast, plan_spares, prepare, spares
 from support.configs import config
 from support.records import only, refusal, reports, table

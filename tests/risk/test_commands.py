@@ -128,7 +128,8 @@ def test_bad_input_is_refused(arguments, message):
 
 def logged(name, later):
     """A config that is fitted from a synthetic log. `later` holds days from the cut, aircraft and events."""
-    rng, rows = np.random.default_rng(5), list(later)
+    rng = np.random.default_rng(5)
+    rows = list(later)
     for aircraft in "AB":
         rows += [(-int(day), aircraft, "failure") for day in (1 + 40 * rng.weibull(3, 30)).cumsum()]
     log = [{"date": str(CUT + timedelta(days=day)), "aircraft": who, "event": what} for day, who, what in rows]

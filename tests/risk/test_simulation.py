@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from maintplan.constraints.calendar import Duration
-from maintplan.constraints.items import Failure
 from maintplan.constraints.problem import Spare, VisitKind
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import Failure
 from maintplan.models.curves import Exponential, Weibull
 from maintplan.models.errors import InputError
-from maintplan.optimizer import random_failures
-from maintplan.optimizer.simulation import simulate
-from maintplan.optimizer.spread import spread_of
+from maintplan.optimizer.analysis import random_failures
+from maintplan.optimizer.analysis.simulation import simulate
+from maintplan.optimizer.analysis.spread import spread_of
 from support.hand import REPLACE, fleet, pump, random_plan, work
 from support.tiny import tiny
 
@@ -79,7 +79,8 @@ def test_common_random_numbers_shrink_the_error_of_a_difference(behaviour):
 
 @pytest.mark.parametrize("behaviour", BEHAVIOURS)
 def test_each_run_flies_under_its_own_draw(behaviour):
-    curves, plan = (Weibull(1.5, 200), Weibull(3, 30)), work(6, action=REPLACE)
+    curves = (Weibull(1.5, 200), Weibull(3, 30))
+    plan = work(6, action=REPLACE)
     flown = simulate(fleet(wearing(behaviour)), plan, RUNS, 0, [[(curve,)] for curve in curves])
     for draw, curve in enumerate(curves):
         counts = flown.figures["failures"][flown.groups == draw]
@@ -110,7 +111,8 @@ def test_endless_renewals_are_refused(monkeypatch):
 
 @pytest.mark.parametrize("groups", [1000, 50])
 def test_standard_errors_are_the_scatter_of_repeats(groups):
-    rng, group = np.random.default_rng(0), np.arange(1000) % groups
+    rng = np.random.default_rng(0)
+    group = np.arange(1000) % groups
     spreads = [spread_of(rng.normal(size=groups)[group] + rng.normal(size=1000), group) for _ in range(300)]
     pairs = [[(s.mean, s.standard_error), (s.percentiles[75], s.percentile_errors[75])] for s in spreads]
     values, errors = np.array(pairs).T

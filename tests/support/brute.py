@@ -10,9 +10,9 @@ from itertools import product
 from typing import NamedTuple
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.leftover import leftover_charge
-from maintplan.constraints.plan import Work
+from maintplan.constraints.costs.end_of_horizon import leftover_charge
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Work
 
 
 class Optimum(NamedTuple):
@@ -27,7 +27,8 @@ def optimum(problem):
         range(len(problem.items)), key=lambda n: (problem.items[n].aircraft, not _has_long_action(problem.items[n]))
     )
     sequences = [_sequences(problem, index) for index in order]
-    items, fleet = [problem.items[index] for index in order], _without_item_rules(problem)
+    items = [problem.items[index] for index in order]
+    fleet = _without_item_rules(problem)
     # Whether there is a legal plan at all is settled sooner among the sequences that have no work to spare.
     leanest = [
         _worth_trying(item, [(0.0, works) for _, works in own]) for item, own in zip(items, sequences, strict=True)
@@ -51,10 +52,12 @@ def legal_plans(problem):
 
 def _combine(fleet, items, choices):
     """The best choice of one sequence for each item. Each aircraft's bound is the optimum of those after it alone."""
-    unbudgeted, idle = replace(fleet, budget=math.inf), _shared_cost(fleet, ())
+    unbudgeted = replace(fleet, budget=math.inf)
+    idle = _shared_cost(fleet, ())
     if idle is None or not all(choices):
         return None
-    least_from, best = [0.0] * (len(items) + 1), idle
+    least_from = [0.0] * (len(items) + 1)
+    best = idle
 
     def extend(depth, own_cost, works):
         nonlocal best
@@ -97,14 +100,15 @@ def _all_sequences(problem, index):
 
 def _sequences(problem, index):
     """An item's legal sequences with their own costs, cheapest first."""
-    item, sequences = problem.items[index], _all_sequences(problem, index)
+    item = problem.items[index]
+    sequences = _all_sequences(problem, index)
     flown = check(
         _copies(problem, index, len(sequences)),
         [work._replace(item=copy) for copy, works in enumerate(sequences) for work in works],
     )
     illegal = {int(violation.component) for violation in flown.violations}
     resumed = [[None] * len(item.actions) for _ in sequences]
-    for task in flown.tasks:
+    for task in flown.actions:
         period, copy, action, _ = task.work
         resumed[copy][action] = task.last_period + 1 if item.actions[action].duration else period
     costed = [
@@ -127,7 +131,8 @@ def _worth_trying(item, costed):
 
 def _copies(problem, index, count):
     """Copies of one item with nothing shared between them, so that one flight judges all of its sequences."""
-    item, copies = problem.items[index], range(count)
+    item = problem.items[index]
+    copies = range(count)
     actions = tuple(replace(a, uses={}, spares={}, visits=None, min_days_between_starts=0) for a in item.actions)
     replan = problem.replan
     if replan:
@@ -167,8 +172,9 @@ def _with_visit_kinds(problem, works):
     if len(problem.visits) == 1:
         yield 0.0, tuple(sorted(work._replace(visit=0) for work in works))
         return
-    flown, allowed = check(problem, works), {}
-    for task in flown.tasks:
+    flown = check(problem, works)
+    allowed = {}
+    for task in flown.actions:
         kinds = problem.items[task.work.item].actions[task.work.action].visits
         allowed.setdefault(task.visit, set(range(len(problem.visits))))
         if kinds is not None:
@@ -183,4 +189,4 @@ def _with_visit_kinds(problem, works):
             )
             for visit, kind in kind_of.items()
         )
-        yield price, tuple(task.work._replace(visit=kind_of[task.visit]) for task in flown.tasks)
+        yield price, tuple(task.work._replace(visit=kind_of[task.visit]) for task in flown.actions)

@@ -6,12 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.items import ZERO, Action, Item, Limit, Usage
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Aircraft, Objective, Problem
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import ZERO, Action, Item, Limit, Usage
+from maintplan.constraints.problem.plan import Work
 
-INSPECT, REPLACE = 0, 1
+INSPECT = 0
+REPLACE = 1
 
 
 def january(day):
@@ -50,9 +51,11 @@ def work(*periods, item=0, action=INSPECT, visit=None):
 
 def random_plan(problem, seed, chance=0.4):
     """Any work, legal or not, but one action at a time on each item."""
-    rng, plan = random.Random(seed), []
+    rng = random.Random(seed)
+    plan = []
     for index, item in enumerate(problem.items):
-        done, period = [], 0
+        done = []
+        period = 0
         while period < problem.horizon.periods:
             if rng.random() < chance:
                 action = rng.randrange(len(item.actions))

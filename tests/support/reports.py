@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
-from maintplan.optimizer.result import Outcome, Progress, Settings
+from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
 
 SCRIPT = "</script><img src=x onerror=alert(1)>"
 FORMULA = "=1+1"
@@ -52,7 +52,8 @@ def config(**changes):
 
 def outcome(work=WORK, **changes):
     project = load_project(config(**changes))
-    problem, plan = project.problem, project.schedule(work)
+    problem = project.problem
+    plan = project.schedule(work)
     assessment = check(problem, plan)
     assert assessment.legal, assessment.violations
     cost = assessment.objective

@@ -29,7 +29,10 @@ def is_running(process):
 
 class Service:
     def __init__(self, folder, *flags, token=""):
-        self.folder, self._flags, self._token, self._port = folder, flags, token, 0
+        self.folder = folder
+        self._flags = flags
+        self._token = token
+        self._port = 0
         self._log = folder / "service.log"
         self.start()
         headers = {"Authorization": f"Bearer {token}"} if token else {}

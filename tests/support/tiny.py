@@ -9,9 +9,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from maintplan.constraints.calendar import Horizon
-from maintplan.constraints.items import Action, Item, Limit, Usage
 from maintplan.constraints.problem import Aircraft, Objective, Problem, VisitKind
+from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import Action, Item, Limit, Usage
 from support import tiny_fleet, tiny_items
 
 FEATURES = {feature.__name__: feature for feature in (*tiny_items.FEATURES, *tiny_fleet.FEATURES)}
@@ -67,7 +67,11 @@ def _aircraft(rng, horizon, number):
 
 
 def _item(rng, owner, component, count, pace, periods):
-    actions, limits, cost, age, interval = [], [], 0, 0.0, 1.5
+    actions = []
+    limits = []
+    cost = 0
+    age = 0.0
+    interval = 1.5
     for k, name in enumerate(NAMES[-count:]):
         cost += rng.randint(10, 70)
         interval = min(interval + rng.choice((1, 1.5, 2, 2.5)), periods)

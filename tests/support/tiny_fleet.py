@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintplan.constraints.plan import Work
 from maintplan.constraints.problem import Ban, Booking, Pin, Replan, Resource, Spare, VisitKind
+from maintplan.constraints.problem.plan import Work
 from support.tiny_items import weibull, with_actions, with_items
 
 
@@ -89,7 +89,8 @@ def labour(problem, rng):
 
 
 def extra_capacity(problem, rng):
-    capacity, most = _by_period(problem, rng, 0, 1, 2), rng.choice((1.5, 2, math.inf))
+    capacity = _by_period(problem, rng, 0, 1, 2)
+    most = rng.choice((1.5, 2, math.inf))
     resource = Resource("crew", capacity, extra_cost=rng.choice((0, 8, 25, 60)), max_extra=most)
     return _used_by_actions(problem, rng, resource) if rng.random() < 0.7 else _used_by_visits(problem, resource)
 
@@ -148,7 +149,8 @@ def forbid(problem, rng):
 
 
 def forbid_visit(problem, rng):
-    aircraft, kind = rng.randrange(len(problem.aircraft)), rng.randrange(len(problem.visits))
+    aircraft = rng.randrange(len(problem.aircraft))
+    kind = rng.randrange(len(problem.visits))
     return _ban(problem, rng, aircraft, visit=kind, kind="forbid")
 
 
@@ -158,7 +160,8 @@ def pin(problem, rng):
 
 
 def booking(problem, rng):
-    aircraft, period = rng.randrange(len(problem.aircraft)), rng.randrange(problem.horizon.periods)
+    aircraft = rng.randrange(len(problem.aircraft))
+    period = rng.randrange(problem.horizon.periods)
     return replace(problem, bookings=(Booking(aircraft, period, rng.randrange(len(problem.visits))),))
 
 

@@ -6,8 +6,8 @@ from datetime import timedelta
 
 import numpy as np
 
-from maintplan.constraints.calendar import Duration
-from maintplan.constraints.items import UNLIMITED, ZERO, Failure, Floor, Limit, Usage
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.items import UNLIMITED, ZERO, Failure, Floor, Limit, Usage
 from maintplan.models.curves import Exponential, Steps, Weibull
 
 
@@ -71,7 +71,8 @@ def odd_status(problem, rng):
     """The heaviest clock is younger than the lighter ones."""
 
     def change(item, pace):
-        young, heaviest = _times(pace, rng.choice((0, 0.25))), item.actions[-1].name
+        young = _times(pace, rng.choice((0, 0.25)))
+        heaviest = item.actions[-1].name
         limits = tuple(replace(limit, since=young) if limit.name == heaviest else limit for limit in item.limits)
         return replace(_with_action(item, len(item.actions) - 1, since=young), limits=limits)
 
@@ -109,7 +110,8 @@ def table(problem, rng):
 def last_action(problem, rng):
     def change(item, pace):
         failure = failing(item, rng, pace).failure
-        shape, step = rng.choice((1, 1.8, 2.5)), pace[failure.unit]
+        shape = rng.choice((1, 1.8, 2.5))
+        step = pace[failure.unit]
         curves = tuple(Weibull(shape, step * rng.uniform(1.5 + k, 3 + 2 * k)) for k in range(len(item.actions)))
         failure = replace(failure, curves=curves, last_action=rng.randrange(len(curves)))
         return replace(with_actions(item, lambda action: replace(action, share=0.0)), failure=failure)
@@ -169,7 +171,8 @@ def tolerance(problem, rng):
 def life_limit(problem, rng):
     def change(item, pace):
         life = rng.choice((2.5, 4, 9))
-        value, since = in_some_units(rng, pace, life), _times(pace, max(0, life - rng.uniform(0, 3)))
+        value = in_some_units(rng, pace, life)
+        since = _times(pace, max(0, life - rng.uniform(0, 3)))
         k = rng.choice((len(item.actions) - 1, rng.randrange(len(item.actions))))
         limit = Limit("life_limit", item.actions[k].name, frozenset({k}), value, value, since, reference="ALS 1")
         return _with_limit(item, limit)
@@ -198,7 +201,8 @@ def dated_directive(problem, rng):
 
 def terminating_action(problem, rng):
     def change(item, pace):
-        repeat, heaviest = in_some_units(rng, pace, rng.choice((1, 2))), len(item.actions) - 1
+        repeat = in_some_units(rng, pace, rng.choice((1, 2)))
+        heaviest = len(item.actions) - 1
         lighter = frozenset(range(min(1, heaviest)))
         return _directive(item, rng, pace, "AD-3", repeat=repeat, reset_by=lighter, ended_by=frozenset({heaviest}))
 
@@ -244,7 +248,8 @@ def working_days(problem, rng):
 
 
 def _in_fleet_only(problem, index, **dates):
-    horizon, aircraft = problem.horizon, replace(problem.aircraft[index], **dates)
+    horizon = problem.horizon
+    aircraft = replace(problem.aircraft[index], **dates)
     days = [horizon.start + timedelta(days=day) for day in range(horizon.days)]
     present = [(aircraft.joins or day) <= day and not (aircraft.retires and aircraft.retires <= day) for day in days]
     share = np.reshape(present, (horizon.periods, -1)).mean(axis=1)

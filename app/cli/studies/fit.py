@@ -1,0 +1,161 @@
+"""`maintplan fit`, `forecast` and `prepare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from maintplan.cli.reading_flags import reading_flags
+from maintplan.cli.studies.fit_flags import fit_flags, json_flag
+from maintplan.cli.terminal import note, print_json, warn
+from maintplan.models.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from maintplan.reading import ReadingOptions
+    from maintplan.reliability import FitResult
+
+_FILE = click.Path(path_type=Path, dir_okay=False)
+_data = click.argument("data", type=click.Path(path_type=Path))
+_kind = click.option(
+    "--kind", required=True, type=click.Choice(["lives", "events", "counts", "series"]), help="What one row is."
+)
+_OUTPUT_FLAGS = (
+    click.option("--component", metavar="NAME", help="Show this component in full."),
+    click.option("--save", type=_FILE, help="Write the models as JSON, for a config's `failure: {saved: FILE}`."),
+    click.option("--previous", type=_FILE, help="Show what moved since this model file. Default: that of --save."),
+    click.option("--report", type=_FILE, help="Write an HTML report with the pictures."),
+    json_flag,
+)
+
+
+def _output_flags(command: Any) -> Any:
+    for flag in reversed(_OUTPUT_FLAGS):
+        command = flag(command)
+    return command
+
+
+@click.command()
+@_data
+@_kind
+@_output_flags
+@fit_flags()
+@reading_flags
+def fit(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions", **output: Any) -> None:
+    """Fit failure models to lives, a log, counts or a series.
+
+    \b
+    Kind    Roles of the columns                    Models
+    lives   age; failed, entry_age, count           exponential, weibull
+    events  aircraft, date or age; event,           exponential, weibull, power-law,
+            component, ata or chapter and section   and those of counts and series
+    counts  failures; exposure, age, covariates     poisson: constant, linear, polynomial
+    series  period; rate, or failures and exposure  forecast: arima, trend, mean
+    """
+    from maintplan import reliability
+
+    _refuse_overwriting(data, options, output["save"], output["report"])
+    _hand_over(reliability.fit(data, kind, reading=reading, **options), **output)
+
+
+@click.command()
+@_data
+@click.option("--kind", default="series", type=click.Choice(["series", "events"]), help="Default: series.")
+@_output_flags
+@fit_flags("table", "study", "flow", "log")
+@reading_flags
+def forecast(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions", **output: Any) -> None:
+    """Forecast the failure flow, and list the components in alert.
+
+    DATA is a series, with period and either rate or failures and exposure; or, with --kind events, a defect log.
+    The model is arima, trend or mean.
+    """
+    from maintplan import reliability
+
+    _refuse_overwriting(data, options, output["save"], output["report"])
+    _hand_over(reliability.forecast(data, kind, reading=reading, **options), **output)
+
+
+@click.command()
+@_data
+@_kind
+@click.option("--list", "listed", is_flag=True, help="List every row that was dropped or changed.")
+@click.option("--out", type=_FILE, help="Write the clean table as CSV.")
+@click.option("--changes", type=_FILE, help="Write the list of changes as CSV.")
+@json_flag
+@fit_flags()
+@reading_flags
+def prepare(
+    data: Path,
+    kind: str,
+    listed: bool,
+    out: Path | None,
+    changes: Path | None,
+    as_json: bool,
+    options: dict[str, Any],
+    reading: "ReadingOptions",
+) -> None:
+    """Clean failure records, and account for every row."""
+    from maintplan import reliability
+    from maintplan.cli.studies.fit_text import print_preparation
+    from maintplan.writing.atomic import write_atomically
+    from maintplan.writing.table import csv_bytes
+
+    _refuse_overwriting(data, options, out, changes)
+    preparation = reliability.prepare(data, kind, reading=reading, **options)
+    for warning in preparation.warnings:
+        warn(warning)
+    for path, table in ((out, "clean"), (changes, "changes")):
+        if path:
+            write_atomically(path, csv_bytes(preparation.tables()[table]))
+            note(f"Wrote {path}")
+    if as_json:
+        print_json(preparation.to_dict())
+    else:
+        print_preparation(preparation, listed=listed)
+
+
+def _refuse_overwriting(data: Path, options: dict[str, Any], *outputs: Path | None) -> None:
+    taken = {
+        Path(path).resolve() for path in (data, *map(options.get, ("replacements", "fleet", "idle", "flying"))) if path
+    }
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(Fault(str(path), "this command already reads or writes that file", "Choose another name."))
+        taken.add(path.resolve())
+
+
+def _hand_over(
+    result: "FitResult",
+    component: str | None,
+    save: Path | None,
+    previous: Path | None,
+    report: Path | None,
+    as_json: bool,
+) -> None:
+    from maintplan.cli.studies.fit_text import print_fit, print_moves
+    from maintplan.records.intake import pick_component
+    from maintplan.writing.atomic import write_atomically
+
+    shown = component and pick_component(component, result.components, result.failed, "component")
+    moves = result.moved_since(previous) if previous else None
+    if save and not previous and save.is_file():
+        try:
+            moves = result.moved_since(save)
+        except InputError as error:
+            warn(f"The new models are not compared with the old. {error}")
+    for warning in result.warnings:
+        warn(warning)
+    if save:
+        result.save(save)
+        note(f"Wrote {save}")
+    if report:
+        from maintplan.output.studies.report import reliability_report
+
+        write_atomically(report, reliability_report(result))
+        note(f"Wrote {report}")
+    if as_json:
+        print_json(result.to_dict() | {"moves": moves})
+        return
+    print_fit(result, shown)
+    if moves is not None:
+        print_moves(moves)

@@ -1,0 +1,145 @@
+"""Fits, forecasts and preparation as text."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
+
+from maintplan.cli.studies.study_text import show
+from maintplan.cli.terminal import format_number, safe_text, say
+from maintplan.models.evidence import Significance, evenly_picked
+from maintplan.models.lives.analysis import LifeAnalysis
+from maintplan.records.intake import WHOLE
+from maintplan.records.preparation import Preparation, table_of
+from maintplan.reliability.fit_tables import fit_tables, wording
+from maintplan.reliability.refit import Move
+from maintplan.reliability.result import Analysis, FitResult
+from maintplan.writing.table import OutputTable
+
+if TYPE_CHECKING:
+    from maintplan.models.counts.analysis import CountAnalysis
+    from maintplan.models.series.forecasting import Forecast
+
+_TOP_RANKS = 25
+_CURVE_POINTS = 8
+_NOTED_SHOWN = 5
+
+
+def print_fit(result: FitResult, component: str | None) -> None:
+    say(f"{result.name}: {_extent(result.preparation)}" + (f" The unit is {result.unit}." if result.unit else ""))
+    show("", result.preparation.tables()["reasons"])
+    if component or len(result.components) == 1:
+        name = component or next(iter(result.components))
+        _print_analysis(name, result.components[name])
+    else:
+        show("", fit_tables(result.components, result.critical)["components"])
+        if any(hasattr(analysis, "alert") for analysis in result.components.values()):
+            say(f"\nIn alert: {', '.join(result.in_alert) or 'none'}.")
+        say("\n--component NAME shows one in full.")
+        if noted := [name for name, analysis in result.components.items() if analysis.notes]:
+            others = f" and {len(noted) - _NOTED_SHOWN:,} more" if len(noted) > _NOTED_SHOWN else ""
+            say(f"There are notes on the fit of {safe_text(', '.join(noted[:_NOTED_SHOWN]))}{others}.")
+    for name, why in result.failed.items():
+        say(f"No model for {name}: {why}")
+
+
+def print_preparation(preparation: Preparation, *, listed: bool) -> None:
+    tables = preparation.tables()
+    say(_extent(preparation))
+    show("", tables["reasons"])
+    if [rank.component for rank in preparation.ranking] != [WHOLE]:
+        whole = listed or len(preparation.ranking) <= _TOP_RANKS
+        title = "Ranking" if whole else f"Ranking: the first {_TOP_RANKS} of {len(preparation.ranking):,}"
+        show(title, tables["ranking"] if whole else _rows(tables["ranking"], range(_TOP_RANKS)))
+    if "activity" in tables and (listed or len(tables["activity"]) <= _TOP_RANKS):
+        show("Reports by year", tables["activity"])
+    show("Long silences", tables["silences"])
+    show("Bins of age", tables["bins"])
+    if listed:
+        show("Rows dropped or changed", tables["changes"])
+    elif preparation.changes:
+        say("\n--list shows each row that was dropped or changed, and every table in full.")
+
+
+def print_moves(moves: Sequence[Move]) -> None:
+    if moves:
+        show("Moved since the earlier fit", table_of(Move, moves))
+    else:
+        say("\nNothing has moved since the earlier fit.")
+
+
+def _extent(preparation: Preparation) -> str:
+    days = f", observed from {preparation.first_day} to {preparation.last_day}" if preparation.first_day else ""
+    return f"{preparation.rows:,} rows, {preparation.kept:,} kept{days}."
+
+
+def _print_analysis(name: str, analysis: Analysis) -> None:
+    tables = fit_tables({name: analysis}, ())
+    tables = {
+        key: OutputTable({h: c for h, c in each.columns.items() if h != "component"}, each.shares)
+        for key, each in tables.items()
+    }
+    say(f"\n{'Model' if name == WHOLE else name}: {wording(analysis)}.")
+    say(" ".join(filter(None, [analysis.verdict and f"Verdict: {analysis.verdict}.", analysis.advice])))
+    if isinstance(analysis, LifeAnalysis):
+        _print_lives(analysis, tables)
+    elif hasattr(analysis, "alert"):
+        _print_flow(cast("Forecast", analysis), tables)
+    else:
+        _print_counts(analysis, tables)
+    notes = [*(f"No {model} model: {why}." for model, why in analysis.not_fitted.items()), *analysis.notes]
+    if notes:
+        say("\n" + "\n".join(dict.fromkeys(notes)))
+
+
+def _print_lives(analysis: LifeAnalysis, tables: dict[str, OutputTable]) -> None:
+    counts = map(format_number, (analysis.failures, analysis.censored, analysis.exposure))
+    say("{} failures and {} censored, over an exposure of {}.".format(*counts))
+    _say_test("Laplace's trend test: U", analysis.trend)
+    show("Fits", tables["fits"])
+    show("Estimates, with 95% intervals", tables["parameters"])
+    show("For a new part: the chance of a failure, and the time D(t) that a hidden one stays", tables["outlook"])
+    if (curve := tables.get("mean_cumulative")) is not None:
+        show("Mean cumulative failures", _rows(curve, evenly_picked(len(curve), _CURVE_POINTS).tolist()))
+
+
+def _print_counts(analysis: "CountAnalysis", tables: dict[str, OutputTable]) -> None:
+    say(f"{format_number(analysis.failures)} failures over an exposure of {format_number(analysis.exposure)}.")
+    _say_test("Overdispersion: likelihood ratio", analysis.overdispersion)
+    show("Fits, compared by cross-validation", tables["fits"])
+    parameters = tables["parameters"]
+    wanted = [row for row, model in enumerate(parameters.columns["model"]) if model in (analysis.chosen, "linear")]
+    show("Coefficients of the log rate, with 95% intervals", _rows(parameters, wanted))
+    for name, (low, high) in analysis.ranges.items():
+        say(f"  {name} is scaled: 0 at {format_number(low)}, 1 at {format_number(high)}")
+    if held := analysis.validation:
+        show(f"Predicting {len(held.observed):,} rows that were held out {held.split}", tables["validation"])
+
+
+def _print_flow(flow: "Forecast", tables: dict[str, OutputTable]) -> None:
+    alert = flow.alert
+    number = format_number
+    standing = "IN ALERT, above" if alert.in_alert else "not in alert, at or under"
+    say(f"The last period's {number(flow.rates[-1])} is {standing} its level of {number(alert.last_level)}.")
+    say(f"Next alert level: {number(alert.level)} by mean + k σ, {number(flow.planning.rate)} by the forecast.")
+    say(f"MTBUR: {number(flow.mtbur)} over all periods, {number(flow.last_mtbur)} in the last.")
+    _say_test("Kendall's trend test: τ", flow.trend)
+    if cycles := flow.periodogram:
+        top = cycles.share.argmax()
+        say(f"The strongest cycle is of {cycles.cycle[top]:.3g} periods, with {cycles.share[top]:.0%} of the variance.")
+    show("Failure flow", tables["flow"])
+    show("Forecasts, with 95% intervals", tables["forecast"])
+    show("Errors one period ahead, from a rolling origin", tables["fits"])
+    for title, key in (("ARIMA parameters", "parameters"), ("Correlograms, with the 95% band", "correlogram")):
+        if key in tables:
+            show(title, tables[key])
+    if flow.arima:
+        _say_test("Residuals' independence (Ljung-Box): Q", flow.arima.independence)
+        _say_test("Residuals' normality (Shapiro-Wilk): W", flow.arima.normality)
+
+
+def _say_test(name: str, test: Significance | None) -> None:
+    if test:
+        say(f"{name} = {test.statistic:.3g}, p = {test.p_value:.2g}")
+
+
+def _rows(table: OutputTable, rows: Sequence[int]) -> OutputTable:
+    return OutputTable({header: [cells[row] for row in rows] for header, cells in table.columns.items()}, table.shares)

@@ -1,0 +1,284 @@
+"""Opening the tables of one fit, with an account of every row that is dropped or changed."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from maintplan.models.curves import Floats
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.models.events.cleaning import ata_category, fences, interpolated, name_key, unified
+from maintplan.models.evidence import Bools
+from maintplan.reading import ReadingOptions, Table, read_table
+from maintplan.reading.cells import cell_text
+from maintplan.reading.fields import LARGEST
+from maintplan.records.options import FitOptions
+from maintplan.records.preparation import Change
+from maintplan.records.units import multiple_named, unit_named
+
+WHOLE = "all"  # the one component of data that name none
+TOO_LATE = "after the last day observed"
+NAME_ROLES = ("component", "ata", "chapter", "section")
+
+_SMALLEST = 1e-15  # above zero
+_USAGE_ROLES = ("age", "entry_age", "exposure")
+
+
+@dataclass
+class Intake:
+    options: FitOptions
+    folder: Path | None  # None where paths are refused
+    reading: ReadingOptions
+    place: str = "data"  # stands in messages about a table that has no file
+    warnings: list[str] = field(default_factory=list)
+    chapters: dict[str, str] = field(default_factory=dict)  # by component
+    changes: list[Change] = field(default_factory=list)
+    dropped: set[tuple[Table, int]] = field(default_factory=set)
+    tables: list[Table] = field(default_factory=list)
+
+    def open(
+        self, source: object, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+    ) -> Table:
+        """The main table, whose headers the user's `columns` fix."""
+        roles = [*required, *optional]
+        if unknown := [role for role in self.options.columns if role not in roles]:
+            message = f"a table of {self.options.kind} has no role '{unknown[0]}'"
+            raise InputError(Fault(self.place, message, did_you_mean(unknown[0], roles)))
+        columns = {role: self._headers(role)[0] for role in self.options.columns}
+        try:
+            table = self._read(source, required, optional, self.place, columns, aliases)
+        except InputError as error:
+            raise InputError(*(_with_column_mend(fault, required) for fault in error.faults)) from None
+        if not len(table):
+            raise InputError(Fault(table.name, "the table has no rows"))
+        return table
+
+    def open_beside(
+        self, key: str, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+    ) -> Table | None:
+        """The table that an option names. It may use the main table's headers, or its own."""
+        source = getattr(self.options, key)
+        if source is None:
+            return None
+        known = {role: (*self._headers(role), *aliases.get(role, ())) for role in (*required, *optional)}
+        return self._read(source, required, optional, key, {}, known)
+
+    def raise_faults(self) -> None:
+        if faults := [fault for table in self.tables for fault in table.faults]:
+            raise InputError(*dict.fromkeys(faults))
+
+    def drop(self, table: Table, row: int, reason: str, detail: str = "") -> None:
+        if (table, row) not in self.dropped:
+            self.dropped.add((table, row))
+            self.changes.append(Change(table.place(row), "dropped", reason, detail))
+
+    def drop_where(self, table: Table, rows: Bools, reason: str) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            self.drop(table, row, reason)
+
+    def drop_outliers(self, table: Table, values: Floats, what: str) -> None:
+        kept = self.kept(table)
+        if self.options.outliers and kept.any():
+            low, high = fences(values[kept], self.options.outliers)
+            for row in np.flatnonzero(kept & ((values < low) | (values > high))).tolist():
+                detail = f"{values[row]:.6g} is outside {low:.6g} to {high:.6g}"
+                self.drop(table, row, f"an outlier in {what}, by {self.options.outliers}", detail)
+
+    def change(self, table: Table, row: int, reason: str, detail: str) -> None:
+        self.changes.append(Change(table.place(row), "changed", reason, detail))
+
+    def kept(self, table: Table) -> Bools:
+        return np.array([(table, row) not in self.dropped for row in range(len(table))])
+
+    def numbers(
+        self, table: Table, role: str, *, whole: bool = False, signed: bool = False, required: bool = False
+    ) -> Floats:
+        """NaN where a cell is empty or bad. Usage in thousands, or a rate per thousand, comes in single units."""
+        unit = (unit_named(table.header(role)) or self.options.unit) if role in _USAGE_ROLES else None
+        read = table.integers if whole else partial(table.numbers, unit=unit)
+        values = np.array(read(role, minimum=None if signed else 0, required=required), dtype=np.float64)
+        if role in ("rate", *_USAGE_ROLES) and table.has(role):
+            header = table.header(role)
+            per = role == "rate"
+            if (multiple := multiple_named(header, per=per)) != 1:
+                values = values / multiple if per else values * multiple
+                how = f"{'divided' if per else 'multiplied'} by {multiple:,.0f}"
+                self.warnings.append(f"{table.name}: '{header}' is {how}, so that all figures are in single units.")
+        sizes = np.abs(values)
+        for row in np.flatnonzero((sizes > LARGEST) | ((sizes > 0) & (sizes < _SMALLEST) & (not signed)))[:10].tolist():
+            table.complain(row, role, f"{values[row]:g} is out of range", f"Give {_SMALLEST:g} to {LARGEST:g}.")
+        return values
+
+    def filled(self, table: Table, role: str, values: Floats, rows: Sequence[int], *, whole: bool = False) -> Floats:
+        """The values of `rows`, with the gaps interpolated on request. Otherwise a gap is a fault."""
+        own = values[list(rows)]
+        gaps = np.flatnonzero(np.isnan(own)).tolist()
+        if gaps and self.options.interpolate and len(gaps) < len(own):
+            own = interpolated(own).round() if whole else interpolated(own)
+            for gap in gaps:
+                self.change(table, rows[gap], "interpolated", f"{table.header(role)} = {own[gap]:.6g}")
+        elif gaps:
+            mend = "Fill it in" + ("." if self.options.interpolate else ", or set `interpolate`.")
+            for gap in gaps[:10]:
+                if not any(fault.place == table.place(rows[gap], role) for fault in table.faults):
+                    table.complain(rows[gap], role, "the cell has no value", mend)
+        return own
+
+    def labels(self, tables: Sequence[Table], role: str, renamed: Mapping[str, str] | None = None) -> list[list[str]]:
+        """Each table's column, with one spelling for each name, and "" for an empty cell."""
+        columns = [[text or "" for text in table.texts(role, required=False)] for table in tables]
+        names = unified((text for column in columns for text in column if text), renamed) | {"": ""}
+        for table, column in zip(tables, columns, strict=True):
+            for row, text in enumerate(column):
+                if names[text] != text:
+                    self.change(table, row, "name unified", f"'{text}' is '{names[text]}'")
+        return [[names[text] for text in column] for column in columns]
+
+    def components(self, tables: Sequence[Table]) -> list[list[str]]:
+        """Each row's component: its name, else its ATA category, else "". Also learns each one's chapter."""
+        if not any(map(tables[0].has, NAME_ROLES[:3])):
+            return [[WHOLE] * len(table) for table in tables]
+        columns = []
+        codes_seen = Counter[tuple[str, str]]()
+        named = self.labels(tables, "component", self.options.names) if self._by_name(tables[0]) else None
+        for index, table in enumerate(tables):
+            codes = _categories(table)
+            names = named[index] if named else self._renamed(table, codes)
+            columns.append([name or code for name, code in zip(names, codes, strict=True)])
+            codes_seen.update(zip(columns[-1], codes, strict=True))
+        for (name, code), _ in codes_seen.most_common():
+            if category := ata_category(code or (name if len(name) > 3 else "")):
+                self.chapters.setdefault(name, category[:2])
+        return columns
+
+    def critical(self, components: Collection[str]) -> frozenset[str]:
+        found: set[str] = set()
+        for wanted in self.options.critical or ():
+            named = {name for name in components if self.chapters.get(name, "") == ata_category(wanted)}
+            named |= set(filter(None, [find_name(wanted, components)]))
+            if not named:
+                message = f"no component or ATA chapter is called '{wanted}', so it cannot be critical"
+                raise InputError(Fault(self.place, message, did_you_mean(wanted, components)))
+            found |= named
+        return frozenset(found)
+
+    def unit(self, *headers: str) -> str | None:
+        """What the headers say, else the option. A model has one unit, so they must agree."""
+        named = {unit: header for header in headers if (unit := unit_named(header))}
+        if len(named) > 1:
+            message = ", but ".join(f"'{header}' counts {unit}" for unit, header in named.items())
+            raise InputError(Fault(self.tables[0].name, message, "Give both in one unit."))
+        return self.settle_unit(next(iter(named))) if named else self.options.unit
+
+    def settle_unit(self, unit: str) -> str:
+        if self.options.unit not in (None, unit):
+            raise InputError(Fault(self.place, f"the data count {unit}, not {self.options.unit}", "Remove the unit."))
+        return unit
+
+    def fingerprint(self) -> str:
+        """Of the cells, so that saving a file with another encoding or separator does not change it."""
+        digest = hashlib.sha256()
+        for table in self.tables:
+            for header in table.headers:
+                digest.update(
+                    "\x1f".join([header, *map(cell_text, table.cells(header)), "\x1e"]).encode(errors="replace")
+                )
+        return f"sha256:{digest.hexdigest()}"
+
+    def all_warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*(text for table in self.tables for text in table.warnings), *self.warnings]))
+
+    def _by_name(self, table: Table) -> bool:
+        """ATA categories stand for the components where the user chose their column, or most rows have no name."""
+        columns = self.options.columns
+        if "component" in columns or not (table.has("ata") or table.has("chapter")):
+            return True
+        return not {"ata", "chapter"} & set(columns) and table.cells("component").count("") * 2 < len(table)
+
+    def _renamed(self, table: Table, codes: Sequence[str]) -> list[str]:
+        names = {ata_category(code) or code: name for code, name in self.options.names.items()}
+        for row, code in enumerate(codes):
+            if code in names:
+                self.change(table, row, "name unified", f"'{code}' is '{names[code]}'")
+        return [names.get(code, "") for code in codes]
+
+    def _headers(self, role: str) -> tuple[str, ...]:
+        headers = self.options.columns.get(role, ())
+        return (headers,) if isinstance(headers, str) else headers
+
+    def _read(
+        self,
+        source: object,
+        required: Sequence[str],
+        optional: Sequence[str],
+        name: str,
+        columns: Mapping[str, str],
+        aliases: Mapping[str, Sequence[str]],
+    ) -> Table:
+        table = read_table(
+            source,
+            required,
+            optional,
+            name=name,
+            folder=self.folder,
+            options=self.reading,
+            columns=columns,
+            aliases=aliases,
+        )
+        self.tables.append(table)
+        return table
+
+
+def find_name(wanted: str, known: Collection[str]) -> str | None:
+    """The known name that is spelt like this one, or is the same ATA category."""
+    if wanted in known:
+        return wanted
+    key = name_key(wanted)
+    category = ata_category(wanted)
+    return next((name for name in known if name_key(name) == key or name == category), None)
+
+
+def pick_component(wanted: str, fitted: Collection[str], failed: Mapping[str, str], place: str) -> str:
+    """Data that name no component serve any."""
+    name = WHOLE if list(fitted) == [WHOLE] else find_name(wanted, [*fitted, *failed])
+    if name is None:
+        raise InputError(Fault(place, f"the data have no component '{wanted}'", did_you_mean(wanted, fitted)))
+    if name in failed:
+        raise InputError(Fault(place, f"'{name}' has no model: {failed[name]}"))
+    return name
+
+
+def rows_by_component(intake: Intake, table: Table) -> dict[str, list[int]]:
+    grouped: dict[str, list[int]] = {}
+    for row, name in enumerate(intake.components([table])[0]):
+        if name:
+            grouped.setdefault(name, []).append(row)
+        else:
+            intake.drop(table, row, "no component")
+    return grouped
+
+
+def _categories(table: Table) -> list[str]:
+    pairs = list(zip(table.texts("ata" if table.has("ata") else "chapter"), table.texts("section"), strict=True))
+    categories = {}
+    for code, section in set(pairs):
+        category = ata_category(code or "") or code or ""
+        if section and len(category) == 2:
+            category = ata_category(f"{category}-{section.removesuffix('.0')}") or category
+        categories[code, section] = category
+    return [categories[pair] for pair in pairs]
+
+
+def _with_column_mend(fault: Fault, roles: Sequence[str]) -> Fault:
+    for role in roles:
+        if fault.message == f"there is no column '{role}'":
+            return Fault(fault.place, fault.message, f"{fault.mend} {column_mend(role)}")
+    return fault
+
+
+def column_mend(role: str) -> str:
+    return f"To name its header, use --column {role}=HEADER, or `columns` in a config."

@@ -1,0 +1,139 @@
+"""From a log to what each study fits: lives, counts in bins of age, or a failure flow."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from maintplan.models.events.histories import FAILURE, REPLACE, Event, Stretches, Watch, cut_stretches
+from maintplan.models.lives.fit import Lives
+from maintplan.records.intake import Intake
+from maintplan.records.life_rows import longest_kept
+from maintplan.records.log import Log, read_log
+from maintplan.records.observation import Observation
+from maintplan.records.prepared import History, Prepared
+from maintplan.writing.table import OutputTable as CleanTable
+
+_FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
+_FEWEST_ROWS = 3  # per aircraft; with fewer, many others must have flown without a report
+_CROWDED = 0.1  # failures a day on one aircraft; at this rate, one in twenty falls on the day of another
+_MOST_OPEN = 0.2  # the share of open intervals up to which the likelihood's correction for a trim holds
+
+
+def read_events(intake: Intake, data: object) -> Prepared:
+    options = intake.options
+    log = read_log(intake, data)
+    renews = {"weibull": True, "power-law": False}.get(options.model or "", options.failure_renews)
+    observation = Observation(intake, log, renews=log.dated if renews is None else renews)
+    observed = {name: observation.of(name) for name in log.entries if name}
+    prepared = Prepared(
+        components={}, unit=log.unit, rows=sum(map(len, log.tables)), reports={}, failures={}, clean=CleanTable({})
+    )
+    if options.study == "flow":
+        from maintplan.records.log_flow import with_flows
+
+        prepared = with_flows(prepared, intake, observation, observed)
+    else:
+        undecided = renews is None and not log.dated and options.model is None
+        histories = {
+            name: _history(intake, observation, events, watch, undecided)
+            for name, (events, _, watch) in observed.items()
+        }
+        prepared = replace(prepared, components=histories, clean=_clean_log(intake, log))
+        if options.study == "counts":
+            from maintplan.records.log_counts import with_counts
+
+            prepared = with_counts(prepared, intake, observation, observed, histories)
+    kept = {
+        name: sum(event.what == FAILURE and log.source_of(event.row) not in intake.dropped for event in events)
+        for name, (events, _, _) in observed.items()
+    }
+    window = observation.window
+    intake.warnings += [f"{log.tables[0].name}: {caution}" for caution in _cautions(intake, observation, kept)]
+    return replace(
+        prepared,
+        reports=dict.fromkeys(observed, 0) | Counter(component for component, _, _ in log.reports),
+        failures=kept,
+        aircraft=Counter(component for component, name in {report[:2] for report in log.reports} if name),
+        watched=float((observation.watch.end - observation.watch.start).sum()),
+        activity=observation.activity(),
+        silences=observation.silences,
+        first_day=date.fromordinal(int(window.start.min())) if log.dated else None,
+        last_day=date.fromordinal(int(window.stop.max()) - 1) if log.dated else None,
+        log=log,
+    )
+
+
+def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, int]) -> Iterator[str]:
+    log = observation.log
+    window = observation.window
+    if not log.dated:
+        return
+    if not observation.renews and intake.options.study != "flow":
+        yield "until a part is first replaced, its age counts from the first day."
+    busiest = max(failures, key=failures.__getitem__)
+    if observation.step and failures[busiest] > _CROWDED * (window.stop - window.start).sum():
+        yield (
+            f"'{busiest}' fails so often that separate failures share a day. Taking them as one lowers its rate;"
+            " `drop_repeats` set to identical keeps them."
+        )
+    if log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
+        yield (
+            "there are too few reports per aircraft for a life fit, and aircraft without any are missing, so the rates"
+            " are too high. List every aircraft in `fleet`."
+        )
+
+
+def _history(intake: Intake, observation: Observation, events: list[Event], watch: Watch, undecided: bool) -> History:
+    options = intake.options
+    renewing = frozenset((REPLACE, FAILURE))
+    process = cut_stretches(events, watch, frozenset(() if observation.log.dated and observation.renews else [REPLACE]))
+    if observation.renews:
+        stretches = cut_stretches(events, watch, renewing)
+        if options.study == "lives" and (options.as_published or options.trim or options.outliers):
+            return History(_trimmed(intake, observation, stretches), True, process)
+        return History(stretches.lives(observation.step), True, process)
+    if options.study == "lives" and (options.trim or options.outliers):
+        intake.warnings.append(
+            "Nothing is trimmed: gaps are lives only where failures renew, as with the model weibull."
+        )
+    lives = replace(process, known=np.ones_like(process.known)).lives(observation.step)
+    renewed = cut_stretches(events, watch, renewing).lives() if undecided else None
+    # Two failures at one age rule out that the first had renewed the part.
+    return History(lives, False, process, renewed if renewed and renewed.failures == lives.failures else None)
+
+
+def _trimmed(intake: Intake, observation: Observation, stretches: Stretches) -> Lives:
+    """The study fits whole gaps alone. The sound form keeps the open ones, and tells the likelihood of the trim."""
+    options = intake.options
+    ages = stretches.end - stretches.origin
+    usable = stretches.known & (stretches.start == stretches.origin)
+    whole = usable & stretches.failed
+    if not options.as_published and (whole.sum() < _FEWEST_TRIMMED or whole.sum() < (1 - _MOST_OPEN) * usable.sum()):
+        intake.warnings.append(f"Components with under {_FEWEST_TRIMMED} gaps, or many open ones, are not trimmed.")
+        return stretches.lives(observation.step)
+    limit = longest_kept(ages[whole], options) if whole.any() else math.inf
+    for at in np.flatnonzero(stretches.failed & ~(usable & (ages <= limit))):
+        if usable[at]:
+            observation.drop(int(stretches.row[at]), "trimmed", f"its gap of {ages[at]:.6g} is above {limit:.6g}")
+        else:
+            observation.drop(int(stretches.row[at]), "a first failure, which only starts the first whole gap")
+    if options.as_published:
+        return stretches.take(whole & (ages <= limit)).lives()
+    # A gap of `limit` whole days stands for any up to the end of that day.
+    return stretches.take((whole & (ages <= limit)) | (usable & (ages < limit))).lives(observation.step, limit)
+
+
+def _clean_log(intake: Intake, log: Log) -> CleanTable:
+    names = list(log.aircraft)
+    rows = sorted(
+        (entry.at, names[entry.aircraft], component, entry.what)
+        for component, entries in log.entries.items()
+        for entry in entries
+        if log.source_of(entry.row) not in intake.dropped
+    )
+    stated = ((date.fromordinal(int(at)) if log.dated else at, *rest) for at, *rest in rows)
+    return CleanTable.from_rows(("date" if log.dated else "age", "aircraft", "component", "event"), stated)

@@ -1,0 +1,86 @@
+"""How a table is to be fitted. The same keys serve `fit`, the command's flags and a component's `failure`."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import BeforeValidator, Field
+
+from maintplan.reading.fields import Amount, Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
+
+Kind = Literal["lives", "events", "counts", "series"]
+Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
+LifeModel = Literal["exponential", "weibull", "power-law"]
+CountModel = Literal["poisson", "constant", "linear", "polynomial"]  # the first leaves the choice open
+FlowModel = Literal["forecast", "arima", "trend", "mean"]  # likewise
+ModelName = Literal[LifeModel, CountModel, FlowModel]
+Unit = Literal["hours", "cycles", "days"]
+
+
+def _spelt(value: object) -> object:
+    return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
+
+
+_Lag = Annotated[int, Field(ge=0, le=5)]
+
+
+class FitOptions(Spec):
+    kind: Kind = Field(description="What one row of the data is.")
+    model: Annotated[ModelName, BeforeValidator(_spelt)] | None = Field(None, description="By default the best.")
+    columns: dict[Name, Name | Names] = Field({}, description="Role: header, or the header in each table.")
+    unit: Unit | None = Field(None, description="The unit of age or exposure, where no header says it.")
+    names: dict[Name, Name] = Field({}, description="A component's spelling in the data: its name.")
+    critical: Names | None = Field(None, description="Critical components and ATA chapters.")
+    within: Amounts | None = Field(None, description="Times at which to give P(failure) and D(t).")
+    as_published: bool = Field(False, description="Follow the study to the letter, with its known faults.")
+    seed: Count = 0
+
+    events: dict[Name, Meaning] = Field({}, description="A value of the event column: its meaning.")
+    replacements: Table = Field(None, description="A second log, in which every row is a replacement.")
+    fleet: Table = Field(None, description="One row for each aircraft observed, with its covariates.")
+    idle: Table = Field(None, description="Periods without flying: aircraft, from, to.")
+    flying: Table = Field(None, description="Hours flown: aircraft, from, to, hours.")
+    skip_idle: bool = Field(False, description="Take an aircraft's long silences in the log as idle periods.")
+    drop_repeats: Literal["same-day", "identical", "none"] = Field(
+        "same-day", description="Which reports of a dated log are taken as one failure."
+    )
+    failure_renews: bool | None = Field(None, description="Whether a failure in a log leaves the part as new.")
+    since: Day | None = Field(None, description="The first day on which failures were recorded.")
+    until: Day | None = Field(None, description="The last day observed. Later rows are left out.")
+    trim: Chance | None = Field(None, description="Leave out gaps between failures above this quantile.")
+
+    bin: Positive | None = Field(None, description="The width of the age bins in which failures are counted.")
+    covariates: Annotated[tuple[Name, ...], Field(max_length=100)] | None = Field(None, description="By default all.")
+    categorical: Names | None = Field(None, description="Covariates whose numbers are labels.")
+    penalty: Amount | None = Field(None, description="The ridge's weight. By default cross-validation chooses.")
+    outliers: Literal["z-score", "iqr"] | None = Field(None, description="Drop outlying rows, or cap them in a series.")
+    interpolate: bool = Field(False, description="Fill in missing numbers linearly.")
+
+    months: Length = Field(6, description="The control period in which a log's failures are counted for a forecast.")
+    units: Annotated[Positive, Field(ge=1e-3, le=1e6)] = Field(1, description="Units per aircraft.")
+    order: tuple[_Lag, Annotated[int, Field(ge=0, le=2)], _Lag] | None = Field(None, description="ARIMA p, d, q.")
+    ahead: Annotated[int, Field(ge=1, le=120)] = Field(1, description="Periods to forecast.")
+    sigmas: Positive = Field(2, description="The k of the alert level mean + k σ.")
+
+    @property
+    def study(self) -> Literal["lives", "counts", "flow"]:
+        """A log can feed any of the three."""
+        if self.kind != "events":
+            return "flow" if self.kind == "series" else self.kind
+        if self.model in get_args(FlowModel) or (self.model is None and self.order):
+            return "flow"
+        if self.model in get_args(CountModel) or (self.model is None and (self.bin or self.covariates)):
+            return "counts"
+        return "lives"
+
+
+class DataSource(FitOptions):
+    """A failure model fitted in the same run."""
+
+    data: Table = Field(description="The failure records.")
+    component: Name | None = Field(None, description="Its name in the data; by default the component's id.")
+
+
+class SavedSource(Spec):
+    """A failure model from a file that `maintplan fit --save` wrote."""
+
+    saved: str | dict[str, object] = Field(description="The file's path, or its content.")
+    component: Name | None = Field(None, description="Its name in the file; by default the component's id.")

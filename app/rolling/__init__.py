@@ -1,0 +1,1 @@
+"""Carrying a project forward to a later day."""

@@ -1,0 +1,119 @@
+"""Write tables as an Excel workbook.
+
+A large fleet's plan has over a million cells. XlsxWriter takes about 6 µs for each, which is more than the time
+that a run has for all its files. Here each distinct value of a column is rendered once.
+"""
+
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from xml.sax.saxutils import escape
+
+from maintplan.output.page import render
+from maintplan.writing.table import Cell, OutputTable
+
+_MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
+_MOST_CHARACTERS = 32_767
+_MOST_BREAKS = 1_026
+_DAY_ZERO = date(1899, 12, 30)
+_TEXT, _HEADER, _DATE, _WHOLE, _DECIMAL, _SHARE = range(1, 7)  # positions in styles.xml
+# Characters that XML cannot hold, and text that Excel would take for the code of one.
+_NEEDS_CODE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_PARTS = {
+    "[Content_Types].xml": "types.xml",
+    "_rels/.rels": "package.xml",
+    "xl/workbook.xml": "workbook.xml",
+    "xl/_rels/workbook.xml.rels": "relations.xml",
+    "xl/styles.xml": "styles.xml",
+    "xl/sharedStrings.xml": "strings.xml",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    table: OutputTable
+    page_by: str | None = None  # a printed page starts wherever this column changes
+
+    @property
+    def last_cell(self) -> tuple[str, int]:
+        return _letters(len(self.table.columns) - 1), len(self.table) + 1
+
+
+def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
+    """Each sheet gets a frozen header with filters. Text is never a formula."""
+    sheets = [part for sheet in sheets for part in _split(sheet)]
+    strings: dict[str, int] = {}
+    parts = {f"xl/worksheets/sheet{n}.xml": _worksheet(sheet, strings) for n, sheet in enumerate(sheets, 1)}
+    texts = [_xml_text(text) for text in strings]
+    frame = {name: render(f"xlsx/{template}", sheets=sheets, texts=texts) for name, template in _PARTS.items()}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in (frame | parts).items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def _split(sheet: Sheet) -> Iterator[Sheet]:
+    for number, start in enumerate(range(0, max(len(sheet.table), 1), _MOST_ROWS), 1):
+        columns = {name: cells[start : start + _MOST_ROWS] for name, cells in sheet.table.columns.items()}
+        name = sheet.name if number == 1 else f"{sheet.name} {number}"
+        yield replace(sheet, name=name, table=replace(sheet.table, columns=columns))
+
+
+def _worksheet(sheet: Sheet, strings: dict[str, int]) -> str:
+    layout = []
+    columns = []
+    for name, cells in sheet.table.columns.items():
+        values = dict.fromkeys(cells)
+        numbers = _number_style(name in sheet.table.shares, list(values))
+        rendered = {value: _cell(value, numbers, strings) for value in values}
+        columns.append([f's="{_HEADER}" t="s"><v>{strings.setdefault(name, len(strings))}</v></c>'])
+        columns[-1].extend(map(rendered.__getitem__, cells))
+        # The column's own style keeps an id such as 007 as text in rows that the planner adds.
+        style = _TEXT if all(isinstance(value, str) for value in values) and values else 0
+        layout.append((min(max([len(name) + 5, *map(_width, values)]), 80), style))
+    row = "".join(f'<c r="{_letters(index)}{{0}}" {{{index + 1}}}' for index in range(len(columns)))
+    rows = map(f'<row r="{{0}}">{row}</row>'.format, map(str, range(1, len(sheet.table) + 2)), *columns)
+    return render("xlsx/sheet.xml", sheet=sheet, layout=layout, rows="".join(rows), breaks=_page_breaks(sheet))
+
+
+def _number_style(is_share: bool, values: Sequence[Cell]) -> int:
+    if is_share:
+        return _SHARE
+    return _WHOLE if all(value % 1 == 0 for value in values if isinstance(value, float)) else _DECIMAL
+
+
+def _cell(value: Cell, number_style: int, strings: dict[str, int]) -> str:
+    """A cell's XML from just after its address."""
+    if isinstance(value, date):
+        return f's="{_DATE}"><v>{(value - _DAY_ZERO).days}</v></c>'
+    if isinstance(value, int | float) and math.isfinite(value):
+        style = _WHOLE if isinstance(value, int) and number_style == _DECIMAL else number_style
+        return f's="{style}"><v>{float(value)!r}</v></c>'
+    if isinstance(value, str) and value:
+        return f's="{_TEXT}" t="s"><v>{strings.setdefault(value, len(strings))}</v></c>'
+    return "/>"
+
+
+def _width(value: Cell) -> int:
+    return 3 + len(f"{value:,.2f}" if isinstance(value, float) else str(value))
+
+
+def _page_breaks(sheet: Sheet) -> list[int]:
+    cells = sheet.table.columns[sheet.page_by] if sheet.page_by else []
+    breaks = [row + 1 for row in range(1, len(cells)) if cells[row] != cells[row - 1]]
+    return breaks if len(breaks) < _MOST_BREAKS else []
+
+
+def _xml_text(text: str) -> str:
+    coded = _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:_MOST_CHARACTERS])
+    return escape(coded, {"\r": "&#13;"})
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -1,0 +1,63 @@
+"""Periods, working days, and how long an action lasts."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Duration:
+    """The length of the first, second, ... such action in the horizon. The last value repeats."""
+
+    lengths: tuple[int, ...]
+    working_days: bool = False
+
+    def length(self, occurrence: int) -> int:
+        return self.lengths[min(occurrence, len(self.lengths) - 1)]
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """Equal periods from `start`. Work starts on a period's first day, before that period's flying."""
+
+    start: date
+    periods: int
+    days_per_period: int = 1
+    working_days: frozenset[int] = frozenset(range(7))  # Monday is 0
+    holidays: frozenset[date] = frozenset()
+
+    @property
+    def days(self) -> int:
+        return self.periods * self.days_per_period
+
+    def first_day(self, period: int) -> date:
+        return self.start + timedelta(days=period * self.days_per_period)
+
+    def last_day(self, period: int) -> date:
+        return self.first_day(period + 1) - timedelta(days=1)
+
+    def period_of(self, day: date) -> int:
+        """The period that holds the day; negative or past the last for a day outside the horizon."""
+        return (day - self.start).days // self.days_per_period
+
+    def first_period_from(self, day: date) -> int:
+        """The first period that starts on or after the day."""
+        return -((self.start - day).days // self.days_per_period)
+
+    def is_working_day(self, day: date) -> bool:
+        return day.weekday() in self.working_days and day not in self.holidays
+
+    def last_periods(self, duration: Duration, occurrence: int) -> NDArray[np.int64]:
+        """For a start in each period, the last period touched, which may lie past the horizon; -1 on a day off."""
+        length = duration.length(occurrence)
+        origin = np.datetime64(self.start, "D")
+        offsets = np.arange(self.periods) * self.days_per_period
+        if not duration.working_days:
+            return (offsets + length - 1) // self.days_per_period
+        week = [day in self.working_days for day in range(7)]
+        calendar = np.busdaycalendar(weekmask=week, holidays=sorted(self.holidays))
+        ends = np.busday_offset(origin + offsets, length - 1, roll="forward", busdaycal=calendar)
+        last = (ends - origin).astype(np.int64) // self.days_per_period
+        return np.where(np.is_busday(origin + offsets, busdaycal=calendar), last, -1)

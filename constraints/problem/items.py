@@ -1,0 +1,151 @@
+"""An item (one component on one aircraft): its actions, limits and failures."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+from maintplan.constraints.problem.calendar import Duration
+from maintplan.models.curves import Curve
+
+SLACK = 1e-6  # how far past a limit or a capacity still counts as within it
+
+
+class Usage(NamedTuple):
+    """An amount in each unit. In a limit, inf means not stated; in a status, NaN means unknown and not needed."""
+
+    hours: float
+    cycles: float
+    days: float
+
+
+UNITS = Usage._fields
+HOURS, CYCLES, DAYS = range(3)
+ZERO = Usage(0.0, 0.0, 0.0)
+UNLIMITED = Usage(math.inf, math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Action:
+    """Work that can be done on an item. Its clock is the usage since it, or a heavier action, was last done."""
+
+    name: str
+    cost: float = 0.0
+    ground_hours: float = 0.0
+    uses: Mapping[int, float] = field(default_factory=dict)  # by resource; held in every period touched
+    spares: Mapping[int, float] = field(default_factory=dict)  # by spare part; taken in the first period
+    share: float = 0.0  # its `restores` minus that of the action before
+    since: Usage = ZERO  # its clock on the first day
+    duration: Duration | None = None
+    spacing: Usage = ZERO  # it may be done only once its clock has reached every one of these
+    min_days_between_starts: float = 0.0  # among the fleet's actions of this part and name that state one
+    visits: frozenset[int] | None = None  # the kinds of visit that it may use; None is any
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A clock that must stay at or under a value at the end of every period in which the aircraft is in the fleet.
+
+    An action's interval is reset by that action and all heavier ones. Life limits and directives are reset only by
+    the actions that they name.
+
+    A clock may pass a value by that unit's `tolerance`. The overrun, capped at the tolerance, is what the clock
+    restarts from, so the next interval pays it back. At each reset, and at the horizon's end, the plan is charged
+    `tolerance_cost` times the greatest share of a unit's tolerance in use.
+    """
+
+    kind: Literal["interval", "life_limit", "directive"]
+    name: str  # the action's name, or the directive's id
+    reset_by: frozenset[int]
+    first: Usage  # holds until the first reset in the horizon
+    repeat: Usage  # holds after it; UNLIMITED for a one-off
+    since: Usage = ZERO  # the clock on the first day, with any overrun still owed
+    due_date: date | None = None  # the first reset must also start on or before this day, unless retired by then
+    ended_by: frozenset[int] = frozenset()  # terminating actions: they comply, and the limit is gone for good
+    tolerance: Usage = ZERO
+    tolerance_cost: float = 0.0
+    reference: str = ""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """How an item fails. Each share of the intensity is a failure mode of its own (see `Item.modes`).
+
+    - minimal: a failure leaves the age as it was.
+    - renewal: a failure makes its mode as good as new. Limits take no credit for that.
+    - hidden: a failure stays until the item's next action of any kind, which finds it and repairs it minimally. A mode
+      fails at most once between actions, and not while an action with a duration is under way. It may have failed
+      between the last action and the first day: that adds undetected time, but no failure.
+    """
+
+    curves: tuple[Curve, ...]  # one; or one for each action, where the last action sets the intensity
+    unit: int = HOURS
+    cost: float = 0.0
+    ground_hours: float = 0.0
+    behaviour: Literal["minimal", "renewal", "hidden"] = "minimal"
+    undetected_cost: float = 0.0  # per unit of age that a hidden failure stays; counted as downtime
+    last_action: int | None = None  # the action last done before the first day, where there is a curve for each
+
+    def curve_after(self, action: int | None) -> Curve:
+        """The curve in force after an action; None stands for the first day."""
+        if self.last_action is None:
+            return self.curves[0]
+        return self.curves[self.last_action if action is None else action]
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The least chance of no failure since the last service (see `Item.service`), counted from before the first day.
+
+    The chance is exp(-sum over modes of share × (H(age now) - H(age just after the service))).
+    """
+
+    reliability: float
+    reference: str = ""
+
+
+class Mode(NamedTuple):
+    """A share of an item's intensity, with one age."""
+
+    share: float
+    renewed_from: int  # the lightest action that renews it; the number of actions if none does
+    age: float  # on the first day
+
+
+@dataclass(frozen=True)
+class Item:
+    aircraft: int
+    component: str  # as in schedules, with its position where there are several
+    actions: tuple[Action, ...]  # lightest first
+    limits: tuple[Limit, ...] = ()
+    failure: Failure | None = None
+    floor: Floor | None = None
+    part: str = ""  # the component's id without a position; empty means the same as `component`
+
+    def from_action(self, lightest: int) -> frozenset[int]:
+        """An action and all heavier ones."""
+        return frozenset(range(lightest, len(self.actions)))
+
+    def age(self, action: int) -> float:
+        """An action's clock on the first day, in the failure model's unit. A constant rate needs none."""
+        age = self.actions[action].since[self.failure.unit] if self.failure else 0.0
+        return 0.0 if math.isnan(age) else age
+
+    @property
+    def modes(self) -> tuple[Mode, ...]:
+        failure = self.failure
+        if failure is None:
+            return ()
+        if failure.last_action is not None or (failure.behaviour == "hidden" and not failure.curves[0].ages):
+            return (Mode(1.0, 0, self.age(0)),)
+        modes = [Mode(action.share, k, self.age(k)) for k, action in enumerate(self.actions) if action.share > 1e-12]
+        rest = 1 - sum(mode.share for mode in modes)
+        if rest > 1e-12:
+            modes.append(Mode(rest, len(self.actions), self.age(len(self.actions) - 1)))
+        return tuple(modes)
+
+    @property
+    def service(self) -> int:
+        """The lightest action that counts as a service for the floor: the first that renews anything, else any."""
+        return min((mode.renewed_from for mode in self.modes if mode.renewed_from < len(self.actions)), default=0)

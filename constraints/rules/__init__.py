@@ -1,0 +1,1 @@
+"""The rules that a legal plan keeps, one to a file."""

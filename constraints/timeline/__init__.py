@@ -1,0 +1,1 @@
+"""A plan laid out in time, and what the checker finds in it."""

@@ -1,0 +1,1 @@
+"""Regressions of failure counts over an exposure."""

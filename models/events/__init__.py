@@ -1,0 +1,1 @@
+"""The histories in a defect log."""

@@ -1,0 +1,1 @@
+"""Models of lives: their fit, checks and verdict."""

@@ -1,0 +1,1 @@
+"""Check intervals, stocks of spares, and Monte Carlo by ATA chapter."""

@@ -1,0 +1,1 @@
+"""What a plan implies: simulation, trade-offs and the demand for spares."""

@@ -1,0 +1,1 @@
+"""The plans that a planner would make by hand."""
