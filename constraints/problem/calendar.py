@@ -1,10 +1,22 @@
 """Periods, working days, and how long an action lasts."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
+
+DAYS_PER_MONTH = 365.25 / 12  # for averages only: a limit in months follows the calendar
+
+
+def add_months(day: date, months: int, *, to_month_end: bool = False) -> date:
+    """The same day of a later month, or that month's last day if it is shorter or `to_month_end` is set."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    if year > date.max.year:
+        return date.max
+    last = monthrange(year, month + 1)[1]
+    return date(year, month + 1, last if to_month_end else min(day.day, last))
 
 
 @dataclass(frozen=True)

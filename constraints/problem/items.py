@@ -1,4 +1,4 @@
-"""An item (one component on one aircraft): its actions, limits and failures."""
+"""An item (one component or task on one aircraft): its actions, limits and failures."""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
-from maintplan.constraints.problem.calendar import Duration
+from maintplan.constraints.problem.calendar import Duration, add_months
 from maintplan.models.curves import Curve
 
 SLACK = 1e-6  # how far past a limit or a capacity still counts as within it
@@ -31,7 +31,7 @@ class Action:
     """Work that can be done on an item. Its clock is the usage since it, or a heavier action, was last done."""
 
     name: str
-    cost: float = 0.0
+    cost: float = 0.0  # with its man-hours at the labour rate, but without its access
     ground_hours: float = 0.0
     uses: Mapping[int, float] = field(default_factory=dict)  # by resource; held in every period touched
     spares: Mapping[int, float] = field(default_factory=dict)  # by spare part; taken in the first period
@@ -41,6 +41,12 @@ class Action:
     spacing: Usage = ZERO  # it may be done only once its clock has reached every one of these
     min_days_between_starts: float = 0.0  # among the fleet's actions of this part and name that state one
     visits: frozenset[int] | None = None  # the kinds of visit that it may use; None is any
+    labour: Mapping[int, float] = field(default_factory=dict)  # man-hours by skill
+    access: frozenset[int] = frozenset()  # the panels and zones that must be open
+
+    @property
+    def man_hours(self) -> float:
+        return sum(self.labour.values())
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,10 @@ class Limit:
     A clock may pass a value by that unit's `tolerance`. The overrun, capped at the tolerance, is what the clock
     restarts from, so the next interval pays it back. At each reset, and at the horizon's end, the plan is charged
     `tolerance_cost` times the greatest share of a unit's tolerance in use.
+
+    Calendar months count from the day on which the last reset was signed off: the last day of that action, or of its
+    visit if the kind has a duration. Before the first reset that is `since.days` before the aircraft's first day. An
+    overrun in days that is owed moves that day back by as much.
     """
 
     kind: Literal["interval", "life_limit", "directive"]
@@ -66,6 +76,20 @@ class Limit:
     tolerance: Usage = ZERO
     tolerance_cost: float = 0.0
     reference: str = ""
+    first_months: int | None = None  # beside `first`, whichever runs out sooner
+    repeat_months: int | None = None  # beside `repeat`
+    tolerance_months: int = 0  # instead of `tolerance.days`, counted from the due day
+    to_month_end: bool = False  # whether a number of months runs on to the last day of its month
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it still limits anything after its first reset."""
+        return self.repeat != UNLIMITED or self.repeat_months is not None
+
+    def calendar_due(self, signed_off: date, *, first: bool) -> date | None:
+        """The last day on which the next reset may start under the months alone; None if none are stated."""
+        months = self.first_months if first else self.repeat_months
+        return None if months is None else add_months(signed_off, months, to_month_end=self.to_month_end)
 
 
 @dataclass(frozen=True)
@@ -122,6 +146,13 @@ class Item:
     failure: Failure | None = None
     floor: Floor | None = None
     part: str = ""  # the component's id without a position; empty means the same as `component`
+    is_task: bool = False  # a row of the programme's `tasks` table: one action, called "do"
+    title: str = ""
+
+    @property
+    def part_name(self) -> str:
+        """The component's id without a position."""
+        return self.part or self.component
 
     def from_action(self, lightest: int) -> frozenset[int]:
         """An action and all heavier ones."""

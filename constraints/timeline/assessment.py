@@ -1,7 +1,8 @@
 """What the checker finds when it flies a plan."""
 
 import datetime
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from maintplan.constraints.problem.plan import Work
 from maintplan.models.curves import Floats
@@ -36,11 +37,29 @@ class PlannedAction:
 
 @dataclass(frozen=True)
 class Visit:
+    """One spell of an aircraft on the ground, with the labour of its work package."""
+
     aircraft: int
     kind: int
     first_period: int
     last_period: int  # may lie past the horizon
     last_day: datetime.date
+    labour: Mapping[int, float] = field(default_factory=dict)  # man-hours by skill, access included
+    access: frozenset[int] = frozenset()  # the panels and zones that its work opens
+
+    @property
+    def man_hours(self) -> float:
+        return sum(self.labour.values())
+
+
+@dataclass(frozen=True)
+class Wait:
+    """An overdue aircraft's time on the ground before its work can start."""
+
+    aircraft: int
+    first_day: datetime.date
+    until_period: int  # the period in which the last of its overdue work starts
+    days: int
 
 
 @dataclass(frozen=True)
@@ -85,6 +104,7 @@ class Assessment:
     aircraft_downtime_hours: Floats
     load: Floats  # shape (resources, periods)
     spares_demand: Floats  # shape (spares, periods)
+    waits: tuple[Wait, ...] = ()
 
     @property
     def legal(self) -> bool:
