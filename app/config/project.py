@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pydantic import ValidationError
 
 from maintplan.config.schedule import read_schedule, schedule_options
-from maintplan.config.schema.config import SolverSpec
+from maintplan.config.schema.solver import SolverSpec
 from maintplan.config.schema.wording import wording
 from maintplan.config.status import State
 from maintplan.constraints.problem import Problem

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from maintplan.config.context import Context, Key
 from maintplan.config.schema.components import OverrideSpec
-from maintplan.config.schema.config import Config, SolverSpec
+from maintplan.config.schema.config import Config
+from maintplan.config.schema.solver import SolverSpec
 from maintplan.reading.fields import Spec
 
 

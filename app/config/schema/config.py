@@ -7,15 +7,14 @@ from pydantic import BeforeValidator, Field, model_validator
 from pydantic.json_schema import GenerateJsonSchema
 
 from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, FloorSpec, OverrideSpec
-from maintplan.optimizer.runtime.result import Method, Settings
+from maintplan.config.schema.solver import SolverSpec as SolverSpec
 from maintplan.reading import TABLE_SCHEMA, ReadingOptions
-from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Spec, Table, Text
+from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Spec, Table
 from maintplan.reading.limits import MAX_PERIODS
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 MAX_HORIZON_DAYS = 36_600
-MAX_SECONDS = 30 * 86_400
 
 _WEEKDAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -103,23 +102,6 @@ class ReplanSpec(Spec):
     previous: Table = Field(description="The last schedule. Rows outside the horizon are left out.")
     frozen_days: Count = Field(0, description="Work that starts in this many days from the start stays as it was.")
     move_cost: Amount = Field(0, description="The price of each action that is moved or dropped.")
-
-
-class SolverSpec(Spec):
-    """How to search. The flags of `maintplan plan` override these."""
-
-    method: Method = Field(Settings.method, description="The method.")
-    time_limit: Annotated[float, Field(gt=0, le=MAX_SECONDS), NUMBER] = Field(
-        Settings.time_limit, description="In seconds."
-    )
-    seed: Count = Field(Settings.seed, description="Seeds the search.")
-    workers: Annotated[int, Field(ge=1, le=1024), NUMBER] = Field(Settings.workers, description="The cores to use.")
-    generations: Annotated[int, Field(ge=1, le=10**9), NUMBER] | None = Field(
-        None, description="Stops `ga` after this many, so that its run repeats exactly."
-    )
-    bound: bool = Field(Settings.bound, description="Whether `ga` and `due-date` also work out a lower bound.")
-    milp_solver: Name = Field(Settings.milp_solver, description="A solver that Pyomo knows.")
-    scheduler: Text | None = Field(None, description="The address of a Dask scheduler.")
 
 
 class Config(Spec):
