@@ -1,0 +1,166 @@
+"""A checked plan as the data of the browser's views, which the report and the editing page share.
+
+The data is kept in columns, and a date is a number of days from the horizon's start, so that a large plan stays small.
+"""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.models.curves import Floats
+from maintplan.output.plan.packages import skill_names, work_packages, yields_of
+from maintplan.writing.table import finite
+
+_DECIMALS = 5
+_Value = TypeVar("_Value", bound=Hashable)
+
+
+class _ShownAction(NamedTuple):
+    """What the views show of an action. The fields are named as the scripts name them."""
+
+    name: str
+    cost: float
+    hours: float
+    rank: int  # its place among its item's actions, lightest first
+    manHours: float
+    skills: tuple[int, ...]
+    access: tuple[int, ...]
+
+
+def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
+    """Lay out a plan for the timeline, the load charts and the work packages.
+
+    Args:
+        problem: The problem that was planned.
+        assessment: The checker's account of the plan, which need not be legal.
+
+    Returns:
+        Plain JSON values. `aircraft`, `items`, `work` and `visits` are tables of equal columns, in the order of the
+        problem's aircraft and items and of the assessment's actions and visits. They refer to each other, and to the
+        lists `kinds`, `skills`, `access`, `components`, `actions` and `drivers`, by position.
+    """
+    horizon = problem.horizon
+    components, component_of = _numbered(item.component for item in problem.items)
+    titles = {item.component: item.title for item in problem.items}
+    in_fleet = [aircraft.work_periods(horizon) for aircraft in problem.aircraft]
+    return {
+        "start": horizon.start.isoformat(),
+        "periods": horizon.periods,
+        "step": horizon.days_per_period,
+        "kinds": _visit_kinds(problem),
+        "skills": skill_names(problem),
+        "access": [{"name": access.name, "manHours": access.man_hours} for access in problem.access],
+        "components": components,
+        "titles": [titles[component] for component in components],
+        "aircraft": {
+            "id": [aircraft.id for aircraft in problem.aircraft],
+            "type": [aircraft.type for aircraft in problem.aircraft],
+            "inFleet": [[periods.start, periods.stop] for periods in in_fleet],
+        },
+        "items": {"aircraft": [int(item.aircraft) for item in problem.items], "component": component_of},
+        **_work(problem, assessment),
+        "visits": _visits(problem, assessment),
+        "waits": [
+            {"aircraft": int(wait.aircraft), "firstDay": (wait.first_day - horizon.start).days, "days": int(wait.days)}
+            for wait in assessment.waits
+        ],
+        "resources": _resources(problem, assessment),
+        "leftOut": [asdict(task) for task in problem.left_out],
+    }
+
+
+def rounded(values: Floats) -> list[float | None]:
+    """Short JSON numbers, with null for what is infinite."""
+    numbers: list[float | None] = np.round(values, _DECIMALS).tolist()
+    return numbers if np.isfinite(values).all() else [finite(value) for value in numbers]
+
+
+def _visit_kinds(problem: Problem) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": kind.name,
+            "cost": kind.cost,
+            "hours": kind.ground_hours,
+            "cap": finite(kind.max_man_hours),
+            "days": kind.duration.length(0) if kind.duration else None,
+        }
+        for kind in problem.visits
+    ]
+
+
+def _work(problem: Problem, assessment: Assessment) -> dict[str, Any]:
+    planned = assessment.actions
+    # An item's action is done many times, so each is described only once.
+    pairs, pair_of = _numbered((each.work.item, each.work.action) for each in planned)
+    actions, action_of_pair = _numbered(_shown_action(problem, item, rank) for item, rank in pairs)
+    drivers, driver_of = _numbered(each.driver for each in planned)
+    start = problem.horizon.start.toordinal()
+    return {
+        "actions": [action._asdict() for action in actions],
+        "drivers": drivers,
+        "work": {
+            "period": [int(each.work.period) for each in planned],
+            "item": [int(each.work.item) for each in planned],
+            "visit": [int(each.visit) for each in planned],
+            "action": [action_of_pair[pair] for pair in pair_of],
+            "driver": driver_of,
+            "due": [None if each.due is None else each.due.toordinal() - start for each in planned],
+            "yield": yields_of(assessment),
+        },
+    }
+
+
+def _shown_action(problem: Problem, item: int, rank: int) -> _ShownAction:
+    action = problem.items[item].actions[rank]
+    return _ShownAction(
+        name=action.name,
+        cost=action.cost,
+        hours=action.ground_hours,
+        rank=int(rank),
+        manHours=action.man_hours,
+        skills=tuple(action.labour),
+        access=tuple(sorted(action.access)),
+    )
+
+
+def _visits(problem: Problem, assessment: Assessment) -> dict[str, list[Any]]:
+    visits = assessment.visits
+    packages = work_packages(problem, assessment)
+    skills = range(len(problem.skills))
+    return {
+        "aircraft": [int(visit.aircraft) for visit in visits],
+        "kind": [int(visit.kind) for visit in visits],
+        "first": [int(visit.first_period) for visit in visits],
+        "last": [int(visit.last_period) for visit in visits],
+        "lastDay": [(visit.last_day - problem.horizon.start).days for visit in visits],
+        "actions": [package.actions for package in packages],
+        "cost": [round(package.cost, _DECIMALS) for package in packages],
+        "hours": [round(package.ground_hours, _DECIMALS) for package in packages],
+        "manHours": [round(package.man_hours, _DECIMALS) for package in packages],
+        "labour": [[round(visit.labour.get(skill, 0), _DECIMALS) for skill in skills] for visit in visits],
+        "access": [sorted(map(int, visit.access)) for visit in visits],
+    }
+
+
+def _resources(problem: Problem, assessment: Assessment) -> list[dict[str, Any]]:
+    of_skills = {skill.resource for skill in problem.skills}
+    return [
+        {
+            "name": resource.name,
+            "load": rounded(assessment.load[index]),
+            "capacity": rounded(resource.capacity),
+            "isSkill": index in of_skills,
+        }
+        for index, resource in enumerate(problem.resources)
+    ]
+
+
+def _numbered(values: Iterable[_Value]) -> tuple[list[_Value], list[int]]:
+    """The distinct values, and the position of each value among them."""
+    numbers: dict[_Value, int] = {}
+    positions = [numbers.setdefault(value, len(numbers)) for value in values]
+    return list(numbers), positions
