@@ -31,21 +31,18 @@ class _ShownAction(NamedTuple):
     access: tuple[int, ...]
 
 
-def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
-    """Lay out a plan for the timeline, the load charts and the work packages.
+def timeline_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
+    """Lay out a plan's visits and loads for the timeline. It holds nothing for each item, and so is quick to make.
 
     Args:
         problem: The problem that was planned.
         assessment: The checker's account of the plan, which need not be legal.
 
     Returns:
-        Plain JSON values. `aircraft`, `items`, `work` and `visits` are tables of equal columns, in the order of the
-        problem's aircraft and items and of the assessment's actions and visits. They refer to each other, and to the
-        lists `kinds`, `skills`, `access`, `components`, `actions` and `drivers`, by position.
+        Plain JSON values. `aircraft` and `visits` are tables of equal columns, in the order of the problem's aircraft
+        and the assessment's visits. They refer to each other, and to `kinds`, `skills` and `access`, by position.
     """
     horizon = problem.horizon
-    components, component_of = _numbered(item.component for item in problem.items)
-    titles = {item.component: item.title for item in problem.items}
     in_fleet = [aircraft.work_periods(horizon) for aircraft in problem.aircraft]
     return {
         "start": horizon.start.isoformat(),
@@ -54,22 +51,43 @@ def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
         "kinds": _visit_kinds(problem),
         "skills": skill_names(problem),
         "access": [{"name": access.name, "manHours": access.man_hours} for access in problem.access],
-        "components": components,
-        "titles": [titles[component] for component in components],
         "aircraft": {
             "id": [aircraft.id for aircraft in problem.aircraft],
             "type": [aircraft.type for aircraft in problem.aircraft],
             "inFleet": [[periods.start, periods.stop] for periods in in_fleet],
         },
-        "items": {"aircraft": [int(item.aircraft) for item in problem.items], "component": component_of},
-        **_work(problem, assessment),
         "visits": _visits(problem, assessment),
         "waits": [
             {"aircraft": int(wait.aircraft), "firstDay": (wait.first_day - horizon.start).days, "days": int(wait.days)}
             for wait in assessment.waits
         ],
+        "blackouts": [
+            [ban.aircraft, ban.first, ban.last] for ban in problem.bans if ban.item is None and ban.visit is None
+        ],
         "resources": _resources(problem, assessment),
         "leftOut": [asdict(task) for task in problem.left_out],
+    }
+
+
+def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
+    """Lay out a plan with all its work.
+
+    Args:
+        problem: The problem that was planned.
+        assessment: The checker's account of the plan, which need not be legal.
+
+    Returns:
+        The values of `timeline_data`, and the tables `items` and `work`, in the order of the problem's items and the
+        assessment's actions. These refer to the lists `components`, `titles`, `actions` and `drivers` by position.
+    """
+    components, component_of = _numbered(item.component for item in problem.items)
+    titles = {item.component: item.title for item in problem.items}
+    return {
+        **timeline_data(problem, assessment),
+        "components": components,
+        "titles": [titles[component] for component in components],
+        "items": {"aircraft": [int(item.aircraft) for item in problem.items], "component": component_of},
+        **_work(problem, assessment),
     }
 
 
@@ -137,7 +155,7 @@ def _visits(problem: Problem, assessment: Assessment) -> dict[str, list[Any]]:
         "first": [int(visit.first_period) for visit in visits],
         "last": [int(visit.last_period) for visit in visits],
         "lastDay": [(visit.last_day - problem.horizon.start).days for visit in visits],
-        "actions": [package.actions for package in packages],
+        "count": [package.actions for package in packages],
         "cost": [round(package.cost, _DECIMALS) for package in packages],
         "hours": [round(package.ground_hours, _DECIMALS) for package in packages],
         "manHours": [round(package.man_hours, _DECIMALS) for package in packages],
