@@ -1,6 +1,7 @@
 """From a component's `failure` key to the curves of each aircraft."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,7 +26,7 @@ from maintplan.models.errors import InputError
 from maintplan.reading.fields import LARGEST
 
 if TYPE_CHECKING:
-    from maintplan.reliability.sources import ItemModel, Source, Sources
+    from maintplan.fitting.sources import ItemModel, Source, Sources
 
 
 class Model(NamedTuple):
@@ -62,6 +63,11 @@ class Failures:
             self.complete &= self._sources[key] is not None
         return self._sources[key]
 
+    def marked_critical(self, variant: Variant, component: str) -> bool:
+        """Whether the fit or the model file that the variant names marks its component as critical."""
+        source = self.source(variant, component)
+        return bool(source and source.critical)
+
     def unit(self, variant: Variant, component: str) -> int:
         spec = variant.spec.failure
         source = self.source(variant, component)
@@ -88,7 +94,8 @@ class Failures:
         by_last_action = bool(source and source.by_last_action)
         ages = any(curve.ages for curve in curves)
         self._check_restores(variant, by_last_action, ages)
-        if source and source.renews and ages and spec.behaviour is None:
+        if fitted and fitted.source.renews and ages and spec.behaviour is None:
+            fitted = replace(fitted, behaviour_assumed=True)
             self._context.warn(
                 f"{self._context.place(key)}: the data are lives that a failure ends, but failures are planned as"
                 " minimally repaired. State `behaviour: renewal` if a failed part is replaced, else `minimal`."
@@ -106,7 +113,7 @@ class Failures:
         return Model(failure, by_last_action, fitted)
 
     def _resolve(self, spec: FittedFailure | SavedFailure, key: Key, component: str) -> "Source | None":
-        from maintplan.reliability.sources import Sources
+        from maintplan.fitting.sources import Sources
 
         context = self._context
         self._library = self._library or Sources(

@@ -4,11 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from maintplan.fitting.result import FitResult
     from maintplan.models.counts.estimator import PoissonRateRegressor
-    from maintplan.records.reader import prepare
     from maintplan.reliability.checks import availability_checks, check_interval, profit_checks, replacement_interval
-    from maintplan.reliability.fitting import fit, forecast
-    from maintplan.reliability.result import FitResult
+    from maintplan.reliability.records import fit, forecast, prepare
     from maintplan.reliability.sampling import monte_carlo
     from maintplan.reliability.stock import plan_spares, spares
 
@@ -27,13 +26,12 @@ __all__ = [
     "spares",
 ]
 
-# Every config imports this package for its keys, and most never fit anything.
+# Each name is imported when it is first used, so that a small study does not wait for scikit-learn.
 _HOMES = {
-    "models.estimator": ("PoissonRateRegressor",),
+    "models.counts.estimator": ("PoissonRateRegressor",),
     "reliability.checks": ("availability_checks", "check_interval", "profit_checks", "replacement_interval"),
-    "reliability.fitting": ("fit", "forecast"),
-    "reliability.records": ("prepare",),
-    "reliability.result": ("FitResult",),
+    "reliability.records": ("fit", "forecast", "prepare"),
+    "fitting.result": ("FitResult",),
     "reliability.sampling": ("monte_carlo",),
     "reliability.stock": ("plan_spares", "spares"),
 }

@@ -10,6 +10,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from maintplan.fitting.saved import read_saved
 from maintplan.models.curves import Floats, Weibull
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.fitted import RateModel, WeibullModel
@@ -20,7 +21,6 @@ from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
 from maintplan.records.intake import pick_component
 from maintplan.records.preparation import table_of
-from maintplan.reliability.saved import read_saved
 from maintplan.writing.table import OutputTable
 
 _Size = Annotated[Positive, Field(ge=1e-15)]

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from maintplan.fitting.reader import intake_of, read_records
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.policies.monte_carlo import Drawn, draw_chapters
 from maintplan.reading.fields import Count, Positive, Spec
@@ -15,7 +16,6 @@ from maintplan.reading.options import Reading
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
 from maintplan.records.intake import NAME_ROLES, WHOLE, Intake, column_mend
-from maintplan.records.reader import intake_of, read_records
 from maintplan.writing.table import OutputTable
 
 _FIGURES = ("count", "exact_count", "mean", "deviation", "exact_mean")

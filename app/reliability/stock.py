@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from maintplan.fitting.saved import SavedFile, read_saved
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.fitted import RateModel, WeibullModel
 from maintplan.models.policies.stock import least_stock, window_sums
@@ -17,7 +18,6 @@ from maintplan.reading.fields import Amount, Chance, Length, Positive, Spec
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
 from maintplan.records.preparation import table_of
-from maintplan.reliability.saved import SavedFile, read_saved
 from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:

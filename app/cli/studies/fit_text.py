@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, cast
 
 from maintplan.cli.studies.study_text import show
 from maintplan.cli.terminal import format_number, safe_text, say
+from maintplan.fitting.refit import Move
+from maintplan.fitting.result import FitResult
+from maintplan.fitting.tables import fit_tables, wording
+from maintplan.models.analysis import Analysis
 from maintplan.models.evidence import Significance, evenly_picked
 from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.records.intake import WHOLE
 from maintplan.records.preparation import Preparation, table_of
-from maintplan.reliability.fit_tables import fit_tables, wording
-from maintplan.reliability.refit import Move
-from maintplan.reliability.result import Analysis, FitResult
 from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ from pathlib import PurePath
 
 import numpy as np
 
+from maintplan.fitting.result import FitResult
+from maintplan.models.analysis import Analysis
 from maintplan.models.counts.analysis import CountAnalysis
 from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.models.series.forecasting import Forecast
@@ -16,7 +18,6 @@ from maintplan.output.studies.life_panels import life_panels
 from maintplan.output.wording import counted
 from maintplan.records.intake import WHOLE
 from maintplan.records.preparation import Activity, Rank
-from maintplan.reliability.result import Analysis, FitResult
 from maintplan.writing.table import OutputTable
 
 _RANKED = 20

@@ -11,12 +11,12 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.cleaning import fences, name_key
 from maintplan.models.events.histories import FAILURE, Stretches, Watch, cut_stretches, split_by_age
 from maintplan.models.evidence import round_number
-from maintplan.records.count_rows import choose_covariates, clean_columns, read_covariates, summed_bins
 from maintplan.records.intake import Intake
 from maintplan.records.log import ACTIONS, Log
-from maintplan.records.observation import Observation, Observed
+from maintplan.records.logs.observation import Observation, Observed
 from maintplan.records.preparation import Bin
 from maintplan.records.prepared import History, Prepared
+from maintplan.records.tables.counts import choose_covariates, clean_columns, read_covariates, summed_bins
 from maintplan.writing.table import Cell
 from maintplan.writing.table import OutputTable as CleanTable
 

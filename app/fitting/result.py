@@ -5,23 +5,17 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
+from maintplan.fitting.refit import Move, moves
+from maintplan.fitting.saved import SavedFile, read_saved, saved_component
+from maintplan.fitting.tables import fit_tables, wording
+from maintplan.models.analysis import Analysis
 from maintplan.records.export import VERSION, Exportable
 from maintplan.records.preparation import Preparation
-from maintplan.reliability.fit_tables import fit_tables, wording
-from maintplan.reliability.refit import Move, moves
-from maintplan.reliability.saved import SavedFile, read_saved, saved_component
 from maintplan.writing.atomic import write_atomically
 from maintplan.writing.plain import plain
 from maintplan.writing.table import OutputTable
-
-if TYPE_CHECKING:
-    from maintplan.models.counts.analysis import CountAnalysis
-    from maintplan.models.lives.analysis import LifeAnalysis
-    from maintplan.models.series.forecasting import Forecast
-
-Analysis: TypeAlias = "LifeAnalysis | CountAnalysis | Forecast"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

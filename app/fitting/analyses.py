@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from maintplan.fitting.reader import Records
+from maintplan.fitting.result import FitResult
+from maintplan.models.analysis import Analysis
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.histories import laplace_test, mean_cumulative
 from maintplan.models.lives.analysis import FEWEST_FOR_RANDOM, TIE, LifeAnalysis, analyse_lives
 from maintplan.models.lives.fit import Lives
 from maintplan.models.lives.pooling import pool
-from maintplan.reading.options import Reading
 from maintplan.records.intake import WHOLE
 from maintplan.records.options import FitOptions
 from maintplan.records.prepared import History
-from maintplan.records.reader import Records, records_from
-from maintplan.reliability.result import Analysis, FitResult
 
 if TYPE_CHECKING:
     from maintplan.models.counts.fit import Counts
@@ -25,31 +25,6 @@ _CLEAR_TREND = 0.01  # stricter than usual, since a log has hundreds of componen
 _MANY = 20  # components; with more, each KS test draws fewer samples
 _RUNS = 499
 _RUNS_OF_MANY = 99
-
-
-def fit(data: object, kind: str, *, reading: Reading = None, allow_paths: bool = True, **options: object) -> FitResult:
-    """Fit failure models to a path, a list of rows or a DataFrame.
-
-    `kind` is lives, events, counts or series. `options` are the keys of a config's `failure`, such as `model` and
-    `columns`. Without `allow_paths`, no file is opened.
-    """
-    return fit_records(records_from(data, {"kind": kind, **options}, reading, allow_paths))
-
-
-def forecast(
-    data: object,
-    kind: str = "series",
-    *,
-    reading: Reading = None,
-    allow_paths: bool = True,
-    **options: object,
-) -> FitResult:
-    """Forecast the failure flow of a series, or of each component of a log. The arguments are those of `fit`."""
-    model = options.get("model") or "forecast"
-    records = records_from(data, {**options, "kind": kind, "model": model}, reading, allow_paths)
-    if records.options.study != "flow":
-        raise InputError(Fault("model", f"{model} is no forecast", "Use arima, trend or mean."))
-    return fit_records(records)
 
 
 def fit_records(records: Records) -> FitResult:

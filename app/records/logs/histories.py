@@ -11,10 +11,11 @@ import numpy as np
 from maintplan.models.events.histories import FAILURE, REPLACE, Event, Stretches, Watch, cut_stretches
 from maintplan.models.lives.fit import Lives
 from maintplan.records.intake import Intake
-from maintplan.records.life_rows import longest_kept
-from maintplan.records.log import Log, read_log
-from maintplan.records.observation import Observation
+from maintplan.records.log import Log
+from maintplan.records.logs.entries import read_log
+from maintplan.records.logs.observation import Observation
 from maintplan.records.prepared import History, Prepared
+from maintplan.records.tables.lives import longest_kept
 from maintplan.writing.table import OutputTable as CleanTable
 
 _FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
@@ -33,7 +34,7 @@ def read_events(intake: Intake, data: object) -> Prepared:
         components={}, unit=log.unit, rows=sum(map(len, log.tables)), reports={}, failures={}, clean=CleanTable({})
     )
     if options.study == "flow":
-        from maintplan.records.log_flow import with_flows
+        from maintplan.records.logs.flow import with_flows
 
         prepared = with_flows(prepared, intake, observation, observed)
     else:
@@ -44,7 +45,7 @@ def read_events(intake: Intake, data: object) -> Prepared:
         }
         prepared = replace(prepared, components=histories, clean=_clean_log(intake, log))
         if options.study == "counts":
-            from maintplan.records.log_counts import with_counts
+            from maintplan.records.logs.counts import with_counts
 
             prepared = with_counts(prepared, intake, observation, observed, histories)
     kept = {

@@ -11,9 +11,9 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.histories import FAILURE
 from maintplan.models.series.forecasting import Series
 from maintplan.records.intake import Intake
-from maintplan.records.observation import Observation, Observed, Window
+from maintplan.records.logs.observation import Observation, Observed, Window
 from maintplan.records.prepared import Prepared
-from maintplan.records.series_rows import clean_series, month_index, month_start
+from maintplan.records.tables.series import clean_series, month_index, month_start
 
 
 def with_flows(

@@ -14,10 +14,10 @@ from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.cleaning import natural_order
 from maintplan.models.events.histories import FAILURE, REPLACE, Event, Watch
+from maintplan.models.events.usage import UsageClock, UsageSpan
 from maintplan.records.intake import TOO_LATE, Intake
 from maintplan.records.log import END, START, Log
 from maintplan.records.preparation import Activity, Silence
-from maintplan.records.usage import Span, Usage
 
 _FEWEST_REPORTS = 20  # of an aircraft, before its silences are judged
 _SHORTEST_SILENCE = 30  # days
@@ -55,7 +55,9 @@ class Observation:
                 (log.aircraft[each.aircraft], each.first.toordinal(), each.last.toordinal() + 1)
                 for each in self.silences
             )
-            self.usage = Usage.of("days", [*log.usage.spans, *(Span(*span, span[2] - span[1]) for span in days)])
+            self.usage = UsageClock.of(
+                "days", [*log.usage.spans, *(UsageSpan(*span, span[2] - span[1]) for span in days)]
+            )
         elif self.silences:
             first = self.silences[0]
             intake.warnings.append(

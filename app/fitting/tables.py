@@ -8,9 +8,9 @@ from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.writing.table import Cell, OutputTable
 
 if TYPE_CHECKING:
+    from maintplan.models.analysis import Analysis
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
-    from maintplan.reliability.result import Analysis
 
 Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
 

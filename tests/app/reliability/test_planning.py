@@ -10,8 +10,8 @@ from scipy import stats
 import maintplan
 from maintplan.config.load import load_project
 from maintplan.constraints.problem.items import DAYS
+from maintplan.fitting.sources import draw_curves
 from maintplan.reliability import fit, plan_spares, spares
-from maintplan.reliability.sources import draw_curves
 from support.configs import config, pump
 from support.records import day, refusal, reports, run, table
 from support.shared import ROOT, shared

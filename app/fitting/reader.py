@@ -14,10 +14,10 @@ from maintplan.records.prepared import Prepared
 
 # Each reader is imported when it is needed, since two of them bring in a large library.
 _READERS = {
-    "lives": ("life_rows", "read_lives"),
-    "events": ("log_rows", "read_events"),
-    "counts": ("count_rows", "read_counts"),
-    "series": ("series_rows", "read_series"),
+    "lives": ("tables.lives", "read_lives"),
+    "events": ("logs.histories", "read_events"),
+    "counts": ("tables.counts", "read_counts"),
+    "series": ("tables.series", "read_series"),
 }
 
 
@@ -30,13 +30,6 @@ class Records:
     chapters: dict[str, str]
     critical: frozenset[str]
     fingerprint: str
-
-
-def prepare(
-    data: object, kind: str, *, reading: Reading = None, allow_paths: bool = True, **options: object
-) -> Preparation:
-    """Clean the records as `fit` would with the same arguments, and account for every row."""
-    return records_from(data, {"kind": kind, **options}, reading, allow_paths).preparation
 
 
 def intake_of(options: dict[str, object], reading: Reading, allow_paths: bool) -> Intake:

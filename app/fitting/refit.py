@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from maintplan.fitting.saved import SavedComponent, SavedFile
 from maintplan.models.errors import Fault, InputError
-from maintplan.reliability.saved import SavedComponent, SavedFile
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from maintplan.records.options import Kind, Unit
 from maintplan.writing.plain import plain
 
 if TYPE_CHECKING:
-    from maintplan.reliability.result import Analysis
+    from maintplan.models.analysis import Analysis
 
 FORMAT = "maintplan-model"
 VERSION = 1

@@ -11,8 +11,8 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.series.forecasting import Series
 from maintplan.reading import Table, parse_date
 from maintplan.records.intake import NAME_ROLES, TOO_LATE, Intake, column_mend, rows_by_component
-from maintplan.records.period_labels import Places, places_of
 from maintplan.records.prepared import Prepared
+from maintplan.records.tables.period_labels import Places, places_of
 from maintplan.writing.table import OutputTable as CleanTable
 
 Period = date | int | str

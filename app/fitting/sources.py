@@ -1,0 +1,289 @@
+"""What a config's `failure` names, fitted or saved, as curves for each aircraft and last action."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from maintplan.fitting.analyses import fit_records
+from maintplan.fitting.reader import Records, read_records
+from maintplan.fitting.result import FitResult
+from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved, saved_component
+from maintplan.fitting.tables import wording
+from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
+from maintplan.models.curves import Curve
+from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.models.events.cleaning import name_key
+from maintplan.models.events.histories import FAILURE, REPLACE
+from maintplan.models.fitted import Model, RegressionModel
+from maintplan.reading.cells import cell_text
+from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.records.intake import TOO_LATE, Intake, column_mend, find_name, pick_component
+from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
+from maintplan.records.options import DataSource, FitOptions, SavedSource
+
+__all__ = ["ItemModel", "Source", "Sources", "draw_curves", "meaning_of"]
+
+Values = tuple[tuple[str, float | str], ...]  # of covariates, by name
+
+
+@dataclass(frozen=True, eq=False)
+class ItemModel:
+    source: "Source"
+    settings: tuple[Values, ...]  # one for each curve
+    warnings: tuple[str, ...] = ()
+    behaviour_assumed: bool = False  # lives were fitted, and the config does not say what a failure does to the part
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        return self.curves_of(self.source.model)
+
+    def curves_of(self, model: Model) -> tuple[Curve, ...]:
+        if isinstance(model, RegressionModel):
+            return tuple(model.curve_for(dict(values)) for values in self.settings)
+        return (model.curve,)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One component's model."""
+
+    model: Model
+    unit: str | None
+    renews: bool  # whether the data are lives that a failure ends
+    summary: str
+    warnings: tuple[str, ...]
+    fixed: Values = ()  # covariates that are the same for all its items
+    log: Log | None = None
+    entries: Sequence[Entry] = ()  # its part of the log, whole, whatever was fitted
+    critical: bool = False  # whether the fit marks it so
+    _items: dict[tuple[Values, ...], ItemModel] = field(default_factory=dict)
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The columns that it needs from the table of aircraft."""
+        return tuple(self._of_aircraft)
+
+    @property
+    def by_last_action(self) -> bool:
+        return any(covariate.name == LAST_ACTION for covariate in _covariates(self.model))
+
+    @property
+    def last_day(self) -> date | None:
+        if not (self.log and self.log.dated):
+            return None
+        return date.fromordinal(int(max(entry.at for entries in self.log.entries.values() for entry in entries)))
+
+    def for_aircraft(self, values: Mapping[str, object], actions: Sequence[str], place: str) -> ItemModel:
+        own = list(self.fixed)
+        warnings = []
+        for column, covariate in self._of_aircraft.items():
+            own.append((covariate.name, value := _value(covariate, values[column], place)))
+            if isinstance(value, float) and not covariate.low <= value <= covariate.high:
+                fitted = f"{covariate.low:g} to {covariate.high:g}"
+                warnings.append(f"{place}: {column} {value:g} is outside the fitted {fitted}, so the nearest is used.")
+        settings: tuple[Values, ...] = (tuple(own),)
+        for covariate in _covariates(self.model):
+            if covariate.name == LAST_ACTION:
+                settings = tuple(
+                    (*own, (LAST_ACTION, _value(covariate, action, self.summary.partition(":")[0])))
+                    for action in actions
+                )
+        item = self._items.setdefault(settings, ItemModel(self, settings))
+        return replace(item, warnings=tuple(warnings)) if warnings else item
+
+    def logged(self, aircraft: str) -> tuple[tuple[date, str], ...]:
+        """The aircraft's failures and work in a log of dates. Replacing a failed part is part of its failure."""
+        own = {(entry.at, entry.what) for entry in self._entries_of(aircraft)} if self.log and self.log.dated else set()
+        done = sorted((at, what) for at, what in own if what != REPLACE or (at, FAILURE) not in own)
+        return tuple((date.fromordinal(int(at)), what) for at, what in done if what in (FAILURE, *ACTIONS))
+
+    def since(self, aircraft: str, action: str, day: date) -> dict[str, float]:
+        """The usage since the log last shows this action or a heavier one, in the units that it can tell."""
+        log = self.log
+        entries = self._entries_of(aircraft)
+        index = self._aircraft.get(name_key(aircraft))
+        if log is None or index is None:
+            return {}
+        resetting = {*ACTIONS[ACTIONS.index(meaning_of(action) or REPLACE) :], *([FAILURE] if self.renews else [])}
+        resets = [entry.at for entry in entries if entry.what in resetting]
+        if not log.dated:
+            own_ends = [entry.at for entry in entries if entry.what == END]
+            return {
+                self.unit or "hours": max(own_ends, default=self._oldest.get(index, 0.0)) - max(resets, default=0.0)
+            }
+        today = day.toordinal()
+        last = max((at for at in resets if at < today), default=None)
+        if last is None:
+            return {}
+        first, stop = log.usage.covered(index)
+        flown = float(np.diff(log.usage.clock(index, [last + 1, today]))[0])
+        return ({log.usage.unit: flown} if first <= last + 1 and today <= stop else {}) | {"days": today - last}
+
+    def _entries_of(self, aircraft: str) -> list[Entry]:
+        return self._by_aircraft.get(self._aircraft.get(name_key(aircraft), -1), [])
+
+    @cached_property
+    def _aircraft(self) -> dict[str, int]:
+        return {name_key(name): index for name, index in self.log.aircraft.items()} if self.log else {}
+
+    @cached_property
+    def _by_aircraft(self) -> dict[int, list[Entry]]:
+        grouped: dict[int, list[Entry]] = {}
+        for entry in self.entries:
+            grouped.setdefault(entry.aircraft, []).append(entry)
+        return grouped
+
+    @cached_property
+    def _oldest(self) -> dict[int, float]:
+        entries = sorted(entry for own in self.log.entries.values() for entry in own) if self.log else []
+        return {entry.aircraft: entry.at for entry in entries}
+
+    @cached_property
+    def _of_aircraft(self) -> dict[str, Covariate]:
+        own = (each for each in _covariates(self.model) if each.name not in (AGE, LAST_ACTION, COMPONENT))
+        return {AGE if covariate.name == AIRCRAFT_AGE else covariate.name: covariate for covariate in own}
+
+
+class Sources:
+    """The models of one config. Components that name the same data with the same options share one fit."""
+
+    def __init__(self, folder: Path | None, allow_paths: bool, until: date | None, reading: ReadingOptions = AUTOMATIC):
+        self._folder = folder if allow_paths else None
+        self._until = until
+        self._reading = reading
+        self._fits: dict[str, tuple[Records, FitResult] | InputError] = {}
+        self._files: dict[object, SavedFile] = {}
+
+    def resolve(self, spec: DataSource | SavedSource, component: str, place: str) -> Source:
+        if isinstance(spec, SavedSource):
+            key = spec.saved if isinstance(spec.saved, str) else id(spec.saved)
+            if key not in self._files:
+                self._files[key] = read_saved(spec.saved, self._folder, place)
+            file = self._files[key]
+            name = pick_component(spec.component or component, file.components, {}, place)
+            source = _source(
+                fitted=file.components[name],
+                spec=spec,
+                component=component,
+                unit=file.unit,
+                data=file.data,
+                place=place,
+            )
+            return self._with_cut_off(source, file.last_day, place)
+        records, result = self._fitted(spec, place)
+        name = pick_component(spec.component or component, result.components, result.failed, place)
+        analysis = result.components[name]
+        log = records.prepared.log
+        source = _source(
+            fitted=saved_component(analysis, wording(analysis)),
+            spec=spec,
+            component=component,
+            unit=result.unit,
+            data=result.name,
+            place=place,
+        )
+        warnings = [*result.warnings, *source.warnings]
+        prepared = result.preparation
+        dropped = Counter(
+            each.reason for each in prepared.changes if each.what == "dropped" and each.reason != TOO_LATE
+        )
+        warnings += [f"{result.name}: {count:,} rows were dropped: {reason}." for reason, count in dropped.items()]
+        source = replace(source, warnings=tuple(warnings), log=log, entries=log.entries[name] if log else ())
+        return self._with_cut_off(source, prepared.last_day, place)
+
+    def _fitted(self, spec: DataSource, place: str) -> tuple[Records, FitResult]:
+        values = {key: getattr(spec, key) for key in FitOptions.model_fields}
+        if getattr(spec, "behaviour", None) == "renewal" and spec.kind == "events" and spec.model != "power-law":
+            values["failure_renews"] = spec.failure_renews is not False
+        key = repr([value if isinstance(value, _SPELT_OUT) else id(value) for value in (spec.data, *values.values())])
+        if key not in self._fits:
+            try:
+                records = self._read(spec, values, place)
+                self._fits[key] = records, fit_records(records)
+            except InputError as error:
+                self._fits[key] = error
+        if isinstance(found := self._fits[key], InputError):
+            raise found
+        return found
+
+    def _read(self, spec: DataSource, values: dict[str, object], place: str) -> Records:
+        def read(until: date | None) -> Records:
+            options = FitOptions.model_construct(None, **{**values, "until": until})
+            return read_records(Intake(options, self._folder, self._reading, place), spec.data)
+
+        records = read(spec.until)
+        last_day = records.preparation.last_day  # only now is it known whether the records have dates
+        return read(self._until) if self._until and last_day and last_day > self._until else records
+
+    def _with_cut_off(self, source: Source, last_day: date | None, place: str) -> Source:
+        if self._until is None or (last_day and last_day <= self._until):
+            return source
+        warning = f"{place}: this model cannot be cut off at {self._until}, so it may rest on later failures."
+        return replace(source, warnings=(*source.warnings, warning))
+
+
+_SPELT_OUT = (str, int, float, date, Path, tuple, list, dict, type(None))  # a DataFrame's text leaves rows out
+
+
+def draw_curves(items: Sequence[ItemModel | None], rng: np.random.Generator) -> list[tuple[Curve, ...] | None]:
+    """Each item's curves under one draw of the fitted parameters. Items of one model share its draw."""
+    models: dict[int, Model] = {}
+    curves: dict[ItemModel, tuple[Curve, ...]] = {}
+    for item in items:
+        if item and item not in curves:
+            if id(item.source.model) not in models:
+                models[id(item.source.model)] = item.source.model.draw(rng)
+            curves[item] = item.curves_of(models[id(item.source.model)])
+    return [curves[item] if item else None for item in items]
+
+
+def _covariates(model: Model) -> tuple[Covariate, ...]:
+    return model.design.covariates if isinstance(model, RegressionModel) else ()
+
+
+def _source(
+    fitted: SavedComponent, spec: DataSource | SavedSource, component: str, unit: str | None, data: str, place: str
+) -> Source:
+    model = fitted.planning
+    if isinstance(model, RegressionModel) and not model.per_exposure:
+        raise InputError(
+            Fault(
+                place, "the counts have no exposure, and a plan needs a rate per unit of age", column_mend("exposure")
+            )
+        )
+    named = (each for each in _covariates(model) if each.name == COMPONENT)
+    fixed = tuple((COMPONENT, _value(each, spec.component or component, place)) for each in named)
+    counted = "" if fitted.failures is None else f"{fitted.failures:,.0f} failures in "
+    verdict = f": {fitted.verdict}" if fitted.verdict else ""
+    summary = f"{component}: {fitted.description}, from {counted}{Path(data).name}{verdict}"
+    warnings = [f"{component}: {note}" for note in fitted.notes]
+    if fitted.verdict == "too little data":
+        warnings.append(f"{component}: there is too little data to tell wear from chance, so its model is rough.")
+    return Source(model=model, unit=unit, renews=fitted.renews, summary=summary, warnings=tuple(warnings), fixed=fixed)
+
+
+def _value(covariate: Covariate, given: object, place: str) -> float | str:
+    """A value from a config, as the fit knows it. Study 1's words also stand for their codes, and the other way."""
+    if not isinstance(given, str | float):
+        raise InputError(
+            Fault(place, f"there is no value of {covariate.name}, on which a failure model depends", "Give it.")
+        )
+    text = cell_text(given)
+    word = (meaning_of(text) if covariate.name == LAST_ACTION else None) or text.lower()
+    if covariate.levels:
+        alike = (level for level in covariate.levels if covariate.name == LAST_ACTION and meaning_of(level) == word)
+        if level := find_name(text, covariate.levels) or next(alike, None):
+            return level
+        message = f"the data have no {covariate.name} '{text}', so its rate is not known"
+        raise InputError(Fault(place, message, did_you_mean(text, covariate.levels)))
+    if isinstance(given, float):
+        return given
+    for codes in STUDY_CODES:
+        if word in codes:
+            return float(codes.index(word))
+    raise InputError(Fault(place, f"{covariate.name} is a number in the data, and '{text}' is not"))

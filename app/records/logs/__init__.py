@@ -1,0 +1,1 @@
+"""Defect and maintenance logs."""

@@ -1,0 +1,45 @@
+"""The tables that say when the aircraft of a log flew, or stood idle."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from maintplan.models.errors import Fault, did_you_mean
+from maintplan.models.events.cleaning import name_key
+from maintplan.models.events.usage import UsageClock, UsageSpan
+from maintplan.records.intake import Intake
+
+
+def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
+    flying = intake.open_beside("flying", ["aircraft", "from", "to"], ["hours", "cycles"], {})
+    table = intake.open_beside("idle", ["aircraft", "from", "to"], [], {}) if flying is None else flying
+    if table is None:
+        return UsageClock()
+    unit = "days"
+    if flying is not None:
+        unit = (
+            "cycles" if intake.options.unit == "cycles" or (table.has("cycles") and not table.has("hours")) else "hours"
+        )
+    amounts = np.zeros(len(table)) if flying is None else intake.numbers(table, unit, required=True)
+    by_key = {name_key(name): index for name, index in aircraft.items()}
+    spans = []
+    unknown = dict[str, int]()
+    for row, (name, first, last) in enumerate(
+        zip(table.texts("aircraft"), table.dates("from"), table.dates("to"), strict=True)
+    ):
+        if name and name_key(name) not in by_key:
+            unknown.setdefault(name, row)
+        elif name and first and last and last < first:
+            table.complain(row, "to", f"{last} is before {first}")
+        elif name and first and last:
+            days = (last - first).days + 1
+            amount = days if flying is None else amounts[row]
+            spans.append(UsageSpan(by_key[name_key(name)], first.toordinal(), first.toordinal() + days, amount))
+    for name, row in list(unknown.items())[:10]:
+        mend = f"{did_you_mean(name, aircraft)} If it flew without a report, list it in `fleet`."
+        table.complain(row, "aircraft", f"the log has no aircraft '{name}'", mend)
+    if flying is not None and not table.faults:
+        flown = {span.aircraft for span in spans}
+        for name in [name for name, index in aircraft.items() if index not in flown][:10]:
+            table.faults.append(Fault(table.name, f"there is no flying for the aircraft '{name}'", "Add its rows."))
+    return UsageClock() if table.faults else UsageClock.of(unit, spans)

@@ -1,0 +1,1 @@
+"""Tables of lives, counts, control periods and ATA chapters."""
