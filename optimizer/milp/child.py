@@ -13,10 +13,13 @@ import psutil
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
+# The terminal's Ctrl-C must reach only the parent. A new session sees to that on POSIX, and this flag on Windows.
+_OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+
 
 class Child:
     def __init__(self) -> None:
-        # A session of its own keeps the terminal's Ctrl-C from it. It ends by itself when its input is closed.
+        # It ends by itself when its input is closed.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "maintplan.optimizer.milp.worker"],
             stdin=subprocess.PIPE,
@@ -24,6 +27,7 @@ class Child:
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
             start_new_session=True,
+            creationflags=_OWN_PROCESS_GROUP,
         )
         self._requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

@@ -49,6 +49,7 @@ class _Run:
         self._solver = solver
         self._threads = threads
         self._rounded_up: Callable[[float], float] = float
+        self._money_unit = 1.0
         self.doing = "building its model"
 
     def solve(self, model: Model) -> None:
@@ -60,7 +61,8 @@ class _Run:
                 raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
 
         formulation = Formulation(model, self._stop_if_over)
-        program = formulation.program
+        self._money_unit = formulation.program.money_unit()
+        program = formulation.program.in_units_of(self._money_unit)
         self._rounded_up = formulation.rounded_up
         self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
         duals = np.zeros(len(program.low))
@@ -73,7 +75,8 @@ class _Run:
         self._offer_bound(bound)
         self.doing = "about to branch"
         self._stop_if_over()
-        kept = np.flatnonzero((bound_with < math.inf) & (bound_with <= ledger.cost + 1e-7 * (1 + abs(ledger.cost))))
+        best = ledger.cost / self._money_unit
+        kept = np.flatnonzero((bound_with < math.inf) & (bound_with <= best + 1e-7 * (1 + abs(best))))
         self.doing = f"branching, with {len(kept):,} of its {len(program.cost):,} variables left after the relaxation"
         return self._search(formulation, program.keeping(kept), kept)
 
@@ -98,7 +101,7 @@ class _Run:
             return self._offer_bound(math.inf)
         if not len(program.low):
             offer_plan(np.flatnonzero(program.cost < 0))
-            return self._offer_bound(known)
+            return self._offer_bound(known / self._money_unit)
         pass_on_plan()
         if self._solver == "highs":
             self._child.send("search_by_highs", program=program, threads=self._threads)
@@ -111,7 +114,7 @@ class _Run:
         """What was dropped is no better than the best plan, so a bound on the rest holds up to that plan's cost."""
         if bound == math.inf and self._ledger.genes is not None:
             raise SolverError("The exact solver called a legal plan impossible, so its proof is not used.")
-        self._ledger.offer_bound(min(self._rounded_up(bound), self._ledger.cost))
+        self._ledger.offer_bound(min(self._rounded_up(bound * self._money_unit), self._ledger.cost))
 
     def _await(
         self,

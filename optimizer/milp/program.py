@@ -1,7 +1,7 @@
 """A mixed-integer program as plain arrays, and a builder that takes whole blocks of it at a time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +12,7 @@ Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 _ZERO = 1e-6  # as the solver's feasibility tolerance
+_TYPICAL_COST = 100.0
 
 # Spans are written out entry by entry, which suits cutting planes, unless they are both long and many. Then each
 # whole block of rows that they cover has one sum. Running sums would be smaller, but stall the simplex method.
@@ -30,6 +31,17 @@ class Program:
     low: Reals
     high: Reals
     constant: float
+
+    def money_unit(self) -> float:
+        """The unit of money in which a typical decision costs what suits the solver's fixed tolerances."""
+        costs = np.abs(self.cost[self.binary & (self.cost != 0)])
+        if not len(costs):
+            costs = np.abs(self.cost[self.cost != 0])
+        return float(np.median(costs)) / _TYPICAL_COST if len(costs) else 1.0
+
+    def in_units_of(self, money_unit: float) -> "Program":
+        """The same program, with its objective divided by `money_unit`."""
+        return replace(self, cost=self.cost / money_unit, constant=self.constant / money_unit)
 
     def keeping(self, columns: Indices) -> "Program":
         """With every other variable held at zero, and without the rows that then say nothing."""

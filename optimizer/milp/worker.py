@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from types import ModuleType
-from typing import Any
+from typing import IO, Any
 
 import highspy
 import numpy as np
@@ -60,32 +60,9 @@ def relax(reply: Reply, program: Program, threads: int) -> None:
 
 
 def search_by_highs(reply: Reply, program: Program, starts: "queue.SimpleQueue[Indices]", threads: int) -> None:
-    """Pyomo's own link to HiGHS tells nothing until the end, so its standard form is passed on here instead."""
-    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
-
-    from maintplan.optimizer.milp.pyomo_model import pyomo_model
-
-    form = LinearStandardFormCompiler().write(pyomo_model(program), mixed_form=True, set_sense=None)
-    columns = np.array([variable.index() for variable in form.columns], dtype=np.int64)
-    sense = np.array([row.bound_type for row in form.rows])
-    binary = program.binary[columns]
-    low = np.where(sense <= 0, form.rhs, -np.inf)
-    high = np.where(sense >= 0, form.rhs, np.inf)
-    cost = form.c.toarray()[0]
-    constant = float(form.c_offset[0])
-    highs = load_highs(
-        Program(
-            cost=cost,
-            upper=program.upper[columns],
-            binary=binary,
-            matrix=form.A.tocsr(),
-            low=low,
-            high=high,
-            constant=constant,
-        ),
-        threads,
-    )
-    del form
+    highs = load_highs(program, threads)
+    columns = np.arange(len(program.cost))
+    binary = program.binary
     highs.setOptionValue("mip_rel_gap", _GAP)
     highs.setOptionValue("mip_abs_gap", 0.0)
     highs.setOptionValue("presolve", "off")  # after the pruning it finds little, and its restarts took most of the time
@@ -158,10 +135,10 @@ def search_by_name(
     reply("done", min(results.problem.lower_bound, model.cost()) if finished else -np.inf)
 
 
-def _listen(requests: "queue.SimpleQueue[Any]", starts: "queue.SimpleQueue[Indices]") -> None:
+def _listen(pipe: IO[bytes], requests: "queue.SimpleQueue[Any]", starts: "queue.SimpleQueue[Indices]") -> None:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
-            request, details = pickle.load(sys.stdin.buffer)
+            request, details = pickle.load(pipe)
             if request == "start":
                 starts.put(details["ones"])
             else:
@@ -173,8 +150,12 @@ def _listen(requests: "queue.SimpleQueue[Any]", starts: "queue.SimpleQueue[Indic
 
 
 def main() -> None:
+    # The pipes move out of the way of libraries. On Windows, loading a native library inspects standard input, and
+    # hangs while another thread is reading from it.
+    incoming = os.fdopen(os.dup(0), "rb")
     replies = os.fdopen(os.dup(1), "wb")
     lock = threading.Lock()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     for unused in ("scipy.stats", "scipy.spatial"):  # Pyomo would spend a second on importing them
         sys.modules.setdefault(unused, ModuleType(unused))
@@ -186,7 +167,7 @@ def main() -> None:
 
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     starts: queue.SimpleQueue[Indices] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, starts), daemon=True).start()
+    threading.Thread(target=_listen, args=(incoming, requests, starts), daemon=True).start()
     jobs: dict[str, Callable[..., None]] = {
         "relax": relax,
         "find_solver": find_solver,
