@@ -12,6 +12,20 @@ _FLAGS = (
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where 1,234 is ambiguous."),
     click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Where 03/04/2027 is ambiguous."),
     click.option("--sheet", metavar="NAME", help="The sheet, where a workbook has several that would do."),
+    click.option(
+        "--ignore-column",
+        "ignore_columns",
+        metavar="HEADER",
+        multiple=True,
+        help="A column to pass over without a warning. Repeat it for each.",
+    ),
+    click.option(
+        "--ignore-sheet",
+        "ignore_sheets",
+        metavar="NAME",
+        multiple=True,
+        help="A sheet to pass over without a warning. Repeat it for each.",
+    ),
 )
 
 
@@ -23,7 +37,7 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
         from maintplan.reading.options import ReadingOptions, checked_options
 
         given = {key: flags.pop(key) for key in ReadingOptions.model_fields}
-        reading = checked_options({key: value for key, value in given.items() if value is not None}, "--")
+        reading = checked_options({key: value for key, value in given.items() if value not in (None, ())}, "--")
         return command(*arguments, reading=reading, **flags)
 
     for flag in reversed(_FLAGS):

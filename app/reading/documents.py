@@ -18,7 +18,7 @@ def read_document(path: str | os.PathLike[str]) -> Document:
 
 def parse_document(content: bytes, name: str) -> Document:
     if is_workbook(content):
-        return read_problem_workbook(Attachment(name, content))
+        return read_problem_workbook(Attachment(name, content, holds_problem=True))
     check_file_size(name, len(content), MAX_CONFIG_BYTES)
     text, warnings = decode(content, name, None, can_be_set=False)
     return replace(parse_yaml(text, name), warnings=tuple(warnings))

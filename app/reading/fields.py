@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema
 
-from maintplan.reading import TABLE_SCHEMA, as_text, parse_date, parse_number
+from maintplan.reading import TABLE_SCHEMA, as_text, is_percentage, parse_date, parse_number
 
 LARGEST = 1e15  # past this, sums of amounts lose whole units
 FIRST_DAY = date(1900, 1, 1)
@@ -21,6 +21,13 @@ def _number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("a number is needed here, not true or false")
     return parse_number(value) if isinstance(value, str | timedelta) else value
+
+
+def _amount(value: object) -> object:
+    number = _number(value)
+    if is_percentage(value):
+        raise ValueError("a percentage cannot stand here. Give the amount itself")
+    return number
 
 
 def _day(value: object, info: ValidationInfo) -> date:
@@ -43,11 +50,15 @@ def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-NUMBER = BeforeValidator(_number)  # goes after the bounds, or the JSON Schema loses them
+# These go after the bounds, or the JSON Schema loses them.
+NUMBER = BeforeValidator(_amount)
+NUMBER_OR_PERCENTAGE = BeforeValidator(_number)  # 20% is 0.2
+
+Ratio = Annotated[float, Field(ge=0, le=LARGEST), NUMBER_OR_PERCENTAGE]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST), NUMBER]
-Share = Annotated[float, Field(ge=0, le=1), NUMBER]
-Chance = Annotated[float, Field(gt=0, lt=1), NUMBER]
+Share = Annotated[float, Field(ge=0, le=1), NUMBER_OR_PERCENTAGE]
+Chance = Annotated[float, Field(gt=0, lt=1), NUMBER_OR_PERCENTAGE]
 Count = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
 Length = Annotated[int, Field(ge=1, le=36_600), NUMBER]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(as_text, json_schema_input_type=str | float)]

@@ -16,6 +16,7 @@ class Attachment:
 
     name: str
     content: bytes = field(repr=False)
+    holds_problem: bool = False  # a problem workbook, whose reader accounts for its sheets
 
 
 def locate(path: str | os.PathLike[str], folder: Path | None, place: str = "") -> Path:

@@ -10,6 +10,10 @@ from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.cells import Cell, cell_text, quoted, tidy
 
 TITLE_ROWS = 50  # how far down a header is looked for
+_HEADERS_LISTED = 30
+
+# The roles that hold names. The dot in a name such as 32.40 says nothing about the decimal mark.
+NAME_ROLES = ("id", "aircraft", "component", "action", "ata", "type", "task", "title", "name", "access", "reference")
 
 _AIRCRAFT = "aircraft, aircraft id, tail, tail number, tail no, registration, reg, aircraft registration, a/c, a/c reg"
 _AIRCRAFT += ", registry n number, борт, бортовой номер, вс"
@@ -32,6 +36,8 @@ ALIASES = {
         "hours_since": "fh since, hrs since, flight hours since",
         "cycles_since": "fc since, flight cycles since, landings since",
         "days_since": "dy since, calendar days since",
+        "as_of": "as of date, as at, as at date, status date, date of status",
+        "visit": "visit type, visit kind, kind of visit, type of visit",
         "ata": "ata code, ata chapter, jasc, jasc code",
     }.items()
 }
@@ -44,13 +50,27 @@ def header_key(header: str) -> str:
 
 @dataclass(frozen=True)
 class Roles:
-    """The columns that a caller looks for."""
+    """The columns that a caller looks for. `read_table` says what each field means."""
 
     required: Sequence[str]
     optional: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # headers that the user chose, by role
     aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
     usual_aliases: bool = True
+    fallbacks: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    lookalikes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    telltales: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    ignored: frozenset[str] = frozenset()  # the keys of the headers that the user wants passed over
+
+    def spellings(self, role: str) -> list[str]:
+        """The headers that mean the role and nothing else."""
+        return [role, *self.aliases.get(role, ()), *self._usual_aliases(role)]
+
+    def _usual_aliases(self, role: str) -> list[str]:
+        """Without those that the caller gave to some role, so that one header never plays two."""
+        claimed = {header_key(name) for names in (*self.aliases.values(), *self.fallbacks.values()) for name in names}
+        usual = ALIASES.get(role, ()) if self.usual_aliases else ()
+        return [alias for alias in usual if header_key(alias) not in claimed]
 
     @cached_property
     def names(self) -> list[str]:
@@ -70,7 +90,8 @@ class Roles:
             else [
                 {header_key(role)},
                 *({header_key(alias)} for alias in self.aliases.get(role, ())),
-                set(map(header_key, ALIASES.get(role, ()) if self.usual_aliases else ())),
+                *({header_key(fallback)} for fallback in self.fallbacks.get(role, ())),
+                set(map(header_key, self._usual_aliases(role))),
             ]
             for role in self.names
         }
@@ -89,7 +110,9 @@ class Roles:
         named = {key for choices in self._keys.values() for key in choices[0]}
         chosen = set(map(header_key, self.columns.values()))
         for role, (own, *others) in self._keys.items():
-            choices = [own if role in self.columns else own - chosen, *(choice - named for choice in others)]
+            choices = [own if role in self.columns else own - chosen]
+            taken = {keys[index] for index in bound.values()}
+            choices += [choice - named - taken - self.ignored for choice in others]
             matches = ([index for index, key in enumerate(keys) if key in choice] for choice in choices)
             found = next(filter(None, matches), [])
             exact = [index for index in found if headers[index] == self.columns.get(role)]
@@ -108,8 +131,10 @@ class Roles:
         wanted = self.columns.get(role, role)
         shown = [header for header in headers if header]
         guess = did_you_mean(wanted, [header[:60] for header in shown if header_key(header) not in taken])
-        listed = ", ".join(map(quoted, shown[:12])) + (", ..." if len(shown) > 12 else ".")
-        mend = guess if guess.startswith("Did") else f"Add it, or rename one of: {listed}"
+        listed = ", ".join(map(quoted, shown[:_HEADERS_LISTED])) + (", ..." if len(shown) > _HEADERS_LISTED else ".")
+        mend = f"Add it, or rename one of: {listed}"
+        if guess.startswith("Did"):
+            mend = f"{guess} The headers are: {listed}"
         return Fault(place, f"there is no column '{wanted}'", mend)
 
 

@@ -12,6 +12,7 @@ from maintplan.reading.dates import EXCEL_EPOCH
 _BUILT_IN = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd"),
     **dict.fromkeys([*range(18, 22), *range(32, 36), *range(45, 48)], "h:mm"),
+    **dict.fromkeys([9, 10], "0%"),
 }
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].|general')
 _MAC_EPOCH = datetime(1904, 1, 1)
@@ -25,6 +26,8 @@ def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable
         return lambda days: _moment(days, _MAC_EPOCH if from_1904 else EXCEL_EPOCH)
     if re.search("[hms]", letters):
         return lambda days: timedelta(seconds=round(days * 86_400, 3)) if abs(days) < 1e8 else days * 24
+    if "%" in letters:
+        return lambda share: WrittenNumber.of(share, f"{share * 100:.12g}%")
     if re.fullmatch("0{2,20}", code):
         return lambda value: _zero_padded(value, len(code))
     return float

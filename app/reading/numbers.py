@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
-from maintplan.reading.cells import Ambiguous, Cell, CellError, cell_text, quoted
+from maintplan.reading.cells import Ambiguous, Cell, CellError, WrittenNumber, cell_text, quoted
 from maintplan.reading.options import DecimalMark, setting
 
 
@@ -44,6 +44,12 @@ def readings(text: str) -> dict[DecimalMark, float]:
         for mark, pattern in _PATTERNS.items()
         if pattern.fullmatch(text)
     }
+
+
+def is_percentage(value: object) -> bool:
+    """Whether the value was written with a percent sign, or stood in a cell formatted as a percentage."""
+    text = value.text if isinstance(value, WrittenNumber) else value
+    return isinstance(text, str) and text.rstrip().endswith("%")
 
 
 def decimal_marks_shown(cells: Iterable[Cell]) -> set[DecimalMark]:

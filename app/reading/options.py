@@ -1,6 +1,6 @@
 """The settings that settle what a file itself leaves open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
@@ -21,6 +21,27 @@ class ReadingOptions(BaseModel):
     decimal: DecimalMark | None = Field(default=None, description="The decimal mark.")
     date_order: DateOrder | None = Field(default=None, description="The order of day, month and year in dates.")
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
+    ignore_columns: tuple[str, ...] | None = Field(
+        default=None, description="The headers of columns to pass over without a warning."
+    )
+    ignore_sheets: tuple[str, ...] | None = Field(
+        default=None, description="The sheets of a workbook to pass over without a warning."
+    )
+
+    @field_validator("ignore_columns", "ignore_sheets", mode="before", json_schema_input_type=str | list[str] | None)
+    @classmethod
+    def _one_stands_for_a_list(cls, names: object) -> object:
+        return [names] if isinstance(names, str | int | float) else names
+
+    def overlaid(self, others: "ReadingOptions | None") -> "ReadingOptions":
+        """These options, with those that `others` states in their place. The lists of what to ignore add up."""
+        if others is None:
+            return self
+        changes = others.model_dump(exclude_none=True)
+        for key in ("ignore_columns", "ignore_sheets"):
+            if key in changes:
+                changes[key] = (*(getattr(self, key) or ()), *changes[key])
+        return self.model_copy(update=changes)
 
     @field_validator("encoding")
     @classmethod
@@ -40,7 +61,8 @@ class ReadingOptions(BaseModel):
 
 
 AUTOMATIC = ReadingOptions()
-Reading = Mapping[str, str] | ReadingOptions | None  # as the Python API takes it: the keys of a config's `reading`
+# As the Python API takes it: the keys of a config's `reading`.
+Reading = Mapping[str, str | Sequence[str]] | ReadingOptions | None
 
 
 def _is_file_encoding(name: str) -> bool:

@@ -13,6 +13,7 @@ from maintplan.reading.limits import MAX_NESTING
 from maintplan.reading.options import AUTOMATIC
 from maintplan.reading.strict_yaml import Document, KeyPath, parse_yaml, plain_value
 from maintplan.reading.table import Table
+from maintplan.reading.unused import unused_warning
 from maintplan.reading.workbooks import Workbook
 
 SETTINGS = "settings"
@@ -21,7 +22,7 @@ NOTES = "notes"
 # Sheets with a row for each entry of the config key of that name, and the column that every row fills.
 LISTS = {"components": "id", "visits": "name", "overrides": "component", "directives": "id"}
 BY_NAME = ("resources", "spares")
-TABLES = ("aircraft", "status", "utilisation", "blackouts", "pins", "forbid")
+TABLES = ("aircraft", "status", "utilisation", "blackouts", "pins", "forbid", "tasks", "access")
 STRUCTURED = ("[", "{", '"')  # A cell that starts so holds YAML.
 
 _HOLDS_NAMES = ("uses", *BY_NAME)  # The keys under these are the user's names, and keep their spelling.
@@ -40,9 +41,16 @@ def read_problem_workbook(file: Attachment) -> Document:
         reader.link_table(key)
     if reader.faults:
         raise InputError(*reader.faults)
-    unused = [sheet for sheet in book.sheets if header_key(sheet) not in reader.used and sheet not in book.hidden]
-    reader.warnings += [f"{book.name}: the sheet {quoted(sheet)} is not used." for sheet in unused]
+    known = reader.used | _ignored_sheets(reader.data)
+    if unused := [sheet for sheet in book.sheets if header_key(sheet) not in known and not book.is_blank(sheet)]:
+        reader.warnings.append(unused_warning(book.name, "sheet", unused))
     return Document(book.name, reader.data, reader.origins, tuple(reader.warnings))
+
+
+def _ignored_sheets(data: dict[str, Any]) -> set[str]:
+    reading = data.get("reading")
+    sheets = reading.get("ignore_sheets", []) if isinstance(reading, dict) else []
+    return {header_key(str(sheet)) for sheet in (sheets if isinstance(sheets, list) else [sheets])}
 
 
 def key_steps(key: str) -> list[str]:
@@ -109,7 +117,7 @@ class _Reader:
         self.faults += table.faults
 
     def link_table(self, key: str) -> None:
-        if key in self._sheets and key not in self.data and self._book.grid(self._sheets[key], first_rows=100).rows:
+        if key in self._sheets and key not in self.data and not self._book.is_blank(self._sheets[key]):
             self.data[key] = self._linked({"sheet": self._sheets[key]})
 
     def _table(self, sheet: str, *columns: str) -> Table | None:

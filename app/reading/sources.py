@@ -32,6 +32,11 @@ TABLE_SCHEMA: dict[str, Any] = {
             "properties": {
                 "file": {"type": "string", "description": "The path of a CSV or Excel file."},
                 "text": {"type": "string", "description": "The table itself, as CSV."},
+                "columns": {
+                    "type": "object",
+                    "additionalProperties": {"type": "string"},
+                    "description": "For each role, the header of its column, where the table has another name for it.",
+                },
                 **ReadingOptions.model_json_schema()["properties"],
             },
             "additionalProperties": False,
@@ -50,24 +55,61 @@ def read_table(
     options: ReadingOptions = AUTOMATIC,
     columns: Mapping[str, str] | None = None,
     aliases: Mapping[str, Sequence[str]] | None = None,
+    fallbacks: Mapping[str, Sequence[str]] | None = None,
+    lookalikes: Mapping[str, Sequence[str]] | None = None,
+    telltales: Mapping[str, Sequence[str]] | None = None,
 ) -> Table:
-    """Read a path, a list of rows, a DataFrame, or a mapping with `file` or `text` and options of its own.
+    """Read a table, however it was given. Pass it to `account_for` once its columns have been read.
 
-    `required` and `optional` are the roles to look for, `columns` the headers that the user chose for some of them,
-    and `aliases` further headers to accept. Paths are relative to `folder`; with None they are refused. `name` stands
-    in messages about a table that has no file, and picks the sheet of that name where several would do.
+    Args:
+        source: A path, an `Attachment`, a list of rows, a DataFrame, or a mapping with `file` or `text`, and with
+            `columns` and reading options of its own.
+        required: The roles that must have a column.
+        optional: The roles that may have one.
+        name: Stands in messages about a table that has no file, and picks the sheet of that name.
+        folder: What paths are relative to. With None they are refused.
+        options: How to read the table, where the file itself leaves that open.
+        columns: By role, the header that the user chose.
+        aliases: By role, further headers that mean the same.
+        fallbacks: By role, headers to take where there is nothing better, the best first. Unlike an alias, one may
+            stand beside the role's column and hold other values.
+        lookalikes: By role, headers that may mean it but are too doubtful to read. Where the role has no column,
+            `account_for` refuses them.
+        telltales: By role, words that give its column away under any header. `account_for` refuses an unused column
+            that holds one.
+
+    Returns:
+        The table. Its cells are converted and checked when a column is asked for.
+
+    Raises:
+        InputError: The source cannot be read, is too large, or lacks a required column.
     """
-    roles = Roles(required, optional, columns or {}, aliases or {})
+    chosen = dict(columns or {})
+    text = None
     if isinstance(source, Mapping):
-        key, value, options = _unpack(source, name, options)
-        if key == "text":
-            return table_of(delimited_grid(value.lstrip("\ufeff"), name, roles, options.separator), roles, options)
-        source = value
+        _check_keys(source, name)
+        chosen |= _chosen_columns(source.get("columns"), [*required, *optional], name)
+        own = {key: source[key] for key in ReadingOptions.model_fields if key in source}
+        options = options.overlaid(checked_options(own, f"{name}."))
+        text = source.get("text")
+        source = source.get("file")
+    roles = Roles(
+        required=required,
+        optional=optional,
+        columns=chosen,
+        aliases=aliases or {},
+        fallbacks=fallbacks or {},
+        lookalikes=lookalikes or {},
+        telltales=telltales or {},
+        ignored=frozenset(map(header_key, options.ignore_columns or ())),
+    )
+    if text is not None:
+        return table_of(delimited_grid(text.lstrip("\ufeff"), name, roles, options.separator), roles, options)
     if isinstance(source, str | os.PathLike):
         path = locate(source, folder, name)
         source = Attachment(str(path), read_file(path))
     if isinstance(source, Attachment):
-        return table_of(_file_grid(source, name, roles, options), roles, options)
+        return _file_table(source, name, roles, options)
     if isinstance(source, list | tuple):
         headers, body = list_grid(source, name, roles)
     elif any(kind.__name__ == "DataFrame" and kind.__module__.startswith("pandas") for kind in type(source).__mro__):
@@ -77,8 +119,31 @@ def read_table(
     return Table(body, headers, roles, options)
 
 
-def _unpack(source: Mapping[Any, Any], name: str, options: ReadingOptions) -> tuple[str, Any, ReadingOptions]:
-    known = ["file", "text", *ReadingOptions.model_fields]
+def read_other_sheet(table: Table, sheet: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table | None:
+    """Read another sheet of the workbook that a table came from, and count that sheet as used.
+
+    Args:
+        table: The table that was read first.
+        sheet: The other sheet's name, in any letter case.
+        required: The roles that must have a column.
+        optional: The roles that may have one.
+
+    Returns:
+        The other table, or None where there is no workbook, no such sheet, or nothing on it.
+
+    Raises:
+        InputError: The sheet cannot be read, or lacks a required column.
+    """
+    book = table.workbook
+    names = [name for name in book.sheets if header_key(name) == header_key(sheet)] if book else []
+    if book is None or not names or book.is_blank(names[0]):
+        return None
+    table.used_sheets.add(names[0])
+    return table_of(book.grid(names[0]), Roles(required, optional, ignored=table.roles.ignored), table.options)
+
+
+def _check_keys(source: Mapping[Any, Any], name: str) -> None:
+    known = ["file", "text", "columns", *ReadingOptions.model_fields]
     if unknown := [str(key) for key in source if key not in known]:
         mend = did_you_mean(unknown[0], known) + " Rows go in a list."
         raise InputError(Fault(name, f"a table has no key {quoted(unknown[0])}", mend))
@@ -86,22 +151,33 @@ def _unpack(source: Mapping[Any, Any], name: str, options: ReadingOptions) -> tu
     kind = str if given == ["text"] else str | os.PathLike | Attachment
     if len(given) != 1 or not isinstance(source[given[0]], kind):
         raise InputError(Fault(name, "a table needs either 'file', with a path, or 'text', with CSV"))
-    own = checked_options(options.model_dump() | {key: source[key] for key in source if key not in given}, f"{name}.")
-    return given[0], source[given[0]], own
 
 
-def _file_grid(file: Attachment, purpose: str, roles: Roles, options: ReadingOptions) -> Grid:
-    content = file.content
-    name = file.name
-    if is_workbook(content):
-        book = Workbook(content, name)
-        return book.grid(_choose_sheet(book, purpose, roles, options.sheet))
-    text, warnings = decode(content, name, options.encoding or declared_charset(content))
+def _chosen_columns(columns: object, roles: Sequence[str], name: str) -> dict[str, str]:
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping) or not all(isinstance(header, str | int) for header in columns.values()):
+        raise InputError(Fault(name, "'columns' must give a header for each role", "Write it as {role: header}."))
+    if unknown := [str(role) for role in columns if role not in roles]:
+        raise InputError(Fault(name, f"this table has no role {quoted(unknown[0])}", did_you_mean(unknown[0], roles)))
+    return {role: str(header) for role, header in columns.items()}
+
+
+def _file_table(file: Attachment, purpose: str, roles: Roles, options: ReadingOptions) -> Table:
+    if is_workbook(file.content):
+        book = Workbook(file.content, file.name)
+        sheet = _choose_sheet(book, purpose, roles, options.sheet)
+        table = table_of(book.grid(sheet), roles, options)
+        if not file.holds_problem:
+            table.workbook = book
+            table.used_sheets.add(sheet)
+        return table
+    text, warnings = decode(file.content, file.name, options.encoding or declared_charset(file.content))
     if is_html(text):
-        grid = _choose_html_table(html_grids(text, name), roles)
+        grid = _choose_html_table(html_grids(text, file.name), roles)
     else:
-        grid = delimited_grid(text, name, roles, options.separator)
-    return replace(grid, warnings=warnings)
+        grid = delimited_grid(text, file.name, roles, options.separator)
+    return table_of(replace(grid, warnings=warnings), roles, options)
 
 
 def _header_score(grid: Grid, roles: Roles) -> int:

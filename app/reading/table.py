@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
-from difflib import get_close_matches
 from functools import cached_property
 from typing import TypeVar
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, cell_text, quoted
 from maintplan.reading.dates import half_converted, orders_shown, to_datetime
-from maintplan.reading.headers import Roles, header_key
-from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, readings, to_number
+from maintplan.reading.headers import NAME_ROLES, Roles, header_key
+from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, is_percentage, readings, to_number
 from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
+from maintplan.reading.workbooks import Workbook
 
 Value = TypeVar("Value")
 
@@ -22,8 +22,6 @@ _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vra
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
 # How a spreadsheet writes its errors into a text file.
 _ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#Н/Д", "#ССЫЛКА!", "#ЗНАЧ!"))
-# The dot in an ID such as 32.40 says nothing about the decimal mark.
-ID_ROLES = ("id", "aircraft", "component", "action", "ata", "type")
 
 
 class Table:
@@ -38,13 +36,15 @@ class Table:
         self.faults: list[Fault] = []
         self.warnings = list(body.warnings)
         self._body = body
-        self._roles = roles
-        self._options = options
+        self.roles = roles
+        self.options = options
         self._bound = roles.bind(headers, body.name)
         self._decimal_marks: dict[int, set[DecimalMark]] = {}  # by column, as they are needed
         taken = set(self._bound.values())
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
-        self._warn_of_misspelt_headers()
+        self._used = taken
+        self.workbook: Workbook | None = None  # where the table is a sheet, and other sheets may go unused
+        self.used_sheets = set(options.ignore_sheets or ())
 
     def __len__(self) -> int:
         return len(self._body.rows)
@@ -56,6 +56,22 @@ class Table:
         """The role's header as the user wrote it."""
         index = self._index(role)
         return role if index is None else self.headers[index]
+
+    def use(self, *headers: str) -> None:
+        """Count these columns as used, although they were not read as text, numbers, dates or flags."""
+        keys = set(map(header_key, headers))
+        self._used.update(index for index, header in enumerate(self.headers) if header_key(header) in keys)
+
+    def unused_columns(self) -> list[int]:
+        """The columns that hold something, have no role, were never read, and are not to be ignored."""
+        return [
+            index
+            for index, header in enumerate(self.headers)
+            if header
+            and index not in self._used
+            and header_key(header) not in self.roles.ignored
+            and any(cell != "" for cell in self.cells_at(index))
+        ]
 
     def place(self, row: int, role: str | None = None) -> str:
         """Where a row, counted from 0, or one of its cells stands in the user's file."""
@@ -70,9 +86,9 @@ class Table:
             raise InputError(*dict.fromkeys(self.faults))
 
     def cells(self, role: str) -> list[Cell]:
-        """The column as it was read, with "" for an empty cell."""
+        """The column as it was read, with "" for an empty cell. Looking at it does not count as using it."""
         index = self._index(role)
-        return [""] * len(self) if index is None else self._cells_at(index)
+        return [""] * len(self) if index is None else self.cells_at(index)
 
     def is_numeric(self, role: str) -> bool:
         """Whether most of the column is numbers, so that a slip in one cell does not turn it into categories."""
@@ -82,9 +98,16 @@ class Table:
         return self._convert(role, cell_text, required, nothing=("",))
 
     def numbers(
-        self, role: str, *, minimum: float | None = 0.0, required: bool | None = None, unit: str | None = None
+        self,
+        role: str,
+        *,
+        minimum: float | None = 0.0,
+        required: bool | None = None,
+        unit: str | None = None,
+        percent: bool = False,
     ) -> list[float | None]:
-        return self._convert(role, self._number_reader(role, minimum, unit), required)
+        """With `percent`, 20% is read as 0.2. Without it, a percentage is a fault."""
+        return self._convert(role, self._number_reader(role, minimum, unit, percent), required)
 
     def integers(self, role: str, *, minimum: int | None = 0, required: bool | None = None) -> list[int | None]:
         number = self._number_reader(role, minimum)
@@ -109,9 +132,18 @@ class Table:
     def flags(
         self, role: str, *, yes: Sequence[str] = (), no: Sequence[str] = (), required: bool | None = None
     ) -> list[bool | None]:
-        """`yes` and `no` add words to the usual ones."""
-        meanings = dict.fromkeys(map(str.casefold, (*_YES, *yes)), True)
-        meanings |= dict.fromkeys(map(str.casefold, (*_NO, *no)), False)
+        """`yes` and `no` add words to the usual ones, and go before them.
+
+        So with F among `yes`, for failed, F is true. In a column of T and F it is false, as usual.
+        """
+        own = dict.fromkeys(map(str.casefold, yes), True) | dict.fromkeys(map(str.casefold, no), False)
+        meanings = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False) | own
+        words = {cell_text(cell).casefold() for cell in set(self.cells(role))}
+        if own.get("f") and "f" in words and words & {"t", "true"}:
+            meanings["f"] = False
+            if others := sorted(words.intersection(own) - {"f", *_YES, *_NO}):
+                message = f"F stands beside both T and {quoted(others[0])}, so it may mean yes or no"
+                self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, "Use 1 and 0."))
 
         def flag(cell: Cell) -> bool:
             word = cell_text(cell).casefold()
@@ -125,7 +157,7 @@ class Table:
         return self._convert(role, flag, required)
 
     def _index(self, role: str) -> int | None:
-        if role in self._roles.names:
+        if role in self.roles.names:
             return self._bound.get(role)
         if role in self.headers:
             return self.headers.index(role)
@@ -135,17 +167,19 @@ class Table:
     def _by_key(self) -> dict[str, int]:
         return {header_key(header): index for index, header in reversed(list(enumerate(self.headers))) if header}
 
-    def _cells_at(self, index: int) -> list[Cell]:
+    def cells_at(self, index: int) -> list[Cell]:
         return [row[index] if index < len(row) else "" for row in self._body.rows]
 
     def _convert(
         self, role: str, read: Callable[[Cell], Value], required: bool | None, nothing: Collection[str] = _NOTHING
     ) -> list[Value | None]:
-        required = role in self._roles.required if required is None else required
-        if not self.has(role):
+        required = role in self.roles.required if required is None else required
+        index = self._index(role)
+        if index is None:
             if required and len(self):
                 self.faults.append(Fault(self.name, f"there is no column '{role}'", "Add it."))
             return [None] * len(self)
+        self._used.add(index)
         if role not in self._bound and self.headers.count(self.header(role)) > 1:
             self.faults.append(
                 Fault(self.name, f"there are two columns '{self.header(role)}'", "Remove or rename one.")
@@ -184,13 +218,17 @@ class Table:
             self.faults.append(Fault(place, f"{bad - len(errors):,} more of its cells cannot be read"))
         return values
 
-    def _number_reader(self, role: str, minimum: float | None, unit: str | None = None) -> Callable[[Cell], float]:
-        stated = self._options.decimal
+    def _number_reader(
+        self, role: str, minimum: float | None, unit: str | None = None, percent: bool = False
+    ) -> Callable[[Cell], float]:
+        stated = self.options.decimal
         decimal = stated or self._decimal_mark(role)
         counted = next((word for word in (unit, *role.split("_")) if word in ("days", "cycles")), None)
 
         def number(cell: Cell) -> float:
             value = to_number(cell, decimal, stated=stated is not None)
+            if not percent and is_percentage(cell):
+                raise CellError(f"{quoted(cell)} is a percentage", "Give the amount itself.")
             if counted and (isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell)):
                 raise CellError(f"{quoted(cell)} is a time in hours", f"Give the {counted} as a plain number.")
             if minimum is not None and value < minimum:
@@ -207,7 +245,7 @@ class Table:
             return "."  # the usual case, settled without reading every cell twice
         shown = decimal_marks_shown(marked)
         if not shown and (doubtful := [cell for cell in marked if len(set(readings(cell).values())) > 1]):
-            measures = (index for other, index in self._bound.items() if other not in (*ID_ROLES, "period"))
+            measures = (index for other, index in self._bound.items() if other not in (*NAME_ROLES, "period"))
             shown = self._decimal_marks_at(measures)
             if not shown:
                 return self._likely_decimal_mark(role, doubtful)
@@ -233,7 +271,7 @@ class Table:
         marks: set[DecimalMark] = set()
         for index in indices:
             if index not in self._decimal_marks:
-                cells = set(self._cells_at(index))
+                cells = set(self.cells_at(index))
                 self._decimal_marks[index] = decimal_marks_shown(cells) if _mostly_numbers(cells) else set()
             marks |= self._decimal_marks[index]
         return marks
@@ -247,25 +285,17 @@ class Table:
             )
             mend = "Use the original export, or type the dates again."
             self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
-        if self._options.date_order:
-            return self._options.date_order
+        if self.options.date_order:
+            return self.options.date_order
         shown = orders_shown(cells)
         if len(shown) > 1:
             message = f"the dates are in more than one order: {' and '.join(sorted(shown))}"
             mend = "Write them all alike. To list the odd ones: " + setting("date_order", *sorted(shown))
             self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
         if not shown and any(isinstance(cell, str) and cell and not cell[:4].isdigit() for cell in cells):
-            others = set(self._bound.values()) - {self._bound.get(role) for role in ID_ROLES}
-            shown = orders_shown({cell for index in others for cell in self._cells_at(index)})
+            others = set(self._bound.values()) - {self._bound.get(role) for role in NAME_ROLES}
+            shown = orders_shown({cell for index in others for cell in self.cells_at(index)})
         return next(iter(shown)) if len(shown) == 1 else None
-
-    def _warn_of_misspelt_headers(self) -> None:
-        absent = {header_key(role): role for role in self._roles.names if role not in self._bound}
-        for header in self.other_headers:
-            if close := get_close_matches(header_key(header)[:60], absent, n=1, cutoff=0.8):
-                self.warnings.append(
-                    f"{self.name}: the column '{header}' is not read as {absent[close[0]]}. If it is that, rename it."
-                )
 
 
 def _mostly_numbers(cells: Collection[Cell]) -> bool:

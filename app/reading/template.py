@@ -9,9 +9,10 @@ from pathlib import PurePath
 from typing import Any
 
 from maintplan.reading.cells import cell_text
+from maintplan.reading.headers import NAME_ROLES
 from maintplan.reading.problem_sheets import ACTIONS, BY_NAME, LISTS, NOTES, SETTINGS, STRUCTURED, TABLES, key_steps
 from maintplan.reading.strict_yaml import plain_value
-from maintplan.reading.table import ID_ROLES, Table
+from maintplan.reading.table import Table
 
 Rows = list[dict[str, Any]]
 
@@ -96,7 +97,7 @@ def _table_rows(table: Table) -> Rows:
     columns = {header: table.cells(header) or [""] for header in table.headers if header}
     return [
         {
-            header: cell if header in ID_ROLES else plain_value(cell_text(cell))
+            header: cell if header in NAME_ROLES else plain_value(cell_text(cell))
             for header, cell in zip(columns, row, strict=True)
         }
         for row in zip(*columns.values(), strict=True)
@@ -117,7 +118,7 @@ def _workbook(sheets: Mapping[str, Rows]) -> bytes:
                 values = [row.get(header) for row in rows]
                 width = max(len(str(value)) for value in [header, *values]) + 2
                 # A text column keeps an ID such as 007 whole in rows that the planner adds.
-                sheet.set_column(column, column, min(width, 110), text if header in (*ID_ROLES, "name") else None)
+                sheet.set_column(column, column, min(width, 110), text if header in NAME_ROLES else None)
                 sheet.write_string(0, column, header, bold)
                 for row, value in enumerate(values, 1):
                     _write(sheet, row, column, value)

@@ -43,6 +43,14 @@ class Workbook:
         # Real numbers are not stored as text, so text such as 1.234 may come from any country.
         return Grid(name, list(rows.values()), list(rows), usual_decimal=None)
 
+    def is_blank(self, sheet: str) -> bool:
+        """Whether the sheet holds no value at all. One that cannot be read is not blank."""
+        try:
+            with self._damage_reported():
+                return not any(row for _, row in self._book.rows(sheet, sheet, []))
+        except InputError:
+            return False
+
     @contextmanager
     def _damage_reported(self) -> Iterator[None]:
         try:

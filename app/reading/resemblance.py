@@ -1,0 +1,59 @@
+"""Whether a header that is not read looks like one that would be."""
+
+import re
+from difflib import SequenceMatcher
+
+from maintplan.reading.cells import tidy
+from maintplan.reading.headers import header_key
+
+_LONGEST_HEADER = 60  # The rest of a longer header is prose, and comparing it is slow.
+# Words that headers add without changing what the column holds, as in "average flight hours per day".
+_FILLERS = frozenset(("actual", "at", "average", "avg", "flight", "flying", "in", "of", "on", "per", "the", "value"))
+# These change nothing in "last done date", but "visit date" is not the visit.
+_FILLERS_OF_PHRASES = frozenset(("code", "date", "no", "number", "type"))
+_SPELLINGS = {
+    "hours": ("h", "hr", "hrs", "hour", "fh"),
+    "cycles": ("cy", "cyc", "cycle", "fc", "landings", "ldg", "ldgs"),
+    "days": ("dy", "day", "daily"),
+    "months": ("mo", "month", "mth"),
+    "years": ("yr", "year"),
+    "done": ("performed", "accomplished", "completed", "complied"),
+    "quantity": ("qty",),
+}
+_USUAL_SPELLING = {spelling: word for word, spellings in _SPELLINGS.items() for spelling in spellings}
+# Ordinary headers that are a letter or two away from a role, and mean something else.
+_OTHER_WORDS = frozenset(
+    ("account", "amount", "country", "county", "data", "date", "gate", "late", "rate", "stage", "update", "status")
+) | frozenset(("company", "comment", "comments", "internal", "process", "section", "station", "tank", "tape"))
+_SHORTEST_MISSPELT = 4  # In a shorter word, one wrong letter makes another word.
+_LEAST_LIKENESS = 0.8  # by difflib's ratio: one wrong letter in five
+
+
+def has_same_words(header: str, name: str) -> bool:
+    """Whether the two differ only in word order, abbreviations and filler words, as "Since (FH)" and hours_since."""
+    words = _telling_words(name)
+    written = _telling_words(header)
+    if len(words) > 1:
+        written -= _FILLERS_OF_PHRASES - words
+    return bool(words) and words == written
+
+
+def is_misspelling(header: str, name: str) -> bool:
+    """Whether the header is the name with a slip of the keyboard."""
+    written = header_key(header)[:_LONGEST_HEADER]
+    meant = header_key(name)
+    if written in _OTHER_WORDS or len(meant) < _SHORTEST_MISSPELT:
+        return False
+    has_swapped_letters = written[0:1] == meant[0] and sorted(written) == sorted(meant)
+    return has_swapped_letters or SequenceMatcher(None, written, meant).ratio() >= _LEAST_LIKENESS
+
+
+def likeness(header: str, name: str) -> float:
+    """How alike the two are spelt, from 0 to 1."""
+    return SequenceMatcher(None, header_key(header)[:_LONGEST_HEADER], header_key(name)).ratio()
+
+
+def _telling_words(header: str) -> frozenset[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", tidy(header)[:_LONGEST_HEADER])
+    words = re.findall(r"[^\W_]+", spaced.casefold())
+    return frozenset(_USUAL_SPELLING.get(word, word) for word in words) - _FILLERS
