@@ -13,7 +13,7 @@ from maintplan.models.errors import SolverError
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.bound.lagrangian import lower_bound
 from maintplan.optimizer.compiler.model import Model, OutOfTimeError, compile_problem
-from maintplan.optimizer.kernels.layout import Genes
+from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.local_search.warm_up import load_kernels
 from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
 from maintplan.optimizer.methods import Search
@@ -33,10 +33,16 @@ def solve(
     *,
     progress: Callable[[Progress], None] | None = None,
     cancel: Callable[[], bool] | None = None,
+    start: Plan | None = None,
+    baselines: bool = True,
 ) -> Outcome:
     """The callbacks are called from any of the solve's threads, one call at a time."""
     load_kernels(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
-    ledger = SearchState(settings.time_limit, progress, cancel)
+    if settings.target_gap is not None:
+        settings = replace(settings, bound=True)
+    ledger = SearchState(
+        settings.time_limit, progress, cancel, target_gap=settings.target_gap, stall_limit=settings.stall_limit
+    )
     ledger.announce("building")
     try:
         model = compile_problem(problem, lambda: ledger.over() and (ledger.cancelled or ledger.seconds_left < -_GRACE))
@@ -51,8 +57,10 @@ def solve(
     with open_executor(settings.workers, settings.scheduler) as executor:
         ledger.announce("searching")
         due_date = _due_date_plan(problem, model, ledger, settings)
+        if start is not None and not ledger.over():
+            _offer_start(model, ledger, start)
         seconds = ledger.seconds
-        baseline = None if due_date is None else _judge(problem, model.plan(due_date))
+        baseline = None if due_date is None or not baselines else _judge(problem, model.plan(due_date))
         search = Search(Crew(executor, model, ledger), settings)
         if not ledger.over():
             search.run()
@@ -94,6 +102,13 @@ def _due_date_plan(problem: Problem, model: Model, ledger: SearchState, settings
         workspace.load(genes, range(model.fleet))
         ledger.offer_plan(genes, workspace.cost)
     return genes
+
+
+def _offer_start(model: Model, ledger: SearchState, start: Plan) -> None:
+    """Mend the plan that the caller gave, and offer it."""
+    workspace = Workspace(model, 0)
+    if workspace.load(model.genes(start), range(model.fleet)) == NONE and workspace.make_legal(1e7, ledger.over):
+        ledger.offer_plan(workspace.genes(best=True), workspace.best_cost)
 
 
 def _judge(problem: Problem, plan: Plan) -> Assessment:

@@ -1,16 +1,18 @@
 """What every method takes and gives."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.optimizer.ga.settings import Crossover, GaSettings, Generation, Mutation
 
 Method = Literal["auto", "ga", "milp", "due-date"]
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 Stage = Literal["compiling", "building", "searching", "checking", "explaining"]
 
+METHODS: tuple[Method, ...] = get_args(Method)
 OPTIMAL_GAP = 1e-4
 
 
@@ -24,6 +26,26 @@ class Settings:
     bound: bool = False  # whether `ga` and `due-date` also work out a lower bound
     milp_solver: str = "highs"  # or another solver that Pyomo knows
     scheduler: str | None = None  # the address of a Dask scheduler, for the islands
+    target_gap: float | None = None  # stops the search once the proven gap is at most this share
+    stall_limit: float | None = None  # stops it after this many seconds without a better plan
+    population: int | None = None  # this and the rest are the fields of `GaSettings`
+    crossover_rate: float | None = None
+    mutation_rate: float | None = None
+    tournament_size: int | None = None
+    crossover: Crossover | None = None
+    mutation: Mutation | None = None
+
+    @property
+    def ga(self) -> GaSettings:
+        """The settings that the genetic algorithm reads."""
+        return GaSettings(
+            population=self.population,
+            crossover_rate=self.crossover_rate,
+            mutation_rate=self.mutation_rate,
+            tournament_size=self.tournament_size,
+            crossover=self.crossover,
+            mutation=self.mutation,
+        )
 
 
 class Progress(NamedTuple):
@@ -60,6 +82,9 @@ class Outcome:
     diagnosis: Diagnosis | None = None
     notes: tuple[str, ...] = ()  # what the user should know about the run
     cancelled: bool = False
+    # Of the plan that does each part at its own best fixed interval, where parts wear and that plan is legal.
+    fixed_interval_baseline: Assessment | None = None
+    generations: tuple[Generation, ...] = ()  # the genetic algorithm's population after each generation
 
     @property
     def objective(self) -> float | None:

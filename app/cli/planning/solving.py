@@ -34,7 +34,13 @@ _FLAGS = {
     ),
     "bound": click.option("--bound/--no-bound", default=None, help="Let ga or due-date work out a lower bound too."),
     "milp_solver": click.option("--milp-solver", metavar="NAME", help="A solver that Pyomo knows. Default: highs."),
-    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler that runs the islands."),
+    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler that does the searching."),
+    "target_gap": click.option(
+        "--target-gap", type=float, metavar="SHARE", help="Stop once the proven gap is at most this, such as 0.01."
+    ),
+    "stall_limit": click.option(
+        "--stall-limit", type=float, metavar="SECONDS", help="Stop after this long without a better plan."
+    ),
 }
 _LOG_EVERY = 5.0  # seconds between progress lines, where standard error is no terminal
 
