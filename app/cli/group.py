@@ -53,8 +53,11 @@ class _LazyGroup(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        from maintplan.reading.files import recording_inputs  # --help should not wait for the reader's libraries
+
         try:
-            return super().invoke(ctx)
+            with recording_inputs():
+                return super().invoke(ctx)
         except InputError as error:
             _print_faults(error)
             ctx.exit(BAD_INPUT)

@@ -1,24 +1,15 @@
 """What commands print: results on standard output, everything else on standard error."""
 
 import json
-import math
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 
 import click
 
-_DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+from maintplan.writing.text import format_number, safe_text
 
-
-def safe_text(text: str) -> str:
-    """Spell out control characters, so that a name from a file cannot move the cursor or recolour the terminal."""
-    return "".join(
-        char.encode("unicode_escape").decode()
-        if unicodedata.category(char) in ("Cc", "Cs") or char in _DIRECTION_MARKS
-        else char
-        for char in text
-    )
+__all__ = ["format_number", "note", "print_json", "print_table", "safe_text", "say", "warn"]
 
 
 def say(text: str = "") -> None:
@@ -33,15 +24,6 @@ def note(text: str) -> None:
 
 def warn(text: object) -> None:
     note(f"Warning: {text}")
-
-
-def format_number(value: float | None) -> str:
-    """Four significant digits at least, thousands marked, and a dash where there is no value."""
-    if value is None or math.isnan(value):
-        return "-"
-    if math.isinf(value) or abs(value) >= 1000 or value == round(value):
-        return f"{value:,.0f}"
-    return f"{value:.4g}"
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, indent: int = 0) -> None:

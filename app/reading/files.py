@@ -2,12 +2,17 @@
 
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.cells import quoted
 from maintplan.reading.limits import MAX_FILE_BYTES, MEGABYTE
+
+_FILES_READ: ContextVar[set[Path]] = ContextVar("files_read")
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,21 @@ class Attachment:
     name: str
     content: bytes = field(repr=False)
     holds_problem: bool = False  # a problem workbook, whose reader accounts for its sheets
+
+
+@contextmanager
+def recording_inputs() -> Iterator[None]:
+    """Remember each file that is read within the block, so that nothing written within it can replace one."""
+    token = _FILES_READ.set(set(files_read()))
+    try:
+        yield
+    finally:
+        _FILES_READ.reset(token)
+
+
+def files_read() -> set[Path]:
+    """The files read so far within `recording_inputs`. Outside it there are none."""
+    return _FILES_READ.get(set())
 
 
 def locate(path: str | os.PathLike[str], folder: Path | None, place: str = "") -> Path:
@@ -47,6 +67,7 @@ def read_file(path: str | os.PathLike[str], folder: Path | None = Path()) -> byt
         reason = getattr(error, "strerror", None) or error
         raise InputError(Fault(str(located), f"the file cannot be read: {reason}")) from None
     check_file_size(str(located), len(content))
+    files_read().add(located.absolute())
     return content
 
 

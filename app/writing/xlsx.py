@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from xml.sax.saxutils import escape
 
-from maintplan.output.page import render
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
 from maintplan.writing.table import Cell, OutputTable
 
 _MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
@@ -31,6 +32,13 @@ _PARTS = {
     "xl/styles.xml": "styles.xml",
     "xl/sharedStrings.xml": "strings.xml",
 }
+_TEMPLATES = Environment(
+    loader=PackageLoader("maintplan.writing"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
 @dataclass(frozen=True)
@@ -50,12 +58,16 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     strings: dict[str, int] = {}
     parts = {f"xl/worksheets/sheet{n}.xml": _worksheet(sheet, strings) for n, sheet in enumerate(sheets, 1)}
     texts = [_xml_text(text) for text in strings]
-    frame = {name: render(f"xlsx/{template}", sheets=sheets, texts=texts) for name, template in _PARTS.items()}
+    frame = {name: _render(template, sheets=sheets, texts=texts) for name, template in _PARTS.items()}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, content in (frame | parts).items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def _render(template: str, **values: object) -> str:
+    return _TEMPLATES.get_template(template).render(values)
 
 
 def _split(sheet: Sheet) -> Iterator[Sheet]:
@@ -79,7 +91,7 @@ def _worksheet(sheet: Sheet, strings: dict[str, int]) -> str:
         layout.append((min(max([len(name) + 5, *map(_width, values)]), 80), style))
     row = "".join(f'<c r="{_letters(index)}{{0}}" {{{index + 1}}}' for index in range(len(columns)))
     rows = map(f'<row r="{{0}}">{row}</row>'.format, map(str, range(1, len(sheet.table) + 2)), *columns)
-    return render("xlsx/sheet.xml", sheet=sheet, layout=layout, rows="".join(rows), breaks=_page_breaks(sheet))
+    return _render("sheet.xml", sheet=sheet, layout=layout, rows="".join(rows), breaks=_page_breaks(sheet))
 
 
 def _number_style(is_share: bool, values: Sequence[Cell]) -> int:
