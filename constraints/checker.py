@@ -1,57 +1,87 @@
-"""The checker: flies a plan through the problem's own rules, and costs it. It shares no clocks with the solvers."""
+"""The checker: lays a plan out in time, holds it to every rule, and costs it.
 
-from collections.abc import Iterable
+It works from the `Problem` alone and shares no arrays with the solvers, so its verdict is independent of theirs.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from functools import partial
 
 from maintplan.constraints.costs.total import cost_plan
 from maintplan.constraints.drivers import explain
+from maintplan.constraints.headroom import find_headroom
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Work
-from maintplan.constraints.rules.capacity import (
+from maintplan.constraints.rules.availability import check_availability
+from maintplan.constraints.rules.bans import check_bans
+from maintplan.constraints.rules.commitments import check_bookings, check_frozen_periods, check_pins
+from maintplan.constraints.rules.fleet_caps import check_action_cap, check_budget
+from maintplan.constraints.rules.floors import check_floors
+from maintplan.constraints.rules.limits import check_limits, warn_of_odd_status
+from maintplan.constraints.rules.margin import check_margin
+from maintplan.constraints.rules.overdue import list_waits
+from maintplan.constraints.rules.resources import check_resources, resource_load
+from maintplan.constraints.rules.spacing import check_spacing
+from maintplan.constraints.rules.spares import check_spares, spares_demand
+from maintplan.constraints.rules.starts import check_starts
+from maintplan.constraints.rules.visits import check_visits
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.constraints.timeline.findings import by_date
+from maintplan.constraints.timeline.floor_spans import follow_floors
+from maintplan.constraints.timeline.layout import Timeline, lay_out
+from maintplan.constraints.timeline.limit_spans import follow_limits
+
+# The rules that need nothing but the timeline. They run after the limits and floors, which say who waits.
+RULES: tuple[Callable[[Timeline], None], ...] = (
+    check_margin,
+    warn_of_odd_status,
+    check_starts,
+    check_spacing,
+    check_visits,
+    check_spares,
     check_action_cap,
     check_availability,
     check_budget,
-    check_resource,
-    check_spares,
-    resource_load,
+    check_bans,
+    check_bookings,
+    check_pins,
+    check_frozen_periods,
 )
-from maintplan.constraints.rules.commitments import check_commitments
-from maintplan.constraints.rules.floors import fly_floors
-from maintplan.constraints.rules.limits import fly_limit, warn_of_odd_status
-from maintplan.constraints.rules.timing import check_timing
-from maintplan.constraints.rules.visits import find_visits
-from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.constraints.timeline.findings import by_date
-from maintplan.constraints.timeline.layout import lay_out
 
 
-def check(problem: Problem, plan: Iterable[Work]) -> Assessment:
-    """Cost any plan, legal or not, and list every rule that it breaks."""
-    timeline = lay_out(problem, plan)
-    check_timing(timeline)
-    visits, visit_of_job = find_visits(timeline)
-    runs = [[fly_limit(timeline, index, limit) for limit in item.limits] for index, item in enumerate(problem.items)]
-    floors = fly_floors(timeline)
-    for item in problem.items:
-        warn_of_odd_status(timeline, item)
+def check(problem: Problem, plan: Iterable[Work], *, real_ends: Mapping[Work, date] | None = None) -> Assessment:
+    """Cost any plan, legal or not, and list every rule that it breaks.
 
-    load = resource_load(timeline, visits)
-    extra_cost = sum(check_resource(timeline, *pair) for pair in zip(problem.resources, load, strict=True))
-    spares_demand = check_spares(timeline)
-    check_action_cap(timeline)
-    check_availability(timeline, visits)
-    check_budget(timeline, visits)
-    moved = check_commitments(timeline)
+    Args:
+        problem: The rules and prices.
+        plan: The work, in any order.
+        real_ends: For work that has been done, the day on which it really ended.
 
-    costs = cost_plan(timeline, visits, runs, extra_cost, moved)
-    tasks, due = explain(timeline, runs, floors, visit_of_job)
+    Returns:
+        The objective with its parts, the violations and warnings, and the plan's visits and loads.
+    """
+    timeline = lay_out(problem, plan, real_ends)
+    limits = follow_limits(timeline)
+    floors = follow_floors(timeline)
+    check_limits(timeline, limits)
+    check_floors(timeline, floors)
+    load = resource_load(timeline)
+    extra_cost = check_resources(timeline, load)
+    for rule in RULES:
+        rule(timeline)
+
+    waits = list_waits(timeline)
+    costs = cost_plan(timeline, limits, waits, extra_cost)
     return Assessment(
         objective=sum(costs.parts.values()),
         violations=by_date(timeline.findings.violations),
         warnings=by_date(timeline.findings.warnings),
-        actions=tasks,
-        visits=visits,
-        due=due,
+        plan=tuple(done.work for done in timeline.work),
+        visits=timeline.visits,
+        waits=waits,
         load=load,
-        spares_demand=spares_demand,
+        spares_demand=spares_demand(timeline),
+        explain=partial(explain, timeline, limits, floors),
+        find_headroom=partial(find_headroom, timeline, limits),
         **costs._asdict(),
     )

@@ -1,15 +1,18 @@
 """The fleet's status on a later day, from the work done until then."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import UNLIMITED, ZERO, Action, Item, Limit, Usage
-from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.rules.limits import fly_limit
+from maintplan.constraints.problem.items import ZERO, Action, Item, Limit, Usage
+from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.constraints.rules.fleet_caps import spending
 from maintplan.constraints.timeline.assessment import Finding, PlannedAction
-from maintplan.constraints.timeline.layout import Timeline, lay_out
+from maintplan.constraints.timeline.layout import PlacedWork, Timeline, lay_out
+from maintplan.constraints.timeline.limit_spans import follow_limit
 
 
 @dataclass(frozen=True)
@@ -37,25 +40,40 @@ class Rolled:
     spares_taken: tuple[float, ...]
     resources_used: tuple[float, ...]
     spent: float  # what counts against the budget
-    under_way: tuple[PlannedAction, ...]  # long actions that have not ended; they count as done
+    under_way: tuple[
+        PlannedAction, ...
+    ]  # long actions, and work in long visits, that have not ended; they count as done
     violations: tuple[Finding, ...]  # rules broken on the way
 
 
-def roll_forward(problem: Problem, done: Plan, period: int) -> Rolled:
-    """The status on the first day of a period, before its work. That may be the day after the horizon."""
+def roll_forward(problem: Problem, done: Plan, period: int, real_ends: Mapping[Work, date] | None = None) -> Rolled:
+    """Work out the status on the first day of a period, before its work.
+
+    Args:
+        problem: The problem as it stood on its first day.
+        done: The work that was done. Work from `period` on is passed over.
+        period: May be the one after the horizon.
+        real_ends: The day on which an action really ended, where that is known, in place of its planned length.
+
+    Returns:
+        Each item's clocks, and what was used up on the way.
+
+    Raises:
+        ValueError: The period is outside the horizon.
+    """
     if not 0 <= period <= problem.horizon.periods:
         raise ValueError(f"period {period} is outside the horizon")
     past = _until(problem, period)
     done = tuple(work for work in done if work.period < period)
-    assessment = check(past, done)
-    timeline = lay_out(past, done)
-    spent = sum(problem.items[job.item].actions[job.action].cost for job in timeline.jobs)
+    assessment = check(past, done, real_ends=real_ends)
+    timeline = lay_out(past, done, real_ends)
+    under_way = [placed.number for placed in timeline.work if placed.signed_off >= past.horizon.days]
     return Rolled(
         items=tuple(_item_status(timeline, index) for index in range(len(problem.items))),
         spares_taken=tuple(assessment.spares_demand.sum(axis=1).tolist()),
         resources_used=tuple(assessment.load.sum(axis=1).tolist()),
-        spent=spent + sum(problem.visits[visit.kind].cost for visit in assessment.visits),
-        under_way=tuple(task for task in assessment.actions if task.last_period >= period),
+        spent=float(spending(timeline).sum()),
+        under_way=tuple(assessment.actions[number] for number in under_way),
         violations=assessment.violations,
     )
 
@@ -63,17 +81,18 @@ def roll_forward(problem: Problem, done: Plan, period: int) -> Rolled:
 def rolled_item(item: Item, status: ItemStatus) -> Item:
     """The item as a problem that starts on the later day holds it."""
     actions = tuple(map(_rolled_action, item.actions, status.clocks, status.times_done))
-    limits = tuple(
-        replace(limit, since=now.clock, first=limit.repeat, due_date=None)
-        if now.reset
-        else replace(limit, since=now.clock)
-        for limit, now in zip(item.limits, status.limits, strict=True)
-        if not now.ended and not (now.reset and limit.repeat == UNLIMITED)
-    )
+    limits = []
+    for limit, now in zip(item.limits, status.limits, strict=True):
+        if not now.reset:
+            limits.append(replace(limit, since=now.clock))
+        elif limit.repeats and not now.ended:
+            limits.append(
+                replace(limit, since=now.clock, first=limit.repeat, first_months=limit.repeat_months, due_date=None)
+            )
     failure = item.failure
     if failure and failure.last_action is not None and status.last_action is not None:
         failure = replace(failure, last_action=status.last_action)
-    return replace(item, actions=actions, limits=limits, failure=failure)
+    return replace(item, actions=actions, limits=tuple(limits), failure=failure)
 
 
 def _rolled_action(action: Action, clock: Usage, times_done: int) -> Action:
@@ -84,24 +103,40 @@ def _rolled_action(action: Action, clock: Usage, times_done: int) -> Action:
 
 
 def _until(problem: Problem, periods: int) -> Problem:
+    """The problem with its horizon cut short."""
+    days = periods * problem.horizon.days_per_period
+    fleet = [
+        replace(
+            aircraft, usage=aircraft.usage[:, :periods], daily_usage=aircraft.usage_by_day(problem.horizon)[:, :days]
+        )
+        for aircraft in problem.aircraft
+    ]
     return replace(
         problem,
         horizon=replace(problem.horizon, periods=periods),
-        aircraft=tuple(replace(aircraft, usage=aircraft.usage[:, :periods]) for aircraft in problem.aircraft),
+        aircraft=tuple(fleet),
         resources=tuple(replace(resource, capacity=resource.capacity[:periods]) for resource in problem.resources),
         spares=tuple(replace(spare, supply=spare.supply[:periods]) for spare in problem.spares),
         objective=replace(problem.objective, end_of_horizon="free"),
         min_available=None if problem.min_available is None else problem.min_available[:periods],
         pins=tuple(pin for pin in problem.pins if pin.period < periods),
+        flying_margin=0.0,
     )
 
 
 def _item_status(timeline: Timeline, index: int) -> ItemStatus:
     item = timeline.problem.items[index]
-    done = [job.action for job in timeline.item_jobs[index]]
+    work = timeline.item_work[index]
+    done = [placed.action for placed in work]
     actions = range(len(item.actions))
+    clocks = []
+    for action in actions:
+        clock = timeline.action_clock(index, action)
+        interval = next((each for each in item.limits if each.name == item.actions[action].name), None)
+        resets = [placed for placed in work if placed.action >= action]
+        clocks.append(_from_sign_off(timeline, interval, resets, clock) if interval else clock)
     return ItemStatus(
-        clocks=tuple(timeline.action_clock(index, action) for action in actions),
+        clocks=tuple(clocks),
         reset=tuple(action <= max(done, default=-1) for action in actions),
         times_done=tuple(map(done.count, actions)),
         last_action=done[-1] if done else None,
@@ -110,13 +145,25 @@ def _item_status(timeline: Timeline, index: int) -> ItemStatus:
 
 
 def _limit_status(timeline: Timeline, index: int, limit: Limit) -> LimitStatus:
-    run = fly_limit(timeline, index, limit)
-    if run.legs[-1].job is not None:
+    run = follow_limit(timeline, index, limit)
+    span = run.spans[-1]
+    if span.reset is not None:
         return LimitStatus(ZERO, ZERO, reset=True, ended=True)
-    owed = run.owed
+    owed = span.opening if run.resets else ZERO
     if limit.kind == "interval" and not run.resets:
         # What was owed on the first day is still owed: it is the limit's lead over its action's own clock.
         own = timeline.problem.items[index].actions[min(limit.reset_by)].since
         leads = (ahead - behind for ahead, behind in zip(limit.since, own, strict=True))
         owed = Usage(*(0.0 if math.isnan(lead) else max(0.0, lead) for lead in leads))
-    return LimitStatus(run.legs[-1].clock, owed, reset=bool(run.resets), ended=False)
+    clock = _from_sign_off(timeline, limit, run.resets, span.clock)
+    return LimitStatus(clock, owed, reset=bool(run.resets), ended=False)
+
+
+def _from_sign_off(timeline: Timeline, limit: Limit, resets: list[PlacedWork], clock: Usage) -> Usage:
+    """Months count from the day of sign-off, which a status can only state by its days since.
+
+    The clock of a long action restarts a day later than that, so the day is added to it.
+    """
+    if limit.repeat_months is None or not resets or resets[-1].restarts > timeline.problem.horizon.days:
+        return clock
+    return clock._replace(days=clock.days + resets[-1].restarts - resets[-1].signed_off)

@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.costs.end_of_horizon import leftover_charge
-from maintplan.constraints.rules.limits import LimitRun
-from maintplan.constraints.timeline.assessment import Criterion, Visit
+from maintplan.constraints.costs.end_of_horizon import end_charges
+from maintplan.constraints.costs.spending import action_spend, failure_spend, visit_spend, waiting_spend
+from maintplan.constraints.timeline.assessment import Criterion, Wait
 from maintplan.constraints.timeline.exposure import expected_failures
 from maintplan.constraints.timeline.layout import Timeline
+from maintplan.constraints.timeline.limit_spans import LimitRun
 from maintplan.models.curves import Floats
+
+_BY_AIRCRAFT = ("visits", "waiting")  # the parts of the objective that belong to no item
 
 
 class Costs(NamedTuple):
@@ -26,34 +29,32 @@ class Costs(NamedTuple):
     aircraft_downtime_hours: Floats
 
 
-class _Spend(NamedTuple):
-    """Unweighted amounts, by item or by aircraft."""
+def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wait], extra_cost: float) -> Costs:
+    """Work out a plan's objective.
 
-    cost: Floats
-    hours: Floats
-    downtime: Floats  # the price of those hours, and of undetected time
+    Args:
+        timeline: The plan.
+        limits: Its limits, for the tolerance used and the interval left unused.
+        waits: The overdue aircraft that wait on the ground.
+        extra_cost: The cost of the extra capacity that it uses.
 
-
-def cost_plan(
-    timeline: Timeline,
-    visits: Sequence[Visit],
-    runs: Sequence[Sequence[LimitRun]],
-    extra_cost: float,
-    moved: Sequence[int],
-) -> Costs:
-    """`moved` holds the item of each action of the last schedule that the plan does not keep."""
+    Returns:
+        The objective, broken down in each way that the reports show.
+    """
     problem = timeline.problem
-    weights = timeline.problem.objective
+    weights = problem.objective
     owner = np.array([item.aircraft for item in problem.items], dtype=np.int64)
     hour_price = np.array([aircraft.downtime_cost_per_hour for aircraft in problem.aircraft], dtype=np.float64)
     failures, undetected = expected_failures(timeline)
     spends = {
-        "actions": _action_spend(timeline, hour_price[owner]),
-        "visits": _visit_spend(timeline, visits, hour_price),
-        "failures": _failure_spend(timeline, failures, undetected, hour_price[owner]),
+        "actions": action_spend(timeline, hour_price[owner]),
+        "visits": visit_spend(timeline, hour_price),
+        "failures": failure_spend(timeline, failures, undetected, hour_price[owner]),
     }
-    tolerance = np.array([sum(run.tolerance_cost for run in own) for own in runs], dtype=np.float64)
-    unused = np.array([sum(run.unused for run in own) for own in runs], dtype=np.float64)
+    if problem.overdue == "wait":
+        spends["waiting"] = waiting_spend(waits, hour_price)
+    tolerance, unused = _tolerance_and_unused(timeline, limits)
+    moves = _moves(timeline)
     move_cost = problem.replan.move_cost if problem.replan else 0.0
 
     weighted = {
@@ -64,22 +65,29 @@ def cost_plan(
     weighted["extra_capacity"] = np.array(weights.cost_weight * extra_cost)
     weighted["tolerance"] = weights.cost_weight * tolerance
     weighted["unused_interval"] = weights.interval_weight * unused
-    weighted["end_of_horizon"] = _end_charges(timeline)
-    weighted["moves"] = np.zeros(len(owner))
-    np.add.at(weighted["moves"], np.array(moved, dtype=np.int64), move_cost)
+    weighted["end_of_horizon"] = end_charges(timeline)
+    weighted["moves"] = move_cost * moves
     parts = {name: float(values.sum()) for name, values in weighted.items()}
 
     cost = sum(spend.cost.sum() for spend in spends.values()) + extra_cost + tolerance.sum()
+    downtime = sum(spend.downtime.sum() for spend in spends.values())
     criteria = {
         "cost": Criterion(float(cost), weights.cost_weight),
-        "downtime": Criterion(float(sum(spend.downtime.sum() for spend in spends.values())), weights.downtime_weight),
+        "downtime": Criterion(float(downtime), weights.downtime_weight),
         "interval": Criterion(float(unused.sum()), weights.interval_weight),
         "reliability": Criterion(float(failures.sum()), weights.reliability_weight),
         "end_of_horizon": Criterion(parts["end_of_horizon"], 1.0),
-        "moves": Criterion(float(len(moved)), move_cost),
+        "moves": Criterion(float(moves.sum()), move_cost),
     }
-    item_cost = np.sum([weighted[name] for name in weighted if name not in ("visits", "extra_capacity")], axis=0)
+    by_item = [values for name, values in weighted.items() if name not in (*_BY_AIRCRAFT, "extra_capacity")]
+    item_cost = np.sum(by_item, axis=0)
     item_hours = spends["actions"].hours + spends["failures"].hours
+    aircraft_cost = np.bincount(owner, item_cost, len(hour_price)).astype(np.float64)
+    aircraft_hours = np.bincount(owner, item_hours, len(hour_price)).astype(np.float64)
+    for name in _BY_AIRCRAFT:
+        if name in spends:
+            aircraft_cost += weighted[name]
+            aircraft_hours += spends[name].hours
     return Costs(
         criteria=criteria,
         parts=parts,
@@ -87,48 +95,32 @@ def cost_plan(
         item_cost=item_cost,
         item_downtime_hours=item_hours,
         item_failures=failures,
-        aircraft_cost=np.bincount(owner, item_cost, len(hour_price)) + weighted["visits"],
-        aircraft_downtime_hours=np.bincount(owner, item_hours, len(hour_price)) + spends["visits"].hours,
+        aircraft_cost=aircraft_cost,
+        aircraft_downtime_hours=aircraft_hours,
     )
 
 
-def _action_spend(timeline: Timeline, hour_price: Floats) -> _Spend:
+def _tolerance_and_unused(timeline: Timeline, limits: Sequence[LimitRun]) -> tuple[Floats, Floats]:
+    """By item: the cost of the tolerance used, and the shares of its intervals left unused at their resets."""
     items = timeline.problem.items
-    cost = [0.0] * len(items)
-    hours = [0.0] * len(items)
-    for job in timeline.jobs:
-        action = items[job.item].actions[job.action]
-        cost[job.item] += action.cost
-        hours[job.item] += action.ground_hours
-    return _Spend(np.array(cost), np.array(hours), hour_price * hours)
+    tolerance = [0.0] * len(items)
+    unused = [0.0] * len(items)
+    for index, limit, _, spans in limits:
+        if limit.tolerance_cost and timeline.logbooks[items[index].aircraft].in_fleet:
+            tolerance[index] += limit.tolerance_cost * sum(span.tolerance_share for span in spans if span.over)
+        if limit.kind == "interval":
+            for span in spans:
+                if span.reset:
+                    unused[index] += max(0.0, 1 - (span.used or 0.0))
+    return np.array(tolerance), np.array(unused)
 
 
-def _visit_spend(timeline: Timeline, visits: Sequence[Visit], hour_price: Floats) -> _Spend:
-    cost, hours = np.zeros((2, len(hour_price)))
-    for visit in visits:
-        kind = timeline.problem.visits[visit.kind]
-        cost[visit.aircraft] += kind.cost
-        hours[visit.aircraft] += kind.ground_hours
-    return _Spend(cost, hours, hour_price * hours)
-
-
-def _failure_spend(timeline: Timeline, failures: Floats, undetected: Floats, hour_price: Floats) -> _Spend:
-    prices = [
-        (failure.cost, failure.ground_hours, failure.undetected_cost) if (failure := item.failure) else (0, 0, 0)
-        for item in timeline.problem.items
-    ]
-    cost, hours, undetected_cost = np.array(prices, dtype=np.float64).reshape(-1, 3).T
-    return _Spend(cost * failures, hours * failures, hour_price * hours * failures + undetected_cost * undetected)
-
-
-def _end_charges(timeline: Timeline) -> Floats:
+def _moves(timeline: Timeline) -> Floats:
+    """By item: the actions of the last schedule that the plan does not keep in their period."""
     problem = timeline.problem
-    charges = np.zeros(len(problem.items))
-    if problem.objective.end_of_horizon == "free":
-        return charges
-    for index, (item, jobs) in enumerate(zip(problem.items, timeline.item_jobs, strict=True)):
-        resumed: list[int | None] = [None] * len(item.actions)
-        for job in jobs:
-            resumed[job.action] = job.last_period + 1 if item.actions[job.action].duration else job.period
-        charges[index] = leftover_charge(problem, index, resumed)
-    return charges
+    moves = np.zeros(len(problem.items))
+    if problem.replan:
+        previous = {work[:3] for work in problem.replan.previous if 0 <= work.period < problem.horizon.periods}
+        for _, index, _ in previous - {done.work[:3] for done in timeline.work}:
+            moves[index] += 1
+    return moves

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+HOURS_PER_DAY = 24
 DAYS_PER_MONTH = 365.25 / 12  # for averages only: a limit in months follows the calendar
 
 
@@ -60,6 +61,18 @@ class Horizon:
 
     def is_working_day(self, day: date) -> bool:
         return day.weekday() in self.working_days and day not in self.holidays
+
+    def last_day_of_work(self, period: int, duration: Duration, occurrence: int = 0) -> int:
+        """The last day of work that starts in a period, counted from the horizon's start."""
+        day = period * self.days_per_period
+        left = duration.length(occurrence)
+        if not duration.working_days or not self.working_days:
+            return day + left - 1
+        while True:
+            left -= self.is_working_day(self.start + timedelta(days=day))
+            if left == 0:
+                return day
+            day += 1
 
     def last_periods(self, duration: Duration, occurrence: int) -> NDArray[np.int64]:
         """For a start in each period, the last period touched, which may lie past the horizon; -1 on a day off."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.plan import Plan
 
 
@@ -38,6 +39,10 @@ class Ban:
     visit: int | None = None  # only without `item`: bans one kind of visit
     kind: Literal["blackout", "forbid"] = "blackout"
     reference: str = ""
+
+    def meets(self, first: int, last: int, horizon: Horizon) -> bool:
+        """Whether these periods touch the ban within the horizon, past which nothing is limited."""
+        return max(first, self.first) <= min(last, self.last, horizon.periods - 1)
 
 
 @dataclass(frozen=True)

@@ -1,181 +1,165 @@
-"""Flies intervals, life limits and directives from reset to reset."""
+"""Intervals, life limits and directives: each clock stays within its value and tolerance, and meets its due date."""
 
 import math
 from bisect import bisect_right
-from datetime import date
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import NamedTuple
 
-from maintplan.constraints.problem.items import SLACK, UNITS, ZERO, Item, Limit, Usage
+from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, Item, Limit
+from maintplan.constraints.rules.overdue import is_done_before_flying
 from maintplan.constraints.timeline.findings import figure
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
+from maintplan.constraints.timeline.limit_spans import LimitRun, LimitSpan, due_day
 
 
-class LimitLeg(NamedTuple):
-    """A limit's clock from one reset to the next."""
-
-    job: PlacedWork | None  # the reset that ends it; None at the horizon's end
-    stop: int  # the period after its last
-    value: Usage  # the limit in force
-    clock: Usage  # at its end
-    used: float | None  # the share of the value that the clock reached; None if no value is stated
-
-
-class LimitRun(NamedTuple):
-    limit: Limit
-    resets: list[PlacedWork]  # every job that complies with it, even after it has ended
-    legs: list[LimitLeg]
-    owed: Usage  # the overrun that the last leg started from
-    unused: float  # summed over the resets of an interval
-    tolerance_cost: float
+def check_limits(timeline: Timeline, runs: Iterable[LimitRun]) -> None:
+    """Report each limit that is overflown, is overdue on the first day, or uses its tolerance."""
+    for run in runs:
+        item = timeline.problem.items[run.item]
+        if not timeline.logbooks[item.aircraft].in_fleet:
+            continue
+        for span in run.spans:
+            if span.over:
+                _judge_overrun(timeline, item, run.limit, span, first=span is run.spans[0])
+        if run.limit.due_date is not None:
+            _check_due_date(timeline, item, run)
 
 
 def limit_name(limit: Limit) -> str:
+    """What messages call a limit."""
     if limit.kind == "directive":
         return f"directive {limit.name}"
-    return "life limit" if limit.kind == "life_limit" else f"{limit.name} interval"
+    if limit.kind == "life_limit":
+        return "life limit"
+    return "interval" if limit.name == "do" else f"{limit.name} interval"
 
 
-def fly_limit(timeline: Timeline, index: int, limit: Limit) -> LimitRun:
-    item = timeline.problem.items[index]
-    logbook = timeline.logbooks[item.aircraft]
-    hours, cycles, days = logbook.totals
-    resets = [job for job in timeline.item_jobs[index] if job.action in limit.reset_by or job.action in limit.ended_by]
-    legs: list[LimitLeg] = []
-    value = limit.first
-    opening = limit.since
-    owed = ZERO
-    unused = 0.0
-    tolerance_used = 0.0
-    for start, stop, job in timeline.legs(resets):
-        clock = Usage(
-            opening[0] + (hours[stop] - hours[start]),
-            opening[1] + (cycles[stop] - cycles[start]),
-            opening[2] + (days[stop] - days[start]),
-        )
-        used = None
-        over = False
-        for reading, most in zip(clock, value, strict=True):
-            if most < math.inf:
-                share = reading / most if most > 0 else 1.0
-                used = share if used is None or share > used else used
-                over = over or not reading <= most  # an unknown clock must never pass for one within its limit
-        leg = LimitLeg(job, stop, value, clock, used)
-        legs.append(leg)
-        overrun = ZERO
-        if over and logbook.in_fleet:
-            overrun, share = _judge_overrun(timeline, item, limit, leg, start, first=len(legs) == 1)
-            tolerance_used += share
-        if job is None:
-            break
-        if limit.kind == "interval":
-            unused += max(0.0, 1 - (used or 0.0))
-        if job.action in limit.ended_by:
-            break
-        value = limit.repeat
-        opening = overrun
-        owed = overrun
-    if limit.due_date is not None and logbook.in_fleet:
-        _check_due_date(timeline=timeline, item=item, limit=limit, due_date=limit.due_date, leg=legs[0])
-    return LimitRun(
-        limit=limit,
-        resets=resets,
-        legs=legs,
-        owed=owed,
-        unused=unused,
-        tolerance_cost=limit.tolerance_cost * tolerance_used,
-    )
+def until(timeline: Timeline, work: PlacedWork | None) -> str:
+    """The end of a span, as the end of a sentence."""
+    return f"by the work on {timeline.date(work.starts)}" if work else "by the horizon's end"
 
 
-def due_date_holds(timeline: Timeline, item: Item, due_date: date) -> bool:
-    """A due date falls away if the aircraft has retired by then."""
-    retires = timeline.problem.aircraft[item.aircraft].retires
-    return retires is None or retires > due_date
-
-
-def warn_of_odd_status(timeline: Timeline, item: Item) -> None:
+def warn_of_odd_status(timeline: Timeline) -> None:
     """A heavier action gives credit for the lighter ones, so their clocks should never be the older."""
-    for position, (light, following) in enumerate(pairwise(item.actions)):
-        if light.since == following.since == ZERO:
-            continue
-        for heavy in item.actions[position + 1 :]:
-            older = [unit for unit in range(3) if light.since[unit] > heavy.since[unit] + SLACK]
-            if older:
-                ages = (light.since[older[0]], heavy.since[older[0]])
+    for item in timeline.problem.items:
+        for position, (light, _) in enumerate(pairwise(item.actions)):
+            for heavy in item.actions[position + 1 :]:
+                older = [unit for unit in range(len(UNITS)) if light.since[unit] > heavy.since[unit] + SLACK]
+                if not older:
+                    continue
+                light_age = light.since[older[0]]
+                heavy_age = heavy.since[older[0]]
                 unit = UNITS[older[0]]
-                text = f"the {light.name} clock, at {figure(ages[0])} {unit}, is older than that of the heavier "
-                text += f"{heavy.name}, at {figure(ages[1])}; both are used as given"
+                text = (
+                    f"the {light.name} clock, at {figure(light_age)} {unit}, is older than that of the heavier "
+                    f"{heavy.name}, at {figure(heavy_age)}; both are used as given"
+                )
+                day = timeline.date(0)
                 timeline.findings.add(
-                    "clock_order", text, item, timeline.days[0], ages[0] - ages[1], unit, warning=True
+                    "clock_order", text, item, day, amount=light_age - heavy_age, unit=unit, warning=True
                 )
                 break
 
 
-def _judge_overrun(
-    timeline: Timeline, item: Item, limit: Limit, leg: LimitLeg, start: int, *, first: bool
-) -> tuple[Usage, float]:
-    """Report a clock that passed its value. Gives the overrun owed, and the greatest share of a tolerance in use."""
-    stated = [unit for unit in range(3) if leg.value[unit] < math.inf]
-    if unknown := [UNITS[unit] for unit in stated if math.isnan(leg.clock[unit])]:
+def _judge_overrun(timeline: Timeline, item: Item, limit: Limit, span: LimitSpan, *, first: bool) -> None:
+    stated = [unit for unit in range(len(UNITS)) if span.value[unit] < math.inf]
+    unknown = [UNITS[unit] for unit in stated if math.isnan(span.clock[unit])]
+    if unknown:
         text = f"the {limit_name(limit)} cannot be checked, because its {unknown[0]} are not known"
-        timeline.findings.add("status", text, item, timeline.days[start], 0.0, unknown[0], limit.reference)
-        return ZERO, 0.0
-    excess = [max(0.0, leg.clock[unit] - leg.value[unit]) if unit in stated else 0.0 for unit in range(3)]
-    overrun = Usage(*map(min, excess, limit.tolerance))
-    shares = [overrun[unit] / limit.tolerance[unit] if overrun[unit] else 0.0 for unit in range(3)]
-    if broken := [unit for unit in stated if excess[unit] > limit.tolerance[unit] + SLACK]:
-        _report_excess(timeline, item, limit, leg, start, broken, first=first)
-    elif max(overrun) > SLACK:
-        unit = shares.index(max(shares))
-        day = timeline.days[leg.stop] if leg.job else timeline.problem.horizon.last_day(leg.stop - 1)
-        text = f"by {day} the {limit_name(limit)} uses {figure(overrun[unit])} of its "
-        text += f"{figure(limit.tolerance[unit])} {UNITS[unit]} of tolerance, which the next interval pays back"
-        timeline.findings.add("tolerance", text, item, day, overrun[unit], UNITS[unit], limit.reference, warning=True)
-    return overrun, max(shares)
+        day = timeline.date(span.start)
+        timeline.findings.add("status", text, item, day, amount=0.0, unit=unknown[0], reference=limit.reference)
+        return
+    broken = [unit for unit in stated if _excess(span, unit, span.clock[unit]) > SLACK]
+    overdue = [unit for unit in broken if first and _excess(span, unit, span.opening[unit]) > SLACK]
+    if overdue and is_done_before_flying(timeline, item, span.reset):
+        _warn_of_overdue(timeline, item, limit, span, overdue[0])
+    elif broken:
+        _report_excess(timeline, item, limit, span, broken, first=first)
+    elif max(span.overrun) > SLACK:
+        _warn_of_tolerance(timeline, item, limit, span)
+
+
+def _excess(span: LimitSpan, unit: int, reading: float) -> float:
+    return reading - span.value[unit] - span.tolerance[unit]
+
+
+def _allowed(limit: Limit, span: LimitSpan, unit: int, *, first: bool) -> str:
+    """The limit in one unit, as the user stated it."""
+    months = limit.first_months if first else limit.repeat_months
+    stated = limit.first if first else limit.repeat
+    if unit == DAYS and months is not None and span.value[DAYS] < stated[DAYS]:
+        text = f"{limit_name(limit)} of {months} month{'' if months == 1 else 's'}"
+    else:
+        text = f"{limit_name(limit)} of {figure(span.value[unit])} {UNITS[unit]}"
+    if span.tolerance[unit]:
+        text += f", with {figure(span.tolerance[unit])} {UNITS[unit]} of tolerance,"
+    return text
+
+
+def _warn_of_overdue(timeline: Timeline, item: Item, limit: Limit, span: LimitSpan, unit: int) -> None:
+    excess = _excess(span, unit, span.opening[unit])
+    day = timeline.date(span.stop)
+    text = (
+        f"the {_allowed(limit, span, unit, first=True)} is already overdue by {figure(excess)} {UNITS[unit]}; "
+        f"the aircraft must not fly before the work on {day}"
+    )
+    timeline.findings.add(
+        "overdue", text, item, day, amount=excess, unit=UNITS[unit], reference=limit.reference, warning=True
+    )
+
+
+def _warn_of_tolerance(timeline: Timeline, item: Item, limit: Limit, span: LimitSpan) -> None:
+    overrun = span.overrun
+    unit = max(range(len(UNITS)), key=lambda unit: overrun[unit] / span.tolerance[unit] if overrun[unit] else 0.0)
+    day = timeline.date(span.stop if span.reset else span.stop - 1)
+    text = (
+        f"by {day} the {limit_name(limit)} uses {figure(overrun[unit])} of its {figure(span.tolerance[unit])} "
+        f"{UNITS[unit]} of tolerance, which the next interval pays back"
+    )
+    timeline.findings.add(
+        "tolerance", text, item, day, amount=overrun[unit], unit=UNITS[unit], reference=limit.reference, warning=True
+    )
 
 
 def _report_excess(
-    timeline: Timeline, item: Item, limit: Limit, leg: LimitLeg, start: int, broken: list[int], *, first: bool
+    timeline: Timeline, item: Item, limit: Limit, span: LimitSpan, broken: list[int], *, first: bool
 ) -> None:
     """Name the unit that ran out first, the period in which it did, and how far over it went in the end."""
+    horizon = timeline.problem.horizon
     logbook = timeline.logbooks[item.aircraft]
 
-    def excess(unit: int) -> float:
-        return leg.clock[unit] - leg.value[unit] - limit.tolerance[unit]
-
-    def runs_out(unit: int) -> int:
+    def day_run_out(unit: int) -> int:
         totals = logbook.totals[unit]
-        period = bisect_right(totals, totals[leg.stop] - excess(unit) + SLACK) - 1
-        return max(period, start, logbook.first_period)
+        last_legal_total = totals[span.stop] - _excess(span, unit, span.clock[unit])
+        return max(bisect_right(totals, last_legal_total + SLACK) - 1, span.start, logbook.first_day)
 
-    unit = min(broken, key=runs_out)
-    day = timeline.days[runs_out(unit)]
-    name = UNITS[unit]
-    allowed = f"{limit_name(limit)} of {figure(leg.value[unit])} {name}"
-    if limit.tolerance[unit]:
-        allowed += f", with {figure(limit.tolerance[unit])} of tolerance,"
-    amount = f"{figure(excess(unit))} {name}"
-    if first and leg.stop <= logbook.first_period:
-        text = f"the {allowed} is already overdue by {amount}; the aircraft must not fly before the work on {day}"
-        timeline.findings.add("overdue", text, item, day, excess(unit), name, limit.reference, warning=True)
-    else:
-        text = f"the {allowed} is overflown in the period from {day}, and is {amount} over {until(timeline, leg.job)}"
-        timeline.findings.add(limit.kind, text, item, day, excess(unit), name, limit.reference)
+    unit = min(broken, key=day_run_out)
+    excess = _excess(span, unit, span.clock[unit])
+    day = horizon.first_day(day_run_out(unit) // horizon.days_per_period)
+    text = (
+        f"the {_allowed(limit, span, unit, first=first)} is overflown in the period from {day}, "
+        f"and is {figure(excess)} {UNITS[unit]} over {until(timeline, span.reset)}"
+    )
+    timeline.findings.add(limit.kind, text, item, day, amount=excess, unit=UNITS[unit], reference=limit.reference)
 
 
-def until(timeline: Timeline, job: PlacedWork | None) -> str:
-    return f"by the work on {timeline.days[job.period]}" if job else "by the horizon's end"
-
-
-def _check_due_date(timeline: Timeline, item: Item, limit: Limit, due_date: date, leg: LimitLeg) -> None:
-    late = (timeline.days[leg.stop] - due_date).days
-    if late <= 0 or not due_date_holds(timeline, item, due_date):
+def _check_due_date(timeline: Timeline, item: Item, run: LimitRun) -> None:
+    limit = run.limit
+    span = run.spans[0]
+    due = due_day(timeline, run)
+    if due is None or span.stop <= due:
         return
-    text = f"the {limit_name(limit)} is due on {due_date}, and is "
-    if leg.stop <= timeline.logbooks[item.aircraft].first_period:
-        day = timeline.days[leg.stop]
-        text += f"already overdue by {late} days; the aircraft must not fly before the work on {day}"
-        timeline.findings.add("overdue", text, item, day, late, "days", limit.reference, warning=True)
+    text = f"the {limit_name(limit)} is due on {limit.due_date}, and is "
+    overdue_by = timeline.logbooks[item.aircraft].first_day - due
+    if overdue_by > 0 and is_done_before_flying(timeline, item, span.reset):
+        day = timeline.date(span.stop)
+        text += f"already overdue by {overdue_by} days; the aircraft must not fly before the work on {day}"
+        timeline.findings.add(
+            "overdue", text, item, day, amount=overdue_by, unit="days", reference=limit.reference, warning=True
+        )
     else:
-        text += f"{late} days late {until(timeline, leg.job)}"
-        timeline.findings.add(limit.kind, text, item, due_date, late, "days", limit.reference)
+        late = span.stop - due
+        text += f"{late} days late {until(timeline, span.reset)}"
+        timeline.findings.add(
+            limit.kind, text, item, limit.due_date, amount=late, unit="days", reference=limit.reference
+        )

@@ -1,10 +1,13 @@
-"""What the checker finds when it flies a plan."""
+"""What the checker finds in a plan."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
-from maintplan.constraints.problem.plan import Work
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.curves import Floats
 
 
@@ -22,13 +25,13 @@ class Finding:
     reference: str = ""
 
 
-@dataclass(frozen=True)
-class PlannedAction:
+class PlannedAction(NamedTuple):
     """One action of the plan, with the reason for it."""
 
     work: Work
-    last_period: int  # may lie past the horizon
-    last_day: datetime.date
+    last_period: int  # of the action itself; may lie past the horizon
+    last_day: datetime.date  # when it is signed off: its own last day, or its visit's if the kind has a duration
+    restarts: int  # the day, from the horizon's start, on whose morning the clocks that it resets run again
     visit: int  # index into `Assessment.visits`
     driver: str  # the limit, directive, floor or pin that calls for it, with its reference; or "economics"
     due: datetime.date | None  # when the tightest limit that it resets would have run out
@@ -51,6 +54,10 @@ class Visit:
     def man_hours(self) -> float:
         return sum(self.labour.values())
 
+    def cost(self, problem: Problem) -> float:
+        """The price of its kind and of its access. Its actions are charged apart."""
+        return problem.visits[self.kind].cost + sum(problem.access[opened].cost for opened in self.access)
+
 
 @dataclass(frozen=True)
 class Wait:
@@ -62,14 +69,29 @@ class Wait:
     days: int
 
 
-@dataclass(frozen=True)
-class Due:
+class Due(NamedTuple):
     """When a limit or a floor next runs out if nothing is done: a line of the due list on the first day."""
 
     item: int
     rule: str  # worded as `PlannedAction.driver`
     due: datetime.date | None  # past the horizon it is projected at average usage; None if never
     planned: datetime.date | None  # the plan's first action that resets it
+
+
+class Explanation(NamedTuple):
+    actions: tuple[PlannedAction, ...]
+    due: tuple[Due, ...]
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """How much more flying one span of a limit or a floor can bear."""
+
+    share: float  # of the stated hours and cycles: 0.02 is 2% more; negative where the span is overflown already
+    item: int
+    rule: str  # worded as `PlannedAction.driver`
+    unit: str  # that runs out
+    planned: datetime.date | None  # the work that would come too late; None if the horizon's end would
 
 
 @dataclass(frozen=True)
@@ -86,17 +108,18 @@ class Criterion:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """A plan's verdict and costs. The reasons for its actions and its headroom are worked out when first asked for."""
+
     objective: float
     criteria: dict[str, Criterion]  # cost, downtime, interval, reliability, end_of_horizon, moves: sums to objective
     # The objective again, by actions, visits, failures, extra_capacity, tolerance, unused_interval, end_of_horizon
-    # and moves.
+    # and moves; and by waiting, where overdue aircraft may wait. Access is a part of visits.
     parts: dict[str, float]
-    downtime_hours: dict[str, float]  # ground hours by actions, visits and failures
+    downtime_hours: dict[str, float]  # ground hours by actions, visits, failures and any waiting
     violations: tuple[Finding, ...]
     warnings: tuple[Finding, ...]
-    actions: tuple[PlannedAction, ...]  # by period, then item
+    plan: Plan  # by period, then item
     visits: tuple[Visit, ...]
-    due: tuple[Due, ...]
     item_cost: Floats  # each item's part of the objective
     item_downtime_hours: Floats
     item_failures: Floats
@@ -104,7 +127,28 @@ class Assessment:
     aircraft_downtime_hours: Floats
     load: Floats  # shape (resources, periods)
     spares_demand: Floats  # shape (spares, periods)
-    waits: tuple[Wait, ...] = ()
+    waits: tuple[Wait, ...]
+    explain: Callable[[], Explanation] = field(repr=False)
+    find_headroom: Callable[[], tuple[Headroom, ...]] = field(repr=False)
+
+    @cached_property
+    def _explanation(self) -> Explanation:
+        return self.explain()
+
+    @property
+    def actions(self) -> tuple[PlannedAction, ...]:
+        """Each action of `plan` with its reason, due date and yield."""
+        return self._explanation.actions
+
+    @property
+    def due(self) -> tuple[Due, ...]:
+        """The due list on the first day, by item."""
+        return self._explanation.due
+
+    @cached_property
+    def headroom(self) -> tuple[Headroom, ...]:
+        """The spans that break first with more flying, the tightest first. Empty if no flying can break the plan."""
+        return self.find_headroom()
 
     @property
     def legal(self) -> bool:

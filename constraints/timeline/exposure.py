@@ -21,41 +21,89 @@ class Exposure(NamedTuple):
     unseen: float  # the usage between the item's last action and the start: a hidden failure may date from then
 
 
-def mode_legs(
-    timeline: Timeline, item: Item, failure: Failure, mode: Mode, breaks: list[PlacedWork]
-) -> Iterator[tuple[int | None, float, int, int, PlacedWork | None]]:
-    """A mode's legs between some of its item's jobs, which must include all that renew it.
+class ModeSpan(NamedTuple):
+    """A failure mode between two actions. Days are counted from the horizon's start."""
 
-    Each gives the action that last renewed it, its opening age, its first period, the one after its last, and the job
-    that ends it.
-    """
+    after: int | None  # the action that last renewed it; None before the first
+    age: float  # at the start
+    start: int  # the morning from which it runs
+    stop: int  # the morning on which it ends
+    ended_by: PlacedWork | None  # None at the horizon's end
+
+
+def mode_spans(
+    timeline: Timeline, item: Item, failure: Failure, mode: Mode, breaks: list[PlacedWork]
+) -> Iterator[ModeSpan]:
+    """A mode's spans between some of its item's actions, which must include all that renew it."""
     totals = timeline.logbooks[item.aircraft].totals[failure.unit]
     after = None
     age = mode.age
     aged_from = 0
-    for start, stop, job in timeline.legs(breaks):
-        yield after, age + max(0.0, totals[start] - totals[aged_from]), start, stop, job
-        if job and job.action >= mode.renewed_from:
-            after = job.action
+    for start, stop, done in timeline.spans(breaks):
+        yield ModeSpan(after, age + max(0.0, totals[start] - totals[aged_from]), start, stop, done)
+        if done and done.action >= mode.renewed_from:
+            after = done.action
             age = 0.0
-            aged_from = max(aged_from, job.resumes)
+            aged_from = min(max(aged_from, done.restarts), len(totals) - 1)
+
+
+def mode_legs(
+    timeline: Timeline, item: Item, failure: Failure, mode: Mode, breaks: list[PlacedWork]
+) -> Iterator[ModeSpan]:
+    return mode_spans(timeline, item, failure, mode, breaks)
 
 
 def exposures(timeline: Timeline, index: int, failure: Failure) -> Iterator[tuple[Mode, list[Exposure]]]:
-    """Each of an item's modes, with the stretches that it flies."""
+    """Each of an item's modes, with the stretches of flying in which it ages."""
     item = timeline.problem.items[index]
-    jobs = timeline.item_jobs[index]
     totals = timeline.logbooks[item.aircraft].totals[failure.unit]
-    hidden = failure.behaviour == "hidden"
     for mode in item.modes:
-        breaks = jobs if hidden else [job for job in jobs if job.action >= mode.renewed_from]
-        unseen = min(mode.age, item.age(0)) if hidden else 0.0
+        unseen = _unseen_at_first(item, failure, mode)
         found = []
-        for after, age, start, stop, _ in mode_legs(timeline, item, failure, mode, breaks):
-            if (span := totals[stop] - totals[start]) != 0:
-                found.append(Exposure(after, age, span, unseen))
+        for span in mode_spans(timeline, item, failure, mode, _breaks(timeline, index, failure, mode)):
+            flown = totals[span.stop] - totals[span.start]
+            if flown != 0:
+                found.append(Exposure(span.after, span.age, flown, unseen))
             unseen = 0.0
         yield mode, found
+
+
+def failures_by_period(timeline: Timeline, index: int) -> Floats:
+    """An item's expected failures in each period. A hidden one counts when the next action finds it."""
+    horizon = timeline.problem.horizon
+    item = timeline.problem.items[index]
+    failure = item.failure
+    if failure is None:
+        return np.zeros(horizon.periods)
+    totals = np.asarray(timeline.logbooks[item.aircraft].totals[failure.unit])
+    by_day = np.zeros(horizon.days)
+    for mode in item.modes:
+        unseen = _unseen_at_first(item, failure, mode)
+        breaks = _breaks(timeline, index, failure, mode)
+        for after, age, start, stop, ended_by in mode_spans(timeline, item, failure, mode, breaks):
+            curve = failure.curve_after(after)
+            flown = totals[start : stop + 1] - totals[start]
+            if failure.behaviour == "renewal":
+                by_day[start:stop] += np.diff(expected_renewals(curve, mode.share, age, flown))
+            elif failure.behaviour == "minimal":
+                by_day[start:stop] += mode.share * np.diff(curve.cumulative(age + flown))
+            elif ended_by:
+                hazard = np.diff(curve.cumulative([age - unseen, age + flown[-1]]))[0]
+                by_day[ended_by.starts] -= np.expm1(-mode.share * hazard)
+            unseen = 0.0
+    return np.asarray(by_day.reshape(horizon.periods, -1).sum(axis=1).clip(0))
+
+
+def _breaks(timeline: Timeline, index: int, failure: Failure, mode: Mode) -> list[PlacedWork]:
+    """The work that ends a mode's spans: any action finds a hidden failure, but only some renew the mode."""
+    work = timeline.item_work[index]
+    if failure.behaviour == "hidden":
+        return work
+    return [done for done in work if done.action >= mode.renewed_from]
+
+
+def _unseen_at_first(item: Item, failure: Failure, mode: Mode) -> float:
+    return min(mode.age, item.age(0)) if failure.behaviour == "hidden" else 0.0
 
 
 def expected_failures(timeline: Timeline) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""Collects the violations and warnings of one flight of a plan."""
+"""Collects the violations and warnings of one check."""
 
 from datetime import date
 
@@ -9,18 +9,29 @@ from maintplan.constraints.timeline.assessment import Finding
 
 def figure(value: float) -> str:
     """A number as a planner would write it, which never rounds a small excess to 0."""
-    return f"{value:.3g}" if abs(value) < 1 else f"{value:,.2f}".rstrip("0").rstrip(".")
+    if abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def with_reference(text: str, reference: str) -> str:
+    """The text, followed by the rule's reference in brackets if it has one."""
     return f"{text} ({reference})" if reference else text
 
 
+def work_name(item: Item, action: int) -> str:
+    """What to call an action in a sentence that has named its item already."""
+    return "the task" if item.is_task else item.actions[action].name
+
+
 class Findings:
+    """What the rules have found so far."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.violations: list[Finding] = []
         self.warnings: list[Finding] = []
+        self.grounded_until: dict[int, int] = {}  # by overdue aircraft: the period of its last overdue work
 
     def add(
         self,
@@ -28,13 +39,24 @@ class Findings:
         text: str,
         subject: Item | int | None,
         day: date | None,
+        *,
         amount: float = 1.0,
         unit: str = "actions",
         reference: str = "",
-        *,
         warning: bool = False,
     ) -> None:
-        """Record a finding about an item, an aircraft (by its index) or the whole fleet (None)."""
+        """Record a violation or a warning.
+
+        Args:
+            rule: The rule's stable key.
+            text: The sentence, without its subject and its full stop.
+            subject: An item, an aircraft by its index, or None for the whole fleet.
+            day: When it happens.
+            amount: By how much the rule is broken.
+            unit: The unit of that amount.
+            reference: The user's own reference for the rule.
+            warning: True where the plan is still legal.
+        """
         component = subject.component if isinstance(subject, Item) else ""
         index = subject.aircraft if isinstance(subject, Item) else subject
         aircraft = "" if index is None else self._problem.aircraft[index].id
@@ -50,8 +72,12 @@ class Findings:
             unit=unit,
             reference=reference,
         )
-        (self.warnings if warning else self.violations).append(finding)
+        if warning:
+            self.warnings.append(finding)
+        else:
+            self.violations.append(finding)
 
 
 def by_date(findings: list[Finding]) -> tuple[Finding, ...]:
+    """The findings in order of date, with the undated ones last."""
     return tuple(sorted(findings, key=lambda finding: finding.date or date.max))

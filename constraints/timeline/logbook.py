@@ -1,4 +1,7 @@
-"""An aircraft's running totals of usage, and the day on which a total is reached."""
+"""An aircraft's running totals of usage, and the day on which a total is reached.
+
+Days are counted from the horizon's start, which is day 0.
+"""
 
 import math
 from bisect import bisect_right
@@ -6,49 +9,47 @@ from datetime import date
 
 from maintplan.constraints.problem import Aircraft
 from maintplan.constraints.problem.calendar import Horizon
-from maintplan.constraints.problem.items import DAYS
+from maintplan.constraints.problem.items import DAYS, SLACK
 
 NEVER = math.inf
+_LAST_ORDINAL = date.max.toordinal()
 
 
 class Logbook:
-    """`totals[unit][t]` is the usage before period t, so the last entry is that of the whole horizon."""
+    """`totals[unit][day]` is the usage up to the morning of that day, so the last entry is the whole horizon's."""
 
-    def __init__(self, aircraft: Aircraft, horizon: Horizon) -> None:
-        self.totals: list[list[float]] = [[0.0, *row] for row in aircraft.usage.cumsum(axis=1).tolist()]
+    def __init__(self, aircraft: Aircraft, horizon: Horizon, flying_factor: float = 1.0) -> None:
+        totals = aircraft.usage_by_day(horizon).cumsum(axis=1)
+        totals[:DAYS] *= flying_factor
+        self.totals: list[list[float]] = [[0.0, *row] for row in totals.tolist()]
         self.work_periods = aircraft.work_periods(horizon)
-        # One that joins within a period flies in it, so its limits bind a period before work can start.
-        self.first_period = bisect_right(self.totals[DAYS], 0.0) - 1
-        self.in_fleet = self.first_period < horizon.periods
-        self._horizon = horizon
-        self._joins = max(0, (aircraft.joins - horizon.start).days) if aircraft.joins else 0
-        self._retires = (aircraft.retires - horizon.start).days if aircraft.retires else NEVER
+        # One that joins within a period flies in it, so its limits bind before any work can start.
+        self.first_day = aircraft.first_day(horizon)
+        self.in_fleet = self.totals[DAYS][-1] > 0
+        self.retires = (aircraft.retires - horizon.start).days if aircraft.retires else NEVER
 
     def day_reached(self, unit: int, total: float) -> float:
-        """The last day, counted from the horizon's start, that opens at or under a total; NEVER if it retires first.
+        """The last day that opens at or under a total; NEVER if the aircraft retires first.
 
-        Usage is even within a period. Outside the horizon it is taken to be the horizon's average.
+        Outside the horizon, usage is taken to be the horizon's average.
         """
         totals = self.totals[unit]
-        length = self._horizon.days_per_period
-        if 0 <= total < totals[-1]:
-            period = bisect_right(totals, total) - 1
-            opens = max(period * length, self._joins)
-            closes = min((period + 1) * length, self._retires)
-            day = opens + (closes - opens) * (total - totals[period]) / (totals[period + 1] - totals[period])
-        elif not totals[-1] > 0:
-            day = self._joins if total < 0 else NEVER
+        flown = totals[-1]
+        day: float
+        if -SLACK <= total < flown:
+            day = bisect_right(totals, total + SLACK) - 1
+        elif not flown > 0:
+            day = self.first_day if total < 0 else NEVER
         elif total < 0:
-            day = self._joins + total / totals[-1] * self.totals[DAYS][-1]
+            day = self.first_day + total / flown * self.totals[DAYS][-1]
         else:
-            day = self._horizon.days + (total / totals[-1] - 1) * self.totals[DAYS][-1]
-        return math.floor(day + 1e-6) if day < self._retires else NEVER
+            day = len(totals) - 1 + (total / flown - 1) * self.totals[DAYS][-1]
+        return math.floor(day + SLACK) if day < self.retires else NEVER
 
 
 def date_of(horizon: Horizon, day: float) -> date | None:
-    """The date of a day counted from the horizon's start; None for one that never comes."""
+    """The date of a day; None for one that never comes."""
     ordinal = horizon.start.toordinal() + day
-    return date.fromordinal(max(1, int(ordinal))) if ordinal <= _LAST_ORDINAL else None
-
-
-_LAST_ORDINAL = date.max.toordinal()
+    if ordinal > _LAST_ORDINAL:
+        return None
+    return date.fromordinal(max(1, int(ordinal)))

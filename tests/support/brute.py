@@ -10,9 +10,10 @@ from itertools import product
 from typing import NamedTuple
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.costs.end_of_horizon import leftover_charge
+from maintplan.constraints.costs.end_of_horizon import item_charge, leftovers
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Work
+from maintplan.constraints.timeline.layout import lay_out
 
 
 class Optimum(NamedTuple):
@@ -102,17 +103,14 @@ def _sequences(problem, index):
     """An item's legal sequences with their own costs, cheapest first."""
     item = problem.items[index]
     sequences = _all_sequences(problem, index)
-    flown = check(
-        _copies(problem, index, len(sequences)),
-        [work._replace(item=copy) for copy, works in enumerate(sequences) for work in works],
-    )
-    illegal = {int(violation.component) for violation in flown.violations}
-    resumed = [[None] * len(item.actions) for _ in sequences]
-    for task in flown.actions:
-        period, copy, action, _ = task.work
-        resumed[copy][action] = task.last_period + 1 if item.actions[action].duration else period
+    copies = _copies(problem, index, len(sequences))
+    plan = [work._replace(item=copy) for copy, works in enumerate(sequences) for work in works]
+    checked = check(copies, plan)
+    illegal = {int(violation.component) for violation in checked.violations}
+    clocks = leftovers(problem)[index] if problem.objective.end_of_horizon == "value" else ()
+    placed = lay_out(copies, plan).item_work
     costed = [
-        (flown.item_cost[copy] + leftover_charge(problem, index, resumed[copy]), works)
+        (checked.item_cost[copy] + item_charge(clocks, placed[copy]), works)
         for copy, works in enumerate(sequences)
         if copy not in illegal
     ]
@@ -145,6 +143,8 @@ def _copies(problem, index, count):
         objective=replace(problem.objective, end_of_horizon="free"),
         pins=tuple(replace(pin, item=copy) for pin in problem.pins if pin.item == index for copy in copies),
         replan=replan,
+        overdue=problem.overdue,
+        flying_margin=problem.flying_margin,
     )
 
 

@@ -1,0 +1,65 @@
+"""Blackouts and forbidden work: nothing that they name touches their periods."""
+
+from collections import defaultdict
+
+from maintplan.constraints.problem import Ban
+from maintplan.constraints.timeline.assessment import Visit
+from maintplan.constraints.timeline.findings import work_name
+from maintplan.constraints.timeline.layout import Timeline
+from maintplan.constraints.timeline.stays import Stay
+
+
+def check_bans(timeline: Timeline) -> None:
+    """Report each visit and action that touches a ban."""
+    problem = timeline.problem
+    if not problem.bans:
+        return
+    on_aircraft: defaultdict[int, list[Ban]] = defaultdict(list)
+    on_item: defaultdict[int, list[Ban]] = defaultdict(list)
+    for ban in problem.bans:
+        if ban.item is None:
+            on_aircraft[ban.aircraft].append(ban)
+        else:
+            on_item[ban.item].append(ban)
+    for stay, visit in zip(timeline.stays, timeline.visits, strict=True):
+        for ban in on_aircraft[visit.aircraft]:
+            if ban.visit in (None, visit.kind) and ban.meets(visit.first_period, visit.last_period, problem.horizon):
+                _report_visit(timeline, stay, visit, ban)
+    for item, bans in on_item.items():
+        for ban in bans:
+            for done in timeline.item_work[item]:
+                if ban.action in (None, done.action):
+                    _check_action(timeline, done.number, ban)
+
+
+def _report_visit(timeline: Timeline, stay: Stay, visit: Visit, ban: Ban) -> None:
+    """A ban on all of an aircraft's work names each component's action, but a programme's tasks only by their visit."""
+    problem = timeline.problem
+    if ban.visit is None:
+        components = [number for number in stay.members if not problem.items[timeline.work[number].item].is_task]
+        touching = [number for number in components if _check_action(timeline, number, ban)]
+        if touching and len(components) == len(stay.members):
+            return
+    day = problem.horizon.first_day(visit.first_period)
+    subject = f"the {problem.visits[visit.kind].name} visit on" if stay.members else "the visit booked for"
+    text = f"{subject} {day} {_in_ban(timeline, ban)}"
+    timeline.findings.add(ban.kind, text, visit.aircraft, day, unit="visits", reference=ban.reference)
+
+
+def _check_action(timeline: Timeline, number: int, ban: Ban) -> bool:
+    """Report an action if it touches the ban, and say whether it does."""
+    done = timeline.work[number]
+    if not ban.meets(done.period, done.last_period, timeline.problem.horizon):
+        return False
+    item = timeline.problem.items[done.item]
+    day = timeline.date(done.starts)
+    periods = min(done.last_period, ban.last) - max(done.period, ban.first) + 1
+    text = f"{work_name(item, done.action)} on {day} {_in_ban(timeline, ban)}"
+    timeline.findings.add(ban.kind, text, item, day, amount=periods, unit="periods", reference=ban.reference)
+    return True
+
+
+def _in_ban(timeline: Timeline, ban: Ban) -> str:
+    horizon = timeline.problem.horizon
+    dates = f"from {horizon.first_day(max(0, ban.first))} to {horizon.last_day(min(ban.last, horizon.periods - 1))}"
+    return f"touches the blackout {dates}" if ban.kind == "blackout" else f"is forbidden {dates}"
