@@ -3,7 +3,6 @@
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +10,15 @@ import numpy as np
 from maintplan.constraints.problem.items import CYCLES, HOURS, SLACK, UNITS
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.limits import limit_name
-from maintplan.constraints.timeline.assessment import Headroom
+from maintplan.constraints.timeline.assessment import FlyingRoom, Headroom
 from maintplan.constraints.timeline.findings import with_reference
-from maintplan.constraints.timeline.floor_spans import FloorSpan, follow_floors
+from maintplan.constraints.timeline.floor_spans import follow_floors
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.constraints.timeline.limit_spans import LimitRun
 
 LISTED = 20  # spans, the tightest first
-_MOST_SOUGHT = 1.0  # floors are tried with up to twice the flying
-_HALVINGS = 16
+_MOST_SOUGHT = 15.0  # a floor that holds with so much more flying is taken never to break
+_HALVINGS = 36
 
 
 class _Room(NamedTuple):
@@ -30,17 +29,19 @@ class _Room(NamedTuple):
     work: PlacedWork | None
 
 
-def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> tuple[Headroom, ...]:
+def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
     """The spans that break first as all hours and cycles rise by one share.
 
     Work that is overdue on the first day is left out, since its aircraft does not fly before it.
 
     Returns:
-        Up to `LISTED` spans, the tightest first. None where no amount of flying breaks the plan.
+        Up to `LISTED` spans, the tightest first, and each item's least share.
     """
-    rooms = chain(chain.from_iterable(_limit_rooms(timeline, run) for run in limits), _floor_rooms(timeline))
-    tightest = heapq.nsmallest(LISTED, rooms, key=lambda room: room.share)
-    return tuple(
+    rooms = [room for run in limits for room in _limit_rooms(timeline, run)]
+    rooms += _floor_rooms(timeline)
+    by_item = np.full(len(timeline.problem.items), np.inf)
+    np.minimum.at(by_item, np.array([room.item for room in rooms], dtype=np.int64), [room.share for room in rooms])
+    tightest = tuple(
         Headroom(
             share=room.share,
             item=room.item,
@@ -48,8 +49,9 @@ def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> tuple[Headr
             unit=UNITS[room.unit],
             planned=timeline.date(room.work.starts) if room.work else None,
         )
-        for room in tightest
+        for room in heapq.nsmallest(LISTED, rooms, key=lambda room: room.share)
     )
+    return FlyingRoom(tightest, by_item)
 
 
 def _limit_rooms(timeline: Timeline, run: LimitRun) -> Iterator[_Room]:
@@ -82,30 +84,21 @@ def _is_overdue(timeline: Timeline, run: LimitRun) -> bool:
 
 
 def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:
-    """The first floor to break, by bisection: more flying also ages the failure modes that a service leaves."""
-    if not any(item.floor for item in timeline.problem.items):
+    """More flying also ages the failure modes that a service leaves, so each span's share is found by bisection."""
+    stated = follow_floors(timeline)
+    if not stated:
         return
-    low = 0.0
-    high = _MOST_SOUGHT
-    broken = _broken_floors(timeline, high)
-    if not broken:
-        return
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        if found := _broken_floors(timeline, middle):
-            high = middle
-            broken = found
-        else:
-            low = middle
-    for span in broken:
-        rule = with_reference(floor_name(span.floor), span.floor.reference)
-        yield _Room(low, span.item, rule, span.unit, span.service)
-
-
-def _broken_floors(timeline: Timeline, share: float) -> list[FloorSpan]:
-    broken: list[FloorSpan] = []
-    for group in follow_floors(timeline.with_more_flying(share)):
-        held_at_first = group.hazards(np.array([span.opening for span in group.spans])) <= group.allowed + SLACK
-        under = group.hazards(group.clocks) > group.allowed + SLACK
-        broken += (group.spans[position] for position in np.flatnonzero(under & held_at_first))
-    return broken
+    for group, doubled in zip(stated, follow_floors(timeline.with_more_flying(1.0)), strict=True):
+        low = np.full(len(group.spans), -1.0)
+        high = np.full(len(group.spans), _MOST_SOUGHT)
+        holds_at_first = group.hazards_between(doubled, low) <= group.allowed + SLACK
+        breaks_at_last = group.hazards_between(doubled, high) > group.allowed + SLACK
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            holds = group.hazards_between(doubled, middle) <= group.allowed + SLACK
+            low = np.where(holds, middle, low)
+            high = np.where(holds, high, middle)
+        for position in np.flatnonzero(holds_at_first & breaks_at_last):
+            span = group.spans[position]
+            rule = with_reference(floor_name(span.floor), span.floor.reference)
+            yield _Room(float(low[position]), span.item, rule, span.unit, span.service)

@@ -110,6 +110,7 @@ class Failure:
     behaviour: Literal["minimal", "renewal", "hidden"] = "minimal"
     undetected_cost: float = 0.0  # per unit of age that a hidden failure stays; counted as downtime
     last_action: int | None = None  # the action last done before the first day, where there is a curve for each
+    behaviour_assumed: bool = False  # lives were fitted, and the config does not say what a failure does to the part
 
     def curve_after(self, action: int | None) -> Curve:
         """The curve in force after an action; None stands for the first day."""

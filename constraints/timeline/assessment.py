@@ -94,6 +94,11 @@ class Headroom:
     planned: datetime.date | None  # the work that would come too late; None if the horizon's end would
 
 
+class FlyingRoom(NamedTuple):
+    tightest: tuple[Headroom, ...]
+    by_item: Floats
+
+
 @dataclass(frozen=True)
 class Criterion:
     """One line of the objective."""
@@ -129,7 +134,7 @@ class Assessment:
     spares_demand: Floats  # shape (spares, periods)
     waits: tuple[Wait, ...]
     explain: Callable[[], Explanation] = field(repr=False)
-    find_headroom: Callable[[], tuple[Headroom, ...]] = field(repr=False)
+    find_headroom: Callable[[], FlyingRoom] = field(repr=False)
 
     @cached_property
     def _explanation(self) -> Explanation:
@@ -146,9 +151,18 @@ class Assessment:
         return self._explanation.due
 
     @cached_property
+    def _flying_room(self) -> FlyingRoom:
+        return self.find_headroom()
+
+    @property
+    def item_headroom(self) -> Floats:
+        """By item, the share by which hours and cycles may rise before it breaks a limit or its floor; inf if never."""
+        return self._flying_room.by_item
+
+    @property
     def headroom(self) -> tuple[Headroom, ...]:
         """The spans that break first with more flying, the tightest first. Empty if no flying can break the plan."""
-        return self.find_headroom()
+        return self._flying_room.tightest
 
     @property
     def legal(self) -> bool:

@@ -50,6 +50,14 @@ class FloorSpans:
         gained = self._curve.cumulative(ages) - self._before
         return np.bincount(self._span_of_mode, self._share * gained).astype(np.float64)
 
+    def hazards_between(self, other: "FloorSpans", shares: Floats) -> Floats:
+        """Each span's hazard at its end, a share of the way from this flying to that of the same spans in `other`."""
+        by_mode = shares[self._span_of_mode]
+        clocks = (self.clocks + shares * (other.clocks - self.clocks))[self._span_of_mode]
+        ages = self._age + by_mode * (other._age - self._age)
+        gained = self._curve.cumulative(ages + np.maximum(clocks - self._delay, 0)) - self._curve.cumulative(ages)
+        return np.bincount(self._span_of_mode, self._share * gained).astype(np.float64)
+
     def readings_at_floor(self) -> Floats:
         """The reading of each span's clock at which it meets its floor, by bisection; inf if it never does."""
         low = np.zeros(len(self.spans))
