@@ -1,5 +1,6 @@
 """The `maintplan` command: finds each subcommand when it is asked for, and turns errors into exit statuses."""
 
+import gc
 import io
 import sys
 import traceback
@@ -17,6 +18,9 @@ FAILED = 3
 INTERRUPTED = 130
 
 _FAULTS_SHOWN = 100
+# A programme is millions of small objects that all stay alive. At Python's usual threshold of 700, the garbage
+# collector looks through them again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 # In the order of the help page. Each module keeps its heavy imports inside its command.
 _COMMANDS: dict[str, str] = {
@@ -97,6 +101,7 @@ def main() -> None:
 
     Exit status: 0 done; 1 no legal plan, or the schedule breaks a rule; 2 bad input; 3 the run itself failed.
     """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     # A Windows console or a pipe may lack the characters of a user's names.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

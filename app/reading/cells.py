@@ -3,7 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
@@ -44,6 +44,14 @@ class CellError(ValueError):
 
 class Ambiguous(CellError):
     """A value has two readings, and a setting would settle it."""
+
+
+class MergedCells(NamedTuple):
+    """Cells of a sheet that are shown as one."""
+
+    column: int  # the leftmost, from 0
+    first_row: int  # from 1
+    last_row: int
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from functools import cache
 from itertools import islice
 
 from maintplan.models.errors import Fault, InputError
@@ -25,6 +26,8 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
     separator = separator or _find_separator(text[:200_000], roles)
     check_size(name, cells=text.count(separator) + lines)
     clean = str.strip if text.isascii() and "'" not in text and '"' not in text else _clean
+    # Cleaning each distinct cell once is quicker, and its rows then share one string.
+    cleaned = cache(clean)
     source = io.StringIO(text + "\n", newline=None).readlines()
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
     rows: list[list[Cell]] = []
@@ -34,7 +37,7 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
         for fields in reader:
             if reader.line_num > line + 1 or (fields and fields[-1].endswith("\n")):
                 _check_quotes(source[line : reader.line_num], fields, separator, f"{name}, row {line + 1}")
-            row: list[Cell] = list(map(clean, fields))
+            row: list[Cell] = list(map(cleaned, fields))
             if any(row):
                 rows.append(row)
                 numbers.append(line + 1)

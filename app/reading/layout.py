@@ -23,12 +23,22 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     check_size(grid.name, columns=max(map(len, grid.rows)))
     start = find_header(grid.rows, roles)
     header = grid.rows[start]
-    kept = [index for index in range(start + 1, len(grid.rows)) if not _is_decoration(grid.rows[index], header)]
+    # Only a row that starts like the header, a drawn line or a total needs a closer look.
+    starts = {row[0] for row in grid.rows}
+    unusual: set[Cell] = {
+        cell for cell in starts if isinstance(cell, str) and (_RULE.fullmatch(cell) or _TOTAL.fullmatch(cell))
+    }
+    unusual.add(header[0])
+    doubtful = [index for index, row in enumerate(grid.rows) if row[0] in unusual and index > start]
+    decorations = {index for index in doubtful if _is_decoration(grid.rows[index], header)}
+    kept = [index for index in range(start + 1, len(grid.rows)) if index not in decorations]
     check_size(grid.name, rows=len(kept))
     warnings = list(grid.warnings)
     if len(kept) > 1 and _is_units(grid.rows[kept[0]]):
         warnings.append(f"{grid.name}, row {grid.row_numbers[kept.pop(0)]}: taken for units, and left out.")
-    totals = {index for index in kept if _is_total(grid.rows[index], is_last=index == kept[-1])}
+    totals = {
+        index for index in set(doubtful).intersection(kept) if _is_total(grid.rows[index], is_last=index == kept[-1])
+    }
     if 0 < len(totals) < len(kept):
         kept = [index for index in kept if index not in totals]
         warnings.append(f"{_rows_named(grid, sorted(totals))}: taken for a total, and left out.")

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, cell_text, quoted
+from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, WrittenNumber, cell_text, quoted
 from maintplan.reading.dates import half_converted, orders_shown, to_datetime
 from maintplan.reading.headers import NAME_ROLES, Roles, header_key
 from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, is_percentage, readings, to_number
@@ -16,6 +16,7 @@ from maintplan.reading.workbooks import Workbook
 Value = TypeVar("Value")
 
 FAULTS_PER_COLUMN = 10
+_EQUAL_ONLY_IF_SAME = frozenset((str, float, datetime))
 # In a column of numbers, dates or flags these stand for "nothing". In a column of text, NA is a name.
 _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", "none", "\\n"))
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
@@ -39,6 +40,7 @@ class Table:
         self.roles = roles
         self.options = options
         self._bound = roles.bind(headers, body.name)
+        self._columns: dict[int, list[Cell]] = {}  # as they are needed
         self._decimal_marks: dict[int, set[DecimalMark]] = {}  # by column, as they are needed
         taken = set(self._bound.values())
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
@@ -70,7 +72,7 @@ class Table:
             if header
             and index not in self._used
             and header_key(header) not in self.roles.ignored
-            and any(cell != "" for cell in self.cells_at(index))
+            and any(index < len(row) and row[index] != "" for row in self._body.rows)
         ]
 
     def place(self, row: int, role: str | None = None) -> str:
@@ -143,7 +145,7 @@ class Table:
             meanings["f"] = False
             if others := sorted(words.intersection(own) - {"f", *_YES, *_NO}):
                 message = f"F stands beside both T and {quoted(others[0])}, so it may mean yes or no"
-                self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, "Use 1 and 0."))
+                self._complain_of_column(role, message, "Use 1 and 0.")
 
         def flag(cell: Cell) -> bool:
             word = cell_text(cell).casefold()
@@ -168,7 +170,13 @@ class Table:
         return {header_key(header): index for index, header in reversed(list(enumerate(self.headers))) if header}
 
     def cells_at(self, index: int) -> list[Cell]:
-        return [row[index] if index < len(row) else "" for row in self._body.rows]
+        """The column at this position, as it was read."""
+        return list(self._column(index))
+
+    def _column(self, index: int) -> list[Cell]:
+        if index not in self._columns:
+            self._columns[index] = [row[index] if index < len(row) else "" for row in self._body.rows]
+        return self._columns[index]
 
     def _convert(
         self, role: str, read: Callable[[Cell], Value], required: bool | None, nothing: Collection[str] = _NOTHING
@@ -194,29 +202,33 @@ class Table:
                 raise CellError(f"{quoted(cell)} gives no value" if cell else "the cell is empty", "Fill it in.")
             return None
 
-        values: list[Value | None] = []
-        known: dict[str, Value | None] = {}  # Columns repeat themselves, so each spelling is read once.
-        errors: list[tuple[int, CellError]] = []
-        bad = 0
-        for row, cell in enumerate(self.cells(role)):
+        # Columns repeat themselves, so each distinct cell is read once.
+        cells = self._column(index)
+        keys = cells if set(map(type, cells)) <= _EQUAL_ONLY_IF_SAME else list(map(_identity, cells))
+        values: dict[object, Value | None] = {}
+        errors: dict[object, CellError] = {}
+        for key, cell in dict(zip(keys, cells, strict=True)).items():
             try:
-                if type(cell) is not str:
-                    values.append(value_of(cell))
-                else:
-                    values.append(known[cell] if cell in known else known.setdefault(cell, value_of(cell)))
+                values[key] = value_of(cell)
             except CellError as error:
-                values.append(None)
-                bad += 1
-                # One setting mends every ambiguous cell, so one message is enough.
-                repeated = isinstance(error, Ambiguous) and any(isinstance(seen, Ambiguous) for _, seen in errors)
-                if len(errors) < FAULTS_PER_COLUMN and not repeated:
-                    errors.append((row, error))
-        for row, problem in errors:
-            self.complain(row, role, problem.message, problem.mend)
-        if bad > len(errors):
-            place = f"{self.name}, column {self.header(role)}"
-            self.faults.append(Fault(place, f"{bad - len(errors):,} more of its cells cannot be read"))
-        return values
+                errors[key] = error
+        if errors:
+            self._complain_of(role, [(row, errors[key]) for row, key in enumerate(keys) if key in errors])
+        return list(map(values.get, keys))
+
+    def _complain_of(self, role: str, errors: Sequence[tuple[int, CellError]]) -> None:
+        """Name the first few bad cells of a column, and count the rest."""
+        # One setting mends every ambiguous cell, so one message is enough.
+        first_ambiguous = next((row for row, error in errors if isinstance(error, Ambiguous)), None)
+        distinct = [(row, error) for row, error in errors if row == first_ambiguous or not isinstance(error, Ambiguous)]
+        named = distinct[:FAULTS_PER_COLUMN]
+        for row, error in named:
+            self.complain(row, role, error.message, error.mend)
+        if len(errors) > len(named):
+            self._complain_of_column(role, f"{len(errors) - len(named):,} more of its cells cannot be read")
+
+    def _complain_of_column(self, role: str, message: str, mend: str = "") -> None:
+        self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
 
     def _number_reader(
         self, role: str, minimum: float | None, unit: str | None = None, percent: bool = False
@@ -240,7 +252,7 @@ class Table:
 
     def _decimal_mark(self, role: str) -> DecimalMark | None:
         """The column's own numbers decide, then those of the table's other roles."""
-        marked = {cell for cell in self.cells(role) if isinstance(cell, str) and ("." in cell or "," in cell)}
+        marked = {cell for cell in set(self.cells(role)) if isinstance(cell, str) and ("." in cell or "," in cell)}
         if not any("," in cell for cell in marked) and any(decimal_marks_shown([cell]) == {"."} for cell in marked):
             return "."  # the usual case, settled without reading every cell twice
         shown = decimal_marks_shown(marked)
@@ -284,18 +296,23 @@ class Table:
                 "only dates up to the 12th are real date cells, so the spreadsheet has likely swapped day and month"
             )
             mend = "Use the original export, or type the dates again."
-            self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
+            self._complain_of_column(role, message, mend)
         if self.options.date_order:
             return self.options.date_order
         shown = orders_shown(cells)
         if len(shown) > 1:
             message = f"the dates are in more than one order: {' and '.join(sorted(shown))}"
             mend = "Write them all alike. To list the odd ones: " + setting("date_order", *sorted(shown))
-            self.faults.append(Fault(f"{self.name}, column {self.header(role)}", message, mend))
+            self._complain_of_column(role, message, mend)
         if not shown and any(isinstance(cell, str) and cell and not cell[:4].isdigit() for cell in cells):
             others = set(self._bound.values()) - {self._bound.get(role) for role in NAME_ROLES}
             shown = orders_shown({cell for index in others for cell in self.cells_at(index)})
         return next(iter(shown)) if len(shown) == 1 else None
+
+
+def _identity(cell: Cell) -> tuple[type, Cell, str]:
+    """What tells cells apart that Python calls equal, such as 1 and true, or 7 and 007."""
+    return type(cell), cell, cell.text if isinstance(cell, WrittenNumber) else ""
 
 
 def _mostly_numbers(cells: Collection[Cell]) -> bool:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, check_size
+from maintplan.reading.cells import Cell, Grid, MergedCells, check_size
 from maintplan.reading.limits import MAX_CELLS
 from maintplan.reading.xls import Xls
 from maintplan.reading.xlsx import Xlsx
@@ -31,12 +31,13 @@ class Workbook:
     def grid(self, sheet: str, first_rows: int | None = None) -> Grid:
         name = f"{self.name}, sheet {sheet}"
         rows: dict[int, list[Cell]] = {}
-        merged: list[tuple[int, int, int]] = []
+        merged: list[MergedCells] = []
         cells = 0
         with self._damage_reported():
             for number, row in islice(self._book.rows(sheet, name, merged), first_rows):
                 cells += len(row)
-                check_size(name, cells=cells)
+                if cells > MAX_CELLS:
+                    check_size(name, cells=cells)
                 if row:
                     rows[number] = row
             _fill_merged(rows, merged)
@@ -62,7 +63,7 @@ class Workbook:
             raise InputError(Fault(self.name, message, "Open it and save it again as .xlsx or CSV.")) from error
 
 
-def _fill_merged(rows: dict[int, list[Cell]], merged: Iterable[tuple[int, int, int]]) -> None:
+def _fill_merged(rows: dict[int, list[Cell]], merged: Iterable[MergedCells]) -> None:
     """A cell merged down a column holds its value for each of those rows."""
     budget = MAX_CELLS
     for column, first, last in merged:

@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from maintplan.reading.cells import Cell, Unreadable, check_size, tidy
+from maintplan.reading.cells import Cell, MergedCells, Unreadable, check_size, tidy
 from maintplan.reading.number_formats import number_reader
 
 _RECORD = struct.Struct("<4H")  # its kind and length, and of a cell also the row and column
@@ -36,12 +36,12 @@ class Xls:
             for style in book.xf_list
         ]
 
-    def rows(self, sheet: str, name: str, merged: list[tuple[int, int, int]]) -> Iterator[tuple[int, list[Cell]]]:
-        """Each row with its number. Merged cells are added to `merged` as column, first row and last row."""
+    def rows(self, sheet: str, name: str, merged: list[MergedCells]) -> Iterator[tuple[int, list[Cell]]]:
+        """Each row with its number. The sheet's merged cells are added to `merged`."""
         if not self._book.sheet_loaded(sheet):
             check_size(name, cells=_count_cells(self._book.mem, self._starts[sheet]))
         cells = self._book.sheet_by_name(sheet)
-        merged += [(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
+        merged += [MergedCells(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
         for number, line in enumerate(cells.get_rows(), 1):
             row = [self._cell(cell) for cell in line]
             while row and row[-1] == "":

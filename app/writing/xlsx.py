@@ -20,6 +20,7 @@ from maintplan.writing.table import Cell, OutputTable
 _MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
 _MOST_CHARACTERS = 32_767
 _MOST_BREAKS = 1_026
+_MOST_ROWS_WITH_ADDRESSES = 10_000  # Addresses double the time to write a sheet, and the size of its file.
 _DAY_ZERO = date(1899, 12, 30)
 _TEXT, _HEADER, _DATE, _WHOLE, _DECIMAL, _SHARE = range(1, 7)  # positions in styles.xml
 # Characters that XML cannot hold, and text that Excel would take for the code of one.
@@ -89,9 +90,21 @@ def _worksheet(sheet: Sheet, strings: dict[str, int]) -> str:
         # The column's own style keeps an id such as 007 as text in rows that the planner adds.
         style = _TEXT if all(isinstance(value, str) for value in values) and values else 0
         layout.append((min(max([len(name) + 5, *map(_width, values)]), 80), style))
-    row = "".join(f'<c r="{_letters(index)}{{0}}" {{{index + 1}}}' for index in range(len(columns)))
-    rows = map(f'<row r="{{0}}">{row}</row>'.format, map(str, range(1, len(sheet.table) + 2)), *columns)
-    return _render("sheet.xml", sheet=sheet, layout=layout, rows="".join(rows), breaks=_page_breaks(sheet))
+    before, after = _render("sheet.xml", sheet=sheet, layout=layout, breaks=_page_breaks(sheet)).split("<sheetData/>")
+    return "".join([before, "<sheetData>", *_rows(columns), "</sheetData>", after])
+
+
+def _rows(columns: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Each row's XML. The format lets cells go without addresses, but some viewers want them."""
+    rows = enumerate(zip(*columns, strict=True), 1)
+    if len(columns[0]) > _MOST_ROWS_WITH_ADDRESSES:
+        return (f'<row r="{number}"><c {"<c ".join(cells)}</row>' for number, cells in rows)
+    letters = [_letters(index) for index in range(len(columns))]
+
+    def addressed(number: int, cells: Sequence[str]) -> str:
+        return "".join(f'<c r="{letter}{number}" {cell}' for letter, cell in zip(letters, cells, strict=True))
+
+    return (f'<row r="{number}">{addressed(number, cells)}</row>' for number, cells in rows)
 
 
 def _number_style(is_share: bool, values: Sequence[Cell]) -> int:

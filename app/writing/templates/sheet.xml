@@ -10,7 +10,7 @@
     <col min="{{ loop.index }}" max="{{ loop.index }}" width="{{ width }}" style="{{ style }}" customWidth="1"/>
     {% endfor %}
   </cols>
-  <sheetData>{{ rows|safe }}</sheetData>
+  <sheetData/>
   <autoFilter ref="A1:{{ sheet.last_cell|join }}"/>
   <pageSetup orientation="landscape" fitToHeight="0"/>
   <headerFooter><oddFooter>&amp;L&amp;A&amp;RPage &amp;P of &amp;N</oddFooter></headerFooter>

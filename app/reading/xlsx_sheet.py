@@ -1,0 +1,188 @@
+"""The rows of one sheet of an .xlsx workbook, from its XML.
+
+A large programme's schedule has millions of cells and few distinct ones. So the XML is cut at the tags of rows and
+cells, and each distinct cell is parsed once.
+"""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from typing import IO
+from xml.etree.ElementTree import Element, fromstring
+
+from maintplan.reading.cells import Cell, MergedCells, Unreadable, check_size, tidy
+from maintplan.reading.limits import MAX_COLUMNS, MEGABYTE
+
+_CHUNK_BYTES = MEGABYTE
+_LONGEST_ROW_BYTES = 50 * MEGABYTE
+_MOST_REMEMBERED = 500_000  # distinct cells
+
+_PREFIX = re.compile(r"(</?)\w+:")  # Some exporters write <x:row>.
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_ROW_TAG = re.compile(r"<row(?=[\s/>])([^<>]*)>")
+_ROW_NUMBER = re.compile(r"""\sr\s*=\s*["'](\d+)""")
+_CELL_START = re.compile(r'<c(?: r="([A-Z]{1,3})\d+")?(?=[\s/>])')
+_LATE_ADDRESS = re.compile(r"""<c(\s[^<>]*?)?\sr\s*=\s*["']([A-Z]+\d+)["']""")
+_PLAIN_CELL = re.compile(r'(?: s="(\d+)")?(?: t="(\w+)")?><v>([^<&]+)</v></c>')
+_MERGE = re.compile(r"""<mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
+_CODED_CHARACTER = re.compile("_x([0-9A-Fa-f]{4})_")
+
+
+@dataclass(frozen=True)
+class CellReader:
+    """What the workbook knows that its sheets' cells refer to."""
+
+    strings: Sequence[str]
+    number_readers: Mapping[str, Callable[[float], Cell]]  # by the index of a style
+    awaits_calculation: bool  # whether the program that wrote it left its formulas for Excel to work out
+
+    def read(self, xml: str) -> Cell:
+        """The value of a cell, from its XML after the address."""
+        if plain := _PLAIN_CELL.fullmatch(xml):
+            return self._value(plain[3], kind=plain[2] or "n", style=plain[1] or "0")
+        cell = fromstring(f"<c{xml}")
+        kind = cell.get("t", "n")
+        if kind == "inlineStr" and (inline := cell.find("is")) is not None:
+            return rich_text(inline)
+        value = cell.findtext("v")
+        # A program that cannot calculate leaves the result out, or puts 0 and asks the spreadsheet to do it.
+        no_result = value is None or (not value and kind != "str") or (value == "0" and self.awaits_calculation)
+        if no_result and cell.find("f") is not None:
+            return Unreadable("a formula that was never calculated")
+        return self._value(value, kind=kind, style=cell.get("s", "0")) if value else ""
+
+    def _value(self, text: str, *, kind: str, style: str) -> Cell:
+        if kind == "s":
+            return self.strings[int(text)]
+        if kind == "n":
+            return self.number_readers.get(style, float)(float(text))
+        if kind == "e":
+            return Unreadable(f"the error {text}")
+        if kind == "b":
+            return text in ("1", "true")
+        return datetime.fromisoformat(text) if kind == "d" and text[4:5] == "-" else tidy(text)
+
+
+class _KnownCells(dict[str, Cell]):
+    """Cells by their XML. One that is new is read when it is looked up."""
+
+    def __init__(self, reader: CellReader) -> None:
+        self._reader = reader
+
+    def __missing__(self, xml: str) -> Cell:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        self[xml] = self._reader.read(xml)
+        return self[xml]
+
+
+def sheet_rows(
+    part: IO[bytes], reader: CellReader, name: str, merged: list[MergedCells]
+) -> Iterator[tuple[int, list[Cell]]]:
+    """Each row of a sheet with its number, without the empty cells at its end.
+
+    Args:
+        part: The sheet's XML.
+        reader: Gives the cells their values.
+        name: The sheet, for messages.
+        merged: The sheet's merged cells are added to it, once the last row has been taken.
+
+    Raises:
+        InputError: A row has too many columns.
+        ValueError: The XML is damaged.
+    """
+    known = _KnownCells(reader)
+    number = 0
+    is_whole = False
+    for text in _whole_rows(part):
+        if text.count(" r=") != text.count('<c r="') + text.count('<row r="'):
+            text = _LATE_ADDRESS.sub(r'<c r="\2"\1', text)
+        pieces = _ROW_TAG.split(text)
+        for attributes, content in zip(pieces[1::2], pieces[2::2], strict=True):
+            stated = _ROW_NUMBER.search(attributes)
+            number = int(stated[1]) if stated else number + 1
+            if not attributes.endswith("/"):
+                yield number, _row(content[: content.index("</row>")], known, name)
+        is_whole = is_whole or "</worksheet>" in pieces[-1]
+        merged += [
+            MergedCells(_column(left), int(top), int(bottom)) for left, top, bottom in _MERGE.findall(pieces[-1])
+        ]
+    if not is_whole:
+        raise ValueError("the sheet is cut off")
+
+
+def check_sheet_size(part: IO[bytes], name: str) -> None:
+    """Refuse a sheet that is past a limit by counting its tags, which is far quicker than reading it."""
+    rows = 0
+    cells = 0
+    for text in _whole_rows(part):
+        rows += text.count("</c></row>")
+        cells += text.count("</c>")
+        check_size(name, rows=rows - 1, cells=cells)
+
+
+def rich_text(string: Element) -> str:
+    """Plain or rich text, without its phonetic guide."""
+    runs = (run for part in string if not part.tag.endswith("rPh") for run in part.iter())
+    text = "".join(run.text or "" for run in runs if run.tag.rpartition("}")[2] == "t")
+    return tidy(_CODED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text))
+
+
+def _whole_rows(part: IO[bytes]) -> Iterator[str]:
+    """The XML in pieces that each end with a row, but for the last. Comments and the tags' prefixes are removed."""
+    chunk = part.read(_CHUNK_BYTES)
+    is_utf16 = chunk.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    decoder = codecs.getincrementaldecoder("utf-16" if is_utf16 else "utf-8")()
+    text = decoder.decode(chunk)
+    if "<!DOCTYPE" in text:
+        raise ValueError("a workbook defines no entities")
+    has_prefixes = "<worksheet" not in text
+    while chunk:
+        chunk = part.read(_CHUNK_BYTES)
+        if has_prefixes:
+            text = _PREFIX.sub(r"\1", text)
+        rows, end, rest = text.rpartition("</row>") if chunk else (text, "", "")
+        if len(rest) > _LONGEST_ROW_BYTES:
+            raise ValueError("no spreadsheet writes so long a row")
+        yield _COMMENT.sub("", rows + end) if "-->" in rows else rows + end
+        text = rest + decoder.decode(chunk)
+
+
+def _row(xml: str, known: _KnownCells, name: str) -> list[Cell]:
+    pieces = _CELL_START.split(xml)
+    letters = pieces[1::2]
+    row = list(map(known.__getitem__, pieces[2::2]))
+    has_gaps = any(letters) and (letters[-1] is None or _column(letters[-1]) != len(row) - 1)
+    if has_gaps:
+        row = _placed(letters, row, name)
+    while row and row[-1] == "":
+        row.pop()
+    if len(row) > MAX_COLUMNS:
+        check_size(name, columns=len(row))
+    return row
+
+
+def _placed(letters: Sequence[str | None], values: Sequence[Cell], name: str) -> list[Cell]:
+    """Each value in the column that its address gives. One without an address follows the one before."""
+    row: list[Cell] = []
+    column = -1
+    for address, value in zip(letters, values, strict=True):
+        column = _column(address) if address else column + 1
+        if value != "":
+            if column >= MAX_COLUMNS:
+                check_size(name, columns=column + 1)
+            row += [""] * (column + 1 - len(row))
+            row[column] = value
+    return row
+
+
+@cache
+def _column(letters: str) -> int:
+    """A is 0, Z is 25, and AA is 26."""
+    number = 0
+    for letter in letters:
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
