@@ -121,7 +121,7 @@ Views.Timeline = class {
   #describe(visit) {
     const { visits } = this.#plan;
     const manHours = visits.manHours?.[visit] ? `, ${Views.number(visits.manHours[visit])} man-hours` : "";
-    const work = Views.counted(visits.actions[visit], "task") + manHours;
+    const work = Views.counted(visits.count[visit], "task") + manHours;
     return [Views.visitName(this.#plan, visit), Views.visitDates(this.#plan, visit), work];
   }
 
@@ -223,7 +223,7 @@ Views.Timeline = class {
     mark.classed("mp-dim", this.#shown.visits?.has(visit) === false || this.#moving?.visit === visit);
     const bar = mark.append("rect").attr("x", left).attr("y", top).attr("width", width).attr("height", height);
     bar.attr("rx", 2.5).attr("fill", this.#colour(this.#series.of[visit]));
-    const text = kinds.length > 1 ? kinds[visits.kind[visit]].name : String(visits.actions[visit]);
+    const text = kinds.length > 1 ? kinds[visits.kind[visit]].name : String(visits.count[visit]);
     if (width > 7 * text.length + 5) mark.append("text").attr("x", left + width / 2).attr("y", top + height / 2 + 4).text(text);
     if (this.#marks.pinned?.has(visit)) mark.append("circle").attr("cx", left + width / 2).attr("cy", top).attr("r", 3.5);
     return mark;

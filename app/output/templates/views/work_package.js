@@ -1,7 +1,7 @@
 // A visit's work package: its man-hours against the cap, its skills and access, and each task with its reason.
 //
 // A package is { manHours, cap, labour: [[skill, manHours]], access: [name], tasks }, and each of its tasks is
-// { component, title, action, reason, due, yield, manHours, cost }.
+// { component, title, action, reason, due, yield, manHours, cost }, with optional date, hours, skill and access.
 //
 // Options:
 //   componentCell(task)  the node that names a task, in place of plain text
@@ -36,10 +36,14 @@ Views.workPackage = (parent, workPackage, options = {}) => {
     has("title") && ["Title", (task) => task.title],
     has("action") && ["Action", (task) => task.action],
     ["Reason", (task) => task.reason],
+    has("skill") && ["Skill", (task) => task.skill],
+    has("access") && ["Access", (task) => task.access],
+    has("date") && ["Date", (task) => task.date, true],
     ["Due", (task) => task.due ?? "", true],
     yieldColumn,
     manHoursColumn,
     ["Cost", (task) => number(task.cost), true],
+    has("hours") && ["Ground hours", (task) => number(task.hours), true],
   ];
   const columns = (options.narrow ? [["Task and reason", block], yieldColumn, manHoursColumn] : wideColumns).filter(Boolean);
 
@@ -73,32 +77,4 @@ Views.workPackage = (parent, workPackage, options = {}) => {
   if (tasks.length >= SEARCHABLE_FROM) parts.push(search);
   parent.classList.add("mp-package");
   parent.replaceChildren(...parts, list);
-};
-
-// The package of one visit, from a plan that carries all of its work in columns. Each task keeps its row as `work`.
-Views.packageOf = (plan, visit) => {
-  const { visits, work } = plan;
-  const rows = d3.range(work.visit.length).filter((row) => work.visit[row] === visit);
-  return {
-    manHours: visits.manHours[visit],
-    cap: plan.kinds[visits.kind[visit]].cap,
-    labour: d3.zip(plan.skills, visits.labour[visit]).filter(([, hours]) => hours > 0),
-    access: visits.access[visit].map((index) => plan.access[index].name),
-    tasks: rows.map((row) => {
-      const action = plan.actions[work.action[row]];
-      const component = plan.items.component[work.item[row]];
-      return {
-        work: row,
-        item: work.item[row],
-        component: plan.components[component],
-        title: plan.titles[component],
-        action: action.name,
-        reason: plan.drivers[work.driver[row]],
-        due: work.due[row] === null ? null : Views.isoDate(plan, work.due[row]),
-        yield: work.yield[row],
-        manHours: action.manHours,
-        cost: action.cost,
-      };
-    }),
-  };
 };
