@@ -12,27 +12,47 @@ from maintplan.server.settings import TOKEN_VARIABLE
 SHORTEST_TOKEN = 16
 
 
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
-
-
 def check_exposure(host: str, token: str | None) -> None:
-    """Raise `InputError` unless it is safe to listen there."""
+    """Make sure that it is safe to listen on an address.
+
+    Args:
+        host: The address to listen on.
+        token: The service's secret, if it has one.
+
+    Raises:
+        InputError: Other machines can reach the address and there is no token, or the token is weak.
+    """
     mend = f"Set {TOKEN_VARIABLE} to a secret of at least {SHORTEST_TOKEN} letters, digits and signs."
-    if token is None and not is_loopback(host):
+    if token is None and not _is_loopback(host):
         raise InputError(Fault("--host", f"other machines can reach '{host}', so a token is needed", mend))
     if token is not None and not re.fullmatch(f"[!-~]{{{SHORTEST_TOKEN},}}", token):
         raise InputError(Fault(TOKEN_VARIABLE, "the token is too short, or is not plain ASCII without spaces", mend))
 
 
 def check_access(headers: Mapping[str, str], token: str | None) -> None:
+    """Make sure that a request may use the service.
+
+    Args:
+        headers: The request's headers, by their names in lower case.
+        token: The service's secret, if it has one.
+
+    Raises:
+        Refusal: The request lacks the token. Or there is no token, and the request is addressed to another name than
+            this machine's.
+    """
     if token is not None:
         scheme, _, given = headers.get("authorization", "").partition(" ")
         if scheme.lower() != "bearer" or not secrets.compare_digest(given.strip().encode(), token.encode()):
             raise Refusal("unauthorised", "Send the service's token in the header 'Authorization: Bearer TOKEN'.")
+        return
     # A web page can point a name of its own at loopback, and its browser then sends that name.
-    elif not is_loopback(re.sub(r":\d*$", "", headers.get("host", "")).strip("[]")):
+    host = re.sub(r":\d*$", "", headers.get("host", "")).strip("[]")
+    if not _is_loopback(host):
         raise Refusal("wrong_host", "Without a token, the service answers only to localhost or a loopback address.")
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

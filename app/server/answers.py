@@ -1,40 +1,44 @@
 """The bodies that the service answers with."""
 
-from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from maintplan.models.errors import Fault
-from maintplan.server.refusals import Code, Refusal
+from maintplan.server.refusals import Refusal, RefusalCode
 
-State = Literal["queued", "running", "done", "cancelled", "failed"]
+JobState = Literal["queued", "running", "done", "cancelled", "failed"]
 PlanStatus = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
 _FAULTS_SHOWN = 100
 
 
 class Error(BaseModel):
-    code: Code
+    """Why a request was refused, or a job failed."""
+
+    code: RefusalCode
     message: str
     faults: list[Fault] = Field(description="For bad input: each thing that is wrong, with its place and mend.")
 
     @classmethod
     def of(cls, refusal: Refusal) -> Self:
+        """The body that reports a refusal."""
         faults = [
-            replace(fault, **{key: _encodable(text) for key, text in vars(fault).items()})
+            Fault(_encodable(fault.place), _encodable(fault.message), _encodable(fault.mend))
             for fault in refusal.faults[:_FAULTS_SHOWN]
         ]
         return cls(code=refusal.code, message=_encodable(refusal.message), faults=faults)
 
 
 def _encodable(text: str) -> str:
-    """JSON can spell half a character, which UTF-8 cannot."""
+    """A request's JSON can hold half of a surrogate pair, which cannot be written as UTF-8."""
     return text.encode(errors="replace").decode()
 
 
-class Progress(BaseModel):
+class JobProgress(BaseModel):
+    """How far a search has got."""
+
     stage: str = Field(description="Such as reading, compiling, building, searching, checking or writing.")
     seconds: float = Field(default=0, description="Of the time limit, used so far.")
     objective: float | None = Field(default=None, description="Of the best legal plan so far.")
@@ -43,8 +47,10 @@ class Progress(BaseModel):
 
 
 class Job(BaseModel):
+    """A problem that was submitted for planning, and what has become of it."""
+
     id: str
-    state: State
+    state: JobState
     created: datetime
     started: datetime | None = None
     finished: datetime | None = None
@@ -52,7 +58,7 @@ class Job(BaseModel):
     time_limit: float = Field(description="Seconds of search.")
     cancel_requested: bool = False
     warnings: list[str] = Field(default=[], description="From reading the input.")
-    progress: Progress | None = None
+    progress: JobProgress | None = None
     held_up_by: str | None = Field(
         default=None, description="A fault of the service's disk that the job is waiting out."
     )
@@ -62,32 +68,39 @@ class Job(BaseModel):
 
     @property
     def is_over(self) -> bool:
+        """Whether it is done, cancelled or failed."""
         return self.state not in ("queued", "running")
 
 
 class JobPage(BaseModel):
+    """One page of the list of jobs."""
+
     jobs: list[Job] = Field(description="Newest first.")
     next: int | None = Field(description="The `before` of the next page, if there is one.")
 
 
 class Health(BaseModel):
+    """The version of maintplan, and the numbers of jobs that wait and run."""
+
     version: str
     queued: int
     running: int
 
 
-class _Open(BaseModel):
+class _WithFurtherKeys(BaseModel):
     model_config = ConfigDict(extra="allow")
 
 
-class ScheduleRow(_Open):
+class ScheduleRow(_WithFurtherKeys):
+    """One action, as in schedule.csv."""
+
     date: date
     aircraft: str
     component: str
     action: str
 
 
-class Result(_Open):
+class JobResult(_WithFurtherKeys):
     """The keys of summary.json, and the schedule."""
 
     status: PlanStatus
@@ -97,7 +110,7 @@ class Result(_Open):
     schedule: list[ScheduleRow] | None = Field(description="Null where no legal plan was found.")
 
 
-class Checked(_Open):
+class Checked(_WithFurtherKeys):
     """As `maintplan check --json` prints it."""
 
     legal: bool
@@ -106,7 +119,7 @@ class Checked(_Open):
     warnings: list[dict[str, Any]]
 
 
-class Fitted(_Open):
+class Fitted(_WithFurtherKeys):
     """As `maintplan fit --json` prints it."""
 
     saved: dict[str, Any] = Field(description="The models, as a component's `failure: {saved: ...}` takes them.")

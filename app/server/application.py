@@ -12,25 +12,39 @@ from starlette.exceptions import HTTPException
 
 from maintplan.models.errors import Fault
 from maintplan.server.answers import Error
-from maintplan.server.desk import Desk
-from maintplan.server.refusals import STATUS, Code, Refusal
+from maintplan.server.database import Database
+from maintplan.server.pool import TaskPool
+from maintplan.server.refusals import STATUS, Refusal, RefusalCode
 from maintplan.server.requests import CheckRequest, FitRequest, JobRequest
 from maintplan.server.routes import Service, router
-from maintplan.server.runner import Runner
+from maintplan.server.runner import JobRunner
 from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Store
+from maintplan.server.store import JobStore
 
+_SHORT_TASK_WORKERS = 2
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "2"}, 503: {"Retry-After": "2"}}
 
 
 def create_app(settings: ServiceSettings) -> FastAPI:
-    """Raises `InputError` if the store cannot be opened. Jobs run from the application's start to its end."""
-    store = Store(settings.folder, settings.queue)
+    """Put the service together.
+
+    Args:
+        settings: Its folder, its caps and its token.
+
+    Returns:
+        An ASGI application. Jobs run from its start to its end.
+
+    Raises:
+        InputError: The store cannot be opened.
+    """
+    database = Database(settings.folder)
+    store = JobStore(database, settings.queue)
+    pool = TaskPool(_SHORT_TASK_WORKERS, settings.max_memory)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with closing(store), closing(Runner(store, settings)) as runner, closing(Desk(settings.max_memory)) as desk:
-            app.state.service = Service(settings, store, runner, desk)
+        with closing(database), closing(pool), closing(JobRunner(store, settings)) as runner:
+            app.state.service = Service(settings, store, runner, pool)
             yield
 
     app = FastAPI(
@@ -43,11 +57,11 @@ def create_app(settings: ServiceSettings) -> FastAPI:
         exception_handlers={Refusal: _refused, RequestValidationError: _bad_parameters, HTTPException: _no_route},
     )
     app.include_router(router)
-    _complete(app.openapi(), settings)
+    _complete_description(app.openapi(), settings)
     return app
 
 
-def _complete(spec: dict[str, Any], settings: ServiceSettings) -> None:
+def _complete_description(spec: dict[str, Any], settings: ServiceSettings) -> None:
     """Add what FastAPI cannot see: the request bodies, and the token."""
     _, schemas = models_json_schema(
         [(model, "validation") for model in (JobRequest, CheckRequest, FitRequest)],
@@ -74,5 +88,5 @@ async def _bad_parameters(_: Request, error: RequestValidationError) -> Response
 
 
 async def _no_route(_: Request, error: HTTPException) -> Response:
-    code: Code = "wrong_method" if error.status_code == 405 else "not_found"
+    code: RefusalCode = "wrong_method" if error.status_code == 405 else "not_found"
     return _response(Refusal(code, "There is no such operation. /openapi.json lists them."), error.headers)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from maintplan.models.errors import Fault, MaintplanError
 
-Code = Literal[
+RefusalCode = Literal[
     "unauthorised",
     "wrong_host",
     "not_found",
@@ -21,7 +21,7 @@ Code = Literal[
     "worker_lost",
     "storage",
 ]
-STATUS: dict[Code, int] = {
+STATUS: dict[RefusalCode, int] = {
     "unauthorised": 401,
     "wrong_host": 403,
     "not_found": 404,
@@ -41,7 +41,15 @@ STATUS: dict[Code, int] = {
 
 
 class Refusal(MaintplanError):
-    def __init__(self, code: Code, message: str, faults: tuple[Fault, ...] = ()) -> None:
+    """An error that the service answers with.
+
+    Args:
+        code: The cause, for programs. It decides the HTTP status.
+        message: The cause and its mend, for people.
+        faults: For bad input, each thing that is wrong.
+    """
+
+    def __init__(self, code: RefusalCode, message: str, faults: tuple[Fault, ...] = ()) -> None:
         super().__init__(code, message, faults)
         self.code = code
         self.message = message

@@ -18,6 +18,8 @@ from maintplan.reading.files import Attachment
 from maintplan.reading.strict_json import parse_json
 from maintplan.records.options import FitOptions
 
+_MOST_FAULTS = 100
+
 
 def _as_given(value: object) -> object:
     """For values that OpenAPI describes in full but the loader checks, which reports all faults together."""
@@ -37,6 +39,7 @@ class _Request(Spec):
 
     @classmethod
     def parse(cls, body: bytes) -> Self:
+        """Read a request's body, or raise an `InputError` with all that is wrong with it."""
         data = parse_json(body, "request")
         if not isinstance(data, dict):
             raise InputError(Fault("request", "the body must be a JSON object"))
@@ -44,7 +47,7 @@ class _Request(Spec):
             return cls.model_validate(data)
         except ValidationError as error:
             faults = []
-            for detail in error.errors()[:100]:
+            for detail in error.errors()[:_MOST_FAULTS]:
                 key = Document("", None).place(detail["loc"])
                 if detail["loc"][:1] == ("files",):
                     mend = 'Give each file as "name.csv": "its text", or as "name.xlsx": {"base64": "..."}.'
@@ -56,6 +59,7 @@ class _Request(Spec):
             raise InputError(*dict.fromkeys(faults)) from None
 
     def attachments(self) -> dict[str, Attachment]:
+        """The request's files by name. Raises an `InputError` for a bad name or bad base64."""
         return {name: Attachment(name, _content(name, file)) for name, file in self.files.items()}
 
 
@@ -65,6 +69,7 @@ class _ProblemRequest(_Request):
     )
 
     def document(self) -> Document:
+        """The config, with the request's files in place of their names. Raises an `InputError` if it is missing."""
         files = self.attachments()
         if not isinstance(self.problem, str):
             return Document("problem", attached(self.problem, files))

@@ -12,12 +12,12 @@ from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from maintplan.server.access import check_access
-from maintplan.server.answers import Checked, Error, Fitted, Health, Job, JobPage, Result, State
-from maintplan.server.desk import Desk
+from maintplan.server.answers import Checked, Error, Fitted, Health, Job, JobPage, JobResult, JobState
+from maintplan.server.pool import TaskPool
 from maintplan.server.refusals import Refusal
-from maintplan.server.runner import Runner
+from maintplan.server.runner import JobRunner
 from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Identity, Store, now
+from maintplan.server.store import Identity, JobStore, now
 
 _VERSION = version("maintplan")
 _MEDIA_TYPES = {
@@ -31,10 +31,12 @@ _MEDIA_TYPES = {
 
 @dataclass(frozen=True)
 class Service:
+    """The parts that the operations use."""
+
     settings: ServiceSettings
-    store: Store
-    runner: Runner
-    desk: Desk
+    store: JobStore
+    runner: JobRunner
+    pool: TaskPool
 
 
 async def _service(request: Request) -> Service:
@@ -53,7 +55,7 @@ router = APIRouter(
 )
 
 
-def _takes(model: str) -> dict[str, Any]:
+def _request_body(model: str) -> dict[str, Any]:
     """Bodies are parsed in a worker, where a large one holds up nobody. So FastAPI has to be told of them."""
     schema = {"$ref": f"#/components/schemas/{model}"}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
@@ -63,46 +65,46 @@ def _takes(model: str) -> dict[str, Any]:
     "/jobs",
     status_code=202,
     responses={200: {"model": Job, "description": "The job that this request made before"}},
-    openapi_extra=_takes("JobRequest"),
+    openapi_extra=_request_body("JobRequest"),
 )
 async def submit_job(service: Served, request: Request, response: Response, idempotency_key: Key = "") -> Job:
     """Check a problem and queue it. Once this has answered, the job outlives any crash."""
-    async with service.desk.admit(request) as body:
+    async with service.pool.admit(request) as body:
         identity = Identity(idempotency_key or None, hashlib.sha256(body).hexdigest())
-        job = await run_in_threadpool(service.store.earlier_or_room, identity)
+        job = await run_in_threadpool(service.store.find_retried, identity)
         new_id = uuid.uuid4().hex
         if job is None:
-            time_limit, warnings = await service.desk.run("accept", body, service.settings.max_time_limit)
+            time_limit, warnings = await service.pool.run("accept", body, service.settings.max_time_limit)
             job = Job(id=new_id, state="queued", created=now(), time_limit=time_limit, warnings=warnings)
             job = await run_in_threadpool(service.store.add, job, identity, body)
             service.runner.wake()
     response.status_code = 202 if job.id == new_id else 200
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return service.runner.as_of_now(job)
+    return service.runner.with_progress(job)
 
 
 @router.get("/jobs")
 def list_jobs(
     service: Served,
-    state: State | None = None,
+    state: JobState | None = None,
     before: Annotated[int | None, Query(ge=1, le=2**53, description="The `next` of the page before.")] = None,
     limit: Annotated[int, Query(ge=1, le=200)] = 50,
 ) -> JobPage:
     """List jobs, newest first. Jobs that arrive meanwhile do not shift the pages."""
     page = service.store.page(state, before, limit)
-    return JobPage(jobs=list(map(service.runner.as_of_now, page.jobs)), next=page.next)
+    return JobPage(jobs=list(map(service.runner.with_progress, page.jobs)), next=page.next)
 
 
 @router.get("/jobs/{id}")
 def get_job(service: Served, id: str) -> Job:
     """A job's state and progress."""
-    return service.runner.as_of_now(service.store.get(id))
+    return service.runner.with_progress(service.store.get(id))
 
 
 @router.post("/jobs/{id}/cancel")
 def cancel_job(service: Served, id: str) -> Job:
     """Stop a job. One that is searching keeps its best legal plan so far; one that is over stays as it is."""
-    return service.runner.as_of_now(service.store.cancel(id))
+    return service.runner.with_progress(service.store.cancel(id))
 
 
 @router.delete("/jobs/{id}", status_code=204)
@@ -111,7 +113,7 @@ def delete_job(service: Served, id: str) -> None:
     service.store.delete(id)
 
 
-@router.get("/jobs/{id}/result", response_model=Result)
+@router.get("/jobs/{id}/result", response_model=JobResult)
 def get_result(service: Served, request: Request, id: str) -> Response:
     """The summary and the schedule."""
     return get_file(service, request, id, "result.json")
@@ -140,27 +142,27 @@ def get_file(service: Served, request: Request, id: str, name: str) -> Response:
     return Response(content, headers=headers, media_type=_MEDIA_TYPES[PurePath(name).suffix])
 
 
-@router.post("/check", response_model=Checked, openapi_extra=_takes("CheckRequest"))
+@router.post("/check", response_model=Checked, openapi_extra=_request_body("CheckRequest"))
 async def check(service: Served, request: Request) -> Response:
     """Cost a schedule, and list every rule that it breaks."""
-    return await _at_the_desk(service.desk, request, "check")
+    return await _answer_from_worker(service.pool, request, "check")
 
 
-@router.post("/fit", response_model=Fitted, openapi_extra=_takes("FitRequest"))
+@router.post("/fit", response_model=Fitted, openapi_extra=_request_body("FitRequest"))
 async def fit(service: Served, request: Request) -> Response:
     """Fit failure models to records."""
-    return await _at_the_desk(service.desk, request, "fit")
+    return await _answer_from_worker(service.pool, request, "fit")
 
 
-async def _at_the_desk(desk: Desk, request: Request, task: str) -> Response:
-    async with desk.admit(request) as body:
-        return Response(await desk.run(task, body), media_type="application/json")
+async def _answer_from_worker(pool: TaskPool, request: Request, task: str) -> Response:
+    async with pool.admit(request) as body:
+        return Response(await pool.run(task, body), media_type="application/json")
 
 
 @router.get("/health")
 def health(service: Served) -> Health:
     """The queue's length, or the reason why jobs cannot be stored."""
-    service.store.check_space()
+    service.store.database.check_space()
     if trouble := service.runner.trouble:
         raise Refusal("storage", trouble)
     return Health(version=_VERSION, queued=service.store.count("queued"), running=service.store.count("running"))

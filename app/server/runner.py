@@ -7,18 +7,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from maintplan.server.answers import Error, Job, Progress
+from maintplan.server.answers import Error, Job, JobProgress
 from maintplan.server.refusals import Refusal
 from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Store
+from maintplan.server.store import JobStore
 from maintplan.server.worker import Worker
 
 Value = TypeVar("Value")
 
 OVERHEAD_SECONDS = 120.0  # beside the search: starting a worker, reading, fitting, checking and writing
-MOST_DEATHS = 3  # of its worker, before a job is taken for the cause
+MOST_DEATHS = 3  # of its worker, before a job is taken to be the cause, and fails
+SEARCH_NICENESS = 5  # Searches give way to requests.
 
-_NICENESS = 5  # Searches give way to requests.
 _RETRY_SECONDS = 1.0
 _log = logging.getLogger(__name__)
 
@@ -27,18 +27,23 @@ class _Stopping(Exception):
     """The service is shutting down. A job that is left running in the store is queued again at the next start."""
 
 
-class Runner:
-    def __init__(self, store: Store, settings: ServiceSettings) -> None:
+class JobRunner:
+    """Runs the queued jobs, from the moment that it is made until it is closed.
+
+    Args:
+        store: The jobs.
+        settings: How many may run at once, and with how much memory.
+    """
+
+    def __init__(self, store: JobStore, settings: ServiceSettings) -> None:
         self._store = store
         self._stopping = threading.Event()
         self._arrivals = threading.Semaphore(0)
-        self._progress: dict[str, Progress] = {}  # It changes too often to store, and a restart voids it.
+        self._progress: dict[str, JobProgress] = {}  # It changes too often to store, and means nothing after a restart.
         self._deaths: Counter[str] = Counter()
         self._troubles: dict[int, str] = {}  # by thread
-        self._threads = [
-            threading.Thread(target=self._serve, args=(Worker(settings.max_memory, niceness=_NICENESS),), daemon=True)
-            for _ in range(settings.solvers)
-        ]
+        workers = [Worker(settings.max_memory, niceness=SEARCH_NICENESS) for _ in range(settings.solvers)]
+        self._threads = [threading.Thread(target=self._serve, args=(worker,), daemon=True) for worker in workers]
         for thread in self._threads:
             thread.start()
 
@@ -48,14 +53,17 @@ class Runner:
         return next(iter(self._troubles.copy().values()), None)
 
     def wake(self) -> None:
+        """Say that a job has been queued."""
         self._arrivals.release()
 
-    def as_of_now(self, job: Job) -> Job:
+    def with_progress(self, job: Job) -> Job:
+        """The stored job, with what is known only in memory: its progress, and what holds it up."""
         if job.is_over:
             return job
         return job.model_copy(update={"progress": self._progress.get(job.id), "held_up_by": self.trouble})
 
     def close(self) -> None:
+        """End the workers. Their jobs run again at the next start."""
         self._stopping.set()
         for _ in self._threads:
             self.wake()
@@ -65,7 +73,7 @@ class Runner:
     def _serve(self, worker: Worker) -> None:
         with suppress(_Stopping):
             while not self._stopping.is_set():
-                if started := self._patiently(self._start_next):
+                if started := self._retrying(self._start_next):
                     self._run(worker, *started)
                 else:
                     self._arrivals.acquire()
@@ -74,14 +82,14 @@ class Runner:
     def _start_next(self) -> tuple[Job, bytes] | None:
         if not self._store.count("queued"):
             return None
-        self._store.check_space()
+        self._store.database.check_space()
         return self._store.start_next()
 
     def _run(self, worker: Worker, job: Job, body: bytes) -> None:
-        def report(progress: Progress) -> None:
+        def report(progress: JobProgress) -> None:
             self._progress[job.id] = progress
 
-        report(Progress(stage="reading"))
+        report(JobProgress(stage="reading"))
         try:
             status, files = worker.run(
                 "solve",
@@ -95,9 +103,8 @@ class Runner:
             self._fail(job, refusal)
         else:
             state = "cancelled" if self._is_cancelled(job) else "done"
-            last = self._progress[job.id]
-            last = last.model_copy(update={"stage": "finished"})
-            self._patiently(lambda: self._store.finish(job.id, files, state=state, status=status, progress=last))
+            last = self._progress[job.id].model_copy(update={"stage": "finished"})
+            self._retrying(lambda: self._store.finish(job.id, files, state=state, status=status, progress=last))
             del self._progress[job.id]
 
     def _is_cancelled(self, job: Job) -> bool:
@@ -111,12 +118,13 @@ class Runner:
         _log.warning("Job %s: %s", job.id, refusal)
         del self._progress[job.id]
         self._deaths[job.id] += refusal.code == "worker_lost"
-        if self._is_cancelled(job) or (refusal.code == "worker_lost" and self._deaths[job.id] < MOST_DEATHS):
-            self._patiently(lambda: self._store.put_back(job.id))
+        may_run_again = refusal.code == "worker_lost" and self._deaths[job.id] < MOST_DEATHS
+        if self._is_cancelled(job) or may_run_again:
+            self._retrying(lambda: self._store.put_back(job.id))
         else:
-            self._patiently(lambda: self._store.finish(job.id, {}, state="failed", error=Error.of(refusal)))
+            self._retrying(lambda: self._store.finish(job.id, {}, state="failed", error=Error.of(refusal)))
 
-    def _patiently(self, step: Callable[[], Value]) -> Value:
+    def _retrying(self, step: Callable[[], Value]) -> Value:
         """Wait out a full disk, so that no job and no result is lost to it."""
         thread = threading.get_ident()
         try:

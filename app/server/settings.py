@@ -8,6 +8,8 @@ TOKEN_VARIABLE = "MAINTPLAN_TOKEN"
 
 @dataclass(frozen=True)
 class ServiceSettings:
+    """The flags of `maintplan serve`, and its token."""
+
     folder: Path = Path("maintplan-jobs")
     solvers: int = 2  # jobs that run at once
     queue: int = 100  # jobs that may wait

@@ -1,4 +1,7 @@
-"""What a worker process can be asked to do. Each task takes its `Watch` and the body of a request."""
+"""What a worker process can be asked to do. Each task takes its `Supervisor` and the body of a request.
+
+A task raises an `InputError` for a request that is wrong.
+"""
 
 import gzip
 import json
@@ -13,17 +16,19 @@ from maintplan.optimizer.runtime import result
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
 from maintplan.results import Check
-from maintplan.server.answers import Progress
+from maintplan.server.answers import JobProgress
 from maintplan.server.requests import CheckRequest, FitRequest, JobRequest, attached
 from maintplan.writing.table import finite
 
 
-class Watch(NamedTuple):
-    report: Callable[[Progress], None]
+class Supervisor(NamedTuple):
+    """A task's link to the service: where to report progress, and how to learn that it should stop."""
+
+    report: Callable[[JobProgress], None]
     cancelled: Callable[[], bool]
 
 
-def accept(_: Watch, body: bytes, max_time_limit: float) -> tuple[float, list[str]]:
+def accept(_: Supervisor, body: bytes, max_time_limit: float) -> tuple[float, list[str]]:
     """The job's time limit and warnings, if there is nothing wrong with it."""
     project, settings = _job(body)
     warnings = [warning.encode(errors="replace").decode() for warning in project.warnings]
@@ -32,7 +37,7 @@ def accept(_: Watch, body: bytes, max_time_limit: float) -> tuple[float, list[st
     return min(settings.time_limit, max_time_limit), warnings
 
 
-def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, dict[str, bytes]]:
+def solve(supervisor: Supervisor, body: bytes, time_limit: float) -> tuple[result.Status, dict[str, bytes]]:
     """The plan's status, and its files, gzipped."""
     from maintplan.optimizer.solve import solve as search  # Workers that never search are spared the import.
 
@@ -40,7 +45,7 @@ def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, 
         objective = finite(objective)
         bound = finite(bound)
         gap = result.relative_gap(objective, bound)
-        watch.report(Progress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap))
+        supervisor.report(JobProgress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap))
 
     project, settings = _job(body)
     settings = replace(settings, time_limit=time_limit, workers=min(settings.workers, os.cpu_count() or 1))
@@ -48,7 +53,7 @@ def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, 
         project.problem,
         settings,
         progress=lambda state: report(state.stage, state.seconds, state.objective, state.lower_bound),
-        cancel=watch.cancelled,
+        cancel=supervisor.cancelled,
     )
     report("writing", outcome.seconds, outcome.objective, outcome.lower_bound)
     files = run_files(project.with_fits_noted(outcome), project.warnings)
@@ -63,7 +68,8 @@ def solve(watch: Watch, body: bytes, time_limit: float) -> tuple[result.Status, 
     }
 
 
-def check(_: Watch, body: bytes) -> bytes:
+def check(_: Supervisor, body: bytes) -> bytes:
+    """The checker's verdict on the request's schedule, as JSON."""
     request = CheckRequest.parse(body)
     project = load_project(request.document(), allow_paths=False)
     warnings = list(project.warnings)
@@ -71,7 +77,8 @@ def check(_: Watch, body: bytes) -> bytes:
     return _json(Check(project, plan, warnings).summary)
 
 
-def fit(_: Watch, body: bytes) -> bytes:
+def fit(_: Supervisor, body: bytes) -> bytes:
+    """The models fitted to the request's records, as JSON."""
     from maintplan.reliability import fit as fit_models
 
     request = FitRequest.parse(body)

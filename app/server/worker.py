@@ -15,17 +15,18 @@ from typing import IO, Any
 import psutil
 
 from maintplan.reading.limits import MEGABYTE
-from maintplan.server.answers import Progress
+from maintplan.server.answers import JobProgress
 from maintplan.server.refusals import Refusal
 
 CANCEL = "cancel"
 COMPILING_SECONDS = 300.0  # on top of a task's cap, for the one-off compilation of the kernels
 STOPPING_SECONDS = 30.0  # for a cancelled task to hand in what it has
 
-_TICK = 0.2
+_POLL_SECONDS = 0.2
 
 
 def send(pipe: IO[bytes], message: object) -> None:
+    """Write a message between the service and its own worker."""
     pickle.dump(message, pipe)
     pipe.flush()
 
@@ -44,7 +45,12 @@ def kill_tree(process: psutil.Process) -> None:
 
 
 class Worker:
-    """The process starts when it is first needed and serves task after task, since starting costs seconds."""
+    """The process starts when it is first needed and serves task after task, since starting costs seconds.
+
+    Args:
+        max_memory: The megabytes that it may use, with the processes that it starts.
+        niceness: How far it gives way to other processes.
+    """
 
     def __init__(self, max_memory: int, *, niceness: int = 0) -> None:
         self._max_memory = max_memory
@@ -56,10 +62,24 @@ class Worker:
         task: str,
         *arguments: object,
         seconds: float,
-        report: Callable[[Progress], None] = lambda _: None,
+        report: Callable[[JobProgress], None] = lambda _: None,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> Any:
-        """What the function of that name in `tasks` returns. Raises `Refusal`, from the task or for a cap."""
+        """Run one task, and wait for it.
+
+        Args:
+            task: The name of a function in `maintplan.server.tasks`.
+            *arguments: Its arguments, after the `Supervisor`.
+            seconds: The time after which the process is killed.
+            report: Called with each report of progress.
+            cancelled: Asked several times a second whether the task should stop with what it has.
+
+        Returns:
+            What the function returns.
+
+        Raises:
+            Refusal: The task failed, went over a cap, or lost its process.
+        """
         if self._process is None or self._process.has_ended():
             self.close()
             self._process = _Process(self._niceness)
@@ -78,29 +98,33 @@ class Worker:
         return answer
 
     def close(self) -> None:
+        """End the process. The next task starts a new one."""
         process = self._process
         self._process = None
         if process:
             process.kill()
 
     def _wait(
-        self, process: "_Process", seconds: float, report: Callable[[Progress], None], cancelled: Callable[[], bool]
+        self, process: "_Process", seconds: float, report: Callable[[JobProgress], None], cancelled: Callable[[], bool]
     ) -> object:
-        start = next_look = time.monotonic()
+        start = time.monotonic()
+        next_look = start
         extra = 0.0
         stop_by = None
         while True:
             with suppress(queue.Empty):
-                message = process.inbox.get(timeout=_TICK)
+                message = process.inbox.get(timeout=_POLL_SECONDS)
                 if message is None:
                     raise Refusal("worker_lost", "The worker process died.")
-                if not isinstance(message, Progress):
+                if not isinstance(message, JobProgress):
                     return message
-                extra = COMPILING_SECONDS if message.stage == "compiling" else extra
+                if message.stage == "compiling":
+                    extra = COMPILING_SECONDS
                 report(message)
-            if (moment := time.monotonic()) < next_look:
+            moment = time.monotonic()
+            if moment < next_look:
                 continue
-            next_look = moment + _TICK
+            next_look = moment + _POLL_SECONDS
             if stop_by is None and cancelled():
                 process.send(CANCEL)
                 stop_by = moment + STOPPING_SECONDS

@@ -21,6 +21,7 @@ _Orders = queue.SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]]
 
 
 def main(niceness: int) -> None:
+    """Carry out tasks, at that niceness, until the service has gone."""
     if sys.platform != "win32":
         os.nice(niceness)
     # The pipes move out of the way of libraries that print, and of programs that would inherit them.
@@ -30,15 +31,15 @@ def main(niceness: int) -> None:
     os.dup2(2, 1)
     orders: _Orders = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, orders), daemon=True).start()
-    speaking = threading.Lock()
+    sending = threading.Lock()
 
     def tell(message: object) -> None:
-        with speaking, suppress(BrokenPipeError):
+        with sending, suppress(BrokenPipeError):
             send(outgoing, message)
 
     while True:
         task, arguments, cancelled = orders.get()
-        tell(_answer(getattr(tasks, task), tasks.Watch(tell, cancelled.is_set), *arguments))
+        tell(_answer(getattr(tasks, task), tasks.Supervisor(tell, cancelled.is_set), *arguments))
 
 
 def _listen(pipe: IO[bytes], orders: _Orders) -> None:

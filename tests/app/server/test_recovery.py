@@ -11,10 +11,11 @@ import pytest
 
 from maintplan.models.errors import InputError
 from maintplan.server.answers import Job
+from maintplan.server.database import Database
 from maintplan.server.refusals import Refusal
-from maintplan.server.runner import Runner
+from maintplan.server.runner import JobRunner
 from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Identity, Store, now
+from maintplan.server.store import Identity, JobStore, now
 from maintplan.server.worker import Worker
 from support.service import is_running, long_job, small_job, wait_for
 
@@ -60,21 +61,22 @@ def test_a_result_waits_for_a_disk_that_takes_no_more(service):
 @pytest.fixture
 def store(tmp_path):
     """With one queued job."""
-    with closing(Store(tmp_path, queue=2)) as store:
+    with closing(Database(tmp_path)) as database:
+        store = JobStore(database, queue=2)
         job = Job(id="kept", state="queued", created=now(), time_limit=1)
         store.add(job, Identity(None, ""), json.dumps(small_job()).encode())
         yield store
 
 
 def run_until(store, key, **settings):
-    with closing(Runner(store, ServiceSettings(**settings))) as runner:
-        return wait_for(lambda: getattr(job := runner.as_of_now(store.get("kept")), key) and job)
+    with closing(JobRunner(store, ServiceSettings(**settings))) as runner:
+        return wait_for(lambda: getattr(job := runner.with_progress(store.get("kept")), key) and job)
 
 
 def test_a_full_disk_is_reported_before_the_search(store, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=5_000_000))
     with pytest.raises(Refusal, match="disk is full: 5 MB are free"):
-        store.earlier_or_room(Identity(None, ""))
+        store.find_retried(Identity(None, ""))
     job = run_until(store, "held_up_by")
     assert (job.state, job.attempts, "disk is full" in job.held_up_by) == ("queued", 0, True)
 
@@ -102,14 +104,14 @@ def test_work_past_the_time_cap_is_killed():
 def test_a_folder_that_cannot_be_used_is_refused_at_the_start(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot be written"):
-        Store(tmp_path / "file" / "jobs", queue=1)
-    with closing(Store(tmp_path, queue=1)), pytest.raises(InputError, match="another service"):
-        Store(tmp_path, queue=1)
-    for change, cause in (("user_version = 2", "has version 2"), ("application_id = 1", "not a job store")):
+        Database(tmp_path / "file" / "jobs")
+    with closing(Database(tmp_path)), pytest.raises(InputError, match="another service"):
+        Database(tmp_path)
+    for change, cause in (("user_version = 99", "has version 99"), ("application_id = 1", "not a job store")):
         with closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as db:
             db.execute(f"PRAGMA {change}")
         with pytest.raises(InputError, match=cause):
-            Store(tmp_path, queue=1)
+            Database(tmp_path)
     (tmp_path / "jobs.sqlite").write_text("Something else altogether. " * 9)
     with pytest.raises(InputError, match="not a database"):
-        Store(tmp_path, queue=1)
+        Database(tmp_path)

@@ -1,0 +1,138 @@
+"""The service's SQLite file: its lock, its layout and its transactions."""
+
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from maintplan.models.errors import Fault, InputError
+from maintplan.reading.limits import MEGABYTE
+from maintplan.server.refusals import Refusal
+from maintplan.writing.atomic import check_writable
+
+RESERVE_BYTES = 100 * MEGABYTE  # kept free for the results of jobs that are already accepted
+
+_APPLICATION_ID = int.from_bytes(b"mpln")
+_LOCK_SECONDS = 2
+_BUSY_SECONDS = 60
+
+# Each script brings a store from one version to the next. A released script is never changed.
+_MIGRATIONS = (
+    """
+    CREATE TABLE jobs (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        id TEXT NOT NULL UNIQUE,
+        key TEXT UNIQUE,
+        digest TEXT NOT NULL,
+        state TEXT NOT NULL,
+        job TEXT NOT NULL
+    );
+    CREATE INDEX jobs_by_state ON jobs (state, number);
+    CREATE TABLE requests (id TEXT PRIMARY KEY REFERENCES jobs (id) ON DELETE CASCADE, body BLOB NOT NULL);
+    CREATE TABLE files (
+        id TEXT NOT NULL REFERENCES jobs (id) ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        gzipped BLOB NOT NULL,
+        UNIQUE (id, name)
+    );
+    """,
+)
+VERSION = len(_MIGRATIONS)
+
+
+class Database:
+    """The file in which a service keeps everything. It can be used from any thread, and by one service at a time.
+
+    Args:
+        folder: Where the file is, or is to be made. A file of an earlier version is brought up to date.
+
+    Raises:
+        InputError: The folder cannot be written or is in use, or the file is not a store that this version can read.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._path = folder / "jobs.sqlite"
+        self._held: list[sqlite3.Connection] = []
+        check_writable(folder)
+        self._uri = self._path.resolve().as_uri()
+        try:
+            self._lock_folder()
+            self._migrate()
+        except InputError:
+            self.close()
+            raise
+        except sqlite3.Error as error:
+            self.close()
+            mend = "Check the disk and the file's permissions, or choose another folder with --data."
+            raise InputError(Fault(str(self._path), f"the job store cannot be used: {error}", mend)) from error
+
+    def close(self) -> None:
+        """Let another service have the folder."""
+        while self._held:
+            self._held.pop().close()
+
+    def check_space(self) -> None:
+        """Raise a `Refusal` if the disk is nearly full, or cannot be reached."""
+        try:
+            free = shutil.disk_usage(self._folder).free
+        except OSError as error:
+            raise Refusal("storage", f"The job folder cannot be reached: {error.strerror}.") from error
+        if free < RESERVE_BYTES:
+            lack = f"{free // MEGABYTE} MB are free, and {RESERVE_BYTES // MEGABYTE} MB are needed"
+            raise Refusal("storage", f"The service's disk is full: {lack}. Delete old jobs, or free some space.")
+
+    @contextmanager
+    def transaction(self, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
+        """Run statements as one step. What they wrote is on disk when the context ends, unless it ends by an error.
+
+        Args:
+            writing: Whether to wait for the right to write before anything is read.
+
+        Yields:
+            A connection of its own.
+
+        Raises:
+            Refusal: The file cannot be read or written.
+        """
+        try:
+            # With mode=rw a store that has been removed is an error, and is not replaced by an empty one.
+            with closing(sqlite3.connect(f"{self._uri}?mode=rw", uri=True, timeout=_BUSY_SECONDS)) as db, db:
+                db.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL")
+                db.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
+                yield db
+        except sqlite3.Error as error:
+            mend = "Check that the service's disk has space and that its folder can be written."
+            raise Refusal("storage", f"The job store cannot be used: {error}. {mend}") from error
+
+    def _lock_folder(self) -> None:
+        """SQLite's own lock works on every system, and ends with the process however that ends."""
+        lock = sqlite3.connect(self._folder / "lock", timeout=_LOCK_SECONDS, check_same_thread=False)
+        self._held.append(lock)
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            mend = "Stop it, or choose another folder with --data."
+            raise InputError(Fault(str(self._folder), "another service is using this folder", mend)) from None
+
+    def _migrate(self) -> None:
+        db = sqlite3.connect(self._path, check_same_thread=False)
+        self._held.append(db)  # While one connection stays open, the log is not set up anew for each request.
+        (application,) = db.execute("PRAGMA application_id").fetchone()
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+        if not db.execute("SELECT * FROM sqlite_master").fetchall():
+            version = 0
+            db.execute("PRAGMA auto_vacuum = FULL")
+        elif application != _APPLICATION_ID:
+            raise InputError(Fault(str(self._path), "this is not a job store", "Choose another folder with --data."))
+        elif not 1 <= version <= VERSION:
+            message = f"the job store has version {version}, and this maintplan reads up to version {VERSION}"
+            raise InputError(Fault(str(self._path), message, "Upgrade maintplan, or choose another folder."))
+        db.executescript("PRAGMA journal_mode = WAL")
+        if version < VERSION:
+            # In one transaction, so that a crash leaves the store as it was.
+            marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {VERSION};"
+            db.executescript(f"BEGIN; {''.join(_MIGRATIONS[version:])} {marks} COMMIT;")
