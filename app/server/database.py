@@ -4,7 +4,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.limits import MEGABYTE
@@ -41,6 +41,15 @@ _MIGRATIONS = (
 VERSION = len(_MIGRATIONS)
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """The URI by which SQLite opens an absolute path.
+
+    SQLite takes no host in a URI, so the server of a Windows share goes into the path: file:////server/share/name.
+    """
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
+
+
 class Database:
     """The file in which a service keeps everything. It can be used from any thread, and by one service at a time.
 
@@ -56,7 +65,7 @@ class Database:
         self._path = folder / "jobs.sqlite"
         self._held: list[sqlite3.Connection] = []
         check_writable(folder)
-        self._uri = self._path.resolve().as_uri()
+        self._uri = sqlite_uri(self._path.resolve())
         try:
             self._lock_folder()
             self._migrate()
@@ -131,7 +140,9 @@ class Database:
         elif not 1 <= version <= VERSION:
             message = f"the job store has version {version}, and this maintplan reads up to version {VERSION}"
             raise InputError(Fault(str(self._path), message, "Upgrade maintplan, or choose another folder."))
-        db.executescript("PRAGMA journal_mode = WAL")
+        # A write-ahead log needs shared memory, which a network share does not reliably give.
+        is_on_a_share = self._uri.startswith("file:////")
+        db.executescript(f"PRAGMA journal_mode = {'DELETE' if is_on_a_share else 'WAL'}")
         if version < VERSION:
             # In one transaction, so that a crash leaves the store as it was.
             marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {VERSION};"

@@ -13,7 +13,8 @@ from maintplan.reading.limits import MAX_REQUEST_BYTES, MEGABYTE
 from maintplan.server.refusals import Refusal
 from maintplan.server.worker import Worker
 
-MOST_WAITING = 32  # requests, each of which holds its body in memory
+MOST_WAITING = 32  # requests
+MOST_WAITING_BYTES = 640 * MEGABYTE  # of their bodies, which are held in memory
 TASK_SECONDS = 120.0  # to send a body, and again to work on it
 
 
@@ -32,7 +33,7 @@ class TaskPool:
             self._idle.put(worker)
         # It has threads of its own, so that waiting here never holds up a request for a job's state.
         self._threads = ThreadPoolExecutor(workers)
-        self._waiting = 0
+        self._waiting_sizes: list[int] = []
 
     @asynccontextmanager
     async def admit(self, request: Request) -> AsyncIterator[bytes]:
@@ -47,13 +48,16 @@ class TaskPool:
         Raises:
             Refusal: The queue is full, or the body is not JSON, is too large or comes too slowly.
         """
-        if self._waiting >= MOST_WAITING:
-            raise Refusal("busy", f"{MOST_WAITING} requests are being worked on. Try again later.")
-        self._waiting += 1
+        sizes = self._waiting_sizes
+        size = int(request.headers.get("content-length", MAX_REQUEST_BYTES))  # A chunked body can have any size.
+        _check_size(size)
+        if len(sizes) >= MOST_WAITING or sum(sizes) + size > MOST_WAITING_BYTES:
+            raise Refusal("busy", f"{len(sizes)} requests are being worked on. Try again later.")
+        sizes.append(size)
         try:
             yield await _read_body(request)
         finally:
-            self._waiting -= 1
+            sizes.remove(size)
 
     def submit(self, task: str, *arguments: object) -> Future[Any]:
         """Queue a task, named as for `Worker.run`. The future gives its result, or raises its `Refusal`."""
@@ -82,7 +86,6 @@ async def _read_body(request: Request) -> bytes:
     media_type = request.headers.get("content-type", "").partition(";")[0]
     if media_type.strip().lower() != "application/json":
         raise Refusal("not_json", "Send JSON, with the header 'Content-Type: application/json'.")
-    _check_size(int(request.headers.get("content-length", 0)))
     body = bytearray()
     try:
         async with asyncio.timeout(TASK_SECONDS):

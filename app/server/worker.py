@@ -138,12 +138,14 @@ class Worker:
 class _Process:
     def __init__(self, niceness: int) -> None:
         try:
-            # -P keeps the working folder off the import path. In its own session, the terminal's Ctrl-C passes it by.
+            # -P keeps the working folder off the import path. Its own session, or on Windows its own process
+            # group, keeps the terminal's Ctrl-C from it, which would otherwise count as a death of the worker.
             self._child = psutil.Popen(
                 [sys.executable, "-P", "-m", "maintplan.server.worker_main", str(niceness)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             raise Refusal("worker_lost", f"No worker process could be started: {error.strerror}.") from error
