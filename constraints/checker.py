@@ -21,31 +21,38 @@ from maintplan.constraints.rules.limits import check_limits, warn_of_odd_status
 from maintplan.constraints.rules.margin import check_margin
 from maintplan.constraints.rules.overdue import list_waits
 from maintplan.constraints.rules.resources import check_resources, resource_load
-from maintplan.constraints.rules.spacing import check_spacing
+from maintplan.constraints.rules.spacing import check_days_between_starts, check_spacing
 from maintplan.constraints.rules.spares import check_spares, spares_demand
 from maintplan.constraints.rules.starts import check_starts
 from maintplan.constraints.rules.visits import check_visits
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.findings import by_date
-from maintplan.constraints.timeline.floor_spans import follow_floors
+from maintplan.constraints.timeline.floor_spans import FloorSpans, follow_floors
 from maintplan.constraints.timeline.layout import Timeline, lay_out
-from maintplan.constraints.timeline.limit_spans import follow_limits
+from maintplan.constraints.timeline.limit_spans import LimitRun, follow_limits
 
-# The rules that need nothing but the timeline. They run after the limits and floors, which say who waits.
-RULES: tuple[Callable[[Timeline], None], ...] = (
+Rule = Callable[[Timeline], None]  # adds what it finds to the timeline's findings
+
+# Rules that each aircraft keeps by itself, beside its limits and floors.
+AIRCRAFT_RULES: tuple[Rule, ...] = (
     check_margin,
     warn_of_odd_status,
     check_starts,
     check_spacing,
     check_visits,
-    check_spares,
-    check_action_cap,
-    check_availability,
-    check_budget,
     check_bans,
     check_bookings,
     check_pins,
     check_frozen_periods,
+)
+
+# Rules that tie the aircraft together, beside the resources.
+FLEET_RULES: tuple[Rule, ...] = (
+    check_days_between_starts,
+    check_spares,
+    check_action_cap,
+    check_availability,
+    check_budget,
 )
 
 
@@ -61,13 +68,10 @@ def check(problem: Problem, plan: Iterable[Work], *, real_ends: Mapping[Work, da
         The objective with its parts, the violations and warnings, and the plan's visits and loads.
     """
     timeline = lay_out(problem, plan, real_ends)
-    limits = follow_limits(timeline)
-    floors = follow_floors(timeline)
-    check_limits(timeline, limits)
-    check_floors(timeline, floors)
+    limits, floors = check_aircraft_rules(timeline)
     load = resource_load(timeline)
     extra_cost = check_resources(timeline, load)
-    for rule in RULES:
+    for rule in FLEET_RULES:
         rule(timeline)
 
     waits = list_waits(timeline)
@@ -85,3 +89,14 @@ def check(problem: Problem, plan: Iterable[Work], *, real_ends: Mapping[Work, da
         find_headroom=partial(find_headroom, timeline, limits),
         **costs._asdict(),
     )
+
+
+def check_aircraft_rules(timeline: Timeline) -> tuple[list[LimitRun], list[FloorSpans]]:
+    """Hold a timeline to every rule that concerns one aircraft alone, and give the spans of its limits and floors."""
+    limits = follow_limits(timeline)
+    floors = follow_floors(timeline)
+    check_limits(timeline, limits)
+    check_floors(timeline, floors)
+    for rule in AIRCRAFT_RULES:
+        rule(timeline)
+    return limits, floors

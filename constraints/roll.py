@@ -8,6 +8,7 @@ from datetime import date
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import ZERO, Action, Item, Limit, Usage
+from maintplan.constraints.problem.parts import first_periods
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.rules.fleet_caps import spending
 from maintplan.constraints.timeline.assessment import Finding, PlannedAction
@@ -63,7 +64,8 @@ def roll_forward(problem: Problem, done: Plan, period: int, real_ends: Mapping[W
     """
     if not 0 <= period <= problem.horizon.periods:
         raise ValueError(f"period {period} is outside the horizon")
-    past = _until(problem, period)
+    past = first_periods(problem, period)
+    past = replace(past, objective=replace(past.objective, end_of_horizon="free"), flying_margin=0.0)
     done = tuple(work for work in done if work.period < period)
     assessment = check(past, done, real_ends=real_ends)
     timeline = lay_out(past, done, real_ends)
@@ -100,28 +102,6 @@ def _rolled_action(action: Action, clock: Usage, times_done: int) -> Action:
     if duration is not None:
         duration = replace(duration, lengths=duration.lengths[times_done:] or duration.lengths[-1:])
     return replace(action, since=clock, duration=duration)
-
-
-def _until(problem: Problem, periods: int) -> Problem:
-    """The problem with its horizon cut short."""
-    days = periods * problem.horizon.days_per_period
-    fleet = [
-        replace(
-            aircraft, usage=aircraft.usage[:, :periods], daily_usage=aircraft.usage_by_day(problem.horizon)[:, :days]
-        )
-        for aircraft in problem.aircraft
-    ]
-    return replace(
-        problem,
-        horizon=replace(problem.horizon, periods=periods),
-        aircraft=tuple(fleet),
-        resources=tuple(replace(resource, capacity=resource.capacity[:periods]) for resource in problem.resources),
-        spares=tuple(replace(spare, supply=spare.supply[:periods]) for spare in problem.spares),
-        objective=replace(problem.objective, end_of_horizon="free"),
-        min_available=None if problem.min_available is None else problem.min_available[:periods],
-        pins=tuple(pin for pin in problem.pins if pin.period < periods),
-        flying_margin=0.0,
-    )
 
 
 def _item_status(timeline: Timeline, index: int) -> ItemStatus:

@@ -8,18 +8,24 @@ from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 
 
 def check_spacing(timeline: Timeline) -> None:
-    """Report each action that comes too soon after another."""
+    """Report each action that comes before its own clock has reached the least spacing."""
+    items = timeline.problem.items
+    for done in timeline.work:
+        if items[done.item].actions[done.action].spacing != ZERO:
+            _check_own_clock(timeline, done)
+
+
+def check_days_between_starts(timeline: Timeline) -> None:
+    """Report each action that starts too soon after the same action elsewhere in the fleet."""
     items = timeline.problem.items
     staggered: defaultdict[tuple[str, str], list[PlacedWork]] = defaultdict(list)
     for done in timeline.work:
         item = items[done.item]
         action = item.actions[done.action]
-        if action.spacing != ZERO:
-            _check_own_clock(timeline, done)
         if action.min_days_between_starts > 0:
             staggered[item.part_name, action.name].append(done)
     for work in staggered.values():
-        _check_days_between_starts(timeline, work)
+        _check_starts_of_one_action(timeline, work)
 
 
 def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
@@ -37,7 +43,7 @@ def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
             return
 
 
-def _check_days_between_starts(timeline: Timeline, work: list[PlacedWork]) -> None:
+def _check_starts_of_one_action(timeline: Timeline, work: list[PlacedWork]) -> None:
     """Each start closes the days after it, for as long as its own action says."""
     problem = timeline.problem
     open_from = 0.0
