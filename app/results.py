@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from copy import deepcopy
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,12 +14,12 @@ from maintplan.config.project import Project
 from maintplan.constraints import problem as engine
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment, Finding
+from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.runtime.result import Outcome, Status
 from maintplan.output.plan import tables
 from maintplan.output.plan.run import write_run
-from maintplan.output.plan.summary import FORMAT_VERSION, summarise, summarise_assessment
+from maintplan.output.plan.summary import FORMAT_VERSION, summarise, summarise_schedule
 from maintplan.rolling.status import RolledStatus
 from maintplan.writing.table import OutputTable
 
@@ -189,8 +188,7 @@ class Check(_Planned):
     @property
     def summary(self) -> dict[str, Any]:
         """Every figure, as `maintplan check --json` prints them."""
-        warnings = (*self._assessment.warnings, *(Finding("input", text) for text in self._input_warnings))
-        figures = summarise_assessment(replace(self._assessment, warnings=warnings))
+        figures = summarise_schedule(self._project.problem, self._assessment, self._input_warnings)
         return {"version": FORMAT_VERSION, "legal": self.legal, **figures}
 
     def _side(self, name: str) -> risk.Side:

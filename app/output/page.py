@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
+from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -13,9 +14,9 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 from plotly.utils import PlotlyJSONEncoder
 
-from maintplan.cli.terminal import format_number
 from maintplan.output.wording import counted, label, percent
 from maintplan.writing.table import Cell, OutputTable
+from maintplan.writing.text import format_number
 
 Figure = Mapping[str, Any]  # Plotly's JSON form: "data" and "layout"
 
@@ -73,8 +74,13 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number, percent=percent, label=label, counted=counted, cell=_cell, embedded=_embedded
     )
-    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), colours=COLOURS)
+    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), verbatim=_verbatim, colours=COLOURS)
     return environment
+
+
+def _verbatim(name: str) -> Markup:
+    """A script or a style sheet of the templates' folder, which is not read as a template."""
+    return Markup((files("maintplan.output") / "templates" / name).read_text(encoding="utf-8"))
 
 
 def _cell(value: Cell) -> str:

@@ -80,7 +80,8 @@ def test_the_summary_holds_the_figures_of_the_run(folder, outcome):
             "peak": 2,
             "periods_full": 3,
             "extra_use": 2,
-            "worth_of_one_more": 20,
+            "shadow_price": 20,
+            "worth_of_one_more": None,
         }
     ]
     assert {warning["rule"] for warning in summary["warnings"]} == {"extra_capacity", "input"}

@@ -1,67 +1,126 @@
 """The figures that `plan` and `check` end with."""
 
-from maintplan.cli.terminal import format_number, note, print_table, safe_text, say, warn
+from maintplan.cli.terminal import note, print_table, say, warn
+from maintplan.output.plan.sentences import (
+    MARGIN_NOTE,
+    behaviour_sentence,
+    flying_sentence,
+    man_hours_sentence,
+    margin_table,
+    one_more_sentence,
+    saving_sentence,
+    wait_sentence,
+)
 from maintplan.output.plan.summary import Summary
-from maintplan.output.wording import counted, label, percent, verdict
+from maintplan.output.wording import counted, label, left_out_sentence, percent, verdict
+from maintplan.writing.text import format_number, safe_text
 
-_WARNINGS_SHOWN = 10
-_FIRST_SHOWN = {"overdue": 0, "input": 1}  # these bear on whether an aircraft may fly
-_ALWAYS_SHOWN = ("cost", "downtime")
+_FINDINGS_SHOWN = 10  # of the checker's warnings; those about the input are all shown
+_CRITERIA_ALWAYS_SHOWN = ("cost", "downtime")
 
 
 def print_run(summary: Summary) -> None:
-    print_warnings(summary, "summary.json")
+    """Print the result of a search. The warnings about the input were printed when it was read."""
+    _print_findings(summary, the_rest_in="summary.json")
     for text in summary["notes"]:
         note(f"Note: {safe_text(text)}")
     how = f"{summary['method']}, {summary['seconds']:.1f} s{', stopped early' if summary['cancelled'] else ''}"
     if summary["objective"] is None:
         say(f"{verdict(summary)} ({how}).")
         _print_diagnosis(summary)
+        print_left_out(summary)
         return
     counts = summary["counts"]
     say(f"{verdict(summary)}: {counted(counts['actions'], 'action')} in {counted(counts['visits'], 'visit')} ({how}).")
     print_costs(summary)
-    say(f"Saving against due-date: {_saving(summary)}")
+    say(saving_sentence(summary))
     say(f"Proven gap: {_gap(summary)}")
     if changes := summary["changes"]:
         say("Changes to the last schedule: " + ", ".join(f"{count:,} {kind}" for kind, count in changes.items()))
+    _print_what_if(summary)
 
 
 def print_costs(summary: Summary) -> None:
-    """The objective by part and by criterion, the downtime and the failures."""
-    parts = [(label(part), cost) for part, cost in summary["cost_by_part"].items() if cost]
-    say()
-    print_table(("Part", "Cost"), [*parts, ("Objective", summary["objective"])], indent=2)
+    """Print the figures of any schedule: the money spent first, then the objective, the visits and what they take."""
+    print_left_out(summary)
+    for wait in summary["waits"]:
+        say(safe_text(wait_sentence(wait)))
+    money = summary["money_spent"]
+    on_failures = f", of which {format_number(money['failures'])} is expected on failures" if money["failures"] else ""
+    say(f"\nMoney spent: {format_number(money['total'])}{on_failures}\n")
     criteria = [
         (label(name), line["amount"], line["weight"], line["value"])
         for name, line in summary["criteria"].items()
-        if line["amount"] or name in _ALWAYS_SHOWN
+        if line["amount"] or name in _CRITERIA_ALWAYS_SHOWN
     ]
-    say()
     print_table(("Criterion", "Amount", "Weight", "Value"), criteria, indent=2)
-    say(f"\nDowntime: {format_number(summary['downtime_hours']['total'])} hours")
+    parts = [(label(part), cost) for part, cost in summary["cost_by_part"].items() if cost]
+    say()
+    print_table(("Part", "Cost"), [*parts, ("Objective", summary["objective"])], indent=2)
+    say()
+    if summary["man_hours"]["total"]:
+        _print_labour(summary)
+    say(f"Downtime: {format_number(summary['downtime_hours']['total'])} hours")
     say(f"Expected failures: {format_number(summary['expected_failures'])}")
+    for line in summary["assumed_behaviour"]:
+        say(safe_text(behaviour_sentence(line)))
+    say(safe_text(flying_sentence(summary["more_flying"])))
 
 
 def print_warnings(summary: Summary, the_rest_in: str) -> None:
-    warnings = sorted(summary["warnings"], key=lambda warning: _FIRST_SHOWN.get(warning["rule"], len(_FIRST_SHOWN)))
-    for warning in warnings[:_WARNINGS_SHOWN]:
+    """Print every warning about the input, and the first of the checker's.
+
+    Args:
+        summary: Any summary with `warnings`.
+        the_rest_in: Where the reader finds those that are not printed.
+    """
+    for warning in summary["warnings"]:
+        if warning["rule"] == "input":
+            warn(warning["message"])
+    _print_findings(summary, the_rest_in)
+
+
+def print_left_out(summary: Summary) -> None:
+    """Name every task that the user chose not to plan."""
+    if summary["left_out"]:
+        say(safe_text(left_out_sentence([task["task"] for task in summary["left_out"]])))
+
+
+def _print_findings(summary: Summary, the_rest_in: str) -> None:
+    findings = [warning for warning in summary["warnings"] if warning["rule"] != "input"]
+    findings.sort(key=lambda warning: warning["rule"] != "overdue")  # these bear on whether an aircraft may fly
+    for warning in findings[:_FINDINGS_SHOWN]:
         warn(warning["message"])
-    if len(warnings) > _WARNINGS_SHOWN:
-        note(f"... and {counted(len(warnings) - _WARNINGS_SHOWN, 'more warning')}: see {the_rest_in}.")
+    if len(findings) > _FINDINGS_SHOWN:
+        note(f"... and {counted(len(findings) - _FINDINGS_SHOWN, 'more warning')}: see {the_rest_in}.")
 
 
-def _saving(summary: Summary) -> str:
-    saving = summary["saving"]
-    if saving is None:
-        return "unknown, as there is no legal due-date plan to compare with"
-    return f"{format_number(saving['amount'])} ({percent(saving['share'])})"
+def _print_labour(summary: Summary) -> None:
+    rows = [
+        (line["visit"], line["visits"], line["actions"], line["man_hours"], percent(line["mean_share_of_cap"]))
+        for line in summary["visits_by_kind"]
+    ]
+    print_table(("Visit", "Visits", "Actions", "Man-hours", "Mean share of cap"), rows, indent=2)
+    say(f"\nMan-hours: {safe_text(man_hours_sentence(summary['man_hours']))}")
+    say(f"Mean yield: {percent(summary['mean_yield'])}")
+
+
+def _print_what_if(summary: Summary) -> None:
+    if summary["margin_steps"]:
+        table = margin_table(summary)
+        say()
+        print_table(list(table.columns), table.rows(), indent=2)
+        say(f"\n{MARGIN_NOTE}")
+    for resource in summary["resources"]:
+        if resource["worth_of_one_more"] is not None:
+            say(safe_text(one_more_sentence(resource)))
 
 
 def _gap(summary: Summary) -> str:
     if summary["gap"] is not None:
-        return f"{percent(summary['gap'])} (no plan costs less than {format_number(summary['lower_bound'])})"
-    return "none; add --bound for one" if summary["method"] in ("ga", "due-date") else "none in this time"
+        bound = f"no plan costs less than {format_number(summary['lower_bound'])}"
+        return f"{percent(summary['gap'])}, or {format_number(summary['gap_amount'])} in money ({bound})"
+    return "none in this time" if summary["method"] in ("auto", "milp") else "none; add --bound for one"
 
 
 def _print_diagnosis(summary: Summary) -> None:

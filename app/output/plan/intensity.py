@@ -2,56 +2,89 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Curve, Floats
 
+_NO_ACTION = -1
+
+
+class _History(NamedTuple):
+    """Each field has a row for each item and a column for each period. Usage is in the failure model's unit."""
+
+    usage: Floats
+    action: NDArray[np.int16]  # the action that starts in the period
+    restart: Floats  # the usage from the horizon's start until that action's clocks run again
+
 
 def intensities(problem: Problem, assessment: Assessment, items: Sequence[int]) -> Floats:
-    """Mean failures per unit of age, by item and period; 0 where the item does not age.
+    """Work out the mean failures per unit of age in each period.
 
     Where a failure renews the part or stays hidden, this is the rate of a part that has not failed since its service.
-    """
-    periods = problem.horizon.periods
-    row_of = {item: row for row, item in enumerate(items)}
-    done = np.full((len(items), periods), -1, dtype=np.int16)
-    held = np.zeros(done.shape, dtype=bool)
-    for task in assessment.actions:
-        if (row := row_of.get(task.work.item)) is not None:
-            done[row, task.work.period] = task.work.action
-            if problem.items[task.work.item].actions[task.work.action].duration:
-                span = slice(task.work.period, task.last_period + 1)
-                done[row, span] = task.work.action
-                held[row, span] = True
 
-    usage = np.zeros(done.shape)
-    by_curve: dict[Curve, list[tuple[float, ...]]] = defaultdict(list)
-    last_done = np.take_along_axis(done, np.maximum.accumulate((done >= 0) * np.arange(periods), axis=1), axis=1)
+    Args:
+        problem: The problem that was planned.
+        assessment: The checker's account of the plan.
+        items: The items to follow, by their place in the problem.
+
+    Returns:
+        A row for each of the items and a column for each period, with 0 where the item does not age.
+    """
+    history = _history(problem, assessment, items)
+    in_force = _curves_in_force(problem, items, history)
+    # All the failure modes that share a curve are worked out together, since each call of a curve is slow.
+    modes_by_curve: dict[Curve, list[tuple[float, ...]]] = defaultdict(list)
     for row, index in enumerate(items):
         item = problem.items[index]
-        if (failure := item.failure) is None:
-            continue
-        usage[row] = problem.aircraft[item.aircraft].usage[failure.unit]
-        # Which of its curves is in force: the only one, or that of the last action.
-        last_done[row] = (
-            0 if failure.last_action is None else np.where(last_done[row] < 0, failure.last_action, last_done[row])
-        )
-        for position, curve in enumerate(failure.curves):
-            by_curve[curve].extend((row, position, *mode) for mode in item.modes)
+        for position, curve in enumerate(item.failure.curves if item.failure else ()):
+            modes_by_curve[curve].extend((row, position, *mode) for mode in item.modes)
 
-    after = usage.cumsum(axis=1)
-    before = after - usage
-    restart = np.where(held, after, before)
-    failures = np.zeros(done.shape)
-    for curve, modes in by_curve.items():
-        owner, in_force, share, renewed_from, age = np.array(modes).T[:, :, None]
+    at_end = history.usage.cumsum(axis=1)
+    at_start = at_end - history.usage
+    failures = np.zeros(history.usage.shape)
+    for curve, modes in modes_by_curve.items():
+        owner, curve_position, share, renewed_from, age = np.array(modes).T[:, :, np.newaxis]
         rows = owner[:, 0].astype(int)
-        born = np.maximum.accumulate(np.where(done[rows] >= renewed_from, restart[rows], -age), axis=1)
-        added = curve.cumulative(np.maximum(after[rows] - born, 0)) - curve.cumulative(
-            np.maximum(before[rows] - born, 0)
-        )
-        np.add.at(failures, rows, share * added * (last_done[rows] == in_force))
-    return np.divide(failures, usage, out=np.zeros(done.shape), where=usage > 0)
+        renewals = np.where(history.action[rows] >= renewed_from, history.restart[rows], -age)
+        new_at = np.maximum.accumulate(renewals, axis=1)
+        gathered_by_end = curve.cumulative(np.maximum(at_end[rows] - new_at, 0))
+        gathered_by_start = curve.cumulative(np.maximum(at_start[rows] - new_at, 0))
+        np.add.at(failures, rows, share * (gathered_by_end - gathered_by_start) * (in_force[rows] == curve_position))
+    return np.divide(failures, history.usage, out=np.zeros(failures.shape), where=history.usage > 0)
+
+
+def _history(problem: Problem, assessment: Assessment, items: Sequence[int]) -> _History:
+    horizon = problem.horizon
+    shape = (len(items), horizon.periods)
+    history = _History(np.zeros(shape), np.full(shape, _NO_ACTION, dtype=np.int16), np.zeros(shape))
+    totals_by_day = [np.pad(each.usage_by_day(horizon).cumsum(axis=1), ((0, 0), (1, 0))) for each in problem.aircraft]
+    followed: dict[int, tuple[int, Floats]] = {}
+    for row, index in enumerate(items):
+        item = problem.items[index]
+        if item.failure:
+            history.usage[row] = problem.aircraft[item.aircraft].usage[item.failure.unit]
+            followed[index] = row, totals_by_day[item.aircraft][item.failure.unit]
+    for planned in assessment.actions:
+        if planned.work.item in followed:
+            row, totals = followed[planned.work.item]
+            history.action[row, planned.work.period] = planned.work.action
+            history.restart[row, planned.work.period] = totals[min(planned.restarts, horizon.days)]
+    return history
+
+
+def _curves_in_force(problem: Problem, items: Sequence[int], history: _History) -> NDArray[np.int16]:
+    """By item and period, which of the item's curves applies: the only one, or that of its last action."""
+    periods = np.arange(problem.horizon.periods)
+    period_of_last_action = np.maximum.accumulate((history.action != _NO_ACTION) * periods, axis=1)
+    last_action = np.take_along_axis(history.action, period_of_last_action, axis=1)
+    in_force = np.zeros(last_action.shape, dtype=np.int16)
+    for row, index in enumerate(items):
+        failure = problem.items[index].failure
+        if failure and failure.last_action is not None:
+            in_force[row] = np.where(last_action[row] == _NO_ACTION, failure.last_action, last_action[row])
+    return in_force

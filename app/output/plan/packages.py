@@ -43,7 +43,7 @@ def work_packages(problem: Problem, assessment: Assessment) -> list[WorkPackage]
         opened = [problem.access[index] for index in visit.access]
         package = WorkPackage(
             actions=0,
-            cost=kind.cost + sum(access.cost for access in opened),
+            cost=visit.cost(problem),
             ground_hours=kind.ground_hours,
             man_hours=visit.man_hours,
             access_man_hours=sum(access.man_hours for access in opened),
@@ -61,7 +61,7 @@ def work_packages(problem: Problem, assessment: Assessment) -> list[WorkPackage]
 def actions_done(problem: Problem, assessment: Assessment) -> list[Action]:
     """The definition of each of `assessment.actions`, in the same order."""
     items = problem.items
-    return [items[planned.work.item].actions[planned.work.action] for planned in assessment.actions]
+    return [items[work.item].actions[work.action] for work in assessment.plan]
 
 
 def yields_of(assessment: Assessment) -> list[float | None]:

@@ -1,39 +1,58 @@
-"""The figures of a run, as `summary.json` holds them. The reports take theirs from here."""
+"""The figures of a run, as `summary.json` holds them. All other outputs take theirs from here."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.assessment import Assessment, Finding
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome
+from maintplan.output.plan.schedule_summary import (
+    SCHEDULE_FIGURES,
+    Summary,
+    all_warnings,
+    left_out_tasks,
+    summarise_assessment,
+    summarise_schedule,
+)
 from maintplan.output.plan.tables import changes_table
+from maintplan.writing.plain import plain
 from maintplan.writing.table import finite
 
+__all__ = ["FORMAT_VERSION", "Summary", "summarise", "summarise_assessment", "summarise_schedule"]
+
 FORMAT_VERSION = 1  # of summary.json, and of the columns of the tables that are written with it
-Summary = dict[str, Any]
 
-_FULL = 0.99  # labour is seldom used to its last hour, even where no other job would fit
-_ASSESSED = ("objective", "criteria", "cost_by_part", "downtime_hours", "expected_failures")
+_FULL = 0.99  # of a capacity: labour is seldom used to its last hour, even where no other work would fit
 
 
-def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
-    """Plain JSON values under the same keys for every run. `warnings` are those from reading the input."""
+def summarise(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | None = None) -> Summary:
+    """Give every figure of a run.
+
+    Args:
+        outcome: The solver's answer, with or without a plan.
+        warnings: The warnings from reading the input.
+        what_if: The results of short replans, if any were made.
+
+    Returns:
+        Plain JSON values, under the same keys for every run. A figure that the run does not have is None.
+    """
     problem = outcome.problem
     assessment = outcome.assessment
     diagnosis = outcome.diagnosis
     horizon = problem.horizon
-    assessed = summarise_assessment(assessment) if assessment else dict.fromkeys(_ASSESSED)
-    found: list[Summary] = assessed.get("warnings") or []
-    known = {warning["message"] for warning in found}
+    schedule = summarise_schedule(problem, assessment) if assessment else {}
+    bound = finite(outcome.lower_bound)
+    has_gap = assessment is not None and bound is not None
     return {
         "version": FORMAT_VERSION,
         "status": outcome.status,
-        "objective": assessed["objective"],
-        "lower_bound": finite(outcome.lower_bound),
-        "gap": finite(outcome.gap) if finite(outcome.lower_bound) is not None else None,
+        "objective": schedule.get("objective"),
+        "lower_bound": bound,
+        "gap": finite(outcome.gap) if has_gap else None,
+        "gap_amount": max(0.0, schedule["objective"] - bound) if has_gap else None,
         "method": outcome.settings.method,
         "seed": outcome.settings.seed,
         "seconds": round(float(outcome.seconds), 3),
@@ -48,47 +67,29 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = ()) -> Summary:
         "counts": {
             "aircraft": len(problem.aircraft),
             "items": len(problem.items),
-            "actions": len(assessment.actions) if assessment else None,
+            "actions": len(assessment.plan) if assessment else None,
             "visits": len(assessment.visits) if assessment else None,
             "visit_days": _visit_days(problem, assessment) if assessment else None,
         },
-        **{key: assessed[key] for key in _ASSESSED},
-        "saving": _saving(outcome),
-        "resources": _resources(outcome, assessment) if assessment else [],
+        **{key: schedule.get(key) for key in SCHEDULE_FIGURES},
+        "saving": _saving_against_due_date(outcome),
+        "saving_against_best_baseline": _saving_against_better_baseline(outcome),
+        "baselines": _baselines(outcome),
+        "resources": _resources(outcome, assessment, what_if) if assessment else [],
+        "margin_steps": plain(what_if.margins) if what_if else None,
         "changes": _changes(problem, assessment) if assessment else None,
-        "warnings": found + [_finding(Finding("input", text)) for text in warnings if text not in known],
+        "left_out": left_out_tasks(problem),
+        "warnings": all_warnings(assessment.warnings if assessment else (), warnings),
         "notes": list(outcome.notes),
         "diagnosis": {"clash": list(diagnosis.clash), "relief": list(diagnosis.relief)} if diagnosis else None,
     }
-
-
-def summarise_assessment(assessment: Assessment) -> Summary:
-    """What the checker says of any schedule, legal or not."""
-    downtime = {part: finite(hours) for part, hours in assessment.downtime_hours.items()}
-    return {
-        "objective": finite(assessment.objective),
-        "criteria": {
-            name: {"amount": finite(line.amount), "weight": finite(line.weight), "value": finite(line.value)}
-            for name, line in assessment.criteria.items()
-        },
-        "cost_by_part": {part: finite(cost) for part, cost in assessment.parts.items()},
-        "downtime_hours": {"total": finite(sum(assessment.downtime_hours.values())), **downtime},
-        "expected_failures": finite(assessment.expected_failures),
-        "violations": [_finding(finding) for finding in assessment.violations],
-        "warnings": [_finding(finding) for finding in assessment.warnings],
-    }
-
-
-def _finding(finding: Finding) -> Summary:
-    day = finding.date.isoformat() if finding.date else None
-    return {**vars(finding), "date": day, "amount": finite(finding.amount)}
 
 
 def _visit_days(problem: Problem, assessment: Assessment) -> int:
     return sum((visit.last_day - problem.horizon.first_day(visit.first_period)).days + 1 for visit in assessment.visits)
 
 
-def _saving(outcome: Outcome) -> Summary | None:
+def _saving_against_due_date(outcome: Outcome) -> Summary | None:
     if outcome.assessment is None or outcome.baseline is None:
         return None
     baseline = float(outcome.baseline.objective)
@@ -96,21 +97,37 @@ def _saving(outcome: Outcome) -> Summary | None:
     return {"due_date_objective": baseline, "amount": amount, "share": amount / baseline if baseline > 0 else 0.0}
 
 
-def _resources(outcome: Outcome, assessment: Assessment) -> list[Summary]:
+def _baselines(outcome: Outcome) -> dict[str, float | None]:
+    """The objective of each simple plan; None where it was not made, or is not legal."""
+    plans = {"due-date": outcome.baseline, "fixed-interval": outcome.fixed_interval_baseline}
+    return {name: float(plan.objective) if plan else None for name, plan in plans.items()}
+
+
+def _saving_against_better_baseline(outcome: Outcome) -> Summary | None:
+    known = {name: objective for name, objective in _baselines(outcome).items() if objective is not None}
+    if outcome.assessment is None or not known:
+        return None
+    name = min(known, key=known.__getitem__)
+    amount = known[name] - float(outcome.assessment.objective)
+    share = amount / known[name] if known[name] > 0 else 0.0
+    return {"name": name, "objective": known[name], "amount": amount, "share": share}
+
+
+def _resources(outcome: Outcome, assessment: Assessment, what_if: WhatIf | None) -> list[Summary]:
     lines = []
     for resource, load in zip(outcome.problem.resources, assessment.load, strict=True):
         prices = outcome.resource_prices.get(resource.name)
-        lines.append(
-            {
-                "name": resource.name,
-                "use": float(load.sum()),
-                "total_cap": finite(resource.total),
-                "peak": float(load.max(initial=0)),
-                "periods_full": int(np.sum((load > 0) & (load >= _FULL * resource.capacity))),
-                "extra_use": float(np.sum(load - resource.capacity, where=load > resource.capacity + SLACK)),
-                "worth_of_one_more": None if prices is None else finite(sum(prices)),
-            }
-        )
+        line = {
+            "name": resource.name,
+            "use": float(load.sum()),
+            "total_cap": finite(resource.total),
+            "peak": float(load.max(initial=0)),
+            "periods_full": int(np.sum((load > 0) & (load >= _FULL * resource.capacity))),
+            "extra_use": float(np.sum(load - resource.capacity, where=load > resource.capacity + SLACK)),
+            "shadow_price": None if prices is None else finite(sum(prices)),
+            "worth_of_one_more": what_if.savings.get(resource.name) if what_if else None,
+        }
+        lines.append(line)
     return lines
 
 

@@ -80,7 +80,7 @@ def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
         The values of `timeline_data`, and the tables `items` and `work`, in the order of the problem's items and the
         assessment's actions. These refer to the lists `components`, `titles`, `actions` and `drivers` by position.
     """
-    components, component_of = _numbered(item.component for item in problem.items)
+    components, component_of = numbered(item.component for item in problem.items)
     titles = {item.component: item.title for item in problem.items}
     return {
         **timeline_data(problem, assessment),
@@ -113,9 +113,9 @@ def _visit_kinds(problem: Problem) -> list[dict[str, Any]]:
 def _work(problem: Problem, assessment: Assessment) -> dict[str, Any]:
     planned = assessment.actions
     # An item's action is done many times, so each is described only once.
-    pairs, pair_of = _numbered((each.work.item, each.work.action) for each in planned)
-    actions, action_of_pair = _numbered(_shown_action(problem, item, rank) for item, rank in pairs)
-    drivers, driver_of = _numbered(each.driver for each in planned)
+    pairs, pair_of = numbered((each.work.item, each.work.action) for each in planned)
+    actions, action_of_pair = numbered(_shown_action(problem, item, rank) for item, rank in pairs)
+    drivers, driver_of = numbered(each.driver for each in planned)
     start = problem.horizon.start.toordinal()
     return {
         "actions": [action._asdict() for action in actions],
@@ -177,7 +177,7 @@ def _resources(problem: Problem, assessment: Assessment) -> list[dict[str, Any]]
     ]
 
 
-def _numbered(values: Iterable[_Value]) -> tuple[list[_Value], list[int]]:
+def numbered(values: Iterable[_Value]) -> tuple[list[_Value], list[int]]:
     """The distinct values, and the position of each value among them."""
     numbers: dict[_Value, int] = {}
     positions = [numbers.setdefault(value, len(numbers)) for value in values]

@@ -40,15 +40,20 @@ function draw(element, makeFigure) {
   else watcher.observe(element);
 }
 
+// Plotly takes about a second to start, so it is kept as text until the first chart is drawn.
+function loadPlotly() {
+  if (globalThis.Plotly) return;
+  document.head.append(Object.assign(document.createElement("script"), { textContent: byId("plotly").textContent }));
+}
+
 function drawNow(element) {
   if (!waiting.has(element)) return;
+  loadPlotly();
   const figure = waiting.get(element)();
   waiting.delete(element);
   watcher.unobserve(element);
   if (figure.layout?.height) element.style.height = `${figure.layout.height}px`;
   Plotly.react(element, figure.data, { ...figure.layout, template: TEMPLATE }, CONFIG);
-  element.removeAllListeners("plotly_click");
-  if (figure.onClick) element.on("plotly_click", (event) => figure.onClick(event.points[0]));
 }
 
 // Paper is narrower than the screen, and Plotly would only notice after the page was printed.

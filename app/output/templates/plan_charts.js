@@ -1,76 +1,12 @@
-// Resources, cost and downtime, yield, an item's intensity, and the search.
-const RANKED = 15;
-const steps = (values, width = 1) => ({
-  x: range(values.length + 1).map((index) => periodDate(Math.min(index * width, data.periods))),
-  y: [...values, values.at(-1)],
-  mode: "lines",
-});
+// The report's charts: cost and downtime, yield, an item's intensity, and the search.
 
-// The totals of each `width` periods. A null is a period with no cap, which leaves its total with none.
-function totalsOf(values, width) {
-  const spans = range(Math.ceil(values.length / width)).map((span) => values.slice(span * width, (span + 1) * width));
-  return spans.map((span) => (span.includes(null) ? null : sum(span)));
-}
+// Cost and downtime, ranked
 
-function loadFigure(resource, width) {
-  const capped = resource.load.map((value, period) => Math.min(value, resource.capacity[period] ?? Infinity));
-  const [load, within, capacity, worth] = [resource.load, capped, resource.capacity, resource.worth].map(
-    (values) => totalsOf(values, width),
-  );
-  const area = (values, name, colour, fill) => (
-    { ...steps(values, width), name, fill, fillcolor: colour, line: { shape: "hv", width: 0, color: colour } }
-  );
-  const traces = [area(within, "load", "#5b9bd0", "tozeroy")];
-  if (load.some((value, span) => value > within[span] + 1e-6)) {
-    traces.push(area(load, "load with extra capacity", "#b3261e", "tonexty"));
-  }
-  traces.push({ ...steps(capacity, width), name: "capacity", line: { shape: "hv", color: INK, width: 1.2 } });
-  if (worth.some((value) => value > 0)) {
-    const text = worth.map((value) => `one more unit is worth about ${number(value)}`);
-    traces.push({ ...steps(within, width), text, hoverinfo: "text", showlegend: false, line: { width: 0 } });
-  }
-  const small = Math.max(...load, ...capacity) <= 6 && load.every(Number.isInteger);
-  const span = { 1: "day", 7: "week" }[width * data.step] ?? "period";
+const RANKED_IN_VIEW = 15;
+const MOST_RANKED = 200;
+
+function rankedFigure(totals, colour) {
   return {
-    data: traces,
-    layout: {
-      hovermode: "x unified",
-      xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
-      yaxis: { rangemode: "tozero", fixedrange: true, dtick: small ? 1 : null, title: { text: `Per ${span}` } },
-    },
-  };
-}
-
-document.querySelectorAll(".load").forEach((chart, index) => {
-  const resource = data.resources[index];
-  const weekly = chart.parentElement.querySelector(".weekly input");
-  const redraw = () => draw(chart, () => loadFigure(resource, weekly?.checked ? 7 : 1));
-  if (weekly) {
-    // Years of slots that close every weekend look like a bar code by the day.
-    weekly.checked = resource.capacity.filter((value, day) => value !== resource.capacity[day - 1]).length > 100;
-    weekly.addEventListener("change", redraw);
-  }
-  redraw();
-});
-
-function totalsBy(group, measure) {
-  if (group === "aircraft") return aircraft.id.map((id, index) => [id, aircraft[measure][index]]);
-  const totals = components.map((name) => [name, 0]);
-  items.component.forEach((component, item) => (totals[component][1] += items[measure][item]));
-  return totals;
-}
-
-for (const chart of document.querySelectorAll(".ranked")) {
-  const { group, measure } = chart.dataset;
-  const totals = totalsBy(group, measure).sort((a, b) => b[1] - a[1]);
-  chart.parentElement.hidden = totals.length < 2 || !totals.some(([, value]) => value);
-  chart.parentElement.classList.toggle("wide", !aircraft.cost.some(Boolean) || !aircraft.hours.some(Boolean));
-  chart.previousElementSibling.textContent =
-    (group === "aircraft" ? "With its visits." : "Without the visits.") +
-    (totals.length > RANKED ? ` Top ${RANKED} of ${number(totals.length)}: drag up for the rest.` : "");
-  const rows = Math.min(totals.length, RANKED);
-  chart.style.height = `${30 + 22 * rows}px`;
-  draw(chart, () => ({
     data: [{
       type: "bar",
       orientation: "h",
@@ -78,7 +14,7 @@ for (const chart of document.querySelectorAll(".ranked")) {
       text: totals.map(([, value]) => number(value)),
       textposition: "outside",
       constraintext: "none",
-      marker: { color: COLOURS[measure === "cost" ? 0 : 1] },
+      marker: { color: colour },
       hoverinfo: "text",
       hovertext: totals.map(([name, value]) => `${chartText(name)}: ${number(value)}`),
     }],
@@ -86,84 +22,142 @@ for (const chart of document.querySelectorAll(".ranked")) {
       dragmode: "pan",
       xaxis: { visible: false, fixedrange: true, range: [Math.min(0, totals.at(-1)[1]), 1.25 * totals[0][1]] },
       yaxis: {
-        range: [rows - 0.5, -0.5],
-        fixedrange: totals.length <= RANKED,
-        tickvals: range(totals.length),
-        ticktext: totals.map(([name]) => chartText(shortened(name))),
+        range: [Math.min(totals.length, RANKED_IN_VIEW) - 0.5, -0.5],
+        fixedrange: totals.length <= RANKED_IN_VIEW,
+        tickvals: d3.range(totals.length),
+        ticktext: totals.map(([name]) => chartText(Views.shortened(name, 24))),
       },
     },
-  }));
+  };
 }
 
-const withYield = (group) => group.map((task) => tasks.yield[task]).filter((share) => share !== null);
-const tasksByAction = groupBy(range(tasks.action.length), (task) => actionOf(task).name);
-const yields = new Map(actionNames.map((name) => [name, withYield(tasksByAction.get(name))]));
-const ifAny = (name, figureOf) => (yields.get(name).length ? percent(figureOf(yields.get(name))) : "");
-fillTable(byId("yield-table"), [
-  ["Action", (name) => name],
-  ["Done", (name) => number(tasksByAction.get(name).length), true],
-  ["Against a limit", (name) => number(yields.get(name).length), true],
-  ["Mean yield", (name) => ifAny(name, (shares) => sum(shares) / shares.length), true],
-  ["Lowest", (name) => ifAny(name, (shares) => shares.reduce((a, b) => Math.min(a, b))), true],
-], actionNames);
+for (const chart of document.querySelectorAll(".ranked")) {
+  const { group, measure } = chart.dataset;
+  const names = group === "aircraft" ? aircraft.id : components;
+  const totals = d3.sort(d3.zip(names, data.totals[group][measure]), ([, value]) => -value);
+  const hasBothMeasures = Object.values(data.totals[group]).every((values) => values.some(Boolean));
+  chart.parentElement.hidden = totals.length < 2 || !totals.some(([, value]) => value);
+  chart.parentElement.classList.toggle("wide", !hasBothMeasures);
+  chart.previousElementSibling.textContent =
+    (group === "aircraft" ? "With its visits." : "Without the visits.") +
+    (totals.length > RANKED_IN_VIEW ? ` Top ${RANKED_IN_VIEW} of ${number(totals.length)}: drag up for more.` : "");
+  chart.style.height = `${30 + 22 * Math.min(totals.length, RANKED_IN_VIEW)}px`;
+  draw(chart, () => rankedFigure(totals.slice(0, MOST_RANKED), COLOURS[measure === "cost" ? 0 : 1]));
+}
 
-draw(byId("yields"), () => {
-  // Twenty bins up to 100%, which belongs to the last of them, and one for work done past its limit.
-  const binOf = (share) => Math.min(20, Math.max(0, Math.ceil(share * 20 - 1e-6) - 1));
-  const measured = [...yields].filter(([, shares]) => shares.length);
-  const series = measured.length > COLOURS.length ? [["all actions", measured.flatMap(([, s]) => s)]] : measured;
+// Yield
+
+const YIELD_BINS = 20; // up to 100%, which belongs to the last of them; one more holds work done past its limit
+
+// For each key of the rows of work: how often it is done, and the yields of those that reset a limit.
+function yieldsBy(keyOf) {
+  const groups = new Map();
+  work.yield.forEach((share, row) => {
+    const key = keyOf(row);
+    if (!groups.has(key)) groups.set(key, { key, row, done: 0, shares: [] });
+    const group = groups.get(key);
+    group.done += 1;
+    if (share !== null) group.shares.push(share);
+  });
+  return [...groups.values()].map((group) => ({ ...group, mean: d3.mean(group.shares) ?? null }));
+}
+
+const yieldLines = d3.sort(
+  yieldsBy((row) => items.component[work.item[row]] * actions.length + actionOf(row).rank),
+  (line) => line.mean ?? Infinity,
+);
+
+function listYields() {
+  const wanted = matchingComponents(byId("yield-filters").elements.text);
+  const columns = [
+    [hasTitles ? "Task" : "Component", (line) => componentOf(work.item[line.row])],
+    actionNames.length > 1 && ["Action", (line) => actionOf(line.row).name],
+    ["Done", (line) => number(line.done), true],
+    ["Mean yield", (line) => percent(line.mean), true],
+    ["Lowest", (line) => percent(d3.min(line.shares) ?? null), true],
+  ];
+  const lines = yieldLines.filter((line) => wanted[items.component[work.item[line.row]]]);
+  fillList(byId("yield-table"), columns, lines, 8);
+}
+
+function yieldFigure() {
+  const width = 100 / YIELD_BINS;
+  const bins = d3.range(YIELD_BINS + 1);
+  const binOf = (share) => Math.min(YIELD_BINS, Math.max(0, Math.ceil(share * YIELD_BINS - 1e-6) - 1));
+  const binName = (bin) => (bin < YIELD_BINS ? `${width * bin} to ${width * (bin + 1)}%` : "over 100%");
+  const byAction = actionNames.length > 1 && actionNames.length <= COLOURS.length;
+  const series = yieldsBy((row) => (byAction ? actionOf(row).name : "all work")).filter(({ shares }) => shares.length);
+  const traces = series.map(({ key, shares }) => {
+    const counts = bins.map(() => 0);
+    shares.forEach((share) => counts[binOf(share)]++);
+    return {
+      type: "bar",
+      name: chartText(key),
+      x: bins.map((bin) => width * (bin + 0.5)),
+      y: counts,
+      marker: { color: byAction ? actionColour(key) : COLOURS[0] },
+      hoverinfo: "text+name",
+      hovertext: bins.map((bin) => `${binName(bin)}: ${number(counts[bin])}`),
+    };
+  });
   return {
-    data: series.map(([name, shares]) => {
-      const counts = Array(21).fill(0);
-      shares.forEach((share) => counts[binOf(share)]++);
-      const bins = range(21).map((bin) => (bin < 20 ? `${5 * bin} to ${5 * bin + 5}%` : "over 100%"));
-      return {
-        type: "bar",
-        name: chartText(name),
-        x: range(21).map((bin) => 5 * bin + 2.5),
-        y: counts,
-        marker: { color: actionColour(name) ?? INK },
-        hoverinfo: "text+name",
-        hovertext: bins.map((bin, index) => `${bin}: ${number(counts[index])}`),
-      };
-    }),
+    data: traces,
     layout: {
       barmode: "stack",
-      showlegend: true,
-      xaxis: { range: [0, 105], ticksuffix: "%", title: { text: "Yield" } },
+      showlegend: byAction,
+      xaxis: { range: [0, 100 + width], ticksuffix: "%", title: { text: "Yield" } },
       yaxis: { title: { text: "Actions" } },
     },
   };
-});
+}
+
+byId("yield-filters").addEventListener("input", listYields);
+listYields();
+draw(byId("yields"), yieldFigure);
+
+// An item's failure intensity
 
 const intensityRow = new Map(data.intensity.items.map((item, row) => [item, row]));
-const itemsByAircraft = groupBy([...intensityRow.keys()].sort((a, b) => a - b), (item) => items.aircraft[item]);
-let levels;
+const itemsByAircraft = d3.group(d3.sort(intensityRow.keys()), (item) => items.aircraft[item]);
+let intensityBytes;
+
+// Failures per 1,000 units of age in each period. A level is two bytes, the low one first.
+function ratesOf(item) {
+  intensityBytes ??= atob(data.intensity.levels);
+  const row = intensityRow.get(item);
+  return d3.range(data.periods).map((period) => {
+    const at = 2 * (row * data.periods + period);
+    const level = intensityBytes.charCodeAt(at) + 256 * intensityBytes.charCodeAt(at + 1);
+    return 1000 * data.intensity.perLevel[row] * level;
+  });
+}
 
 function intensityFigure(item) {
-  levels ??= atob(data.intensity.levels);
-  const row = intensityRow.get(item);
-  const unit = data.intensity.unit[row];
-  const rates = range(data.periods).map((period) => {
-    const at = 2 * (row * data.periods + period);
-    return 1000 * data.intensity.perLevel[row] * (levels.charCodeAt(at) + 256 * levels.charCodeAt(at + 1));
-  });
-  const done = groupBy(range(tasks.item.length).filter((task) => tasks.item[task] === item), (t) => actionOf(t).name);
-  const marks = [...done].map(([name, group]) => ({
+  const rates = ratesOf(item);
+  const curve = {
+    name: "intensity",
+    x: d3.range(data.periods + 1).map(periodDate),
+    y: [...rates, rates.at(-1)],
+    mode: "lines",
+    line: { shape: "hv", color: INK, width: 1.5 },
+  };
+  const ownWork = d3.range(work.item.length).filter((row) => work.item[row] === item);
+  const marks = d3.groups(ownWork, (row) => actionOf(row).name).map(([name, rows]) => ({
     name: chartText(name),
     mode: "markers",
-    x: group.map((task) => periodDate(tasks.period[task])),
-    y: group.map((task) => rates[tasks.period[task]]),
+    x: rows.map((row) => periodDate(work.period[row])),
+    y: rows.map((row) => rates[work.period[row]]),
     marker: { size: 11, color: actionColour(name) },
     cliponaxis: false,
     hoverinfo: "x+text+name",
-    hovertext: group.map((task) => chartText(drivers[tasks.driver[task]])),
+    hovertext: rows.map((row) => chartText(drivers[work.driver[row]])),
   }));
+  const unit = data.intensity.unit[intensityRow.get(item)];
   return {
-    data: [{ ...steps(rates), name: "intensity", line: { shape: "hv", color: INK, width: 1.5 } }, ...marks],
+    data: [curve, ...marks],
     layout: {
       showlegend: true,
-      xaxis: { ...timeAxis(), hoverformat: "%Y-%m-%d" },
+      xaxis: { type: "date", hoverformat: "%Y-%m-%d" },
       yaxis: { rangemode: "tozero", hoverformat: ".3r", title: { text: `Failures per 1,000 ${unit}` } },
     },
   };
@@ -174,7 +168,8 @@ function showItem(item) {
   choice.aircraft.value = items.aircraft[item];
   fillSelect(choice.component, itemsByAircraft.get(items.aircraft[item]).map((each) => [each, componentOf(each)]));
   choice.component.value = item;
-  byId("item-failures").textContent = `${number(items.failures[item])} expected failures over the horizon.`;
+  const failures = data.intensity.failures[intensityRow.get(item)];
+  byId("item-failures").textContent = `${number(failures)} expected failures over the horizon.`;
   draw(byId("rates"), () => intensityFigure(item));
 }
 
@@ -189,42 +184,65 @@ if (intensityRow.size) {
   showItem(data.intensity.first);
 }
 
-const STAIRS = { mode: "lines+markers", line: { shape: "hv" }, marker: { size: 4 } };
+// The search
 
-draw(byId("progress"), () => {
-  const x = data.history.map(([seconds]) => seconds);
-  const series = (column, name) => ({ x, y: data.history.map((step) => step[column]), name, ...STAIRS });
-  const [seconds, best, bound] = data.history.at(-1);
-  const traces = [series(1, "best plan"), series(2, "lower bound")];
-  if (data.baseline !== null) {
-    const line = { dash: "dash", color: COLOURS[7], width: 1.5 };
-    traces.push({ x: [0, seconds], y: [data.baseline, data.baseline], name: "due-date plan", mode: "lines", line });
-  }
-  // The first bounds are far below the last, and would flatten everything else.
-  const highest = Math.max(data.baseline ?? best, data.history.find((step) => step[1] !== null)[1]);
-  const lowest = Math.min(bound ?? best, data.baseline ?? best);
-  const room = Math.max(highest - lowest, 0.01 * Math.abs(best), 1e-9);
+const STAIRS = { mode: "lines+markers", line: { shape: "hv" }, marker: { size: 4 } };
+const searchSteps = data.history.map(([seconds, best, bound]) => ({ seconds, best, bound }));
+
+function progressFigure() {
+  const x = searchSteps.map((step) => step.seconds);
+  const last = searchSteps.at(-1);
+  const traces = [
+    { x, y: searchSteps.map((step) => step.best), name: "best plan", ...STAIRS },
+    { x, y: searchSteps.map((step) => step.bound), name: "lower bound", ...STAIRS },
+    ...data.baselines.map(([name, cost], index) => ({
+      x: [0, last.seconds],
+      y: [cost, cost],
+      name: `${name} plan`,
+      mode: "lines",
+      line: { dash: index ? "dot" : "dash", color: COLOURS.at(-1), width: 1.5 },
+    })),
+  ];
+  // The first bounds are far below the last, and a poor baseline far above, and would flatten everything else.
+  const baseline = d3.min(data.baselines, ([, cost]) => cost) ?? last.best;
+  const highest = Math.max(baseline, data.baselines.length ? last.best : searchSteps.find((step) => step.best !== null).best);
+  const lowest = Math.min(last.bound ?? last.best, baseline);
+  const room = Math.max(highest - lowest, 0.01 * Math.abs(last.best), 1e-9);
   return {
     data: traces.filter((trace) => trace.y.some((value) => value !== null)),
     layout: {
       showlegend: true,
       xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
-      yaxis: { range: [lowest - 0.3 * room, highest + 0.1 * room], title: { text: "Total cost" } },
+      yaxis: { range: [lowest - 0.3 * room, highest + 0.1 * room], title: { text: "Objective" } },
     },
   };
-});
+}
 
-if (byId("gaps")) {
-  draw(byId("gaps"), () => {
-    const proven = data.history.filter(([, best, bound]) => best !== null && bound !== null);
-    const gaps = proven.map(([, best, bound]) => (best > 0 ? 100 * Math.max(0, 1 - bound / best) : 0));
-    const top = Math.min(1.1 * gaps[0], Math.max(10 * gaps.at(-1), 1));
-    return {
-      data: [{ x: proven.map(([seconds]) => seconds), y: gaps, ...STAIRS }],
-      layout: {
-        xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
-        yaxis: { range: top > 0 ? [-0.02 * top, top] : [-0.02, 1], ticksuffix: "%", hoverformat: ".3f" },
-      },
-    };
-  });
+function gapFigure() {
+  const proven = searchSteps.filter((step) => step.best !== null && step.bound !== null);
+  const gaps = proven.map(({ best, bound }) => (best > 0 ? 100 * Math.max(0, 1 - bound / best) : 0));
+  const top = Math.min(1.1 * gaps[0], Math.max(10 * gaps.at(-1), 1));
+  return {
+    data: [{ x: proven.map((step) => step.seconds), y: gaps, ...STAIRS }],
+    layout: {
+      xaxis: { rangemode: "tozero", title: { text: "Seconds" } },
+      yaxis: { range: top > 0 ? [-0.02 * top, top] : [-0.02, 1], ticksuffix: "%", hoverformat: ".3f" },
+    },
+  };
+}
+
+function generationsFigure(keys, yaxis) {
+  const x = data.generations.map((generation) => generation.number);
+  const mode = x.length > 40 ? "lines" : "lines+markers";
+  return {
+    data: keys.map((key) => ({ x, y: data.generations.map((generation) => generation[key]), name: key, mode })),
+    layout: { showlegend: keys.length > 1, xaxis: { title: { text: "Generation" }, dtick: x.length < 8 ? 1 : null }, yaxis },
+  };
+}
+
+draw(byId("progress"), progressFigure);
+if (byId("gaps")) draw(byId("gaps"), gapFigure);
+if (data.generations.length) {
+  draw(byId("generations"), () => generationsFigure(["best", "mean"], { title: { text: "Objective" } }));
+  draw(byId("diversity"), () => generationsFigure(["diversity"], { rangemode: "tozero", title: { text: "Diversity" } }));
 }

@@ -1,17 +1,10 @@
-// The Gantt chart, its filters, and a visit's detail.
-const ROWS_A_PAGE = 50;
-const LIST_STEP = 100;
+// The timeline with its filters, the lists of visits, work and due dates, and a visit's work package.
+const LIST_STEP = 25;
+const MOST_CHOICES = 200; // a longer list is searched, not chosen from
 const filters = byId("filters").elements;
-const workByVisit = groupBy(range(tasks.visit.length), (task) => tasks.visit[task]);
-const workOf = (visit) => workByVisit.get(visit) ?? [];
-const kindOf = (visit) => kinds[visits.kind[visit]];
+const timeline = new Views.Timeline(byId("gantt"), { onOpen: openVisit });
 const firstDay = (visit) => visits.first[visit] * data.step;
-const totalOf = (visit, key) => kindOf(visit)[key] + sum(workOf(visit).map((task) => actionOf(task)[key]));
-const showsCounts = data.periods <= 60 && tasks.visit.length > visits.first.length;
-byId("counts-hint").hidden = !showsCounts;
-let matching = [];
-let matchingAircraft = [];
-let listed = LIST_STEP;
+let found = { visits: [], work: null, keepsWork: null };
 
 function datesOf(visit) {
   const last = visits.lastDay[visit];
@@ -19,212 +12,166 @@ function datesOf(visit) {
 }
 
 // Colour tells the kinds of visit apart where there are several, and otherwise the heaviest work in each.
-const colourByKind = distinct(visits.kind).length > 1 || actionNames.length >= COLOURS.length;
-function seriesOf(visit) {
-  if (colourByKind) return { name: kindOf(visit).name, order: visits.kind[visit] };
-  const order = Math.min(COLOURS.length - 1, ...workOf(visit).map((task) => actionNames.indexOf(actionOf(task).name)));
-  return { name: actionNames[order] ?? "no work", order };
+function colouredByWork() {
+  if (new Set(visits.kind).size > 1 || actionNames.length < 2 || actionNames.length >= COLOURS.length) return data;
+  const heaviest = visits.kind.map(() => actionNames.length);
+  work.visit.forEach((visit, row) => {
+    heaviest[visit] = Math.min(heaviest[visit], actionNames.indexOf(actionOf(row).name));
+  });
+  const series = heaviest.includes(actionNames.length) ? [...actionNames, "no work"] : actionNames;
+  return { ...data, series, visits: { ...visits, series: heaviest } };
 }
 
-function taskFilter() {
-  const tests = [
-    [filters.component.value, (task, chosen) => items.component[tasks.item[task]] === chosen],
-    [filters.action.value, (task, chosen) => actionOf(task).name === actionNames[chosen]],
-    [filters.reason.value, (task, chosen) => tasks.driver[task] === chosen],
-  ].filter(([value]) => value !== "");
-  return tests.length ? (task) => tests.every(([value, test]) => test(task, Number(value))) : null;
+// For each text, whether it holds what is typed in the input.
+function matches(input, texts) {
+  const wanted = input.value.trim().toLowerCase();
+  return texts.map((text) => text.toLowerCase().includes(wanted));
 }
 
-function chosenDays() {
-  const dayOf = (input) => (input.value ? (Date.parse(input.value) - START) / DAY : null);
-  return [dayOf(filters.from), dayOf(filters.to)];
+const matchingComponents = (input) => matches(input, components.map((name, index) => `${name} ${titles[index]}`));
+const matchingAircraft = (input) => matches(input, aircraft.id.map((id, index) => `${id} ${aircraft.type[index]}`));
+
+// The test of a row of work against the filters; null if none of them is about work.
+function workFilter() {
+  const tests = [];
+  if (filters.text.value.trim()) {
+    const byComponent = matchingComponents(filters.text);
+    const byReason = matches(filters.text, drivers);
+    tests.push((row) => byComponent[items.component[work.item[row]]] || byReason[work.driver[row]]);
+  }
+  const choose = (select, valueOf) => {
+    const chosen = Number(select.value);
+    if (select.value !== "") tests.push((row) => valueOf(row) === chosen);
+  };
+  choose(filters.component, (row) => items.component[work.item[row]]);
+  choose(filters.action, (row) => actionNames.indexOf(actionOf(row).name));
+  choose(filters.reason, (row) => work.driver[row]);
+  return tests.length ? (row) => tests.every((test) => test(row)) : null;
 }
+
+const chosenDay = (input, otherwise) => (input.value ? Views.dayOf(data, input.value) : otherwise);
 
 function applyFilters() {
-  const wanted = filters.aircraft.value.trim().toLowerCase();
-  const isWanted = (text) => text.toLowerCase().includes(wanted);
-  const named = aircraft.id.map((id, index) => isWanted(id) || isWanted(aircraft.type[index]));
-  const keepsTask = taskFilter();
-  const [from, to] = chosenDays();
+  const named = matchingAircraft(filters.aircraft);
+  const from = chosenDay(filters.from, -Infinity);
+  const to = chosenDay(filters.to, Infinity);
   const kind = filters.kind.value;
-  matching = range(visits.first.length).filter(
-    (visit) =>
+  const keepsVisit = visits.kind.map(
+    (own, visit) =>
       named[visits.aircraft[visit]] &&
-      (kind === "" || visits.kind[visit] === Number(kind)) &&
-      visits.lastDay[visit] >= (from ?? -Infinity) &&
-      firstDay(visit) <= (to ?? Infinity) &&
-      (!keepsTask || workOf(visit).some(keepsTask)),
+      (kind === "" || own === Number(kind)) &&
+      visits.lastDay[visit] >= from &&
+      firstDay(visit) <= to,
   );
-  const visited = new Set(matching.map((visit) => visits.aircraft[visit]));
-  const byWork = keepsTask || kind !== "" || from !== null || to !== null;
-  matchingAircraft = range(named.length).filter((index) => (byWork ? visited.has(index) : named[index]));
+  const keepsWork = workFilter();
+  const rows = keepsWork && d3.range(work.visit.length).filter((row) => keepsVisit[work.visit[row]] && keepsWork(row));
+  const kept = new Set(rows ? rows.map((row) => work.visit[row]) : d3.range(keepsVisit.length).filter((v) => keepsVisit[v]));
+  found = { visits: d3.sort(kept, firstDay), work: rows, keepsWork };
 
-  const count = sum(matching.map((visit) => (keepsTask ? workOf(visit).filter(keepsTask) : workOf(visit)).length));
-  byId("matches").textContent = `${counted(count, "action")} in ${counted(matching.length, "visit")}.`;
-  const total = matchingAircraft.length;
-  const pages = range(Math.ceil(total / ROWS_A_PAGE)).map((page) => page * ROWS_A_PAGE);
-  const pageName = (first) => `Aircraft ${first + 1} to ${Math.min(first + ROWS_A_PAGE, total)} of ${total}`;
-  fillSelect(byId("rows"), [...pages.map((first) => [first, pageName(first)]), ["", `All ${total} aircraft`]]);
-  byId("rows").hidden = pages.length < 2;
-  listed = LIST_STEP;
-  draw(byId("gantt"), gantt);
+  const visited = new Set(found.visits.map((visit) => visits.aircraft[visit]));
+  const byVisit = rows || kind !== "" || filters.from.value || filters.to.value;
+  const shown = d3.range(named.length).filter((index) => (byVisit ? visited.has(index) : named[index]));
+  timeline.filter({ aircraft: shown, visits: kept });
+  const count = rows ? rows.length : d3.sum(kept, (visit) => visits.count[visit]);
+  byId("matches").textContent = `${counted(count, "action")} in ${counted(kept.size, "visit")}.`;
+  listWork();
   listVisits();
 }
 
-function gantt() {
-  const first = byId("rows").value;
-  const shown = first === "" ? matchingAircraft : matchingAircraft.slice(Number(first), Number(first) + ROWS_A_PAGE);
-  const rowOf = new Map(shown.map((index, row) => [index, row]));
-  const drawn = matching.filter((visit) => rowOf.has(visits.aircraft[visit]));
-  const series = [...groupBy(drawn, (visit) => seriesOf(visit).order)].sort(([a], [b]) => a - b);
-  const [from, to] = chosenDays();
-  const xaxis = { ...timeAxis(), side: "top", showgrid: true };
-  if (from !== null) xaxis.range[0] = isoDate(from);
-  if (to !== null) xaxis.range[1] = isoDate(to + 1);
-  return {
-    data: [
-      ...series.flatMap(([order, group]) => visitTraces(group, COLOURS[order % COLOURS.length], rowOf)),
-      absence(shown),
-    ],
-    layout: {
-      height: 80 + Math.max(shown.length, 1) * (shown.length > 14 ? 18 : 30),
-      barmode: "overlay",
-      hovermode: "closest",
-      hoverdistance: 8,
-      showlegend: true,
-      margin: { t: 60 },
-      legend: {
-        title: { text: colourByKind ? "Visit:" : "Heaviest work:", side: "left", font: { size: 13 } },
-        yref: "container", y: 1, yanchor: "top", itemclick: false, itemdoubleclick: false,
-      },
-      xaxis,
-      yaxis: {
-        range: [Math.max(shown.length, 1) - 0.5, -0.5],
-        tickvals: range(shown.length),
-        ticktext: shown.map((index) => `${chartText(shortened(aircraft.id[index]))} `),
-        fixedrange: true,
-        showgrid: true,
-      },
-    },
-    onClick: (point) => point.customdata !== undefined && openVisit(point.customdata),
-  };
+function zoomToChosenDays() {
+  timeline.zoomTo(chosenDay(filters.from, 0), chosenDay(filters.to, data.periods * data.step));
 }
 
-// A bar covers the periods that the visit holds. A short visit in a long horizon is too thin to see or to hit, so its
-// outline widens it and an unseen marker takes the pointer.
-function visitTraces(group, colour, rowOf) {
-  const daysOf = (visit) => (visits.last[visit] + 1 - visits.first[visit]) * data.step;
-  const isThin = (visit) => daysOf(visit) / HORIZON_DAYS < 0.004;
-  const pointable = (some) => ({
-    y: some.map((visit) => rowOf.get(visits.aircraft[visit])),
-    customdata: some,
-    hoverinfo: "text",
-    hovertext: some.map((visit) => {
-      const title = chartText(`${aircraft.id[visits.aircraft[visit]]}, ${kindOf(visit).name}`);
-      return `<b>${title}</b><br>${datesOf(visit)}<br>${counted(workOf(visit).length, "action")}`;
-    }),
-  });
-  const bars = {
-    ...pointable(group),
-    type: "bar",
-    orientation: "h",
-    name: chartText(seriesOf(group[0]).name),
-    base: group.map((visit) => isoDate(firstDay(visit))),
-    x: group.map((visit) => daysOf(visit) * DAY),
-    width: 0.72,
-    text: showsCounts ? group.map((visit) => String(workOf(visit).length)) : undefined,
-    textposition: "inside",
-    insidetextanchor: "middle",
-    textangle: 0,
-    marker: {
-      color: colour,
-      line: { color: group.map((v) => (isThin(v) ? colour : "white")), width: group.map((v) => (isThin(v) ? 3 : 1)) },
-    },
-  };
-  const thin = group.filter(isThin);
-  const markers = {
-    ...pointable(thin),
-    x: thin.map((visit) => instant(firstDay(visit) + daysOf(visit) / 2)),
-    mode: "markers",
-    marker: { color: colour, opacity: 0 },
-    showlegend: false,
-  };
-  return [bars, markers];
-}
-
-function absence(shown) {
-  const spans = shown
-    .flatMap((index, row) => [[row, 0, aircraft.inFleet[index][0]], [row, aircraft.inFleet[index][1], data.periods]])
-    .filter(([, first, stop]) => stop > first);
-  return {
-    type: "bar",
-    orientation: "h",
-    name: "not in the fleet",
-    base: spans.map(([, first]) => periodDate(first)),
-    x: spans.map(([, first, stop]) => (stop - first) * data.step * DAY),
-    y: spans.map(([row]) => row),
-    width: 0.3,
-    marker: { color: "#c5ccd5" },
-    hoverinfo: "skip",
-  };
+function listWork() {
+  byId("work-list").hidden = !found.work?.length;
+  const columns = [
+    ["Date", (row) => link(periodDate(work.period[row]), () => openVisit(work.visit[row]))],
+    ["Aircraft", (row) => aircraft.id[items.aircraft[work.item[row]]]],
+    ["Visit", (row) => kinds[visits.kind[work.visit[row]]].name],
+    [hasTitles ? "Task" : "Component", (row) => componentOf(work.item[row])],
+    hasTitles && ["Title", (row) => titleOf(work.item[row])],
+    actionNames.length > 1 && ["Action", (row) => actionOf(row).name],
+    ["Reason", (row) => drivers[work.driver[row]]],
+    ["Due", (row) => (work.due[row] === null ? "" : isoDate(work.due[row])), true],
+    ["Yield", (row) => percent(work.yield[row]), true],
+  ];
+  fillList(byId("work-list"), columns, found.work ?? [], LIST_STEP);
 }
 
 function listVisits() {
   if (!byId("visit-list").open) return;
+  const hasLabour = visits.manHours.some(Boolean);
+  const capOf = (visit) => kinds[visits.kind[visit]].cap;
   const columns = [
     ["Dates", (visit) => link(datesOf(visit), () => openVisit(visit))],
     ["Aircraft", (visit) => aircraft.id[visits.aircraft[visit]]],
-    ["Visit", (visit) => kindOf(visit).name],
+    ["Visit", (visit) => kinds[visits.kind[visit]].name],
     ["Package", (visit) => String(visit + 1), true],
-    ["Actions", (visit) => number(workOf(visit).length), true],
-    ["Cost", (visit) => number(totalOf(visit, "cost")), true],
-    ["Ground hours", (visit) => number(totalOf(visit, "hours")), true],
+    ["Actions", (visit) => number(visits.count[visit]), true],
+    hasLabour && ["Man-hours", (visit) => number(visits.manHours[visit]), true],
+    hasLabour && ["Share of cap", (visit) => (capOf(visit) ? percent(visits.manHours[visit] / capOf(visit)) : ""), true],
+    ["Cost", (visit) => number(visits.cost[visit]), true],
+    ["Ground hours", (visit) => number(visits.hours[visit]), true],
   ];
-  const byDate = [...matching].sort((a, b) => visits.first[a] - visits.first[b]);
-  fillTable(byId("visit-list").querySelector("table"), columns, byDate.slice(0, listed));
-  byId("more").hidden = listed >= matching.length;
+  fillList(byId("visit-list").querySelector("div"), columns, found.visits, LIST_STEP);
+}
+
+function listDue() {
+  const { due } = data;
+  const inputs = byId("due-filters").elements;
+  const named = matchingAircraft(inputs.aircraft);
+  const byComponent = matchingComponents(inputs.text);
+  const byRule = matches(inputs.text, due.rules);
+  const lines = d3.range(due.item.length).filter((line) => {
+    const item = due.item[line];
+    return named[items.aircraft[item]] && (byComponent[items.component[item]] || byRule[due.rule[line]]);
+  });
+  const isPlanned = (line) => due.planned[line] !== null;
+  const columns = [
+    ["Aircraft", (line) => aircraft.id[items.aircraft[due.item[line]]]],
+    [hasTitles ? "Task" : "Component", (line) => componentOf(due.item[line])],
+    hasTitles && ["Title", (line) => titleOf(due.item[line])],
+    ["Rule", (line) => due.rules[due.rule[line]]],
+    ["Due", (line) => isoDate(due.day[line]), true],
+    ["Planned", (line) => (isPlanned(line) ? isoDate(due.planned[line]) : "not in this plan"), true],
+    ["Days to spare", (line) => (isPlanned(line) ? number(due.day[line] - due.planned[line]) : ""), true],
+  ];
+  fillList(byId("due-list"), columns, lines, 10);
 }
 
 function openVisit(visit) {
   const dialog = byId("visit");
-  const componentCell = (item) => {
-    if (!intensityRow.has(item)) return componentOf(item);
-    return link(componentOf(item), () => {
+  const componentCell = ({ item, component }) => {
+    if (!intensityRow.has(item)) return component;
+    return link(component, () => {
       dialog.close();
       showItem(item);
       byId("intensity").scrollIntoView();
     });
   };
-  const columns = [
-    ["Component", (task) => componentCell(tasks.item[task])],
-    ["Action", (task) => actionOf(task).name],
-    ["Reason", (task) => drivers[tasks.driver[task]]],
-    ["Date", (task) => periodDate(tasks.period[task]), true],
-    ["Due", (task) => (tasks.due[task] === null ? "" : isoDate(tasks.due[task])), true],
-    ["Yield", (task) => percent(tasks.yield[task]), true],
-    ["Cost", (task) => number(actionOf(task).cost), true],
-    ["Ground hours", (task) => number(actionOf(task).hours), true],
-  ];
-  dialog.querySelector("h2").textContent =
-    `${aircraft.id[visits.aircraft[visit]]}, ${kindOf(visit).name}, ${datesOf(visit)}`;
+  const highlight = (task) => found.keepsWork?.(task.work) ?? false;
+  dialog.querySelector("h2").textContent = `${Views.visitName(data, visit)}, ${datesOf(visit)}`;
   dialog.querySelector("p").textContent =
-    `Work package ${visit + 1}: ${counted(workOf(visit).length, "action")}. With the visit's own charge, it costs ` +
-    `${number(totalOf(visit, "cost"))} and takes ${counted(totalOf(visit, "hours"), "ground hour")}.`;
-  fillTable(dialog.querySelector("table"), columns, workOf(visit));
+    `Work package ${visit + 1}: ${counted(visits.count[visit], "action")}. With the visit's own charge, it costs ` +
+    `${number(visits.cost[visit])} and takes ${counted(visits.hours[visit], "ground hour")}.`;
+  Views.workPackage(byId("package"), Views.packageOf(data, visit), { componentCell, highlight });
   if (!dialog.open) dialog.showModal();
 }
 
 const FILTER_CHOICES = { component: components, action: actionNames, reason: drivers, kind: kinds.map((k) => k.name) };
 for (const [name, choices] of Object.entries(FILTER_CHOICES)) {
-  fillSelect(filters[name], [["", "any"], ...choices.entries()]);
-  filters[name].parentElement.hidden = choices.length < 2;
+  const isOffered = choices.length > 1 && choices.length <= MOST_CHOICES;
+  fillSelect(filters[name], [["", "any"], ...(isOffered ? choices.entries() : [])]);
+  filters[name].parentElement.hidden = !isOffered;
 }
-byId("filters").addEventListener("input", applyFilters);
-byId("filters").addEventListener("reset", () => setTimeout(applyFilters));
-byId("rows").addEventListener("change", () => draw(byId("gantt"), gantt));
-byId("visit-list").addEventListener("toggle", listVisits);
-byId("more").addEventListener("click", () => {
-  listed += LIST_STEP;
-  listVisits();
+byId("filters").addEventListener("input", (event) => {
+  applyFilters();
+  if (event.target.type === "date") zoomToChosenDays();
 });
+// The inputs are cleared only after the event.
+byId("filters").addEventListener("reset", () => setTimeout(() => (applyFilters(), zoomToChosenDays())));
+byId("visit-list").addEventListener("toggle", listVisits);
+byId("due-filters")?.addEventListener("input", listDue);
+timeline.show(colouredByWork());
 applyFilters();
+if (byId("due-list")) listDue();

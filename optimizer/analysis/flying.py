@@ -1,0 +1,66 @@
+"""How a plan stands up to more flying than was stated."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.models.curves import Floats
+from maintplan.optimizer.analysis.luck import generator_for
+
+MARGIN_STEPS = (0.01, 0.02, 0.03, 0.05)  # the shares of more flying that the outputs speak of
+FLEET_CORRELATION = 0.5  # between two aircraft's flying, unless the user states another
+
+_ROUNDING = 1e-7  # the checker too lets a limit be passed by a hair
+
+
+class Breakage(NamedTuple):
+    """What would pass a limit or a floor if all hours and cycles rose by one share."""
+
+    more_flying: float
+    items: int
+    aircraft: int
+
+
+def breakage_at(problem: Problem, assessment: Assessment, more_flying: float) -> Breakage:
+    """Count the items and the aircraft that a plan lets break with this share of more flying."""
+    return Breakage(
+        more_flying=more_flying,
+        items=int(np.sum(assessment.item_headroom < more_flying - _ROUNDING)),
+        aircraft=int(np.sum(_aircraft_headroom(problem, assessment) < more_flying - _ROUNDING)),
+    )
+
+
+def draw_flying(problem: Problem, *, runs: int, seed: int, spread: float, correlation: float) -> Floats:
+    """Draw how much each aircraft flies, as a multiple of its stated hours and cycles over the whole horizon.
+
+    Args:
+        problem: Gives the aircraft. An aircraft's draws depend only on its id and the seed.
+        runs: The number of draws for each aircraft.
+        seed: Seeds the draws.
+        spread: The standard deviation of the multiple, which is normal with a mean of 1, and never below 0.
+        correlation: That between any two aircraft, from 0 to 1. A busy year is busy for the whole fleet.
+
+    Returns:
+        A row for each aircraft and a column for each run.
+    """
+    shared = generator_for(seed, "the fleet's flying").standard_normal(runs)
+    own = np.empty((len(problem.aircraft), runs))
+    for row, aircraft in enumerate(problem.aircraft):
+        own[row] = generator_for(seed, f"flying of {aircraft.id}").standard_normal(runs)
+    deviations = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own
+    return np.asarray(np.maximum(1 + spread * deviations, 0.0))
+
+
+def overflown(problem: Problem, assessment: Assessment, flying: Floats) -> NDArray[np.bool_]:
+    """By aircraft and run of `draw_flying`, whether the plan lets it pass a limit in hours or cycles, or a floor."""
+    return np.asarray(flying - 1 > _aircraft_headroom(problem, assessment)[:, np.newaxis] + _ROUNDING)
+
+
+def _aircraft_headroom(problem: Problem, assessment: Assessment) -> Floats:
+    headroom = np.full(len(problem.aircraft), np.inf)
+    owners = np.array([item.aircraft for item in problem.items], dtype=np.int64)
+    np.minimum.at(headroom, owners, assessment.item_headroom)
+    return headroom
