@@ -19,11 +19,17 @@ def with_commitments(context: Context, config: Config, problem: Problem, *, comp
     """`complete` is False where aircraft or items were lost to another fault; `dated`, where the status has no day."""
     directory = Directory(context, problem, complete=complete)
     blackouts = context.table(config.blackouts, ("blackouts",), ("aircraft", "from", "to"), ("visit", "reference"))
-    forbidden = context.table(config.forbid, ("forbid",), ("aircraft",), ("date", "from", "to", *_WORK))
+    forbidden = context.table(
+        config.forbid, ("forbid",), ("aircraft",), ("date", "from", "to", *_WORK), aliases=directory.headers
+    )
     bans = _bans(context, directory, blackouts, "blackout") + _bans(context, directory, forbidden, "forbid")
-    pins, bookings = _pins(context, directory, context.table(config.pins, ("pins",), ("aircraft", "date"), _WORK))
-    replan = _replan(context, config, directory, dated=dated)
-    return replace(problem, pins=pins, bookings=bookings, bans=bans, replan=replan)
+    pins, bookings = _pins(
+        context,
+        directory,
+        context.table(config.pins, ("pins",), ("aircraft", "date"), _WORK, aliases=directory.headers),
+    )
+    directory.problem = replace(problem, pins=pins, bookings=bookings, bans=bans)
+    return replace(directory.problem, replan=_replan(context, config, directory, dated=dated))
 
 
 def _bans(
@@ -85,9 +91,6 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
     rows = Rows(context, table)
     ids, components, actions, visits, references = map(table.texts, ("aircraft", *_WORK))
     for row, day in enumerate(context.days(table, "date")):
-        if (components[row] is None) != (actions[row] is None):
-            mend = "Name both to pin an action, or neither to pin a visit."
-            table.complain(row, None, "a component and an action go together", mend)
         if day and not 0 <= horizon.period_of(day) < horizon.periods:
             text = f"{table.place(row)}: the pin on {day} is outside the horizon, and is left out."
             context.warn(text, alike="pins are outside the horizon")
@@ -96,6 +99,9 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
         aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
         item = directory.item(aircraft, components[row], table, row)
         action = directory.action(item, actions[row], table, row)
+        if (actions[row] and not components[row]) or (item is not None and action is None and not actions[row]):
+            mend = "Name both to pin an action, or neither to pin a visit."
+            table.complain(row, None, "a component and an action go together", mend)
         visit = directory.visits.find_cell(visits[row], table, row, "visit")
         rows.is_first(row, (day, ids[row], components[row], actions[row], visits[row]), "pin")
         if components[row] is None and visits[row] is None and len(directory.problem.visits) > 1:
@@ -118,7 +124,7 @@ def _replan(context: Context, config: Config, directory: Directory, *, dated: bo
     if spec.previous is None:
         context.fault(("replan", "previous"), "this is empty", "Name the last schedule.")
     context.options = schedule_options(context.options)  # no other table is read after this one
-    table = schedule_table(context, spec.previous, ("replan", "previous"))
+    table = schedule_table(context, directory, spec.previous, ("replan", "previous"))
     previous = plan_from(context, directory, table, "skip")
     # Earlier work shows that the start has moved, and the clocks of the old start would be too young.
     if table and not dated and any(day and day < horizon.start for day in context.days(table, "date")):

@@ -1,202 +1,324 @@
-"""The items: each variant of the programme, with one aircraft's status and failure model."""
+"""The items: each component and task on each aircraft, joined with its status and its failure model."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from maintplan.config.components import Fitting, Programme, Variant
+from maintplan.config.components import Catalogue, Variant, directives_by_item
+from maintplan.config.components.limits import limited_units
 from maintplan.config.context import Context
-from maintplan.config.directives import directives_by_item
 from maintplan.config.failures import Failures, Model
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
-from maintplan.config.status import ABSENT, OWED, Entry, State, Status
-from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, UNLIMITED, ZERO, Failure, Floor, Item, Limit, Usage
+from maintplan.config.status import ABSENT, OWED, ClockStatus, State, StatusTable
+from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, ZERO, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
     from maintplan.reliability.sources import ItemModel, Source
 
+States = Mapping[str, State | None]  # by the name of the action, life limit or directive
+
 
 @dataclass(frozen=True)
-class Items:
+class BuiltItems:
+    """The problem's items, and what was learnt about them on the way.
+
+    Attributes:
+        items: The items, aircraft by aircraft.
+        states: For each item, the state of each of its clocks.
+        sources: For each item, its fitted or saved failure model, if it has one.
+        fits: A line about each fitted or saved failure model.
+        dated: Whether the status says that it is that of the first day.
+    """
+
     items: tuple[Item, ...]
-    states: tuple[dict[str, State | None], ...]  # of each item's actions and rules, by name
+    states: tuple[States, ...]
     sources: tuple["ItemModel | None", ...]
     fits: tuple[str, ...]
-    dated: bool  # whether the status says that it is that of the first day
+    dated: bool
 
 
-@dataclass(frozen=True)
-class _Draft:
-    fitting: Fitting
+class _Draft(NamedTuple):
+    """An item before its limits and its failure model are worked out."""
+
+    aircraft: int
+    name: str
     variant: Variant
-    component: str
-    entries: list[Entry]  # one for each action
+    statuses: list[ClockStatus]  # one for each action
 
 
-def build_items(context: Context, config: Config, fleet: Fleet, programme: Programme, until: date | None) -> Items:
-    builder = _Builder(context, config, fleet, programme, until)
-    drafts = [builder.draft(fitting) for fitting in programme.fittings]
-    reach: dict[object, float] = {}
-    for draft in drafts:
-        key = draft.variant.key(None, "failure")
-        reach[key] = max(reach.get(key, 0.0), builder.reach(draft))
-    models = [
-        builder.failures.model(variant, draft.component, draft.fitting.aircraft, reach[variant.key(None, "failure")])
-        for draft in drafts
-        for variant in [draft.variant]
+class _Binding(NamedTuple):
+    """A limit as it binds work that has, or has not, been done before."""
+
+    limit: Limit
+    first_units: tuple[int, ...]  # the units that its clock must be known in
+    units: tuple[int, ...]  # the units that the aircraft's flying must be known in
+
+
+def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, until: date | None) -> BuiltItems:
+    """Build every item.
+
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+        fleet: The aircraft.
+        catalogue: The components and tasks that each aircraft carries.
+        until: The last day of the failure records that a fit may use. None uses them all.
+
+    Returns:
+        The items, with their states and the sources of their failure models.
+    """
+    builder = _ItemBuilder(context, config, fleet, catalogue, until)
+    drafts = [
+        builder.draft(aircraft, name, variant)
+        for aircraft, carried in enumerate(catalogue.carried)
+        for name, variant in carried.items()
     ]
+    models = builder.failure_models(drafts)
     items = tuple(map(builder.item, drafts, models))
-    rules_complete = not context.damaged("directives") and not context.damaged("components")
-    builder.status.finish(programme, rules_complete=rules_complete and not context.damaged("overrides"))
-    if builder.failures.complete and programme.complete:
+    builder.warn_of_doubts()
+    if builder.failures.complete and catalogue.complete:
         fleet.account_for_columns(builder.failures.covariates)
-    if config.reliability_floor and not any(component.critical for component in config.components):
-        context.warn(f"{context.place(('reliability_floor',))}: no component is marked critical, so it binds none.")
-    fits = tuple(dict.fromkeys(builder.failures.summaries))
-    states = tuple(builder.status.states(fitting.aircraft, fitting.name) for fitting in programme.fittings)
-    sources = tuple(model.fitted if model else None for model in models)
-    return Items(items, states, sources, fits, builder.status.dated)
+    return BuiltItems(
+        items=items,
+        states=tuple(builder.states),
+        sources=tuple(model.fitted if model else None for model in models),
+        fits=tuple(dict.fromkeys(builder.failures.summaries)),
+        dated=builder.status.dated,
+    )
 
 
-class _Builder:
-    def __init__(self, context: Context, config: Config, fleet: Fleet, programme: Programme, until: date | None):
+class _ItemBuilder:
+    def __init__(self, context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, until: date | None):
         self._context = context
         self._config = config
         self._fleet = fleet
-        self._programme = programme
-        self._directives = directives_by_item(context, config, fleet, programme)
-        self.status = Status(context, config, fleet)
+        self._directives = directives_by_item(context, config, fleet, catalogue)
+        self.status = StatusTable(context, config, fleet, catalogue, self._directives)
         self.failures = Failures(context, fleet, until)
-        self._flown = [record.aircraft.usage.sum(axis=1).tolist() for record in fleet.records]
+        self.states: list[States] = []
+        # A programme has many items that are alike, and these share their objects. Limits are looked up by identity.
+        self._shared_states: dict[tuple[tuple[str, State | None], ...], States] = {}
+        self._bindings: dict[tuple[int, bool], _Binding] = {}
+        self._shared_limits: dict[tuple[int, bool, int, Usage], Limit] = {}
+        self._doubts: dict[str, dict[str, None]] = {}  # a warning with a gap for names, and the aircraft to put in it
 
-    def draft(self, fitting: Fitting) -> _Draft:
-        variant = self._programme.variant(fitting)
-        component = self._config.components[fitting.component].id
-        entries = [self._entry(fitting, action.name) for action in variant.actions]
-        if self.status.from_log and (source := self.failures.source(variant, component)):
-            entries = self._logged(source, fitting, variant)
-        return _Draft(fitting, variant, component, entries)
+    def draft(self, aircraft: int, name: str, variant: Variant) -> _Draft:
+        source = self.failures.source(variant, variant.component.spec.id) if self.status.from_log else None
+        if source:
+            return _Draft(aircraft, name, variant, self._logged(source, aircraft, variant))
+        return _Draft(aircraft, name, variant, [self._status(aircraft, name, one.name) for one in variant.actions])
 
-    def reach(self, draft: _Draft) -> float:
-        """The greatest age that the item can come to."""
-        if draft.variant.spec.failure is None:
-            return 0.0
-        unit = self.failures.unit(draft.variant, draft.component)
-        ages = [entry.since[unit] for entry in draft.entries if not math.isnan(entry.since[unit])]
-        return float(max(ages, default=0.0) + self._flown[draft.fitting.aircraft][unit])
+    def failure_models(self, drafts: Sequence[_Draft]) -> list[Model | None]:
+        """Items with the same `failure` key share one curve, which must reach the greatest age of any of them."""
+        flown = [record.aircraft.usage.sum(axis=1).tolist() for record in self._fleet.records]
+        failing = {index: draft for index, draft in enumerate(drafts) if draft.variant.spec.failure}
+        greatest_age: dict[object, float] = {}
+        for aircraft, _, variant, statuses in failing.values():
+            key = variant.key(None, "failure")
+            unit = self.failures.unit(variant, variant.component.spec.id)
+            age = max((status.since[unit] for status in statuses if not math.isnan(status.since[unit])), default=0.0)
+            greatest_age[key] = max(greatest_age.get(key, 0.0), age + flown[aircraft][unit])
+        models: list[Model | None] = [None] * len(drafts)
+        for index, (aircraft, _, variant, _) in failing.items():
+            reach = greatest_age[variant.key(None, "failure")]
+            models[index] = self.failures.model(variant, variant.component.spec.id, aircraft, reach)
+        return models
 
     def item(self, draft: _Draft, model: Model | None) -> Item:
-        fitting = draft.fitting
-        variant = draft.variant
-        entries = draft.entries
-        for action, entry in zip(variant.actions, entries, strict=True):
-            if entry.state == "terminated":
-                self._context.fault(self.status.place(entry, "state"), "only a directive can be terminated")
-            for unit in range(3) if action.spacing != ZERO else ():
-                if action.spacing[unit]:
-                    self._need(fitting, action.name, entry, unit, "its least spacing")
-        rules = (*variant.limits, *self._directives.get((fitting.aircraft, fitting.name), ()))
+        aircraft, name, variant, statuses = draft
+        component = variant.component
+        actions = []
+        for action, status in zip(variant.actions, statuses, strict=True):
+            if status.state == "terminated":
+                self._context.fault(self.status.place(status, "state"), "only a directive can be terminated")
+            if action.spacing != ZERO:
+                for unit in (unit for unit, least in enumerate(action.spacing) if least):
+                    self._need(draft, action.name, status, unit, "its least spacing")
+            actions.append(replace(action, since=status.since))
+        rules = (*variant.limits, *self._directives.get((aircraft, name), ()))
+        limits = [self._limit(draft, rule) for rule in rules]
         item = Item(
-            aircraft=fitting.aircraft,
-            component=fitting.name,
-            actions=tuple(replace(action, since=e.since) for action, e in zip(variant.actions, entries, strict=True)),
-            limits=tuple(filter(None, (self._limit(draft, rule) for rule in rules))),
-            failure=self._failure(draft, model),
+            aircraft=aircraft,
+            component=name,
+            actions=tuple(actions),
+            limits=tuple(filter(None, limits)),
+            failure=_failure(statuses, model) if model else None,
             floor=self._floor(variant),
-            part="" if fitting.name == draft.component else draft.component,
+            part="" if name == component.spec.id else component.spec.id,
+            is_task=component.is_task,
+            title=component.title,
         )
         if item.failure:
-            why = "its failure model"
-            self._fleet.need_usage(fitting.aircraft, item.failure.unit, f"the failure model of {draft.component}")
-            for k in sorted(set(_ages_needed(item))):
-                self._need(fitting, item.actions[k].name, entries[k], item.failure.unit, why)
+            self._fleet.need_usage(aircraft, item.failure.unit, f"the failure model of {component.spec.id}")
+            for index in sorted(set(_ages_needed(item))):
+                self._need(draft, actions[index].name, statuses[index], item.failure.unit, "its failure model")
+        clocks = [*variant.clocks, *(rule.name for rule in rules[len(variant.limits) :])]
+        states = tuple([(clock, self.status.of(aircraft, name, clock).state) for clock in clocks])
+        self.states.append(self._shared_states.get(states) or self._shared_states.setdefault(states, dict(states)))
         return item
 
-    def _entry(self, fitting: Fitting, clock: str) -> Entry:
-        entry = self.status.entry(fitting.aircraft, fitting.name, clock)
-        record = self._fleet.records[fitting.aircraft]
-        if record.aircraft.retires and record.aircraft.retires <= self._config.horizon.start:
-            return entry._replace(since=Usage(*(0.0 if math.isnan(value) else value for value in entry.since)))
-        if any(record.months_unknown):  # a clock that cannot be flown on must not be rolled forward as if it stood
-            pairs = zip(entry.since, record.months_unknown, strict=True)
-            return entry._replace(since=Usage(*(math.nan if months else value for value, months in pairs)))
-        return entry
+    def warn_of_doubts(self) -> None:
+        for text, aircraft in self._doubts.items():
+            self._context.warn(
+                text.replace("\0", ", ".join(aircraft)), alike="thresholds may count from too late a day"
+            )
 
-    def _logged(self, source: "Source", fitting: Fitting, variant: Variant) -> list[Entry]:
-        aircraft = self._fleet.records[fitting.aircraft].aircraft
-        entries = []
+    def _status(self, aircraft: int, name: str, clock: str) -> ClockStatus:
+        status = self.status.of(aircraft, name, clock)
+        record = self._fleet.records[aircraft]
+        if record.aircraft.retires and record.aircraft.retires <= self._config.horizon.start:
+            return status._replace(since=Usage(*(0.0 if math.isnan(value) else value for value in status.since)))
+        if any(record.months_unknown):  # a clock that cannot be advanced must not be rolled forward as if it stood
+            pairs = zip(status.since, record.months_unknown, strict=True)
+            return status._replace(since=Usage(*(math.nan if months else value for value, months in pairs)))
+        return status
+
+    def _logged(self, source: "Source", aircraft: int, variant: Variant) -> list[ClockStatus]:
+        registration = self._fleet.records[aircraft].aircraft.id
+        statuses = []
         since = ABSENT.since
         for action in reversed(variant.actions):  # a heavier action gives credit for the lighter ones
-            logged = source.since(aircraft.id, action.name, self._config.horizon.start)
+            logged = source.since(registration, action.name, self._config.horizon.start)
             own = [logged.get(unit, math.nan) for unit in UNITS]
             since = Usage(*(old if math.isnan(new) or old < new else new for new, old in zip(own, since, strict=True)))
-            entries.append(Entry(since, "done"))
-        return entries[::-1]
+            statuses.append(ClockStatus(since, "done"))
+        return statuses[::-1]
 
-    def _need(self, fitting: Fitting, clock: str, entry: Entry, unit: int, why: str) -> None:
-        if self._fleet.records[fitting.aircraft].months_unknown[unit]:
-            self._fleet.need_usage(fitting.aircraft, unit, fitting.name)
-        elif math.isnan(entry.since[unit]):
-            self.status.lack(fitting.aircraft, fitting.name, clock, entry, unit, why)
+    def _need(self, draft: _Draft, clock: str, status: ClockStatus, unit: int, why: str) -> None:
+        """Report it if a clock is not known in a unit."""
+        if self._fleet.records[draft.aircraft].months_unknown[unit]:
+            self._fleet.need_usage(draft.aircraft, unit, draft.name)
+        elif math.isnan(status.since[unit]):
+            self.status.refuse_missing(draft.aircraft, f"{draft.name}, {clock}", status, unit, why)
 
     def _limit(self, draft: _Draft, rule: Limit) -> Limit | None:
         """The rule as it stands on the first day, or None where it no longer binds."""
-        fitting = draft.fitting
-        lightest = min(rule.reset_by, default=0)
-        clock = rule.name
-        why = f"its {rule.kind.replace('_', ' ')}"
-        entry = draft.entries[lightest] if rule.kind == "interval" else self._entry(fitting, rule.name)
-        if rule.kind != "interval" and entry.owed != ZERO:
-            place = self.status.place(entry, OWED[entry.owed.index(max(entry.owed))])
-            self._context.fault(place, "a life limit or a directive may never be overrun", "Remove it.")
-        if rule.kind == "life_limit" and not self.status.has_own_row(fitting.aircraft, fitting.name, rule.name):
-            if len(rule.reset_by) == len(draft.entries) - lightest:
-                clock = draft.variant.actions[lightest].name
-                entry = draft.entries[lightest]._replace(owed=ZERO)
-            elif any(value > 0 for value in draft.entries[lightest].since):
-                entry = ABSENT  # a row that calls the rest new cannot speak for a part with time on it
-        if rule.kind == "directive":
-            if entry.row is not None and entry.state is None:
-                message = f"it is not stated whether the directive {rule.name} has been complied with"
-                self._context.fault(self.status.place(entry), message, "Give state: never_done, done or terminated.")
-            if entry.state == "terminated":
+        if rule.kind == "interval":
+            clock = rule.name
+            status = draft.statuses[min(rule.reset_by)]
+        else:
+            clock, status = self._status_of_rule(draft, rule)
+            if rule.kind == "directive" and status.state == "terminated":
                 return None
-        done = entry.state == "done" or (entry.state is None and rule.kind != "directive")
-        if rule.repeat == UNLIMITED and entry.state is None and entry.row is None:
-            done = False  # without a row, nothing says that a one-off threshold is behind it
-        first = rule.repeat if done else rule.first
-        if first == UNLIMITED and entry.state is None and done:
-            text = f"{self.status.place(entry)}: the row has no state, so {clock} is taken to be done, and its"
-            self._context.warn(
-                f"{text} first_limit no longer binds. Else write never_done.", alike="rows have no state"
-            )
-        if first == UNLIMITED and done:
+        is_done = status.state == "done" if status.state else self._is_done_without_state(draft, rule, status)
+        if is_done and not rule.repeats:
             return None
-        since = [value + owed for value, owed in zip(entry.since, entry.owed, strict=True)]
-        for unit in range(3):
-            if first[unit] < math.inf:
-                self._need(fitting, clock, entry, unit, why)
-            elif rule.repeat[unit] < math.inf:
-                self._fleet.need_usage(fitting.aircraft, unit, fitting.name)
-        return replace(rule, first=first, since=Usage(*since), due_date=None if done else rule.due_date)
+        if not is_done:
+            self._doubt_start_of_threshold(draft, rule, status)
+        since = status.since
+        if status.owed != ZERO:
+            since = Usage(*(value + owed for value, owed in zip(since, status.owed, strict=True)))
+        identity = (id(rule), is_done, draft.aircraft, since)
+        if identity in self._shared_limits:
+            return self._shared_limits[identity]
+        binding = self._binding(rule, is_done)
+        limit = replace(binding.limit, since=since)
+        for unit in binding.units:
+            self._fleet.need_usage(draft.aircraft, unit, draft.name)
+        missing = [unit for unit in binding.first_units if math.isnan(since[unit])]
+        for unit in missing:
+            self._need(draft, clock, status, unit, f"its {rule.kind.replace('_', ' ')}")
+        if not missing:
+            self._shared_limits[identity] = limit
+        return limit
 
-    def _failure(self, draft: _Draft, model: Model | None) -> Failure | None:
-        if model is None or not model.by_last_action:
-            return model.failure if model else None
-        return replace(model.failure, last_action=_last_action(draft.entries, model.failure.unit))
+    def _binding(self, rule: Limit, is_done: bool) -> _Binding:
+        if (id(rule), is_done) not in self._bindings:
+            limit = (
+                replace(rule, first=rule.repeat, first_months=rule.repeat_months, due_date=None) if is_done else rule
+            )
+            first_units = limited_units(limit.first, limit.first_months)
+            units = sorted({*first_units, *limited_units(limit.repeat, limit.repeat_months)})
+            self._bindings[id(rule), is_done] = _Binding(limit, first_units, tuple(units))
+        return self._bindings[id(rule), is_done]
+
+    def _status_of_rule(self, draft: _Draft, rule: Limit) -> tuple[str, ClockStatus]:
+        """The name and status of the clock that a life limit or a directive counts on."""
+        status = self._status(draft.aircraft, draft.name, rule.name)
+        if status.owed != ZERO:
+            place = self.status.place(status, OWED[status.owed.index(max(status.owed))])
+            self._context.fault(place, "a life limit or a directive may never be overrun", "Remove it.")
+        if rule.kind == "life_limit" and not self.status.has_own_row(draft.aircraft, draft.name, rule.name):
+            lightest = min(rule.reset_by, default=0)
+            if len(rule.reset_by) == len(draft.statuses) - lightest:  # the same actions reset that action's clock
+                return draft.variant.actions[lightest].name, draft.statuses[lightest]._replace(owed=ZERO)
+            if any(value > 0 for value in draft.statuses[lightest].since):
+                return rule.name, ABSENT  # a row that calls the rest new cannot speak for a part with time on it
+        return rule.name, status
+
+    def _is_done_without_state(self, draft: _Draft, rule: Limit, status: ClockStatus) -> bool:
+        """A clock with no state counts from the last time that the work was done, where that is safe to assume."""
+        place = self.status.place(status)
+        is_task = draft.variant.component.is_task
+        has_threshold = (rule.first, rule.first_months, rule.due_date) != (rule.repeat, rule.repeat_months, None)
+        if rule.kind == "directive":
+            if status.row is not None:
+                message = f"it is not stated whether the directive {rule.name} has been complied with"
+                self._context.fault(place, message, "Give state: never_done, done or terminated.")
+            return False
+        if status.row is None:
+            return rule.repeats  # without a row, nothing says that a one-off threshold is behind it
+        if is_task and not rule.repeats:
+            message = f"it is not stated whether {draft.name}, which is due once, has been done"
+            self._context.fault(place, message, "Give state: never_done or done.", alike="rows have no state")
+        elif has_threshold and (is_task or not rule.repeats):
+            self._context.warn(
+                f"{place}: the row has no state, so {draft.name if is_task else rule.name} is taken to be done, and its"
+                f" {'threshold' if is_task else 'first_limit'} no longer binds. Else write never_done.",
+                alike="rows have no state",
+            )
+        return True
+
+    def _doubt_start_of_threshold(self, draft: _Draft, rule: Limit, status: ClockStatus) -> None:
+        """Note a threshold that counts from the plan's first day, or a later one than its text says."""
+        requirement = draft.variant.component.requirement
+        counts_from = requirement.counts_from if requirement and rule.kind == "interval" else None
+        if status.state != "new" and counts_from != "new":
+            return
+        record = self._fleet.records[draft.aircraft]
+        units = self._binding(rule, is_done=False).first_units
+        is_older = any(total and total > since + 1 for total, since in zip(record.totals, status.since, strict=False))
+        if not units or (self.status.has_own_row(draft.aircraft, draft.name, rule.name) and status.state == "new"):
+            return
+        place = self.status.place(ABSENT)
+        if counts_from == "effective_date":
+            text = (
+                f"{place}: the threshold of {draft.name} counts from an effective date, but on \0 it is called new, so"
+                " it counts from the plan's first day. Give it a never_done row, with that date under last_done."
+            )
+        elif is_older and rule.kind == "directive":
+            text = (
+                f"{place}: the directive {rule.name} counts from zero on \0, which has flown before. If it counts from"
+                " new or from an earlier day, give it a row with the state never_done and the usage since then."
+            )
+        elif is_older and (rule.kind == "life_limit" or (requirement and requirement.has_threshold)):
+            what = "life limit" if rule.kind == "life_limit" else "threshold"
+            text = (
+                f"{place}: the {what} of {draft.name} does not count all the flying of \0 since new. If it should,"
+                " give it a row with the state never_done and the usage since new."
+            )
+        else:
+            return
+        self._doubts.setdefault(text, {})[record.aircraft.id] = None
 
     def _floor(self, variant: Variant) -> Floor | None:
-        critical = self._config.components[variant.index].critical
-        spec = variant.spec.reliability_floor or (self._config.reliability_floor if critical else None)
+        fleet_floor = self._config.reliability_floor if variant.component.spec.critical else None
+        spec = variant.spec.reliability_floor or fleet_floor
         if spec is None:
             return None
         if variant.spec.failure is None and not self._context.damaged(*variant.key(None, "failure")):
             key = variant.key(None, "reliability_floor" if variant.spec.reliability_floor else "critical")
             self._context.fault(key, "a reliability floor needs a failure model", "Add `failure`, or remove this key.")
         return Floor(spec.reliability, spec.reference)
+
+
+def _failure(statuses: Sequence[ClockStatus], model: Model) -> Failure:
+    if not model.by_last_action:
+        return model.failure
+    return replace(model.failure, last_action=_last_action(statuses, model.failure.unit))
 
 
 def _ages_needed(item: Item) -> Iterator[int]:
@@ -212,11 +334,11 @@ def _ages_needed(item: Item) -> Iterator[int]:
         yield item.service
 
 
-def _last_action(entries: Sequence[Entry], unit: int) -> int:
+def _last_action(statuses: Sequence[ClockStatus], unit: int) -> int:
     """The heaviest of the actions with the youngest clock. Days tell two apart where nothing was flown between."""
-    candidates = list(range(len(entries)))
+    candidates = list(range(len(statuses)))
     for measure in (unit, DAYS):
-        ages = [entries[k].since[measure] for k in candidates]
+        ages = [statuses[action].since[measure] for action in candidates]
         if not any(map(math.isnan, ages)):
-            candidates = [k for k, age in zip(candidates, ages, strict=True) if age <= min(ages) + SLACK]
+            candidates = [action for action, age in zip(candidates, ages, strict=True) if age <= min(ages) + SLACK]
     return candidates[-1]

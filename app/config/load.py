@@ -7,17 +7,17 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from maintplan.config.blanks import warn_of_blanks
 from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
 from maintplan.config.commitments import with_commitments
-from maintplan.config.components import Programme, amounts_by_index
-from maintplan.config.context import Context, overlaid, refuse_repeats
+from maintplan.config.components import Catalogue, Supplies, build_visits, keep_to_working_days
+from maintplan.config.context import Context, collector_paused, overlaid
 from maintplan.config.fleet import Fleet
 from maintplan.config.items import build_items
 from maintplan.config.project import NOT_HERE, Project, outward_settings
-from maintplan.config.schema.blanks import warn_of_blanks
 from maintplan.config.schema.config import Config
-from maintplan.config.schema.validation import validated
-from maintplan.constraints.problem import Objective, Problem, VisitKind
+from maintplan.config.validation import validated
+from maintplan.constraints.problem import Objective, Problem
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.reading import Document, ReadingOptions, read_document
@@ -25,13 +25,12 @@ from maintplan.reading.files import locate
 
 ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
-MAX_VISIT_KINDS = 8
-
 
 def load_problem(source: ConfigSource) -> Problem:
     return load_project(source).problem
 
 
+@collector_paused()
 def load_project(
     source: ConfigSource | Document,
     *,
@@ -69,21 +68,31 @@ def load_project(
     context.options = overlaid(config.reading, reading)
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
-    programme = Programme(context, config, fleet, horizon)
-    built = build_items(context, config, fleet, programme, until)
+    supplies = Supplies(context, config, horizon)
+    catalogue = Catalogue(context, config, fleet, supplies)
+    built = build_items(context, config, fleet, catalogue, until)
     problem = Problem(
         horizon=horizon,
         aircraft=tuple(record.aircraft for record in fleet.records),
         items=built.items,
-        visits=_visits(context, config, programme),
+        visits=build_visits(context, config, supplies),
         resources=tuple(build_resource(context, horizon, name, spec) for name, spec in config.resources.items()),
         spares=tuple(build_spare(context, horizon, name, spec) for name, spec in config.spares.items()),
         objective=Objective(**config.objective.model_dump()),
         max_actions_per_period=or_unlimited(config.max_actions_per_period),
         min_available=build_availability(context, horizon, config),
         budget=or_unlimited(config.budget),
+        skills=supplies.skills,
+        access=supplies.access,
+        left_out=catalogue.left_out,
+        overdue=config.overdue,
+        flying_margin=float(config.margin.flying),
     )
-    complete = fleet.names.complete and programme.complete
+    if config.calendar.working_days_only:
+        problem = keep_to_working_days(problem)
+    if config.reliability_floor and not any(component.critical for component in config.components):
+        context.warn(f"{context.place(('reliability_floor',))}: no component is marked critical, so it binds none.")
+    complete = fleet.names.complete and catalogue.complete
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     settings = _settings(context, config)
     context.raise_faults()
@@ -98,26 +107,8 @@ def load_project(
         usage_known=tuple(tuple(not months for months in record.months_unknown) for record in fleet.records),
         reading=context.options,
         allow_paths=allow_paths,
+        ignore_columns=config.ignore_columns or (),
     )
-
-
-def _visits(context: Context, config: Config, programme: Programme) -> tuple[VisitKind, ...]:
-    refuse_repeats(context, "visit", ((spec.name, ("visits", k, "name")) for k, spec in enumerate(config.visits)))
-    if len(config.visits) > MAX_VISIT_KINDS:
-        context.fault(
-            ("visits",), f"there are more than {MAX_VISIT_KINDS} kinds of visit", "Join those that are alike."
-        )
-    kinds = tuple(
-        VisitKind(
-            name=spec.name,
-            cost=spec.cost,
-            ground_hours=spec.ground_hours,
-            uses=amounts_by_index(programme.resources, spec.uses, ("visits", index, "uses")),
-            grounds=spec.grounds,
-        )
-        for index, spec in enumerate(config.visits)
-    )
-    return kinds or Problem.visits
 
 
 def _settings(context: Context, config: Config) -> Settings:

@@ -35,6 +35,7 @@ class Project:
     usage_known: tuple[tuple[bool, ...], ...] = field(default=(), repr=False)
     reading: ReadingOptions = field(default_factory=ReadingOptions, repr=False)
     allow_paths: bool = field(default=True, repr=False)  # holds for its schedules and settings too
+    ignore_columns: tuple[str, ...] = field(default=(), repr=False)  # holds for its schedules too
 
     def schedule(
         self, source: object, reading: ReadingOptions | None = None, warn: Callable[[str], object] | None = None

@@ -1,14 +1,18 @@
 """The status table: each clock on the first day, however the planner keeps it."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple, cast, get_args
 
-from maintplan.config.components import Programme
+import numpy as np
+
+from maintplan.config.components import TASK_ACTION, TASK_HEADERS, Catalogue, Directives
 from maintplan.config.context import Context, Names, Rows
-from maintplan.config.fleet import Fleet, Record
+from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem.items import DAYS, UNITS, ZERO, Usage
+from maintplan.models.curves import Floats
 from maintplan.models.errors import did_you_mean
 from maintplan.reading import Table
 
@@ -18,207 +22,292 @@ SINCE = tuple(f"{unit}_since" for unit in UNITS)
 OWED = tuple(f"{unit}_owed" for unit in UNITS)
 _LAST_DONE = ("last_done_hours", "last_done_cycles", "last_done")
 _COLUMNS = (*SINCE, *_LAST_DONE, "state", *OWED, "as_of")
-_ALIASES = {
+_HEADERS: dict[str, Sequence[str]] = {
     "last_done": ("last done date", "date last done"),
     "last_done_hours": ("last done fh", "hours at last done"),
     "last_done_cycles": ("last done fc", "cycles at last done"),
+    "as_of": ("as of date", "as at", "as at date"),
 }
 _AGREEMENT = 1.0  # two ways of stating a clock may differ by rounding
 
 UNKNOWN = Usage(math.nan, math.nan, math.nan)
 
 
-class Entry(NamedTuple):
+class ClockStatus(NamedTuple):
+    """What the status says of one clock."""
+
     since: Usage = UNKNOWN
     state: State | None = None
     owed: Usage = ZERO
     row: int | None = None
 
 
-NEW = Entry(ZERO, "new")
-ABSENT = Entry()
+NEW = ClockStatus(ZERO, "new")
+ABSENT = ClockStatus()
+
+# An aircraft, an item and a clock. A row that calls a whole item or aircraft new leaves out the last, or the last two.
+_ClockName = tuple[int, str | None, str | None]
 
 
-class Status:
-    """Hands out the entry of each clock. Rows that nothing asked for are faults."""
+class StatusTable:
+    """The status of every clock, from the table or from the word `new` or `log`.
 
-    def __init__(self, context: Context, config: Config, fleet: Fleet) -> None:
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+        fleet: The aircraft.
+        catalogue: The items that rows can name.
+        directives: The directives that rows can name.
+
+    Attributes:
+        from_log: Whether the clocks are to come from the failure logs.
+        dated: Whether anything ties the status to the horizon's start.
+    """
+
+    def __init__(
+        self, context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, directives: Directives
+    ) -> None:
         self._context = context
         self._fleet = fleet
+        self._catalogue = catalogue
+        self._directives = directives
         self._start = config.horizon.start
         word = config.status.strip().lower() if isinstance(config.status, str) else None
         self.from_log = word == "log"
+        self.dated = self.from_log
         self._default = NEW if word == "new" else ABSENT
-        self.dated = self.from_log  # whether anything ties it to the horizon's start
         self._table: Table | None = None
-        self._entries: dict[tuple[int, str | None, str | None], Entry] = {}
-        self._asked: dict[tuple[int, str], list[str]] = {}
+        self._clocks: dict[_ClockName, ClockStatus] = {}
         self._unreadable: set[int] = set()  # aircraft with a row that is at fault
         self._lost = context.damaged("status") or context.damaged("horizon")
         self._stated = config.status is not None
-        self._lacks: list[tuple[int, str, str, str]] = []
+        self._left_out = {task.task.casefold() for task in catalogue.left_out}
+        self._clock_names: dict[tuple[str, ...], Names] = {}
         if self._stated and word not in ("new", "log"):
-            required = ("aircraft", "component", "action")
-            self._table = context.table(config.status, ("status",), required, _COLUMNS, aliases=_ALIASES)
+            self._table = context.table(
+                config.status,
+                ("status",),
+                ("aircraft",),
+                ("component", "action", *_COLUMNS),
+                aliases=_HEADERS if config.tasks is None else _HEADERS | {"component": TASK_HEADERS},
+            )
             self._lost |= self._table is None
             if self._table is not None:
                 self._read(self._table)
 
-    def entry(self, aircraft: int, item: str, clock: str) -> Entry:
-        self._asked.setdefault((aircraft, item), []).append(clock)
-        return self._find(aircraft, item, clock)
-
-    def has_own_row(self, aircraft: int, item: str, clock: str) -> bool:
-        return (aircraft, item, clock) in self._entries
-
-    def states(self, aircraft: int, item: str) -> dict[str, State | None]:
-        """The state of each of the item's clocks that was asked for."""
-        return {clock: self._find(aircraft, item, clock).state for clock in self._asked[aircraft, item]}
-
-    def _find(self, aircraft: int, item: str, clock: str) -> Entry:
-        entries = self._entries
+    def of(self, aircraft: int, item: str, clock: str) -> ClockStatus:
+        """The status of a clock: from its own row, or else from one that calls its item or aircraft new."""
+        clocks = self._clocks
         return (
-            entries.get((aircraft, item, clock))
-            or entries.get((aircraft, item, None))
-            or entries.get((aircraft, None, None), self._default)
+            clocks.get((aircraft, item, clock))
+            or clocks.get((aircraft, item, None))
+            or clocks.get((aircraft, None, None), self._default)
         )
 
-    def place(self, entry: Entry, role: str | None = None) -> str:
-        if self._table is not None and entry.row is not None:
-            return self._table.place(entry.row, role)
-        return self._context.place(("status",)) if self._table is None else self._table.name
+    def has_own_row(self, aircraft: int, item: str, clock: str) -> bool:
+        """Whether a row names this very clock."""
+        return (aircraft, item, clock) in self._clocks
 
-    def lack(self, aircraft: int, item: str, clock: str, entry: Entry, unit: int, why: str) -> None:
-        """Note that a value is needed and not there."""
-        name = f"{self._fleet.records[aircraft].aircraft.id}, {item}, {clock}"
+    def place(self, status: ClockStatus, role: str | None = None) -> str:
+        """Where a status, or one of its cells, was written."""
+        if self._table is None:
+            return self._context.place(("status",))
+        return self._table.name if status.row is None else self._table.place(status.row, role)
+
+    def refuse_missing(self, aircraft: int, what: str, status: ClockStatus, unit: int, why: str) -> None:
+        """Report a value that is needed and not there, unless another fault explains that.
+
+        Args:
+            aircraft: The aircraft's index.
+            what: The item and the clock, in words.
+            status: What the status says of the clock.
+            unit: The unit that is missing.
+            why: What needs it, such as "its interval".
+        """
+        if self._lost or aircraft in self._unreadable:
+            return
+        if not self._stated:
+            self._context.fault((), "the key 'status' is missing", "Give a table of the clocks, or the word new.")
+            return
+        name = f"{self._fleet.records[aircraft].aircraft.id}, {what}"
         if self.from_log:
             message = f"no failure log gives the {UNITS[unit]} of {name}, which {why} needs"
             mend = "Give a status table."
-        elif entry.row is None:
+        elif status.row is None:
             message = f"there is no row for {name}, which {why} needs"
             mend = f"Add one with {SINCE[unit]}."
         else:
             message = f"{name} has no {SINCE[unit]}, which {why} needs"
             mend = f"Give it, or {_LAST_DONE[unit]}."
-        self._lacks.append((aircraft, self.place(entry), message, mend))
-
-    def finish(self, programme: Programme, *, rules_complete: bool) -> None:
-        context = self._context
-        if self._table is not None:
-            self._refuse_strays(self._table, programme, rules_complete)
-        if self._lacks and not self._stated and not self._lost:
-            context.fault((), "the key 'status' is missing", "Give a table of the clocks, or the word new.")
-        elif not self._lost:
-            for aircraft, place, message, mend in self._lacks:
-                if aircraft not in self._unreadable:
-                    context.fault(place, message, mend, alike="status values are missing")
-
-    def _refuse_strays(self, table: Table, programme: Programme, rules_complete: bool) -> None:
-        context = self._context
-        items = Names(context, "component", (name for _, name in self._asked), complete=programme.complete)
-        clocks: dict[tuple[str, ...], Names] = {}
-        for (aircraft, item, clock), entry in self._entries.items():
-            asked = self._asked.get((aircraft, item or ""), [])
-            row = entry.row or 0
-            if item is None or (asked and (clock is None or clock in asked)):
-                continue
-            if asked:
-                names = clocks.setdefault((item, *asked), Names(context, f"{item} action", asked))
-                if rules_complete:
-                    names.find_cell(clock, table, row, "action")
-            elif items.find_cell(item, table, row, "component") is not None and programme.complete:
-                message = f"{self._fleet.records[aircraft].aircraft.id} has no {item}"
-                context.fault(table.place(row, "component"), message, "Remove the row.", alike="rows name no item")
+        self._context.fault(self.place(status), message, mend, alike="status values are missing")
 
     def _read(self, table: Table) -> None:
         context = self._context
-        rows = Rows(self._context, table)
-        ids, items, clocks = table.texts("aircraft"), *(table.texts(r, required=False) for r in ("component", "action"))
-        faults_before = len(table.faults)
-        since = [context.amounts(table, role) for role in SINCE]
-        last_done = [context.amounts(table, role) for role in _LAST_DONE[:DAYS]]
-        owed = [context.amounts(table, role) for role in OWED]
-        dates = context.days(table, "last_done")
-        as_of = context.days(table, "as_of")
-        states = table.texts("state")
-        bad_cells = {fault.place for fault in table.faults[faults_before:]}
-        owes = any(map(table.has, OWED))
-        self.dated = self._start in as_of
-        for row, values in enumerate(zip(*since, strict=True)):
-            aircraft = self._fleet.names.find_cell(ids[row], table, row, "aircraft")
+        aircraft_of_row = self._fleet.names.find_column(table.texts("aircraft"), table, "aircraft")
+        items = table.texts("component")
+        clocks = table.texts("action")
+        if not table.has("component") and table.other_headers and set(table.texts("state")) != {"new"}:
+            mend = f"Add it, or rename one of: {', '.join(table.other_headers)}."
+            context.fault(table.name, "there is no column 'component'", mend)
+            self._lost = True
+            return
+        statuses = self._statuses(table, aircraft_of_row)
+        rows = Rows(context, table)
+        for row, (aircraft, item, clock, status) in enumerate(
+            zip(aircraft_of_row, items, clocks, statuses, strict=True)
+        ):
             if aircraft is None:
                 continue
-            record = self._fleet.records[aircraft]
-            if bad_cells and any(table.place(row, role) in bad_cells for role in _COLUMNS):
-                self._unreadable.add(aircraft)
-            clock = [math.nan if value is None else value for value in values]
-            marks = (last_done[0][row], last_done[1][row], dates[row])
-            if marks != (None, None, None):
-                self._count_from(table, row, record, clock, marks, aircraft)
-            if as_of[row] and as_of[row] != (day := self._day(record)) and not self._lost:
-                mend = f"Set the horizon's start to {as_of[row]}, roll the status forward, or correct its as_of."
-                context.fault(table.name, f"the status is that of {as_of[row]}, but planning starts on {day}", mend)
-            state = self._state(table, row, states[row]) or ("done" if dates[row] else None)
-            if state == "new":
-                if any(value > 0 for value in clock):
-                    table.complain(row, "state", "a new part has no time on it", "Write never_done.")
-                clock = [0.0, 0.0, 0.0]
+            name = self._clock_name(table, row, (aircraft, item, clock), status.state)
+            if name is not None and self._clocks.setdefault(name, status) is not status:
+                rows.is_first(self._clocks[name].row or 0, name, "status")
+                rows.is_first(row, name, "status")
+
+    def _clock_name(self, table: Table, row: int, written: _ClockName, state: State | None) -> _ClockName | None:
+        """The clock that a row names, in the config's spelling; None after a fault, or for a task left out."""
+        aircraft, item, clock = written
+        if item is None:
             # A row that names one action must never be taken to call the whole aircraft new.
-            if None in (items[row], clocks[row]) and (state != "new" or clocks[row] is not None):
-                mend = "Fill it in. Only a row with the state new may leave out the action, or both."
-                role = "component" if items[row] is None else "action"
-                context.fault(table.place(row, role), "the cell is empty", mend, alike="cells are empty")
-                continue
-            key = (aircraft, items[row], clocks[row])
-            if rows.is_first(row, key, "status"):
-                debt = Usage(*(column[row] or 0.0 for column in owed)) if owes else ZERO
-                self._entries[key] = Entry(Usage(*clock), state, debt, row)
+            return (
+                written if state == "new" and clock is None else self._refuse_empty(table, row, aircraft, "component")
+            )
+        carried = self._catalogue.carried[aircraft]
+        if item not in carried and (item := self._respelt_item(table, row, aircraft, item)) is None:
+            return None
+        variant = carried[item]
+        if clock is None:
+            if state == "new":
+                return aircraft, item, None
+            if variant.component.is_task:
+                return aircraft, item, TASK_ACTION
+            return self._refuse_empty(table, row, aircraft, "action")
+        if clock in variant.clocks:
+            return aircraft, item, clock
+        known = (*variant.clocks, *(limit.name for limit in self._directives.get((aircraft, item), ())))
+        if (item, *known) not in self._clock_names:
+            complete = not any(map(self._context.damaged, ("directives", "components", "overrides")))
+            self._clock_names[item, *known] = Names(self._context, f"{item} action", known, complete=complete)
+        index = self._clock_names[item, *known].find_cell(clock, table, row, "action")
+        if index is None:
+            self._unreadable.add(aircraft)
+            return None
+        return aircraft, item, known[index]
 
-    def _day(self, record: Record) -> date:
-        return max(self._start, record.aircraft.joins or self._start)
+    def _respelt_item(self, table: Table, row: int, aircraft: int, item: str) -> str | None:
+        if item.casefold() in self._left_out:
+            return None
+        names = self._catalogue.item_names
+        index = names.find_cell(item, table, row, "component")
+        if index is not None and names.names[index] in self._catalogue.carried[aircraft]:
+            return names.names[index]
+        if index is None:
+            self._unreadable.add(aircraft)
+        elif self._catalogue.complete:
+            message = f"{self._fleet.records[aircraft].aircraft.id} has no {item}"
+            self._context.fault(table.place(row, "component"), message, "Remove the row.", alike="rows name no item")
+        return None
 
-    def _state(self, table: Table, row: int, text: str | None) -> State | None:
-        state = text and "_".join(text.lower().replace("-", " ").split())
-        if state is None or state in get_args(State):
-            return cast(State | None, state)
-        mend = did_you_mean(state, get_args(State))
-        self._context.fault(table.place(row, "state"), f"unknown state '{text}'", mend, alike="states are unknown")
-        return "done"
+    def _refuse_empty(self, table: Table, row: int, aircraft: int, role: str) -> _ClockName | None:
+        self._unreadable.add(aircraft)
+        if table.has(role):
+            mend = "Fill it in. Only a row with the state new may leave out the action, or both."
+            self._context.fault(table.place(row, role), "the cell is empty", mend, alike="cells are empty")
+        else:
+            others = f", or rename one of: {', '.join(table.other_headers)}" if table.other_headers else ""
+            self._context.fault(table.name, f"there is no column '{role}'", f"Add it{others}.")
+        return None
+
+    def _statuses(self, table: Table, aircraft_of_row: list[int | None]) -> list[ClockStatus]:
+        """What each row says. The work is done a column at a time, since a programme has very many rows."""
+        context = self._context
+        faults_before = len(table.faults)
+        since = np.array([context.amounts(table, role) for role in SINCE], dtype=np.float64)
+        dates = context.days(table, "last_done")
+        for unit in range(len(UNITS)):
+            if table.has(_LAST_DONE[unit]) and not (self._lost and unit == DAYS):
+                marks = [day and day.toordinal() for day in dates] if unit == DAYS else self._readings(table, unit)
+                self._count_from(table, aircraft_of_row, unit, np.array(marks, dtype=np.float64), since[unit])
+        owed = [ZERO] * len(table)
+        if any(map(table.has, OWED)):
+            amounts = np.array([context.amounts(table, role) for role in OWED], dtype=np.float64)
+            owed = list(map(Usage._make, np.nan_to_num(amounts).T.tolist()))
+        self._check_day(table, aircraft_of_row)
+        states = [state or ("done" if day else None) for state, day in zip(self._states(table), dates, strict=True)]
+        if bad_cells := {fault.place for fault in table.faults[faults_before:]}:
+            for row, aircraft in enumerate(aircraft_of_row):
+                if aircraft is not None and any(table.place(row, role) in bad_cells for role in _COLUMNS):
+                    self._unreadable.add(aircraft)
+        for row in (row for row, state in enumerate(states) if state == "new"):
+            if (since[:, row] > 0).any():
+                table.complain(row, "state", "a new part has no time on it", "Write never_done.")
+            since[:, row] = 0.0
+        usages = map(Usage._make, since.T.tolist())
+        return list(map(ClockStatus, usages, states, owed, range(len(table))))
+
+    def _readings(self, table: Table, unit: int) -> list[float | None]:
+        """The aircraft's hours or cycles when each work was last done."""
+        role = _LAST_DONE[unit]
+        readings = table.numbers(role, minimum=None)
+        for row, reading in enumerate(readings):
+            if reading is not None and reading < 0:
+                mend = f"If the meter was replaced since, leave this empty and give {SINCE[unit]}."
+                table.complain(row, role, f"'{reading:g}' is negative", mend)
+                readings[row] = None
+        return readings
 
     def _count_from(
-        self,
-        table: Table,
-        row: int,
-        record: Record,
-        clock: list[float],
-        marks: tuple[float | None, float | None, date | None],
-        aircraft: int,
+        self, table: Table, aircraft_of_row: list[int | None], unit: int, marks: Floats, since: Floats
     ) -> None:
-        """Fill in the clock from the date, and the aircraft's hours and cycles, at which the work was last done."""
-        name = record.aircraft.id
-        today = self._day(record)
-        for unit, mark in enumerate(marks):
-            if mark is None or (self._lost and unit == DAYS):
-                continue
-            place = table.place(row, _LAST_DONE[unit])
-            total = f"total_{UNITS[unit]}"
-            if isinstance(mark, date):
-                value = float((today - mark).days)
-                now = f"the day of the status, {today}"
-            elif (flown := record.totals[unit]) is not None:
-                value = flown - mark
-                now = f"the {total} of {name}, {flown:,.12g}"
+        """Fill in `since` from `marks`: the day, or the aircraft's total, at which each work was last done."""
+        records = self._fleet.records
+        role = _LAST_DONE[unit]
+        total = f"total_{UNITS[unit]}"
+        days = [self._day(aircraft) for aircraft in range(len(records))]
+        present = [day.toordinal() for day in days] if unit == DAYS else [record.totals[unit] for record in records]
+        unknown_aircraft = len(records)
+        owners = np.array([unknown_aircraft if index is None else index for index in aircraft_of_row], dtype=np.intp)
+        now = np.array([*present, None], dtype=np.float64)[owners]
+        counted = now - marks
+        lacks_total = ~np.isnan(marks) & np.isnan(now) & np.isnan(since) & (owners != unknown_aircraft)
+        for aircraft in np.unique(owners[lacks_total]).tolist():
+            message = f"{records[aircraft].aircraft.id} has no {total}, which {role} needs"
+            self._context.fault(table.name, message, "Add it to the aircraft table.", alike="totals are missing")
+            self._unreadable.add(aircraft)
+        for row in np.flatnonzero(counted < 0).tolist():
+            if unit == DAYS:
+                message = f"this lies past the day of the status, {days[owners[row]]}"
+                mend = "Check both."
             else:
-                if math.isnan(clock[unit]):
-                    message = f"{name} has no {total}, which {_LAST_DONE[unit]} needs"
-                    self._context.fault(
-                        table.name, message, "Add it to the aircraft table.", alike="totals are missing"
-                    )
-                    self._unreadable.add(aircraft)
-                continue
-            if value < 0:
-                self._context.fault(place, f"this lies past {now}", "Check both.", alike="values lie in the future")
-            elif abs(value - clock[unit]) > _AGREEMENT:
-                message = f"this gives {value:,.12g} {UNITS[unit]} since, but {SINCE[unit]} says {clock[unit]:,.12g}"
-                self._context.fault(place, message, "Correct or remove one.", alike="values disagree")
-            clock[unit] = clock[unit] if clock[unit] > value else max(value, 0.0)
+                message = f"this lies past the {total} of {records[owners[row]].aircraft.id}, {now[row]:,.12g}"
+                mend = f"Check both. If the meter was replaced since, leave this empty and give {SINCE[unit]}."
+            self._context.fault(table.place(row, role), message, mend, alike="values lie in the future")
+        for row in np.flatnonzero((counted >= 0) & (np.abs(counted - since) > _AGREEMENT)).tolist():
+            message = f"this gives {counted[row]:,.12g} {UNITS[unit]} since, but {SINCE[unit]} says {since[row]:,.12g}"
+            self._context.fault(table.place(row, role), message, "Correct or remove one.", alike="values disagree")
+        np.fmax(since, np.maximum(counted, 0.0), out=since)
+
+    def _check_day(self, table: Table, aircraft_of_row: list[int | None]) -> None:
+        """An old status would hide the flying since."""
+        if not table.has("as_of"):
+            return
+        stated = self._context.days(table, "as_of")
+        self.dated = self._start in stated
+        for aircraft, day in dict.fromkeys(zip(aircraft_of_row, stated, strict=True)):
+            if aircraft is not None and day and day != self._day(aircraft) and not self._lost:
+                message = f"the status is that of {day}, but planning starts on {self._day(aircraft)}"
+                mend = f"Set the horizon's start to {day}, roll the status forward, or correct its as_of."
+                self._context.fault(table.name, message, mend)
+
+    def _day(self, aircraft: int) -> date:
+        return max(self._start, self._fleet.records[aircraft].aircraft.joins or self._start)
+
+    def _states(self, table: Table) -> list[State | None]:
+        texts = table.texts("state")
+        states = {text: text and "_".join(text.lower().replace("-", " ").split()) for text in set(texts)}
+        for text, state in states.items():
+            if state is not None and state not in get_args(State):
+                place = table.place(texts.index(text), "state")
+                mend = did_you_mean(state, get_args(State))
+                self._context.fault(place, f"unknown state '{text}'", mend, alike="states are unknown")
+                states[text] = "done"
+        return cast(list[State | None], [states[text] for text in texts])

@@ -53,12 +53,6 @@ def test_joining_within_a_period_gets_a_warning(joins, count):
     assert ["flies until 2027-01-17" in warning for warning in found] == [True] * count
 
 
-@pytest.mark.parametrize(("duration", "count"), [({"days": 1}, 1), ({"working_days": 5}, 1), ({"days": 14}, 0)])
-def test_days_that_a_duration_leaves_uncounted_get_a_warning(duration, count):
-    found = warnings(components=[pump(replace={"duration": duration})])
-    assert ["not counted" in warning for warning in found] == [True] * count
-
-
 @pytest.mark.parametrize(
     ("keys", "mend"),
     [

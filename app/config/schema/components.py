@@ -1,51 +1,21 @@
-"""The config keys of components, their actions and their limits."""
+"""The config keys of components, their actions, overrides and directives."""
 
-import math
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from maintplan.config.schema.failures import FailureSpec
-from maintplan.constraints.problem.items import Usage
-from maintplan.reading.fields import Amount, Chance, Day, Lengths, Name, Names, Positions, Positive, Share, Spec, Text
+from maintplan.config.schema.limits import (
+    FirstLimitSpec,
+    IntervalSpec,
+    LifeLimitSpec,
+    LimitSpec,
+    ThresholdSpec,
+    ToleranceSpec,
+    UsageSpec,
+)
+from maintplan.reading.fields import Amount, Chance, Lengths, Name, Names, Positions, Share, Spec, Text
 from maintplan.reading.limits import MAX_ACTIONS
-
-
-class UsageSpec(Spec):
-    hours: Positive | None = Field(None, description="Flight hours.")
-    cycles: Positive | None = Field(None, description="Flight cycles.")
-    days: Positive | None = Field(None, description="Calendar days.")
-
-    def usage(self, unstated: float = math.inf) -> Usage:
-        return Usage(*(unstated if value is None else value for value in (self.hours, self.cycles, self.days)))
-
-
-class IntervalSpec(UsageSpec):
-    """An amount of usage, in one unit or several."""
-
-    @model_validator(mode="after")
-    def _states_a_unit(self) -> Self:
-        if self.hours is None and self.cycles is None and self.days is None:
-            raise ValueError("state at least one of hours, cycles and days")
-        return self
-
-
-class LimitSpec(IntervalSpec):
-    """The most usage between two such actions, whichever unit comes first."""
-
-    reference: Text = Field("", description="The document behind the rule, shown wherever the rule is named.")
-
-
-class LifeLimitSpec(LimitSpec):
-    """The most usage in a part's life."""
-
-    reset_by: Names | None = Field(None, description="The actions that fit a new part. Default: the heaviest.")
-
-
-class ToleranceSpec(IntervalSpec):
-    """How far a limit may be overrun. The overrun is paid back from the next interval."""
-
-    cost: Amount = Field(0, description="The price of using the whole tolerance once; less is charged pro rata.")
 
 
 class DurationSpec(Spec):
@@ -69,18 +39,23 @@ class FloorSpec(Spec):
 
 
 class ActionKeys(Spec):
+    """The keys of an action that an override can replace."""
+
     cost: Amount = Field(0, description="The cost of doing it once.")
     ground_hours: Amount = Field(0, description="Hours out of service, priced at the aircraft's downtime cost.")
     uses: dict[Name, Amount] = Field({}, description="Resources held in each period that it touches.")
     spares: dict[Name, Amount] = Field({}, description="Spare parts taken from stock.")
     restores: Share | None = Field(None, description="The part of the failure intensity that it renews, 0 to 1.")
     limit: LimitSpec | None = Field(None, description="The repeat interval.")
-    first_limit: LimitSpec | None = Field(None, description="Replaces `limit` until it is first done.")
+    first_limit: FirstLimitSpec | None = Field(None, description="Replaces `limit` until it is first done.")
     tolerance: ToleranceSpec | None = Field(None, description="A priced overrun of the limit.")
-    min_spacing: IntervalSpec | None = Field(None, description="The least usage since it or a heavier one was done.")
+    min_spacing: UsageSpec | None = Field(None, description="The least usage since it or a heavier one was done.")
     duration: DurationSpec | None = Field(None, description="How long it lasts. Default: within one period.")
     min_days_between_starts: Amount = Field(0, description="The least days between two starts, across the fleet.")
     visits: Names | None = Field(None, description="The kinds of visit that it may use. Default: any.")
+    man_hours: Amount = Field(0, description="Its labour, priced at `labour_rate` and counted against the visit's cap.")
+    skill: Name | None = Field(None, description="The trade that its man-hours are of.")
+    access: Names | None = Field(None, description="The panels and zones that must be open, from the `access` table.")
 
 
 class ActionSpec(ActionKeys):
@@ -90,6 +65,8 @@ class ActionSpec(ActionKeys):
 
 
 class ComponentKeys(Spec):
+    """The keys of a component that an override can replace."""
+
     failure: FailureSpec | None = Field(None, description="How it fails, and what a failure costs.")
     life_limit: LifeLimitSpec | None = Field(None, description="A limit that only a replacement resets.")
     reliability_floor: FloorSpec | None = Field(None, description="Its own floor, in place of the fleet's.")
@@ -109,30 +86,18 @@ class ComponentSpec(ComponentKeys):
 class OverrideSpec(ActionKeys, ComponentKeys):
     """Replaces keys of one action, or of a component, for some aircraft."""
 
-    component: Name = Field(description="A component, or one position of it.")
-    action: Name | None = Field(None, description="Needed where keys of an action are replaced.")
+    component: Name = Field(description="A component, one position of it, or a task.")
+    action: Name | None = Field(None, description="Needed where keys of a component's action are replaced.")
     aircraft: Names | None = Field(None, description="The aircraft that it applies to.")
     types: Names | None = Field(None, description="The aircraft types that it applies to.")
-
-
-class ThresholdSpec(UsageSpec):
-    """When a directive is first due, whichever comes first."""
-
-    date: Day | None = Field(None, description="The last day on which the work may start.")
-
-    @model_validator(mode="after")
-    def _states_something(self) -> Self:
-        if self.date is None and self.hours is None and self.cycles is None and self.days is None:
-            raise ValueError("state at least one of date, hours, cycles and days")
-        return self
 
 
 class DirectiveSpec(Spec):
     """An airworthiness directive. Only the actions that it names comply with it."""
 
     id: Name = Field(description="Its name in the status table and in schedules.")
-    component: Name = Field(description="A component, or one position of it.")
-    action: Names = Field(description="The action, or actions, that comply with it.")
+    component: Name = Field(description="A component, one position of it, or a task.")
+    action: Names | None = Field(None, description="The action, or actions, that comply with it. A task needs none.")
     due: ThresholdSpec | None = Field(None, description="The first compliance. Default: as `repeat`.")
     repeat: IntervalSpec | None = Field(None, description="The interval after that. Without it, it is one-off.")
     terminated_by: Names | None = Field(None, description="Actions that comply with it and end it for good.")

@@ -57,10 +57,11 @@ class Fleet:
         """The aircraft that are named or are of a named type; all where neither is stated."""
         if ids is None and types is None:
             return range(len(self.records))
-        self._types.find_all(types or (), (*key, "types"))
-        self._warn_of_doubtful_types(types or (), ids or (), key)
-        of_type = (index for index, record in enumerate(self.records) if types and record.aircraft.type in types)
-        return self.names.find_all(ids or (), (*key, "aircraft")).union(of_type)
+        known = [self._types.names[index] for index in self._types.find_all(types or (), (*key, "types"))]
+        of_type = (index for index, record in enumerate(self.records) if record.aircraft.type in known)
+        chosen = self.names.find_all(ids or (), (*key, "aircraft")).union(of_type)
+        self.warn_of_doubtful_types(types or (), chosen, self._context.place((*key, "types")))
+        return chosen
 
     def need_usage(self, index: int, unit: int, why: str) -> None:
         record = self.records[index]
@@ -90,13 +91,20 @@ class Fleet:
         if spare:
             self._context.warn(f"{self.table.name}: no rule or failure model reads the column {', '.join(spare)}.")
 
-    def _warn_of_doubtful_types(self, types: Sequence[str], ids: Sequence[str], key: Key) -> None:
-        """A blank or respelt type would free an aircraft from a rule without a word."""
-        spellings = {"", *map(_plain, types)}
-        for aircraft in (record.aircraft for record in self.records if types):
-            if aircraft.type not in types and aircraft.id not in ids and _plain(aircraft.type) in spellings:
+    def warn_of_doubtful_types(self, types: Sequence[str], chosen: Collection[int], place: str) -> None:
+        """Warn of each aircraft that a rule passes by although its type is blank, respelt or a variant.
+
+        Args:
+            types: The types that the rule names.
+            chosen: The aircraft that it applies to.
+            place: Where it names the types.
+        """
+        spellings = tuple(map(_plain, types))
+        for index, record in enumerate(self.records if types else ()):
+            aircraft = record.aircraft
+            if index not in chosen and (not aircraft.type or _plain(aircraft.type).startswith(spellings)):
                 has = f"the type '{aircraft.type}'" if aircraft.type else "no type"
-                text = f"{self._context.place((*key, 'types'))}: {aircraft.id} has {has}, so this does not apply to it."
+                text = f"{place}: {aircraft.id} has {has}, so this does not apply to it."
                 self._context.warn(text, alike="aircraft are left out by their type")
 
     def _rows_by_id(self) -> dict[str, int]:
@@ -195,6 +203,7 @@ class Fleet:
                 type=types[row] or "",
                 joins=first,
                 retires=stop,
+                daily_usage=_daily(horizon, first, stop, daily) if horizon.days_per_period > 1 else None,
             )
             records.append(Record(aircraft, row, (*unknown, ()), (totals[HOURS][row], totals[CYCLES][row])))
         return records
@@ -232,6 +241,15 @@ def _month(text: str | None) -> int | None:
     except ValueError:
         return month_number(text)
     return int(number) if number in range(1, 13) else None
+
+
+def _daily(horizon: Horizon, joins: date | None, retires: date | None, by_month: Floats) -> Floats:
+    offsets = np.arange(horizon.days)
+    months = (np.datetime64(horizon.start, "D") + offsets).astype("datetime64[M]").astype(np.int64) % 12
+    first = (joins - horizon.start).days if joins else 0
+    stop = (retires - horizon.start).days if retires else horizon.days
+    present = (offsets >= first) & (offsets < stop)
+    return np.asarray(np.vstack((np.nan_to_num(by_month)[:, months], np.ones(horizon.days))) * present)
 
 
 def _days_by_month(horizon: Horizon, joins: date | None, retires: date | None) -> Floats:

@@ -19,7 +19,7 @@ from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import ReadingOptions
 
 _LISTS = ("components", "visits", "overrides", "directives")
-_STAND_INS: dict[str, object] = {"horizon": {"start": "2000-01-01", "periods": 1}, "aircraft": [], "components": []}
+_STAND_INS: dict[str, object] = {"horizon": {"start": "2000-01-01", "periods": 1}, "aircraft": []}
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """What every part of the builder shares: the document, and the faults and warnings found so far."""
 
+import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading import Document, ReadingOptions, Table, read_table
+from maintplan.reading import Document, ReadingOptions, Table, as_text, read_table
 from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.reading.files import Attachment
 from maintplan.reading.headers import header_key
@@ -34,8 +36,11 @@ class Context:
     _faults_alike: Counter[str] = field(default_factory=Counter)
     _warnings_alike: Counter[str] = field(default_factory=Counter)
     _tables: list[Table] = field(default_factory=list)
+    rows_by_section: dict[str, Table] = field(default_factory=dict)  # where a key's second step is a row of a table
 
     def place(self, key: Key) -> str:
+        if len(key) > 1 and key[0] in self.rows_by_section and isinstance(key[1], int):
+            return self.rows_by_section[str(key[0])].place(key[1])
         return self.document.place(self._as_written(key))
 
     def damaged(self, *key: str | int) -> bool:
@@ -57,6 +62,15 @@ class Context:
         fault = Fault(where if isinstance(where, str) else self.place(where), message, mend)
         if fault not in self._faults and _has_room(self._faults_alike, alike):
             self._faults[fault] = None
+
+    def has_hidden_faults(self, alike: str) -> bool:
+        """Whether faults of this kind are so many that some are only counted."""
+        return self._faults_alike[alike] > ALIKE_SHOWN
+
+    def options_of(self, source: object) -> ReadingOptions:
+        """The options for reading a table that has been read without fault: the config's, and its own."""
+        own = source if isinstance(source, Mapping) else {}
+        return self.options.model_copy(update={name: own[name] for name in ReadingOptions.model_fields if name in own})
 
     def adopt(self, error: InputError) -> None:
         self._faults.update(dict.fromkeys(error.faults))
@@ -97,9 +111,22 @@ class Context:
         in_file = isinstance(file, Attachment) or (isinstance(file, str | Path) and self.folder is not None)
         # The reader names a file by its path, and picks a workbook's sheet by this name.
         name = (sheet or str(key[-1])) if in_file else self.place(key)
+        columns: dict[str, str] | None = {}
+        if isinstance(source, Mapping) and "columns" in source:
+            columns = self._chosen_headers(source["columns"], (*key, "columns"), [*required, *optional])
+            source = {name: value for name, value in source.items() if name != "columns"}
+        if columns is None:
+            return None
         try:
             table = read_table(
-                source, required, optional, name=name, folder=self.folder, options=self.options, aliases=aliases
+                source,
+                required,
+                optional,
+                name=name,
+                folder=self.folder,
+                options=self.options,
+                columns=columns,
+                aliases=aliases,
             )
         except InputError as error:
             for fault in error.faults:
@@ -114,6 +141,16 @@ class Context:
                     self.fault(table.name, f"unknown key '{header}'", did_you_mean(header, roles))
         return table
 
+    def _chosen_headers(self, columns: object, key: Key, roles: Sequence[str]) -> dict[str, str] | None:
+        """The header of each role under a table's `columns` key, or None after a fault."""
+        if not isinstance(columns, Mapping) or not all(isinstance(as_text(name), str) for name in columns.values()):
+            self.fault(key, "each column needs one header", f"Write it as {{{roles[0]}: HEADER}}.")
+            return None
+        unknown = [role for role in columns if role not in roles]
+        for role in unknown:
+            self.fault(key, f"this table has no column '{role}'", did_you_mean(str(role)[:100], roles))
+        return None if unknown else {role: str(as_text(header)) for role, header in columns.items()}
+
     def refuse_misspelt(self, table: Table, header: str, roles: Sequence[str], *, inline: bool) -> bool:
         """Each inline row spells its keys anew, so there a slip can stand beside the right spelling."""
         open_roles = {header_key(role): role for role in roles if inline or not table.has(role)}
@@ -125,6 +162,8 @@ class Context:
 
     def amounts(self, table: Table, role: str, *, most: float = LARGEST) -> list[float | None]:
         values = table.numbers(role)
+        if max(filter(None, values), default=0.0) <= most:
+            return values
         for row, value in enumerate(values):
             if value is not None and value > most:
                 mend = f"Give {most:g} or less."
@@ -134,11 +173,9 @@ class Context:
 
     def days(self, table: Table, role: str) -> list[date | None]:
         values = table.dates(role)
-        for row, value in enumerate(values):
-            if value is not None:
-                # Maintenance systems write 9999-12-31 for "never"; date arithmetic would overflow on it.
-                values[row] = min(max(value, FIRST_DAY), LAST_DAY)
-        return values
+        # Maintenance systems write 9999-12-31 for "never"; date arithmetic would overflow on it.
+        in_range = {day: day and min(max(day, FIRST_DAY), LAST_DAY) for day in set(values)}
+        return [in_range[day] for day in values]
 
     def _as_written(self, key: Key) -> Key:
         if len(key) > 1 and key[0] in self.kept and isinstance(key[1], int):
@@ -150,6 +187,18 @@ def overlaid(options: ReadingOptions, others: ReadingOptions | None) -> ReadingO
     return options.model_copy(update=others.model_dump(exclude_none=True)) if others else options
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Pause Python's cycle collector, which would otherwise walk a large fleet's objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _has_room(counts: Counter[str], kind: str) -> bool:
     if kind:
         counts[kind] += 1
@@ -158,64 +207,3 @@ def _has_room(counts: Counter[str], kind: str) -> bool:
 
 def _the_rest(counts: Counter[str]) -> Iterator[str]:
     return (f"{count - ALIKE_SHOWN:,} more {kind}." for kind, count in counts.items() if count > ALIKE_SHOWN)
-
-
-class Names:
-    """The names of one kind of thing, with their indices. Asking for an unknown one is a fault."""
-
-    def __init__(self, context: Context, kind: str, names: Iterable[str], *, complete: bool = True) -> None:
-        self.index: dict[str, int] = {}
-        for position, name in enumerate(names):
-            self.index.setdefault(name, position)
-        self.complete = complete  # False where some names were lost to another fault
-        self._context = context
-        self._kind = kind
-        self._reported: set[tuple[str, str]] = set()
-
-    def find(self, name: str, key: Key) -> int | None:
-        if name not in self.index:
-            place = self._context.place(key)
-            self._report(name, place, place)
-        return self.index.get(name)
-
-    def find_all(self, names: Iterable[str], key: Key) -> frozenset[int]:
-        found = (self.find(name, key) for name in names)
-        return frozenset(index for index in found if index is not None)
-
-    def find_cell(self, name: str | None, table: Table, row: int, role: str) -> int | None:
-        if name is None:
-            return None
-        if name not in self.index:
-            self._report(name, table.place(row, role), table.name)
-        return self.index.get(name)
-
-    def _report(self, name: str, place: str, scope: str) -> None:
-        if self.complete and (scope, name) not in self._reported:  # one slip repeated down a column is one fault
-            self._reported.add((scope, name))
-            mend = did_you_mean(name[:100], self.index) if len(self._reported) <= ALIKE_SHOWN else ""
-            self._context.fault(place, f"unknown {self._kind} '{name}'", mend, alike="names are unknown")
-
-
-def refuse_repeats(context: Context, kind: str, names: Iterable[tuple[str, Key]]) -> None:
-    seen: set[str] = set()
-    for name, key in names:
-        if name in seen:
-            context.fault(key, f"the {kind} '{name}' is listed twice", "Remove or rename one.")
-        seen.add(name)
-
-
-class Rows:
-    """Finds the rows of a table that repeat an earlier one."""
-
-    def __init__(self, context: Context, table: Table) -> None:
-        self._context = context
-        self._table = table
-        self._first: dict[object, int] = {}
-
-    def is_first(self, row: int, identity: object, what: str) -> bool:
-        first = self._first.setdefault(identity, row)
-        if first != row:
-            earlier = self._table.place(first).removeprefix(f"{self._table.name}, ")
-            message = f"this duplicates the {what} of {earlier}"
-            self._context.fault(self._table.place(row), message, "Keep one.", alike="rows are duplicates")
-        return first == row
