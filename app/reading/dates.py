@@ -34,6 +34,7 @@ _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _PARTS = re.compile(r"\d+|[^\W\d_]+")
 _FILLERS = frozenset(("st", "nd", "rd", "th", "of", "de", "г", "года"))
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
+_LONGEST = 60  # characters of a date with its weekday and time
 _EITHER: tuple[DateOrder, ...] = ("dmy", "mdy")
 
 
@@ -89,12 +90,32 @@ def orders_shown(cells: Iterable[Cell]) -> set[DateOrder]:
     """The orders proven by dates that can be read in one way only, such as 25/04/2027."""
     shown: set[DateOrder] = set()
     for cell in cells:
-        if isinstance(cell, str) and len(cell) <= 60:
+        if isinstance(cell, str) and len(cell) <= _LONGEST:
             text = _split_time(cell)[0]
             orders = [order for order in _readings_by_order(text) or () if order in _usual_orders(text)]
             if len(orders) == 1:
                 shown.add(orders[0])
     return shown
+
+
+def could_be_year_first(cells: Iterable[Cell]) -> str | None:
+    """A date such as 27/03/01, if the cells leave open whether its first number is the year.
+
+    They do not where one of their all-digit dates has a long year at its end, or is no date with the year first.
+    """
+    example = None
+    for text in sorted(cell for cell in cells if isinstance(cell, str) and len(cell) <= _LONGEST):
+        days = _readings_by_order(_split_time(text)[0])
+        if days and "ymd" not in days:
+            return None
+        if days and len(set(days.values())) > 1:
+            example = example or text
+    return example
+
+
+def spelt_out(day: date) -> str:
+    """The day as nobody can misread it: 3 April 2027."""
+    return f"{day.day} {day:%B %Y}"
 
 
 def half_converted(cells: Collection[Cell]) -> bool:
@@ -149,13 +170,21 @@ def _settle(text: str, days: dict[DateOrder, datetime], order: DateOrder | None)
         return days["dmy"]
     usual = {order: days[order] for order in _usual_orders(text) if order in days}
     if len(set(usual.values())) > 1:
-        meanings = " or ".join(f"{day.day} {day:%B %Y}" for day in dict.fromkeys(usual.values()))
-        raise Ambiguous(f"the date '{text}' is ambiguous: it is {meanings}", setting("date_order", *usual))
+        raise _ambiguous(text, days)
     return next(iter(usual.values()), None)
+
+
+def _ambiguous(text: str, days: dict[DateOrder, datetime]) -> Ambiguous:
+    meanings = " or ".join(map(spelt_out, dict.fromkeys(days.values())))
+    return Ambiguous(f"the date '{text}' is ambiguous: it is {meanings}", setting("date_order", *days))
 
 
 def parse_date(value: object, order: DateOrder | None = None) -> date:
     """One value of a config as a date. Raises `ValueError`."""
     if not isinstance(value, str | int | float | date) or (isinstance(value, int) and abs(value) > 1e9):
         raise CellError("a date is needed here", "Write it as year-month-day, as in 2027-04-23.")
-    return to_datetime(value.strip() if isinstance(value, str) else value, order).date()
+    cell = value.strip() if isinstance(value, str) else value
+    # A single value has no column whose other dates could settle it.
+    if order is None and (text := could_be_year_first([cell])) and "." not in text:
+        raise _ambiguous(text, _readings_by_order(_split_time(text)[0]) or {})
+    return to_datetime(cell, order).date()

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, WrittenNumber, cell_text, quoted
-from maintplan.reading.dates import half_converted, orders_shown, to_datetime
+from maintplan.reading.dates import could_be_year_first, half_converted, orders_shown, spelt_out, to_datetime
 from maintplan.reading.headers import NAME_ROLES, Roles, header_key
 from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, is_percentage, readings, to_number
 from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
@@ -126,7 +126,10 @@ class Table:
 
     def datetimes(self, role: str, *, required: bool | None = None) -> list[datetime | None]:
         order = self._date_order(role)
-        return self._convert(role, lambda cell: to_datetime(cell, order), required)
+        moments = self._convert(role, lambda cell: to_datetime(cell, order), required)
+        if self.options.date_order is None and order != "ymd":
+            self._warn_if_year_could_be_first(role, moments)
+        return moments
 
     def dates(self, role: str, *, required: bool | None = None) -> list[date | None]:
         return [moment.date() if moment else None for moment in self.datetimes(role, required=required)]
@@ -287,6 +290,15 @@ class Table:
                 self._decimal_marks[index] = decimal_marks_shown(cells) if _mostly_numbers(cells) else set()
             marks |= self._decimal_marks[index]
         return marks
+
+    def _warn_if_year_could_be_first(self, role: str, moments: Sequence[datetime | None]) -> None:
+        cells = self.cells(role)
+        example = could_be_year_first(set(cells))
+        if example and (moment := moments[cells.index(example)]):
+            self.warnings.append(
+                f"{self.name}, column {self.header(role)}: '{example}' was read as {spelt_out(moment)}, but with the"
+                f" year first it is {spelt_out(to_datetime(example, 'ymd'))}. {setting('date_order', 'dmy', 'mdy', 'ymd')}"
+            )
 
     def _date_order(self, role: str) -> DateOrder | None:
         """The column's own dates decide, then those of the table's other roles."""

@@ -1,6 +1,5 @@
 """`maintplan plan`."""
 
-import os
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,15 +11,16 @@ import click
 from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.planning.solving import open_project, solver_flags, watched
 from maintplan.cli.reading_flags import reading_flags
-from maintplan.cli.terminal import note, safe_text, say
-from maintplan.models.errors import Fault, InputError
+from maintplan.cli.terminal import note, say
+from maintplan.writing.text import safe_text
 
 if TYPE_CHECKING:
     from maintplan.reading import ReadingOptions
 
 # For checking the plan and writing its files.
 _CLOSING_SECONDS = 1.5
-_CLOSING_SECONDS_PER_ITEM = 5e-4
+_CLOSING_SECONDS_PER_COMPONENT = 5e-4
+_CLOSING_SECONDS_PER_TASK = 1e-4
 
 
 @click.command()
@@ -42,7 +42,7 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
 
     project = open_project(config, reading)
     settings = project.settings_with(solver)
-    _refuse_to_overwrite(config, out)
+    _keep_last_plan(config, out)
     check_folder(out, project.problem)
     for line in project.fits:
         say(safe_text(line))
@@ -50,7 +50,9 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
 
     spent = time.monotonic() - began
     worked = time.process_time() - cpu_before
-    seconds = search_seconds(settings.time_limit, len(project.problem.items), spent, worked)
+    tasks = sum(item.is_task for item in project.problem.items)
+    components = len(project.problem.items) - tasks
+    seconds = search_seconds(settings.time_limit, components=components, tasks=tasks, spent=spent, worked=worked)
     if seconds < settings.time_limit:
         note(f"The search gets {seconds:g} s, so that the command, with its reading and writing, can end in time.")
         settings = replace(settings, time_limit=seconds)
@@ -67,18 +69,31 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         click.get_current_context().exit(NO_LEGAL_PLAN)
 
 
-def search_seconds(time_limit: float, items: int, spent: float, worked: float) -> float:
+def search_seconds(time_limit: float, *, components: int, tasks: int = 0, spent: float, worked: float) -> float:
     """What is left for the search if the whole command is to end within 1.1 × the limit + 10 s.
 
-    Reading took `spent` seconds, `worked` of them on a core: a busy machine will slow the closing as much.
-    The search keeps half the limit whatever happens, since a late plan is of more use than none.
+    Args:
+        time_limit: The limit that the user set.
+        components: The number of items that are components.
+        tasks: The number of items that are tasks.
+        spent: The seconds that reading took.
+        worked: How many of those were spent on a core. A busy machine will slow the closing as much.
+
+    Returns:
+        At most the limit, and at least half of it, since a late plan is of more use than none.
     """
     slowdown = max(1.0, spent / max(worked, 1.0))
-    left = 1.1 * time_limit + 10 - spent - slowdown * (_CLOSING_SECONDS + _CLOSING_SECONDS_PER_ITEM * items)
+    closing = _CLOSING_SECONDS + _CLOSING_SECONDS_PER_COMPONENT * components + _CLOSING_SECONDS_PER_TASK * tasks
+    left = 1.1 * time_limit + 10 - spent - slowdown * closing
     return min(time_limit, max(round(left, 1), time_limit / 2))
 
 
-def _refuse_to_overwrite(config: Path, out: Path) -> None:
-    workbook = out / "plan.xlsx"
-    if os.path.exists(workbook) and workbook.samefile(config):
-        raise InputError(Fault(str(config), "the results would replace this file", "Choose another folder with --out."))
+def _keep_last_plan(config: Path, out: Path) -> None:
+    """A replan may read the last plan from the folder that it writes to. That input is then copied first."""
+    from maintplan.writing.atomic import keep_copy
+    from maintplan.writing.inputs import is_input, is_same_file
+
+    holds_a_run = (out / "summary.json").exists()
+    for path in (out / "schedule.csv", out / "plan.xlsx"):
+        if holds_a_run and is_input(path) and not is_same_file(path, config):
+            note(f"{path} is an input and will be replaced. It is kept as {keep_copy(path)}.")

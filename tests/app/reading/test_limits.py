@@ -31,19 +31,24 @@ def workbook(rows, times=1):
     return buffer.getvalue()
 
 
+# Each with the limit that it is past. The limits are lowered for the test, since real files take seconds to make.
 OVERSIZED = {
-    "csv rows": (lambda: b"id\n" + b"A\n" * (limits.MAX_ROWS + 1), "1,000,000 rows"),
-    "html rows": (lambda: b"<table>" + b"<tr><td>A" * (limits.MAX_ROWS + 2), "1,000,000 rows"),
-    "xlsx rows": (lambda: workbook((b"<row>" + CELL + b"</row>") * (limits.MAX_ROWS + 2)), "1,000,000 rows"),
+    "csv rows": (lambda: b"id\n" + b"A\n" * 501, "500 rows"),
+    "html rows": (lambda: b"<table>" + b"<tr><td>A" * 502, "500 rows"),
+    "xlsx rows": (lambda: workbook((b"<row>" + CELL + b"</row>") * 502), "500 rows"),
     "csv columns": (lambda: b"x," * limits.MAX_COLUMNS + b"x", "1,000 columns"),
     "xlsx columns": (lambda: workbook(b"<row>" + CELL * (limits.MAX_COLUMNS + 1) + b"</row>"), "1,000 columns"),
-    "cells": (lambda: (b"x," * 99 + b"x\n") * (limits.MAX_CELLS // 100 + 1), "6,000,000 cells"),
-    "unpacked": (lambda: workbook(b" " * limits.MEGABYTE, 201), "200 MB"),
+    "cells": (lambda: (b"x," * 99 + b"x\n") * 51, "5,000 cells"),
+    "unpacked": (lambda: workbook(b" " * limits.MEGABYTE, 3), "2 MB"),
 }
 
 
 @pytest.mark.parametrize("case", OVERSIZED)
-def test_an_oversized_table_is_refused(case):
+def test_an_oversized_table_is_refused(case, monkeypatch):
+    monkeypatch.setattr("maintplan.reading.cells.MAX_ROWS", 500)
+    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 5_000)
+    monkeypatch.setattr("maintplan.reading.xlsx.MAX_UNPACKED_BYTES", 2 * limits.MEGABYTE)
+    monkeypatch.setattr("maintplan.reading.xlsx._COUNTED_FROM_BYTES", 0)
     content, limit = OVERSIZED[case]
     with pytest.raises(InputError, match=f"limit of {limit}"):
         read_table(Attachment("table", content()))
@@ -92,7 +97,7 @@ def test_too_many_values_are_refused_written_out_or_as_aliases():
     for text in (aliases, "- 1\n" * limits.MAX_CONFIG_VALUES):
         with pytest.raises(InputError, match="limit of 500,000 values"):
             parse_yaml(text, "config")
-    with pytest.raises(InputError, match="limit of 1,000,000 values"):
+    with pytest.raises(InputError, match="limit of 4,000,000 values"):
         parse_json(b"[" + b"1," * limits.MAX_JSON_VALUES + b"1]", "request")
 
 

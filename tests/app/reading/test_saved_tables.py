@@ -13,7 +13,7 @@ import xlsxwriter
 import xlwt
 
 from maintplan.models.errors import InputError
-from maintplan.reading import ReadingOptions, read_table
+from maintplan.reading import ReadingOptions, parse_date, read_table
 from maintplan.reading.files import Attachment
 from maintplan.reading.formulas import guard_formula
 from support.shared import shared
@@ -346,3 +346,23 @@ def test_a_cut_list_of_choices_ends_in_three_dots():
     book = Attachment("fleet.xlsx", xlsx([HEADERS], sheets="abcdefghi"))
     with pytest.raises(InputError, match=r"g, h, \.\.\.$"):
         read_table({"file": book, "sheet": "status"}, HEADERS)
+
+
+@pytest.mark.parametrize(
+    ("cells", "order", "day", "warned"),
+    [
+        (["27/03/01"], None, date(2001, 3, 27), True),
+        (["27/03/01"], "ymd", date(2027, 3, 1), False),
+        (["27/03/01", "14/03/2001"], None, date(2001, 3, 27), False),
+        (["27/03/01", "14/03/99"], None, date(2001, 3, 27), False),
+    ],
+)
+def test_a_date_that_could_start_with_its_year_is_named(cells, order, day, warned):
+    table = read_table(cells, ["date"], options=ReadingOptions(date_order=order))
+    assert table.dates("date")[0] == day
+    assert ["1 March 2027" in warning for warning in table.warnings] == [True] * warned
+
+
+def test_a_single_date_that_could_start_with_its_year_is_refused():
+    with pytest.raises(ValueError, match="27 March 2001 or 1 March 2027"):
+        parse_date("27/03/01")

@@ -13,6 +13,7 @@ import pytest
 
 from maintplan.cli.planning.plan import search_seconds
 from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
+from maintplan.optimizer.solve import solve
 from support.configs import WEIBULL, pump
 from support.shared import ROOT
 
@@ -60,10 +61,11 @@ def test_flags_override_the_configs_solver_keys_one_by_one(run, save, monkeypatc
 
 
 def test_slow_reading_and_writing_come_out_of_the_search():
-    assert search_seconds(60, items=10_000, spent=2, worked=2) == 60
-    assert search_seconds(20, items=1000, spent=15, worked=15) == 15
-    assert search_seconds(20, items=10_000, spent=4, worked=2) == 15
-    assert search_seconds(20, items=100_000, spent=2, worked=2) == 10
+    assert search_seconds(60, components=10_000, spent=2, worked=2) == 60
+    assert search_seconds(20, components=1000, spent=15, worked=15) == 15
+    assert search_seconds(20, components=10_000, spent=4, worked=2) == 15
+    assert search_seconds(20, components=100_000, spent=2, worked=2) == 10
+    assert search_seconds(120, components=0, tasks=117_000, spent=5, worked=5) == 120
 
 
 def test_ctrl_c_before_any_plan_leaves_earlier_results_in_place(run, save, monkeypatch):
@@ -115,6 +117,62 @@ def test_the_results_never_replace_the_problems_own_workbook(run):
     before = Path("problem.xlsx").rename("plan.xlsx").read_bytes()
     assert run("plan", "plan.xlsx", "--out", ".").exit_code == 2
     assert Path("plan.xlsx").read_bytes() == before
+
+
+def test_a_replan_into_its_own_folder_keeps_the_plan_that_it_read(run, save):
+    save()
+    run("plan", "plan.yaml", "--method", "due-date")
+    last = Path("out/schedule.csv").read_bytes()
+    save(replan={"previous": "out/schedule.csv"})
+    assert run("plan", "plan.yaml", "--method", "due-date").exit_code == 0
+    assert [path.read_bytes() for path in Path("out").glob("schedule.before-*.csv")] == [last]
+
+
+def test_a_table_with_the_name_of_a_result_is_not_replaced(run, save):
+    pins = "aircraft,date,component,action\nA,2027-01-11,pump,inspect\n"
+    Path("schedule.csv").write_text(pins)
+    save(pins="schedule.csv")
+    result = run("plan", "plan.yaml", "--method", "due-date", "--out", ".")
+    assert (result.exit_code, Path("schedule.csv").read_text()) == (2, pins)
+    assert "is an input" in result.stderr
+
+
+def lock(monkeypatch, name):
+    """Makes renaming fail as it does on Windows while Excel has the file open."""
+    rename = os.replace
+
+    def locked(source, target):
+        if any(Path(path) == Path(name) for path in (source, target)):
+            raise PermissionError(13, "The file is being used by another process")
+        rename(source, target)
+
+    monkeypatch.setattr(os, "replace", locked)
+
+
+def test_a_locked_result_is_found_before_the_search(run, save, monkeypatch):
+    save()
+    run("plan", "plan.yaml", "--method", "due-date")
+    lock(monkeypatch, "out/plan.xlsx")
+    monkeypatch.setattr("maintplan.optimizer.solve.solve", lambda *_, **__: pytest.fail("the search began"))
+    result = run("plan", "plan.yaml")
+    assert result.exit_code == 2
+    assert "plan.xlsx: cannot be written" in result.stderr
+
+
+def test_a_plan_whose_file_is_locked_during_the_search_is_kept_in_another_folder(run, save, monkeypatch):
+    def solve_and_lock(*arguments, **keywords):
+        lock(monkeypatch, "out/plan.xlsx")
+        return solve(*arguments, **keywords)
+
+    save()
+    run("plan", "plan.yaml", "--method", "due-date")
+    earlier = contents("out")
+    monkeypatch.setattr("maintplan.optimizer.solve.solve", solve_and_lock)
+    result = run("plan", "plan.yaml", "--method", "due-date")
+    (kept,) = Path("out").glob("new-*")
+    assert (result.exit_code, contents("out"), set(contents(kept))) == (2, earlier, set(earlier))
+    assert str(kept) in result.stderr
+    assert run("check", "plan.yaml", kept / "plan.xlsx").exit_code == 0
 
 
 def test_without_a_legal_plan_it_says_why_and_keeps_the_earlier_one_apart(run, save):
