@@ -295,9 +295,10 @@ class Table:
         cells = self.cells(role)
         example = could_be_year_first(set(cells))
         if example and (moment := moments[cells.index(example)]):
+            mend = setting("date_order", "dmy", "mdy", "ymd")
             self.warnings.append(
                 f"{self.name}, column {self.header(role)}: '{example}' was read as {spelt_out(moment)}, but with the"
-                f" year first it is {spelt_out(to_datetime(example, 'ymd'))}. {setting('date_order', 'dmy', 'mdy', 'ymd')}"
+                f" year first it is {spelt_out(to_datetime(example, 'ymd'))}. {mend}"
             )
 
     def _date_order(self, role: str) -> DateOrder | None:

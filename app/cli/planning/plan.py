@@ -27,8 +27,18 @@ _CLOSING_SECONDS_PER_TASK = 1e-4
 @click.argument("config", type=click.Path(path_type=Path))
 @solver_flags
 @click.option("--out", type=click.Path(path_type=Path), default="out", metavar="DIR", help="The folder. Default: out.")
+@click.option(
+    "--what-if",
+    "what_if_seconds",
+    type=click.FloatRange(min=0, min_open=True, max=1e9),
+    metavar="SECONDS",
+    help="Spend this much more time on short replans, to show what each step of flying margin costs and what one more"
+    " unit of a full resource saves.",
+)
 @reading_flags
-def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "ReadingOptions") -> None:
+def plan(
+    config: Path, out: Path, what_if_seconds: float | None, solver: Mapping[str, object], reading: "ReadingOptions"
+) -> None:
     """Find the least costly legal plan, and write its files.
 
     CONFIG is a YAML file, or a workbook that holds the whole problem. The flags override its `solver` and `reading`
@@ -38,7 +48,6 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
     cpu_before = time.process_time()
     from maintplan.cli.planning.closing import print_run
     from maintplan.output.plan.run import check_folder, write_run
-    from maintplan.output.plan.summary import summarise
 
     project = open_project(config, reading)
     settings = project.settings_with(solver)
@@ -60,8 +69,14 @@ def plan(config: Path, out: Path, solver: Mapping[str, object], reading: "Readin
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
         if outcome.cancelled and outcome.status == "no_solution":
             raise KeyboardInterrupt  # nothing was learnt, so earlier results stay where they are
-        written = write_run(project.with_fits_noted(outcome), out, project.warnings)
-    print_run(summarise(outcome))
+        replans = None
+        if what_if_seconds and outcome.plan is not None:
+            from maintplan.optimizer.analysis.what_if import what_if
+
+            note(f"Replanning for {what_if_seconds:g} s, with more flying and with more of each full resource.")
+            replans = what_if(outcome, what_if_seconds, cancel=cancel)
+        written = write_run(project.with_fits_noted(outcome), out, project.warnings, replans)
+    print_run(written.summary)
     say(f"\nWritten to {out}: {', '.join(path.name for path in written.files)}")
     if written.earlier:
         say(f"The earlier plan is not a plan for this input. Its files are whole, in {written.earlier}.")
