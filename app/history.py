@@ -13,20 +13,20 @@ from maintplan.config.schema.config import Config
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.fitting.sources import Source, meaning_of
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Outcome
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted
 from maintplan.reading import ReadingOptions
 from maintplan.reading.limits import MAX_PERIODS
-from maintplan.reliability.sources import Source, meaning_of
-from maintplan.risk import Risk, Sampling, Side, compare_sides
+from maintplan.risk import RiskFigures, Sampling, Side, compare_sides
 
 ESTIMATE = (
-    "The saving is the model's estimate, not a measured one: the plan was never flown, and both schedules are costed"
-    " with the same fitted model and the config's prices."
+    "The saving is the model's estimate, not a measured one: the plan was never carried out, and both schedules are"
+    " costed with the same fitted model and the config's prices."
 )
-# These are stated for the config's periods, and say nothing of work that is flown day by day.
+# These are stated for the config's periods, and say nothing of work that falls on any day.
 _BY_PERIOD = ("blackouts", "pins", "forbid", "replan", "max_actions_per_period", "min_available")
 
 
@@ -42,16 +42,31 @@ class History:
 
 
 def split_history(config: ConfigSource, start: date | None = None, reading: ReadingOptions | None = None) -> History:
-    """With `start`, the test runs from that day to the log's end. Without, over as much of the horizon as is logged."""
+    """Cut the config's logs in two: what is fitted, and the real work that the plan is compared with.
+
+    Args:
+        config: A config whose components are all fitted from dated logs.
+        start: The test's first day, from which it runs to the log's end. Without it, the test covers as much of the
+            horizon as is logged.
+        reading: How to read the config's tables.
+
+    Returns:
+        The problem to plan, and the work and failures that the log has in the same days.
+
+    Raises:
+        InputError: If a component has no dated log, or the log leaves no whole period to compare with.
+    """
     stated: list[Config] = []
 
     def load(first: date | None, change: Callable[[Config], Config]) -> Project:
-        return load_project(config, until=first and first - timedelta(days=1), reading=reading, recast=change)
+        last_day_fitted = first - timedelta(days=1) if first else None
+        return load_project(config, until=last_day_fitted, reading=reading, recast=change)
 
     def from_start(config: Config) -> Config:
         stated.append(config)
         return _with_horizon(config, start=start or config.horizon.start)
 
+    # The whole log is read first, to learn where it ends.
     whole = load(None, from_start)
     horizon = whole.problem.horizon
     from_log = str(stated[0].status).strip().lower() == "log"
@@ -70,19 +85,29 @@ def split_history(config: ConfigSource, start: date | None = None, reading: Read
     return History(project, daily, *_logged_work(daily))
 
 
-def backtest(history: History, outcome: Outcome, sampling: Sampling) -> Risk:
-    """Compare the work really done, which is the first side, with the outcome of planning `history.project`."""
+def backtest(history: History, outcome: Outcome, sampling: Sampling) -> RiskFigures:
+    """Compare the work really done with a plan for the same days.
+
+    Args:
+        history: The log, cut in two.
+        outcome: That of planning `history.project`.
+        sampling: What the simulation draws.
+
+    Returns:
+        A comparison whose first side is the real work, with the estimated saving and the log's own failures.
+    """
     daily = history.daily
     horizon = history.project.problem.horizon
-    plan = outcome.plan and tuple(work._replace(period=work.period * horizon.days_per_period) for work in outcome.plan)
-    risk = compare_sides(Side("really done", daily, history.done), Side("planned", daily, plan, outcome), sampling)
+    by_day = None
+    if outcome.plan is not None:
+        by_day = tuple(work._replace(period=work.period * horizon.days_per_period) for work in outcome.plan)
+    risk = compare_sides(Side("really done", daily, history.done), Side("planned", daily, by_day, outcome), sampling)
     summary = {**risk.summary, "first_day": str(horizon.start), "last_day": str(horizon.last_day(horizon.periods - 1))}
-    summary["failures_under_real_work"] = calibration = _calibration(history, risk)
+    calibration = _calibration(history, risk)
+    summary["failures_under_real_work"] = calibration
     summary["notes"] = [ESTIMATE, *summary["notes"], *history.notes]
-    if (
-        calibration["interval"]
-        and not calibration["interval"][0] <= calibration["logged"] <= calibration["interval"][1]
-    ):
+    interval = calibration["interval"]
+    if interval and not interval[0] <= calibration["logged"] <= interval[1]:
         summary["notes"].append(
             "The log's failures lie outside what the model expects of the same work, so take the saving with care."
         )
@@ -93,7 +118,7 @@ def backtest(history: History, outcome: Outcome, sampling: Sampling) -> Risk:
         amount = -difference["objective"]["expected"]
         before = summary["first"]["figures"]["objective"]["expected"]
         summary["estimated_saving"] = {"amount": amount, "share": amount / before if before > 0 else None}
-    return Risk(summary, risk.runs)
+    return RiskFigures(summary, risk.runs)
 
 
 def _with_horizon(config: Config, **changes: object) -> Config:
@@ -118,7 +143,7 @@ def _logs(project: Project) -> list[tuple[Source, date]]:
     for item, model in zip(project.problem.items, project.sources, strict=True):
         if model is None or model.source.last_day is None:
             mend = "Give it `failure: {data: ..., kind: events}` with a date column, or leave it out of this config."
-            faults.append(Fault(project.name, f"{item.part or item.component} has no dated log of its work", mend))
+            faults.append(Fault(project.name, f"{item.part_name} has no dated log of its work", mend))
         elif item.part:
             message = f"the log does not say on which position of {item.part} work was done"
             faults.append(Fault(project.name, message, "Make each position a component of its own."))
@@ -130,6 +155,7 @@ def _logs(project: Project) -> list[tuple[Source, date]]:
 
 
 def _logged_work(daily: Project) -> tuple[Plan, Counter[str], tuple[str, ...]]:
+    """The log's preventive work as a plan, its failures by component, and notes on rows that match no action."""
     heaviest: dict[tuple[int, int], int] = {}
     failures: Counter[str] = Counter()
     unmatched: Counter[tuple[str, str]] = Counter()
@@ -159,7 +185,7 @@ def _entries(daily: Project) -> Iterator[tuple[int, int, str]]:
                 yield index, period, what
 
 
-def _calibration(history: History, risk: Risk) -> Summary:
+def _calibration(history: History, risk: RiskFigures) -> Summary:
     """The one thing that a back-test can measure: the failures that came, against those the model expects."""
     problem = history.daily.problem
     runs = risk.runs.columns.get("first_failures")

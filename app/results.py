@@ -1,9 +1,11 @@
 """What the Python API hands back. Each class shows a chosen part of the engine's own types, which may change."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Sequence
-from copy import deepcopy
+from copy import copy, deepcopy
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +17,9 @@ from maintplan.constraints import problem as engine
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.models.errors import MaintplanError
+from maintplan.models.errors import Fault, InputError, MaintplanError
+from maintplan.optimizer.analysis.flying import MARGIN_STEPS
+from maintplan.optimizer.analysis.what_if import WhatIf, what_if
 from maintplan.optimizer.runtime.result import Outcome, Status
 from maintplan.output.plan import tables
 from maintplan.output.plan.run import write_run
@@ -55,7 +59,7 @@ class Problem:
 
 
 class _Planned:
-    """The tables of a schedule that the checker has flown. Each is a new DataFrame."""
+    """The tables of a schedule that the checker has costed. Each is a new DataFrame."""
 
     def __init__(self, project: Project, assessment: Assessment | None, warnings: Sequence[str]) -> None:
         self._project = project
@@ -80,8 +84,28 @@ class _Planned:
 
     @property
     def visits(self) -> "DataFrame":
-        """One row for each visit."""
+        """One row for each visit. In a programme it has the man-hours by skill, the share of the cap and the access."""
         return self._frame(tables.visits_table)
+
+    @property
+    def work_packages(self) -> "DataFrame":
+        """One row for each action, visit by visit, with what it needs. `package` is that of its row in `visits`."""
+        return self._frame(tables.packages_table)
+
+    @property
+    def yields(self) -> "DataFrame":
+        """One row for each task or action that is done: its mean and lowest yield over the fleet."""
+        return self._frame(tables.yield_table)
+
+    @property
+    def waits(self) -> "DataFrame":
+        """One row for each overdue aircraft that waits on the ground. Empty without `overdue: wait`."""
+        return self._frame(tables.waits_table)
+
+    @property
+    def left_out(self) -> "DataFrame":
+        """One row for each task that the config leaves out of the plan."""
+        return frame_of(tables.left_out_table(self._project.problem))
 
     @property
     def due_list(self) -> "DataFrame":
@@ -104,9 +128,12 @@ class _Planned:
         return self._frame(tables.changes_table)
 
     def _frame(self, make: Callable[[engine.Problem, Assessment], OutputTable]) -> "DataFrame":
+        return frame_of(make(self._project.problem, self._require_plan()))
+
+    def _require_plan(self) -> Assessment:
         if self._assessment is None:
             raise NoPlanError("There is no legal plan. See the result's `clash` and `relief`.")
-        return frame_of(make(self._project.problem, self._assessment))
+        return self._assessment
 
 
 class Result(_Planned):
@@ -115,6 +142,7 @@ class Result(_Planned):
     def __init__(self, project: Project, outcome: Outcome) -> None:
         super().__init__(project, outcome.assessment, project.warnings)
         self._outcome = project.with_fits_noted(outcome)
+        self._what_if: WhatIf | None = None
 
     @property
     def status(self) -> Status:
@@ -123,6 +151,7 @@ class Result(_Planned):
 
     @property
     def objective(self) -> float | None:
+        """The plan's weighted cost, by the checker. None without a plan."""
         return self._outcome.objective
 
     @property
@@ -137,6 +166,7 @@ class Result(_Planned):
 
     @property
     def cancelled(self) -> bool:
+        """Whether the search was stopped by `cancel`."""
         return self._outcome.cancelled
 
     @property
@@ -152,11 +182,45 @@ class Result(_Planned):
     @property
     def summary(self) -> dict[str, Any]:
         """Every figure of the run, as in summary.json."""
-        return summarise(self._outcome, self._input_warnings)
+        return summarise(self._outcome, self._input_warnings, self._what_if)
 
     def write(self, folder: str | os.PathLike[str]) -> tuple[Path, ...]:
-        """Write the files that `maintplan plan` writes, all or none."""
-        return write_run(self._outcome, Path(folder), self._input_warnings).files
+        """Write the files that `maintplan plan` writes, all or none.
+
+        Args:
+            folder: Where they go. It is created if need be.
+
+        Returns:
+            The files that were written.
+
+        Raises:
+            InputError: If a file cannot be written.
+        """
+        return write_run(self._outcome, Path(folder), self._input_warnings, self._what_if).files
+
+    def what_if(self, seconds: float, margins: Sequence[float] = MARGIN_STEPS) -> "Result":
+        """Replan briefly, to see what each step of flying margin costs and what one more unit of a resource saves.
+
+        Args:
+            seconds: The time that the replans share.
+            margins: The shares of more flying to plan for, such as 0.02 for 2%.
+
+        Returns:
+            A result with the same plan. Its summary has `margin_steps`, and a `worth_of_one_more` for the tightest
+            resources. Its report shows both.
+
+        Raises:
+            InputError: If the time or a margin is out of range.
+            NoPlanError: If there is no plan to start from.
+        """
+        self._require_plan()
+        if not isinstance(seconds, Real) or not 0 < seconds < math.inf:
+            raise InputError(Fault("seconds", f"{seconds!r} is out of range", "Give a number above 0."))
+        if not isinstance(margins, Sequence) or not all(isinstance(each, Real) and 0 < each <= 1 for each in margins):
+            raise InputError(Fault("margins", f"{margins!r} is not a list of shares", "Give one such as [0.01, 0.02]."))
+        extended = copy(self)
+        extended._what_if = what_if(self._outcome, float(seconds), [float(each) for each in margins])
+        return extended
 
     def _side(self, name: str) -> risk.Side:
         return risk.Side(name, self._project, self._outcome.plan, self._outcome)
@@ -177,6 +241,7 @@ class Check(_Planned):
 
     @property
     def objective(self) -> float:
+        """The schedule's weighted cost."""
         return float(self._assessment.objective)
 
     @property
@@ -192,7 +257,7 @@ class Check(_Planned):
         return {"version": FORMAT_VERSION, "legal": self.legal, **figures}
 
     def _side(self, name: str) -> risk.Side:
-        return risk.Side(name, self._project, self._plan)
+        return risk.Side(name, self._project, self._plan, warnings=self._input_warnings)
 
     def __repr__(self) -> str:
         return f"<Check: {'legal' if self.legal else 'not legal'}, objective {self.objective:,.2f}>"
@@ -223,7 +288,7 @@ class Roll:
 class Risk:
     """What `simulate`, `compare` or `backtest` found."""
 
-    def __init__(self, found: risk.Risk, warnings: Sequence[str]) -> None:
+    def __init__(self, found: risk.RiskFigures, warnings: Sequence[str]) -> None:
         self._found = found
         self._warnings = tuple(dict.fromkeys(warnings))
 
@@ -244,6 +309,7 @@ class Risk:
 
 
 def frame_of(table: OutputTable) -> "DataFrame":
+    """A table as a new DataFrame, with its dates as datetime64."""
     from pandas import DataFrame
 
     return DataFrame({name: _column(name, cells) for name, cells in table.columns.items()})

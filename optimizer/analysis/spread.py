@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from maintplan.models.curves import Floats
 
 PERCENTILES = (5, 25, 50, 75, 95, 99)
-_Z = 1.96
+_Z_95 = 1.96
 
 
 @dataclass(frozen=True)
 class Spread:
+    """How a figure varies over the runs."""
+
     mean: float
     standard_error: float  # of the mean
     standard_deviation: float
@@ -22,22 +24,33 @@ class Spread:
 
 
 def spread_of(values: Floats, groups: NDArray[np.int64]) -> Spread:
-    """Runs of one group share a draw of the parameters, so only the groups are independent of each other."""
+    """Describe a figure's runs.
+
+    Args:
+        values: The figure in each run.
+        groups: Each run's draw of the parameters. Only the groups are independent of each other.
+
+    Returns:
+        The mean and the percentiles, with their standard errors.
+    """
     if values.min() == values.max():
-        return Spread(float(values[0]), 0.0, 0.0, *(dict.fromkeys(PERCENTILES, float(v)) for v in (values[0], 0)))
+        only = float(values[0])
+        return Spread(
+            mean=only,
+            standard_error=0.0,
+            standard_deviation=0.0,
+            percentiles=dict.fromkeys(PERCENTILES, only),
+            percentile_errors=dict.fromkeys(PERCENTILES, 0.0),
+        )
     ordered = np.sort(values)
     percentiles = {}
     errors = {}
-
-    def at(share: float) -> float:
-        return float(ordered[min(max(math.ceil(share * len(ordered) - 1e-9) - 1, 0), len(ordered) - 1)])
-
     for percent in PERCENTILES:
         share = percent / 100
-        percentiles[percent] = at(share)
+        percentiles[percent] = _quantile(ordered, share)
         # Woodruff's method: the error of the share of runs below the percentile, read back through the distribution.
-        margin = _Z * _error_of_mean((values <= at(share)).astype(np.float64), groups)
-        errors[percent] = (at(share + margin) - at(share - margin)) / (2 * _Z)
+        margin = _Z_95 * _error_of_mean((values <= percentiles[percent]).astype(np.float64), groups)
+        errors[percent] = (_quantile(ordered, share + margin) - _quantile(ordered, share - margin)) / (2 * _Z_95)
     return Spread(
         mean=float(values.mean()),
         standard_error=_error_of_mean(values, groups),
@@ -45,6 +58,12 @@ def spread_of(values: Floats, groups: NDArray[np.int64]) -> Spread:
         percentiles=percentiles,
         percentile_errors=errors,
     )
+
+
+def _quantile(ordered: Floats, share: float) -> float:
+    """The least value that at least this share of the runs stays at or under."""
+    rank = math.ceil(share * len(ordered) - 1e-9) - 1
+    return float(ordered[min(max(rank, 0), len(ordered) - 1)])
 
 
 def _error_of_mean(values: Floats, groups: NDArray[np.int64]) -> float:

@@ -114,7 +114,7 @@ def test_scenarios_are_planned_and_one_without_a_plan_says_so():
     ("arguments", "message"),
     [
         (("simulate", "plan.yaml", "schedule.csv", "--runs", 0, "--seed", -1), "seed: -1 is out of range"),
-        (("simulate", "plan.yaml", "schedule.csv", "--save-runs", "schedule.csv"), "cannot replace"),
+        (("simulate", "plan.yaml", "schedule.csv", "--save-runs", "schedule.csv"), "would replace this file"),
         (("simulate", "plan.yaml", "absent.csv"), "absent.csv"),
         (("compare", "plan.yaml"), "nothing to compare with"),
         (("backtest", "plan.yaml"), "pump has no dated log"),

@@ -21,7 +21,7 @@ _CRITERIA_ALWAYS_SHOWN = ("cost", "downtime")
 
 def print_run(summary: Summary) -> None:
     """Print the result of a search. The warnings about the input were printed when it was read."""
-    _print_findings(summary, the_rest_in="summary.json")
+    print_findings(summary, the_rest_in="summary.json")
     for text in summary["notes"]:
         note(f"Note: {safe_text(text)}")
     how = f"{summary['method']}, {summary['seconds']:.1f} s{', stopped early' if summary['cancelled'] else ''}"
@@ -77,7 +77,7 @@ def print_warnings(summary: Summary, the_rest_in: str) -> None:
     for warning in summary["warnings"]:
         if warning["rule"] == "input":
             warn(warning["message"])
-    _print_findings(summary, the_rest_in)
+    print_findings(summary, the_rest_in)
 
 
 def print_left_out(summary: Summary) -> None:
@@ -86,7 +86,8 @@ def print_left_out(summary: Summary) -> None:
         say(safe_text(left_out_sentence([task["task"] for task in summary["left_out"]])))
 
 
-def _print_findings(summary: Summary, the_rest_in: str) -> None:
+def print_findings(summary: Summary, the_rest_in: str) -> None:
+    """Print the first of the checker's warnings, and say where the rest are."""
     findings = [warning for warning in summary["warnings"] if warning["rule"] != "input"]
     findings.sort(key=lambda warning: warning["rule"] != "overdue")  # these bear on whether an aircraft may fly
     for warning in findings[:_FINDINGS_SHOWN]:

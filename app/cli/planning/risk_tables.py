@@ -1,44 +1,48 @@
 """What `simulate`, `compare` and `backtest` print for people."""
 
-from maintplan.cli.planning.closing import print_warnings
-from maintplan.cli.terminal import format_number, note, print_table, safe_text, say
+from collections.abc import Mapping
+
+from maintplan.cli.planning.closing import print_findings, print_left_out
+from maintplan.cli.terminal import note, print_table, say
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted, label, percent
+from maintplan.writing.text import format_number, safe_text
 
-_SHOWN = ("5", "50", "95", "99")
-_SPREAD_HEADERS = ("Mean", "± s.e.", *(f"P{share}" for share in _SHOWN))
+_PERCENTILES_SHOWN = ("5", "50", "95", "99")
+_SPREAD_HEADERS = ("Mean", "± s.e.", *(f"P{share}" for share in _PERCENTILES_SHOWN))
 _VIOLATIONS_SHOWN = 3
+_CAUSES_SHOWN = 4
 
 
 def print_simulation(summary: Summary) -> None:
-    print_warnings(summary, "--json")
+    """Print the summary of `simulate`."""
+    print_findings(summary, the_rest_in="--json")
     say(f"{_schedule(summary)}. {_sampling(summary)}")
     _print_violations(summary)
+    print_left_out(summary)
+    rows = []
+    for name, line in summary["figures"].items():
+        rows.append([label(name), *(_cell(name, value) for value in (line["expected"], *_spread(line)))])
     say()
-    rows = (
-        [label(name), *(_cell(name, value) for value in (line["expected"], *_spread(line)))]
-        for name, line in summary["figures"].items()
-    )
     print_table(("Figure", "Expected", *_SPREAD_HEADERS), rows, indent=2)
-    if demand := summary["spares_demand"]:
-        stocked = any(line["supply"] is not None for line in demand.values())
-        headers = ("Spares demand", "Planned", *_SPREAD_HEADERS, *(("Supply", "Runs over it") if stocked else ()))
-        spares = (
-            [name, line["planned"], *_spread(line), line["supply"], percent(line["chance_over_supply"])][: len(headers)]
-            for name, line in demand.items()
-        )
+    if summary["spares_demand"]:
         say()
-        print_table(headers, spares, indent=2)
+        _print_spares(summary["spares_demand"])
     say("\nExpected is the checker's figure. P95 is the value that 95% of the runs stay at or under.")
+    _print_chances(summary)
+    if summary["overflight"] and summary["overflight"]["chance"]:
+        say("To see what a flying margin would cost, plan with --what-if SECONDS.")
     _print_notes(summary)
 
 
 def print_comparison(summary: Summary) -> None:
+    """Print the summary of `compare`."""
     _print_sides(summary, "First", "Second")
     _print_notes(summary)
 
 
 def print_backtest(summary: Summary) -> None:
+    """Print the summary of `backtest`."""
     say(f"Fitted on the log before {summary['first_day']}, and tested from then to {summary['last_day']}.\n")
     _print_sides(summary, "Real", "Plan")
     failures = summary["failures_under_real_work"]
@@ -58,7 +62,8 @@ def _print_sides(summary: Summary, *titles: str) -> None:
     for title, side in zip(titles, sides, strict=True):
         say(f"{title} ({safe_text(side['name'])}): {_side(side)}.")
         _print_violations(side)
-        print_warnings(side, "--json")
+        print_findings(side, the_rest_in="--json")
+        print_left_out(side)
         if search := side["search"]:
             for line in search["notes"]:
                 note(f"Note: {safe_text(line)}")
@@ -77,6 +82,32 @@ def _print_sides(summary: Summary, *titles: str) -> None:
     say()
     print_table(("A bad run (1 in 20)", *titles), _bad_runs(*sides), indent=2)
     say(f"\n{titles[1]} has the lower objective in {percent(summary['chance_second_is_cheaper'])} of the runs.")
+    for title, side in zip(titles, sides, strict=True):
+        _print_chances(side, prefix=f"{title}: ")
+
+
+def _print_spares(demand: Summary) -> None:
+    is_stocked = any(line["supply"] is not None for line in demand.values())
+    rows = []
+    for name, line in demand.items():
+        stock = (line["supply"], percent(line["chance_over_supply"])) if is_stocked else ()
+        rows.append([name, line["planned"], *_spread(line), *stock])
+    stock_headers = ("Supply", "Runs over it") if is_stocked else ()
+    print_table(("Spares demand", "Planned", *_SPREAD_HEADERS, *stock_headers), rows, indent=2)
+
+
+def _print_chances(side: Summary, prefix: str = "") -> None:
+    for key, by, event in (("overflight", "by_aircraft", "an overflight"), ("clash", "by_cause", "a clash of slots")):
+        if line := side[key]:
+            chance = f"{percent(line['chance'])} ± {percent(line['standard_error'])}"
+            say(f"{prefix}Chance of {event}: {chance}{_likeliest(line[by])}")
+
+
+def _likeliest(chances: Mapping[str, float]) -> str:
+    named = [f"{safe_text(name)} {percent(chance)}" for name, chance in list(chances.items())[:_CAUSES_SHOWN]]
+    if len(chances) > len(named):
+        named.append(f"and {len(chances) - len(named):,} more")
+    return f" ({', '.join(named)})" if named else ""
 
 
 def _bad_runs(*sides: Summary) -> list[list[object]]:
@@ -107,11 +138,16 @@ def _schedule(side: Summary) -> str:
 
 def _sampling(summary: Summary) -> str:
     parameters = "drawn from their uncertainty" if summary["uncertainty"] else "taken as certain"
-    return f"{summary['runs']:,} runs, seed {summary['seed']}, parameters {parameters}."
+    drawn = [f"parameters {parameters}"]
+    if summary["flying_spread"]:
+        drawn.append(f"flying ± {100 * summary['flying_spread']:g}%")
+    if summary["length_spread"]:
+        drawn.append(f"lengths of visits ± {100 * summary['length_spread']:g}%")
+    return f"{summary['runs']:,} runs, seed {summary['seed']}, {', '.join(drawn)}."
 
 
 def _spread(line: Summary) -> list[float]:
-    return [line["mean"], line["standard_error"], *(line["percentiles"][share] for share in _SHOWN)]
+    return [line["mean"], line["standard_error"], *(line["percentiles"][share] for share in _PERCENTILES_SHOWN)]
 
 
 def _cell(name: str, value: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from maintplan.config.context.context import collector_paused
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
@@ -63,6 +64,7 @@ def check_folder(folder: Path, problem: Problem) -> None:
     check_writable(folder, needed_bytes, names=run_file_names(folder, problem))
 
 
+@collector_paused()
 def write_run(outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what_if: WhatIf | None = None) -> Written:
     """Replace the folder's results with this run's, all or none.
 
@@ -88,6 +90,7 @@ def write_run(outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what
     return Written(files=tuple(folder / name for name in files), summary=summary, earlier=earlier)
 
 
+@collector_paused()
 def run_files(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | None = None) -> dict[str, bytes | str]:
     """Make a run's files in memory.
 

@@ -139,6 +139,38 @@ function listDue() {
   fillList(byId("due-list"), columns, lines, 10);
 }
 
+function taskOf(row) {
+  const action = actionOf(row);
+  const item = work.item[row];
+  const isLater = work.period[row] > visits.first[work.visit[row]];
+  return {
+    row,
+    item,
+    component: componentOf(item),
+    title: titleOf(item),
+    action: action.name,
+    date: isLater ? periodDate(work.period[row]) : "",
+    reason: drivers[work.driver[row]],
+    due: work.due[row] === null ? null : isoDate(work.due[row]),
+    yield: work.yield[row],
+    skill: action.skills.map((skill) => data.skills[skill]).join(", "),
+    access: action.access.map((access) => data.access[access].name).join(", "),
+    manHours: action.manHours,
+    hours: action.hours,
+    cost: action.cost,
+  };
+}
+
+function packageOf(visit) {
+  return {
+    manHours: visits.manHours[visit],
+    cap: kinds[visits.kind[visit]].cap,
+    labour: d3.zip(data.skills, visits.labour[visit]).filter(([, hours]) => hours > 0),
+    access: visits.access[visit].map((access) => data.access[access].name),
+    tasks: d3.range(work.visit.length).filter((row) => work.visit[row] === visit).map(taskOf),
+  };
+}
+
 function openVisit(visit) {
   const dialog = byId("visit");
   const componentCell = ({ item, component }) => {
@@ -149,12 +181,12 @@ function openVisit(visit) {
       byId("intensity").scrollIntoView();
     });
   };
-  const highlight = (task) => found.keepsWork?.(task.work) ?? false;
+  const highlight = (task) => found.keepsWork?.(task.row) ?? false;
   dialog.querySelector("h2").textContent = `${Views.visitName(data, visit)}, ${datesOf(visit)}`;
   dialog.querySelector("p").textContent =
     `Work package ${visit + 1}: ${counted(visits.count[visit], "action")}. With the visit's own charge, it costs ` +
     `${number(visits.cost[visit])} and takes ${counted(visits.hours[visit], "ground hour")}.`;
-  Views.workPackage(byId("package"), Views.packageOf(data, visit), { componentCell, highlight });
+  Views.workPackage(byId("package"), packageOf(visit), { componentCell, highlight });
   if (!dialog.open) dialog.showModal();
 }
 
