@@ -64,7 +64,7 @@ class Leftover:
         """
         to_end = self.remaining.to_end
         usage = to_end[:, np.minimum(restarts, to_end.shape[1] - 1)]
-        return self._at_ages((usage * np.array(self.age_per_unit)[:, np.newaxis]).max(axis=0))
+        return self.at_ages((usage * np.array(self.age_per_unit)[:, np.newaxis]).max(axis=0))
 
     def after_one(self, restarts: int, action: int) -> float:
         """The charge when this action was the last to reset the clock, which restarted on that morning."""
@@ -88,9 +88,10 @@ class Leftover:
         wears = self.cycle.wears
         if not wears:
             return self.remaining.stays * min(self.rate_per_age * age, self.full)
-        return float(self._at_ages(np.array([age]))[action if len(wears) > 1 else 0, 0])
+        return float(self.at_ages(np.array([age]))[action if len(wears) > 1 else 0, 0])
 
-    def _at_ages(self, ages: Floats) -> Floats:
+    def at_ages(self, ages: Floats) -> Floats:
+        """The charge by age, with rows as in `after`."""
         wears = self.cycle.wears
         if len(wears) > 1:
             return self.remaining.stays * self._by_last_action(ages)

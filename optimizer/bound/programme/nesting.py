@@ -1,0 +1,193 @@
+"""The least cost of one aircraft's visits, by shortest paths that nest from the cheapest tier to the dearest.
+
+For each tier, a table gives the least cost of all visits up to that tier within a stretch of any length. It is built
+from the table of the tier below, for each number n of the tier's own visits.
+
+The man-hours owed in a stretch must fit in the caps of its visits. That is relaxed at a price per man-hour. Any price
+gives a bound, so the best of a few is taken for each n and each length. A dearer tier's price also reaches the cheaper
+visits, whose caps relieve it, so each table has a row for every price.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintplan.models.curves import Floats
+from maintplan.optimizer.bound.programme.demand import Calendar, Start, calendar_of, lost_yield
+from maintplan.optimizer.bound.programme.kernels import Ints, add_visit
+from maintplan.optimizer.bound.programme.workload import Workload
+
+FREQUENT = 3  # times in the horizon, from which a task's price is counted stretch by stretch
+_PROHIBITIVE = 1e3  # times the dearest man-hour: a price that rules out too few visits
+_SHARES_OF_PRICE = (0.5, 0.8, 1.0)  # of a full visit's price per man-hour, at which each tier is tried
+_SPARE_VISITS = 1.5  # times the visits that a tier needs at least: more than these get a cruder bound
+_MOST_VISITS_FOLLOWED = 120
+
+Tables = dict[Start, Floats]  # each by price and the stretch's length
+
+
+@dataclass(frozen=True)
+class Depth:
+    """How much of the lost yield to work out."""
+
+    longest: float  # tasks are followed exactly up to this multiple of their tier's shortest interval
+    most_work: int
+
+
+class VisitBound:
+    """Bounds one aircraft's visits and frequent tasks, ever more closely."""
+
+    def __init__(self, workload: Workload) -> None:
+        self._workload = workload
+        tiers = workload.tiers
+        full = [tier.price_per_man_hour for tier in tiers]
+        capped = any(tier.max_man_hours < math.inf for tier in tiers)
+        prices = {0.0, *(share * price for price in full for share in _SHARES_OF_PRICE)}
+        self._prices = np.array(sorted({*prices, _PROHIBITIVE * max(prices)} if capped else prices))
+        self._lost: dict[tuple[int, Start], Floats] = {}
+        self._too_deep: set[tuple[int, Start]] = set()
+
+        everything = np.arange(len(workload.tier))
+        self._span = workload.longest_span(everything, tiers[0].due)
+        self.frequent = workload.first_due + (FREQUENT - 1) * self._span < workload.periods
+        self._priced_at = [self._last_tier_no_longer(number) for number in range(len(tiers))]
+        # With no longer kind of visit above it, a task's stretch is the whole horizon, and it is better priced alone.
+        self.frequent &= np.array(self._priced_at)[workload.tier] < len(tiers) - 1
+
+    def least_cost(self, depth: Depth | None) -> float:
+        """The least price of the visits and of the `frequent` tasks; inf if no visits can meet the deadlines."""
+        periods = self._workload.periods
+        nothing = np.zeros((len(self._prices), periods + 1))
+        tables = dict.fromkeys(Start, nothing)
+        top = len(self._workload.tiers) - 1
+        for number in range(top + 1):
+            starts = [Start.FIRST_DAY] if number == top else list(Start)
+            tables = {start: self._table(number, start, tables, depth) for start in starts}
+        return float(tables[Start.FIRST_DAY][0, periods])
+
+    @property
+    def can_deepen(self) -> bool:
+        """Whether a greater depth could still tighten the bound."""
+        return bool(set(self._lost) - self._too_deep)
+
+    def _last_tier_no_longer(self, number: int) -> int:
+        """The dearest tier up to which no kind of visit keeps the clocks still for longer than this one does."""
+        tiers = self._workload.tiers
+        last = number
+        while last + 1 < len(tiers) and (tiers[last + 1].restart <= tiers[number].restart).all():
+            last += 1
+        return last
+
+    def _table(self, number: int, start: Start, lower: Tables, depth: Depth | None) -> Floats:
+        """By the price that dearer tiers put on a man-hour, and by length: the least net cost of a stretch."""
+        workload = self._workload
+        tier = workload.tiers[number]
+        prices = self._prices
+        own_tasks = np.flatnonzero(workload.tier == number)
+        calendar = calendar_of(workload, start, own_tasks, number, number)
+        man_hours, task_prices = self._owed(number, start)
+        most_visits = self._visits_worth_trying(calendar, man_hours[:, -1].sum(), tier.max_man_hours)
+
+        # By price: the worth of the cheaper tiers' man-hours. Theirs is never above that of their own full visits.
+        worth = prices[:, np.newaxis] * man_hours[number]
+        ceiling = math.inf
+        for below in reversed(range(number)):
+            ceiling = min(ceiling, workload.tiers[below].price_per_man_hour)
+            worth += np.minimum(prices, ceiling)[:, np.newaxis] * man_hours[below]
+
+        lost = self._lost_yield(number, start, own_tasks, calendar, most_visits, depth)
+        counts = np.arange(most_visits + 1)[:, np.newaxis]
+        usable = len(prices) if tier.max_man_hours < math.inf else 1
+        last_incoming = self._row_of(tier.price_per_man_hour)
+        table = np.empty((len(prices), workload.periods + 1))
+        best = np.full(lost.shape, -np.inf)
+        best_beyond = np.full(workload.periods + 1, -np.inf)
+        chains: dict[int, Floats] = {}
+        lost_price = self._price_of_lost_man_hour(number, own_tasks)
+        for row in reversed(range(usable)):
+            net_price = tier.price - (prices[row] * tier.max_man_hours if row else 0.0)
+            lower_row = min(row, self._row_of(workload.tiers[number - 1].price_per_man_hour)) if number else 0
+            if lower_row not in chains:
+                chains[lower_row] = _chains(
+                    calendar, lower[start][lower_row], lower[Start.AFTER_DEARER_VISIT][lower_row], most_visits
+                )
+            best = np.maximum(best, counts * net_price + chains[lower_row] + worth[row] + prices[row] * lost)
+            if row <= last_incoming:
+                best_beyond = np.maximum(best_beyond, (most_visits + 1) * max(net_price, 0.0) + worth[row])
+                least = (best + lost_price * lost).min(axis=0)
+                if most_visits < workload.periods:
+                    least = np.minimum(least, best_beyond)
+                table[row] = np.maximum(least - worth[row], 0.0) + task_prices
+        table[last_incoming + 1 :] = table[last_incoming]
+        return table
+
+    def _row_of(self, price: float) -> int:
+        return int(np.searchsorted(self._prices, price, side="right")) - 1
+
+    def _owed(self, number: int, start: Start) -> tuple[Floats, Floats]:
+        """By length: the man-hours that each tier up to this one owes, and the price of the tasks counted here."""
+        workload = self._workload
+        man_hours = np.zeros((number + 1, workload.periods + 1))
+        task_prices = np.zeros(workload.periods + 1)
+        for lowest in range(number + 1):
+            tasks = np.flatnonzero(workload.tier == lowest)
+            calendar = calendar_of(workload, start, tasks, lowest, number)
+            man_hours[lowest] = calendar.owed(workload.man_hours[tasks])
+            if self._priced_at[lowest] == number:
+                task_prices += calendar.owed((workload.price * self.frequent)[tasks])
+        return man_hours, task_prices
+
+    def _visits_worth_trying(self, calendar: Calendar, man_hours: float, cap: float) -> int:
+        period, following = calendar.deadlines()
+        needed = 0
+        while period < calendar.periods:
+            period = max(following[period], period + 1)
+            needed += 1
+        return min(calendar.periods, math.ceil(_SPARE_VISITS * max(needed, man_hours / cap)) + 2)
+
+    def _followed(self, number: int, tasks: Ints) -> np.ndarray:
+        """Which of a tier's tasks may be followed exactly: those whose lost yield has one least price."""
+        workload = self._workload
+        followed = workload.man_hours[tasks] > 0
+        if self._priced_at[number] == number:
+            followed &= self.frequent[tasks]
+        return followed
+
+    def _price_of_lost_man_hour(self, number: int, tasks: Ints) -> float:
+        workload = self._workload
+        followed = tasks[self._followed(number, tasks)]
+        if self._priced_at[number] != number or not len(followed):
+            return 0.0
+        return float((workload.price[followed] / workload.man_hours[followed]).min())
+
+    def _lost_yield(
+        self, number: int, start: Start, tasks: Ints, calendar: Calendar, most_visits: int, depth: Depth | None
+    ) -> Floats:
+        """By visits and length. It keeps the deepest result so far, since that only grows with the depth."""
+        key = (number, start)
+        followed = self._followed(number, tasks)
+        if depth and followed.any() and most_visits <= _MOST_VISITS_FOLLOWED and key not in self._too_deep:
+            span = self._span[tasks]
+            chosen = np.flatnonzero(followed & (span <= depth.longest * span[followed].min()))
+            lost = lost_yield(calendar, self._workload.man_hours[tasks], chosen, most_visits, depth.most_work)
+            if lost is None or len(chosen) == followed.sum():
+                self._too_deep.add(key)
+            if lost is not None:
+                # Where the classes cannot be kept legal at all, the chain of visits says so too.
+                lost = np.where(lost < np.inf, lost, 0.0).astype(np.float32) * np.float32(1 - 1e-6)
+                self._lost[key] = np.maximum(lost, self._lost.get(key, 0.0))
+        if key in self._lost:
+            return self._lost[key].astype(np.float64)
+        return np.zeros((most_visits + 1, calendar.periods + 1))
+
+
+def _chains(calendar: Calendar, first_stretch: Floats, later_stretch: Floats, most_visits: int) -> Floats:
+    """By the number of visits and the length: the least cost of the cheaper tiers between and around those visits."""
+    first_deadline, following = calendar.deadlines()
+    closed = np.append(np.where(calendar.may_start, 0.0, np.inf), np.inf)
+    chains = np.full((most_visits + 1, calendar.periods + 1), np.inf)
+    chains[0, : first_deadline + 1] = first_stretch[: first_deadline + 1]
+    for visits in range(most_visits):
+        chains[visits + 1] = add_visit(chains[visits] + closed, calendar.restart, following, later_stretch)
+    return chains
