@@ -14,12 +14,21 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.bound.programme.kernels import FINISHED, Ints, least_man_hours
 from maintplan.optimizer.bound.programme.workload import Workload, due_periods
 
-_MOST_CLASSES = 64
+_ALIKE_INTERVALS = 1.04  # tasks whose intervals are within this ratio may be followed as one class
+_ALIKE_FIRST_DUE = 0.1  # if they are also first due within this share of an interval
 
 
 class Start(Enum):
     FIRST_DAY = auto()
     AFTER_DEARER_VISIT = auto()
+
+
+@dataclass(frozen=True)
+class Depth:
+    """How much of the lost yield to work out."""
+
+    classes: int  # of tasks, to follow exactly
+    most_work: int  # comparisons of labels, after which to give up
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +44,16 @@ class Calendar:
     @property
     def periods(self) -> int:
         return len(self.next_due)
+
+    def part(self, tasks: Ints, periods: int) -> "Calendar":
+        """The calendar of some of its tasks, over its first periods."""
+        return Calendar(
+            first_due=np.minimum(self.first_due[tasks], periods),
+            column=self.column[tasks],
+            next_due=np.minimum(self.next_due[:periods], periods),
+            may_start=self.may_start[:periods],
+            restart=self.restart[:periods],
+        )
 
     def owed(self, amounts: Floats) -> Floats:
         """By the stretch's length: the sum of the tasks' amounts, each as often as it must be done."""
@@ -68,33 +87,55 @@ def calendar_of(workload: Workload, start: Start, tasks: Ints, lowest: int, high
     )
 
 
-def lost_yield(calendar: Calendar, man_hours: Floats, chosen: Ints, visits: int, most_work: int) -> Floats | None:
-    """The man-hours by which some tasks must pass their least, because they share a limited number of visits.
+def lost_yield(calendar: Calendar, man_hours: Floats, visits: int, depth: Depth) -> Floats | None:
+    """The man-hours by which tasks must pass their least, because they share a limited number of visits.
+
+    Only the classes that matter most are followed. The others are taken to lose nothing.
 
     Args:
-        calendar: The calendar of a tier's own tasks.
+        calendar: The calendar of tasks of one tier.
         man_hours: By task.
-        chosen: The tasks to follow exactly. The others are taken to lose nothing.
         visits: The greatest number of visits to work out.
-        most_work: When to give up.
+        depth: How many classes to follow, and when to give up.
 
     Returns:
-        By the number of visits and the stretch's length, the extra man-hours; None if it gave up.
+        By the number of visits and the stretch's length, the extra man-hours, which are inf where those visits are too
+        few. None if it gave up.
     """
-    pairs = np.column_stack((calendar.column[chosen], calendar.first_due[chosen]))
-    classes, class_of = np.unique(pairs, axis=0, return_inverse=True)
-    weights = np.bincount(class_of.ravel(), man_hours[chosen])
-    heaviest = np.argsort(-weights, kind="stable")[:_MOST_CLASSES]
-    column, first_due = classes[heaviest].T.copy()
-    weights = weights[heaviest]
+    span = calendar.next_due[0, calendar.column]
+    shortest, *others = _classes(calendar, span)
+    others.sort(key=lambda tasks: -(man_hours[tasks] / span[tasks]).sum())
+    classes = [shortest, *others[: depth.classes - 1]]
 
-    next_due = np.ascontiguousarray(np.maximum(calendar.next_due[:, column], first_due))
+    first_due = np.array([calendar.first_due[tasks].max() for tasks in classes])
+    next_due = np.column_stack([calendar.next_due[:, calendar.column[tasks]].max(axis=1) for tasks in classes])
+    next_due = np.ascontiguousarray(np.maximum(next_due, first_due))
+    weights = np.array([man_hours[tasks].sum() for tasks in classes])
     open_periods = np.where(calendar.may_start, np.arange(calendar.periods), -1)
     last_open = np.maximum.accumulate(np.append(open_periods, -1))
     least = np.full((visits + 1, calendar.periods + 1), np.inf)
-    if least_man_hours(first_due, next_due, weights, last_open, most_work, least) != FINISHED:
+    if least_man_hours(first_due, next_due, weights, last_open, depth.most_work, least) != FINISHED:
         return None
+    # More visits, or a shorter stretch, never need more work.
     least = np.minimum.accumulate(least, axis=0)
     least = np.minimum.accumulate(least[:, ::-1], axis=1)[:, ::-1]
-    unhindered = Calendar(first_due, column, calendar.next_due, calendar.may_start, calendar.restart).owed(weights)
+    followed = np.concatenate(classes)
+    unhindered = calendar.part(followed, calendar.periods).owed(man_hours[followed])
     return np.asarray(np.maximum(least - unhindered, 0.0))
+
+
+def _classes(calendar: Calendar, span: Ints) -> list[list[int]]:
+    """The tasks in groups that fall due at nearly the same times, with the shortest interval first."""
+    first_due = calendar.first_due
+    classes: list[list[int]] = []
+    similar_from = 0
+    for task in np.lexsort((first_due, span)).tolist():
+        while similar_from < len(classes) and span[task] > _ALIKE_INTERVALS * span[classes[similar_from][0]]:
+            similar_from += 1
+        for members in classes[similar_from:]:
+            if abs(first_due[task] - first_due[members[0]]) <= _ALIKE_FIRST_DUE * span[task]:
+                members.append(task)
+                break
+        else:
+            classes.append([task])
+    return classes

@@ -21,7 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 FINISHED = 0
 TOO_MUCH_WORK = 1
-_MOST_LABELS = 200_000  # after one more visit
+_MOST_LABELS = 400_000
+_NO_LABEL = -1
 
 
 def _compiled(function: Function) -> Function:
@@ -76,6 +77,8 @@ def least_man_hours(
     due = np.empty((_MOST_LABELS, classes), dtype=np.int16)
     date = np.empty(_MOST_LABELS, dtype=np.int64)
     cost = np.empty(_MOST_LABELS)
+    latest_of_date = np.full(end + 1, _NO_LABEL)  # the labels of one date form a linked list
+    previous_of_date = np.empty(_MOST_LABELS, dtype=np.int64)
     new_due = np.empty((_MOST_LABELS, classes), dtype=np.int16)
     new_date = np.empty(_MOST_LABELS, dtype=np.int64)
     new_cost = np.empty(_MOST_LABELS)
@@ -88,12 +91,15 @@ def least_man_hours(
     date[0] = last_open[reach]
     cost[0] = 0.0
     labels = 1 if reach < end and date[0] >= 0 else 0
+    first_of_layer = 0
     work = 0
+    dues = np.empty(classes, dtype=np.int16)
     for visits in range(1, least.shape[0]):
         made = 0
-        for label in range(labels):
+        for label in range(first_of_layer, labels):
             today = date[label]
-            dues = due[label]
+            for each in range(classes):
+                dues[each] = due[label, each]
             spent = cost[label]
             while True:
                 # Do the classes that are due soonest, and see how far off that puts the next visit.
@@ -117,31 +123,34 @@ def least_man_hours(
                     new_cost[made] = spent
                     made += 1
 
-        # A label dominates another if it is no earlier, and is no dearer even after catching up on every class.
-        labels = 0
+        # A label dominates another if it has no more visits, is no earlier, and is no dearer even after catching up
+        # on every class. It is looked for only among the next few dates, since later labels have spent more.
+        first_of_layer = labels
         for label in np.argsort(new_cost[:made] - 1e-7 * new_date[:made]):
+            today = new_date[label]
             dominated = False
-            for kept in range(labels - 1, -1, -1):
-                work += 1
-                if date[kept] < new_date[label]:
-                    continue
-                saving = new_cost[label] - cost[kept] + 1e-9
-                for each in range(classes):
-                    if due[kept, each] < new_due[label, each]:
-                        saving -= man_hours[each]
-                        if saving < 0:
-                            break
-                if saving >= 0:
-                    dominated = True
+            for later in range(today, min(end, next_due[today].min()) + 1):
+                kept = latest_of_date[later]
+                while kept != _NO_LABEL and not dominated:
+                    work += 1
+                    saving = new_cost[label] - cost[kept] + 1e-9
+                    if saving >= 0:
+                        for each in range(classes):
+                            saving -= man_hours[each] * (due[kept, each] < new_due[label, each])
+                        dominated = saving >= 0
+                    kept = previous_of_date[kept]
+                if dominated:
                     break
+            if work > most_work or labels == _MOST_LABELS:
+                return TOO_MUCH_WORK
             if not dominated:
                 for each in range(classes):
                     due[labels, each] = new_due[label, each]
-                date[labels] = new_date[label]
+                date[labels] = today
                 cost[labels] = new_cost[label]
+                previous_of_date[labels] = latest_of_date[today]
+                latest_of_date[today] = labels
                 labels += 1
-            if work > most_work:
-                return TOO_MUCH_WORK
     return FINISHED
 
 

@@ -9,12 +9,12 @@ visits, whose caps relieve it, so each table has a row for every price.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.programme.demand import Calendar, Start, calendar_of, lost_yield
+from maintplan.optimizer.bound.programme.demand import Calendar, Depth, Start, calendar_of, lost_yield
 from maintplan.optimizer.bound.programme.kernels import Ints, add_visit
 from maintplan.optimizer.bound.programme.workload import Workload
 
@@ -27,14 +27,6 @@ _MOST_VISITS_FOLLOWED = 120
 Tables = dict[Start, Floats]  # each by price and the stretch's length
 
 
-@dataclass(frozen=True)
-class Depth:
-    """How much of the lost yield to work out."""
-
-    longest: float  # tasks are followed exactly up to this multiple of their tier's shortest interval
-    most_work: int
-
-
 class VisitBound:
     """Bounds one aircraft's visits and frequent tasks, ever more closely."""
 
@@ -45,7 +37,7 @@ class VisitBound:
         capped = any(tier.max_man_hours < math.inf for tier in tiers)
         prices = {0.0, *(share * price for price in full for share in _SHARES_OF_PRICE)}
         self._prices = np.array(sorted({*prices, _PROHIBITIVE * max(prices)} if capped else prices))
-        self._lost: dict[tuple[int, Start], Floats] = {}
+        self._lost: dict[tuple[int, Start], NDArray[np.float32]] = {}
         self._too_deep: set[tuple[int, Start]] = set()
 
         everything = np.arange(len(workload.tier))
@@ -146,6 +138,12 @@ class VisitBound:
             needed += 1
         return min(calendar.periods, math.ceil(_SPARE_VISITS * max(needed, man_hours / cap)) + 2)
 
+    def _longest_stretch(self, number: int, start: Start) -> int:
+        """The deadlines of dearer tiers end a stretch of this one after so many periods at most."""
+        dearer = self._workload.tier > number
+        ends = self._workload.first_due if start is Start.FIRST_DAY else self._span
+        return max(1, int(ends[dearer].min(initial=self._workload.periods)))
+
     def _followed(self, number: int, tasks: Ints) -> np.ndarray:
         """Which of a tier's tasks may be followed exactly: those whose lost yield has one least price."""
         workload = self._workload
@@ -168,15 +166,17 @@ class VisitBound:
         key = (number, start)
         followed = self._followed(number, tasks)
         if depth and followed.any() and most_visits <= _MOST_VISITS_FOLLOWED and key not in self._too_deep:
-            span = self._span[tasks]
-            chosen = np.flatnonzero(followed & (span <= depth.longest * span[followed].min()))
-            lost = lost_yield(calendar, self._workload.man_hours[tasks], chosen, most_visits, depth.most_work)
-            if lost is None or len(chosen) == followed.sum():
+            longest = self._longest_stretch(number, start)
+            part = calendar.part(np.flatnonzero(followed), longest)
+            lost = lost_yield(part, self._workload.man_hours[tasks[followed]], most_visits, depth)
+            if lost is None or depth.classes >= followed.sum():
                 self._too_deep.add(key)
             if lost is not None:
-                # Where the classes cannot be kept legal at all, the chain of visits says so too.
-                lost = np.where(lost < np.inf, lost, 0.0).astype(np.float32) * np.float32(1 - 1e-6)
-                self._lost[key] = np.maximum(lost, self._lost.get(key, 0.0))
+                # Where the visits are too few, the chain of visits says so too. Rounding down keeps it a bound.
+                table = self._lost.setdefault(key, np.zeros((most_visits + 1, calendar.periods + 1), np.float32))
+                table[:, : longest + 1] = np.maximum(
+                    table[:, : longest + 1], np.where(lost < np.inf, lost, 0.0) * (1 - 1e-6)
+                )
         if key in self._lost:
             return self._lost[key].astype(np.float64)
         return np.zeros((most_visits + 1, calendar.periods + 1))

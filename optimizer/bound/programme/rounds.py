@@ -7,14 +7,15 @@ from collections import defaultdict
 import numpy as np
 
 from maintplan.constraints.problem import Problem
+from maintplan.optimizer.bound.programme.demand import Depth
 from maintplan.optimizer.bound.programme.item_costs import WearBound, least_task_cost, least_wear_cost
-from maintplan.optimizer.bound.programme.nesting import Depth, VisitBound
+from maintplan.optimizer.bound.programme.nesting import VisitBound
 from maintplan.optimizer.bound.programme.relaxation import Origin, price_above_lighter, relax
 from maintplan.optimizer.bound.programme.workload import NO_TIER, open_starts, workload_of
 from maintplan.optimizer.compiler.programme import CompiledProgramme, Flags
 from maintplan.optimizer.runtime.state import SearchState
 
-_DEPTHS = (2.1, 3.1, 4.2, math.inf)
+_DEPTHS = (3, 4, 5, 6, 8)  # the classes of tasks that each further round follows
 _COMPARISONS_PER_SECOND = 1e8
 _MOST_COMPARISONS = 3e8  # for one table
 _ROUNDING = 1e-9
@@ -41,20 +42,20 @@ def programme_bound(compiled: CompiledProgramme, state: SearchState | None, seco
 
     fleet: list[_AircraftBound] = []
     bounds = [0.0] * compiled.fleet
-    for longest in (None, *_DEPTHS):
+    for classes in (None, *_DEPTHS):
         for aircraft in range(compiled.fleet):
             seconds_left = deadline - time.monotonic()
             if seconds_left <= 0 or math.inf in bounds or (state and state.over()):
                 return _total(bounds)
-            if longest is None:
+            if classes is None:
                 own_origins = [origins[item] for item in relaxed.tasks_of(aircraft)["item"].tolist()]
                 fleet.append(
                     _AircraftBound(compiled.problem, relaxed, aircraft, own_origins, may_start, wearing[aircraft])
                 )
                 bounds[aircraft] = fleet[aircraft].least_cost(None)
-            elif longest == _DEPTHS[0] or fleet[aircraft].can_deepen:
+            elif classes == _DEPTHS[0] or fleet[aircraft].can_deepen:
                 comparisons = _COMPARISONS_PER_SECOND * seconds_left / (2 * (compiled.fleet - aircraft))
-                depth = Depth(longest, int(min(comparisons, _MOST_COMPARISONS)))
+                depth = Depth(classes, int(min(comparisons, _MOST_COMPARISONS)))
                 bounds[aircraft] = max(bounds[aircraft], fleet[aircraft].least_cost(depth))
             if state:
                 state.offer_bound(_total(bounds))

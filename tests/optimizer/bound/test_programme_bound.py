@@ -15,7 +15,7 @@ from maintplan.constraints.problem import Aircraft, Objective, Problem, Skill, V
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import UNLIMITED, Action, Item, Limit
 from maintplan.optimizer.bound.programme import programme_bound
-from maintplan.optimizer.bound.programme.demand import Calendar, lost_yield
+from maintplan.optimizer.bound.programme.demand import Calendar, Depth, lost_yield
 from maintplan.optimizer.compiler.programme import compile_programme
 from support.shared import shared
 from support.tiny_programmes import FEATURES, mixed_programme, programme_optimum, tiny_programme
@@ -87,7 +87,7 @@ def test_the_lost_yield_is_that_of_the_best_dates(seed):
     next_due = np.minimum(np.arange(periods)[:, np.newaxis] + spans, periods)
     calendar = Calendar(np.array([rng.randint(1, span) for span in spans]), np.arange(4), next_due, may_start, spans)
     man_hours = np.array([rng.randint(1, 9) for _ in spans], dtype=float)
-    lost = lost_yield(calendar, man_hours, np.arange(4), 5, 10**9)
+    lost = lost_yield(calendar, man_hours, 5, Depth(classes=4, most_work=10**9))
     for visits in range(6):
         for end in (9, periods):
             choices = combinations(np.flatnonzero(may_start).tolist(), visits)
