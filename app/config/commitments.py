@@ -4,9 +4,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal
 
-from maintplan.config.capacities import spans
 from maintplan.config.context import Context, Rows
-from maintplan.config.schedule import Directory, plan_from, schedule_options, schedule_table
+from maintplan.config.schedule import WORK_LOOKALIKES, Directory, plan_from, schedule_options, schedule_table
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
 from maintplan.constraints.problem.calendar import Horizon
@@ -16,18 +15,29 @@ _WORK = ("component", "action", "visit", "reference")
 
 
 def with_commitments(context: Context, config: Config, problem: Problem, *, complete: bool, dated: bool) -> Problem:
-    """`complete` is False where aircraft or items were lost to another fault; `dated`, where the status has no day."""
+    """Add the blackouts, forbidden work, pins and last schedule to a problem.
+
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+        problem: The problem without them.
+        complete: False where aircraft or items were lost to another fault.
+        dated: Whether the status says that it is that of the first day.
+
+    Returns:
+        The problem with them.
+    """
     directory = Directory(context, problem, complete=complete)
-    blackouts = context.table(config.blackouts, ("blackouts",), ("aircraft", "from", "to"), ("visit", "reference"))
-    forbidden = context.table(
-        config.forbid, ("forbid",), ("aircraft",), ("date", "from", "to", *_WORK), aliases=directory.headers
-    )
+
+    def table_of_work(key: str, required: tuple[str, ...], optional: tuple[str, ...]) -> Table | None:
+        source = getattr(config, key)
+        aliases = directory.headers if "component" in optional else None
+        return context.table(source, (key,), required, optional, aliases=aliases, lookalikes=WORK_LOOKALIKES)
+
+    blackouts = table_of_work("blackouts", ("aircraft", "from", "to"), ("visit", "reference"))
+    forbidden = table_of_work("forbid", ("aircraft",), ("date", "from", "to", *_WORK))
     bans = _bans(context, directory, blackouts, "blackout") + _bans(context, directory, forbidden, "forbid")
-    pins, bookings = _pins(
-        context,
-        directory,
-        context.table(config.pins, ("pins",), ("aircraft", "date"), _WORK, aliases=directory.headers),
-    )
+    pins, bookings = _pins(context, directory, table_of_work("pins", ("aircraft", "date"), _WORK))
     directory.problem = replace(problem, pins=pins, bookings=bookings, bans=bans)
     return replace(directory.problem, replan=_replan(context, config, directory, dated=dated))
 
@@ -43,7 +53,7 @@ def _bans(
     ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
     bans = []
     rows = Rows(context, table)
-    for row, first, last in spans(context, table):
+    for row, first, last in context.spans(table):
         component = components[row]
         action = actions[row]
         if days[row] and (first or last):
@@ -74,6 +84,8 @@ def _bans(
                         reference=references[row] or "",
                     )
                 )
+    if len(table) and not bans:
+        context.warn_of_no_effect(table.name, "none of its rows is for a day of the horizon")
     return tuple(bans)
 
 
@@ -133,5 +145,7 @@ def _replan(context: Context, config: Config, directory: Directory, *, dated: bo
             " the status was brought up to that day. An old status hides the flying since. Run `maintplan roll` on the"
             f" old config, or if the clocks are current, give them as_of {horizon.start}."
         )
+    if table and not previous:
+        context.warn_of_no_effect(table.name, "none of its work is within the horizon")
     frozen_periods = min(horizon.periods, -(-spec.frozen_days // horizon.days_per_period))
     return Replan(previous, frozen_periods, spec.move_cost)

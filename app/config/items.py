@@ -12,13 +12,15 @@ from maintplan.config.context import Context
 from maintplan.config.failures import Failures, Model
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
-from maintplan.config.status import ABSENT, OWED, ClockStatus, State, StatusTable
+from maintplan.config.status import ABSENT, AGREEMENT, OWED, ClockStatus, State, StatusTable
 from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, ZERO, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
-    from maintplan.reliability.sources import ItemModel, Source
+    from maintplan.fitting.sources import ItemModel, Source
 
 States = Mapping[str, State | None]  # by the name of the action, life limit or directive
+
+_NO_GAPS = (None,) * len(UNITS)
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,8 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
     models = builder.failure_models(drafts)
     items = tuple(map(builder.item, drafts, models))
     builder.warn_of_doubts()
-    if builder.failures.complete and catalogue.complete:
-        fleet.account_for_columns(builder.failures.covariates)
+    if fleet.table is not None and not (builder.failures.complete and catalogue.complete):
+        fleet.table.use(*fleet.table.headers)  # a model that was lost to a fault may have read any of them
     return BuiltItems(
         items=items,
         states=tuple(builder.states),
@@ -103,7 +105,7 @@ class _ItemBuilder:
         self._shared_states: dict[tuple[tuple[str, State | None], ...], States] = {}
         self._bindings: dict[tuple[int, bool], _Binding] = {}
         self._shared_limits: dict[tuple[int, bool, int, Usage], Limit] = {}
-        self._doubts: dict[str, dict[str, None]] = {}  # a warning with a gap for names, and the aircraft to put in it
+        self._doubts: dict[tuple[str, str], dict[str, None]] = {}  # the aircraft of each doubt and its mend
 
     def draft(self, aircraft: int, name: str, variant: Variant) -> _Draft:
         source = self.failures.source(variant, variant.component.spec.id) if self.status.from_log else None
@@ -161,19 +163,18 @@ class _ItemBuilder:
         return item
 
     def warn_of_doubts(self) -> None:
-        for text, aircraft in self._doubts.items():
-            self._context.warn(
-                text.replace("\0", ", ".join(aircraft)), alike="thresholds may count from too late a day"
-            )
+        for (doubt, mend), aircraft in self._doubts.items():
+            text = f"{self.status.place(ABSENT)}: on {', '.join(aircraft)}, {doubt}. {mend}"
+            self._context.warn(text, alike="limits may count from too late a day")
 
     def _status(self, aircraft: int, name: str, clock: str) -> ClockStatus:
         status = self.status.of(aircraft, name, clock)
         record = self._fleet.records[aircraft]
         if record.aircraft.retires and record.aircraft.retires <= self._config.horizon.start:
             return status._replace(since=Usage(*(0.0 if math.isnan(value) else value for value in status.since)))
-        if any(record.months_unknown):  # a clock that cannot be advanced must not be rolled forward as if it stood
-            pairs = zip(status.since, record.months_unknown, strict=True)
-            return status._replace(since=Usage(*(math.nan if months else value for value, months in pairs)))
+        if record.usage_gaps != _NO_GAPS:  # a clock that cannot be advanced must not be rolled forward as if it stood
+            pairs = zip(status.since, record.usage_known, strict=True)
+            return status._replace(since=Usage(*(value if is_known else math.nan for value, is_known in pairs)))
         return status
 
     def _logged(self, source: "Source", aircraft: int, variant: Variant) -> list[ClockStatus]:
@@ -189,7 +190,7 @@ class _ItemBuilder:
 
     def _need(self, draft: _Draft, clock: str, status: ClockStatus, unit: int, why: str) -> None:
         """Report it if a clock is not known in a unit."""
-        if self._fleet.records[draft.aircraft].months_unknown[unit]:
+        if self._fleet.records[draft.aircraft].usage_gaps[unit] is not None:
             self._fleet.need_usage(draft.aircraft, unit, draft.name)
         elif math.isnan(status.since[unit]):
             self.status.refuse_missing(draft.aircraft, f"{draft.name}, {clock}", status, unit, why)
@@ -278,35 +279,34 @@ class _ItemBuilder:
         counts_from = requirement.counts_from if requirement and rule.kind == "interval" else None
         if status.state != "new" and counts_from != "new":
             return
+        if status.state == "new" and self.status.has_own_row(draft.aircraft, draft.name, rule.name):
+            return  # the user has said so of this very clock
+        if not self._binding(rule, is_done=False).first_units:
+            return  # it is due by a date alone
         record = self._fleet.records[draft.aircraft]
-        units = self._binding(rule, is_done=False).first_units
-        is_older = any(total and total > since + 1 for total, since in zip(record.totals, status.since, strict=False))
-        if not units or (self.status.has_own_row(draft.aircraft, draft.name, rule.name) and status.state == "new"):
-            return
-        place = self.status.place(ABSENT)
+        totals = zip(record.totals, status.since, strict=False)
+        has_flown_more = any(total and total > since + AGREEMENT for total, since in totals)
+        mend = "If it should, give it a row with the state never_done and the usage since then."
         if counts_from == "effective_date":
-            text = (
-                f"{place}: the threshold of {draft.name} counts from an effective date, but on \0 it is called new, so"
-                " it counts from the plan's first day. Give it a never_done row, with that date under last_done."
-            )
-        elif is_older and rule.kind == "directive":
-            text = (
-                f"{place}: the directive {rule.name} counts from zero on \0, which has flown before. If it counts from"
-                " new or from an earlier day, give it a row with the state never_done and the usage since then."
-            )
-        elif is_older and (rule.kind == "life_limit" or (requirement and requirement.has_threshold)):
-            what = "life limit" if rule.kind == "life_limit" else "threshold"
-            text = (
-                f"{place}: the {what} of {draft.name} does not count all the flying of \0 since new. If it should,"
-                " give it a row with the state never_done and the usage since new."
-            )
+            doubt = f"the threshold of {draft.name} counts from the plan's first day, and not from its effective date"
+        elif has_flown_more and rule.kind == "directive":
+            doubt = f"the directive {rule.name} is called new, and does not count the flying since the aircraft was new"
+        elif has_flown_more and requirement and requirement.has_threshold:
+            doubt = f"the threshold of {draft.name} does not count all the flying since the aircraft was new"
+        elif has_flown_more and rule.kind == "life_limit" and status.row is None:
+            doubt = f"the life limit of {draft.name} is called new, and does not count the flying so far"
         else:
             return
-        self._doubts.setdefault(text, {})[record.aircraft.id] = None
+        self._doubts.setdefault((doubt, mend), {})[record.aircraft.id] = None
 
     def _floor(self, variant: Variant) -> Floor | None:
-        fleet_floor = self._config.reliability_floor if variant.component.spec.critical else None
-        spec = variant.spec.reliability_floor or fleet_floor
+        component = variant.component.spec
+        spec = variant.spec.reliability_floor
+        if spec is None and (component.critical or self.failures.marked_critical(variant, component.id)):
+            spec = self._config.reliability_floor
+            if spec is None and not component.critical:
+                reason = f"{component.id} is marked critical by its fit, but there is no `reliability_floor`"
+                self._context.warn_of_no_effect(variant.key(None, "failure"), reason)
         if spec is None:
             return None
         if variant.spec.failure is None and not self._context.damaged(*variant.key(None, "failure")):

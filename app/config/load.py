@@ -7,13 +7,20 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from maintplan.config.blanks import warn_of_blanks
-from maintplan.config.capacities import build_availability, build_horizon, build_resource, build_spare, or_unlimited
+from maintplan.config.adjustments import adjusted
 from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_visits, keep_to_working_days
-from maintplan.config.context import Context, collector_paused, overlaid
+from maintplan.config.context import Context, collector_paused
 from maintplan.config.fleet import Fleet
+from maintplan.config.fleet.capacities import (
+    build_availability,
+    build_horizon,
+    build_resource,
+    build_spare,
+    or_unlimited,
+)
 from maintplan.config.items import build_items
+from maintplan.config.no_effect import warn_of_blanks, warn_of_idle_keys
 from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.schema.config import Config
 from maintplan.config.validation import validated
@@ -27,6 +34,7 @@ ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_problem(source: ConfigSource) -> Problem:
+    """The problem of a config: `load_project` without the settings and warnings."""
     return load_project(source).problem
 
 
@@ -41,31 +49,35 @@ def load_project(
     keys: Mapping[str, object] | None = None,
     recast: Callable[[Config], Config] | None = None,
 ) -> Project:
-    """Read and check a config, or raise an `InputError` with everything that is wrong with it.
+    """Read and check a config.
 
-    Paths in it are relative to `folder`: by default the config file's own, or the working directory for a mapping.
-    Without `allow_paths` it may name no file, scheduler or solver program. `until` cuts off the dated failure records.
-    `reading` and `keys` replace the config's own options for reading tables and its top-level keys. `recast` changes
-    the checked config before anything is built from it.
+    Args:
+        source: The path of a YAML file or a workbook, or the config as a mapping or a parsed document.
+        folder: What its paths are relative to. By default that is the file's own folder, or the working directory.
+        allow_paths: Whether it may name a file, a scheduler or a solver program.
+        until: The last day of the dated failure records that a fit may use.
+        reading: Replaces the config's own options for reading tables.
+        keys: Replace the config's own top-level keys.
+        recast: Changes the checked config before anything is built from it.
+
+    Returns:
+        The problem, with its settings and the warnings about it.
+
+    Raises:
+        InputError: With everything that is wrong with the config and its tables.
     """
-    base = Path() if allow_paths else None
-    if isinstance(source, str | os.PathLike):
-        path = locate(source, base, "config")
-        document = read_document(path)
-        base = path.parent
-    elif isinstance(source, Document | Mapping):
-        document = source if isinstance(source, Document) else Document("config", source)
-    else:
-        raise InputError(Fault("config", f"a path or a mapping is needed here, not this {type(source).__name__}"))
+    document, own_folder = _document(source, allow_paths)
     if keys and isinstance(document.data, Mapping):
         origins = {key: origin for key, origin in document.origins.items() if key[0] not in keys}
         document = replace(document, data={**document.data, **keys}, origins=origins)
-    context = Context(document, Path(folder) if folder is not None and allow_paths else base)
+    context = Context(document, Path(folder) if folder is not None and allow_paths else own_folder)
     config = validated(context, reading)
     warn_of_blanks(context, config)
     if recast and not context.damaged("horizon"):
         config = recast(config)
-    context.options = overlaid(config.reading, reading)
+        context.warns_of_no_effect = False  # what has none here may well have one in the user's own horizon
+    options = config.reading.overlaid(reading)
+    context.options = options
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
     supplies = Supplies(context, config, horizon)
@@ -88,27 +100,42 @@ def load_project(
         overdue=config.overdue,
         flying_margin=float(config.margin.flying),
     )
+    warn_of_idle_keys(context, config, catalogue, problem)
     if config.calendar.working_days_only:
         problem = keep_to_working_days(problem)
-    if config.reliability_floor and not any(component.critical for component in config.components):
-        context.warn(f"{context.place(('reliability_floor',))}: no component is marked critical, so it binds none.")
     complete = fleet.names.complete and catalogue.complete
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     settings = _settings(context, config)
     context.raise_faults()
     return Project(
-        problem=problem,
+        problem=adjusted(problem, config.adjustments),
         settings=settings,
         name=document.name,
         warnings=context.warnings(),
         fits=built.fits,
         sources=built.sources,
         states=built.states,
-        usage_known=tuple(tuple(not months for months in record.months_unknown) for record in fleet.records),
-        reading=context.options,
+        usage_known=tuple(record.usage_known for record in fleet.records),
+        reading=options,
         allow_paths=allow_paths,
-        ignore_columns=config.ignore_columns or (),
+        document=document,
+        config=config,
+        totals=tuple(record.totals for record in fleet.records),
+        tables=context.tables,
     )
+
+
+def _document(source: ConfigSource | Document, allow_paths: bool) -> tuple[Document, Path | None]:
+    """The config as plain values, and what its paths are relative to."""
+    folder = Path() if allow_paths else None
+    if isinstance(source, Document):
+        return source, folder
+    if isinstance(source, Mapping):
+        return Document("config", source), folder
+    if isinstance(source, str | os.PathLike):
+        path = locate(source, folder, "config")
+        return read_document(path), path.parent
+    raise InputError(Fault("config", f"a path or a mapping is needed here, not this {type(source).__name__}"))
 
 
 def _settings(context: Context, config: Config) -> Settings:

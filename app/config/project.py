@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from maintplan.config.context import Key
 from maintplan.config.schedule import read_schedule, schedule_options
+from maintplan.config.schema.config import Config
 from maintplan.config.schema.solver import SolverSpec
 from maintplan.config.schema.wording import wording
 from maintplan.config.status import State
@@ -14,42 +16,87 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.optimizer.runtime.result import Outcome, Settings
-from maintplan.reading import ReadingOptions
+from maintplan.reading import Document, ReadingOptions, Table
 
 if TYPE_CHECKING:
-    from maintplan.reliability.sources import ItemModel
+    from maintplan.fitting.sources import ItemModel
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """A problem, with the settings that its config asks for and what was found while reading it."""
+    """A problem, with the settings that its config asks for and what was found while reading it.
+
+    Attributes:
+        problem: What is to be planned.
+        settings: How to search, from the `solver:` block.
+        name: The config's file, as it was named.
+        warnings: What the user should know about the input.
+        fits: A line for each fitted or saved failure model.
+        sources: For each item, its fitted or saved failure model, if it has one.
+        states: For each item, the state of each of its clocks, by name.
+        usage_known: For each aircraft and unit, whether its flying is stated for the whole horizon.
+        reading: How its tables were read.
+        allow_paths: Whether files may be named. This holds for its schedules and settings too.
+        document: The config as plain values.
+        config: The config's keys, checked.
+        totals: For each aircraft, its hours and cycles since new, where stated.
+        tables: Each table that was read, by its key, such as ("resources", "bay", "calendar").
+    """
 
     problem: Problem
     settings: Settings
-    name: str = "config"  # the file, as it was named
+    name: str = "config"
     warnings: tuple[str, ...] = ()
-    fits: tuple[str, ...] = ()  # a line for each fitted or saved failure model
-    sources: tuple["ItemModel | None", ...] = field(default=(), repr=False)  # for each item
-    # What rolling the status forward needs beyond the problem: each item's states, and each aircraft's known units.
+    fits: tuple[str, ...] = ()
+    sources: tuple["ItemModel | None", ...] = field(default=(), repr=False)
     states: tuple[Mapping[str, State | None], ...] = field(default=(), repr=False)
     usage_known: tuple[tuple[bool, ...], ...] = field(default=(), repr=False)
     reading: ReadingOptions = field(default_factory=ReadingOptions, repr=False)
-    allow_paths: bool = field(default=True, repr=False)  # holds for its schedules and settings too
-    ignore_columns: tuple[str, ...] = field(default=(), repr=False)  # holds for its schedules too
+    allow_paths: bool = field(default=True, repr=False)
+    document: Document | None = field(default=None, repr=False)
+    config: Config | None = field(default=None, repr=False)
+    totals: tuple[tuple[float | None, ...], ...] = field(default=(), repr=False)
+    tables: Mapping[Key, Table] = field(default_factory=dict, repr=False)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy for another process goes without the tables, which may be large and hold open workbooks."""
+        return self.__dict__ | {"tables": {}}
 
     def schedule(
         self, source: object, reading: ReadingOptions | None = None, warn: Callable[[str], object] | None = None
     ) -> Plan:
-        """Read a schedule of this problem from a path, a list of rows or a DataFrame."""
+        """Read a schedule of this problem.
+
+        Args:
+            source: A path, a list of rows or a DataFrame.
+            reading: Options for reading it, beside those of the config.
+            warn: Is called with each warning.
+
+        Returns:
+            The plan, which has not been checked.
+
+        Raises:
+            InputError: With everything that is wrong with the schedule.
+        """
         options = schedule_options(self.reading, reading)
         return read_schedule(source, self.problem, allow_paths=self.allow_paths, options=options, warn=warn)
 
     def with_fits_noted(self, outcome: Outcome) -> Outcome:
-        """So that a run's files say on which fitted models the plan rests."""
+        """The outcome with a note for each fitted model, so that a run's files say what the plan rests on."""
         return replace(outcome, notes=(*self.fits, *outcome.notes))
 
     def settings_with(self, changes: Mapping[str, object]) -> Settings:
-        """The config's settings with some replaced. A value of None leaves its setting as it is."""
+        """The config's settings with some replaced.
+
+        Args:
+            changes: New values for keys of the `solver:` block. None leaves a setting as it is.
+
+        Returns:
+            The settings.
+
+        Raises:
+            InputError: If a key is unknown, or its value is not allowed.
+        """
         given = {key: value for key, value in changes.items() if value is not None}
         try:
             settings = Settings(**SolverSpec.model_validate(asdict(self.settings) | given).model_dump())

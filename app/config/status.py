@@ -11,10 +11,12 @@ from maintplan.config.components import TASK_ACTION, TASK_HEADERS, Catalogue, Di
 from maintplan.config.context import Context, Names, Rows
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
-from maintplan.constraints.problem.items import DAYS, UNITS, ZERO, Usage
+from maintplan.constraints.problem.items import DAYS, HOURS, UNITS, ZERO, Usage
 from maintplan.models.curves import Floats
 from maintplan.models.errors import did_you_mean
 from maintplan.reading import Table
+from maintplan.reading.cells import cell_text
+from maintplan.reading.headers import header_key
 
 State = Literal["done", "never_done", "new", "terminated"]
 
@@ -26,9 +28,18 @@ _HEADERS: dict[str, Sequence[str]] = {
     "last_done": ("last done date", "date last done"),
     "last_done_hours": ("last done fh", "hours at last done"),
     "last_done_cycles": ("last done fc", "cycles at last done"),
-    "as_of": ("as of date", "as at", "as at date"),
 }
-_AGREEMENT = 1.0  # two ways of stating a clock may differ by rounding
+_LOOKALIKES = {
+    "as_of": ("date", "as on", "report date", "snapshot date", "extract date", "valid on", "data as of", "status on"),
+    "hours_owed": ("overrun", "hours overrun", "hours extension", "tolerance used"),
+    "cycles_owed": ("cycles overrun", "cycles extension"),
+    "days_owed": ("days overrun", "days extension"),
+}
+_TELLTALES = {"state": ("never_done", "not done", "not yet done", "not complied", "never performed", "terminated")}
+# A column under one of these headers is the state if it holds nothing but states. It often holds OK or Open instead.
+_HEADERS_OF_STATE = ("status", "taskstatus", "compliance", "compliancestatus", "condition")
+_MOST_HOURS_A_DAY = 24
+AGREEMENT = 1.0  # two ways of stating a clock may differ by rounding
 
 UNKNOWN = Usage(math.nan, math.nan, math.nan)
 
@@ -90,6 +101,8 @@ class StatusTable:
                 ("aircraft",),
                 ("component", "action", *_COLUMNS),
                 aliases=_HEADERS if config.tasks is None else _HEADERS | {"component": TASK_HEADERS},
+                lookalikes=_LOOKALIKES,
+                telltales=_TELLTALES,
             )
             self._lost |= self._table is None
             if self._table is not None:
@@ -146,9 +159,10 @@ class StatusTable:
         aircraft_of_row = self._fleet.names.find_column(table.texts("aircraft"), table, "aircraft")
         items = table.texts("component")
         clocks = table.texts("action")
-        if not table.has("component") and table.other_headers and set(table.texts("state")) != {"new"}:
+        if not table.has("component") and table.other_headers and set(self._states(table)) != {"new"}:
             mend = f"Add it, or rename one of: {', '.join(table.other_headers)}."
             context.fault(table.name, "there is no column 'component'", mend)
+            table.use(*table.other_headers)
             self._lost = True
             return
         statuses = self._statuses(table, aircraft_of_row)
@@ -241,6 +255,9 @@ class StatusTable:
             if (since[:, row] > 0).any():
                 table.complain(row, "state", "a new part has no time on it", "Write never_done.")
             since[:, row] = 0.0
+        for row in np.flatnonzero(since[HOURS] > _MOST_HOURS_A_DAY * (since[DAYS] + 1)).tolist():
+            text = f"{since[HOURS, row]:,.12g} hours cannot be flown in {since[DAYS, row]:,.12g} days. Check both."
+            context.warn(f"{table.place(row)}: {text}", alike="rows have more hours than their days allow")
         usages = map(Usage._make, since.T.tolist())
         return list(map(ClockStatus, usages, states, owed, range(len(table))))
 
@@ -281,7 +298,7 @@ class StatusTable:
                 message = f"this lies past the {total} of {records[owners[row]].aircraft.id}, {now[row]:,.12g}"
                 mend = f"Check both. If the meter was replaced since, leave this empty and give {SINCE[unit]}."
             self._context.fault(table.place(row, role), message, mend, alike="values lie in the future")
-        for row in np.flatnonzero((counted >= 0) & (np.abs(counted - since) > _AGREEMENT)).tolist():
+        for row in np.flatnonzero((counted >= 0) & (np.abs(counted - since) > AGREEMENT)).tolist():
             message = f"this gives {counted[row]:,.12g} {UNITS[unit]} since, but {SINCE[unit]} says {since[row]:,.12g}"
             self._context.fault(table.place(row, role), message, "Correct or remove one.", alike="values disagree")
         np.fmax(since, np.maximum(counted, 0.0), out=since)
@@ -302,8 +319,8 @@ class StatusTable:
         return max(self._start, self._fleet.records[aircraft].aircraft.joins or self._start)
 
     def _states(self, table: Table) -> list[State | None]:
-        texts = table.texts("state")
-        states = {text: text and "_".join(text.lower().replace("-", " ").split()) for text in set(texts)}
+        texts = table.texts(_state_header(table))
+        states = {text: text and _state_word(text) for text in set(texts)}
         for text, state in states.items():
             if state is not None and state not in get_args(State):
                 place = table.place(texts.index(text), "state")
@@ -311,3 +328,17 @@ class StatusTable:
                 self._context.fault(place, f"unknown state '{text}'", mend, alike="states are unknown")
                 states[text] = "done"
         return cast(list[State | None], [states[text] for text in texts])
+
+
+def _state_word(text: str) -> str:
+    return "_".join(text.lower().replace("-", " ").split())
+
+
+def _state_header(table: Table) -> str:
+    if not table.has("state"):
+        for header in table.other_headers:
+            if header_key(header) in _HEADERS_OF_STATE and header_key(header) not in table.roles.ignored:
+                words = {_state_word(cell_text(cell)) for cell in set(table.cells(header))}
+                if words <= {"", *get_args(State)}:
+                    return header
+    return "state"

@@ -42,8 +42,7 @@ def validated(context: Context, reading: ReadingOptions | None) -> Config:
     data = context.document.data
     if not isinstance(data, Mapping):
         message = "the config is empty" if data is None else "the config must be a mapping of keys to values"
-        context.fault((), message, "Run `maintplan init` for an example.")
-        context.raise_faults()
+        context.stop((), message, "Run `maintplan init` for an example.")
     # A section with every line commented out is no section.
     data = {key: value for key, value in data.items() if value is not None or key not in Config.model_fields}
     order = data["reading"].get("date_order") if isinstance(data.get("reading"), Mapping) else None
@@ -147,8 +146,8 @@ def _without(context: Context, data: dict[Any, Any], breaches: list[_Breach]) ->
     context.drop([*doomed, *(breach.missing for breach in breaches if breach.missing)])
     for section in _LISTS:
         if isinstance(entries := data.get(section), list | tuple):
-            indices = context.kept.get(section, range(len(entries)))
-            context.kept[section] = [index for now, index in enumerate(indices) if (section, now) not in doomed]
+            indices = context.kept_entries.get(section, range(len(entries)))
+            context.kept_entries[section] = [index for now, index in enumerate(indices) if (section, now) not in doomed]
     parents = {key[:length] for key in doomed for length in range(len(key))}
     left: dict[Any, Any] = _pruned(data, (), doomed, parents)
     return _STAND_INS | left

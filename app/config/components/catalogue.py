@@ -114,8 +114,7 @@ class Catalogue:
         count = component_items + sum(len(task.aircraft) for task in tasks)
         if count > MAX_ITEMS:
             message = f"{count:,} items is over the limit of {MAX_ITEMS:,}"
-            context.fault(("tasks" if tasks else "components",), message, "Plan the fleet in parts.")
-            context.raise_faults()
+            context.stop(("tasks" if tasks else "components",), message, "Plan the fleet in parts.")
         # Only components keep numbers for every period. Tasks share theirs.
         refuse_oversize(
             context=context,

@@ -1,19 +1,24 @@
 """When each row of the `tasks` table is due, from its text and from its columns for single units."""
 
+import re
 from dataclasses import replace
 
 from maintplan.config.context import Context
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.intervals import Conventions, Part, Requirement, describe, is_unit, read_requirement
-from maintplan.reading import Table
-from maintplan.reading.cells import CellError, quoted
+from maintplan.config.schema.limits import read_percentage
+from maintplan.reading import Table, is_percentage
+from maintplan.reading.cells import CellError, cell_text, quoted
 
 _PARTS: tuple[Part, ...] = ("interval", "threshold")
 _UNITS = ("hours", "cycles", "days", "months", "years")
 _NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "none"))
 
 # A part stands as text in one cell, in a column for each unit, or as a number under `calendar` with its `unit` beside.
-COLUMNS = (*_PARTS, *(f"{part}_{suffix}" for part in _PARTS for suffix in (*_UNITS, "calendar", "unit")))
+COLUMNS = (*_PARTS, *(f"{part}_{suffix}" for part in _PARTS for suffix in (*_UNITS, "calendar", "unit")), "tolerance")
+_WORDS_OF_INTERVALS = frozenset(
+    ("interval", "int", "threshold", "thres", "limit", "repeat", "frequency", "period", "calendar", "cal", "apu", "ah")
+) | frozenset(("hours", "hrs", "fh", "cycles", "fc", "landings", "ldg", "days", "weeks", "months", "years", "due"))
 HEADERS = {
     "interval": ("int/thres", "repeat interval", "repeat", "frequency", "task interval"),
     "threshold": ("thres", "thr", "initial interval", "first due", "threshold date"),
@@ -36,9 +41,9 @@ HEADERS = {
 class Unplannable(Exception):
     """A row's interval cannot be planned safely."""
 
-    def __init__(self, role: str | None, message: str, mend: str) -> None:
+    def __init__(self, header: str | None, message: str, mend: str) -> None:
         super().__init__(message)
-        self.role = role
+        self.header = header
         self.message = message
         self.mend = mend
 
@@ -55,21 +60,20 @@ class Requirements:
     def __init__(self, context: Context, config: Config, table: Table) -> None:
         self._context = context
         self._table = table
-        self._cells = {
-            role: [None if text and text.lower() in _NOTHING else text for text in table.texts(role)]
-            for role in COLUMNS
-            if table.has(role)
-        }
-        options = context.options_of(config.tasks)
+        self._headers = {role: table.header(role) for role in COLUMNS if table.has(role)}
+        self._cells = {role: _texts(table, role) for role in self._headers}
+        self._find_unit_column()
+        options = table.options
         plain = Conventions(hr=config.programme.hr, date_order=options.date_order, decimal=options.decimal)
         self._conventions = replace(plain, checks=self._letter_checks(config, plain))
         self._known: dict[tuple[str, Part, str], Requirement] = {}
+        self._refuse_unread_intervals()
 
     def as_written(self, row: int) -> str:
         """The cells that say when a row is due, as one text."""
         filled = {role: " ".join(text.split()) for role, column in self._cells.items() if (text := column[row])}
         return ", ".join(
-            text if role == "interval" else f"{self._table.header(role)} {text}" for role, text in filled.items()
+            text if role == "interval" else f"{self._headers[role]} {text}" for role, text in filled.items()
         )
 
     def of(self, row: int, task: str) -> Requirement:
@@ -95,7 +99,52 @@ class Requirements:
             written = self.as_written(row)
             message = f"{task} has no interval" + (f": {quoted(written)} states none" if written else "")
             raise Unplannable(None, message, "Give one")
-        return found
+        return found.with_earlier(self._tolerance(row, found))
+
+    def _find_unit_column(self) -> None:
+        """The unit beside a calendar number has many headers, such as CODE, but its cells tell it."""
+        if "interval_calendar" in self._cells and "interval_unit" not in self._cells:
+            table = self._table
+            for column in table.unused_columns():
+                if all(is_unit(cell_text(cell)) for cell in set(table.cells_at(column)) - {""}):
+                    self._headers["interval_unit"] = table.headers[column]
+                    self._cells["interval_unit"] = _texts(table, table.headers[column])
+                    return
+
+    def _refuse_unread_intervals(self) -> None:
+        """A column that is passed over may hold one half of an interval, whatever its header."""
+        table = self._table
+        for column in table.unused_columns():
+            header = table.headers[column]
+            texts = set(map(cell_text, table.cells_at(column))) - {""}
+            words = set(re.findall(r"[a-z]+", header.lower()))
+            if words & _WORDS_OF_INTERVALS or 2 * sum(map(self._is_interval, texts)) > len(texts):
+                message = f"the column '{header}' is not read, but looks as if it said when tasks are due"
+                mend = (
+                    "Say which it is, as in `columns: {interval_hours: HEADER}` beside `file`, or move its limits into"
+                    " the interval. If it is no limit, list it in ignore_columns, under 'reading:'."
+                )
+                self._context.fault(table.name, message, mend)
+                table.use(header)
+
+    def _is_interval(self, text: str) -> bool:
+        try:
+            # With a space, since 53C or 20D is more likely a panel.
+            return " " in text and read_requirement(text, self._conventions) != Requirement()
+        except CellError:
+            return False
+
+    def _tolerance(self, row: int, found: Requirement) -> Requirement:
+        """The `tolerance` cell: amounts as in an interval, or one percentage for all units."""
+        text = self._cell(row, "tolerance").lstrip("+/-± ")
+        if not is_percentage(text):
+            return Requirement(tolerance=self._read(text, "tolerance", "interval").interval)
+        try:
+            return Requirement(tolerance=dict.fromkeys(found.interval, read_percentage(text)))
+        except ValueError as error:
+            raise Unplannable(
+                self._headers["tolerance"], str(error).partition(". ")[0], "Give a percentage such as 10%"
+            ) from None
 
     def _cell(self, row: int, role: str) -> str:
         return (self._cells[role][row] or "") if role in self._cells else ""
@@ -128,7 +177,7 @@ class Requirements:
                 self._known[text, part, unit] = read_requirement(text, self._conventions, part=part, unit=unit)
             except CellError as error:
                 message = f"'{' '.join(text.split())[:200]}' cannot be planned: {error.message}"
-                raise Unplannable(role if role in self._cells else None, message, error.mend.rstrip(".")) from None
+                raise Unplannable(self._headers.get(role), message, error.mend.rstrip(".")) from None
         return self._known[text, part, unit]
 
     def _warn_of_disagreement(self, row: int, task: str, first: Requirement, second: Requirement) -> None:
@@ -160,3 +209,7 @@ class Requirements:
             else:
                 checks[letter] = requirement.interval
         return checks
+
+
+def _texts(table: Table, role: str) -> list[str | None]:
+    return [None if text and text.lower() in _NOTHING else text for text in table.texts(role)]

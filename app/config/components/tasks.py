@@ -33,6 +33,12 @@ _HEADERS = requirements.HEADERS | {
     "access": ("panels", "access panels"),
     "types": ("type", "aircraft type", "aircraft types"),
 }
+_LOOKALIKES = {
+    "threshold": ("initial", "first", "first inspection"),
+    "man_hours": ("labour", "labor", "workload", "effort"),
+    "visits": ("check", "checks", "check type", "allowed visits"),
+    "types": ("applicability", "effectivity", "applies to"),
+}
 _EVERY = ("all", "any")
 _NONE = ("-", "--", "–", "—", "n/a", "none")
 _NAMES_SHOWN = 8
@@ -65,16 +71,15 @@ def read_tasks(context: Context, config: Config, fleet: Fleet, supplies: Supplie
     Returns:
         The tasks. There are none if the config has no such table.
     """
-    table = context.table(config.tasks, ("tasks",), ("task",), _COLUMNS, aliases=_HEADERS)
+    table = context.table(config.tasks, ("tasks",), ("task",), _COLUMNS, aliases=_HEADERS, lookalikes=_LOOKALIKES)
     if table is None:
         return TaskList(complete=config.tasks is None and not context.damaged("tasks"))
     if len(table) and not any(map(table.has, requirements.COLUMNS)):
-        mend = (
-            f"Rename one of {', '.join(table.other_headers)}, or name it under `columns`, as in {{interval: HEADER}}."
-        )
+        others = ", ".join(table.other_headers)
+        table.use(*table.other_headers)
+        mend = f"Rename one of {others}, or name it under `columns`, as in {{interval: HEADER}}."
         context.fault(table.name, "there is no column 'interval'", mend if table.other_headers else "Add it.")
         return TaskList(complete=False)
-    context.rows_by_section["tasks"] = table
     return _TaskReader(context, config, fleet, supplies, table).read()
 
 
@@ -109,7 +114,7 @@ class _TaskReader:
             except Unplannable as error:
                 refused.append(name)
                 mend = f"{error.mend}, or list {name} under `programme: {{leave_out: [...]}}` and track it elsewhere."
-                place = self._table.place(row, error.role)
+                place = self._table.place(row, error.header)
                 self._context.fault(place, error.message, mend, alike="tasks cannot be planned")
         if self._context.has_hidden_faults("tasks cannot be planned"):
             self._context.fault(self._table.name, f"these tasks cannot be planned: {', '.join(refused)}")

@@ -1,46 +1,58 @@
-"""What every part of the builder shares: the document, and the faults and warnings found so far."""
+"""What every step of loading shares: the document, its tables, and the faults and warnings found so far."""
 
 import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import date
-from difflib import get_close_matches
 from pathlib import Path
+from typing import NoReturn
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading import Document, ReadingOptions, Table, as_text, read_table
+from maintplan.reading import Document, ReadingOptions, Table, account_for, read_table
 from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.reading.files import Attachment
-from maintplan.reading.headers import header_key
+from maintplan.reading.options import AUTOMATIC
 
-Key = tuple[str | int, ...]
+Key = tuple[str | int, ...]  # the steps from the top of a config to one of its values
+Headers = Mapping[str, Sequence[str]]  # by role
 
 ALIKE_SHOWN = 20  # of one kind of fault or warning; the rest are counted
 
 
-@dataclass
 class Context:
-    """The builder goes on after a fault, so that all faults are reported together."""
+    """Gathers faults and warnings. Loading goes on after a fault, so that all of them are reported together.
 
-    document: Document
-    folder: Path | None  # None where paths are refused
-    options: ReadingOptions = field(default_factory=ReadingOptions)
-    # Keys that broke the schema were dropped. What follows from their absence is not reported again.
-    _damaged: set[Key] = field(default_factory=set)  # the dropped keys, and all that held them
-    _sections_short: set[str | int] = field(default_factory=set)
-    kept: dict[str, list[int]] = field(default_factory=dict)  # by top-level list: its entries' indices as written
-    _faults: dict[Fault, None] = field(default_factory=dict)
-    _warnings: dict[str, None] = field(default_factory=dict)
-    _faults_alike: Counter[str] = field(default_factory=Counter)
-    _warnings_alike: Counter[str] = field(default_factory=Counter)
-    _tables: list[Table] = field(default_factory=list)
-    rows_by_section: dict[str, Table] = field(default_factory=dict)  # where a key's second step is a row of a table
+    Args:
+        document: The config as plain values.
+        folder: What its paths are relative to. None where paths are refused.
+        options: How to read its tables.
+
+    Attributes:
+        tables: The tables that have been read, by their key.
+        kept_entries: For a top-level list that lost entries to a fault, the written index of each that is left.
+        warns_of_no_effect: Whether to name input that changes nothing.
+    """
+
+    def __init__(self, document: Document, folder: Path | None, options: ReadingOptions = AUTOMATIC) -> None:
+        self.document = document
+        self.folder = folder
+        self.options = options
+        self.tables: dict[Key, Table] = {}
+        self.kept_entries: dict[str, list[int]] = {}
+        self.warns_of_no_effect = True
+        # Keys that broke the schema were dropped. What follows from their absence is not reported again.
+        self._damaged: set[Key] = set()  # the dropped keys, and all that held them
+        self._sections_short: set[str | int] = set()
+        self._faults: dict[Fault, None] = {}
+        self._warnings: dict[str, None] = {}
+        self._faults_alike: Counter[str] = Counter()
+        self._warnings_alike: Counter[str] = Counter()
 
     def place(self, key: Key) -> str:
-        if len(key) > 1 and key[0] in self.rows_by_section and isinstance(key[1], int):
-            return self.rows_by_section[str(key[0])].place(key[1])
+        """Where a key was written. A number after the key of a table stands for one of its rows."""
+        if len(key) > 1 and isinstance(key[1], int) and key[:1] in self.tables:
+            return self.tables[key[:1]].place(key[1])
         return self.document.place(self._as_written(key))
 
     def damaged(self, *key: str | int) -> bool:
@@ -52,41 +64,73 @@ class Context:
         return section in self._sections_short
 
     def drop(self, keys: Iterable[Key]) -> None:
+        """Note that these keys broke the schema and were taken out."""
         for key in map(self._as_written, keys):
             self._damaged.update(key[:length] for length in range(1, len(key) + 1))
             if len(key) <= 2:
                 self._sections_short.add(key[0])
 
     def fault(self, where: Key | str, message: str, mend: str = "", *, alike: str = "") -> None:
-        """`alike` names a kind of fault that can come by the thousand, in the plural."""
+        """Note a fault.
+
+        Args:
+            where: The key at fault, or a place in words.
+            message: What is wrong.
+            mend: How to mend it.
+            alike: For a kind of fault that can come by the thousand, its name in the plural. Only the first few of a
+                kind are listed.
+        """
         fault = Fault(where if isinstance(where, str) else self.place(where), message, mend)
         if fault not in self._faults and _has_room(self._faults_alike, alike):
             self._faults[fault] = None
+
+    def stop(self, where: Key | str, message: str, mend: str = "") -> NoReturn:
+        """Note a fault after which loading cannot go on.
+
+        Raises:
+            InputError: Always, with this fault and those before it.
+        """
+        self.fault(where, message, mend)
+        raise self._error(fault for table in self.tables.values() for fault in table.faults)
+
+    def adopt(self, error: InputError) -> None:
+        """Note the faults of an error that was raised elsewhere."""
+        self._faults.update(dict.fromkeys(error.faults))
+
+    @property
+    def fault_count(self) -> int:
+        """A number that grows with each fault, those in the cells of tables included."""
+        in_cells = sum(len(table.faults) for table in self.tables.values())
+        return len(self._faults) + self._faults_alike.total() + in_cells
 
     def has_hidden_faults(self, alike: str) -> bool:
         """Whether faults of this kind are so many that some are only counted."""
         return self._faults_alike[alike] > ALIKE_SHOWN
 
-    def options_of(self, source: object) -> ReadingOptions:
-        """The options for reading a table that has been read without fault: the config's, and its own."""
-        own = source if isinstance(source, Mapping) else {}
-        return self.options.model_copy(update={name: own[name] for name in ReadingOptions.model_fields if name in own})
-
-    def adopt(self, error: InputError) -> None:
-        self._faults.update(dict.fromkeys(error.faults))
-
     def warn(self, text: str, *, alike: str = "") -> None:
+        """Note a warning. `alike` is as for `fault`."""
         if text not in self._warnings and _has_room(self._warnings_alike, alike):
             self._warnings[text] = None
 
+    def warn_of_no_effect(self, where: Key | str, reason: str, mend: str = "") -> None:
+        """Name a key or a table that was read, but changes nothing."""
+        if self.warns_of_no_effect:
+            place = where if isinstance(where, str) else self.place(where)
+            self.warn(f"{place}: {reason}, so this has no effect. {mend}".rstrip(), alike="keys have no effect")
+
     def raise_faults(self) -> None:
-        faults = [*self._faults, *(fault for table in self._tables for fault in table.faults)]
-        faults += [Fault(self.document.name, text) for text in _the_rest(self._faults_alike)]
-        if faults:
-            raise InputError(*dict.fromkeys(faults))
+        """End the loading if anything is wrong. Call this once every column that is wanted has been read.
+
+        Raises:
+            InputError: With all faults, among them the unread columns that look as if they were meant to be read.
+        """
+        error = self._error(account_for(self.tables.values()).faults)
+        if error.faults:
+            raise error
 
     def warnings(self) -> tuple[str, ...]:
-        of_tables = (warning for table in self._tables for warning in table.warnings)
+        """All warnings, among them those that name unread columns and sheets."""
+        of_tables = account_for(self.tables.values()).warnings
         found = (*self.document.warnings, *of_tables, *self._warnings, *_the_rest(self._warnings_alike))
         return tuple(dict.fromkeys(found))
 
@@ -97,13 +141,27 @@ class Context:
         required: Sequence[str],
         optional: Sequence[str] = (),
         *,
-        strict: bool = True,
         sheet: str = "",
-        aliases: Mapping[str, Sequence[str]] | None = None,
+        aliases: Headers | None = None,
+        lookalikes: Headers | None = None,
+        telltales: Headers | None = None,
+        other_keys: bool = False,
     ) -> Table | None:
-        """The table at a key, or None where there is none or it cannot be read.
+        """Read the table at a key.
 
-        Files may hold other columns too. With `strict`, one that looks like a misspelling is a fault.
+        Args:
+            source: The key's value.
+            key: The key.
+            required: The roles that must have a column.
+            optional: The roles that may have one.
+            sheet: The sheet to prefer in a workbook. By default it is the one named like the key.
+            aliases: As for `read_table`.
+            lookalikes: As for `read_table`.
+            telltales: As for `read_table`.
+            other_keys: Whether rows written in the config may have other keys. Otherwise those are unknown keys.
+
+        Returns:
+            The table, or None where there is none or it cannot be read.
         """
         if source is None:
             return None
@@ -111,12 +169,6 @@ class Context:
         in_file = isinstance(file, Attachment) or (isinstance(file, str | Path) and self.folder is not None)
         # The reader names a file by its path, and picks a workbook's sheet by this name.
         name = (sheet or str(key[-1])) if in_file else self.place(key)
-        columns: dict[str, str] | None = {}
-        if isinstance(source, Mapping) and "columns" in source:
-            columns = self._chosen_headers(source["columns"], (*key, "columns"), [*required, *optional])
-            source = {name: value for name, value in source.items() if name != "columns"}
-        if columns is None:
-            return None
         try:
             table = read_table(
                 source,
@@ -125,42 +177,23 @@ class Context:
                 name=name,
                 folder=self.folder,
                 options=self.options,
-                columns=columns,
                 aliases=aliases,
+                lookalikes=lookalikes,
+                telltales=telltales,
             )
         except InputError as error:
             for fault in error.faults:
                 self.fault(key if fault.place == name else fault.place, fault.message, fault.mend)
             return None
-        self._tables.append(table)
-        inline = isinstance(source, list | tuple)
-        if strict:
-            roles = [*required, *optional]
-            for header in table.other_headers:
-                if not self.refuse_misspelt(table, header, roles, inline=inline) and inline:
-                    self.fault(table.name, f"unknown key '{header}'", did_you_mean(header, roles))
+        self.tables[key] = table
+        if isinstance(source, list | tuple) and not other_keys:
+            for header in (table.headers[column] for column in table.unused_columns()):
+                self.fault(table.name, f"unknown key '{header}'", did_you_mean(header[:100], [*required, *optional]))
+                table.use(header)
         return table
 
-    def _chosen_headers(self, columns: object, key: Key, roles: Sequence[str]) -> dict[str, str] | None:
-        """The header of each role under a table's `columns` key, or None after a fault."""
-        if not isinstance(columns, Mapping) or not all(isinstance(as_text(name), str) for name in columns.values()):
-            self.fault(key, "each column needs one header", f"Write it as {{{roles[0]}: HEADER}}.")
-            return None
-        unknown = [role for role in columns if role not in roles]
-        for role in unknown:
-            self.fault(key, f"this table has no column '{role}'", did_you_mean(str(role)[:100], roles))
-        return None if unknown else {role: str(as_text(header)) for role, header in columns.items()}
-
-    def refuse_misspelt(self, table: Table, header: str, roles: Sequence[str], *, inline: bool) -> bool:
-        """Each inline row spells its keys anew, so there a slip can stand beside the right spelling."""
-        open_roles = {header_key(role): role for role in roles if inline or not table.has(role)}
-        close = get_close_matches(header_key(header)[:60], open_roles, n=1, cutoff=0.8)
-        if close:
-            mend = f"Did you mean '{open_roles[close[0]]}'? If not, remove it or give it a clearly different name."
-            self.fault(table.name, f"unknown column '{header}'", mend)
-        return bool(close)
-
     def amounts(self, table: Table, role: str, *, most: float = LARGEST) -> list[float | None]:
+        """A column of numbers from 0 to `most`, with None for an empty or bad cell."""
         values = table.numbers(role)
         if max(filter(None, values), default=0.0) <= most:
             return values
@@ -172,19 +205,29 @@ class Context:
         return values
 
     def days(self, table: Table, role: str) -> list[date | None]:
+        """A column of dates, with None for an empty or bad cell."""
         values = table.dates(role)
         # Maintenance systems write 9999-12-31 for "never"; date arithmetic would overflow on it.
         in_range = {day: day and min(max(day, FIRST_DAY), LAST_DAY) for day in set(values)}
         return [in_range[day] for day in values]
 
+    def spans(self, table: Table) -> Iterator[tuple[int, date | None, date | None]]:
+        """Each row with its `from` and `to`. A row that has them the wrong way round is a fault instead."""
+        for row, (first, last) in enumerate(zip(self.days(table, "from"), self.days(table, "to"), strict=True)):
+            if first and last and last < first:
+                message = f"the span ends on {last}, before it starts on {first}"
+                self.fault(table.place(row), message, "Swap the dates.", alike="spans end before they start")
+            else:
+                yield row, first, last
+
+    def _error(self, of_tables: Iterable[Fault]) -> InputError:
+        counted = (Fault(self.document.name, text) for text in _the_rest(self._faults_alike))
+        return InputError(*dict.fromkeys([*self._faults, *of_tables, *counted]))
+
     def _as_written(self, key: Key) -> Key:
-        if len(key) > 1 and key[0] in self.kept and isinstance(key[1], int):
-            return (key[0], self.kept[str(key[0])][key[1]], *key[2:])
+        if len(key) > 1 and key[0] in self.kept_entries and isinstance(key[1], int):
+            return (key[0], self.kept_entries[str(key[0])][key[1]], *key[2:])
         return key
-
-
-def overlaid(options: ReadingOptions, others: ReadingOptions | None) -> ReadingOptions:
-    return options.model_copy(update=others.model_dump(exclude_none=True)) if others else options
 
 
 @contextmanager

@@ -1,5 +1,5 @@
-"""The aircraft, and how much each of them flies."""
+"""The aircraft and their flying, the calendar, and what the fleet shares."""
 
-from maintplan.config.fleet.aircraft import MAX_SERIES_PERIODS, Fleet, Record, refuse_oversize
+from maintplan.config.fleet.aircraft import Fleet, FleetMember, refuse_oversize
 
-__all__ = ["MAX_SERIES_PERIODS", "Fleet", "Record", "refuse_oversize"]
+__all__ = ["Fleet", "FleetMember", "refuse_oversize"]

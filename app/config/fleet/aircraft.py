@@ -1,60 +1,119 @@
-"""The aircraft, and how much each flies in each period."""
+"""The aircraft, and how much each flies on each day."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date
-from functools import cache
+from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.config.context import Context, Key, Names, Rows
+from maintplan.config.fleet.utilisation import PER_DAY, Utilisation, daily_rates
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.failures import FittedFailure
 from maintplan.constraints.problem import Aircraft
 from maintplan.constraints.problem.calendar import Horizon
-from maintplan.constraints.problem.items import CYCLES, HOURS
+from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, UNITS
 from maintplan.models.curves import Floats
-from maintplan.reading import Table, month_number
+from maintplan.reading import Table
+from maintplan.reading.headers import header_key
 from maintplan.reading.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
 
-_RATES = ("hours_per_day", "cycles_per_day")
-_MOST_PER_DAY = (24.0, 10_000.0)
-_TOTALS = ("total_hours", "total_cycles")
-COLUMNS = ("id", *_RATES, "downtime_cost_per_hour", "type", "joins", "retires", *_TOTALS)
-
 MAX_SERIES_PERIODS = MAX_ITEM_PERIODS // 10  # aircraft, resources and spares each keep numbers for every period
+MAX_AIRCRAFT_DAYS = 40_000_000  # of aircraft whose flying differs from day to day
+
+_TOTALS = ("total_hours", "total_cycles")
+_COLUMNS = (*PER_DAY, "downtime_cost_per_hour", "type", "joins", "retires", *_TOTALS)
+_LOOKALIKES = {
+    "retires": ("retired", "retire", "retiring", "phase out", "phase out date"),
+    "joins": ("join", "join date", "joining", "joining date"),
+    "downtime_cost_per_hour": ("downtime cost", "aog cost per hour", "ground cost per hour"),
+}
 
 
 @dataclass(frozen=True)
-class Record:
-    """An aircraft, with what the builder needs beyond that."""
+class FleetMember:
+    """An aircraft, with what loading needs beyond that.
+
+    Attributes:
+        aircraft: The aircraft as the problem has it.
+        row: Its row in the aircraft table.
+        usage_gaps: By unit, the days on which its flying is not stated, in words. None where there are none.
+        totals: Its hours and cycles since new, where stated.
+    """
 
     aircraft: Aircraft
     row: int
-    months_unknown: tuple[tuple[int, ...], ...]  # by unit: the months flown without a stated usage
-    totals: tuple[float | None, ...]  # hours and cycles since new
+    usage_gaps: tuple[str | None, ...]
+    totals: tuple[float | None, ...]
+
+    @property
+    def usage_known(self) -> tuple[bool, ...]:
+        """By unit, whether its flying is stated for every day that it is in the fleet."""
+        return tuple(gap is None for gap in self.usage_gaps)
+
+
+class _Flying(NamedTuple):
+    by_period: Floats
+    by_day: Floats
+    gaps: tuple[str | None, ...]
 
 
 class Fleet:
+    """The `aircraft` table, joined with `utilisation`.
+
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+        horizon: The days that are planned.
+
+    Attributes:
+        table: The aircraft table, or None if it could not be read.
+        names: The aircraft's ids.
+        records: The aircraft, in the table's order.
+
+    Raises:
+        InputError: If the fleet is larger than can be planned.
+    """
+
     def __init__(self, context: Context, config: Config, horizon: Horizon) -> None:
         self._context = context
+        self._config = config
         self._horizon = horizon
-        self._inline = isinstance(config.aircraft, list | tuple)
-        self._has_utilisation = config.utilisation is not None
+        self._usage_checked: set[tuple[int, int]] = set()
         self.table = context.table(
-            config.aircraft, ("aircraft",), COLUMNS[:1], COLUMNS[1:], strict=False, aliases={"id": _id_headers(config)}
+            config.aircraft,
+            ("aircraft",),
+            ("id",),
+            _COLUMNS,
+            aliases={"id": _id_headers(config)},
+            lookalikes=_LOOKALIKES,
+            other_keys=True,  # for the covariates of failure models
         )
         rows = self._rows_by_id()
         complete = bool(rows) and self.table is not None and not self.table.faults
         self.names = Names(context, "aircraft", rows, complete=complete)
-        monthly = self._utilisation(config)
-        self.records = self._records(self.table, rows, monthly) if self.table is not None else []
-        types = (record.aircraft.type for record in self.records)
+        type_of_row = self.table.texts("type") if self.table is not None else []
+        types = [type_of_row[row] or "" for row in rows.values()]
         self._types = Names(context, "aircraft type", filter(None, types), complete=complete)
-        self._usage_faulted: set[tuple[int, int]] = set()
+        self._utilisation = Utilisation(context, config.utilisation, horizon, self.names, types)
+        self._usage_is_whole = self._utilisation.is_whole and not context.damaged("horizon")
+        self._shared_flying: dict[object, _Flying] = {}
+        self._days_kept = 0
+        self.records = self._members(self.table, rows, types) if self.table is not None else []
 
     def select(self, ids: Sequence[str] | None, types: Sequence[str] | None, key: Key) -> Collection[int]:
-        """The aircraft that are named or are of a named type; all where neither is stated."""
+        """Find the aircraft that a rule applies to.
+
+        Args:
+            ids: The rule's `aircraft` key.
+            types: Its `types` key.
+            key: Where the rule stands.
+
+        Returns:
+            The aircraft that are named or are of a named type; all where neither is stated.
+        """
         if ids is None and types is None:
             return range(len(self.records))
         known = [self._types.names[index] for index in self._types.find_all(types or (), (*key, "types"))]
@@ -64,45 +123,42 @@ class Fleet:
         return chosen
 
     def need_usage(self, index: int, unit: int, why: str) -> None:
-        record = self.records[index]
-        months = record.months_unknown[unit]
-        if not months or (index, unit) in self._usage_faulted or self.table is None or not self._usage_is_whole:
-            return
-        self._usage_faulted.add((index, unit))
-        column = _RATES[unit]
-        when = f" in month {', '.join(map(str, months))}" if self._has_utilisation else ""
-        self._context.fault(
-            self.table.place(record.row),
-            f"{record.aircraft.id} has no {column}{when}, which {why} needs",
-            "Give it in the aircraft table, or by month in the utilisation table.",
-            alike="aircraft lack their daily usage",
-        )
+        """Refuse an aircraft whose flying in a unit is not stated, and warn of one that flies none.
 
-    def account_for_columns(self, covariates: Collection[str]) -> None:
-        """A column that is neither ours nor a model's covariate may be a slip."""
-        if self.table is None:
+        Args:
+            index: The aircraft.
+            unit: Hours, cycles or days.
+            why: The item or model that counts in this unit.
+        """
+        if (index, unit) in self._usage_checked or unit == DAYS or self.table is None or not self._usage_is_whole:
             return
-        used = {self.table.header(name) for name in covariates}
-        unused = [header for header in self.table.other_headers if header not in used]
-        self.table.warnings[:] = [text for text in self.table.warnings if "is not read as" not in text]
-        spare = [
-            name for name in unused if not self._context.refuse_misspelt(self.table, name, COLUMNS, inline=self._inline)
-        ]
-        if spare:
-            self._context.warn(f"{self.table.name}: no rule or failure model reads the column {', '.join(spare)}.")
+        self._usage_checked.add((index, unit))
+        record = self.records[index]
+        aircraft = record.aircraft
+        place = self.table.place(record.row)
+        if record.usage_gaps[unit] is not None:
+            message = f"{aircraft.id} has no {PER_DAY[unit]}{record.usage_gaps[unit]}, which {why} needs"
+            mend = "Give it in the aircraft table, or by month in the utilisation table."
+            self._context.fault(place, message, mend, alike="aircraft lack their daily usage")
+        elif aircraft.usage[DAYS].any() and not aircraft.usage[unit].any():
+            self._context.warn(
+                f"{place}: {aircraft.id} flies no {UNITS[unit]} in the whole horizon, so nothing that counts in"
+                f" {UNITS[unit]}, such as {why}, comes any nearer to falling due. If it flies, mend {PER_DAY[unit]}.",
+                alike="aircraft do not fly",
+            )
 
     def warn_of_doubtful_types(self, types: Sequence[str], chosen: Collection[int], place: str) -> None:
-        """Warn of each aircraft that a rule passes by although its type is blank, respelt or a variant.
+        """Warn of each aircraft that a rule does not apply to although its type is blank, respelt or a variant.
 
         Args:
             types: The types that the rule names.
             chosen: The aircraft that it applies to.
             place: Where it names the types.
         """
-        spellings = tuple(map(_plain, types))
+        spellings = tuple(map(header_key, types))
         for index, record in enumerate(self.records if types else ()):
             aircraft = record.aircraft
-            if index not in chosen and (not aircraft.type or _plain(aircraft.type).startswith(spellings)):
+            if index not in chosen and (not aircraft.type or header_key(aircraft.type).startswith(spellings)):
                 has = f"the type '{aircraft.type}'" if aircraft.type else "no type"
                 text = f"{place}: {aircraft.id} has {has}, so this does not apply to it."
                 self._context.warn(text, alike="aircraft are left out by their type")
@@ -116,97 +172,105 @@ class Fleet:
             context.fault(table.name, "there are no aircraft", "Add a row for each.")
         if len(table) > MAX_AIRCRAFT:
             message = f"{len(table):,} is over the limit of {MAX_AIRCRAFT:,} aircraft"
-            context.fault(table.name, message, "Plan the fleet in parts.")
-            context.raise_faults()
-        refuse_oversize(
-            context=context,
-            place=table.name,
-            count=len(table),
-            what="aircraft",
-            periods=self._horizon.periods,
-            limit=MAX_SERIES_PERIODS,
-        )
+            context.stop(table.name, message, "Plan the fleet in parts.")
+        periods = self._horizon.periods
+        refuse_oversize(context, table.name, count=len(table), what="aircraft", periods=periods)
         rows = Rows(context, table)
         ids = enumerate(table.texts("id"))
-        return {name: row for row, name in ids if name and rows.is_first(row, name, f"aircraft '{name}'")}
+        return {name: row for row, name in ids if name and rows.is_first(row, name.casefold(), f"aircraft '{name}'")}
 
-    def _utilisation(self, config: Config) -> dict[int, Floats]:
-        """By aircraft: the hours and cycles a day in each month, NaN where not stated."""
+    def _members(self, table: Table, rows: dict[str, int], types: Sequence[str]) -> list[FleetMember]:
         context = self._context
-        table = context.table(config.utilisation, ("utilisation",), ("aircraft", "month"), _RATES)
-        self._usage_is_whole = (table is not None or not self._has_utilisation) and not (
-            context.damaged("utilisation") or context.damaged("horizon")
-        )
-        if table is None:
-            return {}
-        monthly: dict[int, Floats] = {}
-        rows = Rows(context, table)
-        rates = self._rates(table)
-        for row, (name, text) in enumerate(zip(table.texts("aircraft"), table.texts("month"), strict=True)):
-            index = self.names.find_cell(name, table, row, "aircraft")
-            month = _month(text)
-            if text is not None and month is None:
-                mend = "Give 1 to 12, or a month's name."
-                context.fault(table.place(row, "month"), f"'{text}' is not a month", mend, alike="months are unknown")
-            if index is not None and month is not None and rows.is_first(row, (index, month), "aircraft and month"):
-                monthly.setdefault(index, np.full((2, 12), np.nan))[:, month - 1] = rates[:, row]
-        return monthly
-
-    def _rates(self, table: Table) -> Floats:
-        faults_before = len(table.faults)
-        columns = [self._context.amounts(table, role, most=_MOST_PER_DAY[unit]) for unit, role in enumerate(_RATES)]
-        self._usage_is_whole &= len(table.faults) == faults_before
-        return np.array(columns, dtype=np.float64)
-
-    def _records(self, table: Table, rows: dict[str, int], monthly: dict[int, Floats]) -> list[Record]:
-        context = self._context
-        horizon = self._horizon
-        rates = self._rates(table)
+        faults_before = context.fault_count
+        rates = daily_rates(context, table)
+        self._usage_is_whole &= context.fault_count == faults_before
         prices = context.amounts(table, "downtime_cost_per_hour")
-        types = table.texts("type")
         joins = context.days(table, "joins")
+        for name, day in self._config.adjustments.joins.items():
+            if (index := self.names.find(name, ("adjustments", "joins", name))) is not None:
+                joins[rows[self.names.names[index]]] = day
         retires = context.days(table, "retires")
         totals = [context.amounts(table, role) for role in _TOTALS]
-        days_by_month = cache(lambda first, stop: _days_by_month(horizon, first, stop))
-        records = []
+        members = []
         for index, (name, row) in enumerate(rows.items()):
-            first = joins[row]
-            stop = retires[row]
-            if first and stop and stop <= first:
-                context.fault(table.place(row, "retires"), f"{name} retires before it has joined", "Check both dates.")
-            if stop and stop <= horizon.start:
-                self._warn_of_absence(table.place(row, "retires"), f"{name} retired on {stop}, before the horizon")
-            if first and first > horizon.last_day(horizon.periods - 1):
-                self._warn_of_absence(table.place(row, "joins"), f"{name} joins on {first}, after the horizon")
-            if (
-                first
-                and 0 <= (period := horizon.period_of(first)) < horizon.periods
-                and first != horizon.first_day(period)
-            ):
-                context.warn(
-                    f"{table.place(row, 'joins')}: {name} joins within a period, so it flies until"
-                    f" {horizon.last_day(period)} before any work can start. If work is due by then, let it join on a"
-                    " period's first day.",
-                    alike="aircraft join within a period",
-                )
-            daily = np.repeat(rates[:, row, None], 12, axis=1)
-            if index in monthly:
-                daily = np.where(np.isnan(monthly[index]), daily, monthly[index])
-            days = days_by_month(first, stop)
-            usage = np.vstack((np.nan_to_num(daily) @ days, days.sum(axis=0)))
-            usage.flags.writeable = False
-            unknown = [tuple((np.flatnonzero(gaps & days.any(axis=1)) + 1).tolist()) for gaps in np.isnan(daily)]
+            flying = self._flying(index, rates[:, row], joins[row], retires[row])
             aircraft = Aircraft(
                 id=name,
-                usage=usage,
+                usage=flying.by_period,
                 downtime_cost_per_hour=prices[row] or 0.0,
-                type=types[row] or "",
-                joins=first,
-                retires=stop,
-                daily_usage=_daily(horizon, first, stop, daily) if horizon.days_per_period > 1 else None,
+                type=types[index],
+                joins=joins[row],
+                retires=retires[row],
+                daily_usage=flying.by_day,
             )
-            records.append(Record(aircraft, row, (*unknown, ()), (totals[HOURS][row], totals[CYCLES][row])))
-        return records
+            self._check_dates(table, row, aircraft)
+            members.append(FleetMember(aircraft, row, flying.gaps, (totals[HOURS][row], totals[CYCLES][row])))
+        return members
+
+    def _flying(self, index: int, usual: Floats, joins: date | None, retires: date | None) -> _Flying:
+        """An aircraft's usage. Aircraft that fly alike share their arrays, which therefore cannot be written to."""
+        horizon = self._horizon
+        varies = self._utilisation.has_rows_for(index)
+        identity = index if varies else (usual.tobytes(), joins, retires)
+        if identity in self._shared_flying:
+            return self._shared_flying[identity]
+        days = np.arange(horizon.days)
+        in_fleet = days >= ((joins - horizon.start).days if joins else 0)
+        in_fleet &= days < ((retires - horizon.start).days if retires else horizon.days)
+        stated = self._utilisation.daily(index, usual) if varies else usual[:, np.newaxis]
+        rates = np.vstack((np.nan_to_num(stated) * self._config.adjustments.flying, np.ones(stated.shape[1])))
+        if varies or not in_fleet.all():
+            self._count_days_kept()
+            by_day = rates * in_fleet
+        else:
+            by_day = np.broadcast_to(rates, (len(UNITS), horizon.days))
+        if varies:
+            by_period = by_day.reshape(len(UNITS), horizon.periods, -1).sum(axis=2)
+        else:
+            by_period = rates * in_fleet.reshape(horizon.periods, -1).sum(axis=1)
+        by_day.flags.writeable = False
+        by_period.flags.writeable = False
+        gaps = [self._gap(np.flatnonzero(unknown & in_fleet)) for unknown in np.isnan(stated)]
+        flying = _Flying(by_period, by_period if horizon.days_per_period == 1 else by_day, (*gaps, None))
+        return self._shared_flying.setdefault(identity, flying)
+
+    def _count_days_kept(self) -> None:
+        self._days_kept += self._horizon.days
+        if self._days_kept > MAX_AIRCRAFT_DAYS:
+            message = f"the aircraft × days is over the limit of {MAX_AIRCRAFT_DAYS:,}"
+            self._context.stop(("aircraft",), message, "Plan a shorter time, or the fleet in parts.")
+
+    def _gap(self, days: NDArray[np.intp]) -> str | None:
+        if not len(days):
+            return None
+        if self._config.utilisation is None:
+            return ""
+        if self._utilisation.is_dated:
+            return f" on {self._horizon.start + timedelta(days=int(days[0]))}"
+        return f" in month {', '.join(map(str, np.unique(self._utilisation.month_of_day[days])))}"
+
+    def _check_dates(self, table: Table, row: int, aircraft: Aircraft) -> None:
+        horizon = self._horizon
+        name = aircraft.id
+        joins = aircraft.joins
+        retires = aircraft.retires
+        if joins and retires and retires <= joins:
+            message = f"{name} retires before it has joined"
+            self._context.fault(table.place(row, "retires"), message, "Check both dates.")
+        if retires and retires <= horizon.start:
+            self._warn_of_absence(table.place(row, "retires"), f"{name} retired on {retires}, before the horizon")
+        if joins is None or joins <= horizon.start:
+            return
+        period = horizon.period_of(joins)
+        if period >= horizon.periods:
+            self._warn_of_absence(table.place(row, "joins"), f"{name} joins on {joins}, after the horizon")
+        elif joins != horizon.first_day(period):
+            self._context.warn(
+                f"{table.place(row, 'joins')}: {name} joins within a period, so it flies until"
+                f" {horizon.last_day(period)} before any work can start. If work is due by then, let it join on a"
+                " period's first day.",
+                alike="aircraft join within a period",
+            )
 
     def _warn_of_absence(self, place: str, cause: str) -> None:
         """A mistyped year, or 31-DEC-99 for never, would otherwise lift all of an aircraft's limits unseen."""
@@ -221,43 +285,22 @@ def _id_headers(config: Config) -> list[str]:
     return [name for names in headers for name in ([names] if isinstance(names, str) else names)]
 
 
-def refuse_oversize(context: Context, place: str, count: int, what: str, periods: int, limit: int) -> None:
-    """Stop at once, before anything of that size is built."""
+def refuse_oversize(
+    context: Context, place: str, *, count: int, what: str, periods: int, limit: int = MAX_SERIES_PERIODS
+) -> None:
+    """Stop at once, before anything of that size is built.
+
+    Args:
+        context: Holds the faults found so far.
+        place: Where the things are listed.
+        count: How many there are.
+        what: What they are called.
+        periods: The number of periods, for each of which every one keeps numbers.
+        limit: The most that `count` times `periods` may be.
+
+    Raises:
+        InputError: If the product is over the limit.
+    """
     if count * periods > limit:
         message = f"{count:,} {what} × {periods:,} periods is over the limit of {limit:,}"
-        context.fault(place, message, "Use fewer and longer periods, or plan the fleet in parts.")
-        context.raise_faults()
-
-
-def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
-
-
-def _month(text: str | None) -> int | None:
-    if text is None:
-        return None
-    try:
-        number = float(text)
-    except ValueError:
-        return month_number(text)
-    return int(number) if number in range(1, 13) else None
-
-
-def _daily(horizon: Horizon, joins: date | None, retires: date | None, by_month: Floats) -> Floats:
-    offsets = np.arange(horizon.days)
-    months = (np.datetime64(horizon.start, "D") + offsets).astype("datetime64[M]").astype(np.int64) % 12
-    first = (joins - horizon.start).days if joins else 0
-    stop = (retires - horizon.start).days if retires else horizon.days
-    present = (offsets >= first) & (offsets < stop)
-    return np.asarray(np.vstack((np.nan_to_num(by_month)[:, months], np.ones(horizon.days))) * present)
-
-
-def _days_by_month(horizon: Horizon, joins: date | None, retires: date | None) -> Floats:
-    """Shape (12, periods): the days in the fleet, of each calendar month, in each period."""
-    offsets = np.arange(horizon.days)
-    months = (np.datetime64(horizon.start, "D") + offsets).astype("datetime64[M]").astype(np.int64) % 12
-    first = (joins - horizon.start).days if joins else 0
-    stop = (retires - horizon.start).days if retires else horizon.days
-    days = np.zeros((12, horizon.periods))
-    np.add.at(days, (months, offsets // horizon.days_per_period), (offsets >= first) & (offsets < stop))
-    return days
+        context.stop(place, message, "Use fewer and longer periods, or plan the fleet in parts.")

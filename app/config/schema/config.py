@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import GenerateJsonSchema
 
+from maintplan.config.schema.adjustments import AdjustmentsSpec
 from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, DurationSpec, FloorSpec, OverrideSpec
 from maintplan.config.schema.programme import ProgrammeSpec
 from maintplan.config.schema.solver import SolverSpec as SolverSpec
 from maintplan.reading import TABLE_SCHEMA, ReadingOptions
-from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Names, Share, Spec, Table
+from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Ratio, Share, Spec, Table
 from maintplan.reading.limits import MAX_PERIODS
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -124,10 +125,10 @@ def _availability(value: object) -> object:
 class ObjectiveSpec(Spec):
     """What a plan is judged by."""
 
-    cost_weight: Amount = Field(1, description="Weighs the cost of actions, visits, failures and overruns.")
-    downtime_weight: Amount = Field(1, description="Weighs priced ground hours and undetected failures.")
-    interval_weight: Amount = Field(0, description="The price of throwing away one whole interval.")
-    reliability_weight: Amount = Field(0, description="The price of one expected failure, beside its cost.")
+    cost_weight: Ratio = Field(1, description="Weighs the cost of actions, visits, failures and overruns.")
+    downtime_weight: Ratio = Field(1, description="Weighs priced ground hours and undetected failures.")
+    interval_weight: Ratio = Field(0, description="The price of throwing away one whole interval.")
+    reliability_weight: Ratio = Field(0, description="The price of one expected failure, beside its cost.")
     end_of_horizon: Literal["value", "free"] = Field("value", description="Whether life used up is charged.")
 
 
@@ -151,7 +152,9 @@ class Config(Spec):
     version: Annotated[Literal[1], NUMBER] = Field(1, description="The version of this format.")
     horizon: HorizonSpec = Field(description="The time that is planned.")
     aircraft: Table = Field(description="Table: id, and optional usage, downtime cost, type, dates and covariates.")
-    utilisation: Table = Field(None, description="Table: aircraft, month, hours_per_day, cycles_per_day.")
+    utilisation: Table = Field(
+        None, description="Table: aircraft; month, year, or from and to; hours_per_day, cycles_per_day."
+    )
     status: Table = Field(None, description="Table of the clocks on the first day, or the word `new` or `log`.")
     calendar: CalendarSpec = Field(
         default_factory=lambda: CalendarSpec.model_validate({}), description="The working days."
@@ -196,15 +199,10 @@ class Config(Spec):
     )
     replan: ReplanSpec | None = Field(None, description="The last schedule, and how close to stay to it.")
     reading: ReadingOptions = Field(default_factory=ReadingOptions, description="How to read the tables' files.")
-    ignore_columns: Names | None = Field(None, description="Headers to pass over in silence, in any table.")
+    adjustments: AdjustmentsSpec = Field(
+        default_factory=lambda: AdjustmentsSpec.model_validate({}), description="What-if changes, laid over the tables."
+    )
     solver: SolverSpec = Field(default_factory=lambda: SolverSpec.model_validate({}), description="How to search.")
-
-
-_COLUMNS_SCHEMA = {
-    "type": "object",
-    "additionalProperties": {"type": ["string", "number"]},
-    "description": "The header in the file of each column that has another name there.",
-}
 
 
 class _WithoutTitles(GenerateJsonSchema):
@@ -218,7 +216,6 @@ def json_schema() -> dict[str, Any]:
     """The config's JSON Schema, for editors."""
     schema = _with_table_references(Config.model_json_schema(schema_generator=_WithoutTitles))
     schema["$defs"]["Table"] = deepcopy(TABLE_SCHEMA)
-    schema["$defs"]["Table"]["anyOf"][-1]["properties"]["columns"] = _COLUMNS_SCHEMA
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "maintplan config, version 1"}
 
 

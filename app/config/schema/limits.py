@@ -7,27 +7,22 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WithJsonSchema, WrapVa
 
 from maintplan.config.schema.intervals import MAX_MONTHS, MONTHS_PER_YEAR, Percentage
 from maintplan.constraints.problem.items import Usage
-from maintplan.reading import parse_number
+from maintplan.reading import is_percentage, parse_number
 from maintplan.reading.fields import NUMBER, Amount, Day, Names, Positive, Spec, Text
 
 Months = Annotated[int, Field(ge=1, le=MAX_MONTHS), NUMBER]
 Years = Annotated[float, Field(gt=0, le=MAX_MONTHS // MONTHS_PER_YEAR), NUMBER]
 
 
-def is_percentage(value: object) -> bool:
-    """Whether a config value is written as a percentage, such as "10%"."""
-    return isinstance(value, str) and value.strip().endswith("%")
-
-
-def read_percentage(text: str) -> Percentage:
+def read_percentage(value: object) -> Percentage:
     """The share that a text such as "10%" stands for.
 
     Raises:
         ValueError: If it is not a number above 0% and below 100%.
     """
-    share = parse_number(text.strip().removesuffix("%")) / 100
+    share = parse_number(value)
     if not 0 < share < 1:
-        raise ValueError(f"'{text[:20]}' is out of range. Give more than 0% and less than 100%")
+        raise ValueError(f"{100 * share:g}% is out of range. Give more than 0% and less than 100%")
     return Percentage(share)
 
 

@@ -1,39 +1,67 @@
 """The calendar, and everything of which there is only so much in a period."""
 
 import math
-from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import get_args
 
 import numpy as np
 
 from maintplan.config.context import Context, Key, Rows
-from maintplan.config.fleet import MAX_SERIES_PERIODS, refuse_oversize
-from maintplan.config.schema.config import Config, ResourceSpec, SpareSpec, Weekday
+from maintplan.config.fleet.aircraft import refuse_oversize
+from maintplan.config.schema.config import WEEKDAYS, Config, ResourceSpec, SpareSpec
 from maintplan.constraints.problem import Resource, Spare
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
 
+_LONGEST_HOLIDAY = 366  # days
+
 
 def build_horizon(context: Context, config: Config) -> Horizon:
-    table = context.table(config.calendar.holidays, ("calendar", "holidays"), ("date",), ("name",))
-    holidays = frozenset(filter(None, context.days(table, "date"))) if table else frozenset()
-    working_days = frozenset(map(get_args(Weekday).index, config.calendar.working_days))
+    """Build the periods and the working days.
+
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+
+    Returns:
+        The horizon.
+
+    Raises:
+        InputError: If there are too many resources and spares for so many periods.
+    """
+    table = context.table(config.calendar.holidays, ("calendar", "holidays"), ("date",), ("name", "to"))
+    holidays = _holidays(context, table) if table else frozenset()
+    working_days = frozenset(map(WEEKDAYS.index, config.calendar.working_days))
     spec = config.horizon
     count = len(config.resources) + len(config.spares)
-    refuse_oversize(
-        context=context,
-        place=context.place(()),
-        count=count,
-        what="resources and spares",
-        periods=spec.periods,
-        limit=MAX_SERIES_PERIODS,
-    )
+    refuse_oversize(context, context.place(()), count=count, what="resources and spares", periods=spec.periods)
     return Horizon(spec.start, spec.periods, spec.days_per_period, working_days, holidays)
 
 
+def _holidays(context: Context, table: Table) -> frozenset[date]:
+    """A row with a `to` date closes all the days up to that."""
+    days: set[date] = set()
+    for row, (first, last) in enumerate(zip(context.days(table, "date"), context.days(table, "to"), strict=True)):
+        length = (last - first).days + 1 if first and last else 1
+        if not 1 <= length <= _LONGEST_HOLIDAY:
+            table.complain(row, "to", f"a holiday lasts from 1 to {_LONGEST_HOLIDAY} days", "Check both dates.")
+        elif first:
+            days.update(first + timedelta(days=offset) for offset in range(length))
+    return frozenset(days)
+
+
 def build_resource(context: Context, horizon: Horizon, name: str, spec: ResourceSpec) -> Resource:
+    """Build a resource.
+
+    Args:
+        context: Takes the faults and warnings.
+        horizon: The periods.
+        name: Its key under `resources`.
+        spec: Its own keys.
+
+    Returns:
+        The resource. Each period has the least capacity of its days.
+    """
     key = ("resources", name)
     if not context.damaged(*key):
         if spec.max_extra is not None and spec.extra_cost is None:
@@ -65,6 +93,17 @@ def build_resource(context: Context, horizon: Horizon, name: str, spec: Resource
 
 
 def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) -> Spare:
+    """Build a spare part.
+
+    Args:
+        context: Takes the faults and warnings.
+        horizon: The periods.
+        name: Its key under `spares`.
+        spec: Its own keys.
+
+    Returns:
+        The spare part. A delivery counts from the first period that starts on or after its day.
+    """
     arrivals = np.zeros(horizon.periods)
     if table := context.table(spec.deliveries, ("spares", name, "deliveries"), ("date", "quantity")):
         deliveries = zip(context.days(table, "date"), context.amounts(table, "quantity"), strict=True)
@@ -76,10 +115,22 @@ def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) 
                 context.warn(text, alike="deliveries are before the horizon")
             elif (period := horizon.first_period_from(day)) < horizon.periods:
                 arrivals[period] += quantity
+            else:
+                context.warn_of_no_effect(table.place(row), "this delivery comes after the last period has started")
     return Spare(name, spec.stock + np.cumsum(arrivals))
 
 
 def build_availability(context: Context, horizon: Horizon, config: Config) -> Floats | None:
+    """Work out how many aircraft must be available.
+
+    Args:
+        context: Takes the faults and warnings.
+        horizon: The periods.
+        config: The checked config.
+
+    Returns:
+        For each period the greatest count of its days, or None without the key `min_available`.
+    """
     spec = config.min_available
     key = ("min_available", "calendar")
     if spec is None:
@@ -90,17 +141,8 @@ def build_availability(context: Context, horizon: Horizon, config: Config) -> Fl
 
 
 def or_unlimited(value: float | None) -> float:
+    """The value of a cap, which is infinite where the key is left out."""
     return math.inf if value is None else float(value)
-
-
-def spans(context: Context, table: Table) -> Iterator[tuple[int, date | None, date | None]]:
-    """Each row with its `from` and `to`, unless they are the wrong way round."""
-    for row, (first, last) in enumerate(zip(context.days(table, "from"), context.days(table, "to"), strict=True)):
-        if first and last and last < first:
-            message = f"the span ends on {last}, before it starts on {first}"
-            context.fault(table.place(row), message, "Swap the dates.", alike="spans end before they start")
-        else:
-            yield row, first, last
 
 
 def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: str, usual: float) -> Floats:
@@ -110,7 +152,7 @@ def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: s
         values = context.amounts(table, role)
         rows = Rows(context, table)
         stated = np.zeros(horizon.days, dtype=bool)
-        for row, first, last in spans(context, table):
+        for row, first, last in context.spans(table):
             value = values[row]
             if first is None or last is None or value is None or not rows.is_first(row, (first, last), "dates"):
                 continue
@@ -120,6 +162,8 @@ def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: s
                 context.fault(table.place(row), message, "Split the rows so that none overlap.", alike="rows overlap")
             days[span] = value
             stated[span] = True
+        if not stated.any():
+            context.warn_of_no_effect(table.name, "none of its rows is for a day of the horizon")
     return days.reshape(horizon.periods, horizon.days_per_period)
 
 

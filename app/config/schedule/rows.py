@@ -1,0 +1,179 @@
+"""From the rows of a schedule to a plan."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from pathlib import Path
+
+from maintplan.config.context import Context, Headers, Key, Rows, collector_paused
+from maintplan.config.schedule.directory import WORK_LOOKALIKES, Directory, Outside
+from maintplan.config.schedule.other_sheets import compare_other_sheets
+from maintplan.constraints.problem import Booking, Problem
+from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.reading import Document, ReadingOptions, Table
+from maintplan.reading.options import AUTOMATIC
+
+# The columns that `maintplan plan` works out from the others and adds to its schedule.
+_DERIVED = ("end_date", "driver", "due_date", "yield")
+
+
+@collector_paused()
+def read_schedule(
+    source: object,
+    problem: Problem,
+    *,
+    allow_paths: bool = True,
+    options: ReadingOptions = AUTOMATIC,
+    outside: Outside = "refuse",
+    warn: Callable[[str], object] | None = None,
+) -> Plan:
+    """Read a schedule.
+
+    Args:
+        source: A table of date, aircraft, component, action and optional visit.
+        problem: The problem that it is a schedule of.
+        allow_paths: Whether the source may name a file.
+        options: How to read the table.
+        outside: Whether a row outside the horizon is refused or skipped.
+        warn: Is called with each warning.
+
+    Returns:
+        The plan, which has not been checked.
+
+    Raises:
+        InputError: With everything that is wrong with the table.
+    """
+    context = Context(Document("", None), Path() if allow_paths else None, options)
+    if source is None:
+        context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
+    directory = Directory(context, problem)
+    plan = plan_from(context, directory, schedule_table(context, directory, source, ("schedule",)), outside)
+    context.raise_faults()
+    if warn:
+        for warning in context.warnings():
+            warn(warning)
+    return plan
+
+
+def schedule_options(of_config: ReadingOptions, own: ReadingOptions | None = None) -> ReadingOptions:
+    """A schedule is most often one that we wrote, so the config's separator and sheet do not carry over."""
+    return of_config.model_copy(update={"separator": None, "decimal": None, "sheet": None}).overlaid(own)
+
+
+def schedule_table(
+    context: Context,
+    directory: Directory,
+    source: object,
+    key: Key,
+    optional: Sequence[str] = (),
+    *,
+    aliases: Headers | None = None,
+    lookalikes: Headers | None = None,
+    telltales: Headers | None = None,
+) -> Table | None:
+    """Read the table of a schedule. Where there are tasks, it needs no `action` column.
+
+    Args:
+        context: Takes the faults and warnings.
+        directory: Knows the problem.
+        source: The table, as the user gave it.
+        key: Where it stands.
+        optional: Further roles to look for.
+        aliases: As for `read_table`.
+        lookalikes: As for `read_table`.
+        telltales: As for `read_table`.
+
+    Returns:
+        The table, or None after a fault.
+    """
+    table = context.table(
+        source,
+        key,
+        ("date", "aircraft", "component", *(() if directory.has_tasks else ("action",))),
+        ("action", "visit", *optional),
+        sheet="schedule",
+        aliases={**directory.headers, **(aliases or {})},
+        lookalikes={"visit": WORK_LOOKALIKES["visit"], **(lookalikes or {})},
+        telltales=telltales,
+        other_keys=True,
+    )
+    if table is not None and table.has("driver"):
+        table.use(*_DERIVED)
+        compare_other_sheets(context, table)
+    return table
+
+
+def plan_from(context: Context, directory: Directory, table: Table | None, outside: Outside) -> Plan:
+    """The work of `work_by_row` as a plan: in order of period, item and action."""
+    return () if table is None else tuple(sorted(work_by_row(context, directory, table, outside).values()))
+
+
+def work_by_row(context: Context, directory: Directory, table: Table, outside: Outside) -> dict[int, Work]:
+    """Find the work in each row of a schedule.
+
+    Args:
+        context: Takes the faults and warnings.
+        directory: Finds what the rows name.
+        table: The schedule.
+        outside: Whether a row outside the horizon is refused or skipped.
+
+    Returns:
+        The work by row, counted from 0. A row that is at fault, is skipped or names only a visit has none.
+    """
+    found: dict[int, Work] = {}
+    rows = Rows(context, table)
+    periods: dict[date | None, int | None] = {}
+    visits_alone: list[tuple[int, Booking]] = []
+    names = (table.texts(role, required=False) for role in ("component", "action", "visit"))
+    cells = zip(context.days(table, "date"), table.texts("aircraft"), *names, strict=True)
+    for row, (day, registration, component, action_name, kind) in enumerate(cells):
+        period = periods.get(day)
+        if period is None:
+            period = periods[day] = directory.period(day, table, row, outside)
+        if period is None and outside == "skip":
+            continue
+        aircraft = directory.aircraft.find_cell(registration, table, row, "aircraft")
+        item = directory.item(aircraft, component, table, row)
+        action = directory.action(item, action_name, table, row)
+        visit = directory.visits.find_cell(kind, table, row, "visit")
+        if item is not None and action is not None:
+            if period is not None and rows.is_first(row, (period, item, action), "work"):
+                found[row] = Work(period, item, action, visit)
+        elif component is None and action_name is None and kind is not None:
+            if period is not None and aircraft is not None and visit is not None:
+                visits_alone.append((row, Booking(aircraft, period, visit)))
+        elif component is None or (item is not None and action_name is None):
+            place = table.place(row, "action" if component else "component")
+            context.fault(place, "the cell is empty", "Fill it in.", alike="cells are empty")
+    if visits_alone:
+        return _with_visits_alone(context, directory.problem, table, found, visits_alone, outside)
+    return found
+
+
+def _with_visits_alone(
+    context: Context,
+    problem: Problem,
+    table: Table,
+    found: dict[int, Work],
+    visits: list[tuple[int, Booking]],
+    outside: Outside,
+) -> dict[int, Work]:
+    """A row with a kind of visit and no work gives the kind of that day's work, or stands for a pinned visit."""
+    kinds = {(visit.aircraft, visit.period): visit.visit for _, visit in visits}
+    known = {(booking.aircraft, booking.period, booking.visit) for booking in problem.bookings}
+    named = {}
+    for row, work in found.items():
+        aircraft = problem.items[work.item].aircraft
+        kind = kinds.get((aircraft, work.period)) if work.visit is None else work.visit
+        named[row] = work._replace(visit=kind)
+        if kind is not None:
+            known.add((aircraft, work.period, kind))
+    for row, visit in visits:
+        if (visit.aircraft, visit.period, visit.visit) in known:
+            continue
+        message = f"this {problem.visits[visit.visit].name} visit has no work and is not pinned"
+        if outside == "refuse":  # its bay and its cost would go unchecked
+            mend = "Add it to `pins`, so that it is charged and holds its resources, or remove the row."
+            context.fault(table.place(row), message, mend, alike="visits have no work")
+        else:
+            context.warn(f"{table.place(row)}: {message}, so the row is not used.", alike="visits have no work")
+    return named
