@@ -10,7 +10,7 @@ import click
 from maintplan.cli.terminal import say
 from maintplan.models.errors import Fault, InputError
 
-_STARTER = Path(__file__).parents[1] / "templates" / "starter"
+_TEMPLATES = Path(__file__).parents[1] / "templates"
 _CONFIG = "plan.yaml"
 _WORKBOOK = "problem.xlsx"
 _SCHEMA = "plan.schema.json"
@@ -19,14 +19,16 @@ _SCHEMA = "plan.schema.json"
 @click.command()
 @click.argument("folder", type=click.Path(path_type=Path), default=".")
 @click.option("--workbook", is_flag=True, help="Write the whole problem as one Excel workbook instead.")
-def init(folder: Path, workbook: bool) -> None:
+@click.option("--programme", is_flag=True, help="Start from a table of tasks that are packed into visits.")
+def init(folder: Path, workbook: bool, programme: bool) -> None:
     """Write a commented starter project that runs as it is.
 
     FOLDER is by default the working directory. No file is ever overwritten.
     """
     from maintplan.writing.atomic import write_set
 
-    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(_STARTER.iterdir())}
+    template = _TEMPLATES / ("programme" if programme else "starter")
+    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(template.iterdir())}
     files: dict[str, bytes | str] = {_WORKBOOK: _as_workbook(texts)} if workbook else {**texts, _SCHEMA: _schema_text()}
     if taken := [folder / name for name in files if os.path.lexists(folder / name)]:
         raise InputError(*(Fault(str(path), "this file exists already", "Name a new folder.") for path in taken))

@@ -42,9 +42,10 @@ def test_a_one_off_threshold_taken_for_done_gets_a_warning():
 def test_an_aircraft_passed_over_for_a_blank_or_respelt_type_gets_a_warning():
     types = {"A": "A320", "B": "a-320", "C": None, "D": "A321"}
     aircraft = [{"id": name, "type": kind, "hours_per_day": 8} for name, kind in types.items()]
-    respelt, blank = warnings(aircraft=aircraft, components=[pump(types="A320")])
+    respelt, blank, *idle = warnings(aircraft=aircraft, components=[pump(types="A320")])
     assert "B has the type 'a-320'" in respelt
     assert "C has no type" in blank
+    assert [warning.split(": ")[1][:21] for warning in idle] == [f"{name} has nothing to plan" for name in "BCD"]
 
 
 @pytest.mark.parametrize(("joins", "count"), [("2027-01-13", 1), ("2027-01-11", 0), ("2026-01-13", 0)])
@@ -86,12 +87,12 @@ def test_an_undated_status_gets_a_warning_once_the_start_has_passed_work(as_of, 
     found = warnings(
         status=status({"action": "inspect", "hours_since": 5, "as_of": as_of}), replan={"previous": previous}
     )
-    assert ["maintplan roll" in warning for warning in found] == [True] * count
+    assert sum("maintplan roll" in warning for warning in found) == count
 
 
 def test_a_key_left_blank_in_a_file_gets_a_warning_unless_an_override_removes_a_rule(tmp_path):
     source = config(
-        components=[pump({"limit": {"hours": None, "days": 50}}, life_limit=None)],
+        components=[pump({"limit": {"hours": None, "days": 50}, "uses": {"bay": 1}}, life_limit=None)],
         resources={"bay": {"capacity": None}},
         overrides=[{"aircraft": "A", "component": "pump", "action": "inspect", "limit": None}],
     )

@@ -48,7 +48,7 @@ CASES = {
     "no aircraft": ({"aircraft": []}, "no aircraft"),
     "no usage": ({"aircraft": [{"id": "A"}]}, "A has no hours_per_day", "utilisation"),
     "over 24 hours a day": ({"aircraft": [A | {"hours_per_day": 25}]}, "hours_per_day", "24"),
-    "misspelt column": ({"aircraft": [A | {"retire": "2027-02-01", "retires": None}]}, "Did you mean 'retires'?"),
+    "misspelt column": ({"aircraft": [A | {"retire": "2027-02-01", "retires": None}]}, "'retires' and 'retire'"),
     "retires before joining": ({"aircraft": [A | {"joins": "2027-02-01", "retires": "2027-01-20"}]}, "retires"),
     "no status": ({"status": None}, "'status' is missing", "new"),
     "no status row": ({"status": status()[:1]}, "no row for B, pump, inspect", "hours_since"),

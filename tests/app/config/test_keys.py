@@ -18,6 +18,8 @@ from support.configs import WEIBULL, config, problem, pump, status
 INF = math.inf
 TWO_VISITS = [{"name": "line", "grounds": False}, {"name": "hangar"}]
 
+IN_BAY = [{"name": "hangar", "uses": {"bay": 1}}]
+
 
 def test_what_a_spreadsheet_makes_of_the_version_and_the_start():
     assert problem(version="1", horizon={"start": 46391, "periods": 1}).horizon.start == date(2027, 1, 4)
@@ -100,12 +102,12 @@ def test_a_calendar_row_over_part_of_a_period_gives_the_stricter_value_and_a_war
     )
     assert [resource.capacity[:4].tolist() for resource in project.problem.resources] == [[2, 0, 0, 2], [2, 5, 2, 2]]
     assert project.problem.min_available[:4].tolist() == [1, 2, 2, 1]
-    assert ["within the period from 2027-01-18" in warning for warning in project.warnings] == [True] * 3
+    assert sum("within the period from 2027-01-18" in warning for warning in project.warnings) == 3
 
 
 def test_a_calendar_without_a_usual_capacity_warns_of_the_days_it_leaves_open():
     calendar = [{"from": "2027-01-04", "to": "2027-01-10", "capacity": 1}]
-    (warning,) = load_project(config(resources={"bay": {"calendar": calendar}})).warnings
+    (warning,) = load_project(config(resources={"bay": {"calendar": calendar}}, visits=IN_BAY)).warnings
     assert "2027-01-11, have no cap" in warning
 
 

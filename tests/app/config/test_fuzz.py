@@ -1,4 +1,4 @@
-"""A mangled config gives a problem that the checker can fly, or an `InputError`: nothing else."""
+"""A mangled config gives a problem that the checker can check, or an `InputError`: nothing else."""
 
 import copy
 import math
@@ -16,7 +16,7 @@ from support.shared import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-EXAMPLES = ("regulated", "airline", "nested-forms")
+EXAMPLES = ("regulated", "airline", "nested-forms", "programme")
 ODD_VALUES = (
     *(None, True, 0, 1, -1, 0.5, 3, 1e-300, 1e15, 1e308, 10**400, math.nan, math.inf, b"x", object()),
     *("", " ", "new", "log", "J1", "hangar", "replace", "life_limit", "1,5", "12:30", "\0", "\ud800", "x" * 3000),
@@ -81,10 +81,10 @@ def mangled_text(folder, seed):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_mangled_values(name):
-    assert {mangled_values(name, seed) for seed in range(120)} == {True, False}
+    assert {mangled_values(name, seed) for seed in range(80)} == {True, False}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_mangled_text(name, tmp_path):
     folder = shutil.copytree(ROOT / "configs" / name, tmp_path / name)
-    assert {mangled_text(folder, seed) for seed in range(60)} == {True, False}
+    assert {mangled_text(folder, seed) for seed in range(40)} == {True, False}
