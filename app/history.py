@@ -31,7 +31,7 @@ _BY_PERIOD = ("blackouts", "pins", "forbid", "replan", "max_actions_per_period",
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class SplitLog:
     """A log cut in two. Both projects know only what came before their first day."""
 
     project: Project  # to be planned
@@ -41,7 +41,7 @@ class History:
     notes: tuple[str, ...]
 
 
-def split_history(config: ConfigSource, start: date | None = None, reading: ReadingOptions | None = None) -> History:
+def split_history(config: ConfigSource, start: date | None = None, reading: ReadingOptions | None = None) -> SplitLog:
     """Cut the config's logs in two: what is fitted, and the real work that the plan is compared with.
 
     Args:
@@ -82,10 +82,10 @@ def split_history(config: ConfigSource, start: date | None = None, reading: Read
     project = load(horizon.start, lambda config: _with_horizon(config, start=horizon.start, periods=periods))
     daily = load(horizon.start, lambda config: _daily(config, horizon.start, project.problem.horizon.days))
     daily = replace(daily, problem=_without_capacities(daily.problem))
-    return History(project, daily, *_logged_work(daily))
+    return SplitLog(project, daily, *_logged_work(daily))
 
 
-def backtest(history: History, outcome: Outcome, sampling: Sampling) -> RiskFigures:
+def backtest(history: SplitLog, outcome: Outcome, sampling: Sampling) -> RiskFigures:
     """Compare the work really done with a plan for the same days.
 
     Args:
@@ -185,7 +185,7 @@ def _entries(daily: Project) -> Iterator[tuple[int, int, str]]:
                 yield index, period, what
 
 
-def _calibration(history: History, risk: RiskFigures) -> Summary:
+def _calibration(history: SplitLog, risk: RiskFigures) -> Summary:
     """The one thing that a back-test can measure: the failures that came, against those the model expects."""
     problem = history.daily.problem
     runs = risk.runs.columns.get("first_failures")

@@ -13,7 +13,8 @@ from dataclasses import replace
 import numpy as np
 
 from maintplan.config.load import load_problem
-from maintplan.optimizer.analysis.pareto import priced, trade_off
+from maintplan.optimizer.analysis.front import priced
+from maintplan.optimizer.analysis.pareto import trade_off
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.worker import load_highs

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from maintplan.constraints.problem import Problem
 from maintplan.writing.text import format_number
 
 _LABELS = {
@@ -69,3 +70,9 @@ def left_out_sentence(tasks: Sequence[str], most: int | None = None) -> str:
     named = tasks[:most]
     rest = f", and {len(tasks) - len(named):,} more" if len(named) < len(tasks) else ""
     return f"The plan leaves out {counted(len(tasks), 'task')}, to be tracked elsewhere: {', '.join(named)}{rest}."
+
+
+def input_findings(problem: Problem, warnings: Sequence[str]) -> list[str]:
+    """What every page must say of a problem's input: its warnings, and the tasks that it leaves out."""
+    left_out = [task.task for task in problem.left_out]
+    return [*warnings, left_out_sentence(left_out)] if left_out else list(warnings)

@@ -11,12 +11,12 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
-from maintplan.benchmark import process, runs
-from maintplan.benchmark.child import Answer
-from maintplan.benchmark.files import benchmark_files, median_progress
-from maintplan.benchmark.process import Attempt, solve_apart
-from maintplan.benchmark.runs import Run, Trial, judge
-from maintplan.benchmark.standings import Standing, contradictions, standings
+from maintplan.benchmarking import process, runs
+from maintplan.benchmarking.child import Answer
+from maintplan.benchmarking.files import benchmark_files, median_progress
+from maintplan.benchmarking.process import Attempt, solve_apart
+from maintplan.benchmarking.runs import Run, Trial, judge
+from maintplan.benchmarking.standings import Standing, contradictions, standings
 from maintplan.cli import main
 from maintplan.optimizer.runtime.result import Progress, Settings
 from maintplan.writing.atomic import write_set

@@ -11,7 +11,8 @@ from click.testing import CliRunner
 
 from maintplan.cli.group import main
 from maintplan.constraints.checker import check
-from maintplan.optimizer.analysis.pareto import priced, trade_off
+from maintplan.optimizer.analysis.front import priced
+from maintplan.optimizer.analysis.pareto import trade_off
 from maintplan.optimizer.runtime.result import Settings
 from support.brute import legal_plans
 from support.tiny import tiny

@@ -12,7 +12,7 @@ from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.terminal import print_table, say
 
 if TYPE_CHECKING:
-    from maintplan.optimizer.analysis.pareto import Against
+    from maintplan.optimizer.analysis.front import Against
     from maintplan.reading import ReadingOptions
 
 
@@ -33,14 +33,15 @@ def pareto(
 
     Writes a chart, a table and a legal schedule for each point. Ctrl-C writes the front so far.
     """
-    from maintplan.output.plan.front import SCHEDULES, front_files, front_table
-    from maintplan.output.wording import counted, label
-    from maintplan.writing.atomic import check_writable, write_set
+    from maintplan.output.plan.front import front_file_names, front_table, write_front
+    from maintplan.output.wording import counted, input_findings, label
+    from maintplan.writing.atomic import check_writable
+    from maintplan.writing.text import safe_text
 
     project = open_project(config, reading)
     with faults_as_flags():
         settings = project.settings_with(solver)
-    check_writable(out)
+    check_writable(out, names=front_file_names(out))
     with watched(settings.time_limit) as (progress, cancel):
         from maintplan.optimizer.analysis.pareto import trade_off
 
@@ -50,7 +51,9 @@ def pareto(
         if not front.points:
             say("No legal plan was found, and nothing was written. `maintplan plan` tells why.")
             click.get_current_context().exit(NO_LEGAL_PLAN)
-        write_set(out, front_files(front), stale=[path.name for path in out.glob(SCHEDULES)])
+        write_front(front, out, project.warnings)
+    for line in input_findings(project.problem, warnings=()):
+        say(safe_text(line))
     table = front_table(front)
     say(f"{counted(len(table), 'plan')} on the front of cost against {against}, after {front.seconds:.1f} s.\n")
     print_table([label(name) for name in table.columns], table.rows(), indent=2)

@@ -14,7 +14,7 @@ from maintplan.models.curves import Curve, Floats
 _NO_ACTION = -1
 
 
-class _History(NamedTuple):
+class _WorkByPeriod(NamedTuple):
     """Each field has a row for each item and a column for each period. Usage is in the failure model's unit."""
 
     usage: Floats
@@ -35,7 +35,7 @@ def intensities(problem: Problem, assessment: Assessment, items: Sequence[int]) 
     Returns:
         A row for each of the items and a column for each period, with 0 where the item does not age.
     """
-    history = _history(problem, assessment, items)
+    history = _work_by_period(problem, assessment, items)
     in_force = _curves_in_force(problem, items, history)
     # All the failure modes that share a curve are worked out together, since each call of a curve is slow.
     modes_by_curve: dict[Curve, list[tuple[float, ...]]] = defaultdict(list)
@@ -58,10 +58,10 @@ def intensities(problem: Problem, assessment: Assessment, items: Sequence[int]) 
     return np.divide(failures, history.usage, out=np.zeros(failures.shape), where=history.usage > 0)
 
 
-def _history(problem: Problem, assessment: Assessment, items: Sequence[int]) -> _History:
+def _work_by_period(problem: Problem, assessment: Assessment, items: Sequence[int]) -> _WorkByPeriod:
     horizon = problem.horizon
     shape = (len(items), horizon.periods)
-    history = _History(np.zeros(shape), np.full(shape, _NO_ACTION, dtype=np.int16), np.zeros(shape))
+    history = _WorkByPeriod(np.zeros(shape), np.full(shape, _NO_ACTION, dtype=np.int16), np.zeros(shape))
     totals_by_day = [np.pad(each.usage_by_day(horizon).cumsum(axis=1), ((0, 0), (1, 0))) for each in problem.aircraft]
     followed: dict[int, tuple[int, Floats]] = {}
     for row, index in enumerate(items):
@@ -77,7 +77,7 @@ def _history(problem: Problem, assessment: Assessment, items: Sequence[int]) -> 
     return history
 
 
-def _curves_in_force(problem: Problem, items: Sequence[int], history: _History) -> NDArray[np.int16]:
+def _curves_in_force(problem: Problem, items: Sequence[int], history: _WorkByPeriod) -> NDArray[np.int16]:
     """By item and period, which of the item's curves applies: the only one, or that of its last action."""
     periods = np.arange(problem.horizon.periods)
     period_of_last_action = np.maximum.accumulate((history.action != _NO_ACTION) * periods, axis=1)

@@ -5,7 +5,7 @@ from concurrent.futures import as_completed
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from maintplan.benchmark.process import Attempt, solve_apart
+from maintplan.benchmarking.process import Attempt, solve_apart
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.optimizer.runtime.result import Progress, Settings
@@ -14,6 +14,8 @@ _MEGABYTE = 1_000_000
 
 
 class Trial(NamedTuple):
+    """A run that is still to be made."""
+
     config: str
     problem: Problem
     settings: Settings
@@ -21,6 +23,8 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Run:
+    """A run that has ended, as the checker judged it."""
+
     config: str
     method: str
     time_limit: float
@@ -37,11 +41,20 @@ class Run:
 
     @property
     def went_wrong(self) -> bool:
+        """Whether it shows a fault in the method, and not only that no plan was found."""
         return self.status in ("illegal", "failed")
 
 
 def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generator[Run, None, None]:
-    """Each run as it ends. On this machine they go one at a time, so that none slows another."""
+    """Make the runs.
+
+    Args:
+        trials: The runs to make.
+        scheduler: The address of a Dask scheduler. Without one, the runs go one at a time, so that none slows another.
+
+    Yields:
+        Each run as it ends.
+    """
     trials = [trial._replace(settings=replace(trial.settings, scheduler=None)) for trial in trials]
     if scheduler is None:
         yield from (judge(trial, solve_apart(trial.problem, trial.settings)) for trial in trials)
@@ -57,7 +70,15 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
 
 
 def judge(trial: Trial, attempt: Attempt) -> Run:
-    """Nothing that a method says of its plan's cost or legality is taken on trust."""
+    """Have the checker cost a run's plan. Nothing that a method says of its cost or legality is taken on trust.
+
+    Args:
+        trial: What was asked.
+        attempt: How its process ended.
+
+    Returns:
+        The run, with the checker's objective.
+    """
     settings = trial.settings
     answer = attempt.answer
     memory = round(attempt.peak_bytes / _MEGABYTE, 1) or None

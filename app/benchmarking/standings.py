@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import NamedTuple
 
-from maintplan.benchmark.runs import Run
+from maintplan.benchmarking.runs import Run
 from maintplan.optimizer.runtime.result import relative_gap
 from maintplan.writing.table import finite
 
@@ -37,6 +37,7 @@ class Marks(NamedTuple):
     bound: float | None
 
     def gap_to_best(self, objective: float | None) -> float | None:
+        """objective / best - 1."""
         if objective is None or self.best is None:
             return None
         if self.best <= 0:
@@ -44,18 +45,20 @@ class Marks(NamedTuple):
         return max(0.0, objective / self.best - 1)
 
     def gap_to_bound(self, objective: float | None) -> float | None:
+        """1 - bound / objective."""
         return relative_gap(objective, self.bound)
 
 
 def marks_of(runs: Iterable[Run], config: str) -> Marks:
+    """The best that all the runs of one config reached together."""
     own = [run for run in runs if run.config == config]
-    return Marks(
-        min((run.objective for run in own if run.objective is not None), default=None),
-        max((bound for run in own if (bound := finite(run.lower_bound)) is not None), default=None),
-    )
+    objectives = [run.objective for run in own if run.objective is not None]
+    bounds = [run.lower_bound for run in own if run.lower_bound is not None and math.isfinite(run.lower_bound)]
+    return Marks(best=min(objectives, default=None), bound=max(bounds, default=None))
 
 
 def by_line(runs: Iterable[Run]) -> dict[tuple[str, str, float], list[Run]]:
+    """The runs by config, method and time limit: those that differ only in their seed."""
     lines = defaultdict(list)
     for run in runs:
         lines[run.config, run.method, run.time_limit].append(run)
@@ -63,6 +66,7 @@ def by_line(runs: Iterable[Run]) -> dict[tuple[str, str, float], list[Run]]:
 
 
 def standings(runs: Sequence[Run]) -> list[Standing]:
+    """A line for each config, method and time limit, in the order of their first runs."""
     lines = []
     for (config, method, time_limit), seeds in by_line(runs).items():
         marks = marks_of(runs, config)

@@ -11,21 +11,33 @@ from typing import NamedTuple
 
 import psutil
 
-from maintplan.benchmark.child import ANSWER, QUESTION, Answer
+from maintplan.benchmarking.child import ANSWER, QUESTION, Answer
 from maintplan.constraints.problem import Problem
 from maintplan.optimizer.runtime.result import Settings
 
-_PROGRAM = "import sys, pathlib, maintplan.benchmark.child as child; child.main(pathlib.Path(sys.argv[1]))"
+_PROGRAM = "import sys, pathlib, maintplan.benchmarking.child as child; child.main(pathlib.Path(sys.argv[1]))"
+_OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # Windows has no sessions
 _SAMPLE_EVERY = 0.1  # seconds
 _GRACE = 300.0  # seconds past twice the limit, before a run counts as hung; compiling on a busy machine fits in it
 
 
 class Attempt(NamedTuple):
+    """How one process ended."""
+
     answer: Answer | str  # or why there is none
     peak_bytes: int
 
 
 def solve_apart(problem: Problem, settings: Settings) -> Attempt:
+    """Solve a problem in a process of its own.
+
+    Args:
+        problem: The problem.
+        settings: The method, its time limit and its seed.
+
+    Returns:
+        The answer, or the reason why there is none, with the most memory that was held.
+    """
     attempt = _attempt(problem, settings)
     if isinstance(attempt.answer, Answer) and attempt.answer.compiled:
         return _attempt(problem, settings)  # the compiler's memory is not the method's
@@ -44,6 +56,7 @@ def _attempt(problem: Problem, settings: Settings) -> Attempt:
                 stdout=subprocess.DEVNULL,
                 stderr=log,
                 start_new_session=True,
+                creationflags=_OWN_PROCESS_GROUP,
             )
         allowed = 2 * settings.time_limit + _GRACE
         peak, in_time = watch(child, allowed)
@@ -58,7 +71,15 @@ def _attempt(problem: Problem, settings: Settings) -> Attempt:
 
 
 def watch(child: "subprocess.Popen[bytes]", allowed: float) -> tuple[int, bool]:
-    """The most memory that it and its helpers held together, and whether it ended in time. None of them outlives it."""
+    """Wait for a process, and end all that it started.
+
+    Args:
+        child: The process.
+        allowed: The seconds after which it is stopped.
+
+    Returns:
+        The most bytes that it and its own children held together, and whether it ended in time.
+    """
     deadline = time.monotonic() + allowed
     peak = 0
     root = psutil.Process(child.pid)
