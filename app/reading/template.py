@@ -10,9 +10,10 @@ from typing import Any
 
 from maintplan.reading.cells import cell_text
 from maintplan.reading.headers import NAME_ROLES
-from maintplan.reading.problem_sheets import ACTIONS, BY_NAME, LISTS, NOTES, SETTINGS, STRUCTURED, TABLES, key_steps
+from maintplan.reading.problem_sheets import ACTIONS, BY_NAME, LISTS, NOTES, SETTINGS, STRUCTURED, key_steps
 from maintplan.reading.strict_yaml import plain_value
 from maintplan.reading.table import Table
+from maintplan.reading.table_keys import TOP_LEVEL_TABLES as TABLES
 
 Rows = list[dict[str, Any]]
 

@@ -34,12 +34,12 @@ class Workbook:
         merged: list[MergedCells] = []
         cells = 0
         with self._damage_reported():
-            for number, row in islice(self._book.rows(sheet, name, merged), first_rows):
+            filled = ((number, row) for number, row in self._book.rows(sheet, name, merged) if row)
+            for number, row in islice(filled, first_rows):
                 cells += len(row)
                 if cells > MAX_CELLS:
                     check_size(name, cells=cells)
-                if row:
-                    rows[number] = row
+                rows[number] = row
             _fill_merged(rows, merged)
         # Real numbers are not stored as text, so text such as 1.234 may come from any country.
         return Grid(name, list(rows.values()), list(rows), usual_decimal=None)

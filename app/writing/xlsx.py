@@ -17,8 +17,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from maintplan.writing.table import Cell, OutputTable
 
-_MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
-_MOST_CHARACTERS = 32_767
+MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
+MOST_CHARACTERS = 32_767
 _MOST_BREAKS = 1_026
 _MOST_ROWS_WITH_ADDRESSES = 10_000  # Addresses double the time to write a sheet, and the size of its file.
 _DAY_ZERO = date(1899, 12, 30)
@@ -72,8 +72,8 @@ def _render(template: str, **values: object) -> str:
 
 
 def _split(sheet: Sheet) -> Iterator[Sheet]:
-    for number, start in enumerate(range(0, max(len(sheet.table), 1), _MOST_ROWS), 1):
-        columns = {name: cells[start : start + _MOST_ROWS] for name, cells in sheet.table.columns.items()}
+    for number, start in enumerate(range(0, max(len(sheet.table), 1), MOST_ROWS), 1):
+        columns = {name: cells[start : start + MOST_ROWS] for name, cells in sheet.table.columns.items()}
         name = sheet.name if number == 1 else f"{sheet.name} {number}"
         yield replace(sheet, name=name, table=replace(sheet.table, columns=columns))
 
@@ -136,7 +136,7 @@ def _page_breaks(sheet: Sheet) -> list[int]:
 
 
 def _xml_text(text: str) -> str:
-    coded = _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:_MOST_CHARACTERS])
+    coded = _NEEDS_CODE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:MOST_CHARACTERS])
     return escape(coded, {"\r": "&#13;"})
 
 
