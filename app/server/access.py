@@ -29,16 +29,17 @@ def check_exposure(host: str, token: str | None) -> None:
         raise InputError(Fault(TOKEN_VARIABLE, "the token is too short, or is not plain ASCII without spaces", mend))
 
 
-def check_access(headers: Mapping[str, str], token: str | None) -> None:
+def check_access(method: str, headers: Mapping[str, str], token: str | None) -> None:
     """Make sure that a request may use the service.
 
     Args:
+        method: The request's method.
         headers: The request's headers, by their names in lower case.
         token: The service's secret, if it has one.
 
     Raises:
         Refusal: The request lacks the token. Or there is no token, and the request is addressed to another name than
-            this machine's.
+            this machine's, or a browser has sent it for another site.
     """
     if token is not None:
         scheme, _, given = headers.get("authorization", "").partition(" ")
@@ -49,6 +50,17 @@ def check_access(headers: Mapping[str, str], token: str | None) -> None:
     host = re.sub(r":\d*$", "", headers.get("host", "")).strip("[]")
     if not _is_loopback(host):
         raise Refusal("wrong_host", "Without a token, the service answers only to localhost or a loopback address.")
+    if _is_from_another_site(method, headers):
+        raise Refusal("cross_site", "A page of another site may not use this service.")
+
+
+def _is_from_another_site(method: str, headers: Mapping[str, str]) -> bool:
+    """A browser says where a request comes from, and a page cannot change that. Other programs say nothing."""
+    if method == "GET" and headers.get("sec-fetch-dest") == "document":
+        return False  # A link may be followed, since that changes nothing and shows the other site nothing.
+    if headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
+        return True
+    return "origin" in headers and headers["origin"].partition("://")[2] != headers.get("host")
 
 
 def _is_loopback(host: str) -> bool:

@@ -10,14 +10,16 @@ from fastapi.exceptions import RequestValidationError
 from pydantic.json_schema import models_json_schema
 from starlette.exceptions import HTTPException
 
-from maintplan.models.errors import Fault
+from maintplan.models.errors import Fault, InputError
+from maintplan.server import pages, routes
 from maintplan.server.answers import Error
 from maintplan.server.database import Database
 from maintplan.server.pool import TaskPool
 from maintplan.server.refusals import STATUS, Refusal, RefusalCode
 from maintplan.server.requests import CheckRequest, FitRequest, JobRequest
-from maintplan.server.routes import Service, router
 from maintplan.server.runner import JobRunner
+from maintplan.server.scenarios import routes as scenario_routes
+from maintplan.server.scenarios.service import ScenarioService
 from maintplan.server.settings import ServiceSettings
 from maintplan.server.store import JobStore
 
@@ -32,7 +34,7 @@ def create_app(settings: ServiceSettings) -> FastAPI:
         settings: Its folder, its caps and its token.
 
     Returns:
-        An ASGI application. Jobs run from its start to its end.
+        An ASGI application. Jobs run from its start to its end. Its `state.scenarios` is the `ScenarioService`.
 
     Raises:
         InputError: The store cannot be opened.
@@ -40,11 +42,12 @@ def create_app(settings: ServiceSettings) -> FastAPI:
     database = Database(settings.folder)
     store = JobStore(database, settings.queue)
     pool = TaskPool(_SHORT_TASK_WORKERS, settings.max_memory)
+    scenarios = ScenarioService(database, settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with closing(database), closing(pool), closing(JobRunner(store, settings)) as runner:
-            app.state.service = Service(settings, store, runner, pool)
+        with closing(database), closing(pool), closing(scenarios), closing(JobRunner(store, settings)) as runner:
+            app.state.service = routes.Service(settings, store, runner, pool)
             yield
 
     app = FastAPI(
@@ -52,11 +55,19 @@ def create_app(settings: ServiceSettings) -> FastAPI:
         summary="Fleet maintenance planning: failure records in, a checked plan out.",
         version=version("maintplan"),
         lifespan=lifespan,
+        docs_url=None,  # FastAPI's own page loads its scripts from the network.
         redoc_url=None,
         redirect_slashes=False,
-        exception_handlers={Refusal: _refused, RequestValidationError: _bad_parameters, HTTPException: _no_route},
+        exception_handlers={
+            Refusal: _refused,
+            InputError: _bad_input,
+            RequestValidationError: _bad_parameters,
+            HTTPException: _no_route,
+        },
     )
-    app.include_router(router)
+    app.state.scenarios = scenarios
+    for part in (routes, scenario_routes, pages):
+        app.include_router(part.router)
     _complete_description(app.openapi(), settings)
     return app
 
@@ -80,6 +91,10 @@ def _response(refusal: Refusal, headers: Mapping[str, str] | None = None) -> Res
 
 async def _refused(_: Request, refusal: Refusal) -> Response:
     return _response(refusal)
+
+
+async def _bad_input(_: Request, error: InputError) -> Response:
+    return _response(Refusal.of_bad_input(error))
 
 
 async def _bad_parameters(_: Request, error: RequestValidationError) -> Response:

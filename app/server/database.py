@@ -37,6 +37,37 @@ _MIGRATIONS = (
         UNIQUE (id, name)
     );
     """,
+    """
+    CREATE TABLE projects (
+        id TEXT PRIMARY KEY,
+        name TEXT NOT NULL,
+        config TEXT NOT NULL,
+        digest TEXT NOT NULL,
+        notes TEXT NOT NULL
+    );
+    CREATE TABLE project_files (
+        project TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        gzipped BLOB NOT NULL,
+        UNIQUE (project, name)
+    );
+    CREATE TABLE scenarios (
+        id TEXT PRIMARY KEY,
+        project TEXT NOT NULL REFERENCES projects (id) ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        revision INTEGER NOT NULL,
+        step INTEGER NOT NULL,
+        changed TEXT NOT NULL,
+        UNIQUE (project, name)
+    );
+    CREATE TABLE steps (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        scenario TEXT NOT NULL REFERENCES scenarios (id) ON DELETE CASCADE,
+        details TEXT NOT NULL,
+        plan BLOB
+    );
+    CREATE INDEX steps_by_scenario ON steps (scenario, id);
+    """,
 )
 VERSION = len(_MIGRATIONS)
 

@@ -1,16 +1,18 @@
 """Why a request was not carried out, or a job failed."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from maintplan.models.errors import Fault, MaintplanError
+from maintplan.models.errors import Fault, InputError, MaintplanError
 
 RefusalCode = Literal[
     "unauthorised",
     "wrong_host",
+    "cross_site",
     "not_found",
     "wrong_method",
     "slow_request",
     "conflict",
+    "stale",
     "too_large",
     "time_cap",
     "memory_cap",
@@ -24,10 +26,12 @@ RefusalCode = Literal[
 STATUS: dict[RefusalCode, int] = {
     "unauthorised": 401,
     "wrong_host": 403,
+    "cross_site": 403,
     "not_found": 404,
     "wrong_method": 405,
     "slow_request": 408,
     "conflict": 409,
+    "stale": 409,
     "too_large": 413,
     "time_cap": 413,
     "memory_cap": 413,
@@ -54,6 +58,12 @@ class Refusal(MaintplanError):
         self.code = code
         self.message = message
         self.faults = faults
+
+    @classmethod
+    def of_bad_input(cls, error: InputError) -> Self:
+        """The refusal that reports an error's faults."""
+        others = f" There are {len(error.faults):,} faults in all." if len(error.faults) > 1 else ""
+        return cls("bad_input", f"{error.faults[0]}{others}", error.faults)
 
     def __str__(self) -> str:
         return self.message

@@ -1,18 +1,16 @@
 """The bodies that the service takes. A file's name in one stands for an entry of its `files`, never for a path."""
 
 import base64
-from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, ValidationError
 
 from maintplan.config.schema.config import Config, SolverSpec
 from maintplan.config.schema.wording import wording
+from maintplan.desk.bundle import Bundle, attached
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions
 from maintplan.reading.cells import quoted
-from maintplan.reading.documents import parse_document
 from maintplan.reading.fields import Spec, Table
 from maintplan.reading.files import Attachment
 from maintplan.reading.strict_json import parse_json
@@ -32,10 +30,8 @@ class EncodedFile(Spec):
     base64: str
 
 
-class _Request(Spec):
-    files: dict[str, str | EncodedFile] = Field(
-        {}, description="The text or bytes of each file that the request names, by that name."
-    )
+class RequestBody(Spec):
+    """A JSON object that a request carries."""
 
     @classmethod
     def parse(cls, body: bytes) -> Self:
@@ -58,12 +54,20 @@ class _Request(Spec):
                     faults.append(Fault(key, *wording(detail)))
             raise InputError(*dict.fromkeys(faults)) from None
 
+
+class RequestWithFiles(RequestBody):
+    """A body that can carry files."""
+
+    files: dict[str, str | EncodedFile] = Field(
+        {}, description="The text or bytes of each file that the request names, by that name."
+    )
+
     def attachments(self) -> dict[str, Attachment]:
         """The request's files by name. Raises an `InputError` for a bad name or bad base64."""
         return {name: Attachment(name, _content(name, file)) for name, file in self.files.items()}
 
 
-class _ProblemRequest(_Request):
+class _ProblemRequest(RequestWithFiles):
     problem: Annotated[Any, BeforeValidator(_as_given, json_schema_input_type=Config | str)] = Field(
         description="The config, or the name of the YAML file or workbook in `files` that holds it."
     )
@@ -73,11 +77,7 @@ class _ProblemRequest(_Request):
         files = self.attachments()
         if not isinstance(self.problem, str):
             return Document("problem", attached(self.problem, files))
-        if self.problem not in files:
-            message = f"the file {quoted(self.problem)} is not part of the request"
-            raise InputError(Fault("problem", message, "Send its content under 'files', or give the config itself."))
-        document = parse_document(files[self.problem].content, self.problem)
-        return replace(document, data=attached(document.data, files))
+        return Bundle.of(self.problem, {name: file.content for name, file in files.items()}).document()
 
 
 class JobRequest(_ProblemRequest):
@@ -94,7 +94,7 @@ class CheckRequest(_ProblemRequest):
     schedule: Table = Field(description="Table: date, aircraft, component, action; optional visit.")
 
 
-class FitRequest(FitOptions, _Request):
+class FitRequest(FitOptions, RequestWithFiles):
     """Failure records, and how to fit them."""
 
     data: Table = Field(description="The failure records.")
@@ -111,18 +111,3 @@ def _content(name: str, file: str | EncodedFile) -> bytes:
         return base64.b64decode("".join(file.base64.split()), validate=True)
     except ValueError:
         raise InputError(Fault(f"files, {name}", "this is not base64")) from None
-
-
-def attached(value: Any, files: Mapping[str, Attachment], key: str = "") -> Any:
-    """The value with each file in the place of its name."""
-    if isinstance(value, dict):
-        return {name: attached(entry, files, name) for name, entry in value.items()}
-    if isinstance(value, list):
-        return [attached(entry, files) for entry in value]
-    if not isinstance(value, str):
-        return value
-    # A config that works on disk may write ./status.csv, or a Windows path.
-    file = files.get(value) or files.get(value.replace("\\", "/").removeprefix("./"))
-    if file is None:
-        return value
-    return parse_json(file.content, value) if key == "saved" else file

@@ -41,7 +41,7 @@ class Service:
 
 async def _service(request: Request) -> Service:
     service: Service = request.app.state.service
-    check_access(request.headers, service.settings.token)
+    check_access(request.method, request.headers, service.settings.token)
     return service
 
 

@@ -23,6 +23,11 @@ _RETRY_SECONDS = 1.0
 _log = logging.getLogger(__name__)
 
 
+def time_cap(time_limit: float) -> float:
+    """The seconds after which a worker is killed, for a search with that time limit."""
+    return 1.1 * time_limit + OVERHEAD_SECONDS
+
+
 class _Stopping(Exception):
     """The service is shutting down. A job that is left running in the store is queued again at the next start."""
 
@@ -95,7 +100,7 @@ class JobRunner:
                 "solve",
                 body,
                 job.time_limit,
-                seconds=1.1 * job.time_limit + OVERHEAD_SECONDS,
+                seconds=time_cap(job.time_limit),
                 report=report,
                 cancelled=lambda: self._is_cancelled(job),
             )

@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from maintplan.config.load import load_project
 from maintplan.config.project import Project
+from maintplan.desk.bundle import attached
 from maintplan.optimizer.runtime import result
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
 from maintplan.results import Check
 from maintplan.server.answers import JobProgress
-from maintplan.server.requests import CheckRequest, FitRequest, JobRequest, attached
+from maintplan.server.requests import CheckRequest, FitRequest, JobRequest
 from maintplan.writing.table import finite
 
 
@@ -26,6 +27,10 @@ class Supervisor(NamedTuple):
 
     report: Callable[[JobProgress], None]
     cancelled: Callable[[], bool]
+
+    def report_search(self, state: result.Progress) -> None:
+        """Report a solver's progress."""
+        self.report(_job_progress(state.stage, state.seconds, state.objective, state.lower_bound))
 
 
 def accept(_: Supervisor, body: bytes, max_time_limit: float) -> tuple[float, list[str]]:
@@ -41,21 +46,15 @@ def solve(supervisor: Supervisor, body: bytes, time_limit: float) -> tuple[resul
     """The plan's status, and its files, gzipped."""
     from maintplan.optimizer.solve import solve as search  # Workers that never search are spared the import.
 
-    def report(stage: str, seconds: float, objective: float | None, bound: float | None) -> None:
-        objective = finite(objective)
-        bound = finite(bound)
-        gap = result.relative_gap(objective, bound)
-        supervisor.report(JobProgress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap))
-
     project, settings = _job(body)
     settings = replace(settings, time_limit=time_limit, workers=min(settings.workers, os.cpu_count() or 1))
     outcome = search(
         project.problem,
         settings,
-        progress=lambda state: report(state.stage, state.seconds, state.objective, state.lower_bound),
+        progress=supervisor.report_search,
         cancel=supervisor.cancelled,
     )
-    report("writing", outcome.seconds, outcome.objective, outcome.lower_bound)
+    supervisor.report(_job_progress("writing", outcome.seconds, outcome.objective, outcome.lower_bound))
     files = run_files(project.with_fits_noted(outcome), project.warnings)
     rows = None
     if outcome.assessment:
@@ -85,6 +84,13 @@ def fit(_: Supervisor, body: bytes) -> bytes:
     given = {key: getattr(request, key) for key in request.model_fields_set - {"files"}}
     fitted = fit_models(**attached(given, request.attachments()), allow_paths=False)
     return _json(fitted.to_dict() | {"saved": fitted.saved()})
+
+
+def _job_progress(stage: str, seconds: float, objective: float | None, bound: float | None) -> JobProgress:
+    objective = finite(objective)
+    bound = finite(bound)
+    gap = result.relative_gap(objective, bound)
+    return JobProgress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap)
 
 
 def _job(body: bytes) -> tuple[Project, result.Settings]:

@@ -68,7 +68,7 @@ class Worker:
         """Run one task, and wait for it.
 
         Args:
-            task: The name of a function in `maintplan.server.tasks`.
+            task: A function of `maintplan.server.tasks`, or of another module there, as in "scenarios.tasks.edit".
             *arguments: Its arguments, after the `Supervisor`.
             seconds: The time after which the process is killed.
             report: Called with each report of progress.

@@ -6,15 +6,15 @@ import queue
 import sys
 import threading
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import IO, Any
 
 import psutil
 
 from maintplan.models.errors import InputError, MaintplanError
-from maintplan.server import tasks
 from maintplan.server.refusals import Refusal
+from maintplan.server.tasks import Supervisor
 from maintplan.server.worker import CANCEL, kill_tree, send
 
 _Orders = queue.SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]]
@@ -39,7 +39,7 @@ def main(niceness: int) -> None:
 
     while True:
         task, arguments, cancelled = orders.get()
-        tell(_answer(getattr(tasks, task), tasks.Supervisor(tell, cancelled.is_set), *arguments))
+        tell(_answer(task, Supervisor(tell, cancelled.is_set), *arguments))
 
 
 def _listen(pipe: IO[bytes], orders: _Orders) -> None:
@@ -56,12 +56,12 @@ def _listen(pipe: IO[bytes], orders: _Orders) -> None:
         kill_tree(psutil.Process())
 
 
-def _answer(task: Callable[..., object], *arguments: object) -> object:
+def _answer(task: str, *arguments: object) -> object:
+    module, _, function = task.rpartition(".")
     try:
-        return task(*arguments)
+        return getattr(import_module(f"maintplan.server.{module or 'tasks'}"), function)(*arguments)
     except InputError as error:
-        others = f" There are {len(error.faults):,} faults in all." if len(error.faults) > 1 else ""
-        return Refusal("bad_input", f"{error.faults[0]}{others}", error.faults)
+        return Refusal.of_bad_input(error)
     except MaintplanError as error:
         return Refusal("internal", str(error))
     except MemoryError:

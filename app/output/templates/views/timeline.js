@@ -1,9 +1,9 @@
 // The fleet's timeline: a row of visits for each aircraft, and below it the load of each resource.
 //
 // Options:
-//   onOpen(visit)    a click on a visit, or Enter
-//   onSelect(visit)  the arrow keys moved to a visit
-//   editor           lets visits be moved: onGrab(visit), onHover(visit, period) and onDrop(visit, period)
+//   onOpen(visit, byKeyboard)  a click on a visit, or Enter
+//   onSelect(visit)            the arrow keys moved to a visit
+//   editor                     lets visits be moved: onGrab(visit), onHover(visit, period) and onDrop(visit, period)
 //
 // The timeline only draws. Whether a day is legal is told to it through `showStarts`.
 Views.Timeline = class {
@@ -21,6 +21,7 @@ Views.Timeline = class {
   #days = null; // the first and the last day in view
   #selected = null;
   #moving = null; // the visit in hand, and the period that it is held over
+  #dropped = null; // the same, until the plan that results is shown
   #starts = null;
   #printing = false;
 
@@ -47,7 +48,9 @@ Views.Timeline = class {
     this.#marks = marks;
     this.#selected = null;
     this.#moving = null;
+    this.#dropped = null;
     this.#starts = null;
+    this.#tip(null);
     if (!sameHorizon) this.#days = [0, this.#horizonDays];
     this.#visitsOf = d3.group(d3.range(plan.visits.first.length), (visit) => plan.visits.aircraft[visit]);
     this.#drawLegend();
@@ -105,7 +108,7 @@ Views.Timeline = class {
   }
 
   get #rowHeight() {
-    return this.#rows.length > 14 ? 24 : this.#rows.length > 8 ? 28 : 40;
+    return this.#rows.length > 12 ? 24 : this.#rows.length > 8 ? 28 : 40;
   }
 
   // Colour tells the kinds of visit apart, unless the plan names series of its own.
@@ -191,18 +194,19 @@ Views.Timeline = class {
     }
     if (this.#starts && plan.visits.aircraft[this.#starts.visit] === aircraft) {
       for (const [period, { ok }] of this.#starts.verdicts) {
-        shade(ok ? "mp-start-ok" : "mp-start-bad", period * plan.step, (period + 1) * plan.step);
+        if (ok !== null) shade(ok ? "mp-start-ok" : "mp-start-bad", period * plan.step, (period + 1) * plan.step);
       }
     }
     group.append("path").attr("class", "mp-rule").attr("d", `M0,${height - 0.5}H${width}`);
     for (const visit of this.#visitsOf.get(aircraft) ?? []) this.#drawVisit(group, visit, plan.visits.first[visit]);
-    if (this.#moving && plan.visits.aircraft[this.#moving.visit] === aircraft) {
-      this.#drawVisit(group, this.#moving.visit, this.#moving.period)?.attr("class", "mp-in-hand");
+    const held = this.#moving ?? this.#dropped;
+    if (held && plan.visits.aircraft[held.visit] === aircraft) {
+      this.#drawVisit(group, held.visit, held.period)?.attr("class", "mp-in-hand");
     }
     for (const [, day, text] of (this.#marks.flags ?? []).filter((flag) => flag[0] === aircraft)) {
       group.append("path").attr("class", "mp-flag").attr("d", `M${this.x(day) - 5},0h10l-5,8Z`).datum({ lines: [text] });
     }
-    group.append("rect").attr("class", "mp-label-ground").attr("width", this.x.range()[0]).attr("height", height - 1);
+    group.append("rect").attr("class", "mp-label-ground").attr("width", this.x.range()[0] - 5).attr("height", height - 1);
     const label = group.append("text").attr("class", "mp-label").attr("x", 10).attr("y", height / 2 + 4);
     label.text(Views.shortened(plan.aircraft.id[aircraft], 12));
     label.datum({ lines: [plan.aircraft.id[aircraft], plan.aircraft.type[aircraft]] });
@@ -220,7 +224,7 @@ Views.Timeline = class {
     const mark = group.append("g").attr("class", "mp-visit").attr("data-visit", visit).datum({ visit });
     mark.classed("mp-selected", visit === this.#selected);
     mark.classed("mp-changed", this.#marks.changed?.has(visit) ?? false);
-    mark.classed("mp-dim", this.#shown.visits?.has(visit) === false || this.#moving?.visit === visit);
+    mark.classed("mp-dim", this.#shown.visits?.has(visit) === false || (this.#moving ?? this.#dropped)?.visit === visit);
     const bar = mark.append("rect").attr("x", left).attr("y", top).attr("width", width).attr("height", height);
     bar.attr("rx", 2.5).attr("fill", this.#colour(this.#series.of[visit]));
     const text = kinds.length > 1 ? kinds[visits.kind[visit]].name : String(visits.count[visit]);
@@ -322,7 +326,7 @@ Views.Timeline = class {
       if (press.visit === undefined) return;
       this.#tip(null);
       this.select(press.visit);
-      this.#options.onOpen?.(press.visit);
+      this.#options.onOpen?.(press.visit, false);
     };
     return d3.drag().container(this.svg.node()).touchable(false).on("start", start).on("drag", drag).on("end", end);
   }
@@ -348,7 +352,7 @@ Views.Timeline = class {
     } else if (this.#moving && event.key === "Enter") this.#drop();
     else if (this.#moving && event.key === "Escape") this.#letGo();
     else if (across || down) this.#step(across, down);
-    else if (event.key === "Enter" && this.#selected !== null) this.#options.onOpen?.(this.#selected);
+    else if (event.key === "Enter" && this.#selected !== null) this.#options.onOpen?.(this.#selected, true);
     else if (event.key === "+" || event.key === "=") this.#zoom(0.5);
     else if (event.key === "-") this.#zoom(2);
     else return;
@@ -384,8 +388,10 @@ Views.Timeline = class {
 
   #drop() {
     const moving = this.#moving;
+    const hasMoved = moving && moving.period !== this.#plan.visits.first[moving.visit];
+    if (hasMoved) this.#dropped = moving;
     this.#letGo();
-    if (moving && moving.period !== this.#plan.visits.first[moving.visit]) this.#options.editor.onDrop(moving.visit, moving.period);
+    if (hasMoved) this.#options.editor.onDrop(moving.visit, moving.period);
   }
 
   #letGo() {
