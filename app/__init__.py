@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from maintplan.optimizer.runtime.result import Progress
     from maintplan.reliability import FitResult, fit
     from maintplan.results import Check, NoPlanError, Problem, Result, Risk, Roll
+    from maintplan.tradeoffs import Benchmark, ParetoFront, benchmark, pareto
 
 __all__ = [
+    "Benchmark",
     "Check",
     "Fault",
     "FitResult",
     "InputError",
     "MaintplanError",
     "NoPlanError",
+    "ParetoFront",
     "Problem",
     "Progress",
     "Result",
@@ -29,11 +32,13 @@ __all__ = [
     "Roll",
     "SolverError",
     "backtest",
+    "benchmark",
     "check",
     "compare",
     "fit",
     "json_schema",
     "load",
+    "pareto",
     "roll",
     "simulate",
     "solve",
@@ -46,6 +51,7 @@ _HOMES = {
     "optimizer.runtime.result": ("Progress",),
     "reliability": ("FitResult", "fit"),
     "results": ("Check", "NoPlanError", "Problem", "Result", "Risk", "Roll"),
+    "tradeoffs": ("Benchmark", "ParetoFront", "benchmark", "pareto"),
 }
 
 if not TYPE_CHECKING:  # a type checker would otherwise accept any name

@@ -9,6 +9,7 @@ from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError
+from maintplan.optimizer.ga.settings import Crossover, Mutation
 from maintplan.optimizer.runtime.result import Method, Progress
 from maintplan.results import Check, Problem, Result, Risk, Roll
 from maintplan.risk import Sampling, compare_sides, simulate_schedule
@@ -23,14 +24,21 @@ TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame | Sequence[Mapping[
 def load(
     config: ConfigSource, /, *, folder: str | os.PathLike[str] | None = None, allow_paths: bool = True, **keys: Any
 ) -> Problem:
-    """Read and check a problem, or raise an `InputError` with everything that is wrong with it.
+    """Read and check a problem.
 
-    `config` is the path of a YAML file or a workbook, or a mapping with the same keys. Any table in it may be a
-    DataFrame, and a component's `failure` may hold `intensity`: a function from age to failures per unit of age.
-    `keys` replace top-level keys, as in `load("plan.yaml", status=frame)`.
+    Args:
+        config: The path of a YAML file or a workbook, or a mapping with the same keys. Any table in it may be a
+            DataFrame. A component's `failure` may hold `intensity`: a function from age to failures per unit of age.
+        folder: What paths in the config are relative to. By default the file's own folder, or the working directory.
+        allow_paths: Pass False, with a mapping, for input that you do not trust. It can then name no file, solver
+            program or scheduler.
+        **keys: Replace top-level keys, as in `load("plan.yaml", status=frame)`.
 
-    Paths are relative to `folder`: by default the file's own, or the working directory. For input that you do not
-    trust, pass a mapping and `allow_paths=False`: it can then name no file, solver program or scheduler.
+    Returns:
+        The problem, which never changes and can be solved or checked against many times.
+
+    Raises:
+        InputError: With everything that is wrong with the config.
     """
     return Problem(load_project(config, folder=folder, allow_paths=allow_paths, keys=keys))
 
@@ -46,13 +54,53 @@ def solve(
     bound: bool | None = None,
     milp_solver: str | None = None,
     scheduler: str | None = None,
+    target_gap: float | None = None,
+    stall_limit: float | None = None,
+    population: int | None = None,
+    crossover_rate: float | None = None,
+    mutation_rate: float | None = None,
+    tournament_size: int | None = None,
+    crossover: Crossover | None = None,
+    mutation: Mutation | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Callable[[], bool] | None = None,
 ) -> Result:
-    """Find the least costly legal plan. Settings that are left out are those of the config's `solver` key.
+    """Find the least costly legal plan. A setting that is left out is that of the config's `solver` key.
 
-    `progress` is told of each better plan or bound. Once `cancel` returns true, as `threading.Event.is_set` can, the
-    search ends with the best plan so far. Finding no legal plan is no error: see the result's `status`.
+    Args:
+        problem: A problem from `load`, or a config.
+        method: `auto`, `ga`, `milp`, `due-date` or `plain-ga`.
+        time_limit: The most seconds for building the model and searching.
+        seed: Seeds the search.
+        workers: The cores to use.
+        generations: Stops `ga` after this many, so that its run repeats exactly.
+        bound: Whether `ga` and `due-date` also work out a lower bound.
+        milp_solver: A solver that Pyomo knows.
+        scheduler: The address of a Dask scheduler that does the searching.
+        target_gap: Stops the search once the proven gap is at most this share: 0.01 is 1%.
+        stall_limit: Stops the search after this many seconds without a better plan.
+        population: The number of plans that survive each generation of the genetic algorithm.
+        crossover_rate: The chance that a child has several parents.
+        mutation_rate: The chance that a child is mutated before its local search.
+        tournament_size: The number of plans that are drawn to choose each parent.
+        crossover: The crossover operator, as in the config.
+        mutation: The mutation operator, as in the config.
+        progress: Is told of each better plan or bound, from any thread.
+        cancel: Is asked often. Once it returns true, as `threading.Event.is_set` can, the search ends with the best
+            plan so far.
+
+    Returns:
+        The checked result. Finding no legal plan is no error: see its `status`, `clash` and `relief`.
+
+    Raises:
+        InputError: If the config or a setting is wrong.
+        SolverError: If a solver could not run.
+
+    Example:
+        ```python
+        result = maintplan.solve("my-fleet/plan.yaml", time_limit=30, target_gap=0.01)
+        result.write("out")
+        ```
     """
     from maintplan.optimizer.solve import solve as search
 
@@ -67,6 +115,14 @@ def solve(
             "bound": bound,
             "milp_solver": milp_solver,
             "scheduler": scheduler,
+            "target_gap": target_gap,
+            "stall_limit": stall_limit,
+            "population": population,
+            "crossover_rate": crossover_rate,
+            "mutation_rate": mutation_rate,
+            "tournament_size": tournament_size,
+            "crossover": crossover,
+            "mutation": mutation,
         }
     )
     for name, callback in (("progress", progress), ("cancel", cancel)):
@@ -81,7 +137,19 @@ def solve(
 
 
 def check(problem: Problem | ConfigSource, schedule: "TableSource | Result") -> Check:
-    """Cost any schedule, legal or not. It is a table of date, aircraft, component, action and optional visit."""
+    """Cost any schedule, legal or not, and list the rules that it breaks.
+
+    Args:
+        problem: A problem from `load`, or a config.
+        schedule: A `Result`, or a table of date, aircraft, component, action and optional visit: a path, a list of
+            rows or a DataFrame.
+
+    Returns:
+        The verdict, the objective and the schedule's tables.
+
+    Raises:
+        InputError: If the config or the schedule cannot be read.
+    """
     project = _project(problem)
     return Check(project, *_plan(project, schedule))
 
@@ -93,12 +161,39 @@ def simulate(
     runs: int = Sampling.runs,
     seed: int = 0,
     uncertainty: bool = False,
+    flying_spread: float = 0.0,
+    flying_correlation: float = Sampling.flying_correlation,
+    length_spread: float = 0.0,
 ) -> Risk:
-    """Fly a schedule through seeded random failures. With `uncertainty`, fitted parameters are drawn too."""
-    sampling = Sampling(runs, seed, uncertainty)
+    """Run a schedule many times under seeded random failures, flying and lengths of visits.
+
+    Args:
+        problem: A problem from `load`, or a config.
+        schedule: A `Result` or a table, as for `check`.
+        runs: The number of runs.
+        seed: Seeds all that is drawn.
+        uncertainty: Whether the fitted parameters are drawn too.
+        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a share.
+        flying_correlation: The correlation between two aircraft's flying.
+        length_spread: The standard deviation of each visit's length, as a share.
+
+    Returns:
+        The spread of cost, downtime and failures, and the chance of an overflight or of a clash of slots.
+
+    Raises:
+        InputError: If an input cannot be read, or a setting is out of range.
+    """
+    sampling = Sampling(
+        runs=runs,
+        seed=seed,
+        uncertainty=uncertainty,
+        flying_spread=flying_spread,
+        flying_correlation=flying_correlation,
+        length_spread=length_spread,
+    )
     project = _project(problem)
     plan, warnings = _plan(project, schedule)
-    return Risk(simulate_schedule(project, plan, sampling), warnings)
+    return Risk(simulate_schedule(project, plan, sampling, warnings), warnings)
 
 
 def compare(
@@ -108,11 +203,38 @@ def compare(
     runs: int = Sampling.runs,
     seed: int = 0,
     uncertainty: bool = False,
+    flying_spread: float = 0.0,
+    flying_correlation: float = Sampling.flying_correlation,
+    length_spread: float = 0.0,
 ) -> Risk:
-    """Simulate two schedules, of one problem or of two, on the same random numbers."""
+    """Simulate two schedules, of one problem or of two, on the same random numbers.
+
+    Args:
+        first: A result of `solve` or `check`.
+        second: Another. Each difference is its figure minus the first's, run by run.
+        runs: The number of runs.
+        seed: Seeds all that is drawn.
+        uncertainty: Whether the fitted parameters are drawn too.
+        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a share.
+        flying_correlation: The correlation between two aircraft's flying.
+        length_spread: The standard deviation of each visit's length, as a share.
+
+    Returns:
+        Both spreads, and that of their difference.
+
+    Raises:
+        InputError: If an argument is no such result, or a setting is out of range.
+    """
     if not isinstance(first, Result | Check) or not isinstance(second, Result | Check):
         raise InputError(Fault("compare", "it takes two results of `solve` or `check`"))
-    sampling = Sampling(runs, seed, uncertainty)
+    sampling = Sampling(
+        runs=runs,
+        seed=seed,
+        uncertainty=uncertainty,
+        flying_spread=flying_spread,
+        flying_correlation=flying_correlation,
+        length_spread=length_spread,
+    )
     return Risk(compare_sides(first._side("first"), second._side("second"), sampling), first.warnings + second.warnings)
 
 
@@ -124,7 +246,21 @@ def backtest(
     seed: int = 0,
     uncertainty: bool = False,
 ) -> Risk:
-    """Fit on the config's logs up to `start`, plan the rest, and compare that with the work really done."""
+    """Fit on the config's logs up to a day, plan the rest, and compare that with the work really done.
+
+    Args:
+        config: A config whose failure models are fitted to dated logs.
+        start: The day on which the fit ends and the plan begins. By default the horizon's start.
+        runs: The number of runs.
+        seed: Seeds all that is drawn.
+        uncertainty: Whether the fitted parameters are drawn too.
+
+    Returns:
+        The comparison of the work done with the plan.
+
+    Raises:
+        InputError: If the config has no such logs, or a setting is out of range.
+    """
     from maintplan import history
 
     sampling = Sampling(runs, seed, uncertainty)
@@ -134,9 +270,18 @@ def backtest(
 
 
 def roll(config: ConfigSource, done: "TableSource | Result", to: date) -> Roll:
-    """The status on a later day, from the work done between the horizon's start and that day.
+    """Work out the status on a later day, from the work done between the horizon's start and that day.
 
-    The work may fall on any day, so this takes the config itself, and reads it anew in daily periods.
+    Args:
+        config: The config itself, not a loaded problem: the work may fall on any day, so it is read anew by the day.
+        done: The work that was done: a `Result` or a table, as for `check`.
+        to: The later day.
+
+    Returns:
+        The new status table, and what else in the config must change.
+
+    Raises:
+        InputError: If an input cannot be read, or the day is out of reach.
     """
     return Roll(roll_status(config, _table(done), _day(to, "to")))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.costs.total import cost_plan
 from maintplan.constraints.drivers import explain
 from maintplan.constraints.headroom import find_headroom
@@ -56,6 +57,7 @@ FLEET_RULES: tuple[Rule, ...] = (
 )
 
 
+@collector_paused()
 def check(problem: Problem, plan: Iterable[Work], *, real_ends: Mapping[Work, date] | None = None) -> Assessment:
     """Cost any plan, legal or not, and list every rule that it breaks.
 

@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.limits import limit_name
@@ -32,6 +33,7 @@ class _Deadline(NamedTuple):
     needed: bool  # the rule would break without the work, and no lighter action would do in its place
 
 
+@collector_paused()
 def explain(timeline: Timeline, limits: Sequence[LimitRun], floors: Sequence[FloorSpans]) -> Explanation:
     """The plan's actions with their reasons, and the due list on the first day.
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem.items import CYCLES, HOURS, SLACK, UNITS
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.limits import limit_name
@@ -14,7 +15,7 @@ from maintplan.constraints.timeline.assessment import FlyingRoom, Headroom
 from maintplan.constraints.timeline.findings import with_reference
 from maintplan.constraints.timeline.floor_spans import follow_floors
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
-from maintplan.constraints.timeline.limit_spans import LimitRun
+from maintplan.constraints.timeline.limit_spans import LimitRun, is_overdue
 
 LISTED = 20  # spans, the tightest first
 _MOST_SOUGHT = 15.0  # a floor that holds with so much more flying is taken never to break
@@ -29,6 +30,7 @@ class _Room(NamedTuple):
     work: PlacedWork | None
 
 
+@collector_paused()
 def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
     """The spans that break first as all hours and cycles rise by one share.
 
@@ -67,7 +69,7 @@ def _limit_rooms(timeline: Timeline, run: LimitRun) -> Iterator[_Room]:
             first = span is run.spans[0]
             flown = span.clock[unit] - span.opening[unit]
             allowed = span.value[unit] - (span.opening[unit] if first else 0.0)
-            if first and _is_overdue(timeline, run):
+            if first and is_overdue(timeline, run):
                 runs = [(-span.overrun[unit], 0.0)]
                 continue
             earlier = runs if tolerance else []
@@ -75,12 +77,6 @@ def _limit_rooms(timeline: Timeline, run: LimitRun) -> Iterator[_Room]:
             share = min(((most + tolerance) / total - 1 for most, total in runs if total > 0), default=math.inf)
             if share < math.inf:
                 yield _Room(max(share, 0.0) if share > -SLACK else share, run.item, rule, unit, span.reset)
-
-
-def _is_overdue(timeline: Timeline, run: LimitRun) -> bool:
-    span = run.spans[0]
-    amounts = zip(span.opening, span.value, span.tolerance, strict=True)
-    return span.over and any(reading > most + tolerance + SLACK for reading, most, tolerance in amounts)
 
 
 def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:

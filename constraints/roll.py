@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from maintplan.constraints.checker import check
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import ZERO, Action, Item, Limit, Usage
 from maintplan.constraints.problem.parts import first_periods
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.rules.fleet_caps import spending
-from maintplan.constraints.timeline.assessment import Finding, PlannedAction
+from maintplan.constraints.timeline.assessment import Finding, PlannedAction, Visit
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline, lay_out
 from maintplan.constraints.timeline.limit_spans import follow_limit
 
 
 @dataclass(frozen=True)
 class LimitStatus:
+    """One limit on the later day."""
+
     clock: Usage  # with the overrun owed
     owed: Usage
     reset: bool  # if so, its first threshold and its due date are behind it
@@ -37,6 +40,8 @@ class ItemStatus:
 
 @dataclass(frozen=True)
 class Rolled:
+    """The fleet on the later day, and what it used up on the way."""
+
     items: tuple[ItemStatus, ...]
     spares_taken: tuple[float, ...]
     resources_used: tuple[float, ...]
@@ -44,9 +49,11 @@ class Rolled:
     under_way: tuple[
         PlannedAction, ...
     ]  # long actions, and work in long visits, that have not ended; they count as done
+    visits: tuple[Visit, ...]  # which `PlannedAction.visit` counts in
     violations: tuple[Finding, ...]  # rules broken on the way
 
 
+@collector_paused()
 def roll_forward(problem: Problem, done: Plan, period: int, real_ends: Mapping[Work, date] | None = None) -> Rolled:
     """Work out the status on the first day of a period, before its work.
 
@@ -76,6 +83,7 @@ def roll_forward(problem: Problem, done: Plan, period: int, real_ends: Mapping[W
         resources_used=tuple(assessment.load.sum(axis=1).tolist()),
         spent=float(spending(timeline).sum()),
         under_way=tuple(assessment.actions[number] for number in under_way),
+        visits=assessment.visits,
         violations=assessment.violations,
     )
 

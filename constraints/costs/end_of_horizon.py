@@ -14,6 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import ArrayLike
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.costs.renewal_cycles import (
     Cycle,
     Pace,
@@ -134,6 +135,7 @@ def item_charge(clocks: Sequence[Leftover], work: Sequence[PlacedWork]) -> float
 _BY_PROBLEM: WeakKeyDictionary[Problem, list[list[Leftover]]] = WeakKeyDictionary()
 
 
+@collector_paused()
 def leftovers(problem: Problem) -> list[list[Leftover]]:
     """For each item, the clocks that have to be reset again some day, priced as under `value`."""
     if problem not in _BY_PROBLEM:

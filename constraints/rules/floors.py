@@ -19,7 +19,7 @@ def check_floors(timeline: Timeline, floors: Iterable[FloorSpans]) -> None:
         broken = np.flatnonzero(~(hazards <= group.allowed + SLACK))
         if not len(broken):
             continue
-        opening_hazards = group.hazards(np.array([span.opening for span in group.spans]))
+        opening_hazards = group.opening_hazards()
         for position in broken:
             span = group.spans[position]
             item = timeline.problem.items[span.item]

@@ -50,6 +50,10 @@ class FloorSpans:
         gained = self._curve.cumulative(ages) - self._before
         return np.bincount(self._span_of_mode, self._share * gained).astype(np.float64)
 
+    def opening_hazards(self) -> Floats:
+        """The hazard with which each span starts."""
+        return self.hazards(np.array([span.opening for span in self.spans]))
+
     def hazards_between(self, other: "FloorSpans", shares: Floats) -> Floats:
         """Each span's hazard at its end, a share of the way from this flying to that of the same spans in `other`."""
         by_mode = shares[self._span_of_mode]

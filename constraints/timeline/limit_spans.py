@@ -133,3 +133,13 @@ def due_day(timeline: Timeline, run: LimitRun) -> int | None:
     day = (run.limit.due_date - timeline.problem.horizon.start).days
     logbook = timeline.logbooks[timeline.problem.items[run.item].aircraft]
     return day if day < logbook.retires else None
+
+
+def is_overdue(timeline: Timeline, run: LimitRun) -> bool:
+    """Whether a limit has run out, tolerance and all, by its aircraft's first day."""
+    due = due_day(timeline, run)
+    if due is not None and due < timeline.logbooks[timeline.problem.items[run.item].aircraft].first_day:
+        return True
+    span = run.spans[0]
+    amounts = zip(span.opening, span.value, span.tolerance, strict=True)
+    return span.over and any(reading > most + tolerance + SLACK for reading, most, tolerance in amounts)

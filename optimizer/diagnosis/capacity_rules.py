@@ -25,15 +25,17 @@ Family = tuple[str, str]  # a part and an action whose starts are kept apart
 
 
 class Relief(NamedTuple):
+    """A rise in one capacity: in words, and as a change to a problem."""
+
     lines: list[str]
     apply: Callable[[Problem], Problem]
 
 
-Ladder = list[Relief]  # ever larger reliefs of one capacity. The last is enough for the plan in hand.
+Options = list[Relief]  # ever larger reliefs of one capacity. The last is enough for the plan in hand.
 
 
 def capacity_rules(problem: Problem, periods: int) -> Iterator[Rule]:
-    """As they stand in the first so many periods."""
+    """The fleet's capacities, as they stand in the first so many periods."""
     until = f" up to {day(problem.horizon.last_day(periods - 1))}" if periods < problem.horizon.periods else ""
     for index, resource in enumerate(problem.resources):
         most = resource.capacity[:periods] + (0.0 if resource.extra_cost is None else resource.max_extra)
@@ -59,11 +61,11 @@ def capacity_rules(problem: Problem, periods: int) -> Iterator[Rule]:
         yield Rule(Line(f"the {measure(days, 'days')} between {_starts(family)}"), partial(_closer, family, 0))
 
 
-def ladders(problem: Problem, flown: Assessment) -> Iterator[Ladder]:
+def relief_options(problem: Problem, checked: Assessment) -> Iterator[Options]:
     """The reliefs for each capacity that the checker found overloaded."""
     horizon = problem.horizon
     short: defaultdict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(horizon.periods))
-    for finding in flown.violations:
+    for finding in checked.violations:
         period = horizon.period_of(finding.date) if finding.date else 0
         short[finding.rule, finding.unit][period] = math.ceil(100 * finding.amount - 1e-7) / 100
     for index, resource in enumerate(problem.resources):
@@ -85,7 +87,7 @@ def ladders(problem: Problem, flown: Assessment) -> Iterator[Ladder]:
         ]
     words = partial(_words, "require {} fewer ", "aircraft to be available")
     yield from _by_period(problem, short["min_available", "aircraft"], words, _fewer_available)
-    yield from _staggers(problem, flown)
+    yield from _staggers(problem, checked)
 
 
 def _words(template: str, name: str, amount: float) -> str:
@@ -94,8 +96,8 @@ def _words(template: str, name: str, amount: float) -> str:
 
 def _by_period(
     problem: Problem, short: Floats, words: Callable[[float], str], add: Callable[[Floats, Problem], Problem]
-) -> Iterator[Ladder]:
-    """One ladder for each run of equal shortage. Many runs are joined into a few, across all but the longest gaps."""
+) -> Iterator[Options]:
+    """One list of options for each run of equal shortage. Many runs are joined into a few, across all but the longest gaps."""
     spans = sorted(span for amount in set(short[short > 0]) for span in runs(np.flatnonzero(short == amount).tolist()))
     if len(spans) > _MOST_LINES:
         periods = np.flatnonzero(short)
@@ -111,7 +113,7 @@ def _by_period(
         yield [Relief([f"{words(amount)} {when}"], partial(add, amount * within)) for amount in amounts]
 
 
-def _deliveries(problem: Problem, index: int, short: Floats) -> Ladder:
+def _deliveries(problem: Problem, index: int, short: Floats) -> Options:
     """Many small deliveries are gathered into a few, each at the date of its first."""
     if not short.any():
         return []
@@ -125,10 +127,10 @@ def _deliveries(problem: Problem, index: int, short: Floats) -> Ladder:
     return [Relief(lines, partial(_more, "spares", index, "supply", more))]
 
 
-def _staggers(problem: Problem, flown: Assessment) -> Iterator[Ladder]:
+def _staggers(problem: Problem, checked: Assessment) -> Iterator[Options]:
     starts = defaultdict(list)
     step = problem.horizon.days_per_period
-    for period, index, number, _ in (task.work for task in flown.actions):
+    for period, index, number, _ in checked.plan:
         item = problem.items[index]
         if item.actions[number].min_days_between_starts > 0:
             starts[_family(item, item.actions[number])].append((period * step, item.actions[number]))
@@ -154,7 +156,7 @@ def _fewer_available(fewer: Floats, problem: Problem) -> Problem:
 
 
 def _family(item: Item, action: Action) -> Family:
-    return item.part or item.component, action.name
+    return item.part_name, action.name
 
 
 def _families(problem: Problem) -> dict[Family, float]:

@@ -9,12 +9,13 @@ from maintplan.constraints.timeline.findings import with_reference
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped
 from maintplan.optimizer.diagnosis.scope import Scope
-from maintplan.optimizer.diagnosis.wording import Line, dates, day, listed, runs
+from maintplan.optimizer.diagnosis.wording import Line, dates, day, listed, runs, visit_name
 
 _NEAREST = 40  # the periods that a pin is tried in, before it is dropped
 
 
 def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
+    """Each such rule within the scope."""
     horizon = problem.horizon
     items = set(scope.items)
     fleet = set(scope.aircraft)
@@ -31,11 +32,11 @@ def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
     for pin in dict.fromkeys(problem.pins):
         if pin.item in items and pin.period < scope.periods:
             item = problem.items[pin.item]
-            name = f"the {item.actions[pin.action].name} pinned to"
+            name = "the task pinned to" if item.is_task else f"the {item.actions[pin.action].name} pinned to"
             yield pinned(pin, "pins", name, item.aircraft, pin.item)
     for booking in dict.fromkeys(problem.bookings):
         if booking.aircraft in fleet and booking.period < scope.periods:
-            name = f"the {_visit_name(problem, booking.visit)} booked for"
+            name = f"the {visit_name(problem.visits[booking.visit])} booked for"
             yield pinned(booking, "bookings", name, booking.aircraft)
     for ban in dict.fromkeys(problem.bans):
         if ban.aircraft in fleet and (ban.item is None or ban.item in items) and ban.first < scope.periods:
@@ -59,16 +60,11 @@ def _move(field: str, pin: Pin | Booking, name: str, problem: Problem, has_plan:
     return Eased(f"drop {name}", _with(field, pin, (), problem))
 
 
-def _visit_name(problem: Problem, kind: int) -> str:
-    name = problem.visits[kind].name
-    return name if name.endswith("visit") else f"{name} visit"
-
-
 def _ban_name(problem: Problem, ban: Ban) -> str:
-    if ban.item is not None and ban.action is not None:
+    if ban.item is not None and ban.action is not None and not problem.items[ban.item].is_task:
         return f"the ban on {problem.items[ban.item].actions[ban.action].name}"
     if ban.visit is not None:
-        return f"the ban on a {_visit_name(problem, ban.visit)}"
+        return f"the ban on a {visit_name(problem.visits[ban.visit])}"
     return "the blackout" if ban.kind == "blackout" else "the ban on work"
 
 

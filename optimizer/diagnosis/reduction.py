@@ -33,5 +33,8 @@ def least(low: int, high: int, passes: Callable[[int], bool]) -> int:
     """The least number from `low` to `high` that passes. `high` must, and so must all above one that does."""
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if passes(middle) else (middle + 1, high)
+        if passes(middle):
+            high = middle
+        else:
+            low = middle + 1
     return high

@@ -15,6 +15,7 @@ HasPlan = Callable[[Problem], bool]
 class Firmness(IntEnum):
     """Where either of two rules could give way, the less firm one does."""
 
+    MARGIN = auto()
     PIN = auto()
     BAN = auto()
     FROZEN = auto()
@@ -25,6 +26,8 @@ class Firmness(IntEnum):
 
 
 class Eased(NamedTuple):
+    """A change to a rule in words, and the problem with that change."""
+
     text: str
     problem: Problem
     fleet_wide: str = ""  # names what was eased on every aircraft, so that a further easing can take this one's place
@@ -32,6 +35,8 @@ class Eased(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rule:
+    """One rule as the user stated it."""
+
     line: Line
     drop: Callable[[Problem], Problem]
     # Given a problem that has a plan once the rule is dropped. None where this rule is never eased by itself.
@@ -40,6 +45,7 @@ class Rule:
 
 
 def without(problem: Problem, rules: Iterable[Rule]) -> Problem:
+    """The problem with these rules dropped."""
     for rule in rules:
         problem = rule.drop(problem)
     return problem
@@ -51,10 +57,12 @@ def swapped(elements: tuple[Element, ...], old: Element, *new: Element) -> tuple
 
 
 def with_item(problem: Problem, index: int, **changes: Any) -> Problem:
+    """The problem with some fields of one item changed."""
     items = problem.items
     return replace(problem, items=(*items[:index], replace(items[index], **changes), *items[index + 1 :]))
 
 
 def with_action(problem: Problem, index: int, number: int, **changes: Any) -> Problem:
+    """The problem with some fields of one action changed."""
     actions = problem.items[index].actions
     return with_item(problem, index, actions=swapped(actions, actions[number], replace(actions[number], **changes)))

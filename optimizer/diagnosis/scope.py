@@ -8,6 +8,8 @@ from maintplan.constraints.problem.parts import first_periods, only, without_sha
 
 
 class Scope(NamedTuple):
+    """Which part of a problem to look at."""
+
     aircraft: tuple[int, ...]
     items: tuple[int, ...]  # of those aircraft
     periods: int  # from the first
@@ -15,6 +17,7 @@ class Scope(NamedTuple):
 
 
 def whole(problem: Problem) -> Scope:
+    """The scope of the whole problem."""
     return Scope(tuple(range(len(problem.aircraft))), tuple(range(len(problem.items))), problem.horizon.periods, True)
 
 

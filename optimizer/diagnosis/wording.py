@@ -1,9 +1,11 @@
 """Rules and reliefs in a planner's words."""
 
+import math
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from maintplan.constraints.problem import VisitKind
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import UNITS, Usage
 from maintplan.constraints.timeline.findings import figure
@@ -21,36 +23,51 @@ class Line(NamedTuple):
 
 
 def merged(lines: Iterable[Line]) -> tuple[str, ...]:
+    """The lines as sentences, with those that differ only in their aircraft joined."""
     fleets: dict[tuple[str, str], dict[str, None]] = {}
     for text, aircraft, component in lines:
         fleets.setdefault((text, component), {})[aircraft] = None
     sentences = []
     for (text, component), fleet in fleets.items():
         names = list(fleet)
-        owners = listed(names if len(names) <= _NAMED else [*names[: _NAMED - 1], f"{len(names) - _NAMED + 1} more"])
+        if len(names) > _NAMED:
+            names[_NAMED - 1 :] = [f"{len(names) - _NAMED + 1} more"]
+        owners = listed(names)
         subject = f"{component} on {owners}" if component else owners
         sentences.append(f"{subject}: {text}" if subject else text)
     return tuple(sentences)
 
 
 def listed(words: Sequence[str], conjunction: str = "and") -> str:
+    """Words in a row: "A, B and C"."""
     return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def count(amount: float) -> str:
+    """A small whole number as a word, and any other as a figure."""
     return _NUMBERS.get(int(amount), figure(amount)) if amount == int(amount) else figure(amount)
 
 
 def measure(amount: float, unit: str) -> str:
+    """An amount with its unit: "1 day", "5 hours"."""
     return f"{figure(amount)} {unit.removesuffix('s') if amount == 1 else unit}"
 
 
-def usage(values: Usage, conjunction: str) -> str:
-    stated = [measure(value, unit) for value, unit in zip(values, UNITS, strict=True) if 0 < value < float("inf")]
+def usage(values: Usage, conjunction: str, months: int | None = None) -> str:
+    """The stated values of a limit: "750 hours or 4 months"."""
+    stated = [measure(value, unit) for value, unit in zip(values, UNITS, strict=True) if 0 < value < math.inf]
+    if months:
+        stated.append(measure(months, "months"))
     return listed(stated, conjunction)
 
 
+def visit_name(kind: VisitKind) -> str:
+    """A kind of visit as a noun: "line visit"."""
+    return kind.name if kind.name.endswith("visit") else f"{kind.name} visit"
+
+
 def day(when: date) -> str:
+    """A date in words: "4 March 2027"."""
     return f"{when.day} {when:%B %Y}"
 
 
@@ -60,13 +77,19 @@ def dates(horizon: Horizon, first: int, last: int) -> str:
     end = horizon.last_day(min(last, horizon.periods - 1))
     if start == end:
         return f"on {day(start)}"
-    shared = (start.year == end.year) + ((start.year, start.month) == (end.year, end.month))
-    return f"from {' '.join(day(start).split()[: 3 - shared])} to {day(end)}"
+    if start.year != end.year:
+        return f"from {day(start)} to {day(end)}"
+    if start.month != end.month:
+        return f"from {start.day} {start:%B} to {day(end)}"
+    return f"from {start.day} to {day(end)}"
 
 
 def runs(periods: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each run of consecutive periods."""
     spans: list[tuple[int, int]] = []
     for period in sorted(periods):
-        spans.append((spans.pop()[0] if spans and spans[-1][1] == period - 1 else period, period))
+        if spans and spans[-1][1] == period - 1:
+            spans[-1] = (spans[-1][0], period)
+        else:
+            spans.append((period, period))
     return spans

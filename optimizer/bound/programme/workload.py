@@ -57,7 +57,7 @@ class Workload:
         The first due period counts too, since a task with a long threshold need not be done in an early visit.
         """
         by_interval = (due - np.arange(self.periods)[:, np.newaxis]).max(axis=0)
-        return np.maximum(np.maximum(by_interval[self.interval[tasks]], self.first_due[tasks]), 1)
+        return np.asarray(np.maximum(by_interval[self.interval[tasks]], self.first_due[tasks]).clip(min=1))
 
 
 def open_starts(compiled: CompiledProgramme) -> Flags:
