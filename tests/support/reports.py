@@ -78,3 +78,50 @@ def draw_all(page):
         chart.scroll_into_view_if_needed()
         chart.locator(".main-svg").first.wait_for()
     return charts
+
+
+def programme_config(**changes):
+    """Two aircraft and three tasks at 10 an hour. Two of the tasks share a panel, and a fourth is left out."""
+    columns = ("task", "title", "interval", "skill", "man_hours", "access")
+    tasks = [
+        ("T1", SCRIPT, "200 FH", "mechanical", 2, "P1"),
+        ("T2", "Crack test", "1 MO", "ndt", 3, "P1, P2"),
+        ("T3", "Weighing", "48 MO", "mechanical", 1, ""),
+        ("T4", "At engine change", "ENG CNG", "mechanical", 1, ""),
+    ]
+    return {
+        "horizon": {"start": "2027-01-04", "periods": 35},
+        "aircraft": [{"id": name, "hours_per_day": 10, "downtime_cost_per_hour": 100} for name in ("A1", "A2")],
+        "status": "new",
+        "tasks": [dict(zip(columns, task, strict=True)) for task in tasks],
+        "access": [
+            {"access": "P1", "skill": "mechanical", "man_hours": 1},
+            {"access": "P2", "skill": "ndt", "man_hours": 4},
+        ],
+        "programme": {"leave_out": ["T4"]},
+        "labour_rate": 10,
+        "visits": [
+            {"name": "line", "cost": 100, "ground_hours": 5, "max_man_hours": 8},
+            {"name": "C", "cost": 500, "ground_hours": 2, "max_man_hours": 20, "duration": {"days": 3}},
+        ],
+        "objective": {"end_of_horizon": "free"},
+    } | changes
+
+
+PROGRAMME_WORK = [
+    {"date": day, "aircraft": aircraft, "component": task, "action": "do", "visit": visit}
+    for day, aircraft, task, visit in [
+        ("2027-01-20", "A1", "T1", "C"),
+        ("2027-01-20", "A1", "T2", "C"),
+        ("2027-01-23", "A2", "T1", "line"),
+        ("2027-02-04", "A2", "T2", "line"),
+    ]
+]
+
+
+def programme_outcome(work=PROGRAMME_WORK, **changes):
+    project = load_project(programme_config(**changes))
+    plan = project.schedule(work)
+    assessment = check(project.problem, plan)
+    assert assessment.legal, assessment.violations
+    return Outcome(project.problem, Settings(), "feasible", seconds=1.0, plan=plan, assessment=assessment)

@@ -41,8 +41,8 @@ def hypervolume(points, reference):
     return np.diff(cost, append=reference[0]) @ (reference[1] - np.minimum.accumulate(amount))
 
 
-def amount_of(flown, against):
-    return flown.expected_failures if against == "failures" else sum(flown.downtime_hours.values())
+def amount_of(assessment, against):
+    return assessment.expected_failures if against == "failures" else sum(assessment.downtime_hours.values())
 
 
 def exact_front(problem, against):
@@ -64,9 +64,9 @@ def test_the_front_is_within_one_percent_of_the_exact_one(seed, against, end):
     share = hypervolume([point[:2] for point in front.points], reference) / hypervolume(exact.tolist(), reference)
     assert 0.99 <= share <= 1 + 1e-9
     for point in front.points:
-        flown = check(problem, point.plan)
-        assert flown.legal
-        assert amount_of(flown, against) == pytest.approx(point.amount)
+        assessment = check(problem, point.plan)
+        assert assessment.legal
+        assert amount_of(assessment, against) == pytest.approx(point.amount)
     assert (np.diff([point[:2] for point in front.points], axis=0) * (1, -1) > 0).all()
 
 

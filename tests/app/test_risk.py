@@ -13,6 +13,7 @@ from click.testing import CliRunner
 from maintplan.cli import main
 from maintplan.history import split_history
 from support.configs import WEIBULL, config, pump
+from support.reports import PROGRAMME_WORK, programme_config
 from support.shared import ROOT, shared
 
 QUICK = ("--method", "due-date", "--workers", "1", "--runs", "500")
@@ -63,9 +64,30 @@ def test_simulate_gives_the_chance_of_running_out():
     assert f"{chance:.1%}" in run("simulate", *files)
 
 
-def test_an_illegal_schedule_is_flown_but_called_illegal():
+def test_an_illegal_schedule_is_simulated_but_called_illegal():
     assert "NOT LEGAL" in run("simulate", write(), schedule(weeks=[4]), status=1)
     assert "NOT LEGAL" in run("compare", "plan.yaml", "schedule.csv", schedule("good.csv"), status=1)
+
+
+def test_a_programme_is_simulated_with_its_flying_and_lengths_drawn():
+    Path("plan.yaml").write_text(yaml.safe_dump(programme_config()))
+    rows = [",".join(PROGRAMME_WORK[0]), *(",".join(row.values()) for row in PROGRAMME_WORK)]
+    Path("schedule.csv").write_text("\n".join(rows))
+    flags = ("--flying-spread", 200 / 190 - 1, "--length-spread", 0.1)
+    summary = run("simulate", "plan.yaml", "schedule.csv", *flags, "--json", "--save-runs", "runs.csv")
+    assert summary["overflight"]["by_aircraft"]["A2"] == pytest.approx(0.1587, abs=0.015)  # one standard deviation
+    overflown = np.genfromtxt("runs.csv", delimiter=",", names=True)["aircraft_overflown"]
+    assert np.mean(overflown > 0) == summary["overflight"]["chance"]
+    assert summary["clash"]["chance"] == 0
+    text = run("compare", "plan.yaml", "schedule.csv", "schedule.csv", *flags)
+    assert f"Second: Chance of an overflight: {summary['overflight']['chance']:.1%}" in text
+    assert "T4" in text
+
+
+def test_the_runs_never_replace_a_table_that_the_config_names():
+    Path("fleet.csv").write_text("id,hours_per_day,cycles_per_day\nA,10,4\nB,5,2\n")
+    assert "an input" in run("simulate", write(aircraft="fleet.csv"), schedule(), "--save-runs", "fleet.csv", status=2)
+    assert Path("fleet.csv").read_text().startswith("id,")
 
 
 def test_uncertainty_widens_the_spread_of_a_thin_fit():
@@ -116,6 +138,8 @@ def test_scenarios_are_planned_and_one_without_a_plan_says_so():
         (("simulate", "plan.yaml", "schedule.csv", "--runs", 0, "--seed", -1), "seed: -1 is out of range"),
         (("simulate", "plan.yaml", "schedule.csv", "--save-runs", "schedule.csv"), "would replace this file"),
         (("simulate", "plan.yaml", "absent.csv"), "absent.csv"),
+        (("simulate", "plan.yaml", "schedule.csv", "--flying-spread", 2), "--flying-spread: 2.0 is out of range"),
+        (("simulate", "plan.yaml", "schedule.csv", "--flying-correlation", 1), "no effect"),
         (("compare", "plan.yaml"), "nothing to compare with"),
         (("backtest", "plan.yaml"), "pump has no dated log"),
         (("backtest", "plan.yaml", "--from", "2026-01-01"), "status: log"),

@@ -30,11 +30,11 @@ def wearing(behaviour, curve=WEARS, **details):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_mean_is_the_checkers(behaviour, curve, seed):
     problem = tiny(seed, curve, behaviour, "duration", "seasons", "value", "reliability_weight")
-    flown = simulate(problem, random_plan(problem, seed, 0.25), RUNS, seed)
-    assert flown.expected["objective"] == flown.assessment.objective
-    for name, values in flown.figures.items():
-        spread = spread_of(values, flown.groups)
-        assert abs(spread.mean - flown.expected[name]) <= 4 * spread.standard_error + 1e-9, name
+    runs = simulate(problem, random_plan(problem, seed, 0.25), RUNS, seed)
+    assert runs.expected["objective"] == runs.assessment.objective
+    for name, values in runs.figures.items():
+        spread = spread_of(values, runs.groups)
+        assert abs(spread.mean - runs.expected[name]) <= 4 * spread.standard_error + 1e-9, name
 
 
 @pytest.mark.parametrize("mean", [0.05, 3, 400, 50_000])
@@ -78,12 +78,12 @@ def test_common_random_numbers_shrink_the_error_of_a_difference(behaviour):
 
 
 @pytest.mark.parametrize("behaviour", BEHAVIOURS)
-def test_each_run_flies_under_its_own_draw(behaviour):
+def test_each_run_is_made_under_its_own_draw(behaviour):
     curves = (Weibull(1.5, 200), Weibull(3, 30))
     plan = work(6, action=REPLACE)
-    flown = simulate(fleet(wearing(behaviour)), plan, RUNS, 0, [[(curve,)] for curve in curves])
+    runs = simulate(fleet(wearing(behaviour)), plan, RUNS, 0, [[(curve,)] for curve in curves])
     for draw, curve in enumerate(curves):
-        counts = flown.figures["failures"][flown.groups == draw]
+        counts = runs.figures["failures"][runs.groups == draw]
         expected = simulate(fleet(wearing(behaviour, curve)), plan, 100, 0).expected["failures"]
         assert abs(counts.mean() - expected) < 4 * counts.std() / math.sqrt(len(counts))
 
@@ -91,16 +91,16 @@ def test_each_run_flies_under_its_own_draw(behaviour):
 def test_spares_demand_is_the_planned_work_and_the_failures():
     stocked = replace(wearing("minimal"), actions=pump(replace={"share": 1.0, "spares": {0: 2}}).actions)
     problem = fleet(stocked, wearing("minimal", component="fan"), spares=(Spare("kit", np.arange(10.0)),))
-    flown = simulate(problem, work(3, 6, action=REPLACE) + work(5, item=1, action=REPLACE) + work(2, item=1), 500, 0)
-    assert (flown.spares_planned, flown.spares_supply) == ({"kit": 4, "fan": 1}, {"kit": 9})
-    demand = flown.spares_demand
-    assert np.array_equal((demand["kit"] - 4) / 2 + demand["fan"] - 1, flown.figures["failures"])
+    runs = simulate(problem, work(3, 6, action=REPLACE) + work(5, item=1, action=REPLACE) + work(2, item=1), 500, 0)
+    assert (runs.spares_planned, runs.spares_supply) == ({"kit": 4, "fan": 1}, {"kit": 9})
+    demand = runs.spares_demand
+    assert np.array_equal((demand["kit"] - 4) / 2 + demand["fan"] - 1, runs.figures["failures"])
 
 
 def test_availability_counts_ground_hours_and_the_days_of_long_actions():
     item = pump(inspect={"ground_hours": 4}, replace={"ground_hours": 1, "duration": Duration((3,))})
-    flown = simulate(fleet(item, visits=(VisitKind("hangar", 0, 2),)), work(0) + work(2, 8, action=REPLACE), 100, 0)
-    assert flown.figures["availability"] == pytest.approx(1 - (6 + 72 + 48) / (2 * 10 * 24))
+    runs = simulate(fleet(item, visits=(VisitKind("hangar", 0, 2),)), work(0) + work(2, 8, action=REPLACE), 100, 0)
+    assert runs.figures["availability"] == pytest.approx(1 - (6 + 72 + 48) / (2 * 10 * 24))
 
 
 def test_endless_renewals_are_refused(monkeypatch):
