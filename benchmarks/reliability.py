@@ -5,6 +5,7 @@ python benchmarks/reliability.py lifelines     (needs the `benchmarks` extra)
 python benchmarks/reliability.py coverage [--runs 2000]
 python benchmarks/reliability.py verdicts [--runs 2000]
 python benchmarks/reliability.py pooling
+python benchmarks/reliability.py splits TABLE     (the Poisson study's 20 printed rows)
 
 Times are CPU seconds of one core: set OMP_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1.
 """
@@ -18,19 +19,24 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from dataclasses import replace
 from datetime import date, timedelta
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 from maintplan.models.counts.analysis import analyse_counts
-from maintplan.models.counts.fit import Counts
+from maintplan.models.counts.design import Design
+from maintplan.models.counts.fit import Counts, Sample, fit_coefficients
+from maintplan.models.curves import B10, Competing, Weibull, age_at, mean_life
 from maintplan.models.evidence import Z95
 from maintplan.models.lives.analysis import analyse_lives
-from maintplan.models.lives.fit import Lives
+from maintplan.models.lives.data import Lives
+from maintplan.models.lives.modes import analyse_modes
 from maintplan.models.series.arima import project
-from maintplan.reliability import fit
+from maintplan.reliability import fit, prepare
 
 FIRST_DAY = date(2015, 1, 1)
 DAYS = 2922
@@ -47,7 +53,7 @@ def category_rates(rng, rows, categories):
 
 
 def defect_log(rng, counts):
-    """Study 2's columns, with that many failures of each category at random."""
+    """The defect-log study's columns, with that many failures of each category at random."""
     return [
         {
             "Date Reported": str(FIRST_DAY + timedelta(int(day))),
@@ -78,6 +84,27 @@ def censored_lives(rng, size, shape, scale, *, watched=math.inf, entry=0.0):
     return Lives.of(np.minimum(ages, ends), ages <= ends, entries)
 
 
+def further_lives(rng, size, family="weibull", *, inspected=False, covariates=False, watched=math.inf):
+    """Lives of scale 1,000 and sigma 0.4. Harsh conditions and each unit of load shorten them."""
+    columns = {"harsh": rng.permutation(size) % 2.0, "load": rng.permutation(np.linspace(0, 2, size))}
+    errors = rng.normal(size=size) if family == "lognormal" else np.log(rng.exponential(size=size))
+    ages = 1000 * np.exp(0.4 * errors - covariates * (0.5 * columns["harsh"] + 0.2 * columns["load"]))
+    ends = watched * rng.uniform(0.2, 1.8, size)
+    lives = replace(Lives.of(np.minimum(ages, ends), ages <= ends), covariates=columns if covariates else {})
+    if not inspected:
+        return lives
+    step = rng.uniform(200, 500, size)
+    last_good = np.where(lives.failed, np.floor(ages / step) * step, ends)
+    return replace(lives, age=np.minimum(last_good + step, ends), last_good=last_good)
+
+
+def competing_lives(rng, size):
+    """Wear of shape 4 and scale 1,000, against defects of shape 0.7 and scale 3,000."""
+    ends = np.array([1000 * rng.weibull(4, size), 3000 * rng.weibull(0.7, size), rng.uniform(500, 2000, size)])
+    first = ends.argmin(axis=0)
+    return replace(Lives.of(ends.min(axis=0), first < 2), modes=np.array(["wear", "defect", ""])[first])
+
+
 def speed(_):
     seconds = []
     with tempfile.TemporaryDirectory() as folder:
@@ -100,35 +127,84 @@ def speed(_):
     print(f"ten times the rows take {seconds[1] / seconds[0]:.1f} times as long")
 
 
+def _peer_cases(size):
+    """For each model: lives, our options, and a function that gives the same parameters from lifelines."""
+    import lifelines as peer
+    import pandas as pd
+
+    rng = np.random.default_rng(size)
+
+    def weibull(lives):
+        found = peer.WeibullFitter().fit(lives.age, lives.failed)
+        return {"shape": found.rho_, "scale": found.lambda_}
+
+    def lognormal(lives):
+        found = peer.LogNormalFitter().fit(lives.age, lives.failed)
+        return {"mu": found.mu_, "sigma": found.sigma_}
+
+    def inspected(lives):
+        upper = np.where(lives.failed, lives.age, np.inf)
+        found = peer.WeibullFitter().fit_interval_censoring(lives.last_good.clip(1e-9), upper)
+        return {"shape": found.rho_, "scale": found.lambda_}
+
+    def regression(fitter, location):
+        def parameters(lives):
+            rows = pd.DataFrame({"age": lives.age, "failed": lives.failed, **lives.covariates})
+            found = fitter().fit(rows, "age", "failed").params_[location]
+            return {"intercept": found["Intercept"], "harsh": found["harsh"], "load": found["load"]}
+
+        return parameters
+
+    def modes(lives):
+        return {
+            f"{mode}: {name}": value
+            for mode in ("wear", "defect")
+            for name, value in weibull(lives.of_mode(mode)).items()
+        }
+
+    return {
+        "Weibull": (further_lives(rng, size, watched=900), "weibull", weibull),
+        "lognormal": (further_lives(rng, size, "lognormal", watched=1200), "lognormal", lognormal),
+        "Weibull, found at inspections": (further_lives(rng, size, inspected=True, watched=1200), "weibull", inspected),
+        "Weibull with covariates": (
+            further_lives(rng, size, covariates=True, watched=900),
+            "weibull",
+            regression(peer.WeibullAFTFitter, "lambda_"),
+        ),
+        "lognormal with covariates": (
+            further_lives(rng, size, "lognormal", covariates=True, watched=900),
+            "lognormal",
+            regression(peer.LogNormalAFTFitter, "mu_"),
+        ),
+        "two competing modes": (competing_lives(rng, size), "weibull", modes),
+    }
+
+
+def _timed(function, *arguments):
+    """The least CPU time of two runs, and the result."""
+    runs = []
+    for _ in range(2):
+        start = time.process_time()
+        result = function(*arguments)
+        runs.append(time.process_time() - start)
+    return min(runs), result
+
+
+def _best(lives, model, bootstrap=0, shape=None):
+    return analyse_modes(lives, lambda own: analyse_lives(own, model, bootstrap=bootstrap, shape=shape)).best
+
+
 def lifelines(_):
-    from lifelines import WeibullFitter
-
-    from maintplan.models.lives.analysis import summarise_fit
-    from maintplan.models.lives.fit import fit_weibull
-
-    def timed(function, *arguments):
-        """The median of seven runs, and the result."""
-        runs = []
-        for _ in range(7):
-            start = time.process_time()
-            result = function(*arguments)
-            runs.append(time.process_time() - start)
-        return np.median(runs), result
-
-    def ours(ages, failed):
-        lives = Lives.of(ages, failed)
-        return summarise_fit("weibull", fit_weibull(lives), lives).parameters
-
-    for size in (100, 1_000, 10_000, 100_000):
-        lives = censored_lives(np.random.default_rng(size), size, 2.5, 1000, watched=900)
-        own_time, own = timed(ours, lives.age, lives.failed)
-        peer_time, peer = timed(WeibullFitter().fit, lives.age, lives.failed)
-        frame_time, _ = timed(lambda lives: analyse_lives(lives, "weibull"), lives)
-        difference = max(abs(own["shape"] / peer.rho_ - 1), abs(own["scale"] / peer.lambda_ - 1))
-        print(
-            f"{size:>7,} lives: {own_time * 1e3:.2f} ms against {peer_time * 1e3:.0f} ms, {peer_time / own_time:.0f}"
-            f" times as fast; parameters differ by {difference:.0e}; with the KS bootstrap {frame_time * 1e3:.0f} ms"
-        )
+    print("| Model | Lives | Ours, ms | With the bootstrapped KS test | lifelines, ms | Greatest difference |")
+    print("|---|---|---|---|---|---|")
+    for size in (100, 10_000):
+        for name, (lives, model, by_peer) in _peer_cases(size).items():
+            own_time, own = _timed(_best, lives, model)
+            whole_time, _ = _timed(_best, lives, model, 499)
+            peer_time, expected = _timed(by_peer, lives)
+            difference = max(abs(own.parameters[key] / value - 1) for key, value in expected.items())
+            times = " | ".join(f"{1e3 * seconds:.0f}" for seconds in (own_time, whole_time, peer_time))
+            print(f"| {name} | {size:,} | {times} | {difference:.0e} |", flush=True)
 
 
 def _covers(fit, truth):
@@ -145,6 +221,43 @@ def _lives(size, shape, **design):
 
     def trial(rng):
         return _covers(analyse_lives(censored_lives(rng, size, shape, 1000, **design), model, bootstrap=0).best, truth)
+
+    return trial
+
+
+def _further(size, family="weibull", shape=None, **design):
+    truth = _weibull_truth(2.5, 1000)
+    if family == "lognormal":
+        life = stats.lognorm(0.4, scale=1000)
+        truth = {"mu": math.log(1000), "sigma": 0.4, "mean": life.mean(), "b10": life.ppf(0.1)}
+    if design.get("covariates"):
+        truth |= {"harsh": -0.5, "load": -0.2}
+    if shape:
+        truth = {"scale": 1000}
+    return lambda rng: _covers(_best(further_lives(rng, size, family, **design), family, shape=shape), truth)
+
+
+def _modes(rng):
+    curve = Competing((Weibull(4, 1000), Weibull(0.7, 3000)))
+    truth = {"wear: shape": 4, "wear: scale": 1000, "defect: shape": 0.7, "defect: scale": 3000}
+    truth |= {"mean": mean_life(curve), "b10": age_at(curve, B10)}
+    return _covers(_best(competing_lives(rng, 150), "weibull"), truth)
+
+
+def _poisson(model, penalty):
+    truth = {"intercept": math.log(5e-4)}
+    if model != "constant":
+        truth |= {"age": 0.8, "harsh": 0.6}
+    if model == "polynomial":
+        truth |= {"age^2": 0.5, "age * harsh": -0.3}
+
+    def trial(rng):
+        columns = {"age": rng.permutation(np.linspace(0, 1, 120)), "harsh": rng.permutation(120) % 2.0}
+        design = replace(Design.of(columns, {}), degree=2)
+        log_rate = design.matrix(columns, 120) @ [truth.get(term, 0) for term in design.terms]
+        exposure = rng.uniform(2000, 10_000, 120)
+        counts = Counts(rng.poisson(exposure * np.exp(log_rate)).astype(float), exposure, columns)
+        return _covers(analyse_counts(counts, model, penalty=penalty).best, truth)
 
     return trial
 
@@ -191,6 +304,17 @@ COVERAGE = {
     "Weibull, 30 lives": _lives(30, 2.5),
     "Weibull, 100 lives, 60% censored": _lives(100, 2.5, watched=750),
     "Weibull, 200 truncated and censored lives": _lives(200, 2.5, watched=300, entry=1000),
+    "lognormal, 30 lives": _further(30, "lognormal"),
+    "lognormal, 100 lives, half censored": _further(100, "lognormal", watched=1000),
+    "Weibull, 100 lives found at inspections": _further(100, inspected=True, watched=1500),
+    "lognormal, 100 lives found at inspections": _further(100, "lognormal", inspected=True, watched=1500),
+    "known shape, 40 lives with about 6 failures": _further(40, shape=2.5, watched=430),
+    "Weibull with covariates, 120 lives": _further(120, covariates=True, watched=900),
+    "lognormal with covariates, 120 lives": _further(120, "lognormal", covariates=True, watched=900),
+    "two competing modes, 150 lives": _modes,
+    "Poisson constant, 120 rows": _poisson("constant", 0),
+    "Poisson polynomial, 120 rows": _poisson("polynomial", 0),
+    "Poisson linear, plain or ridge as chosen, 120 rows": _poisson("linear", None),
     "Poisson regression, 120 rows": _regression(0),
     "negative binomial, 120 rows": _regression(0.5),
     "power law, 20 units": _power_law,
@@ -209,10 +333,11 @@ def covered(trial, runs, seed=0):
 
 
 def coverage(arguments):
+    print("| Case | Runs | Coverage of the 95% intervals |\n|---|---|---|")
     for name, trial in COVERAGE.items():
-        if arguments.only in name:
-            shares = covered(trial, arguments.runs).items()
-            print(f"{name}: " + ", ".join(f"{figure} {share:.1%}" for figure, share in shares), flush=True)
+        if any(word in name for word in arguments.only.split("|")):
+            shares = ", ".join(f"{figure} {share:.1%}" for figure, share in covered(trial, arguments.runs).items())
+            print(f"| {name} | {arguments.runs:,} | {shares} |", flush=True)
 
 
 def share_called(verdict, analyse, runs):
@@ -260,11 +385,61 @@ def pooling(_):
         )
 
 
+PUBLISHED_SCORES = {"linear": (1.446, 0.162), "polynomial": (1.147, 0.241), "numeric least squares": (1.391, -0.319)}
+
+
+def splits(arguments):
+    """Whether any choice of 4 test rows among the Poisson study's 20 gives its test RMSE and r, to three decimals."""
+    from sklearn.linear_model import PoissonRegressor
+
+    rows = prepare(arguments.table, "counts", as_published=True).frames()["clean"]
+    failures = rows["failures"].to_numpy(float)
+    columns = {"age": rows["age"].to_numpy()} | {
+        name: rows[name].to_numpy(str) for name in ("conditions", "last_action")
+    }
+    design = Design.of(columns, {}, ordinal=True)
+    linear = design.matrix(columns, len(rows))
+    polynomial = replace(design, degree=2).matrix(columns, len(rows))
+
+    def poisson(matrix, penalty):
+        sample = Sample(matrix, failures, np.ones(len(rows)))
+        return lambda seen: sample.means(fit_coefficients(sample.take(seen), penalty)[0])
+
+    def least_squares(matrix):
+        return lambda seen: matrix @ np.linalg.lstsq(matrix[seen], failures[seen])[0]
+
+    ridge = PoissonRegressor().alpha * 16  # what scikit-learn applies by default, on 16 rows
+    predictors = {
+        ("linear", "maximum likelihood"): poisson(linear, 0),
+        ("linear", "scikit-learn's default ridge"): poisson(linear, ridge),
+        ("polynomial", "maximum likelihood"): poisson(polynomial, 0),
+        ("polynomial", "scikit-learn's default ridge"): poisson(polynomial, ridge),
+        ("numeric least squares", "hours alone"): least_squares(linear[:, :2]),
+        ("numeric least squares", "hours and both codes"): least_squares(linear),
+    }
+    tests = [list(test) for test in combinations(range(len(rows)), 4)]
+    print(f"| Model | Fitted by | Published | Nearest of {len(tests):,} splits | Splits that match |")
+    print("|---|---|---|---|---|")
+    for (model, how), predict in predictors.items():
+        scores = []
+        for test in tests:
+            predicted = predict(np.delete(np.arange(len(rows)), test))[test]
+            with np.errstate(all="ignore"):
+                r = np.corrcoef(predicted, failures[test])[0, 1]
+            scores.append((math.sqrt(((predicted - failures[test]) ** 2).mean()), r))
+        distances = np.nan_to_num(np.abs(np.array(scores) - PUBLISHED_SCORES[model]).max(axis=1), nan=np.inf)
+        pairs = " | ".join(
+            "{:.3f} / {:.3f}".format(*pair) for pair in (PUBLISHED_SCORES[model], scores[distances.argmin()])
+        )
+        print(f"| {model} | {how} | {pairs} | {(distances <= 5e-4).sum()} |", flush=True)
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (speed, lifelines, coverage, verdicts, pooling)}
+    studies = {study.__name__: study for study in (speed, lifelines, coverage, verdicts, pooling, splits)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("study", choices=studies)
+    parser.add_argument("table", nargs="?", help="splits: the table of the Poisson study")
     parser.add_argument("--runs", type=int, default=2000)
-    parser.add_argument("--only", default="", help="coverage: only the cases with this in their name")
+    parser.add_argument("--only", default="", help="coverage: only the cases with this in their name; | joins several")
     given = parser.parse_args()
     studies[given.study](given)

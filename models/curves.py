@@ -1,5 +1,6 @@
 """Failure intensities, as the cumulative intensity H(age) that the planner consumes."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,6 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+B10 = -math.log(0.9)  # the cumulative intensity by which a tenth of all parts have failed
+ALL_FAILED = 40.0  # a cumulative intensity that no part outlives, to the precision of a float
 
 
 class Curve(Protocol):
@@ -52,6 +56,39 @@ class Weibull:
 
 
 @dataclass(frozen=True)
+class Lognormal:
+    """The log of the life is normal, with mean `mu` and deviation `sigma`. The rate rises to a peak, then falls."""
+
+    mu: float
+    sigma: float
+
+    @property
+    def ages(self) -> bool:
+        return True
+
+    def cumulative(self, age: ArrayLike) -> Floats:
+        from scipy.special import log_ndtr  # most plans never need SciPy's special functions
+
+        with np.errstate(divide="ignore"):
+            log_age = np.log(np.maximum(np.asarray(age, dtype=np.float64), 0))
+        return np.asarray(0.0 - log_ndtr((self.mu - log_age) / self.sigma))
+
+
+@dataclass(frozen=True)
+class Competing:
+    """Independent failure modes, of which the first to strike ends the life. Their intensities add up."""
+
+    modes: tuple[Curve, ...]
+
+    @property
+    def ages(self) -> bool:
+        return any(mode.ages for mode in self.modes)
+
+    def cumulative(self, age: ArrayLike) -> Floats:
+        return np.asarray(sum(mode.cumulative(age) for mode in self.modes))
+
+
+@dataclass(frozen=True)
 class Steps:
     """A stepwise intensity: `rate[i]` holds from `from_age[i]` on. The first age is 0."""
 
@@ -69,3 +106,41 @@ class Steps:
         before = np.concatenate(([0.0], np.cumsum(np.diff(starts) * rates[:-1])))
         step = np.maximum(np.searchsorted(starts, ages, side="right") - 1, 0)
         return np.asarray(before[step] + rates[step] * (ages - starts[step]))
+
+
+def age_at(curve: Curve, cumulative: float) -> float:
+    """Invert a curve by bisecting the logarithm of the age.
+
+    Args:
+        curve: The cumulative intensity H.
+        cumulative: A value of H above zero.
+
+    Returns:
+        The age at which H reaches that value, held within 1e-100 to 1e100.
+    """
+    low = -100.0
+    high = 100.0
+    with np.errstate(over="ignore"):
+        for _ in range(50):
+            middle = (low + high) / 2
+            if curve.cumulative(10**middle) < cumulative:
+                low = middle
+            else:
+                high = middle
+    return float(10**high)
+
+
+def mean_life(curve: Curve, up_to: float = math.inf) -> float:
+    """Integrate the chance of surviving, R = exp(-H).
+
+    Args:
+        curve: The cumulative intensity H.
+        up_to: The age at which a part that has not failed is taken out.
+
+    Returns:
+        The mean time until a failure or that age.
+    """
+    last = min(up_to, age_at(curve, ALL_FAILED))
+    first = min(last / 2, max(age_at(curve, 1e-9), last * 1e-30))
+    ages = np.geomspace(first, last, 4001)
+    return first + float(np.trapezoid(ages * np.exp(-curve.cumulative(ages)), np.log(ages)))

@@ -1,22 +1,46 @@
-"""A fitted model as the planner needs it: curves, and draws from the uncertainty of its parameters."""
+"""Fitted models as the planner needs them: a curve for each aircraft, and draws from their uncertainty.
+
+Every model has the same three members. `covariates` says what its curve depends on, `curve_for` gives the curve at
+values of those, and `draw` gives the model again with its parameters drawn at random from their uncertainty.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintplan.models.counts.design import AGE, Design
-from maintplan.models.curves import Curve, Exponential, Floats, Weibull
+from maintplan.models.counts.design import AGE, Covariate, Design
+from maintplan.models.curves import Competing, Curve, Exponential, Floats, Lognormal, Steps, Weibull
 from maintplan.models.evidence import bounded_exp
 
 Matrix = tuple[tuple[float, ...], ...]
+Setting = Mapping[str, float | str]  # a value for each covariate but the age
+Family = Literal["weibull", "lognormal"]
+
+LEAF = -1  # in place of a tree node's children
+
+
+class _OneCurve:
+    """A model without covariates."""
+
+    @property
+    def curve(self) -> Curve:
+        raise NotImplementedError
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return ()
+
+    def curve_for(self, values: Setting) -> Curve:
+        return self.curve
 
 
 @dataclass(frozen=True)
-class RateModel:
+class RateModel(_OneCurve):
     """A constant rate. Its uncertainty is a gamma distribution with this mean and standard error."""
 
     rate: float
@@ -34,7 +58,7 @@ class RateModel:
 
 
 @dataclass(frozen=True)
-class WeibullModel:
+class WeibullModel(_OneCurve):
     """A Weibull life or a power-law process, with the covariance of (log scale, log shape)."""
 
     shape: float
@@ -57,6 +81,72 @@ class WeibullModel:
 
 
 @dataclass(frozen=True)
+class LifeRegressionModel:
+    """log life = design × coefficients + sigma × error: the accelerated failure time model.
+
+    The error is normal for the lognormal family, and of the smallest extreme value for the Weibull, whose shape is
+    1 / sigma. A plain lognormal life is the case without covariates.
+    """
+
+    family: Family
+    design: Design
+    coefficients: tuple[float, ...]
+    sigma: float
+    covariance: Matrix  # of the coefficients and log sigma
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return self.design.covariates
+
+    @property
+    def curve(self) -> Curve:
+        """The curve at the reference: each label at its first level, and each number at its least."""
+        return self._curve_at(self.coefficients[0])
+
+    def curve_for(self, values: Setting) -> Curve:
+        return self._curve_at(float(self.design.row(values) @ self.coefficients))
+
+    def draw(self, rng: np.random.Generator) -> "LifeRegressionModel":
+        # As for a plain Weibull, the part of each coefficient that goes with sigma follows a bent ridge.
+        covariance = np.array(self.covariance)
+        sigma_variance = covariance[-1, -1]
+        pivot = covariance[:-1, -1] / sigma_variance if sigma_variance > 0 else np.zeros(len(self.coefficients))
+        stretch = bounded_exp(rng.normal(0, math.sqrt(sigma_variance)))
+        rest = _normal_draw(covariance[:-1, :-1] - np.outer(pivot, covariance[:-1, -1]), rng)
+        coefficients = np.array(self.coefficients) + pivot * (stretch - 1) + rest * stretch
+        return replace(self, coefficients=tuple(coefficients.tolist()), sigma=self.sigma * stretch)
+
+    def _curve_at(self, location: float) -> Curve:
+        if self.family == "lognormal":
+            return Lognormal(location, self.sigma)
+        return Weibull(1 / self.sigma, bounded_exp(location))
+
+
+ModeModel = RateModel | WeibullModel | LifeRegressionModel
+
+
+@dataclass(frozen=True)
+class CompetingModel:
+    """A life that ends at the first of several failure modes, each with a model of its own."""
+
+    modes: tuple[ModeModel, ...]
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return tuple(dict.fromkeys(covariate for mode in self.modes for covariate in mode.covariates))
+
+    @property
+    def curve(self) -> Curve:
+        return Competing(tuple(mode.curve for mode in self.modes))
+
+    def curve_for(self, values: Setting) -> Curve:
+        return Competing(tuple(mode.curve_for(values) for mode in self.modes))
+
+    def draw(self, rng: np.random.Generator) -> "CompetingModel":
+        return CompetingModel(tuple(mode.draw(rng) for mode in self.modes))
+
+
+@dataclass(frozen=True)
 class LogQuadratic:
     """log rate = a + b·u + c·u², where u runs from 0 at age `young` to 1 at age `old`. The rate is flat outside."""
 
@@ -72,13 +162,15 @@ class LogQuadratic:
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats, float, float]:
+        """Ages, H at each by Simpson's rule, and the rates at the two ends."""
         u = np.linspace(0, 1, 4097)
         rates = np.exp(np.minimum(self.a + u * (self.b + u * self.c), 100))
         simpson = (rates[:-2:2] + 4 * rates[1::2] + rates[2::2]) / 6 * (self.old - self.young) / 2048
         return self.young + u[::2] * (self.old - self.young), np.append(0, np.cumsum(simpson)), rates[0], rates[-1]
 
     def cumulative(self, age: ArrayLike) -> Floats:
-        ages, (knots, gathered, first, last) = np.asarray(age, dtype=np.float64), self._table
+        ages = np.asarray(age, dtype=np.float64)
+        knots, gathered, first, last = self._table
         outside = first * np.minimum(ages, self.young) + last * np.maximum(ages - self.old, 0)
         return np.asarray(np.interp(ages, knots, gathered) + outside)
 
@@ -92,28 +184,105 @@ class RegressionModel:
     covariance: Matrix
     per_exposure: bool  # false where the data had no exposure, so that the rate is per row
 
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return self.design.covariates
+
     def log_rate(self, columns: Mapping[str, ArrayLike], rows: int) -> Floats:
+        """The log rate for each of the `rows` values in `columns`, which are by covariate."""
         return np.asarray(self.design.matrix(columns, rows) @ np.array(self.coefficients))
 
-    def curve_for(self, values: Mapping[str, float | str]) -> Curve:
-        """The intensity over age at these values of the other covariates."""
+    def curve_for(self, values: Setting) -> Curve:
         age = self.design.find(AGE)
         columns: dict[str, ArrayLike] = {name: np.full(3, value) for name, value in values.items()}
         if age is None:
             return Exponential(bounded_exp(self.log_rate(columns, 3)[0]))
-        start, middle, end = map(float, self.log_rate(columns | {AGE: np.linspace(age.low, age.high, 3)}, 3))
-        return LogQuadratic(
-            a=start, b=4 * middle - 3 * start - end, c=2 * (start + end) - 4 * middle, young=age.low, old=age.high
-        )
+        # The log rate is at most quadratic in age, so three ages settle it.
+        columns[AGE] = np.linspace(age.low, age.high, 3)
+        start, middle, end = self.log_rate(columns, 3).tolist()
+        slope = 4 * middle - 3 * start - end
+        bend = 2 * (start + end) - 4 * middle
+        return LogQuadratic(a=start, b=slope, c=bend, young=age.low, old=age.high)
 
     def draw(self, rng: np.random.Generator) -> "RegressionModel":
-        variances, axes = np.linalg.eigh(np.array(self.covariance))
-        shift = axes @ rng.normal(0, np.sqrt(variances.clip(0)))
-        return replace(self, coefficients=tuple((np.array(self.coefficients) + shift).tolist()))
+        coefficients = np.array(self.coefficients) + _normal_draw(np.array(self.covariance), rng)
+        return replace(self, coefficients=tuple(coefficients.tolist()))
 
 
-Model = RateModel | WeibullModel | RegressionModel
+@dataclass(frozen=True)
+class Tree:
+    """A regression tree as plain numbers, so that it can be saved as JSON. Each field has a value for each node."""
+
+    term: tuple[int, ...]  # the design's column that the node tests
+    threshold: tuple[float, ...]  # rows at or under it go left
+    left: tuple[int, ...]
+    right: tuple[int, ...]
+    value: tuple[float, ...]
+
+    def predict(self, matrix: Floats) -> Floats:
+        """The value of the leaf that each row of a design's matrix falls in."""
+        term = np.array(self.term)
+        threshold = np.array(self.threshold)
+        left = np.array(self.left)
+        right = np.array(self.right)
+        node = np.zeros(len(matrix), dtype=np.intp)
+        while len(rows := np.flatnonzero(left[node] != LEAF)):
+            at = node[rows]
+            node[rows] = np.where(matrix[rows, term[at]] <= threshold[at], left[at], right[at])
+        return np.asarray(np.array(self.value)[node])
+
+
+@dataclass(frozen=True)
+class BoostedModel:
+    """log rate = level + the sum of some trees. Of its uncertainty, only that of the level is known."""
+
+    design: Design
+    level: float
+    error: float  # the level's standard error
+    trees: tuple[Tree, ...]
+    per_exposure: bool
+
+    @property
+    def covariates(self) -> tuple[Covariate, ...]:
+        return self.design.covariates
+
+    def log_rate(self, columns: Mapping[str, ArrayLike], rows: int) -> Floats:
+        """The log rate for each of the `rows` values in `columns`, which are by covariate."""
+        matrix = self.design.matrix(columns, rows)
+        return sum((tree.predict(matrix) for tree in self.trees), np.full(rows, self.level))
+
+    def curve_for(self, values: Setting) -> Curve:
+        age = self.design.find(AGE)
+        if age is None:
+            return Exponential(bounded_exp(self.log_rate({name: [value] for name, value in values.items()}, 1)[0]))
+        term = self.design.terms.index(AGE)
+        cuts = {
+            threshold
+            for tree in self.trees
+            for tested, threshold, left in zip(tree.term, tree.threshold, tree.left, strict=True)
+            if tested == term and left != LEAF and 0 < threshold < 1
+        }
+        edges = age.low + np.array([0, *sorted(cuts), 1]) * (age.high - age.low)
+        middles = (edges[:-1] + edges[1:]) / 2
+        columns: dict[str, ArrayLike] = {name: np.full(len(middles), value) for name, value in values.items()}
+        rates = np.exp(self.log_rate(columns | {AGE: middles}, len(middles)).clip(max=100))
+        steps = np.flatnonzero(np.diff(rates)) + 1
+        return Steps((0.0, *edges[steps].tolist()), (float(rates[0]), *rates[steps].tolist()))
+
+    def draw(self, rng: np.random.Generator) -> "BoostedModel":
+        return replace(self, level=float(rng.normal(self.level, self.error)))
+
+
+LifeModel = ModeModel | CompetingModel
+CountModel = RegressionModel | BoostedModel
+FittedModel = LifeModel | CountModel
 
 
 def as_matrix(values: Floats) -> Matrix:
+    """A two-dimensional array as tuples, which can be hashed and saved."""
     return tuple(map(tuple, values.tolist()))
+
+
+def _normal_draw(covariance: Floats, rng: np.random.Generator) -> Floats:
+    variances, axes = np.linalg.eigh(covariance)
+    return np.asarray(axes @ rng.normal(0, np.sqrt(variances.clip(0))))

@@ -1,7 +1,6 @@
 """From a component's `failure` key to the curves of each aircraft."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,17 +10,21 @@ from maintplan.config.components import Variant
 from maintplan.config.context import Context, Key
 from maintplan.config.fleet import Fleet
 from maintplan.config.function_curve import tabulate
+from maintplan.config.regressor_curve import features_of, predicted_curve
 from maintplan.config.schema.failures import (
     ExponentialFailure,
     FailureSpec,
     FittedFailure,
     FunctionFailure,
+    LognormalFailure,
+    RegressorFailure,
     SavedFailure,
     TableFailure,
     WeibullFailure,
 )
 from maintplan.constraints.problem.items import CYCLES, DAYS, UNITS, Failure
-from maintplan.models.curves import Curve, Exponential, Steps, Weibull
+from maintplan.models.counts.design import COMPONENT, LAST_ACTION
+from maintplan.models.curves import Curve, Exponential, Lognormal, Steps, Weibull
 from maintplan.models.errors import InputError
 from maintplan.reading.fields import LARGEST
 
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
     from maintplan.fitting.sources import ItemModel, Source, Sources
 
 
-class Model(NamedTuple):
+class ItemFailure(NamedTuple):
     """An item's failure, before its status is known."""
 
     failure: Failure
@@ -37,7 +40,12 @@ class Model(NamedTuple):
     fitted: "ItemModel | None"
 
 
+Model = ItemFailure
+
+
 class Failures:
+    """The failure models of one config. Faults and warnings go to its context."""
+
     def __init__(self, context: Context, fleet: Fleet, until: date | None) -> None:
         self.summaries: list[str] = []
         self.covariates: set[str] = set()
@@ -48,6 +56,7 @@ class Failures:
         self._library: Sources | None = None
         self._sources: dict[Key, Source | None] = {}
         self._curves: dict[Key, Curve | None] = {}
+        self._predicted: dict[object, Curve] = {}
         self._columns: dict[str, Sequence[object]] = {}
         self._sound_to: dict[Curve, float] = {}
 
@@ -69,12 +78,23 @@ class Failures:
         return bool(source and source.critical)
 
     def unit(self, variant: Variant, component: str) -> int:
+        """The unit of the variant's ages: as stated, else that of its data, else hours."""
         spec = variant.spec.failure
         source = self.source(variant, component)
         return UNITS.index((spec.unit if spec else None) or (source.unit if source else None) or "hours")
 
-    def model(self, variant: Variant, component: str, aircraft: int, reach: float) -> Model | None:
-        """`reach` is the greatest age that any item of the variant can come to, in the model's unit."""
+    def model(self, variant: Variant, component: str, aircraft: int, reach: float) -> ItemFailure | None:
+        """Build one item's failure.
+
+        Args:
+            variant: The component as it is on this aircraft.
+            component: Its id.
+            aircraft: The aircraft's number.
+            reach: The greatest age that any item of the variant can come to, in the model's unit.
+
+        Returns:
+            The failure. None if the component has no model, or if a fault was found in it.
+        """
         spec = variant.spec.failure
         key = variant.key(None, "failure")
         if spec is None:
@@ -84,6 +104,8 @@ class Failures:
         if source:
             fitted = self._for_aircraft(source, variant, aircraft)
             curves = fitted.curves if fitted else ()
+        elif isinstance(spec, RegressorFailure):
+            curves = self._predicted_curves(spec, variant, component=component, aircraft=aircraft, reach=reach)
         else:
             if key not in self._curves:
                 self._curves[key] = self._stated_curve(spec, key, reach)
@@ -92,10 +114,15 @@ class Failures:
         if not curves or not all(self._is_sound(curve, reach, unit, key) for curve in curves):
             return None
         by_last_action = bool(source and source.by_last_action)
+        if isinstance(spec, RegressorFailure):
+            by_last_action = LAST_ACTION in features_of(spec)
         ages = any(curve.ages for curve in curves)
         self._check_restores(variant, by_last_action, ages)
-        if fitted and fitted.source.renews and ages and spec.behaviour is None:
-            fitted = replace(fitted, behaviour_assumed=True)
+        if source and ages:
+            for caveat in source.fitted.beyond_the_data(curves[0], reach, "left alone, a part in this plan"):
+                self._context.warn(f"{component}: {caveat}")
+        behaviour_assumed = bool(source and source.renews and ages and spec.behaviour is None)
+        if behaviour_assumed:
             self._context.warn(
                 f"{self._context.place(key)}: the data are lives that a failure ends, but failures are planned as"
                 " minimally repaired. State `behaviour: renewal` if a failed part is replaced, else `minimal`."
@@ -109,8 +136,9 @@ class Failures:
             ground_hours=float(spec.ground_hours),
             behaviour=behaviour,
             undetected_cost=undetected,
+            behaviour_assumed=behaviour_assumed,
         )
-        return Model(failure, by_last_action, fitted)
+        return ItemFailure(failure, by_last_action, fitted)
 
     def _resolve(self, spec: FittedFailure | SavedFailure, key: Key, component: str) -> "Source | None":
         from maintplan.fitting.sources import Sources
@@ -132,20 +160,71 @@ class Failures:
             context.warn(warning)
         return source
 
-    def _for_aircraft(self, source: "Source", variant: Variant, aircraft: int) -> "ItemModel | None":
+    def _values(self, columns: Sequence[str], aircraft: int) -> dict[str, object] | None:
+        """An aircraft's values in these columns of the fleet's table, or None if one is missing."""
         table = self._fleet.table
-        row = self._fleet.records[aircraft].row
+        record = self._fleet.records[aircraft]
         assert table is not None
-        for name in source.covariates:
+        for name in columns:
             if name not in self._columns and table.has(name):
-                self._columns[name] = table.numbers(name, minimum=None) if table.is_numeric(name) else table.texts(name)
-        if absent := [name for name in source.covariates if name not in self._columns]:
+                is_numeric = table.is_numeric(name)
+                self._columns[name] = (
+                    table.numbers(name, minimum=None, percent=True) if is_numeric else table.texts(name)
+                )
+        values = {name: self._columns[name][record.row] for name in columns if name in self._columns}
+        if "aircraft" in columns:
+            values["aircraft"] = record.aircraft.id
+        if absent := [name for name in columns if name not in values]:
             message = f"there is no column {', '.join(absent)}, on which a failure model depends"
             self._context.fault(table.name, message, "Give each aircraft's value.")
             return None
-        values = {name: self._columns[name][row] for name in source.covariates}
+        return values
+
+    def _row_of(self, aircraft: int) -> str:
+        assert self._fleet.table is not None
+        return self._fleet.table.place(self._fleet.records[aircraft].row)
+
+    def _predicted_curves(
+        self, spec: RegressorFailure, variant: Variant, *, component: str, aircraft: int, reach: float
+    ) -> tuple[Curve, ...]:
+        key = variant.key(None, "failure")
+        features = features_of(spec)
+        if not features or ("age_feature" in spec.model_fields_set and spec.age_feature not in features):
+            message = f"'{spec.age_feature}' is not among the features" if features else "its columns are not known"
+            self._context.fault((*key, "regressor"), message, "List them in order under `features`.")
+            return ()
+        if spec.age_feature not in features:
+            text = f"no feature is called '{spec.age_feature}', so the rate does not change with age"
+            self._context.warn(f"{self._context.place(key)}: {text}. If one is the age, name it in `age_feature`.")
+        columns = [name for name in features if name not in (spec.age_feature, LAST_ACTION, COMPONENT)]
+        self.covariates.update(columns)
+        values = self._values(columns, aircraft)
+        if values is None:
+            return ()
+        if empty := [name for name, value in values.items() if value is None]:
+            message = f"there is no value of {empty[0]}, on which a failure model depends"
+            self._context.fault(self._row_of(aircraft), message, "Give it.")
+            return ()
+        curves = []
+        for action in variant.actions if LAST_ACTION in features else variant.actions[:1]:
+            setting = values | {COMPONENT: component, LAST_ACTION: action.name}
+            same = (key, *setting.values())
+            try:
+                if same not in self._predicted:
+                    self._predicted[same] = predicted_curve(spec, setting, reach)
+            except ValueError as error:
+                mend = f"It must predict a finite rate of 0 or more at every age up to {reach:g}."
+                self._context.fault((*key, "regressor"), str(error), mend)
+                return ()
+            curves.append(self._predicted[same])
+        return tuple(curves)
+
+    def _for_aircraft(self, source: "Source", variant: Variant, aircraft: int) -> "ItemModel | None":
+        values = self._values(source.covariates, aircraft)
+        if values is None:
+            return None
         try:
-            fitted = source.for_aircraft(values, [action.name for action in variant.actions], table.place(row))
+            fitted = source.for_aircraft(values, [action.name for action in variant.actions], self._row_of(aircraft))
         except InputError as error:
             self._context.adopt(error)
             return None
@@ -159,6 +238,8 @@ class Failures:
                 return Weibull(spec.shape, spec.scale)
             case ExponentialFailure():
                 return Exponential(spec.rate)
+            case LognormalFailure():
+                return Lognormal(spec.mu, spec.sigma)
             case TableFailure():
                 return Steps(spec.from_age, spec.rate)
             case FunctionFailure():

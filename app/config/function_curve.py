@@ -32,7 +32,18 @@ class TabulatedCurve:
 
 
 def tabulate(intensity: Callable[[float], float], reach: float) -> Curve:
-    """Integrate failures per unit of age. Raises ValueError where the function fails at an age up to `reach`."""
+    """Integrate a failure rate over age.
+
+    Args:
+        intensity: From an age to the failures per unit of age.
+        reach: The greatest age that the part can come to.
+
+    Returns:
+        The cumulative intensity.
+
+    Raises:
+        ValueError: If the function fails, or gives no failure rate, at an age up to `reach`.
+    """
     reach = max(reach, 1.0)
     even = np.linspace(0, reach, _EVEN_STEPS + 1)
     # Steps shrink towards age 0, where the rate of early failures has no bound.

@@ -1,50 +1,59 @@
 """Reading and preparing failure records of any kind."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.options import Reading, reading_options
 from maintplan.records.arguments import checked, refuse_idle_options
 from maintplan.records.intake import Intake
-from maintplan.records.options import FitOptions
+from maintplan.records.logs.histories import read_events
+from maintplan.records.options import FitOptions, Kind
 from maintplan.records.preparation import Preparation, ranked
 from maintplan.records.prepared import Prepared
-
-# Each reader is imported when it is needed, since two of them bring in a large library.
-_READERS = {
-    "lives": ("tables.lives", "read_lives"),
-    "events": ("logs.histories", "read_events"),
-    "counts": ("tables.counts", "read_counts"),
-    "series": ("tables.series", "read_series"),
-}
+from maintplan.records.tables.lives import read_lives
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
+    """Failure records that are ready to be fitted."""
+
     name: str
     options: FitOptions
     prepared: Prepared
     preparation: Preparation
-    chapters: dict[str, str]
+    chapters: dict[str, str]  # each component's ATA chapter, where it is known
     critical: frozenset[str]
     fingerprint: str
 
 
 def intake_of(options: dict[str, object], reading: Reading, allow_paths: bool) -> Intake:
+    """Check the arguments of a public study. They are those of `fit`, and a bad one is an `InputError`."""
     how = reading_options(reading)
     return Intake(checked(FitOptions, options, how.date_order), Path() if allow_paths else None, how)
 
 
 def records_from(data: object, options: dict[str, object], reading: Reading, allow_paths: bool) -> Records:
+    """`read_records`, from the arguments of a public study."""
     return read_records(intake_of(options, reading, allow_paths), data)
 
 
 def read_records(intake: Intake, data: object) -> Records:
+    """Read and prepare a table, and those that the options name beside it.
+
+    Args:
+        intake: The fit's options and account.
+        data: A path, a list of rows or a DataFrame.
+
+    Returns:
+        Each component's data, and the account of every row.
+
+    Raises:
+        InputError: If the data or an option cannot be used.
+    """
     refuse_idle_options(intake.options, intake.place)
-    module, function = _READERS[intake.options.kind]
-    prepared: Prepared = getattr(import_module(f"maintplan.records.{module}"), function)(intake, data)
+    prepared = _reader_of(intake.options.kind)(intake, data)
     name = intake.tables[0].name
     if not prepared.components:
         raise InputError(Fault(name, "no row names a component"))
@@ -53,7 +62,7 @@ def read_records(intake: Intake, data: object) -> Records:
         rows=prepared.rows,
         kept=prepared.rows - len(intake.dropped),
         changes=tuple(intake.changes),
-        warnings=intake.all_warnings(),
+        warnings=intake.close(),
         ranking=ranked(prepared.reports, prepared.failures, critical, prepared.aircraft),
         clean=prepared.clean,
         bins=prepared.bins,
@@ -71,3 +80,16 @@ def read_records(intake: Intake, data: object) -> Records:
         critical=critical,
         fingerprint=intake.fingerprint(),
     )
+
+
+def _reader_of(kind: Kind) -> Callable[[Intake, object], Prepared]:
+    """Counts bring in scikit-learn and series statsmodels, so each is imported only when it is needed."""
+    if kind == "counts":
+        from maintplan.records.tables.counts import read_counts
+
+        return read_counts
+    if kind == "series":
+        from maintplan.records.tables.series import read_series
+
+        return read_series
+    return read_lives if kind == "lives" else read_events

@@ -8,6 +8,8 @@ from maintplan.models.errors import Fault, InputError
 
 @dataclass(frozen=True)
 class Move:
+    """One figure of one component that differs between two fits."""
+
     component: str
     figure: str  # model, verdict, failures, or a parameter
     before: str | float | None
@@ -16,6 +18,18 @@ class Move:
 
 
 def moves(earlier: SavedFile, later: SavedFile) -> tuple[Move, ...]:
+    """Compare two model files.
+
+    Args:
+        earlier: The older fit.
+        later: The newer one.
+
+    Returns:
+        What differs, with the components that have a notable move first.
+
+    Raises:
+        InputError: If the two count different units.
+    """
     if earlier.unit != later.unit:
         message = f"the earlier model counts {earlier.unit or 'no stated unit'}, and this one {later.unit or 'none'}"
         raise InputError(Fault(earlier.data, message, "Compare fits in one unit."))
@@ -26,17 +40,9 @@ def moves(earlier: SavedFile, later: SavedFile) -> tuple[Move, ...]:
         if before and now:
             found.append(_of_one(name, before, now))
         else:
-            found.append(
-                [
-                    Move(
-                        component=name,
-                        figure="model",
-                        before=before.model if before else None,
-                        now=now.model if now else None,
-                        notable=True,
-                    )
-                ]
-            )
+            old = before.model if before else None
+            new = now.model if now else None
+            found.append([Move(component=name, figure="model", before=old, now=new, notable=True)])
     found.sort(key=lambda own: not any(move.notable for move in own))
     return tuple(move for own in found for move in own)
 

@@ -2,16 +2,18 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from maintplan.fitting.refit import Move, moves
-from maintplan.fitting.saved import SavedFile, read_saved, saved_component
+from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved, saved_component
 from maintplan.fitting.tables import fit_tables, wording
 from maintplan.models.analysis import Analysis
 from maintplan.records.export import VERSION, Exportable
+from maintplan.records.intake import TOO_LATE
 from maintplan.records.preparation import Preparation
 from maintplan.writing.atomic import write_atomically
 from maintplan.writing.plain import plain
@@ -20,12 +22,25 @@ from maintplan.writing.table import OutputTable
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitResult(Exportable):
+    """The models of a table of failure records, from `fit` or `forecast`.
+
+    Attributes:
+        kind: What one row of the data is.
+        name: The data's file, or `data`.
+        unit: Of age or exposure, where it is known.
+        fingerprint: The SHA-256 of the data's cells.
+        components: Each component's analysis, most reports first. Data that name none have one, called `all`.
+        failed: The components without a model, and why.
+        critical: The components that were marked so.
+        preparation: The clean table, and the account of every row.
+    """
+
     kind: str
-    name: str  # of the data
+    name: str
     unit: str | None
     fingerprint: str
-    components: Mapping[str, Analysis]  # most reports first; data that name none have one, called "all"
-    failed: Mapping[str, str]  # component: why it has no model
+    components: Mapping[str, Analysis]
+    failed: Mapping[str, str]
     critical: frozenset[str]
     preparation: Preparation
 
@@ -35,7 +50,16 @@ class FitResult(Exportable):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What the data left in doubt, and the columns that were not used."""
         return self.preparation.warnings
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """The warnings, and how many rows were dropped for each reason: all that a user of the models should know."""
+        changes = self.preparation.changes
+        dropped = Counter(each.reason for each in changes if each.what == "dropped" and each.reason != TOO_LATE)
+        counted = (f"{self.name}: {count:,} rows were dropped: {reason}." for reason, count in dropped.items())
+        return (*self.warnings, *counted)
 
     @property
     def in_alert(self) -> tuple[str, ...]:
@@ -43,9 +67,11 @@ class FitResult(Exportable):
         return tuple(name for name, each in self.components.items() if hasattr(each, "alert") and each.alert.in_alert)
 
     def tables(self) -> dict[str, OutputTable]:
+        """The fits and the preparation as flat tables, by name."""
         return fit_tables(self.components, self.critical) | self.preparation.tables()
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: every figure, and the data of the plots."""
         components = [
             {"component": name, "critical": name in self.critical, "chosen": plain(each.best), **plain(each)}
             for name, each in self.components.items()
@@ -65,17 +91,42 @@ class FitResult(Exportable):
 
     def saved(self) -> dict[str, Any]:
         """The content of a model file, which a config's `failure: {saved: ...}` also takes as it is."""
-        return self._file().model_dump(mode="json")
+        return self._model_file().model_dump(mode="json")
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the models as JSON, for a config's `failure: {saved: ...}`.
+
+        Args:
+            path: The file, which is replaced whole or not at all.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
         write_atomically(Path(path), json.dumps(self.saved(), indent=1, ensure_ascii=False) + "\n")
 
     def moved_since(self, earlier: str | os.PathLike[str] | Mapping[str, object]) -> tuple[Move, ...]:
-        """What has changed against a model file or its content, the clearest moves first."""
-        return moves(read_saved(earlier, Path(), "earlier"), self._file())
+        """Compare with an earlier fit.
 
-    def _file(self) -> SavedFile:
+        Args:
+            earlier: A model file's path, or its content.
+
+        Returns:
+            What has changed, the clearest moves first.
+
+        Raises:
+            InputError: If that is no model file, or counts another unit.
+        """
+        return moves(read_saved(earlier, Path(), "earlier"), self._model_file())
+
+    def saved_component(self, name: str) -> SavedComponent:
+        """What a model file keeps of one of the `components`."""
+        return saved_component(self.components[name], critical=name in self.critical)
+
+    def _model_file(self) -> SavedFile:
+        """What a model file keeps of this fit."""
         prepared = self.preparation
+        folder = self.name.removesuffix(Path(self.name).name)  # a model file may be passed on to others
+        components = {name: self.saved_component(name) for name in self.components}
         return SavedFile.model_validate(
             {
                 "kind": self.kind,
@@ -85,6 +136,7 @@ class FitResult(Exportable):
                 "rows": prepared.rows,
                 "first_day": prepared.first_day,
                 "last_day": prepared.last_day,
-                "components": {name: saved_component(each, wording(each)) for name, each in self.components.items()},
+                "components": components,
+                "warnings": [warning.removeprefix(folder) for warning in self.cautions],
             }
         )

@@ -10,10 +10,24 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from maintplan.models.counts.design import AGE
+from maintplan.fitting.tables import wording
+from maintplan.models.counts.design import AGE, Design
+from maintplan.models.curves import Curve
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.fitted import Model, RateModel, RegressionModel, WeibullModel
+from maintplan.models.fitted import (
+    LEAF,
+    BoostedModel,
+    CompetingModel,
+    FittedModel,
+    LifeRegressionModel,
+    RateModel,
+    RegressionModel,
+    Tree,
+    WeibullModel,
+)
+from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.reading import read_file
+from maintplan.reading.fields import Amount, Positive
 from maintplan.records.options import Kind, Unit
 from maintplan.writing.plain import plain
 
@@ -21,10 +35,21 @@ if TYPE_CHECKING:
     from maintplan.models.analysis import Analysis
 
 FORMAT = "maintplan-model"
-VERSION = 1
+VERSION = 2
+SavedModel = str | os.PathLike[str] | Mapping[str, object]  # a model file's path, or its content
 
+_READABLE_VERSIONS = (1, VERSION)
+_FAR_BEYOND = 1.5  # times the oldest age in the data, from which a use of the model is worth a warning
 _QUALITY = ("log_likelihood", "aic", "ks", "deviance", "cross_validated_rmse", "chi_square", "rolling_rmse")
-_FORMS = {RateModel: "rate", WeibullModel: "weibull", RegressionModel: "regression"}
+_Form = Literal["rate", "weibull", "regression", "life_regression", "competing", "boosted"]
+_FORMS: dict[type, _Form] = {
+    RateModel: "rate",
+    WeibullModel: "weibull",
+    RegressionModel: "regression",
+    LifeRegressionModel: "life_regression",
+    CompetingModel: "competing",
+    BoostedModel: "boosted",
+}
 
 
 class _Stored(BaseModel):
@@ -32,6 +57,8 @@ class _Stored(BaseModel):
 
 
 class SavedComponent(_Stored):
+    """One component's model. Files of version 1 lack the fields that have a default."""
+
     model: str
     description: str
     verdict: str | None
@@ -42,11 +69,42 @@ class SavedComponent(_Stored):
     intervals: dict[str, tuple[float | None, float | None]]
     quality: dict[str, Any]
     notes: tuple[str, ...]
-    curve: Annotated[dict[Literal["rate", "weibull", "regression"], Model], Field(min_length=1, max_length=1)]
+    curve: Annotated[dict[_Form, FittedModel], Field(min_length=1, max_length=1)]
+    critical: bool = False
+    oldest: Amount | None = None  # the greatest age in the data of a life model
+    in_service: tuple[tuple[Amount, Positive], ...] | None = None  # the ages of the parts that had not failed
 
     @property
-    def planning(self) -> Model:
+    def planning(self) -> FittedModel:
         return next(iter(self.curve.values()))
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """What anything that uses the model must repeat."""
+        caveats = list(self.notes)
+        if self.verdict == "too little data":
+            caveats.append("there is too little data to tell wear from chance, so its model is rough.")
+        if self.borrowed_from:
+            caveats.append(f"its model is borrowed from {self.borrowed_from}, since its own failures are too few.")
+        return tuple(caveats)
+
+    def beyond_the_data(self, curve: Curve, age: float, use: str) -> tuple[str, ...]:
+        """Find whether a use of the model rests on ages that the data never reached.
+
+        Args:
+            curve: The model's curve.
+            age: The greatest age at which it is needed.
+            use: What needs it, as the subject of a sentence.
+
+        Returns:
+            The caveat, or none. There is none either if most parts fail before they outlive the data.
+        """
+        if self.oldest is None or age <= _FAR_BEYOND * self.oldest or curve.cumulative(self.oldest) > 1:
+            return ()
+        return (
+            f"{use} reaches the age of {age:,.6g}, but no part in the data was older than {self.oldest:,.6g}."
+            " Past that, the model is extrapolated.",
+        )
 
     @model_validator(mode="after")
     def _can_be_planned_with(self) -> Self:
@@ -56,6 +114,8 @@ class SavedComponent(_Stored):
 
 
 class SavedFile(_Stored):
+    """The models of one fit."""
+
     format: str = FORMAT
     version: int = VERSION
     kind: Kind
@@ -66,9 +126,17 @@ class SavedFile(_Stored):
     first_day: date | None
     last_day: date | None
     components: Annotated[dict[str, SavedComponent], Field(min_length=1)]
+    warnings: tuple[str, ...] = ()  # about the data, as the fit gave them
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """What anything that uses one of the models must repeat, beside that model's own caveats."""
+        return tuple(f"When the model was fitted: {warning}" for warning in self.warnings)
 
 
-def saved_component(analysis: "Analysis", description: str) -> SavedComponent:
+def saved_component(analysis: "Analysis", *, critical: bool) -> SavedComponent:
+    """What a model file keeps of one component's fit."""
+    of_lives = isinstance(analysis, LifeAnalysis) and {"oldest": analysis.oldest, "in_service": analysis.in_service}
     best = plain(analysis.best)
     planning = analysis.planning
     if "values" in best:
@@ -76,7 +144,7 @@ def saved_component(analysis: "Analysis", description: str) -> SavedComponent:
     return SavedComponent.model_validate(
         {
             "model": analysis.chosen,
-            "description": description,
+            "description": wording(analysis),
             "verdict": analysis.verdict,
             "borrowed_from": getattr(analysis, "borrowed_from", ""),
             "renews": analysis.renews,
@@ -86,11 +154,26 @@ def saved_component(analysis: "Analysis", description: str) -> SavedComponent:
             "quality": {key: best[key] for key in _QUALITY if key in best},
             "notes": analysis.notes,
             "curve": {_FORMS[type(planning)]: planning},
+            "critical": critical,
+            **(of_lives or {}),
         }
     )
 
 
-def read_saved(source: str | os.PathLike[str] | Mapping[str, object], folder: Path | None, place: str) -> SavedFile:
+def read_saved(source: SavedModel, folder: Path | None, place: str) -> SavedFile:
+    """Read a model file of any version so far.
+
+    Args:
+        source: Its path or its content.
+        folder: What the path is relative to. With None, a path is refused.
+        place: Where the content was given, for messages.
+
+    Returns:
+        The models.
+
+    Raises:
+        InputError: If it is no model file, is of a later version, or is damaged.
+    """
     mend = "Write it with `maintplan fit --save`."
     content: object = source
     if not isinstance(source, Mapping):
@@ -103,8 +186,8 @@ def read_saved(source: str | os.PathLike[str] | Mapping[str, object], folder: Pa
             raise InputError(Fault(place, "this is not JSON, so it is no model file", mend)) from None
     if not isinstance(content, Mapping) or content.get("format") != FORMAT:
         raise InputError(Fault(place, "this is not a model file", mend))
-    if content.get("version") != VERSION:
-        message = f"the model file is of version {str(content.get('version'))[:20]}, and only {VERSION} can be read"
+    if content.get("version") not in _READABLE_VERSIONS:
+        message = f"the model file is of version {str(content.get('version'))[:20]}, and {VERSION} is the latest known"
         raise InputError(Fault(place, message, "Upgrade maintplan, or fit the data again."))
     try:
         return SavedFile.model_validate(content)
@@ -115,19 +198,45 @@ def read_saved(source: str | os.PathLike[str] | Mapping[str, object], folder: Pa
         raise InputError(Fault(place, f"the model file is damaged at {where}: {why}", mend)) from None
 
 
-def _is_sound(model: Model) -> bool:
-    if isinstance(model, RateModel):
-        return model.rate >= 0 and model.error >= 0
-    if isinstance(model, WeibullModel):
-        size = 2
-        sound = model.shape > 0 and model.scale > 0
-    else:
-        design = model.design
-        age = model.design.find(AGE)
-        if sum(len(covariate.terms) for covariate in design.covariates) > len(model.coefficients):
-            return False
-        size = len(design.terms)
-        sound = len(model.coefficients) == size and all(each.low < each.high for each in design.covariates)
-        sound = sound and not (age and age.levels)
-    square = len(model.covariance) == size and all(len(row) == size for row in model.covariance)
-    return sound and square and bool((np.diag(model.covariance) >= 0).all())
+def _is_sound(model: FittedModel) -> bool:
+    match model:
+        case RateModel():
+            return model.rate >= 0 and model.error >= 0
+        case WeibullModel():
+            return model.shape > 0 and model.scale > 0 and _is_covariance(model.covariance, 2)
+        case CompetingModel():
+            return bool(model.modes) and all(map(_is_sound, model.modes))
+        case BoostedModel():
+            design = model.design
+            is_linear = design.degree == 1 and _is_design(design)
+            terms = len(design.terms) if is_linear else 0
+            return is_linear and model.error >= 0 and all(_is_tree(tree, terms) for tree in model.trees)
+    size = len(model.coefficients)
+    # The linear terms are counted first, since a damaged design could have very many products.
+    linear_terms = sum(len(covariate.terms) for covariate in model.design.covariates)
+    if linear_terms > size or len(model.design.terms) != size or not _is_design(model.design):
+        return False
+    if isinstance(model, LifeRegressionModel):
+        return model.sigma > 0 and not model.design.find(AGE) and _is_covariance(model.covariance, size + 1)
+    return _is_covariance(model.covariance, size)
+
+
+def _is_design(design: Design) -> bool:
+    age = design.find(AGE)
+    return all(each.low < each.high for each in design.covariates) and not (age and age.levels)
+
+
+def _is_covariance(matrix: tuple[tuple[float, ...], ...], size: int) -> bool:
+    is_square = len(matrix) == size and all(len(row) == size for row in matrix)
+    return is_square and bool((np.diag(matrix) >= 0).all())
+
+
+def _is_tree(tree: Tree, terms: int) -> bool:
+    """Children come after their parent, so that every path ends in a leaf."""
+    nodes = len(tree.value)
+    if not nodes or any(len(column) != nodes for column in (tree.term, tree.threshold, tree.left, tree.right)):
+        return False
+    return all(
+        left == LEAF or (node < left < nodes and node < right < nodes and 0 <= term < terms)
+        for node, (term, left, right) in enumerate(zip(tree.term, tree.left, tree.right, strict=True))
+    )

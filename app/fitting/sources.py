@@ -1,6 +1,5 @@
 """What a config's `failure` names, fitted or saved, as curves for each aircraft and last action."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,56 +11,71 @@ import numpy as np
 from maintplan.fitting.analyses import fit_records
 from maintplan.fitting.reader import Records, read_records
 from maintplan.fitting.result import FitResult
-from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved, saved_component
-from maintplan.fitting.tables import wording
+from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved
 from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
 from maintplan.models.curves import Curve
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE
-from maintplan.models.fitted import Model, RegressionModel
+from maintplan.models.fitted import BoostedModel, FittedModel, RegressionModel
 from maintplan.reading.cells import cell_text
 from maintplan.reading.options import AUTOMATIC, ReadingOptions
-from maintplan.records.intake import TOO_LATE, Intake, column_mend, find_name, pick_component
+from maintplan.records.intake import Intake, column_mend
 from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
+from maintplan.records.names import find_name, pick_component
 from maintplan.records.options import DataSource, FitOptions, SavedSource
 
-__all__ = ["ItemModel", "Source", "Sources", "draw_curves", "meaning_of"]
-
 Values = tuple[tuple[str, float | str], ...]  # of covariates, by name
+
+_SPELT_OUT = (str, int, float, date, Path, tuple, list, dict, type(None))  # a DataFrame's text leaves rows out
 
 
 @dataclass(frozen=True, eq=False)
 class ItemModel:
+    """A component's model as it holds for one aircraft."""
+
     source: "Source"
     settings: tuple[Values, ...]  # one for each curve
     warnings: tuple[str, ...] = ()
-    behaviour_assumed: bool = False  # lives were fitted, and the config does not say what a failure does to the part
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
         return self.curves_of(self.source.model)
 
-    def curves_of(self, model: Model) -> tuple[Curve, ...]:
-        if isinstance(model, RegressionModel):
-            return tuple(model.curve_for(dict(values)) for values in self.settings)
-        return (model.curve,)
+    def curves_of(self, model: FittedModel) -> tuple[Curve, ...]:
+        """The item's curves under the source's model, or under a draw from it."""
+        return tuple(model.curve_for(dict(values)) for values in self.settings)
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
     """One component's model."""
 
-    model: Model
+    name: str  # of the component, in the config
+    fitted: SavedComponent
     unit: str | None
-    renews: bool  # whether the data are lives that a failure ends
     summary: str
     warnings: tuple[str, ...]
     fixed: Values = ()  # covariates that are the same for all its items
     log: Log | None = None
     entries: Sequence[Entry] = ()  # its part of the log, whole, whatever was fitted
-    critical: bool = False  # whether the fit marks it so
+    fit: FitResult | None = None  # where it was fitted in this run
+    fit_name: str = ""  # of the component, in that fit
     _items: dict[tuple[Values, ...], ItemModel] = field(default_factory=dict)
+
+    @property
+    def model(self) -> FittedModel:
+        return self.fitted.planning
+
+    @property
+    def renews(self) -> bool:
+        """Whether the data are lives that a failure ends."""
+        return self.fitted.renews
+
+    @property
+    def critical(self) -> bool:
+        """Whether the fit marks the component as critical."""
+        return self.fitted.critical
 
     @property
     def covariates(self) -> tuple[str, ...]:
@@ -70,29 +84,42 @@ class Source:
 
     @property
     def by_last_action(self) -> bool:
-        return any(covariate.name == LAST_ACTION for covariate in _covariates(self.model))
+        """Whether each action has a curve of its own."""
+        return any(covariate.name == LAST_ACTION for covariate in self.model.covariates)
 
     @property
     def last_day(self) -> date | None:
+        """The last day of its log, if that has dates."""
         if not (self.log and self.log.dated):
             return None
         return date.fromordinal(int(max(entry.at for entries in self.log.entries.values() for entry in entries)))
 
     def for_aircraft(self, values: Mapping[str, object], actions: Sequence[str], place: str) -> ItemModel:
+        """Settle the model's covariates for one aircraft.
+
+        Args:
+            values: The aircraft's value in each column of `covariates`.
+            actions: The names of the component's actions, lightest first.
+            place: The aircraft's row, for messages.
+
+        Returns:
+            The item's model. Aircraft with equal values share one.
+
+        Raises:
+            InputError: If a value is missing, or is a label that the data did not have.
+        """
         own = list(self.fixed)
         warnings = []
         for column, covariate in self._of_aircraft.items():
-            own.append((covariate.name, value := _value(covariate, values[column], place)))
+            value = _value(covariate, values[column], place)
+            own.append((covariate.name, value))
             if isinstance(value, float) and not covariate.low <= value <= covariate.high:
                 fitted = f"{covariate.low:g} to {covariate.high:g}"
                 warnings.append(f"{place}: {column} {value:g} is outside the fitted {fitted}, so the nearest is used.")
         settings: tuple[Values, ...] = (tuple(own),)
-        for covariate in _covariates(self.model):
+        for covariate in self.model.covariates:
             if covariate.name == LAST_ACTION:
-                settings = tuple(
-                    (*own, (LAST_ACTION, _value(covariate, action, self.summary.partition(":")[0])))
-                    for action in actions
-                )
+                settings = tuple((*own, (LAST_ACTION, _value(covariate, action, self.name))) for action in actions)
         item = self._items.setdefault(settings, ItemModel(self, settings))
         return replace(item, warnings=tuple(warnings)) if warnings else item
 
@@ -145,7 +172,7 @@ class Source:
 
     @cached_property
     def _of_aircraft(self) -> dict[str, Covariate]:
-        own = (each for each in _covariates(self.model) if each.name not in (AGE, LAST_ACTION, COMPONENT))
+        own = (each for each in self.model.covariates if each.name not in (AGE, LAST_ACTION, COMPONENT))
         return {AGE if covariate.name == AIRCRAFT_AGE else covariate.name: covariate for covariate in own}
 
 
@@ -160,41 +187,43 @@ class Sources:
         self._files: dict[object, SavedFile] = {}
 
     def resolve(self, spec: DataSource | SavedSource, component: str, place: str) -> Source:
+        """Fit or read the model that a `failure` key names.
+
+        Args:
+            spec: The key.
+            component: The component's id in the config.
+            place: Where the key stands, for messages.
+
+        Returns:
+            The component's model, with every caveat of the fit among its warnings.
+
+        Raises:
+            InputError: If the data cannot be fitted, the file cannot be read, or it lacks the component.
+        """
+        wanted = spec.component or component
         if isinstance(spec, SavedSource):
             key = spec.saved if isinstance(spec.saved, str) else id(spec.saved)
             if key not in self._files:
                 self._files[key] = read_saved(spec.saved, self._folder, place)
             file = self._files[key]
-            name = pick_component(spec.component or component, file.components, {}, place)
-            source = _source(
-                fitted=file.components[name],
-                spec=spec,
-                component=component,
-                unit=file.unit,
-                data=file.data,
-                place=place,
-            )
+            fitted = file.components[pick_component(wanted, file.components, {}, place)]
+            source = _source(fitted, wanted=wanted, component=component, unit=file.unit, data=file.data, place=place)
+            source = replace(source, warnings=(*file.caveats, *source.warnings))
             return self._with_cut_off(source, file.last_day, place)
         records, result = self._fitted(spec, place)
-        name = pick_component(spec.component or component, result.components, result.failed, place)
-        analysis = result.components[name]
+        name = pick_component(wanted, result.components, result.failed, place)
+        fitted = result.saved_component(name)
         log = records.prepared.log
-        source = _source(
-            fitted=saved_component(analysis, wording(analysis)),
-            spec=spec,
-            component=component,
-            unit=result.unit,
-            data=result.name,
-            place=place,
+        source = _source(fitted, wanted=wanted, component=component, unit=result.unit, data=result.name, place=place)
+        source = replace(
+            source,
+            warnings=(*result.cautions, *source.warnings),
+            log=log,
+            entries=log.entries[name] if log else (),
+            fit=result,
+            fit_name=name,
         )
-        warnings = [*result.warnings, *source.warnings]
-        prepared = result.preparation
-        dropped = Counter(
-            each.reason for each in prepared.changes if each.what == "dropped" and each.reason != TOO_LATE
-        )
-        warnings += [f"{result.name}: {count:,} rows were dropped: {reason}." for reason, count in dropped.items()]
-        source = replace(source, warnings=tuple(warnings), log=log, entries=log.entries[name] if log else ())
-        return self._with_cut_off(source, prepared.last_day, place)
+        return self._with_cut_off(source, result.preparation.last_day, place)
 
     def _fitted(self, spec: DataSource, place: str) -> tuple[Records, FitResult]:
         values = {key: getattr(spec, key) for key in FitOptions.model_fields}
@@ -227,12 +256,9 @@ class Sources:
         return replace(source, warnings=(*source.warnings, warning))
 
 
-_SPELT_OUT = (str, int, float, date, Path, tuple, list, dict, type(None))  # a DataFrame's text leaves rows out
-
-
 def draw_curves(items: Sequence[ItemModel | None], rng: np.random.Generator) -> list[tuple[Curve, ...] | None]:
     """Each item's curves under one draw of the fitted parameters. Items of one model share its draw."""
-    models: dict[int, Model] = {}
+    models: dict[int, FittedModel] = {}
     curves: dict[ItemModel, tuple[Curve, ...]] = {}
     for item in items:
         if item and item not in curves:
@@ -242,33 +268,26 @@ def draw_curves(items: Sequence[ItemModel | None], rng: np.random.Generator) -> 
     return [curves[item] if item else None for item in items]
 
 
-def _covariates(model: Model) -> tuple[Covariate, ...]:
-    return model.design.covariates if isinstance(model, RegressionModel) else ()
-
-
-def _source(
-    fitted: SavedComponent, spec: DataSource | SavedSource, component: str, unit: str | None, data: str, place: str
-) -> Source:
+def _source(fitted: SavedComponent, *, wanted: str, component: str, unit: str | None, data: str, place: str) -> Source:
+    """`wanted` is the component's name in the data, and `component` its id in the config."""
     model = fitted.planning
-    if isinstance(model, RegressionModel) and not model.per_exposure:
-        raise InputError(
-            Fault(
-                place, "the counts have no exposure, and a plan needs a rate per unit of age", column_mend("exposure")
-            )
-        )
-    named = (each for each in _covariates(model) if each.name == COMPONENT)
-    fixed = tuple((COMPONENT, _value(each, spec.component or component, place)) for each in named)
+    if isinstance(model, RegressionModel | BoostedModel) and not model.per_exposure:
+        message = "the counts have no exposure, and a plan needs a rate per unit of age"
+        raise InputError(Fault(place, message, column_mend("exposure")))
     counted = "" if fitted.failures is None else f"{fitted.failures:,.0f} failures in "
     verdict = f": {fitted.verdict}" if fitted.verdict else ""
-    summary = f"{component}: {fitted.description}, from {counted}{Path(data).name}{verdict}"
-    warnings = [f"{component}: {note}" for note in fitted.notes]
-    if fitted.verdict == "too little data":
-        warnings.append(f"{component}: there is too little data to tell wear from chance, so its model is rough.")
-    return Source(model=model, unit=unit, renews=fitted.renews, summary=summary, warnings=tuple(warnings), fixed=fixed)
+    return Source(
+        name=component,
+        fitted=fitted,
+        unit=unit,
+        summary=f"{component}: {fitted.description}, from {counted}{Path(data).name}{verdict}",
+        warnings=tuple(f"{component}: {caveat}" for caveat in fitted.caveats),
+        fixed=tuple((COMPONENT, _value(each, wanted, place)) for each in model.covariates if each.name == COMPONENT),
+    )
 
 
 def _value(covariate: Covariate, given: object, place: str) -> float | str:
-    """A value from a config, as the fit knows it. Study 1's words also stand for their codes, and the other way."""
+    """A value from a config, as the fit knows it. The Poisson study's words also stand for their codes."""
     if not isinstance(given, str | float):
         raise InputError(
             Fault(place, f"there is no value of {covariate.name}, on which a failure model depends", "Give it.")

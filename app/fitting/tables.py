@@ -12,10 +12,21 @@ if TYPE_CHECKING:
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
 
+_OF_THE_LIFE = ("rate", "shape", "scale", "mu", "sigma")  # the parameters that are no covariate's effect
+
 Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
 
 
 def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, OutputTable]:
+    """Lay out the fits as tables.
+
+    Args:
+        analyses: The fits, by component.
+        critical: The components to mark as critical.
+
+    Returns:
+        The tables by name. Each has the component in its first column.
+    """
     rows: dict[str, list[dict[str, Cell]]] = {}
     for name, analysis in analyses.items():
         for table, cells in _rows_of(analysis):
@@ -37,16 +48,19 @@ def _rows_of(analysis: "Analysis") -> Iterator[Row]:
 
 def wording(analysis: "Analysis") -> str:
     """The chosen model in a few words."""
-    if isinstance(analysis, LifeAnalysis):
-        values = ", ".join(f"{name} {value:,.5g}" for name, value in analysis.best.parameters.items())
-        return f"{analysis.chosen}, {values}" + (
-            f", borrowed from {analysis.borrowed_from}" if analysis.borrowed_from else ""
-        )
     if hasattr(analysis, "alert"):
         flow = cast("Forecast", analysis)
-        return f"forecast by {_method(flow, flow.chosen)}, rate {flow.planning.rate:.4g}"
-    names = ", ".join(covariate.name for covariate in analysis.planning.design.covariates)
-    return f"{analysis.family} regression, {analysis.chosen}" + (f" in {names}" if names else "")
+        return f"forecast by {flow.method_name(flow.chosen)}, rate {flow.planning.rate:.4g}"
+    names = ", ".join(covariate.name for covariate in analysis.planning.covariates)
+    depends = f" in {names}" if names else ""
+    if not isinstance(analysis, LifeAnalysis):
+        return f"{analysis.family} regression, {analysis.chosen}{depends}"
+    if analysis.modes:
+        return "competing modes " + " and ".join(f"{name} ({wording(mode)})" for name, mode in analysis.modes.items())
+    parameters = analysis.best.parameters
+    values = ", ".join(f"{name} {parameters[name]:,.5g}" for name in _OF_THE_LIFE if name in parameters)
+    borrowed = f", borrowed from {analysis.borrowed_from}" if analysis.borrowed_from else ""
+    return f"{analysis.chosen}{depends}, {values}{borrowed}"
 
 
 def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:
@@ -70,6 +84,16 @@ def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:
         for figure, value in {**fit.parameters, "mean": fit.mean, "b10": fit.b10}.items():
             low, high = fit.intervals[figure]
             yield "parameters", {"model": name, "parameter": figure, "value": value, "low": low, "high": high}
+    for name, mode in analysis.modes.items():
+        yield "modes", {
+            "mode": name,
+            "failures": mode.failures,
+            "verdict": mode.verdict,
+            "model": mode.chosen,
+            "mean": mode.best.mean,
+            "b10": mode.best.b10,
+            "ks_p": _p(mode.best.ks),
+        }  # fmt: skip
     for each in analysis.outlook:
         yield "outlook", {"within": each.time, "chance": each.chance, "undetected_time": each.undetected}
     if curve := analysis.mean_cumulative:
@@ -100,6 +124,8 @@ def _of_counts(analysis: "CountAnalysis") -> Iterator[Row]:
             low, high = fit.intervals[term]
             cells = {"value": value, "low": low, "high": high, "error": fit.errors[term]}
             yield "parameters", {"model": fit.model, "parameter": term, **cells}
+    for level in analysis.rates_by_level:
+        yield "rates", dict(vars(level))
     for score in analysis.validation.scores if analysis.validation else ():
         yield "validation", {
             "model": score.model,
@@ -113,7 +139,7 @@ def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
     best = flow.best
     alert = flow.alert
     yield "components", {
-        "model": _method(flow, best.model),
+        "model": flow.method_name(best.model),
         "last_rate": float(flow.rates[-1]),
         "last_alert_level": alert.last_level,
         "in_alert": alert.in_alert,
@@ -126,7 +152,7 @@ def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
     for period, rate in zip(flow.periods, flow.rates.tolist(), strict=True):
         yield "flow", {"period": period, "rate": rate, "winsorised": flow.capped.get(period)}
     for fit in flow.fits:
-        name = _method(flow, fit.model)
+        name = flow.method_name(fit.model)
         yield (
             "fits",
             {"model": name, "chosen": fit is best, "rolling_rmse": fit.rolling_rmse, "rolling_mae": fit.rolling_mae},
@@ -134,16 +160,11 @@ def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
         for point in zip(flow.next_periods, fit.values.tolist(), fit.low.tolist(), fit.high.tolist(), strict=True):
             yield "forecast", {"model": name, **dict(zip(("period", "rate", "low", "high"), point, strict=True))}
     for term, parameter in flow.arima.parameters.items() if flow.arima else ():
-        yield "parameters", {"model": _method(flow, "arima"), "parameter": term, **vars(parameter)}
+        yield "parameters", {"model": flow.method_name("arima"), "parameter": term, **vars(parameter)}
     for of, pattern in (("series", flow.correlogram), ("residuals", flow.arima.residuals if flow.arima else None)):
-        for lag in range(len(pattern.acf)) if pattern else ():
-            assert pattern
-            values = {"acf": float(pattern.acf[lag]), "pacf": float(pattern.pacf[lag]), "band": pattern.band}
-            yield "correlogram", {"of": of, "lag": lag + 1, **values}
-
-
-def _method(flow: "Forecast", model: str) -> str:
-    return "ARIMA({},{},{})".format(*flow.arima.order) if flow.arima and model == "arima" else model
+        if pattern:
+            for lag, (acf, pacf) in enumerate(zip(pattern.acf.tolist(), pattern.pacf.tolist(), strict=True), start=1):
+                yield "correlogram", {"of": of, "lag": lag, "acf": acf, "pacf": pacf, "band": pattern.band}
 
 
 def _p(test: Significance | None) -> float | None:

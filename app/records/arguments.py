@@ -11,7 +11,7 @@ from maintplan.records.options import CountModel, FitOptions, FlowModel, LifeMod
 Arguments = TypeVar("Arguments", bound=BaseModel)
 
 _MODELS = {
-    "lives": ("exponential", "weibull"),
+    "lives": ("exponential", "weibull", "lognormal"),
     "counts": get_args(CountModel),
     "series": get_args(FlowModel),
     "events": (*get_args(LifeModel), *get_args(CountModel), *get_args(FlowModel)),
@@ -26,17 +26,33 @@ _OF_A_LOG = (
     "drop_repeats",
     "failure_renews",
     "since",
+    "ages",
+    "watched_from",
 )
 _OF_A_STUDY = {
-    "lives": ("within", "trim"),
-    "counts": ("bin", "covariates", "categorical", "penalty"),
-    "flow": ("months", "units", "order", "ahead", "sigmas"),
+    "lives": ("within", "trim", "known_shape"),
+    "counts": ("bin", "penalty"),
+    "flow": ("months", "units", "order", "ahead", "sigmas", "alert"),
 }
+_OF_COVARIATES = ("covariates", "categorical", "levels")
+RENEWS: dict[str | None, bool] = {"weibull": True, "lognormal": True, "power-law": False}  # whether a failure does
 _STUDY_NAMES = {"lives": "life models", "counts": "a regression", "flow": "a forecast"}
 
 
 def checked(kind: type[Arguments], values: Mapping[str, object], date_order: str | None = None) -> Arguments:
-    """None stands for a value left out."""
+    """Validate a caller's arguments.
+
+    Args:
+        kind: The model that says what they may be.
+        values: The arguments. None stands for one that was left out.
+        date_order: How to read a date such as 03/04/2027.
+
+    Returns:
+        The arguments as that model.
+
+    Raises:
+        InputError: With one fault for each bad argument.
+    """
     given = {key: value for key, value in values.items() if value is not None}
     try:
         return kind.model_validate(given, context={"date_order": date_order})
@@ -53,7 +69,15 @@ def checked(kind: type[Arguments], values: Mapping[str, object], date_order: str
 
 
 def refuse_idle_options(options: FitOptions, place: str) -> None:
-    """An option that would have no effect is a mistake about the data or the model, so it is never passed over."""
+    """Refuse the options that would have no effect, since each is a mistake about the data or the model.
+
+    Args:
+        options: The options of one fit.
+        place: Where they were given.
+
+    Raises:
+        InputError: With one fault for each such option.
+    """
     given = [key for key, field in FitOptions.model_fields.items() if _is_set(getattr(options, key), field.default)]
     problems = []
     if options.model and options.model not in _MODELS[options.kind]:
@@ -64,6 +88,17 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
     for study, keys in _OF_A_STUDY.items():
         if study != options.study:
             problems += [f"`{key}` is only for {_STUDY_NAMES[study]}" for key in given if key in keys]
+    if options.study == "flow" or (options.study == "lives" and options.covariates is None):
+        problems += [f"`{key}` is only for a model with covariates" for key in given if key in _OF_COVARIATES]
+    if options.failure_mode and options.kind != "lives":
+        problems.append("`failure_mode` is only for lives")
+    if options.known_shape and options.model not in (None, "weibull", "power-law"):
+        problems.append("`known_shape` is only for a Weibull or a power law")
+    needs_whole_sample = options.known_shape or options.covariates or options.model == "lognormal"
+    if options.study == "lives" and needs_whole_sample and (options.trim or options.outliers):
+        problems.append("lives cannot be trimmed for a lognormal, a known shape or covariates")
+    if options.penalty is not None and options.model == "boosting":
+        problems.append("`penalty` is not for boosting")
     if options.interpolate and options.kind not in ("counts", "series"):
         problems.append("`interpolate` is only for counts and series")
     if options.until and options.kind == "lives":
@@ -74,8 +109,9 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
         problems.append("`flying` already says when the aircraft were idle")
     if options.trim and options.outliers:
         problems.append("`trim` and `outliers` each set the longest life that is kept")
-    if options.model == (
-        "weibull" if options.failure_renews is False else "power-law" if options.failure_renews else ""
+    if (
+        options.failure_renews is not None
+        and RENEWS.get(options.model, options.failure_renews) != options.failure_renews
     ):
         problems.append("`failure_renews` contradicts the model: a failure renews a Weibull life, but not a power law")
     if problems:

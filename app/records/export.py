@@ -12,7 +12,10 @@ VERSION = 1
 
 
 class Exportable:
+    """The base of every study's result."""
+
     def tables(self) -> dict[str, OutputTable]:
+        """The result as flat tables, by name."""
         raise NotImplementedError
 
     def to_dict(self) -> dict[str, Any]:
@@ -20,6 +23,7 @@ class Exportable:
         return {"version": VERSION, **plain(self)}
 
     def frames(self) -> dict[str, "pd.DataFrame"]:
+        """The result as pandas DataFrames, by name."""
         import pandas as pd
 
         return {name: pd.DataFrame(dict(table.columns)) for name, table in self.tables().items()}

@@ -11,25 +11,31 @@ import numpy as np
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.models.events.cleaning import ata_category, fences, interpolated, name_key, unified
+from maintplan.models.events.cleaning import ata_category, fences, interpolated, unified
 from maintplan.models.evidence import Bools
-from maintplan.reading import ReadingOptions, Table, read_table
+from maintplan.reading import ReadingOptions, Table, account_for, read_table
 from maintplan.reading.cells import cell_text
 from maintplan.reading.fields import LARGEST
+from maintplan.reading.headers import header_key
+from maintplan.records.names import WHOLE, find_name
 from maintplan.records.options import FitOptions
 from maintplan.records.preparation import Change
 from maintplan.records.units import multiple_named, unit_named
 
-WHOLE = "all"  # the one component of data that name none
 TOO_LATE = "after the last day observed"
 NAME_ROLES = ("component", "ata", "chapter", "section")
 
 _SMALLEST = 1e-15  # above zero
-_USAGE_ROLES = ("age", "entry_age", "exposure")
+_USAGE_ROLES = ("age", "entry_age", "last_good_age", "exposure", "hours", "cycles")
+_ROLE_SPELLINGS = {"mode": "failure_mode"}
+
+Headers = Mapping[str, Sequence[str]]  # by role
 
 
 @dataclass
 class Intake:
+    """The tables of one fit, and all that there is to say about them."""
+
     options: FitOptions
     folder: Path | None  # None where paths are refused
     reading: ReadingOptions
@@ -41,46 +47,86 @@ class Intake:
     tables: list[Table] = field(default_factory=list)
 
     def open(
-        self, source: object, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+        self,
+        source: object,
+        required: Sequence[str],
+        optional: Sequence[str],
+        *,
+        aliases: Headers | None = None,
+        fallbacks: Headers | None = None,
+        lookalikes: Headers | None = None,
     ) -> Table:
-        """The main table, whose headers the user's `columns` fix."""
+        """Read the main table, whose headers the user's `columns` fix. The arguments are those of `read_table`.
+
+        Raises:
+            InputError: If it cannot be read, lacks a required column or has no rows.
+        """
         roles = [*required, *optional]
-        if unknown := [role for role in self.options.columns if role not in roles]:
+        columns = {_ROLE_SPELLINGS.get(role, role): self._headers(role)[0] for role in self.options.columns}
+        if unknown := [role for role in columns if role not in roles]:
             message = f"a table of {self.options.kind} has no role '{unknown[0]}'"
             raise InputError(Fault(self.place, message, did_you_mean(unknown[0], roles)))
-        columns = {role: self._headers(role)[0] for role in self.options.columns}
         try:
-            table = self._read(source, required, optional, self.place, columns, aliases)
+            table = read_table(
+                source,
+                required,
+                optional,
+                name=self.place,
+                folder=self.folder,
+                options=self.reading,
+                columns=columns,
+                aliases=aliases,
+                fallbacks=fallbacks,
+                lookalikes=lookalikes,
+            )
         except InputError as error:
             raise InputError(*(_with_column_mend(fault, required) for fault in error.faults)) from None
         if not len(table):
             raise InputError(Fault(table.name, "the table has no rows"))
+        self.tables.append(table)
         return table
 
     def open_beside(
-        self, key: str, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+        self, key: str, required: Sequence[str], optional: Sequence[str] = (), *, fallbacks: Headers | None = None
     ) -> Table | None:
-        """The table that an option names. It may use the main table's headers, or its own."""
+        """Read the table that the option `key` names, if any. It may use the main table's headers, or its own."""
         source = getattr(self.options, key)
         if source is None:
             return None
-        known = {role: (*self._headers(role), *aliases.get(role, ())) for role in (*required, *optional)}
-        return self._read(source, required, optional, key, {}, known)
+        known = {role: (*self._headers(role), *(fallbacks or {}).get(role, ())) for role in (*required, *optional)}
+        table = read_table(
+            source, required, optional, name=key, folder=self.folder, options=self.reading, fallbacks=known
+        )
+        self.tables.append(table)
+        return table
+
+    def warn(self, table: Table, text: str) -> None:
+        """Add a warning about a table."""
+        self.warnings.append(f"{table.name}: {text}")
+
+    def pass_over(self, table: Table, role: str, why: str) -> None:
+        """Name a column that has a role but no effect, if the table has it and the user has not silenced it."""
+        if table.has(role) and header_key(table.header(role)) not in table.roles.ignored:
+            self.warn(table, f"the column '{table.header(role)}' is not used, since {why}.")
 
     def raise_faults(self) -> None:
+        """Raise an `InputError` with the faults found so far in any table."""
         if faults := [fault for table in self.tables for fault in table.faults]:
             raise InputError(*dict.fromkeys(faults))
 
     def drop(self, table: Table, row: int, reason: str, detail: str = "") -> None:
+        """Leave a row out of the fit, and record why."""
         if (table, row) not in self.dropped:
             self.dropped.add((table, row))
             self.changes.append(Change(table.place(row), "dropped", reason, detail))
 
     def drop_where(self, table: Table, rows: Bools, reason: str) -> None:
+        """Leave out each row where `rows` is true."""
         for row in np.flatnonzero(rows).tolist():
             self.drop(table, row, reason)
 
     def drop_outliers(self, table: Table, values: Floats, what: str) -> None:
+        """If the user asked for that, leave out the rows whose value of `what` is an outlier."""
         kept = self.kept(table)
         if self.options.outliers and kept.any():
             low, high = fences(values[kept], self.options.outliers)
@@ -89,9 +135,11 @@ class Intake:
                 self.drop(table, row, f"an outlier in {what}, by {self.options.outliers}", detail)
 
     def change(self, table: Table, row: int, reason: str, detail: str) -> None:
+        """Record that a row is not fitted as it was written."""
         self.changes.append(Change(table.place(row), "changed", reason, detail))
 
     def kept(self, table: Table) -> Bools:
+        """Which rows have not been dropped."""
         return np.array([(table, row) not in self.dropped for row in range(len(table))])
 
     def numbers(
@@ -99,7 +147,8 @@ class Intake:
     ) -> Floats:
         """NaN where a cell is empty or bad. Usage in thousands, or a rate per thousand, comes in single units."""
         unit = (unit_named(table.header(role)) or self.options.unit) if role in _USAGE_ROLES else None
-        read = table.integers if whole else partial(table.numbers, unit=unit)
+        # A rate or a covariate may be a percentage. An age or a count cannot.
+        read = table.integers if whole else partial(table.numbers, unit=unit, percent=signed or role == "rate")
         values = np.array(read(role, minimum=None if signed else 0, required=required), dtype=np.float64)
         if role in ("rate", *_USAGE_ROLES) and table.has(role):
             header = table.header(role)
@@ -140,11 +189,20 @@ class Intake:
 
     def components(self, tables: Sequence[Table]) -> list[list[str]]:
         """Each row's component: its name, else its ATA category, else "". Also learns each one's chapter."""
+        for table in tables:
+            if table.has("ata"):
+                self.pass_over(table, "chapter", f"'{table.header('ata')}' gives the ATA code")
+                if all(len(ata_category(code or "") or "") != 2 for code in set(table.texts("ata"))):
+                    self.pass_over(table, "section", f"'{table.header('ata')}' holds no bare chapter")
+            elif not table.has("chapter"):
+                self.pass_over(table, "section", "there is no column of chapters")
         if not any(map(tables[0].has, NAME_ROLES[:3])):
             return [[WHOLE] * len(table) for table in tables]
         columns = []
         codes_seen = Counter[tuple[str, str]]()
         named = self.labels(tables, "component", self.options.names) if self._by_name(tables[0]) else None
+        if named is None:
+            self.pass_over(tables[0], "component", "the ATA categories stand for the components")
         for index, table in enumerate(tables):
             codes = _categories(table)
             names = named[index] if named else self._renamed(table, codes)
@@ -156,6 +214,7 @@ class Intake:
         return columns
 
     def critical(self, components: Collection[str]) -> frozenset[str]:
+        """Those of the components that the option `critical` names, by their name or their ATA chapter."""
         found: set[str] = set()
         for wanted in self.options.critical or ():
             named = {name for name in components if self.chapters.get(name, "") == ata_category(wanted)}
@@ -175,6 +234,7 @@ class Intake:
         return self.settle_unit(next(iter(named))) if named else self.options.unit
 
     def settle_unit(self, unit: str) -> str:
+        """The unit that the data count. It is an `InputError` if the option `unit` names another."""
         if self.options.unit not in (None, unit):
             raise InputError(Fault(self.place, f"the data count {unit}, not {self.options.unit}", "Remove the unit."))
         return unit
@@ -189,8 +249,19 @@ class Intake:
                 )
         return f"sha256:{digest.hexdigest()}"
 
-    def all_warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*(text for table in self.tables for text in table.warnings), *self.warnings]))
+    def close(self) -> tuple[str, ...]:
+        """Account for every column, once all that is wanted has been read.
+
+        Returns:
+            All the warnings about the tables.
+
+        Raises:
+            InputError: If a column was passed over that looks as if it would change the fit.
+        """
+        account = account_for(self.tables)
+        if account.faults:
+            raise InputError(*account.faults)
+        return tuple(dict.fromkeys([*self.warnings, *account.warnings]))
 
     def _by_name(self, table: Table) -> bool:
         """ATA categories stand for the components where the user chose their column, or most rows have no name."""
@@ -210,49 +281,9 @@ class Intake:
         headers = self.options.columns.get(role, ())
         return (headers,) if isinstance(headers, str) else headers
 
-    def _read(
-        self,
-        source: object,
-        required: Sequence[str],
-        optional: Sequence[str],
-        name: str,
-        columns: Mapping[str, str],
-        aliases: Mapping[str, Sequence[str]],
-    ) -> Table:
-        table = read_table(
-            source,
-            required,
-            optional,
-            name=name,
-            folder=self.folder,
-            options=self.reading,
-            columns=columns,
-            aliases=aliases,
-        )
-        self.tables.append(table)
-        return table
-
-
-def find_name(wanted: str, known: Collection[str]) -> str | None:
-    """The known name that is spelt like this one, or is the same ATA category."""
-    if wanted in known:
-        return wanted
-    key = name_key(wanted)
-    category = ata_category(wanted)
-    return next((name for name in known if name_key(name) == key or name == category), None)
-
-
-def pick_component(wanted: str, fitted: Collection[str], failed: Mapping[str, str], place: str) -> str:
-    """Data that name no component serve any."""
-    name = WHOLE if list(fitted) == [WHOLE] else find_name(wanted, [*fitted, *failed])
-    if name is None:
-        raise InputError(Fault(place, f"the data have no component '{wanted}'", did_you_mean(wanted, fitted)))
-    if name in failed:
-        raise InputError(Fault(place, f"'{name}' has no model: {failed[name]}"))
-    return name
-
 
 def rows_by_component(intake: Intake, table: Table) -> dict[str, list[int]]:
+    """The rows of each component. A row that names none is dropped."""
     grouped: dict[str, list[int]] = {}
     for row, name in enumerate(intake.components([table])[0]):
         if name:
@@ -281,4 +312,5 @@ def _with_column_mend(fault: Fault, roles: Sequence[str]) -> Fault:
 
 
 def column_mend(role: str) -> str:
+    """How to tell which column plays a role."""
     return f"To name its header, use --column {role}=HEADER, or `columns` in a config."

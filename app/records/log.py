@@ -25,6 +25,8 @@ MEANINGS = {name_key(word): meaning for meaning, words in WORDS.items() for word
 
 
 class Entry(NamedTuple):
+    """One usable row of a log."""
+
     aircraft: int
     at: float  # the day's ordinal, or the age
     what: str
@@ -33,6 +35,8 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Log:
+    """The entries of a log, with the tables that they came from."""
+
     tables: Sequence[Table]  # the log, and that of replacements if there is one
     fleet: Table | None
     aircraft: Mapping[str, int]
@@ -43,6 +47,7 @@ class Log:
     usage: UsageClock
 
     def source_of(self, row: int) -> tuple[Table, int]:
+        """The table of an entry's row, and its row there."""
         first = len(self.tables[0])
         return (self.tables[0], row) if row < first else (self.tables[1], row - first)
 

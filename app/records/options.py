@@ -8,8 +8,8 @@ from maintplan.reading.fields import Amount, Amounts, Chance, Count, Day, Length
 
 Kind = Literal["lives", "events", "counts", "series"]
 Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
-LifeModel = Literal["exponential", "weibull", "power-law"]
-CountModel = Literal["poisson", "constant", "linear", "polynomial"]  # the first leaves the choice open
+LifeModel = Literal["exponential", "weibull", "power-law", "lognormal"]
+CountModel = Literal["poisson", "constant", "linear", "polynomial", "boosting"]  # the first leaves the choice open
 FlowModel = Literal["forecast", "arima", "trend", "mean"]  # likewise
 ModelName = Literal[LifeModel, CountModel, FlowModel]
 Unit = Literal["hours", "cycles", "days"]
@@ -23,15 +23,26 @@ _Lag = Annotated[int, Field(ge=0, le=5)]
 
 
 class FitOptions(Spec):
+    """How failure records are read and fitted."""
+
     kind: Kind = Field(description="What one row of the data is.")
-    model: Annotated[ModelName, BeforeValidator(_spelt)] | None = Field(None, description="By default the best.")
+    model: Annotated[ModelName, BeforeValidator(_spelt)] | None = Field(
+        None, description="The model to fit. By default the best is chosen."
+    )
     columns: dict[Name, Name | Names] = Field({}, description="Role: header, or the header in each table.")
     unit: Unit | None = Field(None, description="The unit of age or exposure, where no header says it.")
     names: dict[Name, Name] = Field({}, description="A component's spelling in the data: its name.")
-    critical: Names | None = Field(None, description="Critical components and ATA chapters.")
+    critical: Names | None = Field(
+        None, description="Components and ATA chapters to which a plan's `reliability_floor` applies."
+    )
     within: Amounts | None = Field(None, description="Times at which to give P(failure) and D(t).")
     as_published: bool = Field(False, description="Follow the study to the letter, with its known faults.")
-    seed: Count = 0
+    seed: Count = Field(0, description="Seeds the splits and the bootstraps.")
+
+    known_shape: Annotated[Positive, Field(ge=0.05, le=100)] | None = Field(
+        None, description="A Weibull shape known from elsewhere. Only the scale is fitted, even with no failure."
+    )
+    failure_mode: Name | None = Field(None, description="Fit only this failure mode. The others count as censored.")
 
     events: dict[Name, Meaning] = Field({}, description="A value of the event column: its meaning.")
     replacements: Table = Field(None, description="A second log, in which every row is a replacement.")
@@ -43,13 +54,24 @@ class FitOptions(Spec):
         "same-day", description="Which reports of a dated log are taken as one failure."
     )
     failure_renews: bool | None = Field(None, description="Whether a failure in a log leaves the part as new.")
+    ages: Literal["totals", "gaps"] | None = Field(
+        None, description="Whether a log's ages are running totals, the default, or the times between its entries."
+    )
+    watched_from: Literal["new", "first-entry"] | None = Field(
+        None, description="Whether a log of ages covers each aircraft from age 0, the default, or from its first entry."
+    )
     since: Day | None = Field(None, description="The first day on which failures were recorded.")
     until: Day | None = Field(None, description="The last day observed. Later rows are left out.")
     trim: Chance | None = Field(None, description="Leave out gaps between failures above this quantile.")
 
     bin: Positive | None = Field(None, description="The width of the age bins in which failures are counted.")
-    covariates: Annotated[tuple[Name, ...], Field(max_length=100)] | None = Field(None, description="By default all.")
+    covariates: Annotated[tuple[Name, ...], Field(max_length=100)] | None = Field(
+        None, description="The columns on which failures depend. By default all for counts, and none for lives."
+    )
     categorical: Names | None = Field(None, description="Covariates whose numbers are labels.")
+    levels: dict[Name, Names] = Field(
+        {}, description="A covariate: its labels in order. The first is the reference; as published they are 0, 1, 2."
+    )
     penalty: Amount | None = Field(None, description="The ridge's weight. By default cross-validation chooses.")
     outliers: Literal["z-score", "iqr"] | None = Field(None, description="Drop outlying rows, or cap them in a series.")
     interpolate: bool = Field(False, description="Fill in missing numbers linearly.")
@@ -59,15 +81,20 @@ class FitOptions(Spec):
     order: tuple[_Lag, Annotated[int, Field(ge=0, le=2)], _Lag] | None = Field(None, description="ARIMA p, d, q.")
     ahead: Annotated[int, Field(ge=1, le=120)] = Field(1, description="Periods to forecast.")
     sigmas: Positive = Field(2, description="The k of the alert level mean + k σ.")
+    alert: Literal["sigma", "forecast", "upper"] = Field(
+        "sigma", description="The alert level: mean + k σ, the forecast, or the upper end of its 95% interval."
+    )
 
     @property
     def study(self) -> Literal["lives", "counts", "flow"]:
-        """A log can feed any of the three."""
+        """Which kind of model is fitted. A log can feed any of the three."""
         if self.kind != "events":
             return "flow" if self.kind == "series" else self.kind
         if self.model in get_args(FlowModel) or (self.model is None and self.order):
             return "flow"
-        if self.model in get_args(CountModel) or (self.model is None and (self.bin or self.covariates)):
+        if self.model in get_args(CountModel) or (
+            self.model is None and not self.known_shape and (self.bin or self.covariates)
+        ):
             return "counts"
         return "lives"
 

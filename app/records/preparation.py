@@ -13,6 +13,8 @@ from maintplan.writing.table import OutputTable
 
 @dataclass(frozen=True)
 class Change:
+    """One row that was dropped, or is not fitted as it was written."""
+
     place: str
     what: Literal["dropped", "changed"]
     reason: str
@@ -21,6 +23,8 @@ class Change:
 
 @dataclass(frozen=True)
 class Rank:
+    """A component's place among all the reports."""
+
     component: str
     reports: int  # of failures, before any was dropped
     failures: int
@@ -49,6 +53,8 @@ class Silence:
 
 @dataclass(frozen=True)
 class Bin:
+    """The failures and exposure in one range of ages."""
+
     component: str
     from_age: float
     to_age: float
@@ -58,6 +64,8 @@ class Bin:
 
 @dataclass(frozen=True, eq=False)
 class Preparation(Exportable):
+    """The result of `prepare`: the clean table, and an account of every row."""
+
     rows: int
     kept: int
     changes: tuple[Change, ...]
@@ -94,6 +102,7 @@ def table_of(kind: Any, records: Collection[Any], shares: Collection[str] = ()) 
 def ranked(
     reports: Mapping[str, float], failures: Mapping[str, float], critical: Collection[str], aircraft: Mapping[str, int]
 ) -> tuple[Rank, ...]:
+    """The components by their number of reports, most first. The mappings are by component."""
     total = sum(reports.values()) or 1
     return tuple(
         Rank(

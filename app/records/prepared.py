@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING
 
-from maintplan.models.events.histories import Stretches
-from maintplan.models.lives.fit import Lives
+from maintplan.models.events.analysis import History
+from maintplan.models.lives.data import Lives
 from maintplan.records.preparation import Activity, Bin, Silence
 from maintplan.writing.table import OutputTable
 
@@ -17,18 +17,9 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """One component of a log."""
-
-    lives: Lives
-    renews: bool  # whether each failure starts a new life
-    process: Stretches  # with ages that run on through failures, for the trend and the mean cumulative count
-    renewed: Lives | None = None  # the same failures if each did start a new life, where that is left open
-    counts: "Counts | None" = None  # where a regression is asked for
-
-
-@dataclass(frozen=True, eq=False)
 class Prepared:
+    """Each component's data, ready to be fitted, and what preparation reports of them."""
+
     components: "Mapping[str, Lives | History | Counts | Series]"
     unit: str | None
     rows: int

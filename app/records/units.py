@@ -11,6 +11,7 @@ _IN = re.compile(rf"(?:\b(?:in|x) |^|(?=\b(?:hundred|thousand|million|1000 s\b))
 
 
 def unit_named(header: str) -> str | None:
+    """Hours, cycles or days, where a header names exactly one of them."""
     words = _words(header)
     named = [unit for unit, pattern in _UNIT_WORDS.items() if re.search(rf"\b({pattern})\b", words)]
     return named[0] if len(named) == 1 else None

@@ -1,7 +1,6 @@
-"""Study 5: how often to check an ageing fleet, and when to replace a part."""
+"""How often to check an ageing fleet, and when to replace a part."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -10,16 +9,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from maintplan.fitting.saved import read_saved
-from maintplan.models.curves import Floats, Weibull
+from maintplan.fitting.saved import SavedComponent, SavedModel, read_saved
+from maintplan.models.curves import Curve, Exponential, Floats, Weibull
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.models.fitted import RateModel, WeibullModel
+from maintplan.models.lives.fit import SHAPES
 from maintplan.models.policies import intervals
 from maintplan.models.policies.intervals import Checking, Policy
 from maintplan.reading.fields import Amount, Positive, Spec
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
-from maintplan.records.intake import pick_component
+from maintplan.records.names import pick_component
 from maintplan.records.preparation import table_of
 from maintplan.writing.table import OutputTable
 
@@ -67,12 +66,16 @@ class Form:
 
 @dataclass(frozen=True, eq=False)
 class DowntimeCurve:
+    """The yearly downtime at intervals about the best one."""
+
     intervals: Floats
     downtime: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class CheckInterval(Exportable):
+    """The result of `check_interval`."""
+
     checks: float  # a year
     interval: float  # in flight hours
     downtime: float  # hours a year
@@ -104,6 +107,8 @@ class CheckRate(Exportable):
 
 @dataclass(frozen=True)
 class Replacement:
+    """One policy, and its cost per unit of age."""
+
     policy: str
     interval: float | None  # None: run to failure
     cost_rate: float
@@ -112,9 +117,13 @@ class Replacement:
 
 @dataclass(frozen=True)
 class Replacements(Exportable):
-    shape: float
-    scale: float
+    """The result of `replacement_interval`."""
+
+    shape: float | None  # None for a saved model that is no Weibull
+    scale: float | None
     policies: tuple[Replacement, ...]
+    model: str = "weibull"
+    warnings: tuple[str, ...] = ()
 
     def tables(self) -> dict[str, OutputTable]:
         return {"policies": table_of(Replacement, self.policies)}
@@ -123,9 +132,22 @@ class Replacements(Exportable):
 def check_interval(
     *, check_hours: float, repair_hours: float, factor: float, flight_hours: float, forms: Sequence[float] = ()
 ) -> CheckInterval:
-    """Model 1: n checks a year take n × `check_hours`, and faults `factor` × `repair_hours` / n.
+    """Find the number of checks a year with the least downtime.
 
-    `flight_hours` are a year's. `forms` are the intervals in force, lightest first.
+    With n checks, the downtime is n × `check_hours` + `factor` × `repair_hours` / n.
+
+    Args:
+        check_hours: The length of one check.
+        repair_hours: The hours of fault repair in a year.
+        factor: How strongly repairs fall with more checks.
+        flight_hours: What an aircraft flies in a year.
+        forms: The intervals of the nested forms of check in force, lightest first.
+
+    Returns:
+        The best number and interval, its downtime, and the forms rescaled to it.
+
+    Raises:
+        InputError: If a number is not above zero, or the forms do not nest.
     """
     given = {"check_hours": check_hours, "repair_hours": repair_hours, "factor": factor, "flight_hours": flight_hours}
     year = checked(_Year, {**given, "forms": forms})
@@ -157,7 +179,19 @@ def check_interval(
 
 
 def availability_checks(*, failure_rate: float, repair_rate: float, check_rate: float) -> CheckRate:
-    """Model 2: the checks per unit of time with the least downtime. A repair lasts 1 / `repair_rate`, a check alike."""
+    """Find the rate of checks with the least downtime.
+
+    Args:
+        failure_rate: The failures per unit of time without checks. With n checks it is e^-n times that.
+        repair_rate: One over the length of a repair.
+        check_rate: One over the length of a check.
+
+    Returns:
+        The best checks per unit of time, and whether any pay.
+
+    Raises:
+        InputError: If a number is out of range.
+    """
     rates = checked(_Rates, {"failure_rate": failure_rate, "repair_rate": repair_rate, "check_rate": check_rate})
     model = Checking(rates.failure_rate, rates.repair_rate, rates.check_rate)
     checks = max(model.best_checks(), 0.0)
@@ -167,7 +201,22 @@ def availability_checks(*, failure_rate: float, repair_rate: float, check_rate: 
 def profit_checks(
     *, failure_rate: float, repair_rate: float, check_rate: float, revenue: float, check_cost: float, repair_cost: float
 ) -> CheckRate:
-    """Model 3: the checks with the most profit. Money is per unit of time flying, in a check and in repair."""
+    """Find the rate of checks with the most profit.
+
+    Args:
+        failure_rate: The failures per unit of time without checks. With n checks it is e^-n times that.
+        repair_rate: One over the length of a repair.
+        check_rate: One over the length of a check.
+        revenue: Per unit of time in service.
+        check_cost: Per unit of time in a check.
+        repair_cost: Per unit of time in repair.
+
+    Returns:
+        The best checks per unit of time, and whether any pay.
+
+    Raises:
+        InputError: If a number is out of range.
+    """
     given = {"failure_rate": failure_rate, "repair_rate": repair_rate, "check_rate": check_rate}
     money = checked(_Money, {**given, "revenue": revenue, "check_cost": check_cost, "repair_cost": repair_cost})
     model = Checking(money.failure_rate, money.repair_rate, money.check_rate)
@@ -191,15 +240,35 @@ def replacement_interval(
     failure_cost: float,
     shape: float | None = None,
     scale: float | None = None,
-    saved: str | os.PathLike[str] | Mapping[str, object] | None = None,
+    saved: SavedModel | None = None,
     component: str | None = None,
     interval: float | None = None,
 ) -> Replacements:
-    """The best periodic and age replacement of a Weibull part, and both at an `interval` in force."""
+    """Find the best periodic and age replacement of a part.
+
+    Args:
+        planned_cost: The cost of a planned replacement.
+        failure_cost: The whole cost of a failure.
+        shape: Of the part's Weibull life.
+        scale: Of that life.
+        saved: A model file's path or content, in place of `shape` and `scale`.
+        component: The part's name in that file.
+        interval: An interval in force, at which both policies are also costed.
+
+    Returns:
+        Each policy's interval and cost per unit of age, with the model's caveats as warnings.
+
+    Raises:
+        InputError: If a number is out of range, or the saved model has covariates.
+    """
     costs = {"planned_cost": planned_cost, "failure_cost": failure_cost}
     part = checked(_Part, {**costs, "shape": shape, "scale": scale, "interval": interval})
+    fitted = None
+    warnings: list[str] = []
+    curve: Curve
     if saved is not None and part.shape is None and part.scale is None:
-        curve = _saved_curve(saved, component)
+        fitted, warnings = _saved_component(saved, component)
+        curve = _saved_curve(fitted)
     elif saved is None and part.shape and part.scale:
         curve = Weibull(part.shape, part.scale)
     else:
@@ -220,17 +289,35 @@ def replacement_interval(
             )
             for name, each in policies.items()
         )
-    return Replacements(curve.shape, curve.scale, rows)
+    if fitted:
+        longest = max(each.interval or 0.0 for each in rows)
+        warnings += fitted.beyond_the_data(curve, longest, "The interval")
+    return Replacements(
+        shape=curve.shape if isinstance(curve, Weibull) else None,
+        scale=curve.scale if isinstance(curve, Weibull) else None,
+        policies=rows,
+        model=fitted.description if fitted else "weibull",
+        warnings=tuple(warnings),
+    )
 
 
-def _saved_curve(saved: str | os.PathLike[str] | Mapping[str, object], component: str | None) -> Weibull:
-    components = read_saved(saved, Path(), "saved").components
-    if not component and len(components) > 1:
-        raise InputError(Fault("component", "the model file has several", did_you_mean("", components)))
-    name = pick_component(component or next(iter(components)), components, {}, "component")
-    model = components[name].planning
-    if isinstance(model, WeibullModel) and 0.02 <= model.shape <= 200:
-        return Weibull(model.shape, model.scale)
-    if isinstance(model, RateModel) and model.rate > 0:
-        return Weibull(1.0, 1 / model.rate)
-    raise InputError(Fault("saved", f"'{name}' is neither a Weibull nor a constant rate", "Use `maintplan plan`."))
+def _saved_component(saved: SavedModel, component: str | None) -> tuple[SavedComponent, list[str]]:
+    """One model of a file, and its caveats."""
+    file = read_saved(saved, Path(), "saved")
+    if not component and len(file.components) > 1:
+        raise InputError(Fault("component", "the model file has several", did_you_mean("", file.components)))
+    name = pick_component(component or next(iter(file.components)), file.components, {}, "component")
+    fitted = file.components[name]
+    return fitted, [*file.caveats, *(f"{name}: {caveat}" for caveat in fitted.caveats)]
+
+
+def _saved_curve(fitted: SavedComponent) -> Curve:
+    model = fitted.planning
+    if model.covariates or not getattr(model, "per_exposure", True):
+        raise InputError(Fault("saved", "the model is a regression, with no one life", "Use `maintplan plan`."))
+    curve = model.curve_for({})
+    if isinstance(curve, Exponential) and curve.rate > 0:
+        return Weibull(1.0, 1 / curve.rate)
+    if isinstance(curve, Exponential) or (isinstance(curve, Weibull) and not SHAPES[0] <= curve.shape <= SHAPES[1]):
+        raise InputError(Fault("saved", "the model has no failures, or a shape out of range"))
+    return curve

@@ -1,7 +1,6 @@
-"""`monte_carlo`: study 3, from a table of chapters or from a log."""
+"""`monte_carlo`: failures by ATA chapter, from a table of chapters or from a log."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
@@ -15,7 +14,8 @@ from maintplan.reading.fields import Count, Positive, Spec
 from maintplan.reading.options import Reading
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
-from maintplan.records.intake import NAME_ROLES, WHOLE, Intake, column_mend
+from maintplan.records.intake import Intake
+from maintplan.records.tables.chapters import Tally, read_chapters
 from maintplan.writing.table import OutputTable
 
 _FIGURES = ("count", "exact_count", "mean", "deviation", "exact_mean")
@@ -30,6 +30,8 @@ class _Run(Spec):
 
 @dataclass(frozen=True, eq=False)
 class Chapter:
+    """One ATA chapter, as recorded and as simulated."""
+
     chapter: str
     system: str
     failures: int  # in the data
@@ -39,6 +41,8 @@ class Chapter:
 
 @dataclass(frozen=True, eq=False)
 class MonteCarlo(Exportable):
+    """The result of `monte_carlo`."""
+
     unit: str | None
     exposure: float
     failures: int
@@ -64,15 +68,6 @@ class MonteCarlo(Exportable):
         }
 
 
-@dataclass(frozen=True)
-class _Tally:
-    failures: Mapping[str, float]
-    exposure: float
-    unit: str | None
-    systems: Mapping[str, str]
-    in_flight: Mapping[str, float]
-
-
 def monte_carlo(
     data: object,
     kind: str = "counts",
@@ -86,12 +81,25 @@ def monte_carlo(
 ) -> MonteCarlo:
     """Draw failures at the fleet's rate, deal them to the chapters, and set the outcome beside the exact values.
 
-    `data` has `ata`, `failures` and the fleet's `exposure`; or, with the kind events, it is a log that is prepared by
-    the options of `fit`. `exposure` replaces the one in the data.
+    Args:
+        data: A table of `ata`, `failures` and the fleet's `exposure`; or a log.
+        kind: `counts` for such a table, or `events` for a log.
+        exposure: The whole fleet's, in place of that in the data.
+        draws: The number of failures to draw.
+        seed: Seeds the draws.
+        reading: How to read a file, such as `{"decimal": ","}`.
+        allow_paths: If false, no file is opened.
+        **options: How a log is prepared, as for `fit`.
+
+    Returns:
+        Each chapter's count, and the mean, deviation and density of its time between failures.
+
+    Raises:
+        InputError: If the data cannot be used, or hold no failure.
     """
     run = checked(_Run, {"kind": kind, "exposure": exposure, "draws": draws, "seed": seed})
     intake = intake_of({**options, "kind": kind}, reading, allow_paths)
-    tally = _tally_log(intake, data) if kind == "events" else _tally_table(intake, data, run.exposure)
+    tally = _tally_log(intake, data) if kind == "events" else read_chapters(intake, data, run.exposure)
     if run.exposure and kind == "events":
         tally = replace(tally, exposure=run.exposure, unit=None)
     failures = np.array(list(tally.failures.values()), dtype=np.float64)
@@ -112,50 +120,22 @@ def monte_carlo(
     )
     total = int(failures.sum())
     return MonteCarlo(
-        tally.unit, tally.exposure, total, total / tally.exposure, run.draws, run.seed, chapters, intake.all_warnings()
+        unit=tally.unit,
+        exposure=tally.exposure,
+        failures=total,
+        rate=total / tally.exposure,
+        draws=run.draws,
+        seed=run.seed,
+        chapters=chapters,
+        warnings=intake.close(),
     )
 
 
-def _tally_table(intake: Intake, data: object, exposure: float | None) -> _Tally:
-    if idle := sorted(intake.options.model_fields_set - {"kind", "columns", "names", "unit"}):
-        raise InputError(Fault(idle[0], "this is only for a log, of the kind events"))
-    table = intake.open(
-        data, ["failures"], ["exposure", "system", "in_flight", *NAME_ROLES], {"exposure": ["hours", "flight hours"]}
-    )
-    names = intake.components([table])[0]
-    systems = table.texts("system")
-    counts = intake.numbers(table, "failures", whole=True, required=True)
-    airborne = np.nan_to_num(intake.numbers(table, "in_flight", whole=True))
-    stated = set(intake.numbers(table, "exposure").tolist()) if exposure is None else {exposure}
-    stated = {value for value in stated if not np.isnan(value)}
-    if len(stated) != 1:
-        problem = "the rows differ in exposure" if stated else "there is no exposure"
-        table.faults.append(Fault(table.name, problem, "Give the whole fleet's, in the table or with --exposure."))
-    if WHOLE in names and not table.has("component"):
-        table.faults.append(Fault(table.name, "there is no column 'ata'", column_mend("ata")))
-    for row in [row for row, name in enumerate(names) if not name][:10]:
-        table.complain(row, None, "the row names no chapter", "Fill it in. If it is a total, remove it.")
-    intake.raise_faults()
-    failures = dict.fromkeys(names, 0.0)
-    in_flight = dict.fromkeys(names, 0.0)
-    for name, count, flying in zip(names, counts, airborne, strict=True):
-        failures[name] += count
-        in_flight[name] += flying
-    named = {name: system or "" for name, system in zip(names, systems, strict=True)}
-    return _Tally(
-        failures=failures,
-        exposure=stated.pop(),
-        unit=intake.unit(table.header("exposure")),
-        systems=named,
-        in_flight=in_flight if table.has("in_flight") else {},
-    )
-
-
-def _tally_log(intake: Intake, data: object) -> _Tally:
+def _tally_log(intake: Intake, data: object) -> Tally:
     prepared = read_records(intake, data).prepared
     failures = Counter[str]()
     for name, count in prepared.failures.items():
         failures[intake.chapters.get(name, name)] += int(count)
-    return _Tally(
+    return Tally(
         failures=dict(sorted(failures.items())), exposure=prepared.watched, unit=prepared.unit, systems={}, in_flight={}
     )

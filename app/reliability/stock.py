@@ -1,19 +1,19 @@
 """`spares` and `plan_spares`: the stock for a service level and a resupply time."""
 
 import math
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maintplan.fitting.saved import SavedFile, read_saved
+from maintplan.fitting.saved import SavedComponent, SavedFile, SavedModel, read_saved
+from maintplan.models.counts.design import AGE
+from maintplan.models.curves import Curve, mean_life
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.fitted import RateModel, WeibullModel
-from maintplan.models.policies.stock import least_stock, window_sums
+from maintplan.models.policies.stock import AgeGroups, age_groups, failures_per_part, least_stock, window_sums
 from maintplan.reading.fields import Amount, Chance, Length, Positive, Spec
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
@@ -21,14 +21,12 @@ from maintplan.records.preparation import table_of
 from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:
-    from maintplan.api import TableSource
-    from maintplan.config.load import ConfigSource
     from maintplan.constraints.problem import Problem
     from maintplan.constraints.problem.plan import Plan
-    from maintplan.results import Problem as LoadedProblem
-    from maintplan.results import Result
 
 _MOST_DEMAND = 1e9
+_CLEARLY_MORE = 1.5  # times the present demand, from which the long-run demand is worth a warning
+_NEW: AgeGroups = ((0.0, 1.0),)
 
 
 class _Supply(Spec):
@@ -41,10 +39,13 @@ class _Fleet(_Supply):
     aircraft: Length
     units: Length
     usage_per_day: Positive | None = None
+    ages: tuple[Amount, ...] = ()
 
 
 @dataclass(frozen=True)
 class Stock:
+    """The stock of one spare part."""
+
     part: str
     stock: int
     service: float  # the chance that the demand within a resupply time is at most the stock
@@ -55,6 +56,8 @@ class Stock:
 
 @dataclass(frozen=True)
 class Spares(Exportable):
+    """The result of `spares` and `plan_spares`."""
+
     resupply_days: float
     service: float
     parts: tuple[Stock, ...]
@@ -72,56 +75,74 @@ def spares(
     aircraft: int = 1,
     units: int = 1,
     usage_per_day: float | None = None,
-    saved: str | os.PathLike[str] | Mapping[str, object] | None = None,
+    saved: SavedModel | None = None,
+    ages: Sequence[float] = (),
 ) -> Spares:
-    """The stock for one unit's failure `rate`, or for each component of a `saved` model.
+    """Size the stock of spares from a failure rate, or for each component of a saved model.
 
-    The rate is per day, or per unit of `usage_per_day`. `units` are on each aircraft.
+    Args:
+        rate: One unit's failures per day, or per unit of `usage_per_day`.
+        resupply_days: The time from an order to its delivery.
+        service: The least chance that the stock lasts that long.
+        aircraft: The size of the fleet.
+        units: How many are on each aircraft.
+        usage_per_day: Each aircraft's hours or cycles a day.
+        saved: A model file's path or content, in place of `rate`.
+        ages: The parts' present ages, or a sample of them. By default those of the fitted data's survivors.
+
+    Returns:
+        The least stock of each part that gives the service level, with the model's caveats as warnings.
+
+    Raises:
+        InputError: If an argument is out of range, or the model needs each aircraft's covariates.
     """
-    given = {"rate": rate, "aircraft": aircraft, "units": units, "usage_per_day": usage_per_day}
+    given = {"rate": rate, "aircraft": aircraft, "units": units, "usage_per_day": usage_per_day, "ages": ages}
     fleet = checked(_Fleet, {**given, "resupply_days": resupply_days, "service": service})
     if (saved is None) == (fleet.rate is None):
         raise InputError(Fault("rate", "give either a rate or a saved model"))
-    rates = {"all": fleet.rate or 0.0}
-    warnings = list[str]()
+    if saved is None and fleet.ages:
+        raise InputError(Fault("ages", "a constant rate does not depend on age", "Leave them out, or give a model."))
+    usage = (fleet.usage_per_day or 1) * fleet.resupply_days
+    demands = {"all": (fleet.rate or 0.0) * usage}
+    warnings: list[str] = []
     if saved is not None:
-        file = read_saved(saved, Path(), "saved")
-        if file.unit != "days" and fleet.usage_per_day is None:
-            message = f"the model counts {file.unit or 'no stated unit'}, and resupply takes days"
-            raise InputError(Fault("usage_per_day", message, "Give each aircraft's usage in a day."))
-        if file.unit == "days" and (fleet.usage_per_day or 1) > 1:
-            message = "the model counts days, so its rates are per day already"
-            raise InputError(Fault("usage_per_day", message, "Leave it out, or give the share of days not idle."))
-        rates = _long_run_rates(file)
-        if ageing := [name for name in file.components if name not in rates]:
-            cause = f"the demand for {', '.join(ageing[:10])} depends on each aircraft's age or covariates"
-            if not rates:
-                raise InputError(Fault("saved", cause, "Size the stock from a plan."))
-            warnings.append(f"Left out: {cause}. Size that stock from a plan.")
-    usage = fleet.aircraft * fleet.units * (fleet.usage_per_day or 1) * fleet.resupply_days
+        demands, warnings = _saved_demands(read_saved(saved, Path(), "saved"), fleet, usage)
     parts = []
-    for part, each in rates.items():
-        _refuse_huge(part, each * usage)
-        cover = least_stock(np.zeros(1), np.full(1, each * usage), fleet.service)
-        parts.append(Stock(part, cover.stock, cover.service, each * usage))
+    for part, of_one_unit in demands.items():
+        failures = of_one_unit * fleet.aircraft * fleet.units
+        _refuse_huge(part, failures)
+        cover = least_stock(np.zeros(1), np.full(1, failures), fleet.service)
+        parts.append(Stock(part=part, stock=cover.stock, service=cover.service, failures=failures))
     return Spares(fleet.resupply_days, fleet.service, tuple(parts), tuple(warnings))
 
 
-def plan_spares(
-    problem: "LoadedProblem | ConfigSource",
-    schedule: "TableSource | Result",
-    *,
-    resupply_days: float,
-    service: float = 0.95,
-) -> Spares:
-    """The stock that carries a schedule through its worst resupply time: planned work plus random failures."""
-    from maintplan.api import check
+def plan_spares(problem: Any, schedule: Any, *, resupply_days: float, service: float = 0.95) -> Spares:
+    """Size the stock that carries a schedule through its worst resupply time: planned work plus random failures.
 
-    checked_plan = check(problem, schedule)
-    return stock_for_plan(checked_plan._project.problem, checked_plan._plan, resupply_days, service)
+    Args:
+        problem: A `maintplan.Problem`, or a config as `maintplan.load` takes it.
+        schedule: A `maintplan.Result`, or a table of date, aircraft, component and action.
+        resupply_days: The time from an order to its delivery.
+        service: The least chance that the stock lasts that long.
+
+    Returns:
+        The least stock of each part that gives the service level, with the config's warnings.
+
+    Raises:
+        InputError: If the config, the schedule or an argument cannot be used.
+    """
+    from maintplan.config.load import load_project
+
+    # Problem and Result belong to a later layer, so they are known here by what they hold.
+    project = problem._project if hasattr(problem, "_project") else load_project(problem)
+    warnings = list(project.warnings)
+    plan = project.schedule(getattr(schedule, "schedule", schedule), warn=warnings.append)
+    result = stock_for_plan(project.problem, plan, resupply_days, service)
+    return replace(result, warnings=(*result.warnings, *warnings))
 
 
 def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, service: float) -> Spares:
+    """`plan_spares`, for a problem and a plan that have been read."""
     from maintplan.constraints.checker import check
     from maintplan.optimizer.analysis.spares_demand import demand_by_part
 
@@ -153,15 +174,61 @@ def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, servi
     return Spares(supply.resupply_days, supply.service, tuple(parts), tuple(warnings))
 
 
-def _long_run_rates(file: SavedFile) -> dict[str, float]:
-    """A part that runs to failure and is then replaced fails once in each mean life."""
-    rates = {}
+def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[str, float], list[str]]:
+    """One unit's expected failures over `usage`, by component, and the warnings that go with them."""
+    if file.unit != "days" and fleet.usage_per_day is None:
+        message = f"the model counts {file.unit or 'no stated unit'}, and resupply takes days"
+        raise InputError(Fault("usage_per_day", message, "Give each aircraft's usage in a day."))
+    if file.unit == "days" and (fleet.usage_per_day or 1) > 1:
+        message = "the model counts days, so its rates are per day already"
+        raise InputError(Fault("usage_per_day", message, "Leave it out, or give the share of days not idle."))
+    stated = age_groups(np.array(fleet.ages), np.ones(len(fleet.ages))) if fleet.ages else ()
+    demands = {}
+    warnings = list(file.caveats)
     for name, component in file.components.items():
-        if isinstance(model := component.planning, RateModel):
-            rates[name] = model.rate
-        elif isinstance(model, WeibullModel) and component.renews:
-            rates[name] = math.exp(-math.lgamma(1 + 1 / model.shape)) / model.scale
-    return rates
+        ages = stated or component.in_service or ()
+        curve = _one_curve(component)
+        if curve and (ages or not curve.ages or component.renews):
+            with np.errstate(over="ignore", invalid="ignore"):
+                demands[name], cautions = _demand(component, curve, ages, usage)
+            warnings += [f"{name}: {text}" for text in (*component.caveats, *cautions)]
+    if left_out := [name for name in file.components if name not in demands]:
+        cause = f"the demand for {', '.join(left_out[:10])} depends on each aircraft's age or covariates"
+        if not demands:
+            raise InputError(Fault("saved", cause, "Size the stock from a plan."))
+        warnings.append(f"Left out: {cause}. Size that stock from a plan.")
+    return demands, warnings
+
+
+def _one_curve(component: SavedComponent) -> Curve | None:
+    """The curve that holds for every aircraft, if there is one."""
+    model = component.planning
+    if not getattr(model, "per_exposure", True) or any(each.name != AGE for each in model.covariates):
+        return None
+    return model.curve_for({})
+
+
+def _demand(component: SavedComponent, curve: Curve, ages: AgeGroups, usage: float) -> tuple[float, list[str]]:
+    if not curve.ages:
+        return float(curve.cumulative(usage)), []
+    # Parts that have been failing and replaced for a long time fail once in each mean life.
+    long_run = usage / mean_life(curve)
+    if ages:
+        present = failures_per_part(curve, ages, usage, renews=component.renews)
+        cautions = list(component.beyond_the_data(curve, max(age for age, _ in ages) + usage, "the resupply time"))
+        if component.renews and long_run > _CLEARLY_MORE * present:
+            cautions.append(
+                f"the demand is that of the parts' present ages. As they grow older it tends to"
+                f" {long_run / max(present, 1e-12):,.2g} times as much, so size the stock again."
+            )
+        return present, cautions
+    mend = "Give them with --age."
+    when_new = failures_per_part(curve, _NEW, usage, renews=True)
+    if when_new > long_run:
+        return when_new, [
+            f"the parts' present ages are not known, so all are taken as new, when they fail most. {mend}"
+        ]
+    return long_run, [f"the parts' present ages are not known, so the demand is that of the long run. {mend}"]
 
 
 def _refuse_huge(part: str, failures: float) -> None:

@@ -1,13 +1,15 @@
-"""Study 1's Poisson regression: fit the constant, linear and polynomial models, and choose by cross-validation."""
+"""Poisson regression: fit the constant, linear, polynomial and boosted models, and choose by cross-validation."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from scipy import special
 
-from maintplan.models.counts.design import AGE, Design, describe
+from maintplan.models.counts.boosting import Booster, cross_validate
+from maintplan.models.counts.design import AGE, Design, independent_columns
 from maintplan.models.counts.fit import (
     Counts,
     Folds,
@@ -16,41 +18,58 @@ from maintplan.models.counts.fit import (
     cross_predict,
     fit_coefficients,
     fit_dispersion,
-    independent_columns,
     log_likelihood,
     make_folds,
 )
 from maintplan.models.counts.validation import Predictor, Validation, chi_square, validate
 from maintplan.models.curves import Floats
 from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Interval, Ints, Significance, cannot_fit
-from maintplan.models.fitted import RegressionModel, as_matrix
-from maintplan.models.lives.analysis import ADVICE, FEWEST_FOR_RANDOM, TIE, Verdict
+from maintplan.models.fitted import BoostedModel, CountModel, RegressionModel, as_matrix
+from maintplan.models.verdict import ADVICE, FEWEST_FOR_RANDOM, TIE, Verdict
 
 _MOST_TERMS = 150
 _UNBOUNDED = 1e3  # a coefficient's standard error, on covariates that run from 0 to 1
 _FEWEST_ROWS = 3
+_LARGE_TABLE = 1000  # rows, from which boosting is a candidate without being asked for
+BOOSTING = "boosting"
 
 
 @dataclass(frozen=True)
 class CountFit:
-    model: str  # constant, linear or polynomial; with " ridge" where it is penalised
+    """One model of a table of counts. Boosting has no parameters to show, and so no AIC."""
+
+    model: str  # constant, linear, polynomial or boosting; with " ridge" where it is penalised
     parameters: dict[str, float]  # by term, with each number scaled to run from 0 to 1
     errors: dict[str, float]
     intervals: dict[str, Interval]
     penalty: float
     mean: float  # the exposure for each failure, over all rows
     log_likelihood: float
-    aic: float
+    aic: float | None
     deviance: float
-    degrees_of_freedom: float  # left over
+    degrees_of_freedom: float | None  # left over
     cross_validated_deviance: float
     cross_validated_rmse: float
     chi_square: Significance | None
-    planning: RegressionModel = field(metadata=NOT_IN_JSON)
+    planning: CountModel = field(metadata=NOT_IN_JSON)
+
+
+@dataclass(frozen=True)
+class LevelRate:
+    """The rows with one label of a covariate, taken together."""
+
+    covariate: str
+    level: str
+    failures: float
+    exposure: float
+    rate: float  # as observed
+    fitted_rate: float
 
 
 @dataclass(frozen=True, eq=False)
 class CountAnalysis:
+    """The models of one table of counts, and the one that was chosen."""
+
     failures: float
     exposure: float
     ranges: dict[str, Interval]  # of the numeric covariates; outside it a prediction is held flat
@@ -66,6 +85,8 @@ class CountAnalysis:
     observed: Floats
     predicted: Floats
     validation: Validation | None
+    rates_by_level: tuple[LevelRate, ...]
+    counts: Counts = field(metadata=NOT_IN_JSON)
     renews: bool = False  # whether ages were counted from each failure
 
     @property
@@ -73,19 +94,32 @@ class CountAnalysis:
         return self.best.model
 
     @property
-    def planning(self) -> RegressionModel:
+    def planning(self) -> CountModel:
         return self.best.planning
 
 
 def analyse_counts(
     counts: Counts, model: str | None = None, *, penalty: float | None = None, as_published: bool = False, seed: int = 0
 ) -> CountAnalysis:
-    """`model` fixes the degree and `penalty` the ridge. As published, it is plain Poisson on coded labels."""
+    """Fit every model to a table of counts, and choose the simplest that predicts unseen rows as well as any.
+
+    Args:
+        counts: The rows.
+        model: Takes this model instead: `constant`, `linear`, `polynomial` or `boosting`.
+        penalty: The ridge's weight. By default each degree is fitted plain, and with a cross-validated ridge.
+        as_published: Fits plain Poisson models, with ordered labels coded 0, 1, 2.
+        seed: Seeds the folds and the rows held out.
+
+    Returns:
+        The fits, their scores on rows held out, the choice and the verdict.
+
+    Raises:
+        InputError: If no row has a failure, or the model that was asked for cannot be fitted.
+    """
     rows = len(counts.failures)
     if counts.failures.sum() == 0:
         raise cannot_fit("no row has a failure, so there is nothing to regress", "Fit the exposure as censored lives.")
-    described = (describe(name, values, ordinal=as_published) for name, values in counts.covariates.items())
-    linear = Design(tuple(filter(None, described)))
+    linear = Design.of(counts.covariates, counts.orders, ordinal=as_published)
     designs, not_fitted = _designs(linear, rows)
     exposure = np.ones(rows) if counts.exposure is None else counts.exposure
     samples = {
@@ -97,27 +131,29 @@ def analyse_counts(
         penalty = penalty or 0.0
     folds = make_folds(rows, counts.groups, seed) if rows >= _FEWEST_ROWS else []
 
+    per_exposure = counts.exposure is not None
     fits: dict[str, CountFit] = {}
     predictors: dict[str, Predictor] = {}
     for degree, design in designs.items():
         sample = replace(samples[degree], dispersion=dispersion)
         for name, ridge in _ridges(degree, penalty).items():
             weight = best_penalty(sample, folds) if ridge is None else ridge
-            if fit := _fit(
-                name=name,
-                design=design,
-                whole=sample,
-                penalty=weight,
-                folds=folds,
-                per_exposure=counts.exposure is not None,
-            ):
+            fit = _fit(name, design, sample, penalty=weight, folds=folds, per_exposure=per_exposure)
+            if fit:
                 fits[name] = fit
                 predictors[name] = partial(_predict, sample, ridge, seed)
             else:
                 not_fitted[name] = "the rows are too few, or some level has no failure, so a coefficient has no bound"
+    if model == BOOSTING and "linear" not in samples:
+        not_fitted[BOOSTING] = not_fitted["linear"]
+    elif model == BOOSTING or (model is None and "linear" in samples and rows >= _LARGE_TABLE and not as_published):
+        sample = replace(samples["linear"], dispersion=dispersion)
+        fits[BOOSTING], trees = _boost(linear, sample, folds, seed, per_exposure=per_exposure)
+        predictors[BOOSTING] = lambda seen, unseen: Booster(sample, seen, seed).grow(trees).means[unseen]
     best = _choose(fits, not_fitted, model)
+    predicted = exposure * np.exp(best.planning.log_rate(counts.covariates, rows))
     validation = validate(counts, linear, predictors, seed)
-    verdict = _verdict(counts, fits, best) if linear.find(AGE) else None
+    verdict = _verdict(counts, fits, best) if linear.find(AGE) and not counts.age_may_be_exposure else None
     return CountAnalysis(
         failures=float(counts.failures.sum()),
         exposure=float(exposure.sum()),
@@ -132,8 +168,10 @@ def analyse_counts(
         advice=ADVICE[verdict] if verdict else "",
         notes=tuple(_notes(fits, best, linear, validation, dispersion)),
         observed=counts.failures,
-        predicted=exposure * np.exp(best.planning.log_rate(counts.covariates, rows)),
+        predicted=predicted,
         validation=validation,
+        rates_by_level=tuple(_rates_by_level(counts, linear, exposure, predicted)),
+        counts=counts,
     )
 
 
@@ -172,7 +210,7 @@ def _overdispersion(samples: dict[str, Sample], model: str | None) -> tuple[Sign
 
 
 def _fit(
-    name: str, design: Design, whole: Sample, penalty: float, folds: Folds, *, per_exposure: bool
+    name: str, design: Design, whole: Sample, *, penalty: float, folds: Folds, per_exposure: bool
 ) -> CountFit | None:
     keep = independent_columns(whole.matrix) if penalty == 0 else np.ones(len(design.terms), dtype=bool)
     sample = replace(whole, matrix=whole.matrix[:, keep])
@@ -190,7 +228,7 @@ def _fit(
     errors = dict(zip(terms, np.sqrt(inverse.diagonal()).tolist(), strict=True))
     means = sample.means(found)
     unseen = cross_predict(sample, [penalty], folds)[0] if folds else means
-    height, perfect, unseen_height = (log_likelihood(failures, m, sample.dispersion) for m in (means, failures, unseen))
+    height = log_likelihood(failures, means, sample.dispersion)
     spent = len(found) - penalty * float(inverse.diagonal()[1:].sum())  # a penalised term counts as less than one
     return CountFit(
         model=name,
@@ -201,9 +239,9 @@ def _fit(
         mean=float(sample.exposure.sum() / means.sum()),
         log_likelihood=height,
         aic=2 * (spent + (sample.dispersion > 0) - height),
-        deviance=max(2 * (perfect - height), 0.0),
+        deviance=_deviance(sample, means),
         degrees_of_freedom=len(failures) - spent,
-        cross_validated_deviance=2 * (perfect - unseen_height),
+        cross_validated_deviance=_deviance(sample, unseen),
         cross_validated_rmse=math.sqrt(((failures - unseen) ** 2).mean()),
         chi_square=chi_square(
             observed=failures,
@@ -214,6 +252,53 @@ def _fit(
         ),
         planning=RegressionModel(design, tuple(coefficients.tolist()), as_matrix(covariance), per_exposure),
     )
+
+
+def _boost(design: Design, sample: Sample, folds: Folds, seed: int, *, per_exposure: bool) -> tuple[CountFit, int]:
+    """The boosted fit, and its number of trees."""
+    failures = sample.failures
+    trees, unseen = cross_validate(sample, folds, seed)
+    booster = Booster(sample, np.arange(len(failures)), seed).grow(trees)
+    means = booster.means
+    error = 1 / math.sqrt((means / (1 + sample.dispersion * means)).sum())
+    fit = CountFit(
+        model=BOOSTING,
+        parameters={},
+        errors={},
+        intervals={},
+        penalty=0.0,
+        mean=float(sample.exposure.sum() / means.sum()),
+        log_likelihood=log_likelihood(failures, means, sample.dispersion),
+        aic=None,
+        deviance=_deviance(sample, means),
+        degrees_of_freedom=None,
+        cross_validated_deviance=_deviance(sample, unseen),
+        cross_validated_rmse=math.sqrt(((failures - unseen) ** 2).mean()),
+        chi_square=None,
+        planning=BoostedModel(design, booster.level, error, tuple(booster.trees), per_exposure),
+    )
+    return fit, trees
+
+
+def _deviance(sample: Sample, means: Floats) -> float:
+    perfect = log_likelihood(sample.failures, sample.failures, sample.dispersion)
+    return max(2 * (perfect - log_likelihood(sample.failures, means, sample.dispersion)), 0.0)
+
+
+def _rates_by_level(counts: Counts, design: Design, exposure: Floats, predicted: Floats) -> Iterator[LevelRate]:
+    for covariate in design.covariates:
+        for level in covariate.levels:
+            rows = counts.covariates[covariate.name] == level
+            if total := float(exposure[rows].sum()):
+                failures = float(counts.failures[rows].sum())
+                yield LevelRate(
+                    covariate=covariate.name,
+                    level=level,
+                    failures=failures,
+                    exposure=total,
+                    rate=failures / total,
+                    fitted_rate=float(predicted[rows].sum()) / total,
+                )
 
 
 def _predict(sample: Sample, penalty: float | None, seed: int, seen: Ints, unseen: Ints) -> Floats:
@@ -230,7 +315,9 @@ def _choose(fits: dict[str, CountFit], not_fitted: dict[str, str], model: str | 
         raise cannot_fit(f"the {model} model cannot be fitted: {not_fitted[model or '']}", "Leave the model open.")
     best = candidates[0]
     for fit in candidates[1:]:
-        if fit.cross_validated_deviance < best.cross_validated_deviance - TIE:
+        # The same folds chose the number of trees, which flatters boosting by about one more tie.
+        margin = 2 * TIE if fit.model == BOOSTING else TIE
+        if fit.cross_validated_deviance < best.cross_validated_deviance - margin:
             best = fit
     return best
 
@@ -241,7 +328,9 @@ def _verdict(counts: Counts, fits: dict[str, CountFit], best: CountFit) -> Verdi
         return "too little data"
     linear = fits.get("linear") or fits.get("linear ridge")
     low, high = linear.intervals.get(AGE, (0, 0)) if linear and best.model != "constant" else (0, 0)
-    return "wears out" if low > 0 else "early failures" if high < 0 else "random"
+    if low > 0:
+        return "wears out"
+    return "early failures" if high < 0 else "random"
 
 
 def _notes(
@@ -255,6 +344,8 @@ def _notes(
         notes.append("No covariate helps: no model predicts unseen rows clearly better than one constant rate.")
     if dispersion:
         notes.append("The counts scatter more than Poisson counts would, so the fits are negative binomial.")
+    if best.model == BOOSTING:
+        notes.append("Boosted trees have no intervals, so a simulation draws only the level of their rates.")
     if age := best.planning.design.find(AGE):
         notes.append(f"The rate is held flat outside the ages that were fitted, {age.low:,.6g} to {age.high:,.6g}.")
     if "linear" in fits and (lost := [term for term in linear.terms if term not in fits["linear"].parameters]):

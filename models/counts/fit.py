@@ -5,17 +5,16 @@ Neither scikit-learn nor statsmodels joins a ridge, the negative binomial and a 
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize, special
 from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut
 
+from maintplan.models.counts.design import Column, Orders
 from maintplan.models.curves import Floats
 from maintplan.models.evidence import Bools, Ints
 
-Column = NDArray[np.float64] | NDArray[np.str_]
 Folds = list[tuple[Ints, Ints]]  # the rows to fit on, and those to predict
 
 PENALTIES = (100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.01)
@@ -27,14 +26,19 @@ _BATCH = 500_000  # fits × rows × terms that are worked on at once
 
 @dataclass(frozen=True, eq=False)
 class Counts:
+    """Rows of failures over an exposure, with their covariates."""
+
     failures: Floats
     exposure: Floats | None  # None makes the rate one per row
     covariates: Mapping[str, Column]
     times: Floats | None = None  # where known, the latest rows are the ones held out
     groups: Ints | None = None  # rows of one aircraft are held out together
+    orders: Orders = field(default_factory=dict)
+    age_may_be_exposure: bool = False  # the only column of usage could be either, so it gives no verdict
 
     def take(self, rows: Bools) -> "Counts":
-        return Counts(
+        return replace(
+            self,
             failures=self.failures[rows],
             exposure=None if self.exposure is None else self.exposure[rows],
             covariates={name: values[rows] for name, values in self.covariates.items()},
@@ -61,6 +65,7 @@ class Sample:
 
 
 def log_likelihood(failures: Floats, means: Floats, dispersion: float = 0.0) -> float:
+    """The log-likelihood of counts with these means: Poisson, or with a `dispersion` negative binomial."""
     ways = -special.gammaln(failures + 1)
     if dispersion:
         size = 1 / dispersion
@@ -93,6 +98,16 @@ def fit_dispersion(sample: Sample, penalty: float = 0.0) -> tuple[float, float]:
 
 
 def make_folds(rows: int, groups: Ints | None, seed: int) -> Folds:
+    """Split rows for cross-validation.
+
+    Args:
+        rows: How many there are.
+        groups: Each row's aircraft, if known. With ten or more, an aircraft's rows stay together.
+        seed: Seeds the shuffle.
+
+    Returns:
+        Ten folds, or one for each row of a small table.
+    """
     indices = np.arange(rows)
     if groups is not None and len(np.unique(groups)) >= _FOLDS:
         return list(GroupKFold(_FOLDS, shuffle=True, random_state=seed).split(indices, groups=groups))
@@ -102,7 +117,8 @@ def make_folds(rows: int, groups: Ints | None, seed: int) -> Folds:
 
 def cross_predict(sample: Sample, penalties: Sequence[float], folds: Folds) -> Floats:
     """For each penalty, each row's mean from a fit that has not seen it."""
-    (rows, terms), weights = sample.matrix.shape, np.repeat(penalties, len(folds))
+    rows, terms = sample.matrix.shape
+    weights = np.repeat(penalties, len(folds))
     seen = np.ones((len(folds), rows))
     fold_of = np.empty(rows, dtype=np.intp)
     for fold, (_, unseen) in enumerate(folds):
@@ -124,20 +140,9 @@ def cross_predict(sample: Sample, penalties: Sequence[float], folds: Folds) -> F
 
 
 def best_penalty(sample: Sample, folds: Folds) -> float:
+    """The ridge's weight, of `PENALTIES`, that predicts the rows left out of each fold best."""
     scores = _kernel(sample.failures, cross_predict(sample, PENALTIES, folds), sample.dispersion).sum(axis=1)
     return PENALTIES[int(scores.argmax())]
-
-
-def independent_columns(matrix: Floats) -> Bools:
-    """Which columns add something to those before them."""
-    keep = np.zeros(matrix.shape[1], dtype=bool)
-    basis = np.empty((len(matrix), 0))
-    for index, column in enumerate(matrix.T):
-        rest = column - basis @ (basis.T @ column)
-        if np.linalg.norm(rest) > 1e-7 * np.linalg.norm(column):
-            keep[index] = True
-            basis = np.column_stack((basis, rest / np.linalg.norm(rest)))
-    return keep
 
 
 def _fit_together(
@@ -167,7 +172,8 @@ def _fit_together(
     for _ in range(100):
         means = sample.means(at[live])
         weights = seen[live] / (1 + dispersion * means)
-        information[live] = bends = (matrix.T * (weights * means)[:, None]) @ matrix + ridges[live, None] * unit
+        bends = (matrix.T * (weights * means)[:, None]) @ matrix + ridges[live, None] * unit
+        information[live] = bends
         slopes = (weights * (failures - means)) @ matrix - ridges[live] * at[live]
         moves = np.linalg.solve(bends * (1 + 1e-13 * unit), slopes[..., None])[..., 0]
         done = (moves * slopes).sum(axis=1) < 1e-12 * (1 + np.abs(here) / 100)
@@ -178,7 +184,11 @@ def _fit_together(
         moves = moves[~done]
         here = here[~done]
         moves /= np.maximum(np.abs(seen[live] * (moves @ matrix.T)).max(axis=1, keepdims=True) / 10, 1)
-        while (worse := ((there := heights(at[live] + moves)) < here) & (np.abs(moves).max(axis=1) > 1e-12)).any():
+        while True:
+            there = heights(at[live] + moves)
+            worse = (there < here) & (np.abs(moves).max(axis=1) > 1e-12)
+            if not worse.any():
+                break
             moves[worse] /= 2
         at[live] = at[live] + moves
         here = there

@@ -1,4 +1,4 @@
-"""Study 1's validation: every model, and its two least-squares rivals, predicts rows that it has not seen."""
+"""Validation: every model, and its two least-squares rivals, predicts rows that it has not seen."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -18,11 +18,13 @@ Predictor = Callable[[Ints, Ints], Floats]  # from the rows to fit on and those 
 _HELD_OUT = 0.2
 _FEWEST_ROWS = 10
 _MOST_RESAMPLED = 2000  # rows; the mean of more is as good as normal
-_LEAST_EXPECTED = 5.0  # in a cell of the chi-square test
+_LEAST_EXPECTED = 5.0  # in a group of the chi-square test
 
 
 @dataclass(frozen=True)
 class Score:
+    """How well one model predicts the rows held out, with 95% intervals."""
+
     model: str
     rmse: float
     rmse_interval: Interval
@@ -33,6 +35,8 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Validation:
+    """The rows held out, and what each model predicts for them."""
+
     split: str  # by time, by aircraft, or at random
     observed: Floats
     predicted: dict[str, Floats]
@@ -40,7 +44,17 @@ class Validation:
 
 
 def validate(counts: Counts, design: Design, predictors: Mapping[str, Predictor], seed: int) -> Validation | None:
-    """None where the rows are too few to hold any out."""
+    """Hold out a fifth of the rows, and score each model on them.
+
+    Args:
+        counts: All rows.
+        design: The covariates, for the two least-squares fits.
+        predictors: The models, by name.
+        seed: Seeds the split and the bootstrap of the RMSE.
+
+    Returns:
+        The scores, or None where the rows are too few to hold any out.
+    """
     if len(counts.failures) < _FEWEST_ROWS:
         return None
     rng = np.random.default_rng(seed)
@@ -66,27 +80,27 @@ def validate(counts: Counts, design: Design, predictors: Mapping[str, Predictor]
 def chi_square(
     observed: Floats, predicted: Floats, exposure: Floats, dispersion: float = 0.0, fitted: int = 0
 ) -> Significance | None:
-    """Pearson's test. Rows of like rate are joined until each cell expects enough for the test to hold.
+    """Pearson's test. Rows of like rate are joined until each group expects enough for the test to hold.
 
     They are not sorted by count: in a log a failure cuts its own row's exposure short.
     """
     if predicted.min() <= 0:
         return None
-    cell = 0
+    group = 0
     filled = 0.0
-    cells = np.empty(len(predicted), dtype=np.intp)
+    groups = np.empty(len(predicted), dtype=np.intp)
     for row in np.argsort(np.log(predicted / exposure).round(9), kind="stable"):
-        cells[row] = cell
+        groups[row] = group
         filled = filled + predicted[row]
         if filled >= _LEAST_EXPECTED:
-            cell = cell + 1
+            group = group + 1
             filled = 0.0
-    if cell <= fitted:
+    if group <= fitted:
         return None
-    cells = cells.clip(0, cell - 1)
-    variances = np.bincount(cells, predicted * (1 + dispersion * predicted))
-    statistic = float((np.bincount(cells, observed - predicted) ** 2 / variances).sum())
-    return Significance(statistic, float(special.chdtrc(cell - fitted, statistic)))
+    groups = groups.clip(0, group - 1)
+    variances = np.bincount(groups, predicted * (1 + dispersion * predicted))
+    statistic = float((np.bincount(groups, observed - predicted) ** 2 / variances).sum())
+    return Significance(statistic, float(special.chdtrc(group - fitted, statistic)))
 
 
 def _split(counts: Counts, rng: np.random.Generator) -> tuple[str, Ints, Ints]:

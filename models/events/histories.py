@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
 from maintplan.models.evidence import Z95, Bools, Ints, Significance, evenly_picked, two_sided
-from maintplan.models.lives.fit import Lives
+from maintplan.models.lives.data import Lives
 
 FAILURE = "failure"
 REPLACE = "replace"
 
 
 class Event(NamedTuple):
+    """A failure of a part, or work on it."""
+
     aircraft: int
     time: float  # on the aircraft's own clock
     what: str  # FAILURE, REPLACE, or a lighter action
@@ -46,9 +48,11 @@ class Stretches:
     row: Ints  # of the event that ends it, or -1
 
     def take(self, rows: Bools) -> "Stretches":
+        """The stretches of these rows."""
         return Stretches(*(column[rows] for column in vars(self).values()))
 
     def lives(self, step: float = 0.0, trimmed_at: float = math.inf) -> Lives:
+        """Each stretch as a life that entered at its start. The arguments are the fields of `Lives`."""
         ones = np.ones(len(self.end))
         return Lives(
             age=self.end - self.origin,
@@ -72,7 +76,16 @@ class MeanCumulative:
 
 
 def cut_stretches(events: Iterable[Event], watch: Watch, renewing: frozenset[str]) -> Stretches:
-    """Cut the watch at each failure and at each event in `renewing`, which also sets the age to zero."""
+    """Cut the time that each aircraft was watched at its events.
+
+    Args:
+        events: One component's events, in any order.
+        watch: When each aircraft was watched.
+        renewing: The kinds of event that set the part's age to zero. A failure ends a stretch even if it is not one.
+
+    Returns:
+        The stretches.
+    """
     starts = watch.start.tolist()
     ends = watch.end.tolist()
     cursor = watch.start.copy()
@@ -102,7 +115,7 @@ def cut_stretches(events: Iterable[Event], watch: Watch, renewing: frozenset[str
         none,
         known[left],
         last[left],
-        none - np.intp(1),
+        np.full(len(left), -1, dtype=np.intp),
     ]
     if closed:
         columns = [np.append(before, after) for before, after in zip(zip(*closed, strict=True), columns, strict=True)]
@@ -126,6 +139,7 @@ def laplace_test(stretches: Stretches) -> Significance | None:
 
 
 def mean_cumulative(stretches: Stretches) -> MeanCumulative | None:
+    """The mean cumulative count at up to 200 ages of failure, or None where there is no failure."""
     if not stretches.failed.any():
         return None
     history, first, last = _histories(stretches)

@@ -11,6 +11,8 @@ from maintplan.models.curves import Floats
 
 
 class UsageSpan(NamedTuple):
+    """What one aircraft flew, or how long it stood idle, between two days."""
+
     aircraft: int
     first: float  # days, as ordinals
     stop: float  # the day after the last
@@ -19,12 +21,15 @@ class UsageSpan(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class UsageClock:
+    """Turns days into each aircraft's usage. Without spans, the usage is the days themselves."""
+
     unit: str = "days"
     spans: Sequence[UsageSpan] = ()  # of flying; or, where the unit is days, of idleness
     sums: Mapping[int, tuple[Floats, Floats]] = field(default_factory=dict)  # by aircraft: days, and the total by each
 
     @classmethod
     def of(cls, unit: str, spans: Iterable[UsageSpan]) -> "UsageClock":
+        """The clock that these spans make. Each one's amount is spread evenly over its days."""
         spans = list(spans)
         by_aircraft: dict[int, list[UsageSpan]] = {}
         for span in spans:

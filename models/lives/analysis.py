@@ -1,62 +1,42 @@
-"""Fit the life models to one component, choose among them, and say what the choice means (study 2)."""
+"""Fit the life models to one component, choose among them, and say what the choice means."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from maintplan.models.counts.design import Design
 from maintplan.models.errors import InputError
 from maintplan.models.events.histories import MeanCumulative
-from maintplan.models.evidence import (
-    NOT_IN_JSON,
-    SIGNIFICANT,
-    Z95,
-    Interval,
-    Significance,
-    bounded_exp,
-    cannot_fit,
-    round_number,
+from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Significance, cannot_fit
+from maintplan.models.fitted import Family, LifeModel
+from maintplan.models.lives.checks import ks_test
+from maintplan.models.lives.data import Lives
+from maintplan.models.lives.fit import WeibullEstimate, fit_exponential, fit_weibull
+from maintplan.models.lives.plots import Box, LifePlots, box_of, life_plots
+from maintplan.models.lives.regression import Estimate, fit_regression
+from maintplan.models.lives.summary import (
+    LifeFit,
+    Outlook,
+    known_shape_fit,
+    outlook,
+    summarise_exponential,
+    summarise_rate,
+    summarise_regression,
+    summarise_weibull,
 )
-from maintplan.models.exposure import undetected_time
-from maintplan.models.fitted import RateModel, WeibullModel, as_matrix
-from maintplan.models.lives.checks import LifePlots, ks_test, life_plots
-from maintplan.models.lives.fit import Estimate, Lives, fit_exponential, fit_weibull
+from maintplan.models.policies.stock import AgeGroups, age_groups
+from maintplan.models.verdict import ADVICE, FEWEST_FOR_A_SHAPE, FEWEST_FOR_RANDOM, TIE, Verdict
 
-Verdict = Literal["wears out", "random", "early failures", "too little data"]
-
-TIE = 2.0  # the simpler model is chosen unless the other's AIC is lower by more than this
-FEWEST_FOR_A_SHAPE = 5  # failures, before a verdict of wear or of early failures
-FEWEST_FOR_RANDOM = 10  # failures, before finding no shape counts as evidence of none
-_B10 = -math.log(0.9)
-
-
-@dataclass(frozen=True)
-class LifeFit:
-    model: str  # exponential, weibull or power-law
-    parameters: dict[str, float]  # rate; or shape and scale
-    mean: float  # for a power law this and `b10` are of the first failure
-    b10: float  # the age by which a tenth have failed
-    intervals: dict[str, Interval]  # for each parameter, mean and b10
-    log_likelihood: float
-    aic: float
-    ks: Significance | None
-    planning: RateModel | WeibullModel = field(metadata=NOT_IN_JSON)
-
-
-@dataclass(frozen=True)
-class Outlook:
-    """What a new part faces within `time`."""
-
-    time: float
-    chance: float  # of a failure
-    undetected: float  # D(t): the expected time that a hidden failure has stayed
+BOOTSTRAP_RUNS = 499
 
 
 @dataclass(frozen=True, eq=False)
 class LifeAnalysis:
+    """The life models of one component, and the one that was chosen."""
+
     failures: float
     censored: float
     exposure: float
@@ -69,6 +49,11 @@ class LifeAnalysis:
     notes: tuple[str, ...]
     plots: LifePlots | None
     renews: bool  # whether the fit takes each failure to make the part new
+    oldest: float  # the greatest age in the data
+    in_service: AgeGroups  # the ages of the parts that had not failed when the data end
+    box: Box | None  # of the ages at failure; in a log, of the times between failures
+    boxes_by_aircraft: dict[str, Box] = field(default_factory=dict)
+    modes: "dict[str, LifeAnalysis]" = field(default_factory=dict)  # where failure modes compete
     borrowed_from: str = ""  # the ATA chapter or "fleet", for a thin component
     trend: Significance | None = None  # Laplace's test of a log: above zero, failures come ever faster
     mean_cumulative: MeanCumulative | None = None
@@ -78,8 +63,14 @@ class LifeAnalysis:
         return self.best.model
 
     @property
-    def planning(self) -> RateModel | WeibullModel:
+    def planning(self) -> LifeModel:
         return self.best.planning
+
+
+class _Candidate(NamedTuple):
+    fit: LifeFit
+    estimate: Estimate  # with covariates, at the reference
+    lives: Lives  # what that estimate is tested on
 
 
 def analyse_lives(
@@ -87,140 +78,130 @@ def analyse_lives(
     model: str | None = None,
     *,
     renews: bool = True,
+    shape: float | None = None,
     within: Sequence[float] | None = None,
-    bootstrap: int = 499,
+    bootstrap: int = BOOTSTRAP_RUNS,
     seed: int = 0,
 ) -> LifeAnalysis:
-    """Fit the exponential and the Weibull (the power law where failures do not renew), and choose or take `model`."""
+    """Fit the exponential and the Weibull, and choose between them by AIC.
+
+    Args:
+        lives: One component's lives, with any covariates.
+        model: Takes this model instead: `exponential`, `weibull`, `power-law` or `lognormal`.
+        renews: Whether a failure makes the part new. If not, the Weibull is the power-law process.
+        shape: The Weibull's shape, where it is known.
+        within: The times at which to give the chance of a failure.
+        bootstrap: The samples behind the p-value of the KS test; 0 takes the textbook's p-value.
+        seed: Seeds those samples.
+
+    Returns:
+        The fits, the choice and the verdict.
+
+    Raises:
+        InputError: If the exposure is zero, or the model that was asked for cannot be fitted.
+    """
+    weibull = "weibull" if renews else "power-law"
+    model = weibull if shape else model
+    notes = []
+    design = Design.of(lives.covariates, lives.orders) if lives.failures else Design()
+    if (shape or model == "lognormal" or design.covariates) and not lives.known.all():
+        lives = _of_known_ages(lives)
+        design = Design.of(lives.covariates, lives.orders) if lives.failures else Design()
+        notes.append("Each aircraft's first stretch in the log is left out, since the part's age in it is not known.")
     if lives.exposure <= 0:
         raise cannot_fit("the exposure is zero: no unit was watched for any time", "Check the ages or the dates.")
-    shaped = "weibull" if renews else "power-law"
+    if unused := [name for name in lives.covariates if not design.find(name)]:
+        why = "it never varies" if lives.failures else "no unit failed"
+        notes += [f"The covariate {name} is left out, since {why}." for name in unused]
+
     rng = np.random.default_rng(seed)
-    fitters: dict[str, Callable[[Lives], Estimate]] = {"exponential": fit_exponential, shaped: fit_weibull}
-    estimates = {}
-    fits = {}
+    candidates = {}
     not_fitted = {}
-    notes = []
-    for name, fitter in fitters.items():
+    for name in ("exponential", weibull, *(["lognormal"] if model == "lognormal" else [])):
         try:
-            estimates[name] = fitter(lives)
+            candidate = _candidate(name, lives, design, shape if name == weibull else None)
         except InputError as error:
             not_fitted[name] = error.faults[0].message
             continue
-        ks = ks_test(lives, fitter, rng, bootstrap) if model in (None, name) else None
-        fits[name] = summarise_fit(name, estimates[name], lives, ks)
-    if lives.failures == 0:
-        del not_fitted["exponential"]
-        fits["exponential"] = rate_fit(0.5, lives.exposure, 0.0, (0.0, -math.log(SIGNIFICANT) / lives.exposure))
-        notes.append("No unit failed. The rate is half a failure over the exposure, and its upper bound is one-sided.")
-    if (model and model not in fits) or not fits:
+        if model in (None, name):
+            ks = ks_test(candidate.lives, _refitter(name, shape), rng, bootstrap)
+            candidate = candidate._replace(fit=replace(candidate.fit, ks=ks))
+        candidates[name] = candidate
+    if (model and model not in candidates) or not candidates:
         name = model or "exponential"
-        mend = "Use the exponential model, or give more data." if name != "exponential" else "Give more data."
+        simpler = "Leave out a covariate" if design.covariates else "Use the exponential model"
+        mend = f"{simpler}, or give more data." if name != "exponential" or design.covariates else "Give more data."
         raise cannot_fit(f"the {name} model cannot be fitted: {not_fitted[name]}", mend)
+    fits = {name: candidate.fit for name, candidate in candidates.items()}
 
-    wins = shaped in fits and ("exponential" not in fits or fits[shaped].aic < fits["exponential"].aic - TIE)
     # A log's first failures come at unknown ages. They tell the rate, but hardly the shape.
     aged = lives.take(lives.known).failures
-    if shapeless := aged < FEWEST_FOR_RANDOM and aged < lives.failures / 2:
-        wins = False
-    if wins and renews and lives.step and fits[shaped].parameters["shape"] > 1 and _rounding_explains(lives, rng):
+    shaped = None if aged < min(FEWEST_FOR_RANDOM, lives.failures / 2) else fits.get(weibull)
+    wins = shaped is not None and ("exponential" not in fits or shaped.aic < fits["exponential"].aic - TIE)
+    rises = shaped is not None and shaped.parameters["shape"] > 1
+    if wins and rises and renews and lives.step and not shape and _rounding_explains(lives, rng):
         wins = False
         notes.append("The Weibull's lead comes from dating failures by whole days, so it does not count.")
-    best = fits[model or (shaped if wins else "exponential")]
-    verdict = _verdict(lives.failures, None if shapeless else fits.get(shaped), wins)
-    if best.ks and best.ks.p_value < SIGNIFICANT:
-        notes.append(
-            f"The {best.model} model fits poorly (KS p = {best.ks.p_value:.2g}): see the QQ plot in `fit --report`."
-        )
-    if shaped in not_fitted and lives.failures > 1:
-        notes.append(f"No {shaped} model: {not_fitted[shaped]}.")
+    chosen = candidates[model or (weibull if wins or "exponential" not in fits else "exponential")]
+    verdict = _verdict_of_shape(shape) if shape else _verdict(lives.failures, shaped, wins=wins)
+    notes += _notes(chosen.fit, lives, shape)
+    if weibull in not_fitted and lives.failures > 1:
+        notes.append(f"No {weibull} model: {not_fitted[weibull]}.")
+    shown = {name: candidate for name, candidate in candidates.items() if model in (None, name)}
+    seen = lives.failed & lives.known & ~lives.found_later
     return LifeAnalysis(
         failures=lives.failures,
         censored=float(lives.count.sum()) - lives.failures,
         exposure=lives.exposure,
-        fits=tuple(fit for name, fit in fits.items() if model in (None, name)),
+        fits=tuple(candidate.fit for candidate in shown.values()),
         not_fitted=not_fitted,
-        best=best,
+        best=chosen.fit,
         verdict=verdict,
         advice=ADVICE[verdict],
-        outlook=outlook(best, within),
+        outlook=outlook(chosen.fit, within),
         notes=tuple(notes),
-        plots=life_plots(lives, {name: each for name, each in estimates.items() if model in (None, name)}),
+        plots=life_plots(chosen.lives, {name: candidate.estimate for name, candidate in shown.items()}),
         renews=renews,
+        oldest=float(lives.age.max()),
+        in_service=age_groups(lives.age[~lives.failed], lives.count[~lives.failed]),
+        box=box_of(lives.age[seen], lives.count[seen]),
     )
 
 
-def summarise_fit(name: str, estimate: Estimate, lives: Lives, ks: Significance | None = None) -> LifeFit:
-    """Intervals are gamma for a rate, and normal in logs for the rest, widened as Student's t for few failures."""
+def _of_known_ages(lives: Lives) -> Lives:
+    if not lives.known.any():
+        mend = "Give the log of replacements, or use the exponential model without covariates."
+        raise cannot_fit("this model needs the parts' ages, and the log shows no part from new", mend)
+    return lives.take(lives.known)
+
+
+def _candidate(name: str, lives: Lives, design: Design, shape: float | None) -> _Candidate:
+    if name == "exponential" and lives.failures == 0:
+        fit = summarise_rate(0.5, lives.exposure, 0.0, (0.0, -math.log(SIGNIFICANT) / lives.exposure))
+        return _Candidate(fit, WeibullEstimate(1.0, fit.mean, np.zeros((2, 2)), 0.0), lives)
+    if name == "lognormal" or design.covariates or lives.found_later.any():
+        family: Family = "lognormal" if name == "lognormal" else "weibull"
+        sigma = 1.0 if name == "exponential" else 1 / shape if shape else None
+        regression = fit_regression(lives, family, design, sigma)
+        fit = summarise_regression(name, regression, lives)
+        return _Candidate(fit, regression.reference, regression.at_reference(lives))
+    if shape:
+        fit = known_shape_fit(name, shape, lives)
+        return _Candidate(fit, WeibullEstimate(shape, fit.parameters["scale"], np.zeros((2, 2)), 0.0), lives)
     if name == "exponential":
-        events = 1 / estimate.covariance[0, 0]
-        # A watch that ends at a set time sits between the bounds for this many failures and for one more.
-        ends = special.gammaincinv(events + (0 if lives.failed.all() else 0.5), [0.025, 0.975])
-        low, high = (ends / (events * estimate.scale)).tolist()
-        return rate_fit(
-            events=events,
-            exposure=events * estimate.scale,
-            log_likelihood=estimate.log_likelihood,
-            interval=(low, high),
-            ks=ks,
-        )
-    shape = estimate.shape
-    log_scale = math.log(estimate.scale)
-    width = float(special.stdtrit(max(lives.failures - 1, 4), 0.975)) if lives.failures < 1e6 else Z95
-    logs = {  # each figure's logarithm, and its slopes in log scale and log shape
-        "shape": (math.log(shape), (0, 1)),
-        "scale": (log_scale, (1, 0)),
-        "mean": (log_scale + math.lgamma(1 + 1 / shape), (1, -special.digamma(1 + 1 / shape) / shape)),
-        "b10": (log_scale + math.log(_B10) / shape, (1, -math.log(_B10) / shape)),
-    }
-    intervals = {}
-    bias = 1 / float(lives.count.sum())  # by about this the log shape comes out too high
-    for figure, (log, slopes) in logs.items():
-        error = math.exp(bias) * math.sqrt(max(np.array(slopes) @ estimate.covariance @ np.array(slopes), 0))
-        shift = min(max(bias * slopes[1], -error), error)
-        intervals[figure] = (bounded_exp(log - shift - width * error), bounded_exp(log - shift + width * error))
-    return LifeFit(
-        model=name,
-        parameters={"shape": shape, "scale": estimate.scale},
-        mean=bounded_exp(logs["mean"][0]),
-        b10=bounded_exp(logs["b10"][0]),
-        intervals=intervals,
-        log_likelihood=estimate.log_likelihood,
-        aic=4 - 2 * estimate.log_likelihood,
-        ks=ks,
-        planning=WeibullModel(shape, estimate.scale, as_matrix(estimate.covariance)),
-    )
+        estimate = fit_exponential(lives)
+        return _Candidate(summarise_exponential(estimate, lives), estimate, lives)
+    estimate = fit_weibull(lives)
+    return _Candidate(summarise_weibull(name, estimate, lives), estimate, lives)
 
 
-def rate_fit(
-    events: float, exposure: float, log_likelihood: float, interval: Interval, ks: Significance | None = None
-) -> LifeFit:
-    rate, (low, high) = float(events / exposure), interval
-    shortest = 1 / high
-    longest = 1 / low if low else math.inf
-    intervals = {"rate": interval, "mean": (shortest, longest), "b10": (_B10 * shortest, _B10 * longest)}
-    planning = RateModel(rate, rate / math.sqrt(events))
-    aic = 2 - 2 * log_likelihood
-    return LifeFit(
-        model="exponential",
-        parameters={"rate": rate},
-        mean=1 / rate,
-        b10=_B10 / rate,
-        intervals=intervals,
-        log_likelihood=log_likelihood,
-        aic=aic,
-        ks=ks,
-        planning=planning,
-    )
-
-
-def outlook(fit: LifeFit, within: Sequence[float] | None) -> tuple[Outlook, ...]:
-    times = np.array(within or sorted({round_number(fit.mean * share) for share in (0.1, 0.5, 1, 2.5)}))
-    curve = fit.planning.curve
-    with np.errstate(over="ignore", invalid="ignore"):
-        chances = -np.expm1(-curve.cumulative(times))
-        undetected = undetected_time(curve, 1.0, 0.0, times)
-    return tuple(map(Outlook, times.tolist(), chances.tolist(), undetected.tolist()))
+def _refitter(name: str, shape: float | None) -> Callable[[Lives], Estimate]:
+    """How the KS test fits each of its simulated samples."""
+    if name == "lognormal":
+        return lambda lives: fit_regression(lives, "lognormal", Design()).reference
+    if shape:
+        return lambda lives: fit_regression(lives, "weibull", Design(), 1 / shape).reference
+    return fit_exponential if name == "exponential" else fit_weibull
 
 
 def _rounding_explains(lives: Lives, rng: np.random.Generator) -> bool:
@@ -232,7 +213,7 @@ def _rounding_explains(lives: Lives, rng: np.random.Generator) -> bool:
         return False
 
 
-def _verdict(failures: float, shaped: LifeFit | None, wins: bool) -> Verdict:
+def _verdict(failures: float, shaped: LifeFit | None, *, wins: bool) -> Verdict:
     if shaped is None or failures < FEWEST_FOR_A_SHAPE:
         return "too little data"
     low, high = shaped.intervals["shape"]
@@ -241,9 +222,22 @@ def _verdict(failures: float, shaped: LifeFit | None, wins: bool) -> Verdict:
     return "random" if failures >= FEWEST_FOR_RANDOM else "too little data"
 
 
-ADVICE: dict[Verdict, str] = {
-    "wears out": "The rate rises with age, so preventive work can pay.",
-    "random": "With a constant rate, preventive replacement buys nothing: run to failure.",
-    "early failures": "New parts fail most, so preventive replacement does harm: run to failure, and check the work.",
-    "too little data": "These failures are too few or too alike to tell wear from chance.",
-}
+def _verdict_of_shape(shape: float) -> Verdict:
+    if shape == 1:
+        return "random"
+    return "wears out" if shape > 1 else "early failures"
+
+
+def _notes(best: LifeFit, lives: Lives, shape: float | None) -> list[str]:
+    notes = []
+    if shape:
+        notes.append(f"The shape of {shape:g} was given, not fitted. The verdict and the intervals take it as true.")
+    if shape and lives.failures == 0:
+        notes.append("No unit failed. The scale takes the first failure to be imminent, so it is a lower bound.")
+    elif lives.failures == 0:
+        notes.append("No unit failed. The rate is half a failure over the exposure, and its upper bound is one-sided.")
+    if best.ks and best.ks.p_value < SIGNIFICANT:
+        notes.append(
+            f"The {best.model} model fits poorly (KS p = {best.ks.p_value:.2g}): see the QQ plot in `fit --report`."
+        )
+    return notes

@@ -1,43 +1,40 @@
-"""How well a life model fits: a bootstrapped Kolmogorov–Smirnov test, and the data of its plots."""
+"""How well a life model fits: a bootstrapped Kolmogorov–Smirnov test."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import InputError
-from maintplan.models.evidence import Bools, Significance, evenly_picked
-from maintplan.models.lives.fit import Estimate, Lives
+from maintplan.models.evidence import Bools, Significance
+from maintplan.models.lives.data import Lives
+from maintplan.models.lives.regression import Estimate
 
 _MOST_TESTED = 5000  # lives; a larger sample rejects every model, and only takes longer
-_TRUSTED = 0.9
-_MOST_PLOTTED = 300
-
-
-@dataclass(frozen=True, eq=False)
-class LifePlots:
-    """Observed values are Kaplan–Meier estimates, so they allow for censoring. Dicts are by model name."""
-
-    ages: Floats  # of failures
-    failed_share: Floats  # at those ages. A Weibull plot is log(−log(1 − share)) against log(age)
-    fitted_share: dict[str, Floats]
-    quantiles: dict[str, Floats]  # each model's age at `failed_share`: against `ages`, the QQ plot
-    bin_edges: Floats
-    bin_density: Floats
-    grid: Floats
-    density: dict[str, Floats]  # on `grid`
+_TRUSTED = 0.9  # the share of censored lives, youngest first, on which the distance is measured
 
 
 def ks_test(lives: Lives, fit: Callable[[Lives], Estimate], rng: np.random.Generator, runs: int) -> Significance | None:
-    """The test with its p-value from refitting simulated samples; None with too few failures.
+    """Test a model, with a p-value from refitting simulated samples.
 
     Lives are compared as the intensity that each gathered, which is a censored unit exponential if the model holds.
     The simulation stops once a tenth of `runs` were as far off as the data (Besag and Clifford's rule).
-    With no runs, the p-value is the textbook one that study 2 uses, which is too kind to a fitted model.
+
+    Args:
+        lives: The sample.
+        fit: Fits the model to a sample.
+        rng: Draws the simulated samples.
+        runs: How many to draw. With 0, the p-value is the textbook's, which is too kind to a fitted model.
+
+    Returns:
+        The distance and its p-value. None with under three failures, or where inspections found them.
     """
+    if lives.found_later.any():
+        return None
+    lives = replace(lives, last_good=None)
     sample = _one_row_each(lives.take(lives.known), rng).unrounded(rng)
     if sample.failures < 3:
         return None
@@ -50,7 +47,8 @@ def ks_test(lives: Lives, fit: Callable[[Lives], Estimate], rng: np.random.Gener
     draw_ends = _censoring(gathered, sample.failed, rng)
     if runs == 0:
         return Significance(distance, float(special.kolmogorov(distance * (math.sqrt(sample.failures) + 0.12))))
-    tried = as_far = 0
+    tried = 0
+    as_far = 0
     for _ in range(runs):
         life = rng.exponential(size=len(gathered))
         end = draw_ends()
@@ -63,54 +61,6 @@ def ks_test(lives: Lives, fit: Callable[[Lives], Estimate], rng: np.random.Gener
         if as_far > runs // 10:
             return Significance(distance, as_far / tried)
     return Significance(distance, (as_far + 1) / (tried + 1))
-
-
-def life_plots(lives: Lives, estimates: Mapping[str, Estimate]) -> LifePlots | None:
-    lives = lives.take(lives.known)
-    if lives.failures == 0:
-        return None
-    ages, surviving = kaplan_meier(lives)
-    before = np.append(1, surviving[:-1])
-    shown = evenly_picked(int((before > 0).sum()), _MOST_PLOTTED)
-    share = 1 - (before + surviving)[shown] / 2
-    edges = np.linspace(0, ages[-1], int(np.clip(math.sqrt(lives.failures), 4, 40)) + 1)
-    grid = np.linspace(0, ages[-1], 121)[1:]
-    fitted_share = {}
-    quantiles = {}
-    density = {}
-    for name, estimate in estimates.items():
-        # The estimate says nothing of ages before the first entry or past a trim, so neither does the model here.
-        start = estimate.cumulative(lives.entry.min())
-        kept = -np.expm1(-estimate.cumulative(lives.trimmed_at))
-        fitted_share[name] = -np.expm1(start - estimate.cumulative(ages[shown])) / kept
-        quantiles[name] = estimate.scale * (start - np.log1p(-share * kept)) ** (1 / estimate.shape)
-        gathered = estimate.cumulative(grid).clip(0, 1e100)
-        surviving_since = np.exp(np.minimum(start - gathered, 0)) * (grid >= lives.entry.min())
-        density[name] = estimate.shape * gathered / grid * surviving_since / kept
-    heights = np.histogram(ages, edges, weights=before - surviving)[0] / np.diff(edges)
-    return LifePlots(
-        ages=ages[shown],
-        failed_share=share,
-        fitted_share=fitted_share,
-        quantiles=quantiles,
-        bin_edges=edges,
-        bin_density=heights,
-        grid=grid,
-        density=density,
-    )
-
-
-def kaplan_meier(lives: Lives) -> tuple[Floats, Floats]:
-    """The distinct ages of failure, and the share that survives each."""
-    ages, which = np.unique(lives.age[lives.failed], return_inverse=True)
-    failed = np.bincount(which, lives.count[lives.failed])
-
-    def reaching(marks: Floats) -> Floats:
-        order = np.argsort(marks)
-        return np.append(np.cumsum(lives.count[order][::-1])[::-1], 0)[np.searchsorted(marks[order], ages)]
-
-    at_risk = np.maximum(reaching(lives.age) - reaching(lives.entry), failed)
-    return ages, np.cumprod(1 - failed / at_risk, dtype=np.float64)
 
 
 def _one_row_each(lives: Lives, rng: np.random.Generator) -> Lives:
@@ -133,7 +83,7 @@ def _gathered(lives: Lives, estimate: Estimate) -> Floats:
 def _age_at(lives: Lives, estimate: Estimate, gathered: Floats) -> Floats:
     if math.isfinite(lives.trimmed_at):
         gathered = -np.log1p(-np.expm1(-gathered) * np.expm1(-estimate.cumulative(lives.trimmed_at)))
-    ages = estimate.scale * (estimate.cumulative(lives.entry) + gathered) ** (1 / estimate.shape)
+    ages = estimate.age_at(estimate.cumulative(lives.entry) + gathered)
     return np.maximum(ages, np.maximum(lives.entry, 1e-100))
 
 

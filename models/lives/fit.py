@@ -6,67 +6,21 @@ too.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from maintplan.models.curves import Floats
-from maintplan.models.evidence import Bools, Ints, cannot_fit
+from maintplan.models.evidence import cannot_fit
+from maintplan.models.lives.data import Lives
 
-_SHAPES = (0.02, 200.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Lives:
-    """Each row stands for `count` units that were watched from `entry` to `age`, and then failed or were censored."""
-
-    age: Floats
-    failed: Bools
-    entry: Floats
-    count: Floats
-    known: Bools  # false for a log's first stretch, where the part's age is unknown and `age` is only the time watched
-    trimmed_at: float = math.inf  # longer lives were left out
-    step: float = 0.0  # ages were rounded up to multiples of this
-
-    @classmethod
-    def of(cls, age: ArrayLike, failed: ArrayLike = True, entry: ArrayLike = 0.0, count: ArrayLike = 1.0) -> "Lives":
-        ages = np.asarray(age, dtype=np.float64)
-        everywhere = np.ones(len(ages), dtype=bool)
-        entries, counts = (np.full(len(ages), column, dtype=np.float64) for column in (entry, count))
-        return cls(ages, everywhere & np.asarray(failed, bool), entries, counts, everywhere)
-
-    def take(self, rows: Bools | Ints) -> "Lives":
-        age = self.age[rows]
-        entry = self.entry[rows]
-        count = self.count[rows]
-        return Lives(
-            age=age,
-            failed=self.failed[rows],
-            entry=entry,
-            count=count,
-            known=self.known[rows],
-            trimmed_at=self.trimmed_at,
-            step=self.step,
-        )
-
-    def unrounded(self, rng: np.random.Generator) -> "Lives":
-        """Each failure at a random moment of its step. Whole days alone make short random gaps look like wear."""
-        width = np.minimum(self.step, self.age - self.entry) * self.failed
-        return replace(self, age=self.age - width * rng.random(len(self.age)), step=0.0)
-
-    @property
-    def failures(self) -> float:
-        return float(self.count @ self.failed)
-
-    @property
-    def exposure(self) -> float:
-        return float(self.count @ (self.age - self.entry))
+SHAPES = (0.02, 200.0)  # the least and the greatest that a fit may give
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class WeibullEstimate:
     """H = (age / scale) ^ shape. An exponential has shape 1, with no variance."""
 
     shape: float
@@ -75,23 +29,50 @@ class Estimate:
     log_likelihood: float
 
     def cumulative(self, age: ArrayLike) -> Floats:
+        """H at each age."""
         with np.errstate(over="ignore"):
             return (np.asarray(age, dtype=np.float64) / self.scale) ** self.shape
 
+    def age_at(self, cumulative: Floats) -> Floats:
+        """The age at which H reaches each value."""
+        return self.scale * cumulative ** (1 / self.shape)
 
-def fit_exponential(lives: Lives) -> Estimate:
+
+def fit_exponential(lives: Lives) -> WeibullEstimate:
+    """Fit a constant rate.
+
+    Args:
+        lives: Lives whose failures were seen as they happened.
+
+    Returns:
+        The estimate, as a Weibull of shape 1.
+
+    Raises:
+        InputError: If no unit failed, or none was watched for any time.
+    """
     failures = lives.failures
     exposure = lives.exposure
     if failures == 0 or exposure <= 0:
         raise cannot_fit("no unit failed" if exposure > 0 else "the exposure is zero")
     scale = exposure / failures
     if math.isinf(lives.trimmed_at):
-        return Estimate(1.0, scale, np.diag([1 / failures, 0]), -failures * (math.log(scale) + 1))
+        return WeibullEstimate(1.0, scale, np.diag([1 / failures, 0]), -failures * (math.log(scale) + 1))
     best, covariance, height = _maximise(lambda at: log_likelihood(lives, at[0], 0.0), np.log([scale]))
-    return Estimate(1.0, math.exp(best[0]), np.diag([covariance[0, 0], 0]), height)
+    return WeibullEstimate(1.0, math.exp(best[0]), np.diag([covariance[0, 0], 0]), height)
 
 
-def fit_weibull(lives: Lives) -> Estimate:
+def fit_weibull(lives: Lives) -> WeibullEstimate:
+    """Fit a Weibull's shape and scale.
+
+    Args:
+        lives: Lives whose failures were seen as they happened. They may be censored, truncated or trimmed.
+
+    Returns:
+        The estimate.
+
+    Raises:
+        InputError: If the failures are too few or too alike to give a shape.
+    """
     if lives.failures < 2:
         raise cannot_fit("a shape needs at least two failures")
     if lives.exposure <= 0:
@@ -101,12 +82,13 @@ def fit_weibull(lives: Lives) -> Estimate:
         return plain
     start = np.log([plain.scale, plain.shape])
     best, covariance, height = _maximise(lambda at: log_likelihood(lives, at[0], at[1]), start)
-    if not math.log(_SHAPES[0]) < best[1] < math.log(_SHAPES[1]):
+    if not math.log(SHAPES[0]) < best[1] < math.log(SHAPES[1]):
         raise cannot_fit("the gaps between failures are too few or too alike to give a shape")
-    return Estimate(math.exp(best[1]), math.exp(best[0]), covariance, height)
+    return WeibullEstimate(math.exp(best[1]), math.exp(best[0]), covariance, height)
 
 
 def log_likelihood(lives: Lives, log_scale: float, log_shape: float) -> float:
+    """The log-likelihood of the lives under a Weibull, or minus infinity where it cannot be computed."""
     with np.errstate(all="ignore"):
         shape = np.exp(log_shape)
         log_age = np.log(lives.age)
@@ -125,7 +107,7 @@ def log_likelihood(lives: Lives, log_scale: float, log_shape: float) -> float:
     return total if math.isfinite(total) else -math.inf
 
 
-def _fit_plain_weibull(lives: Lives) -> Estimate:
+def _fit_plain_weibull(lives: Lives) -> WeibullEstimate:
     """Newton's method on the shape's profile likelihood, which is concave. Ages are scaled to at most 1."""
     oldest = float(lives.age.max())
     failures = lives.failures
@@ -135,7 +117,8 @@ def _fit_plain_weibull(lives: Lives) -> Estimate:
     powers = np.stack((signed, signed * logs, signed * logs**2))
     mean_log = float((lives.count * lives.failed) @ logs[: len(lives.age)]) / failures
 
-    (low, high), shape = _SHAPES, 1.0
+    low, high = SHAPES
+    shape = 1.0
     for _ in range(100):
         total, first, second = (powers @ np.exp(shape * logs)).tolist()
         if total <= 0:
@@ -152,8 +135,11 @@ def _fit_plain_weibull(lives: Lives) -> Estimate:
             both = pivot * shape_variance
             covariance = np.array([[1 / (failures * shape**2) + pivot * both, both], [both, shape_variance]])
             height = failures * (math.log(shape / oldest) + shape * (mean_log - offset) - mean_log - 1)
-            return Estimate(shape, oldest * math.exp(offset), covariance, height)
-        low, high = (shape, high) if slope > 0 else (low, shape)
+            return WeibullEstimate(shape, oldest * math.exp(offset), covariance, height)
+        if slope > 0:
+            low = shape
+        else:
+            high = shape
         proposal = shape + slope / bend if bend > 0 else low
         shape = proposal if low < proposal < high else math.sqrt(low * high)
     if shape > 1:

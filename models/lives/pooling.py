@@ -14,8 +14,11 @@ import numpy as np
 from scipy import optimize, special
 
 from maintplan.models.curves import Floats
-from maintplan.models.lives.analysis import FEWEST_FOR_RANDOM, LifeAnalysis, LifeFit, outlook, rate_fit, summarise_fit
-from maintplan.models.lives.fit import Estimate, Lives, log_likelihood
+from maintplan.models.lives.analysis import LifeAnalysis
+from maintplan.models.lives.data import Lives
+from maintplan.models.lives.fit import WeibullEstimate, log_likelihood
+from maintplan.models.lives.summary import LifeFit, outlook, summarise_rate, summarise_weibull
+from maintplan.models.verdict import FEWEST_FOR_RANDOM
 
 _FEWEST_IN_A_GROUP = 4
 _LOG_SHAPES = np.arange(-30, 51) * 0.05
@@ -34,6 +37,12 @@ class _Group:
     exposure: float
 
 
+def can_pool(lives: Lives) -> bool:
+    """Whether these lives are plain enough to lend or borrow: one mode, no covariates, and each failure seen."""
+    modes = 1 if lives.modes is None else len(np.unique(lives.modes[lives.failed]))
+    return modes <= 1 and not lives.covariates and not lives.found_later.any()
+
+
 def pool(
     analyses: Mapping[str, LifeAnalysis],
     lives: Mapping[str, Lives],
@@ -41,7 +50,18 @@ def pool(
     model: str | None = None,
     within: Sequence[float] | None = None,
 ) -> dict[str, LifeAnalysis]:
-    """The same analyses, with a borrowed model for each thin component. All of `lives` lend."""
+    """Give each thin component a model that borrows from its group.
+
+    Args:
+        analyses: The components that may borrow.
+        lives: The lives of every component that lends, the borrowers among them.
+        chapters: Each component's ATA chapter, where it is known.
+        model: The model that the user asked for, if any.
+        within: The times at which to give the chance of a failure.
+
+    Returns:
+        The same analyses, with a borrowed model in place of each thin component's own.
+    """
     members = defaultdict(list)
     for name in lives:
         members["fleet"].append(lives[name])
@@ -67,9 +87,10 @@ def pool(
 def _fit_group(group: Sequence[Lives], model: str | None) -> _Group:
     reference = max(float(lives.age.max()) for lives in group)
     aged = sum(lives.take(lives.known).failures for lives in group) * 2 >= sum(lives.failures for lives in group)
-    shape, variance = (
-        (1.0, 0.0) if model == "exponential" or not aged else _common_shape(group, insist=model is not None)
-    )
+    shape = 1.0
+    variance = 0.0
+    if aged and model != "exponential":
+        shape, variance = _common_shape(group, insist=model is not None)
     power = shape if all(lives.known.all() for lives in group) else 1.0
     failures = np.array([lives.failures for lives in group])
     exposures = np.array([_exposure(lives, power, reference) for lives in group]).clip(1e-200)
@@ -126,9 +147,9 @@ def _borrow(group: _Group, lives: Lives, shaped: str) -> LifeFit:
     scale = group.reference * (exposure / events) ** (1 / group.power)
     if group.shape == 1:
         low, high = (special.gammaincinv(events, [0.025, 0.975]) / (events * scale)).tolist()
-        return rate_fit(events, events * scale, log_likelihood(lives, math.log(scale), 0), (low, high))
+        return summarise_rate(events, events * scale, log_likelihood(lives, math.log(scale), 0), (low, high))
     if group.power != group.shape:
         scale /= math.gamma(1 + 1 / group.shape)  # what was pooled is the mean life
     covariance = np.diag([1 / (events * group.power**2), group.shape_variance])
     height = log_likelihood(lives, math.log(scale), math.log(group.shape))
-    return summarise_fit(shaped, Estimate(group.shape, scale, covariance, height), lives)
+    return summarise_weibull(shaped, WeibullEstimate(group.shape, scale, covariance, height), lives)

@@ -1,24 +1,40 @@
-"""Spares (study 2): the stock that meets a Poisson demand while resupply is awaited."""
+"""Spares: the demand while resupply is awaited, and the stock that meets it."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
-from maintplan.models.curves import Floats
+from maintplan.models.curves import Curve, Floats
+from maintplan.models.exposure import expected_renewals
+
+AgeGroups = tuple[tuple[float, float], ...]  # an age, and the number of parts of about that age
+
+_MOST_GROUPS = 50
 
 
 class Cover(NamedTuple):
+    """A stock, and how well it does."""
+
     stock: int
     service: float  # the chance that it suffices, in the worst window
     window: int  # which that is
 
 
 def least_stock(planned: Floats, failures: Floats, service: float, amount: float = 1.0) -> Cover:
-    """Each window has a sure demand, and a mean number of failures that take `amount` each.
+    """Find the least stock that gives a service level in every window of time.
 
-    The stock gives `service` in every one.
+    Args:
+        planned: Each window's sure demand.
+        failures: Each window's mean number of failures, which are Poisson.
+        service: The least chance that the stock suffices.
+        amount: What one failure takes from the stock.
+
+    Returns:
+        The stock, with its worst window.
     """
+    from scipy import stats  # slow to import, and a fit needs only the age groups of this module
+
     stock = np.ceil(planned + amount * stats.poisson.ppf(service, failures) - 1e-9).max()
     chances = special.pdtr(np.floor((stock - planned + 2e-9) / amount), failures)
     worst = int(np.lexsort((-planned, chances))[0])
@@ -30,3 +46,32 @@ def window_sums(demand: Floats, periods: float) -> Floats:
     totals = np.append(0, demand.cumsum())
     starts = np.arange(len(demand))
     return np.asarray(np.interp(starts + periods, np.arange(len(totals)), totals) - totals[:-1]).clip(0)
+
+
+def age_groups(ages: Floats, counts: Floats) -> AgeGroups:
+    """Sum up the ages of many parts in a few groups of neighbours, each at its mean age."""
+    distinct, which = np.unique(ages, return_inverse=True)
+    group = which * min(len(distinct), _MOST_GROUPS) // max(len(distinct), 1)
+    totals = np.bincount(group, counts)
+    means = np.bincount(group, counts * ages) / totals
+    return tuple(zip(means.tolist(), totals.tolist(), strict=True))
+
+
+def failures_per_part(curve: Curve, ages: AgeGroups, usage: float, *, renews: bool) -> float:
+    """Find what one part is expected to take from the stock.
+
+    Args:
+        curve: The part's cumulative intensity.
+        ages: The present ages of such parts.
+        usage: What each will fly while resupply is awaited.
+        renews: Whether a failed part is replaced by a new one. If not, its age runs on.
+
+    Returns:
+        The expected failures, as a mean over those ages.
+    """
+    age, count = np.array(ages).T
+    if renews:
+        failures = expected_renewals(curve, 1.0, age, usage)
+    else:
+        failures = curve.cumulative(age + usage) - curve.cumulative(age)
+    return float(count @ failures / count.sum())

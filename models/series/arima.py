@@ -1,4 +1,4 @@
-"""Identify, fit and check an ARIMA model of a failure flow (study 4)."""
+"""Identify, fit and check an ARIMA model of a failure flow."""
 
 import math
 import warnings
@@ -17,7 +17,7 @@ from statsmodels.tsa.stattools import acf, pacf
 from maintplan.models.curves import Floats
 from maintplan.models.errors import InputError
 from maintplan.models.evidence import Z95, Significance, cannot_fit
-from maintplan.models.lives.analysis import TIE
+from maintplan.models.verdict import TIE
 
 Order = tuple[int, int, int]
 
@@ -26,6 +26,8 @@ _PERIODS_PER_TERM = 5
 
 @dataclass(frozen=True, eq=False)
 class Correlogram:
+    """The autocorrelations of a series, plain and partial."""
+
     acf: Floats  # from lag 1
     pacf: Floats
     band: float  # 95% of the values of pure noise lie within ± this
@@ -33,6 +35,8 @@ class Correlogram:
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:
+    """How much of a series' variance lies in cycles of each length."""
+
     cycle: Floats  # its length, in periods
     share: Floats  # of the variance about the trend line
 
@@ -44,16 +48,28 @@ class Parameter:
 
 
 @dataclass(frozen=True, eq=False)
+class NormalQuantiles:
+    """A QQ plot: the sorted residuals in standard deviations, against what normal ones would be."""
+
+    normal: Floats
+    observed: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Arima:
+    """A fitted model, with the checks of its residuals."""
+
     order: Order
     aic: float
     parameters: dict[str, Parameter]
     residuals: Correlogram | None
     independence: Significance | None  # Ljung and Box's test of the residuals
     normality: Significance | None  # Shapiro and Wilk's
+    residual_quantiles: NormalQuantiles | None
 
 
 def correlogram(values: Floats) -> Correlogram | None:
+    """The correlogram, or None for a series that is too short or never varies."""
     lags = min(len(values) // 2 - 1, 24)
     if lags < 1 or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return None
@@ -63,6 +79,7 @@ def correlogram(values: Floats) -> Correlogram | None:
 
 
 def periodogram(values: Floats) -> Periodogram | None:
+    """The periodogram, or None for a series that lies on a straight line."""
     frequencies, power = signal.periodogram(values / (values.max() or 1), detrend="linear")
     total = power[1:].sum()
     return Periodogram(1 / frequencies[1:], power[1:] / total) if total > 1e-18 else None
@@ -85,7 +102,19 @@ def identify(rates: Floats, *, trending: bool) -> Order:
 
 
 def project(rates: Floats, order: Order, ahead: int) -> tuple[Floats, Floats]:
-    """The next values and their standard errors."""
+    """Forecast a series.
+
+    Args:
+        rates: The series.
+        order: The model's p, d and q.
+        ahead: The number of periods.
+
+    Returns:
+        The next values, and their standard errors.
+
+    Raises:
+        InputError: If the model cannot be fitted.
+    """
     # Most flows are noise or a random walk, whose forecasts need no optimiser.
     if order == (0, 0, 0):
         return np.full(ahead, rates.mean()), np.full(ahead, rates.std())
@@ -102,11 +131,24 @@ def project(rates: Floats, order: Order, ahead: int) -> tuple[Floats, Floats]:
 
 
 def diagnose(rates: Floats, order: Order) -> Arima:
+    """Fit a model, and test its parameters and residuals.
+
+    Args:
+        rates: The series.
+        order: The model's p, d and q.
+
+    Returns:
+        The fit and its checks.
+
+    Raises:
+        InputError: If the series is too short, never varies, or the fit does not converge.
+    """
     fitted, scale = _fit(rates, order)
     residuals = fitted.resid[order[1] :]
     pattern = correlogram(residuals)
     independence = None
     normality = None
+    quantiles = None
     with _quietly():
         parameters = {
             name: Parameter(value * (scale if name == "const" else 1), p_value if math.isfinite(p_value) else None)
@@ -120,13 +162,21 @@ def diagnose(rates: Floats, order: Order) -> Arima:
             lags = min(max(min(len(residuals) // 5, 10), terms + 3), len(residuals) - 1)
             independence = Significance(*acorr_ljungbox(residuals, [lags], model_df=terms).iloc[0].tolist())
             normality = Significance(*map(float, stats.shapiro(residuals)))
+            quantiles = NormalQuantiles(*stats.probplot(stats.zscore(residuals, ddof=1), fit=False))
     aic = float(fitted.aic) + 2 * len(residuals) * math.log(scale)
     return Arima(
-        order=order, aic=aic, parameters=parameters, residuals=pattern, independence=independence, normality=normality
+        order=order,
+        aic=aic,
+        parameters=parameters,
+        residuals=pattern,
+        independence=independence,
+        normality=normality,
+        residual_quantiles=quantiles,
     )
 
 
 def fewest_periods(order: Order) -> int:
+    """The shortest series on which a model of this order is fitted."""
     return 2 * (order[0] + order[2]) + order[1] + 3
 
 

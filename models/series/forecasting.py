@@ -1,8 +1,9 @@
-"""Study 4: forecast a failure flow by ARIMA and by two baselines, and set its alert level."""
+"""Forecast a failure flow by ARIMA and by two baselines, and set its alert level."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from scipy import special, stats
@@ -14,9 +15,10 @@ from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Significanc
 from maintplan.models.fitted import RateModel
 from maintplan.models.series import arima
 from maintplan.models.series.arima import Arima, Correlogram, Order, Periodogram
+from maintplan.models.series.baselines import Ahead, by_line, by_mean, pooled
 
-# From a series and the periods ahead, to the values, their standard errors, and the errors in a 95% margin.
-Method = Callable[[Floats, int], tuple[Floats, Floats, float]]
+Method = Callable[[Floats, Floats, int], Ahead]  # from the rates, their weights and the number of periods ahead
+AlertRule = Literal["sigma", "forecast", "upper"]
 
 PUBLISHED_ORDER = (1, 1, 1)
 _RANDOM_WALK = (0, 1, 0)
@@ -25,18 +27,38 @@ _FEWEST_FOR_A_MEAN = 3
 _FEWEST_FAILURES = 5  # in an average period, before counts are near enough to normal for ARIMA
 _MOST_ORIGINS = 12
 _CLEARLY_LOWER = 0.95  # the share of a simpler method's error that another must get under
+_THIN = 0.5  # a period with less than this share of the usual exposure
+_THIN_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
+    """The failure flow of one component."""
+
     periods: tuple[str, ...]
     rates: Floats  # failures / exposure
     next_periods: tuple[str, ...]
     exposure: Floats | None = None  # the usage of all units together
+    counted: bool = True  # false where the rates were given, so that rate × exposure may not be a count
+
+    @property
+    def failures(self) -> Floats | None:
+        """The count in each period, where it is known."""
+        return self.rates * self.exposure if self.exposure is not None and self.counted else None
+
+    @property
+    def weights(self) -> Floats:
+        """Each period's exposure over the usual one: that of the period in which the median hour was flown."""
+        if self.exposure is None:
+            return np.ones(len(self.rates))
+        ordered = np.sort(self.exposure)
+        return np.asarray(self.exposure / ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)])
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
+    """One method's forecast."""
+
     model: str  # mean, trend or arima
     values: Floats  # for each period ahead; never below zero
     low: Floats
@@ -48,15 +70,20 @@ class Projection:
 
 @dataclass(frozen=True)
 class Alert:
-    level: float  # mean + k σ, for the next period
-    last_level: float  # the same from the periods before the last
+    """The alert level, and how the last period stands against it."""
+
+    rule: AlertRule  # mean + k σ; the forecast; or the upper end of the forecast's 95% interval
+    level: float  # for a next period of usual exposure
+    last_level: float  # from the periods before the last, at the last one's exposure
     in_alert: bool  # whether the last period is above `last_level`
     chance: float | None  # of that many failures or more at the earlier rate, where the counts are known
-    last_forecast: float | None  # the study's own alert level for the last period: its forecast
+    last_forecast: float | None  # what the chosen method forecast for the last period
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    """The forecasts of one component's flow, and the one that was chosen."""
+
     periods: tuple[str, ...]
     rates: Floats
     capped: dict[str, float]  # period: the winsorised rate that was fitted in its place
@@ -85,6 +112,10 @@ class Forecast:
     def planning(self) -> RateModel:
         return RateModel(float(self.best.values[0]), self.best.error)
 
+    def method_name(self, model: str) -> str:
+        """A method as it is shown, which for ARIMA is with its order."""
+        return "ARIMA({},{},{})".format(*self.arima.order) if self.arima and model == "arima" else model
+
 
 def forecast_series(
     series: Series,
@@ -93,105 +124,146 @@ def forecast_series(
     order: Order | None = None,
     outliers: str | None = None,
     sigmas: float = 2,
+    alert: AlertRule = "sigma",
+    weighted: bool = True,
 ) -> Forecast:
-    """Take `model`, or else the method with the least rolling-origin error. An `order` asks for ARIMA."""
+    """Forecast by each method, and choose the one with the least error from a rolling origin.
+
+    Args:
+        series: The flow.
+        model: Takes this method instead: `mean`, `trend` or `arima`.
+        order: ARIMA's p, d and q. Giving it asks for ARIMA.
+        outliers: Winsorises the series by this rule: `z-score` or `iqr`.
+        sigmas: The k of the alert level mean + k σ.
+        alert: What the alert level is.
+        weighted: Whether each period weighs by its exposure. The published study weighs all alike.
+
+    Returns:
+        The forecasts, their checks and the alert.
+
+    Raises:
+        InputError: If the series is too short, or the method that was asked for cannot be fitted.
+    """
     model = model or ("arima" if order else None)
     count = len(series.rates)
     ahead = len(series.next_periods)
     if count < (fewest := _FEWEST_FOR_A_MEAN if model == "mean" else _FEWEST_PERIODS):
         mend = "Give more or shorter periods" + ("." if count < _FEWEST_FOR_A_MEAN else ", or use the model `mean`.")
         raise cannot_fit(f"the series is too short: a forecast needs {fewest} periods, and it has {count}", mend)
-    rates = series.rates.clip(*fences(series.rates, outliers)) if outliers else series.rates
-    trend = Significance(*map(float, stats.kendalltau(np.arange(count), rates))) if np.ptp(rates) else None
+    weights = series.weights if weighted else np.ones(count)
+    rates = series.rates.clip(*fences(_steadied(series.rates, weights), outliers)) if outliers else series.rates
+    steady = _steadied(rates, weights)
+    trend = _trend(rates, weights)
     trending = bool(trend and trend.p_value < SIGNIFICANT)
 
-    methods: dict[str, Method] = {"mean": _mean} | ({"trend": _line} if count >= _FEWEST_PERIODS else {})
+    methods: dict[str, Method] = {"mean": by_mean}
+    if count >= _FEWEST_PERIODS:
+        methods["trend"] = by_line
     diagnosis = None
     not_fitted = {}
     try:
         _refuse_sparse(series, model)
-        used = order or arima.identify(rates, trending=trending)
-        if arima.project(rates, used, ahead)[0][0] <= 0 and trending and not order:
-            used = _RANDOM_WALK  # else the mean would be left to forecast a flow that has fallen far below it
-        diagnosis = arima.diagnose(rates, used)
-        methods["arima"] = lambda past, periods: (*arima.project(past, used, periods), Z95)
+        diagnosis = _fit_arima(steady, order, trending=trending)
+        methods["arima"] = _by_arima(diagnosis.order)
     except InputError as error:
         if model == "arima":
             raise
-        diagnosis = None
         not_fitted["arima"] = error.faults[0].message
-    first = max(count // 2, count - _MOST_ORIGINS, arima.fewest_periods(diagnosis.order) if diagnosis else 3)
-    hindsight = {name: _rolling(method, rates, first) for name, method in methods.items()}
+    shortest = arima.fewest_periods(diagnosis.order) if diagnosis else _FEWEST_FOR_A_MEAN
+    first_origin = max(count // 2, count - _MOST_ORIGINS, shortest)
     fits = {
-        name: _projection(name=name, method=method, rates=rates, ahead=ahead, hindsight=hindsight[name])
+        name: _projection(name, method, rates, weights, ahead=ahead, first_origin=first_origin)
         for name, method in methods.items()
     }
     best = fits[model] if model else _choose(list(fits.values()), trending=trending)
-    flown = np.ones(count) if series.exposure is None else series.exposure
+    flown = series.weights
     return Forecast(
         periods=series.periods,
         rates=series.rates,
         capped={series.periods[at]: float(rates[at]) for at in np.flatnonzero(rates != series.rates)},
         next_periods=series.next_periods,
         trend=trend,
-        correlogram=arima.correlogram(rates),
-        periodogram=arima.periodogram(rates),
+        correlogram=arima.correlogram(steady),
+        periodogram=arima.periodogram(steady),
         arima=diagnosis,
         fits=tuple(fits.values()),
         not_fitted=not_fitted,
         best=best,
-        alert=_alert(series, rates, sigmas, hindsight[best.model]),
+        alert=_alert(series, rates, weights, rule=alert, sigmas=sigmas, method=methods[best.model], best=best),
         mtbur=float(flown.sum() / (series.rates @ flown)) if series.rates.any() else None,
         last_mtbur=float(1 / series.rates[-1]) if series.rates[-1] else None,
         advice=_advice(trend.statistic if trend and trending else 0),
-        notes=tuple(_notes(best, diagnosis)),
+        notes=(*_notes(best, diagnosis), *_thin_notes(series, weighted=weighted)),
     )
 
 
-def _mean(rates: Floats, ahead: int) -> tuple[Floats, Floats, float]:
-    error = rates.std(ddof=1) * math.sqrt(1 + 1 / len(rates))
-    return np.full(ahead, rates.mean()), np.full(ahead, error), float(special.stdtrit(len(rates) - 1, 0.975))
+def _steadied(rates: Floats, weights: Floats) -> Floats:
+    """For the methods that cannot weigh periods: a thin one is topped up with flying at its neighbours' rate."""
+    thin = weights < _THIN
+    if thin.all() or not thin.any():
+        return rates
+    neighbours = np.interp(np.arange(len(rates)), np.flatnonzero(~thin), rates[~thin])
+    return np.where(thin, weights * rates + (1 - weights) * neighbours, rates)
 
 
-def _line(rates: Floats, ahead: int) -> tuple[Floats, Floats, float]:
-    count = len(rates)
-    past, future = np.split(np.arange(count + ahead) - (count - 1) / 2, [count])
-    slope = past @ rates / (past @ past)
-    variance = ((rates - rates.mean() - slope * past) ** 2).sum() / (count - 2)
-    errors = np.sqrt(variance * (1 + 1 / count + future**2 / (past @ past)))
-    return rates.mean() + slope * future, errors, float(special.stdtrit(count - 2, 0.975))
+def _trend(rates: Floats, weights: Floats) -> Significance | None:
+    """Kendall's test ranks the periods, so it cannot weigh a thin one, and leaves it out."""
+    full = np.flatnonzero(weights >= _THIN)
+    if len(full) < _FEWEST_FOR_A_MEAN or not np.ptp(rates[full]):
+        return None
+    return Significance(*map(float, stats.kendalltau(full, rates[full])))
+
+
+def _fit_arima(rates: Floats, order: Order | None, *, trending: bool) -> Arima:
+    used = order or arima.identify(rates, trending=trending)
+    next_values, _ = arima.project(rates, used, 1)
+    if next_values[0] <= 0 and trending and not order:
+        used = _RANDOM_WALK  # else the mean would be left to forecast a flow that has fallen far below it
+    return arima.diagnose(rates, used)
+
+
+def _by_arima(order: Order) -> Method:
+    return lambda rates, weights, ahead: Ahead(*arima.project(_steadied(rates, weights), order, ahead), Z95)
 
 
 def _refuse_sparse(series: Series, model: str | None) -> None:
     if len(series.rates) < _FEWEST_PERIODS:
         raise cannot_fit("the series is too short")
-    few = series.exposure is not None and (series.rates * series.exposure).mean() < _FEWEST_FAILURES
+    few = series.failures is not None and series.failures.mean() < _FEWEST_FAILURES
     if model != "arima" and (few or np.median(series.rates) == 0):
         raise cannot_fit(f"an average period has fewer than {_FEWEST_FAILURES} failures")
 
 
-def _rolling(method: Method, rates: Floats, first: int) -> Floats:
-    """What the method would have forecast for each period from `first` on. Where it cannot fit, the last value."""
-    values = []
-    for origin in range(first, len(rates)):
-        try:
-            values.append(max(method(rates[:origin], 1)[0][0], 0))
-        except InputError:
-            values.append(rates[origin - 1])
-    return np.array(values)
+def _in_hindsight(method: Method, rates: Floats, weights: Floats, period: int) -> tuple[float, float]:
+    """What the method forecast for a period from those before it, and the 95% margin of that.
+
+    Where it cannot be fitted on so few, the forecast is the last value, with the margin of the mean.
+    """
+    past = rates[:period]
+    try:
+        values, errors, width = method(past, weights[:period], 1)
+    except InputError:
+        _, errors, width = by_mean(past, weights[:period], 1)
+        values = past[-1:]
+    return max(float(values[0]), 0.0), float(width * errors[0])
 
 
-def _projection(name: str, method: Method, rates: Floats, ahead: int, hindsight: Floats) -> Projection:
-    values, errors, width = method(rates, ahead)
-    misses = rates[len(rates) - len(hindsight) :] - hindsight
-    rmse, mae = (math.sqrt((misses**2).mean()), float(np.abs(misses).mean())) if len(misses) else (None, None)
-    low = (values - width * errors).clip(0)
-    high = (values + width * errors).clip(0)
+def _projection(
+    name: str, method: Method, rates: Floats, weights: Floats, *, ahead: int, first_origin: int
+) -> Projection:
+    values, errors, width = method(rates, weights, ahead)
+    hindsight = [_in_hindsight(method, rates, weights, period)[0] for period in range(first_origin, len(rates))]
+    rmse = None
+    mae = None
+    if hindsight:
+        misses = rates[first_origin:] - hindsight
+        rmse = math.sqrt(np.average(misses**2, weights=weights[first_origin:]))
+        mae = float(np.average(np.abs(misses), weights=weights[first_origin:]))
     return Projection(
         model=name,
         values=values.clip(0),
-        low=low,
-        high=high,
+        low=(values - width * errors).clip(0),
+        high=(values + width * errors).clip(0),
         error=float(errors[0]),
         rolling_rmse=rmse,
         rolling_mae=mae,
@@ -208,20 +280,36 @@ def _choose(fits: list[Projection], *, trending: bool) -> Projection:
     return best
 
 
-def _alert(series: Series, rates: Floats, sigmas: float, hindsight: Floats) -> Alert:
-    level, last_level = (float(part.mean() + sigmas * part.std(ddof=1)) for part in (rates, rates[:-1]))
+def _alert(
+    series: Series, rates: Floats, weights: Floats, *, rule: AlertRule, sigmas: float, method: Method, best: Projection
+) -> Alert:
+    widening = 1 / math.sqrt(weights[-1])  # a rate over less exposure scatters more
+    last_forecast, margin = _in_hindsight(method, rates, weights, len(rates) - 1)
+    if rule == "sigma":
+        mean, deviation = pooled(rates, weights)
+        level = mean + sigmas * deviation
+        mean, deviation = pooled(rates[:-1], weights[:-1])
+        last_level = mean + sigmas * deviation * widening
+    elif rule == "forecast":
+        level = float(best.values[0])
+        last_level = last_forecast
+    else:
+        level = float(best.high[0])
+        last_level = last_forecast + margin * widening
     chance = None
-    if series.exposure is not None:
-        failures = series.rates * series.exposure
-        expected = (failures[:-1].sum() + 0.5) / series.exposure[:-1].sum() * series.exposure[-1]
-        chance = float(stats.poisson.sf(round(failures[-1]) - 1, expected))
-    in_alert = bool(series.rates[-1] > last_level * (1 + 1e-9))
+    if series.failures is not None and series.exposure is not None:
+        expected = (series.failures[:-1].sum() + 0.5) / series.exposure[:-1].sum() * series.exposure[-1]
+        chance = float(stats.poisson.sf(round(series.failures[-1]) - 1, expected))
+        if weights[-1] < _THIN:  # a failure or two in a few hours is far from normal, and no evidence
+            most_by_chance = stats.poisson.ppf(special.ndtr(sigmas), expected)
+            last_level = max(last_level, float(most_by_chance / series.exposure[-1]))
     return Alert(
+        rule=rule,
         level=level,
         last_level=last_level,
-        in_alert=in_alert,
+        in_alert=bool(series.rates[-1] > last_level * (1 + 1e-9)),
         chance=chance,
-        last_forecast=float(hindsight[-1]) if len(hindsight) else None,
+        last_forecast=last_forecast,
     )
 
 
@@ -240,3 +328,12 @@ def _notes(best: Projection, diagnosis: Arima | None) -> list[str]:
             if test and test.p_value < SIGNIFICANT:
                 notes.append(f"The residuals are not {fault} (p = {test.p_value:.2g}), so the interval is rough.")
     return notes
+
+
+def _thin_notes(series: Series, *, weighted: bool) -> list[str]:
+    thin = [series.periods[at] for at in np.flatnonzero(series.weights < _THIN)]
+    if not thin:
+        return []
+    listed = ", ".join(thin[:_THIN_NAMED]) + (", ..." if len(thin) > _THIN_NAMED else "")
+    fate = "Each period weighs by its exposure" if weighted else "As published, every period still weighs the same"
+    return [f"Under half the usual exposure was flown in {listed}. {fate}."]

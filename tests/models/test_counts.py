@@ -60,6 +60,24 @@ def test_cross_validation_finds_the_degree(log_rate, degree):
     assert (fits(analysis)["constant"].chi_square.p_value < 0.01) == (degree != "constant")
 
 
+@pytest.mark.parametrize(("log_rate", "chosen"), [(lambda x: x, "linear"), (lambda x: (x * 3) % 1 > 0.5, "boosting")])
+def test_boosting_is_chosen_only_where_it_predicts_better(log_rate, chosen):
+    data = counts(log_rate, rows=1000)
+    analysis = analyse_counts(data, penalty=0)
+    assert (analysis.chosen, "boosting" in fits(analysis)) == (chosen, True)
+    truth = 5e-4 * np.exp(log_rate(data.covariates["x"]).astype(float)) * data.exposure
+    assert np.median(np.abs(analysis.predicted / truth - 1)) < 0.1
+
+
+def test_a_boosted_curve_is_the_integral_of_the_predicted_rate():
+    data = counts(lambda x: 1.0 * (x > 0.4))
+    model = analyse_counts(
+        Counts(data.failures, data.exposure, {"age": 900 * data.covariates["x"]}), "boosting"
+    ).planning
+    rates = np.exp(model.log_rate({"age": np.arange(0.05, 1000, 0.1)}, 10_000))
+    assert model.curve_for({}).cumulative(1000) == pytest.approx(rates.sum() * 0.1, rel=1e-3)
+
+
 def test_the_latest_rows_are_held_out_and_scored():
     data = counts(lambda x: x, times=np.arange(200.0)[::-1])
     validation = analyse_counts(data).validation

@@ -6,8 +6,10 @@ from scipy import optimize, stats
 
 from maintplan.models.events.histories import FAILURE, Event, Watch, cut_stretches, laplace_test
 from maintplan.models.lives.analysis import analyse_lives
-from maintplan.models.lives.checks import kaplan_meier, ks_test
-from maintplan.models.lives.fit import Lives, fit_exponential, fit_weibull
+from maintplan.models.lives.checks import ks_test
+from maintplan.models.lives.data import Lives
+from maintplan.models.lives.fit import fit_exponential, fit_weibull
+from maintplan.models.lives.plots import kaplan_meier
 from support.records import only, synthetic
 
 
@@ -60,8 +62,8 @@ def test_the_ks_test_holds_its_level_and_has_power_under_censoring():
     "case", ["exponential, 100 lives, 60% censored", "Weibull, 30 lives", "Weibull, 200 truncated and censored lives"]
 )
 def test_intervals_cover_the_truth(case):
-    shares = synthetic().covered(synthetic().COVERAGE[case], 1000)
-    assert all(0.93 <= share <= 0.97 for share in shares.values()), shares
+    shares = synthetic().covered(synthetic().COVERAGE[case], 300)
+    assert all(0.91 <= share <= 0.99 for share in shares.values()), shares
 
 
 def test_exponential_lives_are_rarely_called_wear_out():

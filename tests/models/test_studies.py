@@ -68,6 +68,28 @@ def test_winsorising_caps_a_spike_but_the_alert_still_sees_it():
     assert result.alert.in_alert
 
 
+def test_the_arima_forecast_can_be_the_alert_level():
+    rates = [4, 5, 6, 5, 4, 6, 5, 4, 5, 5.5]
+    by_forecast, by_upper = (flow(rates, order=(0, 1, 0), alert=rule) for rule in ("forecast", "upper"))
+    assert (by_forecast.alert.last_level, by_forecast.alert.level, by_forecast.alert.in_alert) == (5, 5.5, True)
+    steps = np.diff(rates[:-1])
+    assert by_upper.alert.last_level == pytest.approx(5 + stats.norm.ppf(0.975) * np.sqrt((steps**2).mean()))
+    assert not by_upper.alert.in_alert
+    assert by_upper.arima.residual_quantiles.observed == pytest.approx(
+        np.sort(stats.zscore(np.diff(rates), ddof=1)), abs=1e-4
+    )
+
+
+def test_the_line_through_unequal_periods_is_that_of_weighted_least_squares():
+    rng = np.random.default_rng(0)
+    series = Series(tuple("abcdefghij"), rng.uniform(1, 2, 10), ("+",), rng.uniform(10, 1000, 10))
+    line = forecast_series(series, "trend", order=(0, 0, 0)).best
+    peer = (
+        sm.WLS(series.rates, sm.add_constant(np.arange(10)), series.weights).fit().get_prediction([[1, 10]], weights=1)
+    )
+    assert [line.low[0], line.high[0]] == pytest.approx(peer.conf_int(obs=True)[0])
+
+
 def test_the_monte_carlo_is_seeded_and_meets_the_exact_values():
     failures = np.array([10.0, 0, 90])
     rare, never, common = draw_chapters(failures, 1000, 200_000, seed=1)

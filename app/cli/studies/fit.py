@@ -45,16 +45,18 @@ def fit(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions
 
     \b
     Kind    Roles of the columns                    Models
-    lives   age; failed, entry_age, count           exponential, weibull
-    events  aircraft, date or age; event,           exponential, weibull, power-law,
+    lives   age; failed, entry_age, last_good_age,  exponential, weibull, lognormal
+            count, failure_mode, covariates
+    events  aircraft, date or age; event,           those of lives, power-law,
             component, ata or chapter and section   and those of counts and series
-    counts  failures; exposure, age, covariates     poisson: constant, linear, polynomial
+    counts  failures; exposure, age, covariates     poisson: constant, linear,
+                                                    polynomial, boosting
     series  period; rate, or failures and exposure  forecast: arima, trend, mean
     """
     from maintplan import reliability
 
-    _refuse_overwriting(data, options, output["save"], output["report"])
-    _hand_over(reliability.fit(data, kind, reading=reading, **options), **output)
+    result = reliability.fit(data, kind, reading=reading, **options)
+    _hand_over(result, _source_keys(data, kind, options, reading), **output)
 
 
 @click.command()
@@ -71,8 +73,8 @@ def forecast(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOp
     """
     from maintplan import reliability
 
-    _refuse_overwriting(data, options, output["save"], output["report"])
-    _hand_over(reliability.forecast(data, kind, reading=reading, **options), **output)
+    result = reliability.forecast(data, kind, reading=reading, **options)
+    _hand_over(result, _source_keys(data, kind, {"model": "forecast", **options}, reading), **output)
 
 
 @click.command()
@@ -100,8 +102,8 @@ def prepare(
     from maintplan.writing.atomic import write_atomically
     from maintplan.writing.table import csv_bytes
 
-    _refuse_overwriting(data, options, out, changes)
     preparation = reliability.prepare(data, kind, reading=reading, **options)
+    _refuse_overwriting(out, changes)
     for warning in preparation.warnings:
         warn(warning)
     for path, table in ((out, "clean"), (changes, "changes")):
@@ -114,35 +116,50 @@ def prepare(
         print_preparation(preparation, listed=listed)
 
 
-def _refuse_overwriting(data: Path, options: dict[str, Any], *outputs: Path | None) -> None:
-    taken = {
-        Path(path).resolve() for path in (data, *map(options.get, ("replacements", "fleet", "idle", "flying"))) if path
-    }
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(Fault(str(path), "this command already reads or writes that file", "Choose another name."))
-        taken.add(path.resolve())
+def _refuse_overwriting(*outputs: Path | None) -> None:
+    """Called once the inputs have been read, and before any output is written."""
+    from maintplan.writing.inputs import refuse_inputs
+
+    paths = [path for path in outputs if path]
+    refuse_inputs(paths)
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(Fault(str(paths[0]), "two results would be written to this file", "Choose another name."))
+
+
+def _source_keys(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions") -> dict[str, Any]:
+    """The keys under which a config would make the same fit."""
+    how = reading.model_dump(exclude_none=True)
+    return {"data": {"file": data, **how} if how else data, "kind": kind, **options}
 
 
 def _hand_over(
     result: "FitResult",
+    source: dict[str, Any],
+    *,
     component: str | None,
     save: Path | None,
     previous: Path | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
-    from maintplan.cli.studies.fit_text import print_fit, print_moves
-    from maintplan.records.intake import pick_component
+    from maintplan.cli.studies.fit_text import print_config_lines, print_fit, print_moves
+    from maintplan.fitting.config_lines import config_lines
+    from maintplan.records.names import pick_component
     from maintplan.writing.atomic import write_atomically
+    from maintplan.writing.inputs import refuse_inputs, release_input
 
     shown = component and pick_component(component, result.components, result.failed, "component")
+    _refuse_overwriting(save, report)
     moves = result.moved_since(previous) if previous else None
     if save and not previous and save.is_file():
         try:
             moves = result.moved_since(save)
         except InputError as error:
             warn(f"The new models are not compared with the old. {error}")
+    if save:
+        release_input(save)  # saving over an earlier model file is how a model is brought up to date
+    if report:
+        refuse_inputs([report])
     for warning in result.warnings:
         warn(warning)
     if save:
@@ -153,9 +170,11 @@ def _hand_over(
 
         write_atomically(report, reliability_report(result))
         note(f"Wrote {report}")
+    lines = config_lines(result, {"saved": save} if save else source, shown)
     if as_json:
-        print_json(result.to_dict() | {"moves": moves})
+        print_json(result.to_dict() | {"moves": moves, "config": "\n".join(lines)})
         return
     print_fit(result, shown)
     if moves is not None:
         print_moves(moves)
+    print_config_lines(lines)

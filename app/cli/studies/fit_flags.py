@@ -37,6 +37,12 @@ _FLAGS = {
         click.option("--flying", metavar="FILE", help="Usage: aircraft, from, to, and hours or cycles."),
         click.option("--skip-idle", is_flag=True, help="Take an aircraft's long silences as idle periods."),
         click.option("--drop-repeats", type=click.Choice(["same-day", "identical", "none"]), help="Default: same-day."),
+        click.option("--ages", type=click.Choice(["totals", "gaps"]), help="What a log's ages are. Default: totals."),
+        click.option(
+            "--watched-from",
+            type=click.Choice(["new", "first-entry"]),
+            help="Where a log of ages begins for each aircraft. Default: new, at age 0.",
+        ),
         click.option("--since", metavar="DATE", help="The first day on which failures were recorded."),
         click.option("--until", metavar="DATE", help="The last day observed. Later rows are left out."),
     ),
@@ -44,13 +50,24 @@ _FLAGS = {
         click.option(
             "--failure-renews/--failure-repairs", default=None, help="Whether a logged failure resets the age."
         ),
+        click.option("--known-shape", type=float, metavar="SHAPE", help="Fit only the scale of this Weibull."),
+        click.option(
+            "--failure-mode", metavar="NAME", help="Fit only this failure mode. The others count as censored."
+        ),
         click.option("--trim", type=float, metavar="QUANTILE", help="Leave out longer gaps, and correct for that."),
         click.option("--within", type=float, multiple=True, metavar="TIME", help="Give P(failure) and D(t) there."),
     ),
     "counts": (
         click.option("--bin", type=float, metavar="WIDTH", help="Count failures in bins of age, for a regression."),
-        click.option("--covariate", "covariates", multiple=True, metavar="HEADER", help="Use only these columns."),
+        click.option(
+            "--covariate",
+            "covariates",
+            multiple=True,
+            metavar="HEADER",
+            help="A column on which failures depend. Default: all for counts, none for lives.",
+        ),
         click.option("--categorical", multiple=True, metavar="HEADER", help="A covariate whose numbers are labels."),
+        click.option("--levels", multiple=True, metavar="HEADER=A,B,C", help="The order of a covariate's labels."),
         click.option("--penalty", type=float, metavar="WEIGHT", help="The ridge. Default: by cross-validation."),
     ),
     "flow": (
@@ -59,6 +76,11 @@ _FLAGS = {
         click.option("--order", metavar="P,D,Q", help="The ARIMA order. By default it is identified."),
         click.option("--ahead", type=int, metavar="N", help="The periods to forecast. Default: 1."),
         click.option("--sigmas", type=float, metavar="K", help="The k of the alert level mean + k σ. Default: 2."),
+        click.option(
+            "--alert",
+            type=click.Choice(["sigma", "forecast", "upper"]),
+            help="The alert level: mean + k σ (default), the forecast, or the upper end of its 95% interval.",
+        ),
     ),
 }
 
@@ -94,7 +116,11 @@ def _as_keys(flags: dict[str, Any]) -> dict[str, Any]:
             options[key] = dict(_pairs(key, options[key], str.rpartition))
     if "columns" in options:
         pairs = _pairs("columns", options["columns"], str.partition)
-        options["columns"] = {role: [header for same, header in pairs if same == role] for role, _ in pairs}
+        headers = {role: [header for same, header in pairs if same == role] for role, _ in pairs}
+        options["columns"] = {role: own if len(own) > 1 else own[0] for role, own in headers.items()}
+    if "levels" in options:
+        pairs = _pairs("levels", options["levels"], str.partition)
+        options["levels"] = {header: [label.strip() for label in labels.split(",")] for header, labels in pairs}
     if "order" in options:
         options["order"] = options["order"].strip("()").split(",")
     return options

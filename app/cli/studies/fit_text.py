@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 from maintplan.cli.studies.study_text import show
-from maintplan.cli.terminal import format_number, safe_text, say
+from maintplan.cli.terminal import say
 from maintplan.fitting.refit import Move
 from maintplan.fitting.result import FitResult
 from maintplan.fitting.tables import fit_tables, wording
 from maintplan.models.analysis import Analysis
 from maintplan.models.evidence import Significance, evenly_picked
 from maintplan.models.lives.analysis import LifeAnalysis
-from maintplan.records.intake import WHOLE
+from maintplan.records.names import WHOLE
 from maintplan.records.preparation import Preparation, table_of
 from maintplan.writing.table import OutputTable
+from maintplan.writing.text import format_number, safe_text
 
 if TYPE_CHECKING:
     from maintplan.models.counts.analysis import CountAnalysis
@@ -22,9 +23,11 @@ if TYPE_CHECKING:
 _TOP_RANKS = 25
 _CURVE_POINTS = 8
 _NOTED_SHOWN = 5
+_ALERT_RULES = {"sigma": "mean + k σ", "forecast": "the forecast", "upper": "the upper end of the forecast's interval"}
 
 
 def print_fit(result: FitResult, component: str | None) -> None:
+    """Print one `component` or the only one in full, or else a line for each."""
     say(f"{result.name}: {_extent(result.preparation)}" + (f" The unit is {result.unit}." if result.unit else ""))
     show("", result.preparation.tables()["reasons"])
     if component or len(result.components) == 1:
@@ -43,6 +46,7 @@ def print_fit(result: FitResult, component: str | None) -> None:
 
 
 def print_preparation(preparation: Preparation, *, listed: bool) -> None:
+    """Print what preparation found. With `listed`, every table is printed whole."""
     tables = preparation.tables()
     say(_extent(preparation))
     show("", tables["reasons"])
@@ -61,10 +65,18 @@ def print_preparation(preparation: Preparation, *, listed: bool) -> None:
 
 
 def print_moves(moves: Sequence[Move]) -> None:
+    """Print what differs from an earlier fit."""
     if moves:
         show("Moved since the earlier fit", table_of(Move, moves))
     else:
         say("\nNothing has moved since the earlier fit.")
+
+
+def print_config_lines(lines: Sequence[str]) -> None:
+    """Print the lines of config that use a fit, if there are any."""
+    if lines:
+        say("\nTo plan with this, put these lines in a config. Its paths are relative to its own folder.\n")
+        say("\n".join(lines))
 
 
 def _extent(preparation: Preparation) -> str:
@@ -79,7 +91,8 @@ def _print_analysis(name: str, analysis: Analysis) -> None:
         for key, each in tables.items()
     }
     say(f"\n{'Model' if name == WHOLE else name}: {wording(analysis)}.")
-    say(" ".join(filter(None, [analysis.verdict and f"Verdict: {analysis.verdict}.", analysis.advice])))
+    if analysis.advice:
+        say(f"Verdict: {analysis.verdict}. {analysis.advice}" if analysis.verdict else analysis.advice)
     if isinstance(analysis, LifeAnalysis):
         _print_lives(analysis, tables)
     elif hasattr(analysis, "alert"):
@@ -95,8 +108,13 @@ def _print_lives(analysis: LifeAnalysis, tables: dict[str, OutputTable]) -> None
     counts = map(format_number, (analysis.failures, analysis.censored, analysis.exposure))
     say("{} failures and {} censored, over an exposure of {}.".format(*counts))
     _say_test("Laplace's trend test: U", analysis.trend)
+    if analysis.modes:
+        show("Failure modes, each as if it were the only one", tables["modes"])
     show("Fits", tables["fits"])
     show("Estimates, with 95% intervals", tables["parameters"])
+    if covariates := analysis.planning.covariates:
+        at = (f"{each.name} {each.levels[0] if each.levels else format_number(each.low)}" for each in covariates)
+        say(f"  A covariate's effect is on the log of the life. The other figures are for {', '.join(at)}.")
     show("For a new part: the chance of a failure, and the time D(t) that a hidden one stays", tables["outlook"])
     if (curve := tables.get("mean_cumulative")) is not None:
         show("Mean cumulative failures", _rows(curve, evenly_picked(len(curve), _CURVE_POINTS).tolist()))
@@ -111,6 +129,8 @@ def _print_counts(analysis: "CountAnalysis", tables: dict[str, OutputTable]) -> 
     show("Coefficients of the log rate, with 95% intervals", _rows(parameters, wanted))
     for name, (low, high) in analysis.ranges.items():
         say(f"  {name} is scaled: 0 at {format_number(low)}, 1 at {format_number(high)}")
+    if "rates" in tables:
+        show("Failures per unit of exposure, by label", tables["rates"])
     if held := analysis.validation:
         show(f"Predicting {len(held.observed):,} rows that were held out {held.split}", tables["validation"])
 
@@ -120,7 +140,8 @@ def _print_flow(flow: "Forecast", tables: dict[str, OutputTable]) -> None:
     number = format_number
     standing = "IN ALERT, above" if alert.in_alert else "not in alert, at or under"
     say(f"The last period's {number(flow.rates[-1])} is {standing} its level of {number(alert.last_level)}.")
-    say(f"Next alert level: {number(alert.level)} by mean + k σ, {number(flow.planning.rate)} by the forecast.")
+    say(f"Next alert level: {number(alert.level)}, by {_ALERT_RULES[alert.rule]}.")
+    say(f"Next forecast: {number(flow.planning.rate)}.")
     say(f"MTBUR: {number(flow.mtbur)} over all periods, {number(flow.last_mtbur)} in the last.")
     _say_test("Kendall's trend test: τ", flow.trend)
     if cycles := flow.periodogram:

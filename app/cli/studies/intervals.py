@@ -1,4 +1,4 @@
-"""`maintplan intervals`: one subcommand for each of study 5's models."""
+"""`maintplan intervals`: one subcommand for each model of the best interval."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,7 +8,8 @@ import click
 
 from maintplan.cli.faults import faults_as_flags
 from maintplan.cli.studies.fit_flags import Command, json_flag
-from maintplan.cli.terminal import format_number, note, print_json, print_table, say, warn
+from maintplan.cli.terminal import note, print_json, print_table, say, warn
+from maintplan.writing.text import format_number
 
 if TYPE_CHECKING:
     from maintplan.reliability.checks import CheckRate
@@ -103,7 +104,9 @@ def profit(as_json: bool, **rates: float) -> None:
 @_number("--failure-cost", "Of a failure, all told.")
 @_number("--shape", "Of the Weibull life.", required=False)
 @_number("--scale", "Of the Weibull life.", required=False)
-@click.option("--saved", type=click.Path(path_type=Path), metavar="FILE", help="A model file, for shape and scale.")
+@click.option(
+    "--saved", type=click.Path(path_type=Path), metavar="FILE", help="A model file, in place of shape and scale."
+)
 @click.option("--component", metavar="NAME", help="Its name in the model file.")
 @_number("--interval", "Also give the cost and the mean life at this interval.", required=False)
 @json_flag
@@ -114,10 +117,13 @@ def replacement(as_json: bool, **part: Any) -> None:
 
     with faults_as_flags():
         result = replacement_interval(**part)
+    for warning in result.warnings:
+        warn(warning)
     if as_json:
         print_json(result.to_dict())
         return
-    say(f"Weibull shape {format_number(result.shape)}, scale {format_number(result.scale)}.")
+    weibull = f"Weibull shape {format_number(result.shape)}, scale {format_number(result.scale)}"
+    say(f"{weibull}." if result.shape else f"Model: {result.model}.")
     say("Periodic replacement repairs a failure minimally; age replacement replaces the failed part.")
     show("", result.tables()["policies"])
     for each in result.policies[:2]:

@@ -8,7 +8,8 @@ import click
 from maintplan.cli.faults import faults_as_flags
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.studies.fit_flags import fit_flags, json_flag
-from maintplan.cli.terminal import format_number, print_json, say, warn
+from maintplan.cli.terminal import note, print_json, say, warn
+from maintplan.writing.text import format_number
 
 if TYPE_CHECKING:
     from maintplan.reading import ReadingOptions
@@ -23,11 +24,20 @@ _PATH = click.Path(path_type=Path)
 @click.option("--draws", type=int, default=10_000, metavar="N", help="The failures to draw. Default: 10000.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Default: 0.")
 @click.option("--density", metavar="CHAPTER", help="Show the density of this chapter's time between failures.")
+@click.option(
+    "--report", type=click.Path(path_type=Path, dir_okay=False), help="Write an HTML report with the pictures."
+)
 @json_flag
 @fit_flags("table", "log")
 @reading_flags
 def monte_carlo(
-    data: Path, density: str | None, as_json: bool, options: dict[str, Any], reading: "ReadingOptions", **run: Any
+    data: Path,
+    density: str | None,
+    report: Path | None,
+    as_json: bool,
+    options: dict[str, Any],
+    reading: "ReadingOptions",
+    **run: Any,
 ) -> None:
     """Simulate failures by ATA chapter, beside the exact values.
 
@@ -35,13 +45,19 @@ def monte_carlo(
     """
     from maintplan import reliability
     from maintplan.cli.studies.study_text import show
-    from maintplan.records.intake import pick_component
+    from maintplan.records.names import pick_component
     from maintplan.writing.table import OutputTable
 
     result = reliability.monte_carlo(data, reading=reading, **run, **options)
     chapter = density and pick_component(density, [each.chapter for each in result.chapters], {}, "density")
     for warning in result.warnings:
         warn(warning)
+    if report:
+        from maintplan.output.studies.monte_carlo import monte_carlo_report
+        from maintplan.writing.atomic import write_atomically
+
+        write_atomically(report, monte_carlo_report(result, data.name))
+        note(f"Wrote {report}")
     if as_json:
         print_json(result.to_dict())
         return
@@ -66,6 +82,14 @@ def monte_carlo(
 @click.option("--aircraft", type=int, metavar="N", help="Default: 1.")
 @click.option("--units", type=int, metavar="N", help="On each aircraft. Default: 1.")
 @click.option("--usage-per-day", type=float, metavar="HOURS", help="Each aircraft's, if the rate is not per day.")
+@click.option(
+    "--age",
+    "ages",
+    type=float,
+    multiple=True,
+    metavar="AGE",
+    help="A part's present age; repeat it for each. Default: the ages in the model file.",
+)
 @json_flag
 @reading_flags
 def spares(
@@ -79,13 +103,15 @@ def spares(
 ) -> None:
     """Size the stock of spares, from a rate, a model or a plan.
 
+    From a model, the demand is that of the parts at their present ages.
+
     With CONFIG and SCHEDULE, the stock covers planned work and failures through the plan's worst resupply time.
     """
     from maintplan.cli.planning.solving import open_project
     from maintplan.cli.studies.study_text import show
     from maintplan.reliability import stock
 
-    given = {key: value for key, value in fleet.items() if value is not None}
+    given = {key: value for key, value in fleet.items() if value not in (None, ())}
     if config and (not schedule or given):
         raise click.UsageError("A plan's demand needs CONFIG and SCHEDULE, and no rate, model or fleet.")
     with faults_as_flags():

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from maintplan.models.errors import did_you_mean
-from maintplan.reading.fields import NUMBER, Amount, Amounts, Positive, Spec
+from maintplan.reading.fields import NUMBER, Amount, Amounts, Name, Names, Positive, Ratio, Spec
 from maintplan.records.options import DataSource, SavedSource
 
-_MODELS = ("weibull", "exponential", "table")
+_MODELS = ("weibull", "exponential", "lognormal", "table")
+_SOURCES = ("data", "saved", "intensity", "regressor")  # the keys that stand in place of a stated model
 
 
 class FailureKeys(Spec):
+    """What every form says of a failure's cost and effect."""
+
     unit: Literal["hours", "cycles", "days"] | None = Field(
         None, description="The unit of age. Default: that of the fitted data, else hours."
     )
@@ -39,7 +42,15 @@ class ExponentialFailure(FailureKeys):
     """H = rate × age."""
 
     model: Literal["exponential"]
-    rate: Amount = Field(description="Failures per unit of age.")
+    rate: Ratio = Field(description="Failures per unit of age.")
+
+
+class LognormalFailure(FailureKeys):
+    """The natural logarithm of the life is normal."""
+
+    model: Literal["lognormal"]
+    mu: Annotated[float, Field(ge=-35, le=35), NUMBER] = Field(description="The mean of the log life.")
+    sigma: Annotated[float, Field(ge=0.01, le=20), NUMBER] = Field(description="The deviation of the log life.")
 
 
 class TableFailure(FailureKeys):
@@ -68,6 +79,26 @@ class FunctionFailure(FailureKeys):
     )
 
 
+def _can_predict(value: object) -> object:
+    if not callable(getattr(value, "predict", None)):
+        raise ValueError("a fitted scikit-learn regressor is needed here. Only Python can give one: no file is loaded")
+    return value
+
+
+class RegressorFailure(FailureKeys):
+    """A host program's fitted scikit-learn regressor. It cannot be written in a file."""
+
+    regressor: Annotated[Any, BeforeValidator(_can_predict), WithJsonSchema({"not": {}})] = Field(
+        description="A fitted regressor or pipeline that predicts failures per unit of age."
+    )
+    features: Names | None = Field(
+        None,
+        description="Its columns, in order: the age, `last_action`, `component`, or columns of `aircraft`."
+        " Default: those that it was fitted on.",
+    )
+    age_feature: Name = Field("age", description="The feature that is the part's age.")
+
+
 class FittedFailure(DataSource, FailureKeys):
     """A failure model fitted in the same run."""
 
@@ -80,6 +111,8 @@ class SavedFailure(SavedSource, FailureKeys):
 FORMS: dict[str, type[FailureKeys]] = {
     "<weibull>": WeibullFailure,
     "<exponential>": ExponentialFailure,
+    "<lognormal>": LognormalFailure,
+    "<regressor>": RegressorFailure,
     "<table>": TableFailure,
     "<intensity>": FunctionFailure,
     "<data>": FittedFailure,
@@ -88,13 +121,13 @@ FORMS: dict[str, type[FailureKeys]] = {
 
 
 def _form(value: Mapping[str, object]) -> str:
-    return f"<{next((key for key in ('data', 'saved', 'intensity') if key in value), value.get('model'))}>"
+    return f"<{next((key for key in _SOURCES if key in value), value.get('model'))}>"
 
 
 def _of_a_known_form(value: object) -> object:
     if not isinstance(value, Mapping):
         raise ValueError("a mapping is needed here. Write it as {model: weibull, shape: 2.5, scale: 4000, cost: 9000}")
-    if any(key in value for key in ("data", "saved", "intensity")):
+    if any(key in value for key in _SOURCES):
         return value
     model = value.get("model")
     if not isinstance(model, str):
@@ -107,6 +140,8 @@ def _of_a_known_form(value: object) -> object:
 FailureSpec = Annotated[
     Annotated[WeibullFailure, Tag("<weibull>")]
     | Annotated[ExponentialFailure, Tag("<exponential>")]
+    | Annotated[LognormalFailure, Tag("<lognormal>")]
+    | Annotated[RegressorFailure, Tag("<regressor>")]
     | Annotated[TableFailure, Tag("<table>")]
     | Annotated[FunctionFailure, Tag("<intensity>")]
     | Annotated[FittedFailure, Tag("<data>")]

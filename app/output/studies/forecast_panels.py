@@ -1,23 +1,24 @@
-"""The pictures of a forecast of the failure flow (study 4)."""
+"""The pictures of a forecast of the failure flow."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from maintplan.cli.terminal import format_number
 from maintplan.models.series.arima import Correlogram
 from maintplan.models.series.forecasting import Forecast
 from maintplan.output.figures import INK, RED, axis, band, bars, figure, line, named_axis, points
 from maintplan.output.page import COLOURS, Panel, chart_text
 from maintplan.output.wording import estimate
 from maintplan.writing.table import OutputTable
+from maintplan.writing.text import format_number
 
 
 def forecast_panels(forecast: Forecast, unit: str | None) -> Iterator[Panel]:
+    """The panels of one component's forecast. `unit` is that of its exposure, if known."""
     yield _flow(forecast, unit)
     rows = (
         (
-            _model_name(forecast, fit.model) + (" (chosen)" if fit is forecast.best else ""),
+            forecast.method_name(fit.model) + (" (chosen)" if fit is forecast.best else ""),
             estimate(fit.values[0], (fit.low[0], fit.high[0])),
             fit.rolling_rmse,
         )
@@ -27,15 +28,19 @@ def forecast_panels(forecast: Forecast, unit: str | None) -> Iterator[Panel]:
     note = "Brackets hold 95% intervals. The rolling error is of past forecasts, each made from the periods before it."
     yield Panel("Forecasts", note, table=table, wide=True)
     if forecast.arima and forecast.arima.residuals:
-        note = f"Of {_model_name(forecast, 'arima')}. A bar outside the band is a pattern that the model has missed."
+        note = f"Of {forecast.method_name('arima')}. A bar outside the band is a pattern that the model has missed."
         yield from _correlograms("Residual", note, forecast.arima.residuals)
+    if forecast.arima and (quantiles := forecast.arima.residual_quantiles):
+        ends = quantiles.normal[[0, -1]]
+        traces = [
+            points("residuals", quantiles.normal, quantiles.observed),
+            line("normal", ends, ends, INK, dash="dot"),
+        ]
+        chart = figure(traces, "Normal quantile", "Residual, in standard deviations")
+        yield Panel("QQ plot of the residuals", "Normal residuals lie on the line, as the intervals assume.", chart)
     if forecast.correlogram:
         note = "Of the failure flow itself. A bar outside the band is more than chance would give."
         yield from _correlograms("Flow", note, forecast.correlogram)
-
-
-def _model_name(forecast: Forecast, model: str) -> str:
-    return "ARIMA({},{},{})".format(*forecast.arima.order) if model == "arima" and forecast.arima else model
 
 
 def _flow(forecast: Forecast, unit: str | None) -> Panel:
@@ -45,13 +50,13 @@ def _flow(forecast: Forecast, unit: str | None) -> Panel:
     past, ahead = np.split(np.arange(len(names)), [len(forecast.periods)])
     labels = list(map(chart_text, names))
     hover = {"hoverinfo": "text+y+name", "mode": "lines+markers"}
-    expected = points(f"forecast by {_model_name(forecast, best.model)}, 95%", ahead, best.values, size=10)
+    expected = points(f"forecast by {forecast.method_name(best.model)}, 95%", ahead, best.values, size=10)
     margins = {"array": best.high - best.values, "arrayminus": best.values - best.low, "symmetric": False}
     traces = [
         line("observed", past, forecast.rates, INK) | hover | {"hovertext": labels[: len(past)]},
         expected | hover | {"hovertext": labels[len(past) :], "error_y": margins},
         *(
-            points(f"by {_model_name(forecast, fit.model)}", ahead, fit.values, colour, symbol="diamond", size=8)
+            points(f"by {forecast.method_name(fit.model)}", ahead, fit.values, colour, symbol="diamond", size=8)
             for fit, colour in zip((fit for fit in forecast.fits if fit is not best), COLOURS[1:], strict=False)
         ),
         # The last period is judged against the level from the periods before it, so the line steps after it.

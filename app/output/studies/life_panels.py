@@ -1,26 +1,33 @@
-"""The pictures of a life model (study 2), and of the downtime that checks trade against (studies 1 and 5)."""
+"""The pictures of a life model, and of the downtime that checks trade against."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
-from maintplan.cli.terminal import format_number
-from maintplan.models.curves import Curve, Floats
+from maintplan.models.curves import Curve, Floats, age_at
 from maintplan.models.events.histories import MeanCumulative
 from maintplan.models.evidence import round_number
 from maintplan.models.exposure import undetected_time
-from maintplan.models.lives.analysis import LifeAnalysis, LifeFit
-from maintplan.models.lives.checks import LifePlots
+from maintplan.models.lives.analysis import LifeAnalysis
+from maintplan.models.lives.plots import LifePlots
+from maintplan.models.lives.summary import LifeFit
 from maintplan.output.figures import INK, PALE, axis, band, bars, diagonal, figure, line, log_axis, points
 from maintplan.output.page import COLOURS, Panel
+from maintplan.output.studies.boxes import box_panel
+from maintplan.output.studies.settings import settings_of
 from maintplan.output.wording import estimate
 from maintplan.writing.table import OutputTable
+from maintplan.writing.text import format_number
 
 _WEIBULL_TICKS = (0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 99)  # per cent failed
+_NEARLY_ALL_FAILED = 3.0  # the cumulative intensity up to which the chance of a failure is drawn: 95%
 _CHECK_LENGTHS = (0.002, 0.02)  # as shares of the mean life
 
 
 def life_panels(analysis: LifeAnalysis, unit: str) -> Iterator[Panel]:
+    """The panels of one component's life model. `unit` is that of its ages."""
     fits = analysis.fits if analysis.best in analysis.fits else (*analysis.fits, analysis.best)
     rows = (_fit_row(fit, analysis) for fit in fits)
     names = ("Model", "Parameters", f"Mean life, {unit}", f"B10 life, {unit}", "AIC", "KS p")
@@ -29,6 +36,14 @@ def life_panels(analysis: LifeAnalysis, unit: str) -> Iterator[Panel]:
         "Fitted models", f"{counts} Brackets hold 95% intervals.", table=OutputTable.from_rows(names, rows), wide=True
     )
     age = f"Age, {unit}"
+    yield _chance_of_failure(analysis, age)
+    if analysis.boxes_by_aircraft:
+        yield box_panel("Time between failures, by aircraft", analysis.boxes_by_aircraft, f"Time, {unit}")
+    elif boxes := {name: each.box for name, each in (analysis.modes or {"all": analysis}).items() if each.box}:
+        yield box_panel("Age at failure", boxes, age)
+    for name, mode in analysis.modes.items():
+        if mode.plots:
+            yield replace(_weibull_plot(mode.plots, age), title=f"Weibull plot of the mode {name}")
     if analysis.plots:
         yield from (draw(analysis.plots, age) for draw in (_histogram, _quantiles, _weibull_plot))
     if analysis.mean_cumulative:
@@ -39,6 +54,25 @@ def life_panels(analysis: LifeAnalysis, unit: str) -> Iterator[Panel]:
         headings = (f"Within, {unit}", "Chance of a failure", f"D(t), {unit}")
         table = OutputTable.from_rows(headings, rows_ahead, shares=headings[1:2])
         yield Panel("What a new part faces", "D(t) is the time that a hidden failure stays undetected.", table=table)
+
+
+def _chance_of_failure(analysis: LifeAnalysis, age: str) -> Panel:
+    model = analysis.planning
+    curves = {
+        name or analysis.chosen: model.curve_for(values) for name, values in settings_of(model.covariates).items()
+    }
+    end = min(max(age_at(curve, _NEARLY_ALL_FAILED) for curve in curves.values()), 3 * analysis.oldest)
+    if not model.covariates:
+        curves |= {f"{name} alone": mode.planning.curve for name, mode in analysis.modes.items()}
+    ages = np.linspace(0, end, 81)
+    with np.errstate(over="ignore"):
+        traces = [
+            line(name, ages, -100 * np.expm1(-curve.cumulative(ages)), colour)
+            for (name, curve), colour in zip(curves.items(), cycle(COLOURS))
+        ]
+    chart = figure(traces, age, axis("Chance of a failure", ticksuffix="%", rangemode="tozero"), showlegend=True)
+    note = f"That a new part fails by each age. The oldest in the data reached {format_number(analysis.oldest)}."
+    return Panel("Chance of a failure", note, chart)
 
 
 def _downtime(curve: Curve, mean_life: float, unit: str) -> Panel:

@@ -12,11 +12,12 @@ from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.models.series.forecasting import Forecast
 from maintplan.output.figures import axis, bars, figure, named_axis
 from maintplan.output.page import Panel, Section, chart_text, panels_page
+from maintplan.output.studies.boxes import box_panel
 from maintplan.output.studies.count_panels import count_panels
 from maintplan.output.studies.forecast_panels import forecast_panels
 from maintplan.output.studies.life_panels import life_panels
 from maintplan.output.wording import counted
-from maintplan.records.intake import WHOLE
+from maintplan.records.names import WHOLE
 from maintplan.records.preparation import Activity, Rank
 from maintplan.writing.table import OutputTable
 
@@ -27,6 +28,7 @@ _MOST_LABELLED_CELLS = 400
 
 
 def reliability_report(result: FitResult) -> str:
+    """The report of a fit or a forecast, as a page of HTML that needs no other file."""
     prepared = result.preparation
     overview = list(_overview(result))
     sections = [Section("The records", overview)] if overview else []
@@ -34,18 +36,19 @@ def reliability_report(result: FitResult) -> str:
         lines = [text for text in (analysis.advice, *analysis.notes) if text]
         subject = "All records" if name == WHOLE and len(result.components) == 1 else name
         title = f"{subject}: {standing}" if (standing := _standing(analysis)) else subject
-        sections.append(Section(title, list(_panels(analysis, result.unit)), lines, choice=True))
+        sections.append(Section(title, list(analysis_panels(analysis, result.unit)), lines, choice=True))
     counts = f"{prepared.kept:,} of {counted(prepared.rows, 'row')} used · {counted(len(result.components), 'model')}"
     return panels_page(
         "Reliability report", sections, list(_findings(result)), f"{PurePath(result.name).name} · {counts}"
     )
 
 
-def _panels(analysis: Analysis, unit: str | None) -> Iterator[Panel]:
+def analysis_panels(analysis: Analysis, unit: str | None) -> Iterator[Panel]:
+    """The panels of one component's fit, whichever kind it is. `unit` is that of its data, if known."""
     if isinstance(analysis, LifeAnalysis):
         yield from life_panels(analysis, unit or "units of age")
     elif isinstance(analysis, CountAnalysis):
-        yield from count_panels(analysis)
+        yield from count_panels(analysis, unit or "units of age")
     else:
         yield from forecast_panels(analysis, unit)
 
@@ -71,6 +74,12 @@ def _overview(result: FitResult) -> Iterator[Panel]:
     prepared = result.preparation
     if len(prepared.ranking) > 1:
         yield _ranking(prepared.ranking)
+    boxes = {
+        name: found.box for name, found in result.components.items() if isinstance(found, LifeAnalysis) and found.box
+    }
+    if len(boxes) > 1:
+        measure = f"Time to failure, {result.unit or 'units of age'}"
+        yield box_panel("Time to failure, by component", dict(list(boxes.items())[:_RANKED]), measure)
     if prepared.activity:
         yield _heat_map(prepared.activity)
     if len(result.components) + len(result.failed) > 1:

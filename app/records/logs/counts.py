@@ -1,24 +1,25 @@
-"""A log's failures, counted in bins of age, with the covariates of their aircraft (study 1)."""
+"""A log's failures, counted in bins of age, with the covariates of their aircraft."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, LAST_ACTION
-from maintplan.models.counts.fit import Column, Counts
+from maintplan.models.counts.design import AGE, LAST_ACTION, Column
+from maintplan.models.counts.fit import Counts
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.events.cleaning import fences, name_key
+from maintplan.models.events.analysis import History
+from maintplan.models.events.cleaning import fences
 from maintplan.models.events.histories import FAILURE, Stretches, Watch, cut_stretches, split_by_age
 from maintplan.models.evidence import round_number
 from maintplan.records.intake import Intake
-from maintplan.records.log import ACTIONS, Log
+from maintplan.records.log import ACTIONS
+from maintplan.records.logs.fleet import aircraft_covariates
 from maintplan.records.logs.observation import Observation, Observed
 from maintplan.records.preparation import Bin
-from maintplan.records.prepared import History, Prepared
-from maintplan.records.tables.counts import choose_covariates, clean_columns, read_covariates, summed_bins
-from maintplan.writing.table import Cell
-from maintplan.writing.table import OutputTable as CleanTable
+from maintplan.records.prepared import Prepared
+from maintplan.records.tables.counts import clean_columns, summed_bins
+from maintplan.writing.table import Cell, OutputTable
 
 _USUAL_BINS = 15
 _MOST_PIECES = 5_000_000
@@ -32,7 +33,22 @@ def with_counts(
     observed: Mapping[str, Observed],
     histories: Mapping[str, History],
 ) -> Prepared:
-    by_aircraft = _aircraft_covariates(intake, observation.log)
+    """Count each component's failures and exposure by bin of age, last action and the aircraft's covariates.
+
+    Args:
+        prepared: The log as prepared for life models.
+        intake: The fit's options and account.
+        observation: When each aircraft was watched.
+        observed: Each component's events.
+        histories: Each component's lives, which a thin one falls back on.
+
+    Returns:
+        The same, with the counts added.
+
+    Raises:
+        InputError: If a covariate cannot be read, or the bins are too many.
+    """
+    by_aircraft, orders = aircraft_covariates(intake, observation.log)
     renewing = frozenset((*ACTIONS, FAILURE) if observation.renews else ACTIONS)
     counted = {}
     clean = list[dict[str, list[Cell]]]()
@@ -46,7 +62,8 @@ def with_counts(
         counted[name] = histories[name]
         if len(stretches.end):
             width = intake.options.bin or round_number(float((stretches.end - stretches.origin).max()) / _USUAL_BINS)
-            counts = _count(intake, observation, stretches, watch, width, by_aircraft)
+            counts = _count(intake, observation, stretches, watch=watch, width=width, by_aircraft=by_aircraft)
+            counts = replace(counts, orders=orders)
             counted[name] = replace(histories[name], counts=counts)
             clean.append({"component": [name] * len(counts.failures), **clean_columns(counts)})
             numbers = (np.asarray(counts.covariates[AGE], dtype=np.float64) / width - 0.5).round()
@@ -62,20 +79,20 @@ def with_counts(
         header: [cell for columns in clean for cell in columns.get(header, [None] * len(columns["component"]))]
         for header in headers
     }
-    return replace(prepared, components=counted, clean=CleanTable(joined), bins=tuple(bins))
+    return replace(prepared, components=counted, clean=OutputTable(joined), bins=tuple(bins))
 
 
 def _count(
     intake: Intake,
     observation: Observation,
     stretches: Stretches,
+    *,
     watch: Watch,
     width: float,
     by_aircraft: Mapping[str, Column],
 ) -> Counts:
-    if (stretches.end - stretches.start).sum() / width > _MOST_PIECES or (
-        stretches.end - stretches.origin
-    ).max() / width > _MOST_PIECES:
+    longest = max((stretches.end - stretches.start).sum(), (stretches.end - stretches.origin).max())
+    if longest / width > _MOST_PIECES:
         raise InputError(Fault(intake.place, f"bins of {width:g} are too many for these ages", "Give a wider `bin`."))
     owner, bins, exposure, failed = split_by_age(stretches, width)
     aircraft = stretches.aircraft[owner]
@@ -105,22 +122,3 @@ def _count(
         times=times,
         groups=rows[:, 0] if by_aircraft else None,
     )
-
-
-def _aircraft_covariates(intake: Intake, log: Log) -> dict[str, Column]:
-    """From the fleet's table; without one, from the log's own columns that `covariates` names."""
-    table = log.tables[0] if log.fleet is None else log.fleet
-    columns = read_covariates(
-        intake, table, choose_covariates(intake, table, () if log.fleet is None else table.other_headers)
-    )
-    rows: dict[str, int] = {}
-    for row, name in enumerate(table.texts("aircraft", required=False)):
-        first = rows.setdefault(name_key(name or ""), row)
-        for header, values in columns.items():
-            if name and values[row] != values[first] and len(table.faults) < 10:
-                table.complain(row, header, f"'{name}' has another value in an earlier row", "Give each aircraft one.")
-    for name in [name for name in log.aircraft if columns and name_key(name) not in rows][:10]:
-        table.faults.append(Fault(table.name, f"the aircraft '{name}' has no row, so it has no covariates", "Add it."))
-    intake.raise_faults()
-    order = [rows.get(name_key(name), 0) for name in log.aircraft]
-    return {AIRCRAFT_AGE if name == AGE else name: values[order] for name, values in columns.items()}

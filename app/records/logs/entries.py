@@ -1,5 +1,6 @@
 """Reads the rows of a log, and of the tables beside it."""
 
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
@@ -8,73 +9,132 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.reading import Table
-from maintplan.reading.cells import cell_text
+from maintplan.reading.cells import cell_text, quoted
+from maintplan.reading.headers import header_key
 from maintplan.reading.numbers import readings
-from maintplan.records.intake import NAME_ROLES, WHOLE, Intake, column_mend
+from maintplan.records.intake import NAME_ROLES, Intake, column_mend
 from maintplan.records.log import END, MEANINGS, START, WORDS, Entry, Log
+from maintplan.records.logs.doubts import LogRow, as_totals, without_stray_dates
 from maintplan.records.logs.flying import read_usage
+from maintplan.records.names import WHOLE
+from maintplan.records.tables.outcomes import CENSORED_HEADERS
 
-_ALIASES = {"date": ("date reported", "report date", "difficulty date")}
+_FALLBACKS = {"date": ("date reported", "report date", "difficulty date", "date raised", "failure date", "event date")}
+_LOOKALIKES = {"event": ("event type", "event code", "failed", "censored")}
+_OF_DATES = ("since", "until", "idle", "flying", "skip_idle")
+_OF_AGES = ("ages", "watched_from")
+_GROUP_SIZES = ("count", "failures", "numberoffailures", "numberinstate")
 
 
 def read_log(intake: Intake, data: object) -> Log:
+    """Read a log, with its second log of replacements, its fleet and its flying.
+
+    Args:
+        intake: The fit's options and account.
+        data: The main log.
+
+    Returns:
+        The usable entries, by component.
+
+    Raises:
+        InputError: If a cell cannot be read, the tables do not match, or no row is left.
+    """
     options = intake.options
-    main = intake.open(data, ["aircraft"], ["date", "age", "event", *NAME_ROLES], _ALIASES)
-    if not main.has("date") and not main.has("age"):
-        raise InputError(Fault(main.name, "a log needs a column `date` or `age`", column_mend("date")))
-    dated = main.has("date") and ("age" not in options.columns or "date" in options.columns)
+    optional = ["date", "age", "event", *NAME_ROLES]
+    main = intake.open(data, ["aircraft"], optional, fallbacks=_FALLBACKS, lookalikes=_LOOKALIKES)
+    dated = _is_dated(intake, main)
     clock = "date" if dated else "age"
-    for key in ("since", "until", "idle", "flying", "skip_idle"):
-        if not dated and getattr(options, key) is not None and getattr(options, key) is not False:
-            main.faults.append(Fault(main.name, f"`{key}` needs a log of dates, and this one has ages", "Remove it."))
-    if dated and main.has("age"):
-        intake.warnings.append(f"{main.name}: the dates are used, not the ages. {column_mend('age')}")
-    second = intake.open_beside("replacements", ["aircraft", clock], NAME_ROLES, _ALIASES)
+    second = intake.open_beside("replacements", ["aircraft", clock], NAME_ROLES, fallbacks=_FALLBACKS)
     if second is not None and any(map(main.has, NAME_ROLES[:3])) != any(map(second.has, NAME_ROLES[:3])):
         message = "only one of the two logs has a column of components"
         main.faults.append(Fault(second.name, message, f"{column_mend('component')} Give it once for each log."))
-    fleet = intake.open_beside("fleet", ["aircraft"], [], {"aircraft": ["id"]})
+    if second is not None and options.ages == "gaps":
+        main.faults.append(Fault(second.name, "gaps cannot be added up across two logs", "Give running totals."))
+    fleet = intake.open_beside("fleet", ["aircraft"], fallbacks={"aircraft": ["id"]})
     tables = [main] if second is None else [main, second]
+    _refuse_grouped_rows(main)
 
     tails = intake.labels(tables if fleet is None else [*tables, fleet], "aircraft")
     aircraft = {name: index for index, name in enumerate(dict.fromkeys(filter(None, chain(*reversed(tails)))))}
     entries: dict[str, list[Entry]] = {}
-    reports = []
+    reports: list[tuple[str, str, float | None]] = []
     for table, names, components in zip(tables, tails, intake.components(tables), strict=False):
         meanings = _meanings(intake, table) if table is main else [REPLACE] * len(table)
-        repeats = _repeats(intake, table, dated=dated)
-        for row, (name, component, at, what) in enumerate(
-            zip(names, components, _times(intake, table, clock), meanings, strict=True)
-        ):
-            if what == FAILURE and component:
-                reports.append((component, name, at))
-            if what in (START, END) and component == WHOLE:
-                component = ""
-            if what == "ignore":
-                intake.drop(table, row, "its event is to be ignored")
-            elif not name or at is None or not (component or what in (START, END)):
-                intake.drop(table, row, f"no {'aircraft' if not name else clock if at is None else 'component'}")
-            elif row in repeats:
-                intake.drop(
-                    table, row, "a repeated row", f"the same as {table.place(repeats[row]).rpartition(', ')[2]}"
-                )
-            else:
-                entries.setdefault(component, []).append(
-                    Entry(aircraft[name], at, what, row + (table is second) * len(main))
-                )
+        cells = list(zip(names, components, _times(intake, table, clock), meanings, strict=True))
+        reports += [(component, name, at) for name, component, at, what in cells if what == FAILURE and component]
+        rows = _usable_rows(intake, table, cells, clock)
+        if table is main:
+            rows = without_stray_dates(intake, table, rows) if dated else as_totals(intake, table, rows)
+        for each in rows:
+            row = each.row if table is main else len(main) + each.row
+            entries.setdefault(each.component, []).append(Entry(aircraft[each.aircraft], each.at, each.what, row))
     usage = read_usage(intake, aircraft)
     intake.raise_faults()
     if not entries:
         raise InputError(Fault(main.name, f"no row is left to fit: {intake.changes[-1].reason}"))
-    if not dated and main.has("date") and not any(entry.what == START for entry in chain(*entries.values())):
-        intake.warnings.append(
-            f"{main.name}: each aircraft is taken as watched from the age of 0. If the log begins later, the rates are"
-            " wrong: add a `start` event for each, or use the dates."
-        )
     if set(entries) == {""}:
         entries[WHOLE] = []
-    unit = intake.settle_unit(usage.unit) if dated else intake.unit(main.header("age"))
-    return Log(tables, fleet, aircraft, entries, reports, dated, unit, usage)
+    return Log(
+        tables=tables,
+        fleet=fleet,
+        aircraft=aircraft,
+        entries=entries,
+        reports=reports,
+        dated=dated,
+        unit=intake.settle_unit(usage.unit) if dated else intake.unit(main.header("age")),
+        usage=usage,
+    )
+
+
+def _is_dated(intake: Intake, main: Table) -> bool:
+    """Whether the log's clock is its dates or its ages. The options of the other kind are faults."""
+    options = intake.options
+    if not main.has("date") and not main.has("age"):
+        mend = f"{column_mend('date')} The headers are: {', '.join(map(quoted, filter(None, main.headers[:30])))}."
+        raise InputError(Fault(main.name, "a log needs a column `date` or `age`", mend))
+    dated = main.has("date") and ("age" not in options.columns or "date" in options.columns)
+    needs, has = ("ages", "dates") if dated else ("dates", "ages")
+    for key in _OF_AGES if dated else _OF_DATES:
+        if getattr(options, key) is not None and getattr(options, key) is not False:
+            message = f"`{key}` needs a log of {needs}, and this one has {has}"
+            main.faults.append(Fault(main.name, message, "Remove it."))
+    if dated and main.has("age"):
+        intake.warn(main, f"the dates are used, not the ages in '{main.header('age')}'. {column_mend('age')}")
+    return dated
+
+
+def _refuse_grouped_rows(main: Table) -> None:
+    """Each row of a log is one event, so a column that counts several would be lost."""
+    for column in main.unused_columns():
+        header = main.headers[column]
+        if header_key(header) in _GROUP_SIZES and set(map(cell_text, main.cells(header))) - {"", "1"}:
+            message = f"the column '{header}' seems to count failures, but each row of a log is one"
+            mend = "Use --kind counts, or give each failure a row. If it means something else, use --ignore-column."
+            if main.is_numeric(header):
+                main.faults.append(Fault(main.name, message, mend))
+
+
+def _usable_rows(
+    intake: Intake, table: Table, cells: Sequence[tuple[str, str, float | None, str]], clock: str
+) -> list[LogRow]:
+    """`cells` has each row's aircraft, component, time and event. The rows that lack one are dropped."""
+    repeats = _repeats(intake, table, dated=clock == "date")
+    rows = []
+    for row, (name, component, at, what) in enumerate(cells):
+        is_bound = what in (START, END)
+        if what == "ignore":
+            intake.drop(table, row, "its event is to be ignored")
+        elif not name:
+            intake.drop(table, row, "no aircraft")
+        elif at is None:
+            intake.drop(table, row, f"no {clock}")
+        elif not component and not is_bound:
+            intake.drop(table, row, "no component")
+        elif row in repeats:
+            intake.drop(table, row, "a repeated row", f"the same as {table.place(repeats[row]).rpartition(', ')[2]}")
+        else:
+            rows.append(LogRow(row, name, "" if is_bound and component == WHOLE else component, at, what))
+    return rows
 
 
 def _times(intake: Intake, table: Table, clock: str) -> list[float | None]:
@@ -91,7 +151,17 @@ def _meanings(intake: Intake, table: Table) -> list[str]:
         intake.warnings.append(f"{table.name}: there is no column 'event', so every row is taken as a failure.")
         return [FAILURE] * len(table)
     texts = [text or "" for text in table.texts("event", required=True)]
-    known = MEANINGS | {_event_key(value): meaning for value, meaning in intake.options.events.items()}
+    known = dict(MEANINGS)
+    codes = set(map(_event_key, texts))
+    if "f" in codes and codes <= {"f", "s", "c"}:  # failed, and suspended or censored
+        known |= {"f": FAILURE, "s": END, "c": END}
+    if header_key(table.header("event")) in map(header_key, ("censored", *CENSORED_HEADERS)):
+        known |= dict.fromkeys(("1", "true", "yes"), END) | dict.fromkeys(("0", "false", "no"), FAILURE)
+        if codes & {"1", "true", "yes"} and not intake.options.events:
+            intake.warn(
+                table, f"in '{table.header('event')}', 1 or yes is read as the end of the watch, not a failure."
+            )
+    known |= {_event_key(value): meaning for value, meaning in intake.options.events.items()}
     meanings = {text: known.get(_event_key(text)) for text in dict.fromkeys(texts)}
     for text in [text for text, meaning in meanings.items() if text and meaning is None][:10]:
         mend = f"Use --event '{text[:60]}=MEANING', or `events` in a config: {', '.join(WORDS)} or ignore."
@@ -110,7 +180,9 @@ def _repeats(intake: Intake, table: Table, *, dated: bool) -> dict[int, int]:
     first: dict[object, int] = {}
     rows = enumerate(zip(*map(table.cells, table.headers), strict=True))
     repeats = {row: earlier for row, cells in rows if (earlier := first.setdefault(cells, row)) != row}
-    if repeats and not dated:  # a unit with several such parts can lose two at one age
+    if (
+        repeats and not dated and intake.options.ages != "gaps"
+    ):  # a unit with several such parts can lose two at one age
         intake.warnings.append(
             f"{table.name}: {len(repeats):,} rows repeat an earlier one. In a log of ages they count."
         )

@@ -19,6 +19,20 @@ from maintplan.records.tables.series import clean_series, month_index, month_sta
 def with_flows(
     prepared: Prepared, intake: Intake, observation: Observation, observed: Mapping[str, Observed]
 ) -> Prepared:
+    """Count each component's failures and exposure by control period.
+
+    Args:
+        prepared: What is known of the log so far.
+        intake: The fit's options and account.
+        observation: When each aircraft was watched.
+        observed: Each component's events.
+
+    Returns:
+        The same, with a series for each component.
+
+    Raises:
+        InputError: If the log has no dates.
+    """
     log = observation.log
     options = intake.options
     whole = observation.window

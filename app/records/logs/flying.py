@@ -9,17 +9,28 @@ from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.usage import UsageClock, UsageSpan
 from maintplan.records.intake import Intake
 
+_FALLBACKS = {"hours": ("flight hours", "fh"), "cycles": ("flight cycles", "fc")}
+
 
 def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
-    flying = intake.open_beside("flying", ["aircraft", "from", "to"], ["hours", "cycles"], {})
-    table = intake.open_beside("idle", ["aircraft", "from", "to"], [], {}) if flying is None else flying
+    """Read the table `flying` or `idle`, if there is one.
+
+    Args:
+        intake: The fit's options and account. Faults are left in its tables.
+        aircraft: The number of each aircraft of the log, by name.
+
+    Returns:
+        The clock of each aircraft.
+    """
+    flying = intake.open_beside("flying", ["aircraft", "from", "to"], ["hours", "cycles"], fallbacks=_FALLBACKS)
+    table = intake.open_beside("idle", ["aircraft", "from", "to"]) if flying is None else flying
     if table is None:
         return UsageClock()
     unit = "days"
     if flying is not None:
-        unit = (
-            "cycles" if intake.options.unit == "cycles" or (table.has("cycles") and not table.has("hours")) else "hours"
-        )
+        in_cycles = intake.options.unit == "cycles" or (table.has("cycles") and not table.has("hours"))
+        unit = "cycles" if in_cycles else "hours"
+        intake.pass_over(table, "hours" if in_cycles else "cycles", f"ages are counted in {unit}; `unit` chooses")
     amounts = np.zeros(len(table)) if flying is None else intake.numbers(table, unit, required=True)
     by_key = {name_key(name): index for name, index in aircraft.items()}
     spans = []

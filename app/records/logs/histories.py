@@ -8,15 +8,19 @@ from datetime import date
 
 import numpy as np
 
-from maintplan.models.events.histories import FAILURE, REPLACE, Event, Stretches, Watch, cut_stretches
-from maintplan.models.lives.fit import Lives
+from maintplan.models.counts.design import Column, Orders
+from maintplan.models.events.analysis import History
+from maintplan.models.events.histories import FAILURE, REPLACE, Stretches, cut_stretches
+from maintplan.models.lives.data import Lives
+from maintplan.records.arguments import RENEWS
 from maintplan.records.intake import Intake
 from maintplan.records.log import Log
 from maintplan.records.logs.entries import read_log
-from maintplan.records.logs.observation import Observation
-from maintplan.records.prepared import History, Prepared
+from maintplan.records.logs.fleet import aircraft_covariates
+from maintplan.records.logs.observation import Observation, Observed
+from maintplan.records.prepared import Prepared
 from maintplan.records.tables.lives import longest_kept
-from maintplan.writing.table import OutputTable as CleanTable
+from maintplan.writing.table import OutputTable
 
 _FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
 _FEWEST_ROWS = 3  # per aircraft; with fewer, many others must have flown without a report
@@ -25,23 +29,35 @@ _MOST_OPEN = 0.2  # the share of open intervals up to which the likelihood's cor
 
 
 def read_events(intake: Intake, data: object) -> Prepared:
+    """Read a log, and cut from it what the chosen kind of model is fitted on.
+
+    Args:
+        intake: The fit's options and account.
+        data: The log.
+
+    Returns:
+        Each component's history, or its failure flow.
+
+    Raises:
+        InputError: If the log or a table beside it cannot be used.
+    """
     options = intake.options
     log = read_log(intake, data)
-    renews = {"weibull": True, "power-law": False}.get(options.model or "", options.failure_renews)
+    renews = RENEWS.get(options.model, options.failure_renews)
     observation = Observation(intake, log, renews=log.dated if renews is None else renews)
     observed = {name: observation.of(name) for name in log.entries if name}
     prepared = Prepared(
-        components={}, unit=log.unit, rows=sum(map(len, log.tables)), reports={}, failures={}, clean=CleanTable({})
+        components={}, unit=log.unit, rows=sum(map(len, log.tables)), reports={}, failures={}, clean=OutputTable({})
     )
     if options.study == "flow":
         from maintplan.records.logs.flow import with_flows
 
         prepared = with_flows(prepared, intake, observation, observed)
     else:
-        undecided = renews is None and not log.dated and options.model is None
+        undecided = renews is None and not log.dated and options.model is None and not options.known_shape
+        covariates = aircraft_covariates(intake, log) if options.study == "lives" and options.covariates else ({}, {})
         histories = {
-            name: _history(intake, observation, events, watch, undecided)
-            for name, (events, _, watch) in observed.items()
+            name: _history(intake, observation, own, covariates, undecided=undecided) for name, own in observed.items()
         }
         prepared = replace(prepared, components=histories, clean=_clean_log(intake, log))
         if options.study == "counts":
@@ -88,23 +104,38 @@ def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, i
         )
 
 
-def _history(intake: Intake, observation: Observation, events: list[Event], watch: Watch, undecided: bool) -> History:
+def _history(
+    intake: Intake,
+    observation: Observation,
+    observed: Observed,
+    covariates: tuple[Mapping[str, Column], Orders],
+    *,
+    undecided: bool,
+) -> History:
     options = intake.options
-    renewing = frozenset((REPLACE, FAILURE))
-    process = cut_stretches(events, watch, frozenset(() if observation.log.dated and observation.renews else [REPLACE]))
-    if observation.renews:
-        stretches = cut_stretches(events, watch, renewing)
-        if options.study == "lives" and (options.as_published or options.trim or options.outliers):
-            return History(_trimmed(intake, observation, stretches), True, process)
-        return History(stretches.lives(observation.step), True, process)
-    if options.study == "lives" and (options.trim or options.outliers):
+    events, _, watch = observed
+    renews = observation.renews
+    process = cut_stretches(events, watch, frozenset(() if observation.log.dated and renews else [REPLACE]))
+    if_renewed = cut_stretches(events, watch, frozenset((REPLACE, FAILURE)))
+    fitted = if_renewed if renews else replace(process, known=np.ones_like(process.known))
+    by_aircraft, orders = covariates
+    of_stretches = {name: values[fitted.aircraft] for name, values in by_aircraft.items()}
+    lives = replace(fitted.lives(observation.step), covariates=of_stretches, orders=orders)
+    trims = options.study == "lives" and bool(options.trim or options.outliers)
+    if renews and (trims or (options.study == "lives" and options.as_published and not by_aircraft)):
+        lives = _trimmed(intake, observation, if_renewed)
+    elif trims:
         intake.warnings.append(
             "Nothing is trimmed: gaps are lives only where failures renew, as with the model weibull."
         )
-    lives = replace(process, known=np.ones_like(process.known)).lives(observation.step)
-    renewed = cut_stretches(events, watch, renewing).lives() if undecided else None
-    # Two failures at one age rule out that the first had renewed the part.
-    return History(lives, False, process, renewed if renewed and renewed.failures == lives.failures else None)
+    return History(
+        lives=lives,
+        renews=renews,
+        process=process,
+        if_renewed=if_renewed,
+        aircraft=observation.names,
+        undecided=undecided,
+    )
 
 
 def _trimmed(intake: Intake, observation: Observation, stretches: Stretches) -> Lives:
@@ -128,7 +159,7 @@ def _trimmed(intake: Intake, observation: Observation, stretches: Stretches) -> 
     return stretches.take((whole & (ages <= limit)) | (usable & (ages < limit))).lives(observation.step, limit)
 
 
-def _clean_log(intake: Intake, log: Log) -> CleanTable:
+def _clean_log(intake: Intake, log: Log) -> OutputTable:
     names = list(log.aircraft)
     rows = sorted(
         (entry.at, names[entry.aircraft], component, entry.what)
@@ -137,4 +168,4 @@ def _clean_log(intake: Intake, log: Log) -> CleanTable:
         if log.source_of(entry.row) not in intake.dropped
     )
     stated = ((date.fromordinal(int(at)) if log.dated else at, *rest) for at, *rest in rows)
-    return CleanTable.from_rows(("date" if log.dated else "age", "aircraft", "component", "event"), stated)
+    return OutputTable.from_rows(("date" if log.dated else "age", "aircraft", "component", "event"), stated)

@@ -1,6 +1,5 @@
 """What was observed of a log: when each aircraft was watched, and each event once, on its aircraft's own clock."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date
@@ -8,10 +7,10 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
+from maintplan.models.events.anomalies import long_silences, silent_too_long
 from maintplan.models.events.cleaning import natural_order
 from maintplan.models.events.histories import FAILURE, REPLACE, Event, Watch
 from maintplan.models.events.usage import UsageClock, UsageSpan
@@ -20,9 +19,6 @@ from maintplan.records.log import END, START, Log
 from maintplan.records.preparation import Activity, Silence
 
 _FEWEST_REPORTS = 20  # of an aircraft, before its silences are judged
-_SHORTEST_SILENCE = 30  # days
-_FALSE_ALARMS = 0.001  # silences that chance alone would give a whole log
-_MOST_UNEXPLAINED = 0.1  # of the time watched, before silent beginnings or ends are worth a warning
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +38,13 @@ class Observed(NamedTuple):
 
 
 class Observation:
+    """When each aircraft of a log was watched, and how its clock ran meanwhile."""
+
     def __init__(self, intake: Intake, log: Log, *, renews: bool) -> None:
         self._intake = intake
         self.log = log
         self.renews = renews
+        self.names = tuple(log.aircraft)
         self._rng = np.random.default_rng(intake.options.seed)
         self.window = self._narrowed(self._whole_window(), "")
         self.usage = log.usage
@@ -71,12 +70,16 @@ class Observation:
         days_watched = (self.window.stop - self.window.start).sum()
         flown = float((self.watch.end - self.watch.start).sum() / (days_watched or 1))
         # How coarsely failures are timed: a day's usage.
-        self.step = 0.0 if self._spread or not log.dated else 1.0 if log.unit == "days" else flown
+        self.step = 0.0
+        if log.dated and not self._spread:
+            self.step = 1.0 if log.unit == "days" else flown
 
     def drop(self, row: int, reason: str, detail: str = "") -> None:
+        """Leave out a row, counted on through the second log."""
         self._intake.drop(*self.log.source_of(row), reason, detail)
 
     def of(self, component: str) -> Observed:
+        """One component's events, each once and on its aircraft's clock. The rest of its rows are dropped."""
         entries = self.log.entries[component]
         window = self._narrowed(self.window, component)
         watch = self.watch if window is self.window else self._watch(window)
@@ -106,11 +109,10 @@ class Observation:
         return Observed(events, window, watch)
 
     def activity(self) -> Activity | None:
-        reports = (
-            Counter((name, date.fromordinal(int(at)).year) for _, name, at in self.log.reports if at)
-            if self.log.dated
-            else None
-        )
+        """The reports by year and aircraft, or None for a log without dates."""
+        if not self.log.dated:
+            return None
+        reports = Counter((name, date.fromordinal(int(at)).year) for _, name, at in self.log.reports if at)
         if not reports:
             return None
         years = range(min(year for _, year in reports), max(year for _, year in reports) + 1)
@@ -190,7 +192,6 @@ class Observation:
         return days
 
     def _warn_of_a_changing_fleet(self) -> None:
-        """With few reports each, no one aircraft's late start or early end stands out, but together they do."""
         if any(entry.what in (START, END) for name, own in self.log.entries.items() if name for entry in own):
             return
         marks = []
@@ -201,10 +202,7 @@ class Observation:
                 marks.append((len(days), stop - start, first - start, stop - last))
         reports, watched, before, after = np.reshape(marks, (-1, 4)).T
         for silent, what, event in ((before, "begin late", START), (after, "end early", END)):
-            # At a steady rate, each term is a unit exponential.
-            surprise = -(reports * np.log1p(-(silent / watched).clip(0, 1 - 1e-9))).sum()
-            unexplained = (silent - watched / (reports + 1)).sum() > _MOST_UNEXPLAINED * watched.sum()
-            if unexplained and special.gammaincc(len(reports), surprise) < _FALSE_ALARMS:
+            if silent_too_long(reports, watched, silent):
                 self._intake.warnings.append(
                     f"{self.log.tables[0].name}: some aircraft's reports {what}, yet all count as flying throughout."
                     f" If the fleet changed, rates and trends are wrong: add `{event}` events, or give `flying`."
@@ -212,14 +210,13 @@ class Observation:
 
     def _silences(self) -> tuple[Silence, ...]:
         days = self._days_reported()
-        unlikely = math.log(max(sum(map(len, days.values())), 1) / _FALSE_ALARMS)  # in mean gaps
+        reports = sum(map(len, days.values()))
         silences = []
         for name, aircraft in self.log.aircraft.items():
             if len(days.get(aircraft, ())) >= _FEWEST_REPORTS:
                 marks = np.array([self.window.start[aircraft] - 1, *sorted(days[aircraft]), self.window.stop[aircraft]])
                 gaps = np.diff(self.usage.clock(aircraft, marks))
-                usual = np.minimum(gaps, 10 * np.median(gaps)).mean()  # the silences themselves must not count
-                for at in np.flatnonzero(gaps > max(unlikely * usual, _SHORTEST_SILENCE)):
+                for at in long_silences(gaps, reports):
                     silences.append(
                         Silence(name, date.fromordinal(int(marks[at]) + 1), date.fromordinal(int(marks[at + 1]) - 1))
                     )

@@ -1,32 +1,45 @@
-"""A table of failure counts, and the choice of its covariates."""
+"""A table of failure counts."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from maintplan.models.counts.design import AGE, COMPONENT, LAST_ACTION
-from maintplan.models.counts.fit import Column, Counts
+from maintplan.models.counts.design import AGE, AGE_BAND, COMPONENT, LAST_ACTION, Column
+from maintplan.models.counts.fit import Counts
 from maintplan.models.curves import Floats
-from maintplan.models.errors import Fault, InputError, did_you_mean
+from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Table
 from maintplan.reading.headers import header_key
-from maintplan.records.intake import TOO_LATE, WHOLE, Intake, column_mend
+from maintplan.records.covariates import MOST_LEVELS, choose_covariates, read_covariates, stated_orders
+from maintplan.records.intake import TOO_LATE, Intake, column_mend
+from maintplan.records.names import WHOLE
 from maintplan.records.preparation import Bin
 from maintplan.records.prepared import Prepared
 from maintplan.records.units import unit_named
-from maintplan.writing.table import Cell
-from maintplan.writing.table import OutputTable as CleanTable
+from maintplan.writing.table import Cell, OutputTable
 
-_ALIASES = {AGE: ("hours", "operating hours", "flight hours", "cycles"), LAST_ACTION: ("action",)}
-_IDENTIFIERS = ("id", "row", "rownames", "index", "no", "number", "serial", "serialnumber", "unnamed0")
-_CODES = ("ata", "atacode", "atachapter", "chapter", "section")  # numbers that are labels
-_MOST_LEVELS = 50
+_FALLBACKS = {AGE: ("hours", "operating hours", "flight hours", "cycles"), LAST_ACTION: ("action",)}
+_EXPOSURE_WORDS = re.compile(r"expos|usage|service|utili[sz]|flown|flying|months|years|наработка|нал[её]т")
 
 
 def read_counts(intake: Intake, data: object) -> Prepared:
+    """Read a table in which each row is a number of failures over an exposure.
+
+    Args:
+        intake: The fit's options and account.
+        data: The table.
+
+    Returns:
+        The rows as one regression, or as one for each of very many components.
+
+    Raises:
+        InputError: If a cell cannot be read, or no row is left.
+    """
     options = intake.options
-    table = intake.open(data, ["failures"], ["exposure", "date", "aircraft", AGE, LAST_ACTION, COMPONENT], _ALIASES)
+    table = intake.open(
+        data, ["failures"], ["exposure", "date", "aircraft", AGE, LAST_ACTION, COMPONENT], fallbacks=_FALLBACKS
+    )
     everything = range(len(table))
     failures = intake.filled(table, "failures", intake.numbers(table, "failures", whole=True), everything, whole=True)
     exposure = np.full(len(table), options.bin or 1.0)
@@ -35,11 +48,17 @@ def read_counts(intake: Intake, data: object) -> Prepared:
     roles = [role for role in (AGE, LAST_ACTION, COMPONENT) if table.has(role)]
     offered = [role for role in roles if role != COMPONENT or not options.as_published] + list(table.other_headers)
     covariates = read_covariates(intake, table, choose_covariates(intake, table, offered, [*roles, "aircraft"]))
+    for role in roles:
+        if role not in covariates and not (role == AGE and table.header(AGE) == table.header("exposure")):
+            intake.pass_over(table, role, "it is not among the covariates")
+    orders = stated_orders(intake, table, covariates)
     dates = table.dates("date", required=table.has("date"))
     for row in np.flatnonzero((exposure == 0) & (failures > 0))[:10].tolist():
         table.complain(row, "exposure", "there are failures, but the exposure is zero", "Give it, or remove the row.")
     if AGE in covariates and covariates[AGE].dtype.kind != "f":
-        table.faults.append(Fault(table.name, f"the ages in '{table.header(AGE)}' must be numbers, not labels"))
+        covariates[AGE_BAND] = covariates.pop(AGE)
+        orders = {AGE_BAND if name == AGE else name: order for name, order in orders.items()}
+        orders.setdefault(AGE_BAND, _bands_in_order(covariates[AGE_BAND].tolist()))
     if options.bin and AGE not in covariates:
         table.faults.append(Fault(table.name, "there are no ages to put in bins", column_mend(AGE)))
     if options.until and not table.has("date"):
@@ -69,11 +88,13 @@ def read_counts(intake: Intake, data: object) -> Prepared:
         covariates=covariates,
         times=days if table.has("date") else None,
         groups=np.unique(tails, return_inverse=True)[1] if tails else None,
+        orders=orders,
+        age_may_be_exposure=_age_may_be_exposure(intake, table),
     )
     counts = every.take(kept)
     names = np.asarray(covariates.get(COMPONENT, np.full(len(table), WHOLE)), dtype=str)
     components = {WHOLE: counts}
-    if len(distinct := np.unique(names[kept]).tolist()) > _MOST_LEVELS:  # too many to be terms of one regression
+    if len(distinct := np.unique(names[kept]).tolist()) > MOST_LEVELS:  # too many to be terms of one regression
         components = {name: every.take(kept & (names == name)) for name in distinct}
     used = [day for day, keep in zip(dates, kept, strict=True) if day and keep]
     clean = clean_columns(counts) | ({"date": list(used)} if used else {})
@@ -85,46 +106,11 @@ def read_counts(intake: Intake, data: object) -> Prepared:
         rows=len(table),
         reports={str(name): failures[names == name].sum() for name in np.unique(names)},
         failures={str(name): failures[kept & (names == name)].sum() for name in np.unique(names)},
-        clean=CleanTable(clean),
+        clean=OutputTable(clean),
         bins=bins,
         first_day=min(used, default=None),
         last_day=max(used, default=None),
     )
-
-
-def choose_covariates(intake: Intake, table: Table, offered: Sequence[str], roles: Sequence[str] = ()) -> list[str]:
-    """The columns that the user named, else all that are offered and could carry over to new rows."""
-    options = intake.options
-    known = {header_key(name): name for name in table.other_headers}
-    known |= {header_key(name): role for role in roles if table.has(role) for name in (role, table.header(role))}
-    for name in (*(options.covariates or ()), *(options.categorical or ())):
-        if header_key(name) not in known:
-            mend = did_you_mean(name, map(table.header, known.values()))
-            raise InputError(Fault(table.name, f"there is no column '{name}' to use as a covariate", mend))
-    named = options.covariates is not None
-    chosen = []
-    for name in dict.fromkeys([known[header_key(name)] for name in options.covariates or ()] if named else offered):
-        flaw = None if name in roles and name != "aircraft" else _flaw(table, name)
-        if flaw:
-            fate = "It cannot predict new rows." if named else "It is left out; `covariates` chooses the columns."
-            intake.warnings.append(f"{table.name}: the column '{table.header(name)}' {flaw}. {fate}")
-        if named or not flaw:
-            chosen.append(name)
-    return chosen
-
-
-def read_covariates(intake: Intake, table: Table, names: Collection[str]) -> dict[str, Column]:
-    labelled = {*map(header_key, intake.options.categorical or ()), *_CODES}
-    columns: dict[str, Column] = {}
-    for name in names:
-        if name in (COMPONENT, "aircraft") or header_key(table.header(name)) in labelled or not table.is_numeric(name):
-            labels = intake.labels([table], name, intake.options.names if name == COMPONENT else None)[0]
-            for row in [row for row, label in enumerate(labels) if not label][:10]:
-                table.complain(row, name, "the cell is empty", "Fill it in, or leave the column out of `covariates`.")
-            columns[name] = np.array(labels)
-        else:
-            columns[name] = intake.filled(table, name, intake.numbers(table, name, signed=True), range(len(table)))
-    return columns
 
 
 def clean_columns(counts: Counts) -> dict[str, list[Cell]]:
@@ -140,27 +126,12 @@ def clean_columns(counts: Counts) -> dict[str, list[Cell]]:
 
 
 def summed_bins(component: str, numbers: Floats, width: float, failures: Floats, exposure: Floats) -> tuple[Bin, ...]:
+    """The failures and exposure in each bin of age, given the number of each row's bin."""
     distinct, which = np.unique(numbers, return_inverse=True)
     sums = zip(
         distinct.tolist(), np.bincount(which, failures).tolist(), np.bincount(which, exposure).tolist(), strict=True
     )
     return tuple(Bin(component, number * width, (number + 1) * width, *totals) for number, *totals in sums)
-
-
-def _flaw(table: Table, name: str) -> str | None:
-    cells = Counter(table.cells(name))
-    if cells.pop("", 0) * 2 > len(table):
-        return "is mostly empty"
-    if name.endswith("_scaled") and table.has(name.removesuffix("_scaled")):
-        return "repeats another"
-    numeric = table.is_numeric(name)
-    unique = len(cells) > max(0.9 * len(table), 5)
-    counts_up = numeric and list(map(str, cells)) in [
-        [str(first + row) for row in range(len(table))] for first in (0, 1)
-    ]
-    if header_key(name) in _IDENTIFIERS or (unique and (counts_up or not numeric)):
-        return "looks like an identifier"
-    return f"has more than {_MOST_LEVELS} labels" if len(cells) > _MOST_LEVELS and not numeric else None
 
 
 def _drop_outliers(
@@ -181,11 +152,38 @@ def _warn(intake: Intake, table: Table, failures: Floats, covariates: Mapping[st
     warnings = []
     if not table.has("exposure") and intake.options.bin:
         warnings.append("there is no column 'exposure', so each row is taken as one unit over one bin.")
+    elif AGE in covariates and _age_may_be_exposure(intake, table):
+        header = table.header(AGE)
+        warnings.append(
+            f"is '{header}' the usage in which each row's failures came, or the part's age? It is fitted as an age,"
+            f" with rates per row and no verdict. If it is usage, give --column 'exposure={header}'; if it is an age,"
+            f" --column 'age={header}'. In a config, use `columns`."
+        )
     elif not table.has("exposure"):
-        warnings.append(f"there is no column 'exposure', so rates are per row. {column_mend('exposure')}")
+        likely = [name for name in table.other_headers if unit_named(name) or _EXPOSURE_WORDS.search(name.lower())]
+        question = f" Is it '{likely[0]}'?" if likely else ""
+        warnings.append(f"there is no column 'exposure', so rates are per row.{question} {column_mend('exposure')}")
     elif AGE in covariates and table.header("exposure") == table.header(AGE):
         warnings.append("the exposure is also the age, so the rate is a mean since new, not the rate at that age.")
     for name, values in covariates.items():
         if len(table) >= 10 and values.dtype.kind == "f" and np.array_equal(values, failures):
             warnings.append(f"the column '{table.header(name)}' repeats the failures: that is leakage.")
     intake.warnings += [f"{table.name}: {warning}" for warning in warnings]
+
+
+def _age_may_be_exposure(intake: Intake, table: Table) -> bool:
+    """More hours bring more failures whether the part ages or not, so a lone column of hours shows nothing."""
+    options = intake.options
+    stated = AGE in table.roles.columns or header_key(table.header(AGE)) == AGE
+    return not (stated or table.has("exposure") or options.bin or options.as_published)
+
+
+def _bands_in_order(labels: Sequence[str]) -> list[str]:
+    """Bands such as <5, 5-10 and >10, youngest first."""
+
+    def youth(label: str) -> tuple[float, bool, str]:
+        number = re.search(r"\d+(\.\d+)?", label.replace(",", ""))
+        is_upper_end = label.lower().startswith(("<", "≤", "under", "up to", "до"))
+        return float(number[0]) if number else np.inf, not is_upper_end, label
+
+    return sorted(set(labels), key=youth)

@@ -13,14 +13,28 @@ from maintplan.reading import Table, parse_date
 from maintplan.records.intake import NAME_ROLES, TOO_LATE, Intake, column_mend, rows_by_component
 from maintplan.records.prepared import Prepared
 from maintplan.records.tables.period_labels import Places, places_of
-from maintplan.writing.table import OutputTable as CleanTable
+from maintplan.writing.table import OutputTable
 
 Period = date | int | str
 
+_LOOKALIKES = {"exposure": ("hours", "flight hours", "fleet hours", "unit hours", "cycles", "usage")}
+
 
 def read_series(intake: Intake, data: object) -> Prepared:
+    """Read a table in which each row is a control period.
+
+    Args:
+        intake: The fit's options and account.
+        data: The table.
+
+    Returns:
+        The failure flow of each component, oldest period first.
+
+    Raises:
+        InputError: If a cell cannot be read, or a period is missing or listed twice.
+    """
     options = intake.options
-    table = intake.open(data, ["period"], ["rate", "failures", "exposure", *NAME_ROLES], {})
+    table = intake.open(data, ["period"], ["rate", "failures", "exposure", *NAME_ROLES], lookalikes=_LOOKALIKES)
     counted = table.has("failures") and table.has("exposure") and "rate" not in options.columns
     if not counted and not table.has("rate"):
         raise InputError(Fault(table.name, "a series needs `rate`, or `failures` with `exposure`", column_mend("rate")))
@@ -28,7 +42,9 @@ def read_series(intake: Intake, data: object) -> Prepared:
         raise InputError(Fault(table.name, "`units` divides failures by exposure, and here the rates are given"))
     periods = _periods(table)
     grouped = rows_by_component(intake, table)
-    columns = {role: intake.numbers(table, role) for role in (("failures", "exposure") if counted else ("rate",))}
+    intake.pass_over(table, "rate" if counted else "failures", f"the rates are {'computed' if counted else 'given'}")
+    roles = ["failures" if counted else "rate", *(["exposure"] if table.has("exposure") else [])]
+    columns = {role: intake.numbers(table, role) for role in roles}
     if options.until and not isinstance(periods[0], date):
         table.faults.append(Fault(table.name, "`until` needs periods that are dates"))
     intake.raise_faults()
@@ -38,24 +54,25 @@ def read_series(intake: Intake, data: object) -> Prepared:
         rows = _in_order(intake, table, periods, rows)
         values = {role: intake.filled(table, role, column, rows) for role, column in columns.items()}
         own = [periods[row] for row in rows]
-        exposure = values["exposure"] * options.units if counted else None
-        rates = (
-            values["rate"]
-            if exposure is None
-            else _rates(intake=intake, table=table, rows=rows, failures=values["failures"], exposure=exposure)
-        )
+        exposure = values["exposure"] * options.units if "exposure" in values else None
+        rates = values["failures" if counted else "rate"]
+        if exposure is not None:
+            _drop_idle_periods(intake, table, rows, failures=rates, exposure=exposure)
+            rates = rates / np.where(exposure > 0, exposure, 1) if counted else rates
         flown = np.ones(len(rows), dtype=bool) if exposure is None else exposure != 0
         labels = tuple(str(period) for period, kept in zip(own, flown, strict=True) if kept)
         series[name] = Series(
-            labels, rates[flown], following(own, options.ahead), None if exposure is None else exposure[flown]
+            periods=labels,
+            rates=rates[flown],
+            next_periods=following(own, options.ahead),
+            exposure=None if exposure is None else exposure[flown],
+            counted=counted,
         )
     intake.raise_faults()
     days = [
         period for period, kept in zip(periods, intake.kept(table), strict=True) if kept and isinstance(period, date)
     ]
-    failures = {
-        name: round(float(own.rates @ own.exposure)) for name, own in series.items() if own.exposure is not None
-    }
+    failures = {name: round(float(own.failures.sum())) for name, own in series.items() if own.failures is not None}
     return Prepared(
         components=series,
         unit=intake.unit(table.header("exposure" if counted else "rate")),
@@ -68,9 +85,10 @@ def read_series(intake: Intake, data: object) -> Prepared:
     )
 
 
-def clean_series(series: dict[str, Series]) -> CleanTable:
+def clean_series(series: dict[str, Series]) -> OutputTable:
+    """Every component's periods and rates, as one table."""
     rows = ((name, *row) for name, own in series.items() for row in zip(own.periods, own.rates.tolist(), strict=True))
-    return CleanTable.from_rows(("component", "period", "rate"), rows)
+    return OutputTable.from_rows(("component", "period", "rate"), rows)
 
 
 def following(periods: Sequence[Period], count: int) -> tuple[str, ...]:
@@ -91,10 +109,12 @@ def following(periods: Sequence[Period], count: int) -> tuple[str, ...]:
 
 
 def month_index(day: date) -> int:
+    """The number of a day's month, counted from the year 0."""
     return day.year * 12 + day.month - 1
 
 
 def month_start(index: int) -> date:
+    """The first day of the month with this `month_index`."""
     return date(index // 12, index % 12 + 1, 1)
 
 
@@ -155,9 +175,10 @@ def _places(periods: Sequence[Period]) -> Places | None:
     return places_of(list(map(str, periods))) or Places(numbers, even=False)  # 202512 and 202601 follow each other
 
 
-def _rates(intake: Intake, table: Table, rows: Sequence[int], failures: Floats, exposure: Floats) -> Floats:
+def _drop_idle_periods(
+    intake: Intake, table: Table, rows: Sequence[int], *, failures: Floats, exposure: Floats
+) -> None:
     for at in np.flatnonzero(exposure == 0).tolist():
         if failures[at] > 0:
             table.complain(rows[at], "exposure", "there are failures, but the exposure is zero", "Give it.")
         intake.drop(table, rows[at], "no exposure")
-    return failures / np.where(exposure > 0, exposure, 1)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from maintplan.config.load import load_project
 from support.configs import WEIBULL, config, pump
 from support.records import run, synthetic, table
 from support.shared import ROOT
@@ -64,10 +65,23 @@ def test_json_gives_each_fits_parameters_mean_and_aic():
     assert len(component["plots"]["quantiles"]["weibull"]) == 30
 
 
-def test_an_unread_column_of_failures_is_pointed_out():
+def test_a_column_that_plainly_marks_failures_is_read():
     output = run(*LIVES[:6])
-    assert "every row is taken to have failed" in output
-    assert "'State' may be failed" in output
+    assert "'State' is read as it" in output
+    assert "30 failures and 10 censored" in output
+
+
+@pytest.mark.parametrize(
+    "command",
+    [LIVES, (*LIVES, "--save", "my: models.json"), ("fit", "log.csv", "--kind", "events", "--until", "2020-01-01"),
+     ("fit", "counts.csv", "--kind", "counts"), ("forecast", "flow.csv", "--model", "mean")],
+)  # fmt: skip
+def test_the_printed_lines_of_config_plan_with_the_same_model(command):
+    components = yaml.safe_load(run(*command).partition("its own folder.")[2])["components"]
+    fleet = [{"id": "A", "hours_per_day": 8, "conditions": "harsh"}]
+    source = load_project(config(components=components, aircraft=fleet)).sources[0].source
+    fitted = run(*command, "--json")["components"][0]["chosen"]
+    assert source.fitted.parameters == fitted.get("parameters", {"rate": fitted.get("values", [0])[0]})
 
 
 def test_the_components_with_notes_are_named():
@@ -123,7 +137,7 @@ def test_spares_of_a_plan():
         ("fit lives.csv --kind lives --column age", "--column: 'age' needs a name on each side"),
         ("fit log.csv --kind events --trim 2", "--trim: input should be less than 1"),
         ("fit log.csv --kind events --component 21-51", "Did you mean '21-50'?"),
-        ("prepare log.csv --kind events --out log.csv", "already reads or writes"),
+        ("prepare log.csv --kind events --out log.csv", "which is an input"),
         ("forecast flow.csv --order 1,1", "--order:"),
         ("forecast log.csv --kind events --model weibull", "is no forecast"),
         ("monte-carlo chapters.csv --draws 0", "--draws:"),

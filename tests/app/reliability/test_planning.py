@@ -4,8 +4,13 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.compose import make_column_transformer
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OneHotEncoder
 
 import maintplan
 from maintplan.config.load import load_project
@@ -27,6 +32,11 @@ COUNTS = [
 ]
 SERIES = table(period=range(12), failures=[50, 55, 52, 60, 58, 66, 63, 70, 74, 71, 80, 82], exposure=[1e4] * 12)
 LOG = table(aircraft=[1] * 30, age=500 * np.arange(1, 31) ** 0.4)
+BY_CONDITIONS = [
+    {"age": row["age"] / FACTORS[name], "conditions": name} for row in LIVES for name in ("normal", "harsh")
+]
+BY_MODE = [{**row, "mode": "ab"[at % 2]} for at, row in enumerate(LIVES)]
+INSPECTED = [{"age": 200 * math.ceil(row["age"] / 200), "last_good_age": 200 * (row["age"] // 200)} for row in LIVES]
 FLEET = [{"id": name, "hours_per_day": 10, "conditions": name.upper()} for name in ("normal", "harsh")]
 
 
@@ -52,6 +62,69 @@ def test_a_saved_model_plans_as_its_data_do(data, kind, model, tmp_path):
     fitted, *saved = ([item.failure.curves for item in problem.items] for problem in problems)
     assert saved == [fitted, fitted]
     assert fitted[0][0].cumulative(800) > 0
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [
+        {"data": LIVES, "kind": "lives", "model": "lognormal"},
+        {"data": LIVES[:2], "kind": "lives", "known_shape": 3},
+        {"data": INSPECTED, "kind": "lives"},
+        {"data": BY_CONDITIONS, "kind": "lives", "covariates": ["conditions"]},
+        {"data": BY_MODE, "kind": "lives"},
+        {"data": COUNTS, "kind": "counts", "model": "boosting", "covariates": ["hours", "conditions"]},
+    ],
+    ids=["lognormal", "known shape", "inspected", "covariates", "modes", "boosting"],
+)
+def test_each_further_model_is_saved_planned_with_and_simulated(failure):
+    saved = json.loads(json.dumps(fit(**failure).saved()))
+    fitted, reopened = (project(each, aircraft=FLEET).problem.items for each in (failure, {"saved": saved}))
+    assert [item.failure.curves for item in fitted] == [item.failure.curves for item in reopened]
+    component = pump(failure={"saved": saved, "cost": 5000, "behaviour": "renewal"}, inspect={"limit": None})
+    problem = maintplan.load(config(components=[component], aircraft=FLEET))
+    result = maintplan.solve(problem, method="due-date")
+    failures = maintplan.simulate(problem, result, runs=4000).summary["figures"]["failures"]
+    assert failures["mean"] == pytest.approx(result.summary["expected_failures"], rel=0.06)
+    drawn = maintplan.simulate(problem, result, runs=100, uncertainty=True).summary["figures"]["failures"]
+    assert drawn["mean"] == pytest.approx(failures["mean"], rel=0.6)
+
+
+def test_covariates_on_lives_give_each_aircraft_its_own_curve():
+    loaded = project({"data": BY_CONDITIONS, "kind": "lives", "covariates": ["conditions"]}, aircraft=FLEET)
+    normal, harsh = (item.failure.curves[0] for item in loaded.problem.items)
+    alone = fit(LIVES, "lives").components["all"].best.parameters
+    assert (normal.shape, normal.scale, 4 * harsh.scale) == pytest.approx((alone["shape"], *[alone["scale"]] * 2))
+
+
+def test_a_scikit_learn_regressor_supplies_the_intensities():
+    rows = pd.DataFrame([{"hours": age, "conditions": name} for age in (0, 500, 1000) for name in ("NORMAL", "HARSH")])
+    rates = 1e-6 * rows["hours"] + np.where(rows["conditions"] == "HARSH", 3e-3, 1e-3)
+    encode = make_column_transformer((OneHotEncoder(drop="first"), ["conditions"]), remainder="passthrough")
+    regressor = make_pipeline(encode, LinearRegression()).fit(rows, rates)
+    items = project({"regressor": regressor, "age_feature": "hours"}, aircraft=FLEET).problem.items
+    expected = [base * 400 + 1e-6 * 400**2 / 2 for base in (1e-3, 3e-3)]
+    assert [float(item.failure.curves[0].cumulative(400)) for item in items] == pytest.approx(expected)
+    falling = LinearRegression().fit([[0], [100]], [1e-3, 0])
+    assert "not a failure rate" in refusal(project, {"regressor": falling, "features": ["age"]})
+    assert "under `features`" in refusal(project, {"regressor": falling})
+    assert "no file is loaded" in refusal(project, {"regressor": "model.pkl"})
+
+
+def test_a_tree_that_loops_is_refused():
+    saved = fit(COUNTS, "counts", model="boosting").saved()
+    saved["components"]["all"]["curve"]["boosted"]["trees"][0]["left"][0] = 0
+    assert "damaged" in refusal(project, {"saved": saved})
+
+
+def test_a_component_marked_critical_in_a_fit_gets_the_floor():
+    rows = [{**row, "component": "pump"} for row in LIVES]
+    floor = {"reliability_floor": {"reliability": 0.9}}
+    assert project({"data": rows, "kind": "lives"}, **floor).problem.items[0].floor is None
+    for failure in (
+        {"data": rows, "kind": "lives", "critical": "pump"},
+        {"saved": fit(rows, "lives", critical="pump").saved()},
+    ):
+        assert project(failure, **floor).problem.items[0].floor.reliability == 0.9
 
 
 def test_a_forecast_rate_drives_the_plan():
@@ -101,7 +174,7 @@ def test_a_fleets_covariates_come_through_a_log():
         ({"data": COUNTS, "kind": "counts"}, [{"id": "A", "hours_per_day": 1}], "no column conditions"),
         ({"data": table(failures=[1, 2]), "kind": "counts"}, FLEET, "a plan needs a rate"),
         ({"data": table(age=[5], component=["pumps"]), "kind": "lives"}, FLEET, "Did you mean 'pumps'?"),
-        ({"saved": {"format": "maintplan-model", "version": 2}}, FLEET, "of version 2"),
+        ({"saved": {"format": "maintplan-model", "version": 3}}, FLEET, "of version 3"),
         ({"saved": {"shape": 2}}, FLEET, "not a model file"),
     ],
 )

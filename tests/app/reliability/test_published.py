@@ -1,12 +1,13 @@
 """Each reference figure of the five studies and of the public data sets."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from maintplan import reliability
 from maintplan.reliability import fit, prepare
-from support.records import fits, only
+from support.records import fits, only, refusal
 from support.shared import shared
 
 
@@ -18,7 +19,7 @@ def published(name):
     return shared(f"data/published/{name}")
 
 
-def test_study_1_regression():
+def test_the_poisson_studys_regression():
     analysis = only(published("component_counts.csv"), "counts", as_published=True)
     found = fits(analysis)
     expected = {"intercept": 1.470148, "age": 0.112565, "conditions": -0.409023, "last_action": -0.212763}
@@ -30,14 +31,25 @@ def test_study_1_regression():
     assert analysis.validation.split == "by time"
 
 
+def test_the_poisson_study_with_its_labels_in_russian():
+    levels = {"conditions": ["нормальные", "тяжёлые", "экстремальные"], "last_action": ["осмотр", "ремонт", "замена"]}
+    english = ["normal", "harsh", "extreme", "inspect", "repair", "replace"]
+    rows = pd.read_csv(published("component_counts.csv"))
+    rows = rows.replace(dict(zip(english, [*levels["conditions"], *levels["last_action"]], strict=True)))
+    ordered = fits(only(rows, "counts", as_published=True, levels=levels))
+    assert ordered["linear"].log_likelihood == pytest.approx(-34.0386, abs=1e-4)
+    assert "--levels 'conditions=" in " ".join(fit(rows, "counts", as_published=True).warnings)
+    assert "has no place in the stated order" in refusal(fit, rows, "counts", levels={"conditions": ["тяжёлые"]})
+
+
 @pytest.mark.parametrize("as_published", [True, False])
-def test_study_1_no_covariate_helps(as_published):
+def test_the_poisson_studys_no_covariate_helps(as_published):
     analysis = only(published("component_counts.csv"), "counts", as_published=as_published)
     assert analysis.chosen == "constant"
     assert "No covariate helps" in analysis.notes[0]
 
 
-def test_study_2_figures_that_follow_from_its_rate():
+def test_the_defect_log_studys_figures_that_follow_from_its_rate():
     gaps = stats.expon.ppf((np.arange(573) + 0.5) / 573)
     analysis = only([{"age": gap} for gap in gaps / gaps.mean() / 0.0518], "lives", within=[10, 50])
     assert analysis.chosen == "exponential"
@@ -49,7 +61,7 @@ def test_study_2_figures_that_follow_from_its_rate():
     assert reliability.spares(0.0518, aircraft=9, resupply_days=30).parts[0].stock == 20
 
 
-def test_study_2_trimming_biases_the_fit_unless_corrected():
+def test_the_defect_log_studys_trimming_biases_the_fit_unless_corrected():
     lives = [{"age": age} for age in stats.expon.ppf((np.arange(4000) + 0.5) / 4000)]
     naive, sound = (fits(only(lives, "lives", trim=0.95, as_published=flag)) for flag in (True, False))
     assert naive["exponential"].parameters["rate"] == pytest.approx(1.19, abs=0.005)
@@ -58,7 +70,7 @@ def test_study_2_trimming_biases_the_fit_unless_corrected():
     assert sound["weibull"].parameters["shape"] == pytest.approx(1, abs=0.005)
 
 
-def test_study_3():
+def test_the_monte_carlo_study():
     result = reliability.monte_carlo(published("helicopter_ata_failures.csv"))
     assert (result.failures, result.exposure, len(result.chapters)) == (1676, 29116, 33)
     assert sum(chapter.in_flight for chapter in result.chapters) == 348
@@ -71,7 +83,7 @@ def test_study_3():
 
 
 @pytest.mark.parametrize("options", [{"as_published": True}, {"order": (1, 1, 1)}])
-def test_study_4(options):
+def test_the_arima_study(options):
     flow = only(published("logic_unit_failure_flow.csv"), "series", columns={"rate": "failures_per_hour"}, **options)
     assert flow.best.values[0] == pytest.approx(0.001765, abs=5e-7)
     assert (flow.best.low[0], flow.best.high[0]) == pytest.approx((0.00119, 0.00234), abs=5e-6)
@@ -81,7 +93,7 @@ def test_study_4(options):
     assert "ageing" in flow.advice
 
 
-def test_study_5():
+def test_the_check_interval_study():
     best = reliability.check_interval(
         check_hours=54, repair_hours=576, factor=2.5, flight_hours=1800, forms=[500, 1000, 3000]
     )
@@ -144,9 +156,9 @@ def test_circuit_breakers():
     columns = {"age": "time", "failed": "event"}
     truncated = only(path, "lives", model="weibull", columns=columns | {"entry_age": "entry"})
     assert truncated.best.parameters == pytest.approx({"shape": 3.7267452, "scale": 1 / 0.01232326}, rel=1e-6)
-    careless = fit(path, "lives", model="weibull", columns=columns)
-    assert careless.components["all"].best.parameters["shape"] == pytest.approx(5.08, abs=0.005)
-    assert "'entry' may be entry_age" in careless.warnings[0]
+    assert only(path, "lives", model="weibull", columns=columns).best.parameters == truncated.best.parameters
+    careless = only(path, "lives", model="weibull", columns=columns, reading={"ignore_columns": ["entry"]})
+    assert careless.best.parameters["shape"] == pytest.approx(5.08, abs=0.005)
 
 
 def test_faa_reports():

@@ -219,4 +219,4 @@ def test_a_scheduled_removal_is_no_failure():
     removals = {"text": "TSN,Reason\n900,Unscheduled\n1500,Scheduled\n1100,Failed\n500,running"}
     analysis = only(removals, "lives", model="exponential", columns={"age": "TSN", "failed": "Reason"})
     assert analysis.best.mean == pytest.approx(4000 / 2)
-    assert "'Reason' may be failed" in fit(removals, "lives", columns={"age": "TSN"}).warnings[-1]
+    assert "'Reason' is read as" in fit(removals, "lives", columns={"age": "TSN"}).warnings[0]
