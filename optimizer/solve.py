@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
@@ -12,6 +13,7 @@ from maintplan.models.curves import Floats
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.bound.lagrangian import lower_bound
+from maintplan.optimizer.bound.pricing import load_pricing
 from maintplan.optimizer.compiler.model import Model, OutOfTimeError, compile_problem
 from maintplan.optimizer.kernels.layout import NONE, Genes
 from maintplan.optimizer.local_search.warm_up import load_kernels
@@ -37,7 +39,9 @@ def solve(
     baselines: bool = True,
 ) -> Outcome:
     """The callbacks are called from any of the solve's threads, one call at a time."""
-    load_kernels(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
+    announce_compiling = cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
+    load_kernels(announce_compiling)
+    load_pricing(announce_compiling)
     if settings.target_gap is not None:
         settings = replace(settings, bound=True)
     ledger = SearchState(

@@ -95,7 +95,7 @@ class _FrontSearch:
         self._unpriced = priced(problem, against, 0.0)
         self._rng = np.random.default_rng(settings.seed)
         model = compile_problem(self._unpriced)
-        models_kept = int(_CACHE_BYTES / sum(array.nbytes for array in model.arrays.values()))
+        models_kept = int(_CACHE_BYTES / model.arrays.nbytes)
 
         @lru_cache(max(models_kept, 1))
         def model_at(price: float, free_end: bool) -> Model:

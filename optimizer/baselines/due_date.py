@@ -5,12 +5,11 @@ resource is full. It is blind to failure costs and to the life left at the end. 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels.layout import HIDDEN, IDLE, NONE, PLAIN, Genes
+from maintplan.optimizer.kernels.model_arrays import HIDDEN, IDLE, NO_COSTS, NONE, PLAIN, Genes
 from maintplan.optimizer.local_search.workspace import SLICE, Workspace
 
 _EARLINESS = 1e-3  # of a typical cost, for work done a whole horizon early: enough to settle ties
@@ -37,22 +36,22 @@ class DueDatePlanner:
             for heat in np.geomspace(1.0, 0.01, 100):
                 if workspace.best_cost < np.inf or stop():
                     break
-                workspace.anneal(min(_REPAIR * size, SLICE), heat, span=_REPAIR * size)
+                workspace.anneal(min(_REPAIR * size, SLICE), heat, whole_run=_REPAIR * size)
                 workspace.make_legal(_REPAIR * size / 10, stop)
         if workspace.best_cost == np.inf:
             return None
         for _ in range(_ROUNDS):
             workspace.quench(min(_TIDYING * size, _MOST_TIDYING), stop)
-            if not workspace.run["crowded"]:
+            if not workspace.crowded:
                 break
         return workspace.genes(best=True)
 
 
 def _blinkered(model: Model) -> Model:
-    clocks = model.arrays["clocks"].copy()
+    clocks = model.arrays.clocks.copy()
     plain = clocks["kind"] == PLAIN
     clocks["table"][plain] = NONE
-    clocks["closing"][plain] = 0
+    clocks["closing_costs"][plain] = NO_COSTS
     clocks["kind"][clocks["kind"] == HIDDEN] = IDLE
-    bonus = model.arrays["bonus"] + _EARLINESS * model.scale * np.linspace(1.0, 0.1, model.periods)
-    return replace(model, arrays=model.arrays | {"clocks": clocks, "bonus": bonus})
+    bonus = model.arrays.start_costs + _EARLINESS * model.scale * np.linspace(1.0, 0.1, model.periods)
+    return model.with_arrays(clocks=clocks, start_costs=bonus)

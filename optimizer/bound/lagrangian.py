@@ -12,12 +12,12 @@ import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
-from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.bound.pricing import new_pricing, price_aircraft
+from maintplan.optimizer.bound.split import split_levels
+from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.compiler.split import split_levels
-from maintplan.optimizer.kernels.layout import NONE
-from maintplan.optimizer.kernels.pricing import price_aircraft
-from maintplan.optimizer.local_search.workspace import new_engine
+from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE
+from maintplan.optimizer.kernels.scratch import new_scratch
 from maintplan.optimizer.runtime.state import SearchState
 
 _SHARE_STEP = 3.0
@@ -63,11 +63,19 @@ def lower_bound(
 def proves_impossible(model: Model, ledger: SearchState | None, *, seconds: float, rounds: int) -> bool:
     """Where nothing has a cost, any legal plan costs 0, so a bound above 0 shows that there is none."""
     model = _affordable(model, seconds, rounds)
-    arrays = {name: model.arrays[name].copy() for name in ("actions", "clocks", "cells", "bonus", "visit_cost")}
-    arrays["actions"]["cost"] = arrays["bonus"][:] = arrays["visit_cost"][:] = arrays["cells"]["extra_cost"] = 0.0
-    arrays["clocks"]["table"] = NONE
-    arrays["clocks"]["closing"] = 0
-    dual = _Dual(replace(model, arrays=model.arrays | arrays, constant=0.0), label_steps=0)
+    names = ("actions", "clocks", "buckets", "start_costs", "visit_costs", "wait_costs")
+    free = model.arrays.replace(**{name: getattr(model.arrays, name).copy() for name in names})
+    for costs in (
+        free.actions["cost"],
+        free.buckets["extra_cost"],
+        free.start_costs,
+        free.visit_costs,
+        free.wait_costs,
+    ):
+        costs[:] = 0.0
+    free.clocks["table"] = NONE
+    free.clocks["closing_costs"] = NO_COSTS
+    dual = _Dual(replace(model, arrays=free, constant=0.0), label_steps=0)
     deadline = time.monotonic() + seconds
     for done in range(rounds):
         value = dual.evaluate(ledger, deadline)
@@ -85,36 +93,38 @@ def _affordable(model: Model, seconds: float, rounds: int) -> Model:
 class _Dual:
     def __init__(self, model: Model, label_steps: float = _LABEL_STEPS) -> None:
         self._model = model
-        self._engine = new_engine(model)
-        engine = self._engine
-        engine.run["squeeze"] = 0.0
-        owner = engine.items["aircraft"]
-        counts = engine.aircraft["items"]
-        self._firsts = engine.aircraft["item"][counts > 0]
+        self._pricing = new_pricing(model.arrays)
+        self._scratch = new_scratch(model.arrays)
+        arrays = model.arrays
+        owner = arrays.items["aircraft"]
+        counts = arrays.aircraft["item_count"]
+        self._firsts = arrays.aircraft["first_item"][counts > 0]
         self._counts = counts[counts > 0]
         self._least_share = (_LEAST_SHARE / counts[owner])[:, np.newaxis]
-        self._visit = (engine.visit_cost.max(axis=1)[owner] + 0.1 * model.scale)[:, np.newaxis]
+        self._visit = (arrays.visit_costs.max(axis=1)[owner] + 0.1 * model.scale)[:, np.newaxis]
         # The tightest items call for the visits, so they start with most of the cost.
-        rank = np.arange(len(owner)) - engine.aircraft["item"][owner]
-        tilt = np.where(engine.aircraft["instant"][owner], 3.0, 8.0)
+        rank = np.arange(len(owner)) - arrays.aircraft["first_item"][owner]
+        tilt = np.where(arrays.aircraft["has_long_actions"][owner], 8.0, 3.0)
         self._shares = self._normalised(np.repeat(((1.0 + rank) ** -tilt)[:, np.newaxis], model.periods, axis=1))
-        self._slopes, self._mean_slopes = np.zeros_like(self._shares), np.zeros_like(self._shares)
-        self._unit = engine.cells["weight"].copy()
+        self._slopes = self._pricing.slopes
+        self._mean_slopes = np.zeros_like(self._shares)
+        self._unit = arrays.buckets["penalty"].copy()
         self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
-        self._effort = int(label_steps / max(int((engine.items["exact"] == 0).sum()), 1))
+        self._effort = int(label_steps / max(int((arrays.items["levels_suffice"] == 0).sum()), 1))
 
     def evaluate(self, ledger: SearchState | None, deadline: float) -> float:
         """The bound at the present prices; -inf if cut short."""
-        engine = self._engine
-        cells = self._engine.cells
-        cells["guide"] = self.prices
-        cells["load"] = 0.0
+        arrays = self._model.arrays
+        cells = arrays.buckets
+        self._pricing.prices[:] = self.prices
+        self._pricing.shares[:] = self._shares
+        self._pricing.loads[:] = 0.0
         self._slopes[:] = 0.0
         paid = 0.0
-        for aircraft in range(len(engine.aircraft)):
+        for aircraft in range(len(arrays.aircraft)):
             if time.monotonic() > deadline or (ledger and ledger.over()):
                 return -math.inf
-            paid += price_aircraft(engine, aircraft, self._shares, self._slopes, self._effort)
+            paid += price_aircraft(arrays, self._pricing, self._scratch, aircraft, self._effort)
             if paid == math.inf:
                 return paid
         dear = np.maximum(self.prices - cells["extra_cost"], 0.0)
@@ -124,7 +134,7 @@ class _Dual:
         return max(0.0, self._model.constant + paid - earned - _ROUNDING * (abs(paid) + abs(earned)))
 
     def climb(self, done: int, pace: float) -> None:
-        cells = self._engine.cells
+        cells = self._model.arrays.buckets
         memory = max(_MEMORY, 1 / (done + 1))
         slopes = self._slopes / self._visit
         self._mean_slopes += memory * (slopes - self._mean_slopes)
@@ -134,7 +144,7 @@ class _Dual:
         )
 
         room = np.where(self.prices > cells["extra_cost"], cells["ceiling"], cells["capacity"])
-        excess = np.maximum((cells["load"] - room) / np.maximum(cells["capacity"], cells["typical"]), -1.0)
+        excess = np.maximum((self._pricing.loads - room) / np.maximum(cells["capacity"], cells["typical_use"]), -1.0)
         self._mean_excess += memory * (excess - self._mean_excess)
         # Clipped only after averaging: alike aircraft crowd into one cell at a time, and all of that must count.
         direction = np.clip((1 - _FRESH) * self._mean_excess + _FRESH * excess, -1.0, 3.0)

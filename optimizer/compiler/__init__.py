@@ -1,1 +1,1 @@
-"""Turns a `Problem` into clocks, visits and cells: all that the solvers see of its rules."""
+"""Turns a `Problem` into clocks, visits and capacity buckets, which are all that the solvers see of its rules."""

@@ -1,47 +1,58 @@
-"""The compiled problem: the arrays of `layout.MODEL_FIELDS`, and the way between its genes and a `Plan`."""
+"""The compiled problem, and the way between its genes and a `Plan`."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from maintplan.constraints.problem import Booking, Problem
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.problem.plan import Plan, Work
-from maintplan.optimizer.compiler.cells import CellGroup, Cells
+from maintplan.models.curves import Floats
+from maintplan.optimizer.compiler.buckets import BucketGroup, Buckets
 from maintplan.optimizer.compiler.clocks import Clock, ItemClocks
-from maintplan.optimizer.compiler.deadlines import AircraftCalendar
-from maintplan.optimizer.compiler.pools import Pool, Records
-from maintplan.optimizer.compiler.tables import Tabulator
-from maintplan.optimizer.compiler.windows import Ints, Windows, next_pins
-from maintplan.optimizer.kernels import layout
-from maintplan.optimizer.kernels.layout import IDLE, NONE, PLAIN, TOLERANCE, Genes
-
-TABLE_ENTRIES = 30_000_000  # shared among the clocks; past its part, a seasonal table is indexed by usage
-_SAMPLED_STEPS = 15_000  # to plan an item on a sample of the periods
+from maintplan.optimizer.compiler.flying import Flying
+from maintplan.optimizer.compiler.items import SAMPLED_STEPS, ItemRecords
+from maintplan.optimizer.compiler.pools import Ints, Records
+from maintplan.optimizer.compiler.restarts import RestartPointCache, RestartPoints
+from maintplan.optimizer.compiler.windows import Windows
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.model_arrays import (
+    AIRCRAFT,
+    GENE_ITEM,
+    GENE_PERIOD,
+    GENE_WIDTH,
+    NEVER_RESET,
+    NONE,
+    VISIT_KIND,
+    Genes,
+    ModelArrays,
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """Items are grouped by aircraft, tightest first. A booked visit is an item of its own, with one pinned action."""
+class CompiledModel:
+    """A problem as the solvers see it. Its items are grouped by aircraft, and a booked visit is an item of its own."""
 
-    arrays: dict[str, NDArray[Any]]
-    origin: Ints  # each item's index in the problem; NONE for a booking
-    bookings: Genes
-    groups: tuple[CellGroup, ...]
+    arrays: ModelArrays
+    origin: Ints  # by item: its index in the problem, or NONE for a booking
+    bookings: Genes  # the rows that every plan has
+    groups: tuple[BucketGroup, ...]  # which rule each capacity bucket belongs to
     constant: float  # the part of the objective that the arrays leave out
-    scale: float  # the size of a typical decision's cost
+    scale: float  # the cost of a typical decision: a visit with one light action
+    visits_set_restarts: bool  # whether any kind of visit has a duration
 
     @property
     def periods(self) -> int:
-        return int(self.arrays["open_kinds"].shape[1])
+        """The number of periods."""
+        return int(self.arrays.periods)
 
     @property
     def fleet(self) -> int:
-        return len(self.arrays["aircraft"])
+        """The number of aircraft."""
+        return len(self.arrays.aircraft)
 
     @property
     def size(self) -> int:
@@ -51,208 +62,222 @@ class Model:
     @property
     def steps(self) -> float:
         """Roughly what it takes to plan every item over every period. A step takes about a nanosecond."""
-        return float(_SAMPLED_STEPS * (self.arrays["items"]["stride"] ** 3).sum())
+        return float(SAMPLED_STEPS * (self.arrays.items["stride"] ** 3).sum())
+
+    def with_arrays(self, **changes: Any) -> "CompiledModel":
+        """The same model with some fields of its arrays replaced."""
+        return replace(self, arrays=self.arrays.replace(**changes))
+
+    def restarts(self, action: Record, occurrence: int = 0, kind: int | None = None) -> Ints:
+        """The restart point of the clocks that an action resets, by the period in which it starts.
+
+        Args:
+            action: A record of `arrays.actions`.
+            occurrence: Which of its lengths it takes.
+            kind: The kind of visit that hosts it. This matters only for a kind with a duration of its own.
+        """
+        block = 1 + kind if kind is not None and self.visits_set_restarts else 0
+        row = action["restarts"] + block * action["length_count"] + occurrence
+        return np.asarray(self.arrays.restarts[row], dtype=np.int64)
 
     def plan(self, genes: Genes) -> Plan:
+        """The plan that some genes stand for."""
         origin = self.origin.tolist()
         work = (Work(period, origin[item], action, kind) for item, period, action, kind in genes.tolist())
         return tuple(sorted(row for row in work if row.item != NONE))
 
     def genes(self, plan: Plan) -> Genes:
+        """The genes of a plan, with the bookings. Of an item's actions in one period, only the last is kept."""
         position = {origin: item for item, origin in enumerate(self.origin.tolist())}
-        rows = {(position[work.item], work.period): (work.action, work.visit or 0) for work in plan}
-        own = np.array([(*key, *value) for key, value in rows.items()], dtype=np.int32).reshape(-1, 4)
-        return sort_genes(np.concatenate((own, self.bookings)))
+        rows = {}
+        for work in plan:
+            item = position[work.item]
+            rows[item, work.period] = (item, work.period, work.action, work.visit or 0)
+        return sort_genes(np.concatenate((_as_genes(rows.values()), self.bookings)))
+
+
+Model = CompiledModel
 
 
 def sort_genes(genes: Genes) -> Genes:
-    return genes[np.lexsort((genes[:, 1], genes[:, 0]))]
+    """The same rows by item and then period, as the kernels need them."""
+    return genes[np.lexsort((genes[:, GENE_PERIOD], genes[:, GENE_ITEM]))]
+
+
+def _as_genes(rows: Iterable[tuple[int, int, int, int]]) -> Genes:
+    return np.array(list(rows), dtype=np.int32).reshape(-1, GENE_WIDTH)
 
 
 class OutOfTimeError(Exception):
     """Compiling was told to stop."""
 
 
-def compile_problem(problem: Problem, stop: Callable[[], bool] = lambda: False) -> Model:
-    return _Compiler(problem).model(stop)
+def compile_problem(
+    problem: Problem, stop: Callable[[], bool] = lambda: False, items: Iterable[int] | None = None
+) -> CompiledModel:
+    """Turn a problem into arrays.
+
+    The length of a kind of visit shows only in the restart points. Man-hours and access are left out. A solver for
+    programmes has to add those itself.
+
+    Args:
+        problem: The problem.
+        stop: Is asked before each aircraft whether to give up.
+        items: To compile only these items, and no bookings: their indices. They are priced as in the whole problem.
+
+    Returns:
+        The compiled model.
+
+    Raises:
+        OutOfTimeError: `stop` said so.
+        SolverError: The cost tables would be too large.
+    """
+    compiler = _Compiler(problem)
+    indices = range(len(problem.items)) if items is None else list(items)
+    by_aircraft = defaultdict(list)
+    for index in indices:
+        by_aircraft[problem.items[index].aircraft].append(index)
+    for aircraft in range(len(problem.aircraft)):
+        if stop():
+            raise OutOfTimeError
+        compiler.add_aircraft(aircraft, by_aircraft[aircraft], with_bookings=items is None)
+    return compiler.model()
 
 
 class _Compiler:
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.periods = problem.horizon.periods
-        self.floats = Pool(np.float64)
-        self.ints = Pool(np.int32)
-        self.bonus = Pool(np.float64)
-        self.floats.share(np.zeros(self.periods + 2))  # offset 0 is free of cost
-        self.bonus.add(np.zeros(self.periods))
-        self.cells = Cells(problem, self.ints)
-        self.windows = Windows(problem)
-        wearing = sum(len(item.modes) for item in problem.items)
-        self.tabulator = Tabulator(self.floats, self.ints, self.periods, max(2**13, TABLE_ENTRIES // (wearing + 100)))
-        self.items = Records(layout.ITEM, stride=1)
-        self.actions = Records(layout.ACTION, lengths=1)
-        self.clocks = Records(layout.CLOCK, table=NONE, after=NONE)
-        self.origin: list[int] = []
-        self.booked: list[tuple[int, int, int, int]] = []
-        self.constant = 0.0
-        self.previous: dict[tuple[int, int], list[int]] = defaultdict(list)
-        if problem.replan and problem.replan.move_cost:
-            for work in problem.replan.previous:
-                self.previous[work.item, work.action].append(work.period)
-                self.constant += problem.replan.move_cost
+        self._problem = problem
+        self._buckets = Buckets(problem)
+        self._windows = Windows(problem)
+        self._points = RestartPointCache(problem)
+        self._items = ItemRecords(problem, self._buckets, self._windows)
+        self._aircraft = Records(AIRCRAFT)
+        self._origin: list[int] = []
+        self._bookings: list[tuple[int, int, int, int]] = []
+        self._next_visit_by: list[Ints] = []
+        self._constant = 0.0
 
-    def model(self, stop: Callable[[], bool]) -> Model:
-        problem = self.problem
-        kinds = Records(layout.VISIT)
-        fleet = Records(layout.AIRCRAFT)
-        for use, uses in (*map(self.cells.of_visit, problem.visits), self.cells.of_misfit()):
-            kinds.add(use=use, uses=uses)
-        price = problem.objective.price
-        visit_cost = np.array(
-            [[*(price(v.cost, v.ground_hours, a) for v in problem.visits), 0] for a in problem.aircraft]
+        self._kinds = Records(VISIT_KIND)
+        for kind in problem.visits:
+            first_use, use_count = self._buckets.of_visit(kind)
+            self._kinds.add(first_use=first_use, use_count=use_count, grounds=kind.grounds)
+        first_use, use_count = self._buckets.of_misfit()
+        self._kinds.add(first_use=first_use, use_count=use_count)
+        self._visit_costs = np.zeros((len(problem.aircraft), len(self._kinds)))
+        for number, aircraft in enumerate(problem.aircraft):
+            prices = [problem.objective.price(kind.cost, kind.ground_hours, aircraft) for kind in problem.visits]
+            self._visit_costs[number, : len(prices)] = prices
+
+    def add_aircraft(self, aircraft: int, indices: list[int], with_bookings: bool) -> None:
+        problem = self._problem
+        first_item = len(self._items)
+        first_overdue = len(self._items.overdue)
+        if with_bookings:
+            self._add_bookings(aircraft)
+
+        points = {index: self._points.of_item(problem.items[index]) for index in indices}
+        flying = {each: self._stated_and_busier(aircraft, each) for each in set(points.values())}
+        compiled = {index: ItemClocks(problem, index, *flying[points[index]]) for index in indices}
+        overdue_count = sum(clock.overdue for each in compiled.values() for clock in each.clocks)
+        long_items = {index for index in indices if any(action.duration for action in problem.items[index].actions)}
+        visit_by = {index: _deadlines_by_period(compiled[index].clocks[0]) for index in indices}
+
+        next_visit_by = np.full(problem.horizon.periods + 2, problem.horizon.periods)
+        # Items that shape the visits come first, since the search plans an aircraft in this order.
+        for index in sorted(indices, key=lambda index: (index not in long_items, visit_by[index].sum())):
+            clocks = compiled[index].clocks
+            self._items.add_item(index, clocks, points[index], wait_share=1 / max(overdue_count, 1))
+            self._origin.append(index)
+            self._constant += compiled[index].constant
+            if not long_items and not clocks[0].variants:
+                next_visit_by = np.minimum(next_visit_by, visit_by[index])
+        self._next_visit_by.append(next_visit_by[:NEVER_RESET])
+
+        visits_take_or_differ = len(problem.visits) > 1 or self._kinds.rows[0]["use_count"] > 0
+        self._aircraft.add(
+            first_item=first_item,
+            item_count=len(self._items) - first_item,
+            visits_matter=visits_take_or_differ or bool(self._visit_costs[aircraft].any()),
+            has_long_actions=bool(long_items),
+            first_visit_by=next_visit_by[NEVER_RESET],
+            first_period=problem.aircraft[aircraft].work_periods(problem.horizon).start,
+            first_overdue=first_overdue,
+            overdue_count=overdue_count,
         )
-        shared = len(problem.visits) > 1 or kinds.rows[0]["uses"] > 0
-        by_aircraft = defaultdict(list)
-        for index, item in enumerate(problem.items):
-            by_aircraft[item.aircraft].append(index)
-        for aircraft in range(len(problem.aircraft)):
-            if stop():
-                raise OutOfTimeError
-            fleet.add(**self._aircraft(aircraft, by_aircraft[aircraft], shared or bool(visit_cost[aircraft].any())))
-        actions = self.actions.array()
-        lightest = actions["cost"][(actions["option"] == 0) & (actions["cost"] > 0)]
-        scale = float(visit_cost[:, :-1].mean() + (np.median(lightest) if len(lightest) else 0.0)) or 1.0
-        arrays = {
-            "floats": self.floats.array(),
-            "ints": self.ints.array(),
-            "items": self.items.array(),
-            "actions": actions,
-            "clocks": self.clocks.array(),
-            "uses": self.cells.uses.array(),
-            "kinds": kinds.array(),
-            "aircraft": fleet.array(),
-            "bonus": self.bonus.array().reshape(-1, self.periods),
-            "visit_cost": visit_cost.astype(np.float64),
-            "open_kinds": self.windows.open_kinds,
-            "cells": self.cells.array(scale),
-        }
-        bookings = np.array(self.booked, dtype=np.int32).reshape(-1, 4)
-        origin = np.array(self.origin, dtype=np.int64)
-        return Model(
+
+    def model(self) -> CompiledModel:
+        problem = self._problem
+        periods = problem.horizon.periods
+        item_arrays = self._items.arrays()
+        scale = self._typical_cost(item_arrays["actions"])
+        waiting = Records(VISIT_KIND)
+        first_use, use_count = self._buckets.of_waiting() if len(self._items.overdue) else (0, 0)
+        waiting.add(first_use=first_use, use_count=use_count, grounds=True)
+        arrays = ModelArrays(
+            periods=periods,
+            kind_count=len(problem.visits),
+            aircraft=self._aircraft.array(),
+            visit_kinds=self._kinds.array(),
+            visit_costs=self._visit_costs,
+            open_kinds=self._windows.open_kinds,
+            next_visit_by=np.array(self._next_visit_by, dtype=np.int32).reshape(-1, periods + 1),
+            wait_costs=self._wait_costs(),
+            waiting=waiting.array(),
+            buckets=self._buckets.array(scale),
+            uses=self._buckets.uses.array(),
+            period_buckets=self._buckets.period_buckets.array(),
+            **item_arrays,
+        )
+        return CompiledModel(
             arrays=arrays,
-            origin=origin,
-            bookings=bookings,
-            groups=tuple(self.cells.groups.values()),
-            constant=self.constant,
+            origin=np.array(self._origin, dtype=np.int64),
+            bookings=_as_genes(self._bookings),
+            groups=tuple(self._buckets.groups.values()),
+            constant=self._cost_of_moving_all() + self._constant,
             scale=scale,
+            visits_set_restarts=any(kind.duration for kind in problem.visits),
         )
 
-    def _aircraft(self, aircraft: int, indices: list[int], visits_matter: bool) -> dict[str, int]:
-        problem = self.problem
-        first = len(self.items)
-        line = AircraftCalendar(problem.aircraft[aircraft], problem.horizon)
+    def _add_bookings(self, aircraft: int) -> None:
+        problem = self._problem
         for booking in problem.bookings:
             if booking.aircraft == aircraft:
-                self._booking(booking, line)
-        compiled = {index: ItemClocks(problem, index, line) for index in indices}
-        timed = {index for index in indices if any(action.duration for action in problem.items[index].actions)}
-        reach = line.open
-        for index in sorted(indices, key=lambda i: (i not in timed, compiled[i].clocks[0].last.sum())):
-            self._item(index, compiled[index], line)
-            if not timed and not compiled[index].clocks[0].after:
-                reach = np.minimum(reach, compiled[index].clocks[0].last)
-        fields = {"item": first, "items": len(self.items) - first, "reach": self.ints.share(reach)}
-        return fields | {"visits_matter": visits_matter, "instant": not timed}
+                self._bookings.append((len(self._items), booking.period, 0, booking.visit))
+                self._origin.append(NONE)
+                flying = Flying(problem.aircraft[aircraft], problem.horizon, self._points.of_item(None))
+                self._items.add_booking(booking, flying)
 
-    def _booking(self, booking: Booking, line: AircraftCalendar) -> None:
-        kinds = 1 << booking.visit
-        pins = self.ints.share(next_pins([booking.period], self.periods))
-        ends = np.where(
-            np.arange(self.periods) == booking.period, self.windows.of_aircraft(booking.aircraft, None, kinds), -1
-        )
-        action = self.actions.add(ends=self.ints.share(ends), kinds=kinds)
-        clock = self.clocks.add(kind=IDLE, reset_by=1, last=self.ints.share(line.open))
-        self.booked.append((len(self.items), booking.period, 0, booking.visit))
-        self.origin.append(NONE)
-        shape = {"actions": 1, "clocks": 1, "exact": 1, "counters": 1, "width": 3}
-        self.items.add(aircraft=booking.aircraft, action=action, clock=clock, pins=pins, **shape)
+    def _stated_and_busier(self, aircraft: int, points: RestartPoints) -> tuple[Flying, Flying]:
+        problem = self._problem
+        stated = Flying(problem.aircraft[aircraft], problem.horizon, points)
+        if not problem.flying_margin:
+            return stated, stated
+        return stated, Flying(problem.aircraft[aircraft], problem.horizon, points, factor=1 + problem.flying_margin)
 
-    def _item(self, index: int, compiled: ItemClocks, line: AircraftCalendar) -> None:
-        item = self.problem.items[index]
-        clocks = compiled.clocks
-        self.constant += compiled.constant
-        self.origin.append(index)
-        first_action = len(self.actions)
-        option = 0
-        for number, action in enumerate(item.actions):
-            ends = self.windows.of_action(index, number)
-            use, uses = self.cells.of_action(item, action)
-            self.actions.add(
-                cost=self.problem.objective.price(action.cost, action.ground_hours, line.aircraft),
-                use=use,
-                uses=uses,
-                ends=self.ints.share(ends),
-                lengths=len(ends),
-                option=option,
-                timed=action.duration is not None,
-                kinds=self.windows.kinds(action),
-                bonus=self._bonus(index, number),
-            )
-            option += len(ends)
-        first_clock = len(self.clocks)
-        slot = len(clocks)
-        for clock in clocks:
-            self._clock(clock, line, slot)
-            slot += 3 * (clock.kind == TOLERANCE)
-        if clocks[0].after:
-            self.clocks.rows[first_clock]["after"] = len(self.clocks)
-            for stand_in in clocks[0].after:
-                self._clock(stand_in, line, slot)
-        own = self.actions.rows[first_action:]
-        exact = len(clocks) == len(own) and all(action["lengths"] == 1 for action in own[:-1])
-        self.items.add(
-            aircraft=item.aircraft,
-            action=first_action,
-            actions=len(own),
-            clock=first_clock,
-            clocks=len(clocks),
-            pins=self.ints.share(next_pins(list(self.windows.pins(index)), self.periods)),
-            exact=exact,
-            counters=slot,
-            width=slot + len(own) + 1,
-            stride=max(_stride(clocks[: len(own)], self.periods), 1 if exact else self.periods // 40),
-        )
+    def _cost_of_moving_all(self) -> float:
+        replan = self._problem.replan
+        if not replan:
+            return 0.0
+        compiled = set(self._origin)
+        return replan.move_cost * sum(work.item in compiled for work in replan.previous)
 
-    def _bonus(self, item: int, action: int) -> int:
-        """Every previous action is charged as moved in the constant, and earns that back where it stays."""
-        if not self.problem.replan or (item, action) not in self.previous:
-            return 0
-        kept = np.bincount(self.previous[item, action], minlength=self.periods)
-        return self.bonus.add(-self.problem.replan.move_cost * kept) // self.periods
+    def _typical_cost(self, actions: Record) -> float:
+        lightest = actions["cost"][(actions["first_option"] == 0) & (actions["cost"] > 0)]
+        visit = self._visit_costs[:, : len(self._problem.visits)].mean()
+        return float(visit + (np.median(lightest) if len(lightest) else 0.0)) or 1.0
 
-    def _clock(self, clock: Clock, line: AircraftCalendar, slot: int) -> None:
-        idle = clock.kind == PLAIN and not (clock.costs or clock.rate or clock.last.min() < self.periods)
-        self.clocks.add(
-            kind=IDLE if idle else clock.kind,
-            reset_by=sum(1 << action for action in clock.reset_by),
-            ended_by=sum(1 << action for action in clock.ended_by),
-            last=self.ints.share(clock.last),
-            watch=clock.watch,
-            watches=clock.watches,
-            terms=0 if clock.terms is None else self.floats.add(clock.terms),
-            slot=slot,
-            rate=clock.rate,
-            pending=clock.pending,
-            **self.tabulator.tabulate(clock.costs, line, clock.last, clock.closing),
-        )
+    def _wait_costs(self) -> Floats:
+        problem = self._problem
+        horizon = problem.horizon
+        costs = np.zeros((len(problem.aircraft), horizon.periods + 1))
+        mornings = np.arange(horizon.periods + 1) * horizon.days_per_period
+        for number, aircraft in enumerate(problem.aircraft):
+            if self._aircraft.rows[number]["overdue_count"]:
+                days = np.maximum(mornings - aircraft.first_day(horizon), 0)
+                costs[number] = days * problem.objective.price(0.0, HOURS_PER_DAY, aircraft)
+        return costs
 
 
-def _stride(levels: list[Clock], periods: int) -> int:
-    """How thinly the search samples the periods, so that replanning the item anywhere stays quick."""
-    bands = [int(level.last[0]) + 1 for level in levels]
-    steps = periods * bands[-1] + sum(
-        periods * heavier * (band if level.costs else min(band, 16)) / 2
-        for level, band, heavier in zip(levels, bands, bands[1:], strict=False)
-    )
-    return max(1, int(math.cbrt(steps / _SAMPLED_STEPS)))
+def _deadlines_by_period(clock: Clock) -> Ints:
+    """A clock's deadlines after a reset at the start of each period and at the end, and then before any reset."""
+    return np.asarray(clock.deadlines[np.append(clock.flying.points.of_period, NEVER_RESET)])

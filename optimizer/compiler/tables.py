@@ -1,4 +1,11 @@
-"""Leg costs as tables that the kernels can look up, without a periods × periods table for each item."""
+"""The costs of spans as tables that the kernels can look up.
+
+A table of every beginning against every end would be too large for a long horizon, so there are three smaller forms:
+
+- by length, where usage is steady;
+- by beginning and length, for the legal lengths only;
+- by usage in small steps, where even that is too large.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,61 +13,112 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.compiler.deadlines import AircraftCalendar
-from maintplan.optimizer.compiler.pools import Pool
-from maintplan.optimizer.compiler.windows import Ints
+from maintplan.optimizer.compiler.flying import Flying
+from maintplan.optimizer.compiler.pools import Ints, Pool, Rows
+from maintplan.optimizer.kernels.model_arrays import NEVER_RESET
 
 
 @dataclass(frozen=True)
-class LegCost:
-    """A cost as a function of the usage, in some units, over a leg."""
+class SpanCost:
+    """A cost as a function of the usage over a span. Each function takes an array with a row for each of `units`."""
 
     units: tuple[int, ...]
-    after_reset: Callable[[Floats], Floats]  # takes one row for each unit
-    before_reset: Callable[[Floats], Floats]
-    only_at_reset: bool = False  # not charged on the leg that reaches the horizon's end
-    may_round: bool = False  # it never falls with usage, and a slightly low value does no harm
+    after_reset: Callable[[Floats], Floats]
+    before_reset: Callable[[Floats], Floats]  # for the span from the first day
+    only_at_reset: bool = False  # whether the span that reaches the horizon's end is free of it
+    may_round: bool = False  # whether it never falls with usage, and a slightly low value does no harm
+    by_restart_point: bool = False  # whether `after_reset` needs its usage laid out by unit, restart point and end
 
 
 class Tabulator:
-    def __init__(self, floats: Pool, ints: Pool, periods: int, allowance: int) -> None:
-        self.floats = floats
-        self.ints = ints
-        self._allowance = allowance
-        self._steps = np.arange(periods + 1)
-        self._forward, self._backward = ints.share(self._steps), ints.share(-self._steps)
+    """Collects the tables of all clocks.
 
-    def tabulate(self, costs: Sequence[LegCost], line: AircraftCalendar, last: Ints, closing: Floats) -> dict[str, int]:
-        """The table fields of a clock. `closing` is charged on top at the horizon's end."""
+    Args:
+        periods: The number of periods.
+        most_entries: The size from which a table that may be rounded is indexed by usage.
+    """
+
+    def __init__(self, periods: int, most_entries: int) -> None:
+        self.span_costs = Pool(np.float64)
+        self.opening_costs = Rows(np.float64, periods + 1)
+        self.closing_costs = Rows(np.float64, periods + 2)
+        self.offsets = Rows(np.int32, periods + 1)
+        self.closing_costs.share(np.zeros(periods + 2))  # the row NO_COSTS
+        self._most_entries = most_entries
+
+    def tabulate(
+        self, costs: Sequence[SpanCost], flying: Flying, deadlines: Ints, end_charge: Floats, ends_at_points: bool
+    ) -> dict[str, int]:
+        """Store a clock's costs.
+
+        Args:
+            costs: They are added up.
+            flying: The usage that they are of.
+            deadlines: The clock's. Longer spans need no entry.
+            end_charge: By `since`, what is charged on top at the horizon's end.
+            ends_at_points: Whether a span may end at any restart point, and not only at the start of a period.
+
+        Returns:
+            The fields of the clock's record that find the costs.
+
+        Raises:
+            SolverError: The tables would be too large.
+        """
         if not costs:
-            return {"closing": self.floats.share(closing)}
-        usage = line.usage
-        steps = self._steps
-        openings = [cost.before_reset(usage[list(cost.units)]) for cost in costs]
-        closing = closing.copy()
-        steady = all(line.steady[unit] for cost in costs for unit in cost.units)
-        by_length = [cost.after_reset(usage[list(cost.units)]) for cost in costs] if steady else []
-        for n, cost in enumerate(costs):
-            if not cost.only_at_reset:
-                rows = usage[list(cost.units)]
-                closing[:-1] += by_length[n][::-1] if steady else cost.after_reset(rows[:, -1:] - rows)
-                closing[-1] += openings[n][-1]
-        fields = {"opening": self.floats.add(sum(openings)), "closing": self.floats.add(closing)}
-        if steady:
-            return fields | {"table": self.floats.add(sum(by_length)), "row": self._backward, "column": self._forward}
-        band = int((last[:-1] - steps).max()) + 1
-        if band * len(steps) > self._allowance and len(costs) == 1 and costs[0].may_round:
-            return fields | self._by_usage(costs[0], line, last)
-        ends = np.minimum(steps[:, np.newaxis] + np.arange(band), line.periods)
-        spans = usage[:, ends] - usage[:, :, np.newaxis]
-        table = self.floats.add(sum(cost.after_reset(spans[list(cost.units)]) for cost in costs))
-        return fields | {"table": table, "row": self.ints.share(steps * (band - 1)), "column": self._forward}
+            return {"closing_costs": self.closing_costs.share(end_charge)}
+        points = flying.points
+        ends = np.arange(len(points)) if ends_at_points else points.of_period
+        at_ends = flying.at_points[:, ends]
+        steady = all(flying.steady[unit] for cost in costs for unit in cost.units)
+        steady = steady and not any(cost.by_restart_point for cost in costs)
+        point_steps = points.days // flying.step_days
 
-    def _by_usage(self, cost: LegCost, line: AircraftCalendar, last: Ints) -> dict[str, int]:
-        """Index by usage in small steps, rounded down so that lower bounds stay valid."""
-        usage = line.usage[cost.units[0]]
-        step = max(float((usage[last[:-1]] - usage).max()), 1e-9) / self._allowance
-        marks = np.floor(usage / step).astype(np.int64)
-        spans = np.maximum(np.arange(self._allowance + 3) - 1, 0) * step
-        table = self.floats.add(cost.after_reset(spans[np.newaxis]))
-        return {"table": table, "row": self.ints.share(-marks), "column": self.ints.share(marks)}
+        openings = [cost.before_reset(at_ends[list(cost.units)]) for cost in costs]
+        by_length = [cost.after_reset(flying.at_steps[list(cost.units)]) for cost in costs] if steady else []
+        closing = end_charge.copy()
+        for number, cost in enumerate(costs):
+            if cost.only_at_reset:
+                continue
+            if steady:
+                closing[:NEVER_RESET] += by_length[number][point_steps[-1] - point_steps]
+            else:
+                totals = flying.at_points[list(cost.units)]
+                closing[:NEVER_RESET] += cost.after_reset(totals[:, -1:] - totals)
+            closing[NEVER_RESET] += openings[number][-1]
+        fields = {
+            "opening_costs": self.opening_costs.add(sum(openings)),
+            "closing_costs": self.closing_costs.add(closing),
+        }
+        if steady:
+            return fields | self._store(sum(by_length), since_offsets=-point_steps, end_offsets=point_steps[ends])
+        return fields | self._by_both_ends(costs, flying, deadlines, ends)
+
+    def _by_both_ends(self, costs: Sequence[SpanCost], flying: Flying, deadlines: Ints, ends: Ints) -> dict[str, int]:
+        """A row for each restart point, with an entry for each end from there up to the longest legal span."""
+        points = np.arange(len(flying.points))
+        first_ends = ends.searchsorted(points)
+        last_ends = ends.searchsorted(flying.points.of_period[deadlines[:NEVER_RESET]])
+        width = max(int((last_ends - first_ends).max()) + 1, 1)
+        if width * len(points) > self._most_entries and len(costs) == 1 and costs[0].may_round:
+            return self._by_usage(costs[0], flying, deadlines, ends)
+        reached = ends[np.minimum(first_ends[:, np.newaxis] + np.arange(width), len(ends) - 1)]
+        usage = flying.at_points[:, reached] - flying.at_points[:, :, np.newaxis]
+        table = sum(cost.after_reset(usage[list(cost.units)]) for cost in costs)
+        return self._store(table, since_offsets=points * width - first_ends, end_offsets=np.arange(len(ends)))
+
+    def _by_usage(self, cost: SpanCost, flying: Flying, deadlines: Ints, ends: Ints) -> dict[str, int]:
+        """Usage is rounded down, so that lower bounds stay valid."""
+        totals = flying.at_points[cost.units[0]]
+        longest = float((flying.at_periods[cost.units[0], deadlines[:NEVER_RESET]] - totals).max())
+        step = max(longest, 1e-9) / self._most_entries
+        steps = np.floor(totals / step).astype(np.int64)
+        # The difference of two rounded totals can be one step more than the usage between them.
+        usage = np.maximum(np.arange(self._most_entries + 3) - 1, 0) * step
+        return self._store(cost.after_reset(usage[np.newaxis]), since_offsets=-steps, end_offsets=steps[ends])
+
+    def _store(self, table: Floats | int, since_offsets: Ints, end_offsets: Ints) -> dict[str, int]:
+        return {
+            "table": self.span_costs.add(table),
+            "since_offsets": self.offsets.share(since_offsets),
+            "end_offsets": self.offsets.share(end_offsets),
+        }

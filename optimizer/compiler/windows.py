@@ -1,4 +1,4 @@
-"""When each action may start and how long it then lasts: fleet dates, bans, pins and the frozen window."""
+"""When each action may start, and how long it then lasts: fleet dates, bans, pins and the frozen periods."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -9,84 +9,105 @@ from numpy.typing import NDArray
 from maintplan.constraints.problem import Ban, Problem
 from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import Action
-
-Ints = NDArray[np.int64]
+from maintplan.optimizer.compiler.pools import Ints
+from maintplan.optimizer.kernels.model_arrays import NONE
 
 
 class Windows:
+    """The periods in which a problem's work may start.
+
+    Attributes:
+        open_kinds: By aircraft and period, a mask of the kinds of visit that are not banned.
+    """
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        periods = problem.horizon.periods
-        self.open_kinds = np.full((len(problem.aircraft), periods), (1 << len(problem.visits)) - 1, dtype=np.int32)
+        every_kind = (1 << len(problem.visits)) - 1
+        self.open_kinds = np.full((len(problem.aircraft), problem.horizon.periods), every_kind, dtype=np.int32)
         self._item_bans: dict[int, list[Ban]] = defaultdict(list)
         for ban in problem.bans:
             if ban.item is not None:
                 self._item_bans[ban.item].append(ban)
             else:
-                self.open_kinds[ban.aircraft, _span(ban)] &= 0 if ban.visit is None else ~(1 << ban.visit)
-        self._frozen = problem.replan.frozen_periods if problem.replan else 0
+                self.open_kinds[ban.aircraft, _banned_periods(ban)] &= 0 if ban.visit is None else ~(1 << ban.visit)
+
         self._pins: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
         for pin in problem.pins:
             self._pins[pin.item][pin.period].add(pin.action)
+        self._frozen_periods = problem.replan.frozen_periods if problem.replan else 0
         self._frozen_work: dict[int, set[tuple[int, int]]] = defaultdict(set)
         for work in problem.replan.previous if problem.replan else ():
-            if work.period < self._frozen:
+            if work.period < self._frozen_periods:
                 self._pins[work.item][work.period].add(work.action)
                 self._frozen_work[work.item].add((work.period, work.action))
         self._by_aircraft: dict[tuple[int, Duration | None, int], Ints] = {}
 
     def kinds(self, action: Action) -> int:
-        return sum(1 << kind for kind in (range(len(self._problem.visits)) if action.visits is None else action.visits))
+        """A mask of the kinds of visit that may host an action."""
+        kinds = range(len(self._problem.visits)) if action.visits is None else action.visits
+        return sum(1 << kind for kind in kinds)
 
     def pins(self, item: int) -> Mapping[int, set[int]]:
+        """By period, the actions that are pinned or frozen on an item."""
         return self._pins.get(item, {})
 
     def of_aircraft(self, aircraft: int, duration: Duration | None, kinds: int) -> Ints:
-        """For each length and start, the last period within the horizon; -1 where the aircraft rules the start out."""
-        if (aircraft, duration, kinds) not in self._by_aircraft:
-            horizon = self._problem.horizon
-            starts = np.arange(horizon.periods)
-            working = self._problem.aircraft[aircraft].work_periods(horizon)
-            lengths = (
-                [horizon.last_periods(duration, n) for n in range(len(duration.lengths))] if duration else [starts]
-            )
-            ends = np.minimum(np.array(lengths), horizon.periods - 1)
-            hosted = np.zeros(ends.shape, dtype=bool)
-            for kind in range(len(self._problem.visits)):
-                if kinds >> kind & 1:
-                    hosted |= ~_touches(self.open_kinds[aircraft] >> kind & 1 == 0, ends)
-            allowed = hosted & (starts >= working.start) & (starts < working.stop)
-            self._by_aircraft[aircraft, duration, kinds] = np.where(allowed, ends, -1)
-        return self._by_aircraft[aircraft, duration, kinds]
+        """By length and start, the last period within the horizon of work that needs one of a mask of `kinds`.
 
-    def of_action(self, index: int, action: int) -> Ints:
+        It is NONE where the calendar, the aircraft's dates or a ban on its visits rule the start out.
+        """
+        key = (aircraft, duration, kinds)
+        if key not in self._by_aircraft:
+            self._by_aircraft[key] = self._last_periods(aircraft, duration, kinds)
+        return self._by_aircraft[key]
+
+    def of_action(self, index: int, level: int) -> Ints:
+        """Like `of_aircraft`, for an action of the item with this index, with its own bans and pins as well."""
         item = self._problem.items[index]
+        action = item.actions[level]
+        last_periods = self.of_aircraft(item.aircraft, action.duration, self.kinds(action))
+        if not (self._frozen_periods or index in self._pins or index in self._item_bans):
+            return last_periods
         periods = self._problem.horizon.periods
-        ends = self.of_aircraft(item.aircraft, item.actions[action].duration, self.kinds(item.actions[action]))
-        if not (self._frozen or index in self._pins or index in self._item_bans):
-            return ends
         banned = np.zeros(periods, bool)
-        pinned = np.zeros(periods, bool)
-        may_start = np.arange(periods) >= self._frozen
         for ban in self._item_bans.get(index, ()):
-            banned[_span(ban)] |= ban.action in (None, action)
+            banned[_banned_periods(ban)] |= ban.action in (None, level)
+        pinned = np.zeros(periods, bool)
+        may_start = np.arange(periods) >= self._frozen_periods
         for period, actions in self.pins(index).items():
             pinned[period] = True
-            kept = period >= self._frozen or (period, action) in self._frozen_work[index]
-            may_start[period] = kept and actions == {action}
-        return np.where(may_start & ~_touches(banned, ends) & ~_touches(pinned, ends, skip=1), ends, -1)
+            keeps_frozen_plan = period >= self._frozen_periods or (period, level) in self._frozen_work[index]
+            may_start[period] = keeps_frozen_plan and actions == {level}
+        runs_over_pin = _touches(pinned, last_periods, skip=1)
+        return np.where(may_start & ~_touches(banned, last_periods) & ~runs_over_pin, last_periods, NONE)
+
+    def _last_periods(self, aircraft: int, duration: Duration | None, kinds: int) -> Ints:
+        horizon = self._problem.horizon
+        starts = np.arange(horizon.periods)
+        by_length = [starts]
+        if duration:
+            by_length = [horizon.last_periods(duration, occurrence) for occurrence in range(len(duration.lengths))]
+        last_periods = np.minimum(np.array(by_length), horizon.periods - 1)
+        hosted = np.zeros(last_periods.shape, dtype=bool)
+        for kind in range(len(self._problem.visits)):
+            if kinds >> kind & 1:
+                banned = self.open_kinds[aircraft] >> kind & 1 == 0
+                hosted |= ~_touches(banned, last_periods)
+        working = self._problem.aircraft[aircraft].work_periods(horizon)
+        return np.where(hosted & (starts >= working.start) & (starts < working.stop), last_periods, NONE)
 
 
 def next_pins(pinned: list[int], periods: int) -> Ints:
-    """For each period and the horizon's end, the first pinned period from there on, or the end."""
+    """For each period and the horizon's end, the first of the pinned periods from there on, or else the end."""
     marks = np.array([*sorted(pinned), periods])
     return marks[np.searchsorted(marks, np.arange(periods + 1))]
 
 
-def _span(ban: Ban) -> slice:
+def _banned_periods(ban: Ban) -> slice:
     return slice(max(ban.first, 0), max(ban.last + 1, 0))
 
 
-def _touches(marked: NDArray[np.bool_], ends: Ints, skip: int = 0) -> NDArray[np.bool_]:
-    counts = np.concatenate(([0], np.cumsum(marked)))
-    return np.asarray(counts[ends + 1] > counts[np.arange(len(marked)) + skip])
+def _touches(marked: NDArray[np.bool_], last_periods: Ints, skip: int = 0) -> NDArray[np.bool_]:
+    """By length and start, whether work touches a marked period, leaving out its first `skip` periods."""
+    marked_before = np.concatenate(([0], np.cumsum(marked)))
+    return np.asarray(marked_before[last_periods + 1] > marked_before[np.arange(len(marked)) + skip])

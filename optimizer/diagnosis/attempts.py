@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model, compile_problem
-from maintplan.optimizer.kernels.layout import NONE, Genes
+from maintplan.optimizer.kernels.model_arrays import NEVER_RESET, NONE, Genes
 from maintplan.optimizer.local_search.workspace import NO_GENES, SLICE, Workspace
 from maintplan.optimizer.runtime.state import SearchState
 
@@ -53,10 +52,10 @@ class Attempts:
         self._pace = (time.monotonic() - began) / max(len(problem.items), 1)
         space = Workspace(_nudged(model), 0)
         stuck = {}
-        for number, aircraft in enumerate(model.arrays["aircraft"]):
+        for number, aircraft in enumerate(model.arrays.aircraft):
             if not self.over() and space.load(NO_GENES, [number]) != NONE:
-                own = range(aircraft["item"], aircraft["item"] + aircraft["items"])
-                idle = (n for n in own if model.origin[n] != NONE and not space.engine.event_count[n])
+                own = range(aircraft["first_item"], aircraft["first_item"] + aircraft["item_count"])
+                idle = (n for n in own if model.origin[n] != NONE and not space.plan.event_count[n])
                 stuck[number] = [int(model.origin[n]) for n in idle if _needs_work(model, n)]
         return stuck
 
@@ -101,27 +100,27 @@ class Attempts:
             ledger = SearchState(self.seconds_left, cancel=self._cancel)
             plain = Workspace(model, 0)
             plain.load(genes, fleet)
-            if not plain.engine.cells["load"][-1]:
+            if not plain.buckets["load"][-1]:
                 ledger.offer_plan(plain.genes(best=False), plain.cost)
             ledger.offer_bound(0.0)
             self._solve_exactly(model, ledger)
             genes = genes if ledger.genes is None else ledger.genes
         else:
-            genes = self._levelled(space.model, genes, space.engine.cells["load"])
+            genes = self._levelled(space.model, genes, space.buckets["load"])
         return model.plan(genes)
 
     def _levelled(self, model: Model, genes: Genes, load: Floats) -> Genes:
         """Spread the peaks of an overload: one more slot for a month is easier to find than four for a week."""
-        cells = model.arrays["cells"]
+        cells = model.arrays.buckets
         daily = np.zeros(len(load), dtype=bool)
         for group in model.groups:
             daily[group.first :][: len(group.periods)] = group.rule in ("capacity", "availability")
-        highest = ((load - cells["capacity"]) / cells["typical"])[daily].max(initial=0.0)
+        highest = ((load - cells["capacity"]) / cells["typical_use"])[daily].max(initial=0.0)
         for height in (n for n in (1, 2, 4, 8, 16) if n < highest):
             capped = cells.copy()
             search = self.share(0.7)
-            capped["ceiling"][daily] = (cells["capacity"] + height * cells["typical"])[daily]
-            space = Workspace(replace(model, arrays=model.arrays | {"cells": capped}), 0, _THOROUGHNESS)
+            capped["ceiling"][daily] = (cells["capacity"] + height * cells["typical_use"])[daily]
+            space = Workspace(model.with_arrays(buckets=capped), 0, _THOROUGHNESS)
             space.load(genes, range(model.fleet))
             if space.make_legal(QUICK * model.size, search.over):
                 space.quench(QUICK * model.size, self.over)
@@ -144,26 +143,26 @@ class Attempts:
 
 
 def _needs_work(model: Model, index: int) -> bool:
-    item = model.arrays["items"][index]
-    ints = model.arrays["ints"]
-    clocks = model.arrays["clocks"][item["clock"] :][: item["clocks"]]
-    return bool(min(ints[item["pins"]], ints[clocks["last"] + model.periods + 1].min()) < model.periods)
+    item = model.arrays.items[index]
+    clocks = model.arrays.clocks[item["first_clock"] :][: item["clock_count"]]
+    first_pin = model.arrays.next_pins[item["next_pins"], 0]
+    return bool(min(first_pin, model.arrays.deadlines[clocks["deadlines"], NEVER_RESET].min()) < model.periods)
 
 
 def _nudged(model: Model) -> Model:
-    actions = model.arrays["actions"].copy()
-    actions["cost"] = 1 + 0.2 * actions["option"]
-    visit_cost = np.ones_like(model.arrays["visit_cost"])
-    return replace(model, arrays=model.arrays | {"actions": actions, "visit_cost": visit_cost})
+    actions = model.arrays.actions.copy()
+    actions["cost"] = 1 + 0.2 * actions["first_option"]
+    visit_cost = np.ones_like(model.arrays.visit_costs)
+    return model.with_arrays(actions=actions, visit_costs=visit_cost)
 
 
 def _elastic(model: Model) -> Model:
     """Any load is legal, and a typical use above a cell's ceiling has the same price in every cell."""
-    cells = model.arrays["cells"].copy()
+    cells = model.arrays.buckets.copy()
     cells["capacity"], cells["ceiling"], cells["extra_cost"] = (
         cells["ceiling"],
         BOUNDLESS,
-        _OVERLOAD * cells["weight"],
+        _OVERLOAD * cells["penalty"],
     )
     cells["extra_cost"][-1] = _MISFIT
-    return replace(model, arrays=model.arrays | {"cells": cells})
+    return model.with_arrays(buckets=cells)

@@ -15,7 +15,7 @@ from maintplan.constraints.problem.items import Action, Item
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.findings import figure
 from maintplan.models.curves import Floats
-from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.diagnosis.rules import Rule, swapped
 from maintplan.optimizer.diagnosis.wording import Line, count, dates, day, measure, runs
 

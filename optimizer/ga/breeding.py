@@ -10,7 +10,7 @@ from deap import base
 
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.model import Model, sort_genes
-from maintplan.optimizer.kernels.layout import NONE, Genes
+from maintplan.optimizer.kernels.model_arrays import NONE, Genes
 from maintplan.optimizer.local_search.workspace import NO_GENES, SLICE, STRICT, Pressure, Workspace
 from maintplan.optimizer.runtime.state import SearchState
 
@@ -68,14 +68,14 @@ def breed(
     cooling = _Cooling(Workspace(model, seed), effort, ledger)
     rng = np.random.default_rng(seed)
     workspace = cooling.workspace
-    cells = cooling.workspace.engine.cells
+    cells = cooling.workspace.buckets
     genes = NO_GENES
     if not parents:
-        cells["weight"] *= _LENIENCE
+        cells["penalty"] *= _LENIENCE
     else:
         genes = _cross(model, parents[0].genes, parents[1].genes, rng) if len(parents) > 1 else parents[0].genes
         if parents[0].prices:
-            cells["weight"], cells["guide"] = parents[0].prices
+            cells["penalty"], cells["price"] = parents[0].prices
     for aircraft in rng.permutation(model.fleet):
         if cooling.stop() or workspace.load(genes, [aircraft], noise=0.1 * effort.heat * model.scale) != NONE:
             return None
@@ -83,7 +83,7 @@ def breed(
     prices = cooling.explore() if not parents or parents[0].prices else None
     cooling.settle()
     legal = workspace.best_cost < math.inf
-    values = (0, workspace.best_cost) if legal else (int(workspace.run["overloads"]), workspace.cost)
+    values = (0, workspace.best_cost) if legal else (workspace.overloads, workspace.cost)
     return Individual(workspace.genes(best=legal), prices, Fitness(values))
 
 
@@ -106,22 +106,22 @@ class _Cooling:
         """Let overloads come and go while the prices find their level."""
         while self._spent < _FADE[0] and not self.stop():
             self._slice(_LOOSE._replace(ease=_LOOSE.ease * (1 - 0.9 * self._spent / _FADE[0])))
-        cells = self.workspace.engine.cells
-        return Prices(cells["weight"].copy(), cells["guide"].copy())
+        cells = self.workspace.buckets
+        return Prices(cells["penalty"].copy(), cells["price"].copy())
 
     def settle(self) -> None:
         """Guide prices share scarce cells out well but leave room unused, so turn them into penalties bit by bit."""
         workspace = self.workspace
-        cells = self.workspace.engine.cells
+        cells = self.workspace.buckets
         urgency = 1.0
-        guides = cells["guide"].copy()
+        guides = cells["price"].copy()
         while self._spent < 1 - _QUENCH and not self.stop():
             kept = guides * np.interp(self._spent, _FADE, (1, 0))
-            cells["weight"] += cells["guide"] - kept
-            cells["guide"] = kept
-            workspace.run["legal_moves"] = 0
+            cells["penalty"] += cells["price"] - kept
+            cells["price"] = kept
+            workspace.search.counters["legal_moves"] = 0
             self._slice(STRICT._replace(rise=urgency * STRICT.rise))
-            urgency = max(1.0, urgency / 1.3) if workspace.run["legal_moves"] else min(1.3 * urgency, 8.0)
+            urgency = max(1.0, urgency / 1.3) if workspace.search.counters["legal_moves"] else min(1.3 * urgency, 8.0)
         if workspace.best_cost < math.inf or workspace.make_legal(self._effort.work, self.stop):
             workspace.quench(_QUENCH * self._effort.work, self.stop)
 
@@ -144,7 +144,7 @@ def _cross(model: Model, mother: Genes, father: Genes, rng: np.random.Generator)
     """Take some whole aircraft, or a span of time, from the father. Items that this breaks are replanned on loading."""
     if model.fleet > 1 and rng.random() < 0.5:
         column = 0
-        taken = (rng.random(model.fleet) < rng.uniform(0.2, 0.5))[model.arrays["items"]["aircraft"]]
+        taken = (rng.random(model.fleet) < rng.uniform(0.2, 0.5))[model.arrays.items["aircraft"]]
     else:
         column = 1
         taken = (np.arange(model.periods) >= rng.integers(model.periods)) ^ (rng.random() < 0.5)

@@ -1,135 +1,91 @@
-"""The `kernel` decorator, and `Engine`: a bundle of arrays that compiled code receives as one pointer.
-
-Passed as a tuple, fifty arrays would be copied and reference-counted at every call, and take minutes to compile.
-"""
+"""The decorators that compile a function with Numba: `entry` for those that Python calls, `kernel` for the rest."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable
+from functools import cache
 from importlib import resources
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba import extending, types
-from numba.core import codegen, compiler
-from numba.core.typing.templates import AttributeTemplate
-from numpy.typing import NDArray
+from numba.core import event
 
-from maintplan.optimizer.kernels.layout import FIELDS
+from maintplan.optimizer.kernels import shortcuts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Record = Any  # one element of a structured array
 
-_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_POSITION = {name: 3 * index for index, name in enumerate(FIELDS)}  # of its address, rows and columns
-_SOURCES = sorted((file for file in resources.files(__package__).iterdir() if file.name.endswith(".py")), key=str)
-_DIGEST = hashlib.sha256(b"".join(file.read_bytes() for file in _SOURCES)).hexdigest()[:10]
-
-
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Leaves optimising and machine code to the entry. Numba would redo both at each level of the call tree."""
-
-    def _optimize_final_module(self) -> None:
-        self._shared_module = self._final_module.clone()
-        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "available_externally")):
-            for function in module.functions:
-                if not function.is_declaration:
-                    function.linkage = linkage
-
-
-class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        # It leans on Numba's inner workings, so other releases take the usual way, which is twice as slow.
-        if numba.version_info.short == (0, 68):
-            self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "kernel")
-            self.state.library.enable_object_caching()
-        return super().define_pipelines()
-
-
-def _widened(argument: Any) -> Any:
-    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
+# Division by zero gives inf or NaN as in NumPy, which spares every division a check.
+_OPTIONS = {"error_model": "numpy"} | shortcuts.OPTIONS
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only other kernels call: once, and not again for each constant or width of integer."""
-    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **_FLAGS)(function)
-    for_types = compiled.get_call_template
-    compiled.get_call_template = lambda arguments, keywords: for_types(tuple(map(_widened, arguments)), keywords)
-    return cast(Function, compiled)
+    """Compile a function that only other compiled functions call.
+
+    Args:
+        function: Its arguments may be numbers, arrays, records and bundles. It must not allocate.
+
+    Returns:
+        The function, which is compiled as a part of each entry that calls it.
+    """
+    if shortcuts.ENABLED:
+        return cast(Function, shortcuts.compile_inner(function, _OPTIONS))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls, and cache it on disk."""
-    # Numba watches only the function's own file, so the cache's name carries a digest of all the kernels.
-    function.__qualname__ += f"_{_DIGEST}"
+    """Compile a function that Python calls, and cache the machine code on disk.
+
+    Args:
+        function: As for `kernel`. It may call the kernels of its own package and of this one.
+
+    Returns:
+        The function, which is compiled or read from the cache at its first call, and runs without the interpreter's
+        lock.
+    """
+    # Numba watches only the function's own file, so the cache's name carries a digest of all that it may call.
+    function.__qualname__ += f"_{_digest(function.__module__.rpartition('.')[0])}"
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_FLAGS)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(nogil=True, **_FLAGS)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
-class EngineType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="maintplan_engine")
+def load_entry(function: Any, argument_types: tuple[Any, ...], on_compile: Callable[[], None]) -> None:
+    """Read an entry from the cache, or compile it, so that its first call takes no extra time.
+
+    Args:
+        function: The entry.
+        argument_types: The Numba types of the arguments that it will be called with.
+        on_compile: Is called once, before compiling, if the entry is not in the cache.
+    """
+    with event.install_listener("numba:compile", _Announcer(on_compile)):
+        function.compile(argument_types)
 
 
-class Engine:
-    """The arrays of `layout.FIELDS`, as attributes. One thread uses an engine at a time."""
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce = announce
+        self._announced = False
+        self._thread = threading.get_ident()
 
-    _numba_type_ = EngineType()
+    def on_start(self, _: event.Event) -> None:
+        if not self._announced and threading.get_ident() == self._thread:
+            self._announced = True
+            self._announce()
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
-        self._directory = np.zeros(3 * len(FIELDS), dtype=np.intp)
-        self.address = self._directory.ctypes.data
-        for name, (dtype, dimensions) in FIELDS.items():
-            array = arrays[name]
-            if array.dtype != dtype or array.ndim != dimensions or not array.flags.c_contiguous:
-                raise TypeError(f"engine array '{name}' does not match its layout")
-            setattr(self, name, array)
-            self._directory[_POSITION[name] :][:3] = array.ctypes.data, array.shape[0], array.shape[-1]
-
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any: ...
+    def on_end(self, _: event.Event) -> None:
+        pass
 
 
-def _array_type(name: str) -> Any:
-    dtype, dimensions = FIELDS[name]
-    return types.Array(numba.from_dtype(dtype), dimensions, "C")
+@cache
+def _digest(package: str) -> str:
+    """A digest of this package, and of the modules of another that hold kernels or bundles."""
+    sources = _sources(__name__.rpartition(".")[0])
+    if package:
+        sources += [source for source in _sources(package) if b"@kernel" in source or b"(Bundle)" in source]
+    return hashlib.sha256(b"".join(sources) + bytes([shortcuts.ENABLED])).hexdigest()[:10]
 
 
-class _EngineAttributes(AttributeTemplate):  # type: ignore[misc]
-    key = EngineType
-
-    def generic_resolve(self, _: EngineType, name: str) -> Any:
-        return _array_type(name) if name in FIELDS else None
-
-
-def _load_array(context: Any, builder: Any, _: EngineType, directory: Any, name: str) -> Any:
-    array_type = _array_type(name)
-    word = context.get_value_type(types.intp)
-    words = builder.bitcast(directory, word.as_pointer())
-    address, *shape = (
-        builder.load(builder.gep(words, [word(_POSITION[name] + i)])) for i in range(1 + array_type.ndim)
-    )
-    for value in (address, *shape):
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    array = context.make_array(array_type)(context, builder)
-    size = word(FIELDS[name][0].itemsize)
-    strides = [builder.mul(shape[1], size), size] if array_type.ndim == 2 else [size]
-    data = builder.inttoptr(address, array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
-    return array._getvalue()
-
-
-def _unbox(_: EngineType, engine: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(engine, "address")
-    pointer = c.pyapi.long_as_voidptr(address)
-    c.pyapi.decref(address)
-    return extending.NativeValue(pointer)
-
-
-extending.register_model(EngineType)(extending.models.OpaqueModel)
-extending.infer_getattr(_EngineAttributes)
-extending.lower_getattr_generic(EngineType)(_load_array)
-extending.unbox(EngineType)(_unbox)
+def _sources(package: str) -> list[bytes]:
+    files = sorted(resources.files(package).iterdir(), key=lambda file: file.name)
+    return [file.read_bytes() for file in files if file.name.endswith(".py")]

@@ -1,47 +1,60 @@
-"""An item's cheapest work under all of its clocks, by labels that carry its whole state.
+"""An item's cheapest work under all of its clocks, by a labelling algorithm with a beam.
 
-Each candidate and action keeps a beam of labels. The answer is exact unless a beam overflows, which sets `truncated`.
+A label is a partial plan that carries the item's whole state. The candidates are taken in order. At each one, every
+live label is extended by every action, and of the new labels with the same state only the cheapest is kept. Each
+candidate and action keeps at most a beam of labels. The answer is exact unless a beam overflows, which sets
+`scratch.answer.truncated`.
 """
 
 import numpy as np
 
-from maintplan.optimizer.kernels.jit import Engine, Record, kernel
-from maintplan.optimizer.kernels.layout import IDLE, NONE, PLAIN
-from maintplan.optimizer.kernels.legs import begin, clock_after, option_of, step
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.jit import kernel
+from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
+from maintplan.optimizer.kernels.scratch import Scratch
+from maintplan.optimizer.kernels.spans import clock_after, next_occurrence, set_first_state, take_action
+
+_ROOT = 0  # the label of the first day, before any work
+_WIDEST_BEAM = 256
+_SPARE_LABELS = 4  # for the root, a label on trial, and the two states of `cost_of_found`
 
 
 @kernel
-def _appraise(e: Engine, item: Record, index: int, period: int) -> None:
-    """Set a label's deadline, and its priority: its cost with a guess of what its clocks will still cost."""
-    periods = e.cover.shape[1]
-    label = e.labels[index]
-    label.deadline = e.ints[item.pins + int(e.states[index, item.width - 1])]
+def _appraise(model: ModelArrays, scratch: Scratch, item: Record, index: int, period: int) -> None:
+    """Set a label's deadline and its priority."""
+    label = scratch.labels[index]
+    state = scratch.states[index]
+    label.deadline = model.next_pins[item.next_pins, int(state[item.free_slot])]
     label.priority = label.cost
-    for slot in range(item.clocks):
-        clock = clock_after(e, item.clock + slot, label.action)
-        since = int(e.states[index, slot])
+    for slot in range(item.clock_count):
+        clock = clock_after(model, item.first_clock + slot, label.action)
+        since = int(state[slot])
         if clock.kind == IDLE:
             continue
-        if since == periods + 2:
-            label.priority -= clock.rate * (periods - period)
+        if since == ENDED:
+            label.priority -= clock.rate * (model.periods - period)
             continue
-        label.priority += clock.pending + clock.rate * period if since > periods else clock.rate * (period - since)
+        if since == NEVER_RESET:
+            label.priority += clock.pending + clock.rate * period
+            label.priority += clock.wait_share * model.wait_costs[item.aircraft, period]
+        else:
+            label.priority += clock.rate * (period - model.point_periods[item.point_periods, since])
         if clock.kind == PLAIN:
-            label.deadline = min(label.deadline, e.ints[clock.last + since])
+            label.deadline = min(label.deadline, model.deadlines[clock.deadlines, since])
 
 
 @kernel
-def _admit(e: Engine, item: Record, first: int, new: int, beam: int) -> int:
-    """Keep label `new` among those from `first` on if it earns a place. Returns the next free label."""
-    labels = e.labels
-    states = e.states
+def _admit(scratch: Scratch, item: Record, first: int, new: int, beam: int) -> int:
+    """Keep label `new` in the beam that starts at label `first`, if it earns a place. Returns the next free label."""
+    labels = scratch.labels
+    states = scratch.states
     rival = NONE
     worst = first
     for other in range(first, new):
         slot = 0
-        while slot < item.width and states[other, slot] == states[new, slot]:
+        while slot < item.state_width and states[other, slot] == states[new, slot]:
             slot += 1
-        if slot == item.width:
+        if slot == item.state_width:
             rival = other
             break
         if labels[other].priority > labels[worst].priority:
@@ -49,73 +62,96 @@ def _admit(e: Engine, item: Record, first: int, new: int, beam: int) -> int:
     if rival == NONE:
         if new - first < beam:
             return new + 1
-        e.run[0].truncated = 1
+        scratch.answer.truncated = 1
         rival = worst
     if labels[new].priority < labels[rival].priority:
         labels[rival] = labels[new]
-        for slot in range(item.width):
+        for slot in range(item.state_width):
             states[rival, slot] = states[new, slot]
     return new
 
 
 @kernel
-def solve_labels(e: Engine, item: Record, count: int, effort: int) -> float:
-    """The least cost of prices and all clocks found in about `effort` steps, or inf. Marks `e.chosen`."""
-    periods = e.cover.shape[1]
-    labels = e.labels
-    live = e.live
-    nodes = count * item.actions + 1
-    beam = min(max(2, 2 * effort // (nodes * nodes)), (labels.shape[0] - 4) // nodes, 256)
-    root = 0
-    begin(e, item, root)
-    labels[0].cost = 0.0
-    labels[0].parent = NONE
-    labels[0].action = NONE
-    _appraise(e, item, root, root)
-    live[0] = 0
-    alive = 1
-    used = 1
-    e.run[0].truncated = 0
-    for j in range(count):
-        period = e.candidates[j]
-        kept = 0
-        born = used
-        e.chosen[j] = NONE
-        for n in range(alive):
-            if labels[live[n]].deadline >= period:
-                live[kept] = live[n]
-                kept += 1
-        for action in range(item.actions):
-            first = used
-            for n in range(kept):
-                parent = live[n]
-                option = e.actions[item.action + action].option + option_of(e, item, parent, action)
-                cost = labels[parent].cost + e.price[option, j]
-                if cost < np.inf:
-                    cost += step(e, item, parent, used, labels[parent].action, action, period)
-                    e.run[0].work += 60 + 2 * (used - first)
-                if cost < np.inf:
-                    label = labels[used]
-                    label.cost = cost
-                    label.parent = parent
-                    label.candidate = j
-                    label.option = option
-                    label.action = action
-                    _appraise(e, item, used, period)
-                    used = _admit(e, item, first, used, beam)
-        alive = kept
-        for index in range(born, used):
-            live[alive] = index
-            alive += 1
-    best = np.inf
-    winner = 0
-    for n in range(alive):
-        index = live[n]
-        cost = labels[index].cost + step(e, item, index, used, labels[index].action, NONE, periods)
-        if cost < best:
-            best = cost
+def _extend(
+    model: ModelArrays, scratch: Scratch, item: Record, candidate: int, level: int, parents: int, first: int, beam: int
+) -> int:
+    """Extend the first `parents` live labels by one action, into a beam from label `first` on.
+
+    Returns the next free label.
+    """
+    labels = scratch.labels
+    states = scratch.states
+    period = scratch.candidates[candidate]
+    first_option = model.actions[item.first_action + level].first_option
+    free = first
+    for position in range(parents):
+        parent = scratch.live_labels[position]
+        option = first_option + next_occurrence(model, item, states[parent], level)
+        cost = labels[parent].cost + scratch.prices[option, candidate]
+        if cost < np.inf:
+            restart = scratch.restarts[option, candidate]
+            previous = labels[parent].action
+            cost += take_action(model, item, states[parent], states[free], previous, level, period, restart)
+            scratch.answer.work += 60 + 2 * (free - first)
+        if cost < np.inf:
+            label = labels[free]
+            label.cost = cost
+            label.parent = parent
+            label.candidate = candidate
+            label.option = option
+            label.action = level
+            _appraise(model, scratch, item, free, period)
+            free = _admit(scratch, item, first, free, beam)
+    return free
+
+
+@kernel
+def solve_by_labels(model: ModelArrays, scratch: Scratch, item: Record, count: int, steps: int) -> float:
+    """Mark the cheapest work that about so many `steps` can find in `scratch.chosen`.
+
+    Returns the cost of its prices and all its clocks, or inf if none was found.
+    """
+    labels = scratch.labels
+    states = scratch.states
+    live = scratch.live_labels
+    nodes = count * item.action_count + 1
+    beam = max(2, 2 * steps // (nodes * nodes))
+    beam = min(beam, (labels.shape[0] - _SPARE_LABELS) // nodes, _WIDEST_BEAM)
+    set_first_state(item, states[_ROOT])
+    labels[_ROOT].cost = 0.0
+    labels[_ROOT].parent = NONE
+    labels[_ROOT].action = NONE
+    _appraise(model, scratch, item, _ROOT, 0)
+    live[0] = _ROOT
+    live_count = 1
+    free = _ROOT + 1
+    scratch.answer.truncated = 0
+
+    for candidate in range(count):
+        scratch.chosen[candidate] = NONE
+        parents = 0
+        for position in range(live_count):
+            if labels[live[position]].deadline >= scratch.candidates[candidate]:
+                live[parents] = live[position]
+                parents += 1
+        first_new = free
+        for level in range(item.action_count):
+            free = _extend(model, scratch, item, candidate, level, parents, free, beam)
+        live_count = parents
+        for index in range(first_new, free):
+            live[live_count] = index
+            live_count += 1
+
+    least = np.inf
+    winner = _ROOT
+    for position in range(live_count):
+        index = live[position]
+        previous = labels[index].action
+        closing = take_action(model, item, states[index], states[free], previous, NONE, model.periods, NONE)
+        if labels[index].cost + closing < least:
+            least = labels[index].cost + closing
             winner = index
-    while winner:
-        e.chosen[labels[winner].candidate] = labels[winner].option
+    while winner != _ROOT:
+        scratch.chosen[labels[winner].candidate] = labels[winner].option
         winner = labels[winner].parent
-    return float(best)
+    return float(least)

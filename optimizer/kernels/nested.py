@@ -1,211 +1,288 @@
-"""An item's cheapest work on the candidate periods, by nested shortest paths over its levels.
+"""An item's cheapest work under its levels, by nested shortest paths.
 
-A source is a way in which a leg can begin: the first day, or the end of some work. `e.legs` holds, for each level and
-source, the least cost of that level's clock and of everything lighter, up to each later candidate.
+An item has one level for each action: the clock that this action and all heavier ones reset. Between two heavier
+actions, the lighter work depends on nothing outside that span. So the levels are solved from the lightest up:
+
+1. List the origins, which are the ways in which a span can begin: the first day, or the end of some work.
+2. For each level, origin and later candidate, find the least cost of a span from the one to the other. That is the cost
+   of the level's own clock, plus a shortest path through the actions of the level below.
+3. Find the shortest path through the heaviest level's actions from the first day to the horizon's end, and then trace
+   the lighter work inside each of its spans.
+
+With n candidates this takes about n³ steps, or far fewer where limits keep the spans short. Candidate number `count`
+stands for the horizon's end.
 """
 
 import numpy as np
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.kernels.jit import Engine, Record, kernel
-from maintplan.optimizer.kernels.layout import NONE
-from maintplan.optimizer.kernels.legs import clock_after
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.jit import kernel
+from maintplan.optimizer.kernels.model_arrays import NEVER_RESET, NONE, ModelArrays
+from maintplan.optimizer.kernels.scratch import Scratch
+from maintplan.optimizer.kernels.spans import clock_after
+
+_FIRST_DAY = 0  # the index of the origin that every plan starts from
 
 
 @kernel
-def _list_sources(e: Engine, item: Record, count: int) -> int:
-    periods = e.cover.shape[1]
-    sources = e.sources
-    by_action = e.clocks[item.clock].after != NONE
-    start = sources[0]
-    start.since = periods + 1
-    start.first = 0
-    start.heaviest = item.actions
-    start.action = NONE
-    start.free_from = 0
-    total = 1
-    for action in range(item.actions - 1, -1, -1):
-        work = e.actions[item.action + action]
-        for occurrence in range(work.lengths):
-            option = work.option + occurrence
-            for j in range(count):
-                if e.price[option, j] == np.inf:
-                    continue
-                since = e.candidates[j]
-                last = e.ints[work.ends + occurrence * periods + since]
-                if work.timed:
-                    since = last + 1
-                key = (2 * action * by_action + work.timed) * (periods + 1) + since
-                if e.source_by_key[key] == 0:
-                    e.source_by_key[key] = total
-                    source = sources[total]
-                    source.since = since
-                    source.first = e.rank[last] + 1
-                    source.key = key
-                    source.heaviest = action
-                    source.action = action
-                    source.free_from = last + 1
-                    total += 1
-                e.source_of[option, j] = e.source_by_key[key]
-    for index in range(1, total):
-        e.source_by_key[sources[index].key] = 0
-    return total
+def _list_origins(model: ModelArrays, scratch: Scratch, item: Record, count: int) -> int:
+    """Fill `scratch.origins`, those of heavier actions first, and return their number.
 
-
-@kernel
-def _lower(row: Floats, through: Floats, base: float, length: int) -> None:
-    for j in range(length):
-        value = base + through[j]
-        row[j] = value if value < row[j] else row[j]
-
-
-@kernel
-def _arrive(e: Engine, item: Record, level: int, source: int, end: int, count: int, total: int, out: Floats) -> None:
-    """Fill `out` with the least cost from a source to each candidate up to `end`, by this level's work and lighter.
-
-    The heaviest level has a row of `out` for each number of its actions done so far; lighter ones may take any length.
+    Actions that restart the clocks alike share an origin.
     """
-    work = e.actions[item.action + level]
+    restart_points = model.deadlines.shape[1]
+    action_sets_cost = model.clocks[item.first_clock].first_variant != NONE
+    first_day = scratch.origins[_FIRST_DAY]
+    first_day.since = NEVER_RESET
+    first_day.free_from = 0
+    first_day.first_candidate = 0
+    first_day.heaviest = item.action_count
+    first_day.action = NONE
+    origin_count = 1
+    for level in range(item.action_count - 1, -1, -1):
+        action = model.actions[item.first_action + level]
+        first_key = (2 * level * action_sets_cost + action.timed) * restart_points
+        for occurrence in range(action.length_count):
+            option = action.first_option + occurrence
+            restarts = model.restarts[action.restarts + occurrence]
+            last_periods = model.last_periods[action.last_periods + occurrence]
+            for candidate in range(count):
+                if scratch.prices[option, candidate] == np.inf:
+                    continue
+                start = scratch.candidates[candidate]
+                since = scratch.restarts[option, candidate]
+                if since == NONE:
+                    since = restarts[start]
+                key = first_key + since
+                if scratch.origin_by_key[key] == 0:
+                    scratch.origin_by_key[key] = origin_count
+                    origin = scratch.origins[origin_count]
+                    origin.since = since
+                    origin.free_from = last_periods[start] + 1
+                    origin.first_candidate = scratch.candidate_at[last_periods[start]] + 1
+                    origin.heaviest = level
+                    origin.action = level
+                    origin.key = key
+                    origin_count += 1
+                scratch.origin_after[option, candidate] = scratch.origin_by_key[key]
+    for index in range(1, origin_count):
+        scratch.origin_by_key[scratch.origins[index].key] = 0
+    return origin_count
+
+
+@kernel
+def _relax(arrivals: Floats, spans: Floats, departure: float, length: int) -> None:
+    """Lower each arrival to the cost of getting there by one more span. The plain loop vectorises."""
+    for index in range(length):
+        cost = departure + spans[index]
+        arrivals[index] = cost if cost < arrivals[index] else arrivals[index]
+
+
+@kernel
+def _shortest_paths(
+    model: ModelArrays,
+    scratch: Scratch,
+    item: Record,
+    level: int,
+    origin: int,
+    end: int,
+    count: int,
+    origin_count: int,
+    arrivals: Floats,
+) -> None:
+    """Fill `arrivals` with the least cost from an origin to each candidate up to `end`, by this level and lighter ones.
+
+    The heaviest action's length may depend on how often it has been done, so that level has a layer of `arrivals` for
+    each count. A lighter action may take any of its lengths here; `cheapest_work` then checks the answer.
+    """
+    action = model.actions[item.first_action + level]
     width = count + 1
-    legs = e.legs
-    layers = work.lengths if level == item.actions - 1 else 1
-    first = e.sources[source].first
-    reach = e.reach[level, source]
-    own = (level * total + source) * width
+    totals = scratch.span_totals
+    layers = action.length_count if level == item.action_count - 1 else 1
+    first = scratch.origins[origin].first_candidate
+    furthest = scratch.furthest[level, origin]
+    direct = (level * origin_count + origin) * width
     for layer in range(layers):
-        for j in range(first, end + 1):
-            out[layer * width + j] = legs[own + j] if layer == 0 and j <= reach else np.inf
-    # Under a bare limit, arriving later never costs less, so an update can stop at the first place it does not help.
-    bare = level == 0 and e.clocks[item.clock].table == NONE and work.lengths == 1
+        for candidate in range(first, end + 1):
+            in_one_span = layer == 0 and candidate <= furthest
+            arrivals[layer * width + candidate] = totals[direct + candidate] if in_one_span else np.inf
+    # Where spans cost nothing, a later arrival is never cheaper. An update can then stop where it first fails to help.
+    spans_are_free = level == 0 and model.clocks[item.first_clock].table == NONE and action.length_count == 1
     steps = 0
-    for m in range(first, min(end, count)):
-        for occurrence in range(work.lengths):
+    for candidate in range(first, min(end, count)):
+        for occurrence in range(action.length_count):
+            option = action.first_option + occurrence
             layer = occurrence if layers > 1 else 0
-            base = out[layer * width + m] + e.price[work.option + occurrence, m]
-            if base == np.inf:
+            departure = arrivals[layer * width + candidate] + scratch.prices[option, candidate]
+            if departure == np.inf:
                 continue
-            after = e.source_of[work.option + occurrence, m]
-            low = e.sources[after].first
-            high = min(e.reach[level, after], end)
-            target = min(layer + 1, layers - 1) * width
-            through = (level * total + after) * width
-            if bare:
+            next_origin = scratch.origin_after[option, candidate]
+            low = scratch.origins[next_origin].first_candidate
+            high = min(scratch.furthest[level, next_origin], end)
+            next_layer = min(layer + 1, layers - 1) * width
+            onward = (level * origin_count + next_origin) * width
+            if spans_are_free:
                 if high == count:
-                    out[count] = min(out[count], base + legs[through + count])
+                    arrivals[count] = min(arrivals[count], departure + totals[onward + count])
                     high -= 1
-                while high >= low and base < out[high]:
-                    out[high] = base
+                while high >= low and departure < arrivals[high]:
+                    arrivals[high] = departure
                     high -= 1
                 steps += 16
             else:
-                _lower(out[target + low :], legs[through + low :], base, high - low + 1)
+                _relax(arrivals[next_layer + low :], totals[onward + low :], departure, high - low + 1)
                 steps += 24 + max(high - low, 0)
-    e.run[0].work += steps // 3
+    scratch.answer.work += steps // 3
 
 
 @kernel
-def _fill_level(e: Engine, item: Record, level: int, count: int, total: int) -> None:
-    periods = e.cover.shape[1]
-    floats = e.floats
-    ints = e.ints
-    candidates = e.candidates
-    for index in range(total):
-        source = e.sources[index]
-        if source.heaviest < level:
-            break  # sources are listed heaviest first
-        clock = clock_after(e, item.clock + level, source.action)
-        since = source.since
-        first = source.first
-        deadline = ints[clock.last + since]
+def _fill_level(model: ModelArrays, scratch: Scratch, item: Record, level: int, count: int, origin_count: int) -> None:
+    """Fill `scratch.span_totals` and `scratch.furthest` for one level. The lighter levels must be filled already."""
+    candidates = scratch.candidates
+    for index in range(origin_count):
+        origin = scratch.origins[index]
+        if origin.heaviest < level:
+            break  # Only lighter actions lead to the origins that follow.
+        clock = clock_after(model, item.first_clock + level, origin.action)
+        since = origin.since
+        first = origin.first_candidate
+        deadline = model.deadlines[clock.deadlines, since]
         if level == 0:
-            deadline = min(deadline, ints[item.pins + source.free_from])
-        reach = e.rank[deadline]
-        e.reach[level, index] = reach
-        row = e.legs[(level * total + index) * (count + 1) :]
+            deadline = min(deadline, model.next_pins[item.next_pins, origin.free_from])
+        furthest = scratch.candidate_at[deadline]
+        scratch.furthest[level, index] = furthest
+
+        totals = scratch.span_totals[(level * origin_count + index) * (count + 1) :]
         if level == 0:
-            for j in range(first, reach + 1):
-                row[j] = 0.0
+            for candidate in range(first, furthest + 1):
+                totals[candidate] = 0.0
         else:
-            _arrive(e, item, level - 1, index, reach, count, total, row)
-        if reach == count:
-            row[count] += floats[clock.closing + since]
-        stop = min(reach + 1, count)
-        if clock.table != NONE:
-            base = clock.opening if since > periods else clock.table + ints[clock.row + since]
-            for j in range(first, stop):
-                row[j] += floats[base + (candidates[j] if since > periods else ints[clock.column + candidates[j]])]
-        e.run[0].work += 12 + max(stop - first, 0)
+            _shortest_paths(model, scratch, item, level - 1, index, furthest, count, origin_count, totals)
+
+        if furthest == count:
+            totals[count] += model.closing_costs[clock.closing_costs, since]
+        stop = min(furthest + 1, count)
+        if clock.table != NONE and since == NEVER_RESET:
+            opening_costs = model.opening_costs[clock.opening_costs]
+            for candidate in range(first, stop):
+                totals[candidate] += opening_costs[candidates[candidate]]
+        elif clock.table != NONE:
+            table_row = clock.table + model.table_offsets[clock.since_offsets, since]
+            end_offsets = model.table_offsets[clock.end_offsets]
+            for candidate in range(first, stop):
+                totals[candidate] += model.span_costs[table_row + end_offsets[candidates[candidate]]]
+        if since == NEVER_RESET and clock.wait_share > 0:
+            for candidate in range(first, furthest + 1):
+                totals[candidate] += clock.wait_share * model.wait_costs[item.aircraft, candidates[candidate]]
+        scratch.answer.work += 12 + max(stop - first, 0)
 
 
 @kernel
-def _trace(e: Engine, item: Record, count: int, total: int) -> float:
-    """Solve the heaviest level, then open each of its legs in turn. Marks `e.chosen` and returns the cost."""
-    out = e.arrival
+def _last_step(
+    model: ModelArrays,
+    scratch: Scratch,
+    item: Record,
+    span: Record,
+    end: int,
+    layer: int,
+    count: int,
+    origin_count: int,
+) -> tuple[int, int, int]:
+    """The last action of the span's level on the shortest path to `end`, whose cost is in `scratch.arrivals`.
+
+    Returns its candidate, its occurrence and the origin that it leads to. Where the path has no such action, the
+    candidate is NONE and the origin is the span's own.
+    """
+    level = span.level
+    action = model.actions[item.first_action + level]
+    layers = action.length_count if level == item.action_count - 1 else 1
     width = count + 1
-    stack = e.stack
-    best = np.inf
-    stack[0, 0] = item.actions - 1
-    stack[0, 1] = 0
-    stack[0, 2] = count
-    depth = 1
-    while depth:
+    arrivals = scratch.arrivals
+    least = np.inf
+    if layer == 0 and end <= scratch.furthest[level, span.origin]:
+        least = scratch.span_totals[(level * origin_count + span.origin) * width + end]
+    best_candidate = NONE
+    best_occurrence = 0
+    best_origin = span.origin
+    for candidate in range(end - 1, scratch.origins[span.origin].first_candidate - 1, -1):
+        if least <= arrivals[layer * width + end]:
+            break
+        for occurrence in range(action.length_count):
+            if layers > 1 and min(occurrence + 1, layers - 1) != layer:
+                continue
+            option = action.first_option + occurrence
+            earlier_layer = occurrence if layers > 1 else 0
+            cost = arrivals[earlier_layer * width + candidate] + scratch.prices[option, candidate]
+            if cost == np.inf:
+                continue
+            origin = scratch.origin_after[option, candidate]
+            if scratch.origins[origin].first_candidate <= end <= scratch.furthest[level, origin]:
+                cost += scratch.span_totals[(level * origin_count + origin) * width + end]
+                if cost < least:
+                    least = cost
+                    best_candidate = candidate
+                    best_occurrence = occurrence
+                    best_origin = origin
+    return best_candidate, best_occurrence, best_origin
+
+
+@kernel
+def _push(scratch: Scratch, depth: int, level: int, origin: int, end: int) -> int:
+    """Put a span on the stack of those to trace, and return the stack's new depth."""
+    span = scratch.open_spans[depth]
+    span.level = level
+    span.origin = origin
+    span.end = end
+    return depth + 1
+
+
+@kernel
+def _trace(model: ModelArrays, scratch: Scratch, item: Record, count: int, origin_count: int) -> float:
+    """Solve the heaviest level, and then each of its spans in turn. Marks `scratch.chosen` and returns the cost."""
+    arrivals = scratch.arrivals
+    width = count + 1
+    least = np.inf
+    # The bottom of the stack holds the span that is being traced, so that pushing its parts does not overwrite it.
+    span = scratch.open_spans[0]
+    depth = _push(scratch, 1, item.action_count - 1, _FIRST_DAY, count)
+    while depth > 1:
         depth -= 1
-        level = stack[depth, 0]
-        source = stack[depth, 1]
-        end = stack[depth, 2]
-        work = e.actions[item.action + level]
-        _arrive(e, item, level, source, end, count, total, out)
-        layers = 1
+        scratch.open_spans[0] = scratch.open_spans[depth]
+        end = span.end
+        action = model.actions[item.first_action + span.level]
+        _shortest_paths(model, scratch, item, span.level, span.origin, end, count, origin_count, arrivals)
         layer = 0
-        if level == item.actions - 1:
-            layers = work.lengths
-            for other in range(layers):
-                if out[other * width + end] < best:
-                    best = out[other * width + end]
-                    layer = other
-            if best == np.inf:
+        heaviest = span.level == item.action_count - 1
+        if heaviest:
+            for occurrence in range(action.length_count):
+                if arrivals[occurrence * width + end] < least:
+                    least = arrivals[occurrence * width + end]
+                    layer = occurrence
+            if least == np.inf:
                 break
         while True:
-            direct = layer == 0 and end <= e.reach[level, source]
-            least = e.legs[(level * total + source) * width + end] if direct else np.inf
-            start = NONE
-            taken = 0
-            origin = source
-            for m in range(end - 1, e.sources[source].first - 1, -1):
-                if least <= out[layer * width + end]:
-                    break
-                for occurrence in range(work.lengths):
-                    if layers > 1 and min(occurrence + 1, layers - 1) != layer:
-                        continue
-                    value = out[(occurrence if layers > 1 else 0) * width + m] + e.price[work.option + occurrence, m]
-                    if value < np.inf:
-                        after = e.source_of[work.option + occurrence, m]
-                        if e.sources[after].first <= end <= e.reach[level, after]:
-                            value += e.legs[(level * total + after) * width + end]
-                            if value < least:
-                                least = value
-                                start = m
-                                taken = occurrence
-                                origin = after
-            if level > 0:
-                stack[depth, 0] = level - 1
-                stack[depth, 1] = origin
-                stack[depth, 2] = end
-                depth += 1
-            if start == NONE:
+            candidate, occurrence, origin = _last_step(model, scratch, item, span, end, layer, count, origin_count)
+            if span.level > 0:
+                depth = _push(scratch, depth, span.level - 1, origin, end)
+            if candidate == NONE:
                 break
-            e.chosen[start] = work.option + taken
-            end = start
-            layer = taken if layers > 1 else 0
-    return float(best)
+            scratch.chosen[candidate] = action.first_option + occurrence
+            end = candidate
+            layer = occurrence if heaviest else 0
+    return float(least)
 
 
 @kernel
-def solve_levels(e: Engine, item: Record, count: int) -> float:
-    """The least cost of prices and levels, or inf. Extra clocks are left out, so for them it is a lower bound."""
-    total = _list_sources(e, item, count)
-    for j in range(count):
-        e.chosen[j] = NONE
-    for level in range(item.actions):
-        _fill_level(e, item, level, count, total)
-    return _trace(e, item, count, total)
+def solve_levels(model: ModelArrays, scratch: Scratch, item: Record, count: int) -> float:
+    """Mark the item's cheapest work under its levels in `scratch.chosen`.
+
+    Returns the cost of its prices and levels, or inf if there is no legal work. Any further clocks are left out, so
+    for an item that has some this is a lower bound.
+    """
+    origin_count = _list_origins(model, scratch, item, count)
+    for candidate in range(count):
+        scratch.chosen[candidate] = NONE
+    for level in range(item.action_count):
+        _fill_level(model, scratch, item, level, count, origin_count)
+    return _trace(model, scratch, item, count, origin_count)

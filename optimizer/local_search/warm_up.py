@@ -1,37 +1,29 @@
-"""Loads the kernels from their cache, or compiles them and says so."""
+"""Loads the local search's kernels before any clock starts."""
 
-import threading
 from collections.abc import Callable
+from functools import cache
 
 import numba
-from numba.core import event
 
-from maintplan.optimizer.kernels import pricing, search
-from maintplan.optimizer.kernels.jit import EngineType
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._waiting = [announce]
-        self._thread = threading.get_ident()
-
-    def on_start(self, _: event.Event) -> None:
-        if self._waiting and threading.get_ident() == self._thread:
-            self._waiting.pop()()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+from maintplan.optimizer.kernels.jit import load_entry
+from maintplan.optimizer.kernels.model_arrays import ModelArrays
+from maintplan.optimizer.kernels.scratch import Scratch
+from maintplan.optimizer.local_search import annealing, transfer
+from maintplan.optimizer.local_search.arrays import PlanArrays, SearchArrays
 
 
 def load_kernels(on_compile: Callable[[], None]) -> None:
-    engine = EngineType()
-    whole = numba.int64
-    real = numba.float64
-    flag = numba.boolean
+    """Read the kernels from their cache, or compile them.
+
+    Args:
+        on_compile: Is called once, before compiling, if any of them is not in the cache.
+    """
+    announce_once = cache(on_compile)
+    model = ModelArrays.numba_type()
+    plan = PlanArrays.numba_type()
+    bundles = (model, plan, SearchArrays.numba_type(), Scratch.numba_type())
     genes = numba.int32[:, ::1]
-    table = real[:, ::1]
-    with event.install_listener("numba:compile", _Announcer(on_compile)):
-        search.load_aircraft.compile((engine, whole, genes, flag, real))  # type: ignore[attr-defined]
-        search.anneal.compile((engine, whole, flag))  # type: ignore[attr-defined]
-        search.write_genes.compile((engine, flag, genes))  # type: ignore[attr-defined]
-        pricing.price_aircraft.compile((engine, whole, table, table, whole))  # type: ignore[attr-defined]
+    load_entry(transfer.load_aircraft, (*bundles, numba.int64, genes, numba.boolean, numba.float64), announce_once)
+    load_entry(transfer.write_genes, (model, plan, numba.boolean, genes), announce_once)
+    load_entry(transfer.measure_aircraft, (model, plan, numba.int64, numba.float64[::1]), announce_once)
+    load_entry(annealing.anneal, (*bundles, numba.int64, numba.boolean), announce_once)

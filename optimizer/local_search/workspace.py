@@ -1,166 +1,186 @@
-"""An engine for a model, with the Python side of loading, searching and reading out a plan."""
+"""The local search as Python sees it: load a plan, anneal it, and read it out."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels import search
-from maintplan.optimizer.kernels.jit import Engine
-from maintplan.optimizer.kernels.layout import FIELDS, NONE, Genes
+from maintplan.models.curves import Floats
+from maintplan.optimizer.compiler.model import CompiledModel
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.model_arrays import GENE_ITEM, GENE_WIDTH, NONE, Genes
+from maintplan.optimizer.kernels.scratch import new_scratch
+from maintplan.optimizer.local_search import annealing, transfer
+from maintplan.optimizer.local_search.arrays import new_plan, new_search
 
-NO_GENES: Genes = np.zeros((0, 4), dtype=np.int32)
-_LABELS = 60_000
+NO_GENES: Genes = np.zeros((0, GENE_WIDTH), dtype=np.int32)
 SLICE = 1e7  # the work between two looks at the clock. A unit of work takes a few nanoseconds.
-_STEPS = 6000  # of the penalties, in a whole run
-_MOST_STEPS = 2e9
-_MOST_STRIDE = 10  # in a model of more steps, items of a greater stride keep to samples
+
+_PENALTY_STEPS = 6000  # in a whole run
+_SLICES_IN_A_RUN = 30  # where the caller does not say how long the whole run is
+_MOST_STEPS = 2e9  # In a model that takes more steps than this to plan,
+_MOST_STRIDE = 10  # items of a greater stride than this are only ever planned on samples of the periods.
+_REPAIR_HEAT = 0.01
+_FROZEN_HEAT = 1e-9
+_FORBIDDING = 1e5  # times a bucket's first penalty: no move that overloads it is accepted
 
 
 class Pressure(NamedTuple):
-    """How much a cell's prices change in a step, as shares of themselves."""
+    """How much a bucket's penalty and price change in a step, as shares of themselves."""
 
     rise: float  # its penalty, while it is overloaded
-    ease: float  # its penalty, while only other cells are
+    ease: float  # its penalty, while only other buckets are
     fall: float  # its penalty, while the plan is legal
-    steer: float  # its guide price
+    steer: float  # its price
 
 
-STRICT = Pressure(0.02, 0.0006, 0.05, 0.0)
-_STILL = Pressure(0.0, 0.0, 0.0, 0.0)
-_URGENT = Pressure(0.04, 0.0003, 0.0, 0.0)
-
-
-def new_engine(model: Model) -> Engine:
-    """The model's arrays are shared, but for its cells. Large scratch arrays cost memory only where they are used."""
-    given = model.arrays
-    periods = model.periods
-    items = len(given["items"])
-    fleet = len(given["aircraft"])
-    actions = given["actions"]
-    levels = int(given["items"]["actions"].max(initial=1))
-    options = int((actions["option"] + actions["lengths"]).max(initial=1))
-    alike = not actions["timed"].any() and (given["clocks"]["after"] == NONE).all()
-    sources = (periods + 1) * (1 if alike else max(levels, 2)) + 1
-    labels = 8 if given["items"]["exact"].all() else max(_LABELS, 4 * (periods * levels + 2))
-    per_item = (items, periods)
-    per_aircraft = (fleet, periods)
-    shapes: dict[str, Any] = {
-        "run": 1,
-        **dict.fromkeys(("events", "saved_events", "best_events"), per_item),
-        **dict.fromkeys(("event_count", "saved_event_count", "best_event_count", "saved_item_list", "order"), items),
-        **dict.fromkeys(("item_cost", "saved_item_cost"), items),
-        **dict.fromkeys(("visits", "saved_visits", "best_visits", "cover", "joined"), per_aircraft),
-        **dict.fromkeys(("visit_count", "saved_visit_count", "best_visit_count"), fleet),
-        **dict.fromkeys(("saved_aircraft_list", "unrecorded"), fleet),
-        **dict.fromkeys(
-            ("wanted", "dates", "date_kinds", "candidates", "rank", "chosen", "found", "shared"), periods + 2
-        ),
-        **dict.fromkeys(("price", "source_of"), (options, periods + 1)),
-        **dict.fromkeys(("labels", "live"), labels),
-        "vetoes": (fleet * (len(given["kinds"]) - 1), periods),
-        "tariff": (3 * len(given["kinds"]), periods),
-        "favourites": (fleet, min(periods, 52)),
-        "favourite_dates": (fleet * min(periods, 52), periods),
-        "tried": 1 << min(14 + fleet.bit_length(), 20),
-        "sources": sources,
-        "source_by_key": 2 * levels * (periods + 1),
-        "reach": (levels, sources),
-        "legs": levels * sources * (periods + 1) + 1,
-        "arrival": options * (periods + 1) + 1,
-        "stack": (levels * (periods + 2), 3),
-        "states": (labels, int(given["items"]["width"].max(initial=1))),
-    }
-    arrays: dict[str, NDArray[Any]] = {name: np.zeros(shape, FIELDS[name][0]) for name, shape in shapes.items()}
-    engine = Engine(given | arrays | {"cells": given["cells"].copy()})
-    engine.saved_event_count[:] = engine.saved_visit_count[:] = NONE
-    engine.run["squeeze"] = 1.0
-    engine.run["best"] = np.inf
-    engine.run["random"] = 1
-    # A rule can be broken with no work at all, as when fewer aircraft are in the fleet than must be available.
-    engine.run["overloads"] = engine.run["crowded"] = np.count_nonzero(engine.cells["ceiling"] < -1e-6)
-    return engine
+STRICT = Pressure(rise=0.02, ease=0.0006, fall=0.05, steer=0.0)
+_STILL = Pressure(rise=0.0, ease=0.0, fall=0.0, steer=0.0)
+_URGENT = Pressure(rise=0.04, ease=0.0003, fall=0.0, steer=0.0)
 
 
 class Workspace:
-    """Holds one plan in hand, which may overload resources, and the best legal one that it has passed through."""
+    """Holds a current plan, which may overload capacity buckets, and the best legal plan that it has passed through.
 
-    def __init__(self, model: Model, seed: int, thoroughness: float = 0.005) -> None:
-        """On a long horizon, `thoroughness` is the chance that an item is replanned over every period, not a sample."""
+    One thread uses a workspace at a time. It starts with no work in it.
+
+    Args:
+        model: The compiled model, which is shared and never changed.
+        seed: For all random choices.
+        thoroughness: On a long horizon, the chance that an item is replanned over every period and not a sample.
+    """
+
+    def __init__(self, model: CompiledModel, seed: int, thoroughness: float = 0.005) -> None:
         self.model = model
-        self.engine = new_engine(model)
-        self.run = self.engine.run[0]
-        self.run["thoroughness"] = thoroughness
-        self.run["most_stride"] = _MOST_STRIDE if model.steps > _MOST_STEPS else model.periods
-        self.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
+        self.plan = new_plan(model.arrays)
+        self.search = new_search(model.arrays, seed)
+        self.search.controls["thoroughness"] = thoroughness
+        self.search.controls["most_stride"] = _MOST_STRIDE if model.steps > _MOST_STEPS else model.periods
+        self._bundles = (model.arrays, self.plan, self.search, new_scratch(model.arrays))
+
+    @property
+    def work(self) -> int:
+        """The work done so far."""
+        return int(self.plan.totals["work"])
+
+    @property
+    def cost(self) -> float:
+        """The objective of the current plan."""
+        return float(self.plan.totals["cost"]) + self.model.constant
+
+    @property
+    def best_cost(self) -> float:
+        """The objective of the best legal plan that annealing has met; inf if there has been none."""
+        return float(self.plan.totals["best_cost"]) + self.model.constant
+
+    @property
+    def overloads(self) -> int:
+        """The number of buckets that the current plan takes above their ceiling. It is legal if there are none."""
+        return int(self.plan.totals["overloaded"])
+
+    @property
+    def crowded(self) -> int:
+        """The number of buckets that the current plan takes above their capacity."""
+        return int(self.plan.totals["crowded"])
+
+    @property
+    def buckets(self) -> Record:
+        """Each bucket's `load` under the current plan, and its `penalty` and `price`, which the caller may change."""
+        return self.plan.buckets
 
     def load(self, genes: Genes, aircraft: Iterable[int], noise: float = 0.0) -> int:
-        """Give these aircraft their work from the genes, or a fresh plan from `NO_GENES`.
+        """Give some aircraft their work. An item whose work is illegal or missing is replanned.
 
-        Returns an item that has no legal work, or NONE.
+        Args:
+            genes: Sorted rows for these aircraft, among any others; or `NO_GENES` to plan them afresh.
+            aircraft: Their indices, in the order in which to load them.
+            noise: The most money that is added at random to the price of each start, when an item is replanned.
+
+        Returns:
+            The first item that has no legal work at all, or NONE.
         """
-        first = self.engine.aircraft["item"]
-        bounds = np.searchsorted(genes[:, 0], np.append(first, len(self.engine.items)))
+        arrays = self.model.arrays
+        first_rows = np.searchsorted(genes[:, GENE_ITEM], np.append(arrays.aircraft["first_item"], len(arrays.items)))
         for index in aircraft:
-            stuck = search.load_aircraft(
-                self.engine, int(index), genes[bounds[index] : bounds[index + 1]], genes is NO_GENES, float(noise)
-            )
+            own = genes[first_rows[index] : first_rows[index + 1]]
+            stuck = transfer.load_aircraft(*self._bundles, int(index), own, genes is NO_GENES, float(noise))
             if stuck != NONE:
                 return int(stuck)
         return NONE
 
-    @property
-    def work(self) -> int:
-        return int(self.run["work"])
+    def focus_on(self, aircraft: Iterable[int]) -> None:
+        """Start moves only from these aircraft's items. Other aircraft still move to relieve crowded buckets."""
+        items = np.flatnonzero(np.isin(self.model.arrays.items["aircraft"], list(aircraft)))
+        self.search.focus[: len(items)] = items
+        self.search.controls["focus_count"] = len(items)
 
-    @property
-    def cost(self) -> float:
-        return float(self.run["cost"]) + self.model.constant
+    def anneal(self, work: float, heat: float, pressure: Pressure = STRICT, whole_run: float | None = None) -> None:
+        """Search at one temperature.
 
-    @property
-    def best_cost(self) -> float:
-        return float(self.run["best"]) + self.model.constant
-
-    def anneal(self, work: float, heat: float, pressure: Pressure = STRICT, span: float | None = None) -> None:
-        """`heat` is the temperature as a share of a typical cost. `span` is the work of the whole run that this is a
-        part of, over which the penalties take their steps.
+        Args:
+            work: How long to search.
+            heat: The temperature, as a share of the cost of a typical decision.
+            pressure: How the penalties and prices move.
+            whole_run: The work of the whole run that this is a slice of, over which they take their steps.
         """
-        self._set(heat, pressure, (span or 30 * work) / _STEPS)
-        search.anneal(self.engine, int(work), False)
+        self._set_controls(heat, pressure, step_work=(whole_run or _SLICES_IN_A_RUN * work) / _PENALTY_STEPS)
+        annealing.anneal(*self._bundles, int(work), False)
 
     def make_legal(self, work: float, stop: Callable[[], bool]) -> bool:
-        """Repair overloads under quickly rising penalties, which are then put back."""
+        """Repair overloads under quickly rising penalties, which are then put back.
+
+        Args:
+            work: The most to spend.
+            stop: Is asked between slices whether to give up.
+
+        Returns:
+            Whether the current plan is legal.
+        """
         end = self.work + work
-        weights = self.engine.cells["weight"].copy()
-        self._set(0.01, _URGENT, 1.0)
+        penalties = self.buckets["penalty"].copy()
+        self._set_controls(_REPAIR_HEAT, _URGENT, step_work=1.0)
         while True:
-            search.anneal(self.engine, int(min(SLICE, work)), True)
-            if not self.run["overloads"] or self.work >= end or stop():
+            annealing.anneal(*self._bundles, int(min(SLICE, work)), True)
+            if not self.overloads or self.work >= end or stop():
                 break
-        self.engine.cells["weight"] = weights
-        return not self.run["overloads"]
+        self.buckets["penalty"] = penalties
+        return not self.overloads
+
+    def restore_best(self) -> None:
+        """Make the best legal plan the current one. There must be one."""
+        if self.overloads or self.plan.totals["cost"] > self.plan.totals["best_cost"]:
+            self.load(self.genes(best=True), range(self.model.fleet))
 
     def quench(self, work: float, stop: Callable[[], bool]) -> None:
-        """Go back to the best plan, and take only the moves that keep it legal and no dearer."""
-        cells = self.engine.cells
-        end = self.work + work
-        if self.run["overloads"] or self.run["cost"] > self.run["best"]:
-            self.load(self.genes(best=True), range(self.model.fleet))
-        cells["guide"] = 0.0
-        cells["weight"] = 1e5 * self.model.arrays["cells"]["weight"]
-        while self.work < end and not stop():
-            self.anneal(min(SLICE, end - self.work + 1), 1e-9, _STILL)
+        """Go back to the best legal plan, and take only the moves that keep it legal and no dearer.
 
-    def _set(self, heat: float, pressure: Pressure, interval: float) -> None:
-        self.run["temperature"] = heat * self.model.scale
-        self.run["interval"] = interval
-        for name, value in pressure._asdict().items():
-            self.run[name] = value
+        Args:
+            work: How long to search.
+            stop: Is asked between slices whether to give up.
+        """
+        end = self.work + work
+        self.restore_best()
+        self.buckets["price"] = 0.0
+        self.buckets["penalty"] = _FORBIDDING * self.model.arrays.buckets["penalty"]
+        while self.work < end and not stop():
+            self.anneal(min(SLICE, end - self.work + 1), _FROZEN_HEAT, _STILL)
 
     def genes(self, best: bool) -> Genes:
-        counts = self.engine.best_event_count if best else self.engine.event_count
-        genes = np.zeros((counts.sum(), 4), dtype=np.int32)
-        search.write_genes(self.engine, best, genes)
+        """The genes of the best legal plan, or else of the current plan."""
+        counts = self.plan.best_event_count if best else self.plan.event_count
+        genes = np.zeros((counts.sum(), GENE_WIDTH), dtype=np.int32)
+        transfer.write_genes(self.model.arrays, self.plan, best, genes)
         return genes
+
+    def measure(self, aircraft: int) -> tuple[float, Floats]:
+        """An aircraft's cost in the current plan, without extra capacity, and its load on each bucket."""
+        load = np.zeros(len(self.buckets))
+        cost = transfer.measure_aircraft(self.model.arrays, self.plan, aircraft, load)
+        return cost, load
+
+    def _set_controls(self, heat: float, pressure: Pressure, step_work: float) -> None:
+        controls = self.search.controls
+        controls["temperature"] = heat * self.model.scale
+        controls["step_work"] = step_work
+        for name, value in pressure._asdict().items():
+            controls[name] = value

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
-from maintplan.optimizer.compiler.cells import BOUNDLESS
+from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels.jit import Record
-from maintplan.optimizer.kernels.layout import FROM_START, HELD, SUMMED
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.model_arrays import FROM_START, HELD, SUMMED
 from maintplan.optimizer.milp.program import Builder, Flags, Indices, Reals
 from maintplan.optimizer.milp.starts import Starts, actions_of
 from maintplan.optimizer.milp.visits import Visits
@@ -27,7 +27,7 @@ class Capacities:
     def __init__(self, builder: Builder, model: Model, cuts: bool) -> None:
         self._builder = builder
         self._model = model
-        self._cells = model.arrays["cells"]
+        self._cells = model.arrays.buckets
         capacity = self._cells["capacity"]
         room = self._cells["ceiling"] - self._cells["capacity"]
         self._rows = builder.rows(len(capacity), high=np.where(capacity < BOUNDLESS, capacity, np.inf))
@@ -48,17 +48,17 @@ class Capacities:
                 work = starts.where(starts.action == number)
                 for use in self._uses(action):
                     demand = self._demand(use, work.column, work.start, work.last)
-                    by_group.setdefault(use["cell"], []).append((use, demand))
-                    own[use["cell"]] = max(own.get(use["cell"], 0.0), use["amount"])
+                    by_group.setdefault(use["first_bucket"], []).append((use, demand))
+                    own[use["first_bucket"]] = max(own.get(use["first_bucket"], 0.0), use["amount"])
             peaks |= {cell: peaks.get(cell, 0.0) + amount for cell, amount in own.items()}
-        for number, kind in enumerate(self._model.arrays["kinds"][:-1]):
+        for number, kind in enumerate(self._model.arrays.visit_kinds[:-1]):
             for use in self._uses(kind):
                 chosen = (visits.kind == number) & ((visits.continues == 0) | (use["mode"] in (HELD, SUMMED)))
                 demand = self._demand(use, visits.column[chosen], visits.period[chosen], visits.period[chosen])
-                by_group.setdefault(use["cell"], []).append((use, demand))
+                by_group.setdefault(use["first_bucket"], []).append((use, demand))
         for cell, entries in by_group.items():
             demand = Demand(*map(np.concatenate, zip(*(demand for _, demand in entries), strict=True)))
-            span = slice(cell, cell + entries[0][0]["cells"])
+            span = slice(cell, cell + entries[0][0]["bucket_count"])
             self._demands.append(demand)
             self._add(self._rows[span], demand, cell)
             in_step = all(use["mode"] == HELD or (use["mode"], use["hold"]) == (FROM_START, 1) for use, _ in entries)
@@ -108,22 +108,22 @@ class Capacities:
         self._builder.add_spans(rows, demand.first - cell, demand.stop - cell, demand.column, demand.amount)
 
     def _uses(self, owner: Record) -> Record:
-        return self._model.arrays["uses"][owner["use"] :][: owner["uses"]]
+        return self._model.arrays.uses[owner["first_use"] :][: owner["use_count"]]
 
     def _demand(self, use: Record, columns: Indices, start: Indices, last: Indices) -> Demand:
-        """As `loads.cells_of`, for many starts at once."""
+        """As `uses.buckets_taken`, for many starts at once."""
         amount = np.full(len(start), use["amount"])
         if use["mode"] == HELD:
             first = start
             stop = last + 1
         elif use["mode"] == FROM_START:
             first = start
-            stop = np.minimum(start + use["hold"], use["cells"])
+            stop = np.minimum(start + use["hold"], use["bucket_count"])
         elif use["mode"] == SUMMED:
             first = np.zeros_like(start)
             stop = np.ones_like(start)
             amount = amount * (last - start + 1)
         else:
-            first = self._model.arrays["ints"][use["segment"] + start]
-            stop = np.full_like(start, use["cells"])
-        return Demand(columns, use["cell"] + first, use["cell"] + stop, amount)
+            first = self._model.arrays.period_buckets[use["period_buckets"], start]
+            stop = np.full_like(start, use["bucket_count"])
+        return Demand(columns, use["first_bucket"] + first, use["first_bucket"] + stop, amount)

@@ -10,7 +10,7 @@ import pyomo.environ
 from maintplan.constraints.problem import Problem
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.model_arrays import NONE
 from maintplan.optimizer.milp.formulation import Formulation
 from maintplan.optimizer.milp.pyomo_model import pyomo_model
 from maintplan.optimizer.milp.size import Size, free_gigabytes, refuse_if_too_big, size_of

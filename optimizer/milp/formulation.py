@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from maintplan.models.errors import SolverError
 from maintplan.optimizer.compiler.model import Model, sort_genes
-from maintplan.optimizer.kernels.layout import Genes
+from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.milp.capacities import Capacities
 from maintplan.optimizer.milp.clocks import add_clock, clocks_of, split_clocks
 from maintplan.optimizer.milp.program import Builder, Flags, Indices, joined
@@ -23,6 +24,8 @@ class Formulation:
 
         Without `cuts` it is the plain model, which the benchmarks give to other solvers.
         """
+        if len(model.arrays.overdue):
+            raise SolverError("The exact model cannot yet let an overdue aircraft wait. Use `auto`.")
         self._model = model
         builder = Builder()
         room = free_gigabytes()
@@ -35,8 +38,8 @@ class Formulation:
         flows = StateFlows(builder, model, watch)
         starts: list[Starts] = []
         visits: list[Visits] = []
-        for number, aircraft in enumerate(model.arrays["aircraft"]):
-            items = model.arrays["items"][aircraft["item"] :][: aircraft["items"]]
+        for number, aircraft in enumerate(model.arrays.aircraft):
+            items = model.arrays.items[aircraft["first_item"] :][: aircraft["item_count"]]
             work = []
             for item in items:
                 own = add_starts(builder, model, item)
@@ -48,7 +51,7 @@ class Formulation:
                     flows.add(item, group, own)
                 if not aircraft["visits_matter"]:
                     forbid_overlaps(builder, own, model.periods)
-                work.append(ItemWork(own, actions_of(model, item)["kinds"][own.action]))
+                work.append(ItemWork(own, actions_of(model, item)["visit_kinds"][own.action]))
                 watch()
             visits.append(add_visits(builder, model, number, work) if aircraft["visits_matter"] else NO_VISITS)
             starts += [each.starts for each in work]
@@ -79,7 +82,7 @@ class Formulation:
         chosen = np.zeros(len(self.program.cost), dtype=bool)
         chosen[ones] = True
         doing, (owner, period) = chosen[self._starts.column], self._place()
-        kinds = np.zeros(self._model.arrays["open_kinds"].shape, np.int64)
+        kinds = np.zeros(self._model.arrays.open_kinds.shape, np.int64)
         held = chosen[self._visits.column]
         kinds[self._aircraft[held], self._visits.period[held]] = self._visits.kind[held]
         rows = np.column_stack((self._item, period, self._starts.action, kinds[owner, period]))[doing]
@@ -95,16 +98,16 @@ class Formulation:
         item, period, action, kind = genes.astype(np.int64).T
         arrays = self._model.arrays
         starts = self._starts
-        work = arrays["items"]["action"][item] + action
+        work = arrays.items["first_action"][item] + action
         order = np.argsort(work, kind="stable")
         occurrence = np.empty_like(work)
         occurrence[order] = np.arange(len(work)) - work[order].searchsorted(work[order])
-        occurrence = np.minimum(occurrence, arrays["actions"]["lengths"][work] - 1)
-        shape = len(arrays["actions"]), arrays["actions"]["lengths"].max(initial=1), self._model.periods
-        offered = arrays["items"]["action"][self._item] + starts.action, starts.occurrence, starts.start
+        occurrence = np.minimum(occurrence, arrays.actions["length_count"][work] - 1)
+        shape = len(arrays.actions), arrays.actions["length_count"].max(initial=1), self._model.periods
+        offered = arrays.items["first_action"][self._item] + starts.action, starts.occurrence, starts.start
         doing = np.isin(np.ravel_multi_index(offered, shape), np.ravel_multi_index((work, occurrence, period), shape))
-        kinds = np.zeros(arrays["open_kinds"].shape, np.int64)
-        kinds[arrays["items"]["aircraft"][item], period] = kind
+        kinds = np.zeros(arrays.open_kinds.shape, np.int64)
+        kinds[arrays.items["aircraft"][item], period] = kind
         return np.append(starts.column[doing], self._visits.column[self._visits_of(doing, kinds)])
 
     def decisions(self) -> tuple[Indices, Indices]:
@@ -117,7 +120,7 @@ class Formulation:
         )
 
     def _place(self) -> tuple[Indices, Indices]:
-        return self._model.arrays["items"]["aircraft"][self._item], self._starts.start
+        return self._model.arrays.items["aircraft"][self._item], self._starts.start
 
     def _visits_of(self, doing: Flags, kinds: Indices) -> Flags:
         """The visit binaries that some work needs, given the kind in each visit's first period."""

@@ -10,7 +10,7 @@ import psutil
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels.jit import Record
+from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.milp.clocks import clocks_of, deadlines, is_bare_limit, split_clocks
 from maintplan.optimizer.milp.program import Reals, span_entries
 from maintplan.optimizer.milp.starts import actions_of, ends_of
@@ -36,12 +36,12 @@ class TooBigError(InputError):
 
 def size_of(model: Model) -> Size:
     """An estimate. The states of clocks with a history can outgrow it, so the building is watched as well."""
-    items = model.arrays["items"]
+    items = model.arrays.items
     sample = items[np.random.default_rng(0).permutation(len(items))[:_SAMPLE]]
     variables, entries = (
         sum((_item_size(model, item) for item in sample), np.zeros(2)) * len(items) / max(len(sample), 1)
     )
-    visits = model.arrays["aircraft"]["visits_matter"].sum() * (len(model.arrays["kinds"]) - 1) * model.periods
+    visits = model.arrays.aircraft["visits_matter"].sum() * (len(model.arrays.visit_kinds) - 1) * model.periods
     return Size(int(variables + visits), int(entries))
 
 
@@ -71,10 +71,11 @@ def _item_size(model: Model, item: Record) -> Reals:
     actions = actions_of(model, item)
     lengths = [(ends - np.arange(periods) + 1)[ends >= 0] for ends in (ends_of(model, action) for action in actions)]
     starts = sum(map(len, lengths))
-    waits = periods * int(actions["lengths"][actions["lengths"] > 1].sum())
+    waits = periods * int(actions["length_count"][actions["length_count"] > 1].sum())
     arcs = float(waits)
-    entries = float(np.dot([own.sum() for own in lengths], 1 + actions["uses"]))
-    bands = np.array([(deadlines(model, clock)[:periods] - np.arange(periods)).mean() for clock in clocks])
+    entries = float(np.dot([own.sum() for own in lengths], 1 + actions["use_count"]))
+    start_points = model.arrays.start_points[item["start_points"], :periods]
+    bands = np.array([(deadlines(model, clock)[start_points] - np.arange(periods)).mean() for clock in clocks])
     alone, groups = split_clocks(clocks)
     for index in alone:
         resets = sum(len(own) for number, own in enumerate(lengths) if clocks["reset_by"][index] >> number & 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels.jit import Record
+from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.milp.program import Builder, Flags, Indices
 
 
@@ -28,26 +28,24 @@ class Starts(NamedTuple):
 
 
 def actions_of(model: Model, item: Record) -> Record:
-    return model.arrays["actions"][item["action"] :][: item["actions"]]
+    return model.arrays.actions[item["first_action"] :][: item["action_count"]]
 
 
 def ends_of(model: Model, action: Record) -> Indices:
     """By occurrence and start: the last period, or -1 where it may not start."""
-    ends = model.arrays["ints"][action["ends"] :][: action["lengths"] * model.periods]
-    return np.asarray(ends, dtype=np.int64).reshape(-1, model.periods)
+    return np.asarray(model.arrays.last_periods[action["last_periods"] :][: action["length_count"]], dtype=np.int64)
 
 
 def add_starts(builder: Builder, model: Model, item: Record) -> Starts:
     periods = model.periods
-    ints = model.arrays["ints"]
     pieces = []
     for number, action in enumerate(actions_of(model, item)):
         ends = ends_of(model, action)
         occurrence, start = np.nonzero(ends >= 0)
         last = ends[occurrence, start]
-        cost = action["cost"] + model.arrays["bonus"][action["bonus"], start]
+        cost = action["cost"] + model.arrays.start_costs[action["start_costs"], start]
         columns = builder.columns(len(start), cost, binary=True)
-        resume = last + 1 if action["timed"] else start
+        resume = model.arrays.restarts[action["restarts"] + occurrence, start].astype(np.int64)
         pieces.append(
             Starts(
                 column=columns,
@@ -61,7 +59,7 @@ def add_starts(builder: Builder, model: Model, item: Record) -> Starts:
         if len(ends) > 1:
             _count_occurrences(builder, pieces[-1], len(ends), periods)
     starts = Starts(*map(np.concatenate, zip(*pieces, strict=True)))
-    pinned = np.flatnonzero(ints[item["pins"] :][:periods] == np.arange(periods))
+    pinned = np.flatnonzero(model.arrays.next_pins[item["next_pins"], :periods] == np.arange(periods))
     if len(pinned):
         on_pin = starts.where(np.isin(starts.start, pinned))
         builder.add(builder.rows(len(pinned), 1.0, 1.0)[pinned.searchsorted(on_pin.start)], on_pin.column)

@@ -1,13 +1,14 @@
-"""Clocks whose legs depend on history or on each other, as a unit flow over the states that `legs.step` reaches."""
+"""Clocks whose spans depend on history or on each other, as a unit flow over the states of `take_action`."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.kernels.jit import Engine, Record, entry
-from maintplan.optimizer.kernels.layout import FIELDS, IDLE, NONE, PLAIN
-from maintplan.optimizer.kernels.legs import clock_after, step
+from maintplan.optimizer.kernels.bundle import Record
+from maintplan.optimizer.kernels.jit import entry
+from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
+from maintplan.optimizer.kernels.spans import clock_after, take_action
 from maintplan.optimizer.milp.clocks import clocks_of
 from maintplan.optimizer.milp.program import Builder, Indices, Reals, joined
 from maintplan.optimizer.milp.starts import Starts
@@ -18,27 +19,26 @@ _DEADLINE = -1
 
 
 @entry
-def _advance(e: Engine, states: Reals, action: int, occurrence: int, period: int, into: Reals, costs: Reals) -> None:
+def _advance(
+    model: ModelArrays, states: Reals, action: int, occurrence: int, period: int, into: Reals, costs: Reals
+) -> None:
     """Take one action from each state. Occurrences and pins are left to their own rows."""
-    item = e.items[0]
-    periods = e.cover.shape[1]
+    item = model.items[0]
+    counter = item.first_counter + max(action, 0)
     for n in range(states.shape[0]):
-        for slot in range(item.width):
-            e.states[0, slot] = states[n, slot]
-        e.states[0, item.counters + max(action, 0)] = occurrence
-        costs[n] = step(e, item, 0, 1, int(states[n, _PREVIOUS]), action, period)
+        states[n, counter] = occurrence
+        costs[n] = take_action(model, item, states[n], into[n], int(states[n, _PREVIOUS]), action, period, NONE)
+        states[n, counter] = 0
         if costs[n] == np.inf or action == NONE:
             continue
-        e.states[1, item.counters + action] = 0
-        for slot in range(item.width):
-            into[n, slot] = e.states[1, slot]
-        into[n, _PREVIOUS] = NONE if e.clocks[0].after == NONE else action
-        into[n, _DEADLINE] = periods
-        for index in range(item.clocks):
-            clock = clock_after(e, index, action)
-            since = int(e.states[1, index])
-            if clock.kind == PLAIN and since < periods + 2:
-                into[n, _DEADLINE] = min(into[n, _DEADLINE], e.ints[clock.last + since])
+        into[n, counter] = 0
+        into[n, _PREVIOUS] = NONE if model.clocks[0].first_variant == NONE else action
+        into[n, _DEADLINE] = model.periods
+        for index in range(item.clock_count):
+            clock = clock_after(model, index, action)
+            since = int(into[n, index])
+            if clock.kind == PLAIN and since != ENDED:
+                into[n, _DEADLINE] = min(into[n, _DEADLINE], model.deadlines[clock.deadlines, since])
 
 
 class StateFlows:
@@ -47,19 +47,18 @@ class StateFlows:
         self._builder = builder
         self._model = model
         self._watch = watch
-        self._no_pins = len(model.arrays["ints"])
-        self._ints = np.append(model.arrays["ints"], np.full(model.periods + 1, model.periods, np.int32))
 
     def add(self, item: Record, group: list[int], starts: Starts) -> None:
         clocks = clocks_of(self._model, item)[group]
         periods = self._model.periods
         resets = starts.where(starts.among(np.bitwise_or.reduce(clocks["reset_by"] | clocks["ended_by"])))
         engine = self._engine(item, group)
-        live = np.zeros((1, item["width"] + 2))
+        live = np.zeros((1, item["state_width"] + 2))
         nodes = np.zeros(1, np.int64)
-        live[0, : item["clocks"]] = periods + 1
+        live[0, : item["clock_count"]] = NEVER_RESET
         live[0, _PREVIOUS] = NONE
-        live[0, _DEADLINE] = self._ints[clocks["last"][clocks["kind"] == PLAIN] + periods + 1].min(initial=periods)
+        plain_rows = clocks["deadlines"][clocks["kind"] == PLAIN]
+        live[0, _DEADLINE] = self._model.arrays.deadlines[plain_rows, NEVER_RESET].min(initial=periods)
         tails = []
         heads = []
         labels = []
@@ -102,25 +101,27 @@ class StateFlows:
         self._builder.add(follows, resets.column, -1.0)
         self._builder.add(follows[label], arcs[: len(label)])
 
-    def _engine(self, item: Record, group: list[int]) -> Engine:
-        """An engine that holds this item alone, with every clock outside the group idle."""
+    def _engine(self, item: Record, group: list[int]) -> ModelArrays:
+        """Arrays that hold this item alone, with every clock outside the group idle."""
         given = self._model.arrays
         items = np.array([item])
         clocks = clocks_of(self._model, item).copy()
         clocks["kind"][np.setdiff1d(np.arange(len(clocks)), group)] = IDLE
-        after = clocks["after"][0]
-        clocks["after"][0] = NONE
+        after = clocks["first_variant"][0]
+        clocks["first_variant"][0] = NONE
         if after != NONE and 0 in group:
-            clocks["after"][0] = len(clocks)
-            clocks = np.concatenate((clocks, given["clocks"][after:][: item["actions"]])).astype(clocks.dtype)
-        items["clock"] = 0
-        items["pins"] = self._no_pins
-        blank = {name: np.zeros((0,) * dimensions, dtype) for name, (dtype, dimensions) in FIELDS.items()}
-        scratch = {"cover": np.zeros((0, self._model.periods), np.int32), "states": np.zeros((2, item["width"]))}
-        return Engine(blank | given | scratch | {"items": items, "clocks": clocks, "ints": self._ints})
+            clocks["first_variant"][0] = len(clocks)
+            clocks = np.concatenate((clocks, given.clocks[after:][: item["action_count"]])).astype(clocks.dtype)
+        clocks["wait_share"] = 0.0
+        items["first_clock"] = 0
+        items["next_pins"] = 0
+        no_pins = np.full((1, given.periods + 1), given.periods, np.int32)
+        return given.replace(items=items, clocks=clocks, next_pins=no_pins)
 
 
-def _step_all(engine: Engine, states: Reals, action: int, occurrence: int, period: int) -> tuple[Indices, Reals, Reals]:
+def _step_all(
+    engine: ModelArrays, states: Reals, action: int, occurrence: int, period: int
+) -> tuple[Indices, Reals, Reals]:
     """The states from which the action is legal, where it leads, and what it costs."""
     into = np.zeros_like(states)
     costs = np.zeros(len(states))

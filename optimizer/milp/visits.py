@@ -34,7 +34,7 @@ def forbid_overlaps(builder: Builder, starts: Starts, periods: int) -> None:
 
 def add_visits(builder: Builder, model: Model, aircraft: int, items: list[ItemWork]) -> Visits:
     periods = model.periods
-    costs = model.arrays["visit_cost"][aircraft, :-1]
+    costs = model.arrays.visit_costs[aircraft, :-1]
     wanted = np.zeros((2, len(costs), periods + 1), np.int64)
     for starts, kinds in items:
         for kind in range(len(costs)):
@@ -43,7 +43,7 @@ def add_visits(builder: Builder, model: Model, aircraft: int, items: list[ItemWo
             np.add.at(wanted[1, kind], hosted.start + 1, 1)
             np.add.at(wanted[1, kind], hosted.last + 1, -1)
     wanted[1] = wanted[1].cumsum(axis=1)
-    is_open = model.arrays["open_kinds"][aircraft] >> np.arange(len(costs))[:, np.newaxis] & 1
+    is_open = model.arrays.open_kinds[aircraft] >> np.arange(len(costs))[:, np.newaxis] & 1
     continues, kind_of, period = np.nonzero(wanted[:, :, :-1] * is_open)
     columns = builder.columns(len(period), np.where(continues, 0.0, costs[kind_of]), binary=True)
     visits = Visits(columns, kind_of, period, continues)

@@ -1,20 +1,24 @@
 """Every method and the bound, under every rule, against enumeration through the checker."""
 
+import random
+
 import pytest
 
 from maintplan.constraints.checker import check
 from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
+from maintplan.optimizer.bound.split import split_levels
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.compiler.split import split_levels
 from maintplan.optimizer.local_search.workspace import Workspace
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
-from support.brute import optimum
+from support.brute import Optimum, legal_plans, optimum
 from support.tiny import FEATURES, mixed, tiny
+from support.tiny_items import waiting
 
 AMPLE = 600.0
 BINDING_SEEDS = 4, 13, 17, 18, 27, 28  # between them they make each shared rule bind
 WITH_LONG_ACTIONS = "visit_kinds", "booking", "slots", "hidden", "tolerance", "spacing", "floor", "value", "retires"
+WAITING_SHAPES = ((4, ((0, 1), (0, 1))), (4, ((0, 1), (1, 1))))
 PAIRS = (
     *(("duration", other) for other in WITH_LONG_ACTIONS),
     ("floor", "last_action"),
@@ -22,11 +26,19 @@ PAIRS = (
     ("tolerance", "interval_weight"),
     ("tolerance", "overdue"),
     ("stagger", "positions"),
+    *(("months", other) for other in ("duration", "tolerance_months", "interval_weight", "value")),
+    *(("margin", other) for other in ("floor", "tolerance")),
+    ("uneven_days", "duration", "weibull"),
 )
 
 
-def hold_to_truth(problem):
-    truth = optimum(problem)
+def by_enumeration(problem):
+    plans = (Optimum(assessment.objective, plan) for plan, assessment in legal_plans(problem))
+    return min(plans, key=lambda found: found.objective, default=None)
+
+
+def hold_to_truth(problem, find_truth=optimum):
+    truth = find_truth(problem)
     model = compile_problem(problem)
     if truth is None:
         for method in ("ga", "due-date"):
@@ -38,7 +50,7 @@ def hold_to_truth(problem):
 
     workspace = Workspace(model, 0)
     workspace.load(model.genes(truth.plan), range(model.fleet))
-    assert (workspace.cost, workspace.run["overloads"]) == (close, 0)
+    assert (workspace.cost, workspace.overloads) == (close, 0)
     assert not proves_impossible(model, None, seconds=AMPLE, rounds=30)
     for relaxed in (model, split_levels(model, least_stride=1)):
         assert lower_bound(relaxed, None, seconds=AMPLE, rounds=30).value <= truth.objective + 1e-7
@@ -55,6 +67,13 @@ def hold_to_truth(problem):
 def test_each_rule(features):
     for seed in BINDING_SEEDS[len("".join(features)) % 3 :: 3]:
         hold_to_truth(tiny(seed, *features))
+
+
+@pytest.mark.parametrize("other", ["slot_calendar", "min_available", "floor", "dated_directive", "tolerance", "joins"])
+def test_overdue_aircraft_wait(other):
+    for seed in range(2):
+        problem = waiting(tiny(seed, other, "blackout", shapes=WAITING_SHAPES[seed:][:1]), random.Random(seed))
+        hold_to_truth(problem, by_enumeration)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -11,9 +11,9 @@ from maintplan.constraints.problem import VisitKind
 from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.bound import lagrangian as bound
 from maintplan.optimizer.bound.lagrangian import lower_bound
-from maintplan.optimizer.compiler import model as compiler
+from maintplan.optimizer.compiler import items as compiler
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.kernels.layout import NONE
+from maintplan.optimizer.kernels.model_arrays import NONE
 from maintplan.optimizer.local_search import workspace as workspaces
 from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
 from maintplan.optimizer.runtime.result import Settings
@@ -48,8 +48,8 @@ def test_running_totals_survive_many_moves_and_undos():
     workspace.anneal(3e7, heat=0.5)
     flown = check(problem, model.plan(workspace.genes(best=False)))
     assert workspace.cost == pytest.approx(flown.objective, rel=1e-10)
-    assert workspace.engine.cells["load"][:-1] == pytest.approx(flown.load.ravel())
-    assert workspace.run["overloads"] == len(flown.violations)
+    assert workspace.buckets["load"][:-1] == pytest.approx(flown.load.ravel())
+    assert workspace.overloads == len(flown.violations)
 
 
 def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
@@ -60,7 +60,7 @@ def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
     problem = replace(
         problem,
         horizon=replace(problem.horizon, periods=periods),
-        aircraft=(replace(problem.aircraft[0], usage=usage),),
+        aircraft=(replace(problem.aircraft[0], usage=usage, daily_usage=None),),
         resources=tuple(replace(each, capacity=np.full(periods, np.inf)) for each in problem.resources),
     )
     monkeypatch.setattr(compiler, "TABLE_ENTRIES", 0)

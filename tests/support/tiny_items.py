@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from maintplan.constraints.problem.calendar import Duration
-from maintplan.constraints.problem.items import UNLIMITED, ZERO, Failure, Floor, Limit, Usage
+from maintplan.constraints.problem.items import DAYS, UNLIMITED, ZERO, Failure, Floor, Limit, Usage
 from maintplan.models.curves import Exponential, Steps, Weibull
 
 
@@ -160,6 +160,7 @@ def tolerance(problem, rng):
         def allow(limit):
             periods = rng.choice((0.5, 1, 1.5))
             stated = [min(pair) < math.inf for pair in zip(limit.first, limit.repeat, strict=True)]
+            stated[DAYS] |= limit.repeat_months is not None
             amounts = Usage(*(periods * rate * known for rate, known in zip(pace, stated, strict=True)))
             return replace(limit, tolerance=amounts, tolerance_cost=rng.choice((0, 10, 40)))
 
@@ -221,6 +222,68 @@ def spacing(problem, rng):
     return with_items(problem, rng, change, 0.5)
 
 
+def _with_daily_usage(aircraft, horizon, rng):
+    weights = np.array([[rng.choice((0.2, 1, 3)) for _ in range(horizon.days)]] * 2 + [[1] * horizon.days])
+    daily = (aircraft.usage_by_day(horizon) * weights).reshape(3, horizon.periods, -1)
+    daily *= (aircraft.usage / np.maximum(daily.sum(axis=2), 1e-300))[:, :, np.newaxis]
+    return replace(aircraft, daily_usage=daily.reshape(3, -1))
+
+
+def uneven_days(problem, rng):
+    """Each period keeps its usage, but its days differ."""
+    return replace(problem, aircraft=tuple(_with_daily_usage(each, problem.horizon, rng) for each in problem.aircraft))
+
+
+def months(problem, rng):
+    """Limits in calendar months. The periods are made long, with the same hours and cycles, so that months bind."""
+    length = rng.choice((14, 15, 30, 31))
+    stretch = length / problem.horizon.days_per_period
+    start = problem.horizon.start.replace(day=rng.choice((1, 15, 29, 31)), year=rng.choice((2027, 2028)))
+    horizon = replace(problem.horizon, start=start, days_per_period=length)
+
+    def stretched(usage):
+        return usage._replace(days=round(usage.days * stretch) if usage.days < math.inf else math.inf)
+
+    def with_longer_days(item):
+        item = with_actions(item, lambda action: replace(action, since=stretched(action.since)))
+        limits = tuple(
+            replace(limit, first=stretched(limit.first), repeat=stretched(limit.repeat), since=stretched(limit.since))
+            for limit in item.limits
+        )
+        item = replace(item, limits=limits, failure=None)
+        return with_actions(item, lambda action: replace(action, share=0.0))
+
+    def in_months(limit):
+        count = rng.choice((1, 2)) * (1 if length < 30 else rng.choice((1, 2)))
+        limit = replace(limit, first_months=count + rng.choice((0, 1)), repeat_months=count)
+        if rng.random() < 0.6:
+            limit = replace(limit, first=UNLIMITED, repeat=UNLIMITED)
+        return replace(limit, to_month_end=rng.random() < 0.3)
+
+    fleet = tuple(replace(each, usage=each.usage * [[1], [1], [stretch]]) for each in problem.aircraft)
+    problem = replace(problem, horizon=horizon, aircraft=fleet, items=tuple(map(with_longer_days, problem.items)))
+    return with_items(problem, rng, lambda item, _: replace(item, limits=tuple(map(in_months, item.limits))))
+
+
+def tolerance_months(problem, rng):
+    def allow(limit):
+        if limit.repeat_months is None and limit.repeat.days == math.inf:
+            return limit
+        tolerance = limit.tolerance._replace(days=0.0)
+        return replace(limit, tolerance=tolerance, tolerance_months=1, tolerance_cost=rng.choice((0, 10, 40)))
+
+    return with_items(problem, rng, lambda item, _: replace(item, limits=tuple(map(allow, item.limits))))
+
+
+def waiting(problem, rng):
+    """Overdue work, which the aircraft may wait for on the ground. Only plain enumeration can judge this one."""
+    return replace(overdue(problem, rng), overdue="wait")
+
+
+def margin(problem, rng):
+    return replace(problem, flying_margin=rng.choice((0.02, 0.15, 0.4)))
+
+
 def _lasting(problem, rng, occurrences, working_days):
     def change(item, _):
         most = 3 * problem.horizon.days_per_period
@@ -270,7 +333,16 @@ def retires(problem, rng):
 
 # In the order in which they are applied.
 FEATURES = (
-    *(overdue, odd_status, weibull, exponential, table, last_action, renewal, hidden, floor),
-    *(first_threshold, tolerance, life_limit, directive, dated_directive, terminating_action, spacing),
-    *(duration, duration_list, working_days, seasons, joins, retires),
+    *(months, overdue, odd_status, weibull, exponential, table, last_action, renewal, hidden, floor),
+    *(
+        first_threshold,
+        tolerance,
+        tolerance_months,
+        life_limit,
+        directive,
+        dated_directive,
+        terminating_action,
+        spacing,
+    ),
+    *(duration, duration_list, working_days, seasons, joins, retires, uneven_days, margin),
 )
