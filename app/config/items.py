@@ -207,6 +207,11 @@ class _ItemBuilder:
         is_done = status.state == "done" if status.state else self._is_done_without_state(draft, rule, status)
         if is_done and not rule.repeats:
             return None
+        if is_done and not self.status.has_states and _has_threshold(rule):
+            self._context.warn(
+                f"{self.status.place(ABSENT)}: there is no column 'state', so all work is taken to have been done"
+                " before, and no threshold or first_limit binds. Add it, with never_done where that is so."
+            )
         if not is_done:
             self._doubt_start_of_threshold(draft, rule, status)
         since = status.since
@@ -254,7 +259,6 @@ class _ItemBuilder:
         """A clock with no state counts from the last time that the work was done, where that is safe to assume."""
         place = self.status.place(status)
         is_task = draft.variant.component.is_task
-        has_threshold = (rule.first, rule.first_months, rule.due_date) != (rule.repeat, rule.repeat_months, None)
         if rule.kind == "directive":
             if status.row is not None:
                 message = f"it is not stated whether the directive {rule.name} has been complied with"
@@ -265,7 +269,7 @@ class _ItemBuilder:
         if is_task and not rule.repeats:
             message = f"it is not stated whether {draft.name}, which is due once, has been done"
             self._context.fault(place, message, "Give state: never_done or done.", alike="rows have no state")
-        elif has_threshold and (is_task or not rule.repeats):
+        elif not rule.repeats or (is_task and self.status.has_states and _has_threshold(rule)):
             self._context.warn(
                 f"{place}: the row has no state, so {draft.name if is_task else rule.name} is taken to be done, and its"
                 f" {'threshold' if is_task else 'first_limit'} no longer binds. Else write never_done.",
@@ -313,6 +317,10 @@ class _ItemBuilder:
             key = variant.key(None, "reliability_floor" if variant.spec.reliability_floor else "critical")
             self._context.fault(key, "a reliability floor needs a failure model", "Add `failure`, or remove this key.")
         return Floor(spec.reliability, spec.reference)
+
+
+def _has_threshold(rule: Limit) -> bool:
+    return (rule.first, rule.first_months, rule.due_date) != (rule.repeat, rule.repeat_months, None)
 
 
 def _failure(statuses: Sequence[ClockStatus], model: Model) -> Failure:

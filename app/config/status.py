@@ -30,7 +30,7 @@ _HEADERS: dict[str, Sequence[str]] = {
     "last_done_cycles": ("last done fc", "cycles at last done"),
 }
 _LOOKALIKES = {
-    "as_of": ("date", "as on", "report date", "snapshot date", "extract date", "valid on", "data as of", "status on"),
+    "as_of": ("date", "as on", "report date", "snapshot date", "extract date", "data as of"),
     "hours_owed": ("overrun", "hours overrun", "hours extension", "tolerance used"),
     "cycles_owed": ("cycles overrun", "cycles extension"),
     "days_owed": ("days overrun", "days extension"),
@@ -73,6 +73,7 @@ class StatusTable:
     Attributes:
         from_log: Whether the clocks are to come from the failure logs.
         dated: Whether anything ties the status to the horizon's start.
+        has_states: False for a table that has no column of states.
     """
 
     def __init__(
@@ -86,6 +87,7 @@ class StatusTable:
         word = config.status.strip().lower() if isinstance(config.status, str) else None
         self.from_log = word == "log"
         self.dated = self.from_log
+        self.has_states = True
         self._default = NEW if word == "new" else ABSENT
         self._table: Table | None = None
         self._clocks: dict[_ClockName, ClockStatus] = {}
@@ -218,7 +220,8 @@ class StatusTable:
             self._unreadable.add(aircraft)
         elif self._catalogue.complete:
             message = f"{self._fleet.records[aircraft].aircraft.id} has no {item}"
-            self._context.fault(table.place(row, "component"), message, "Remove the row.", alike="rows name no item")
+            mend = "Remove the row, or check the aircraft's type."
+            self._context.fault(table.place(row, "component"), message, mend, alike="rows name no item")
         return None
 
     def _refuse_empty(self, table: Table, row: int, aircraft: int, role: str) -> _ClockName | None:
@@ -319,7 +322,9 @@ class StatusTable:
         return max(self._start, self._fleet.records[aircraft].aircraft.joins or self._start)
 
     def _states(self, table: Table) -> list[State | None]:
-        texts = table.texts(_state_header(table))
+        header = _state_header(table)
+        self.has_states = table.has(header)
+        texts = table.texts(header)
         states = {text: text and _state_word(text) for text in set(texts)}
         for text, state in states.items():
             if state is not None and state not in get_args(State):

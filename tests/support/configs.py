@@ -4,6 +4,7 @@ import pytest
 
 from maintplan import InputError
 from maintplan.config.load import load_project
+from maintplan.constraints.checker import check
 
 WEIBULL = {"model": "weibull", "shape": 2.5, "scale": 900, "cost": 5000}
 
@@ -27,6 +28,33 @@ def config(**keys):
         "status": "new",
         "components": [pump()],
     } | keys
+
+
+def programme(*tasks, **keys):
+    """One new aircraft that flies 10 hours and 4 cycles a day for 500 days from Monday 4 January 2027.
+
+    Each task is a row, or the text of an interval. They are called T1, T2, ... unless they name themselves.
+    """
+    rows = [task if isinstance(task, dict) else {"interval": task} for task in tasks]
+    return {
+        "horizon": {"start": "2027-01-04", "periods": 500},
+        "aircraft": [{"id": "A", "type": "A320", "hours_per_day": 10, "cycles_per_day": 4}],
+        "tasks": [{"task": f"T{number}", **row} for number, row in enumerate(rows, 1)],
+        "status": "new",
+    } | keys
+
+
+def due_dates(source):
+    """The day on which the checker finds each limit first due, as text."""
+    return [line.due and str(line.due) for line in check(load_project(source).problem, ()).due]
+
+
+def broken_rules(source, *rows):
+    """The rules that a schedule breaks. Each row is a date, an aircraft, a component, an action and a visit."""
+    project = load_project(source)
+    roles = ("date", "aircraft", "component", "action", "visit")
+    plan = project.schedule([dict(zip(roles, row, strict=False)) for row in rows])
+    return {finding.rule for finding in check(project.problem, plan).violations}
 
 
 def status(*rows):

@@ -99,6 +99,11 @@ class Requirements:
             written = self.as_written(row)
             message = f"{task} has no interval" + (f": {quoted(written)} states none" if written else "")
             raise Unplannable(None, message, "Give one")
+        if found.says_once and found.interval:
+            raise Unplannable(None, f"{task} is due once, but has an interval", "Remove one of the two")
+        if not found.interval and not self._cell(row, "interval"):
+            text = f"{task} has a threshold and no interval, so it is planned once. If so, write 'once' there."
+            self._context.warn(f"{self._table.place(row)}: {text}", alike="tasks have a threshold and no interval")
         return found.with_earlier(self._tolerance(row, found))
 
     def _find_unit_column(self) -> None:

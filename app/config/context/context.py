@@ -4,6 +4,7 @@ import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import NoReturn
@@ -126,7 +127,7 @@ class Context:
         """
         error = self._error(account_for(self.tables.values()).faults)
         if error.faults:
-            raise error
+            raise InputError(*self._with_unread_columns(list(error.faults)))
 
     def warnings(self) -> tuple[str, ...]:
         """All warnings, among them those that name unread columns and sheets."""
@@ -223,6 +224,17 @@ class Context:
     def _error(self, of_tables: Iterable[Fault]) -> InputError:
         counted = (Fault(self.document.name, text) for text in _the_rest(self._faults_alike))
         return InputError(*dict.fromkeys([*self._faults, *of_tables, *counted]))
+
+    def _with_unread_columns(self, faults: list[Fault]) -> list[Fault]:
+        """Add to the faults which columns are not read, since one of those may hold what is missing."""
+        said = " ".join(map(str, faults))
+        for table in self.tables.values():
+            headers = (f"'{table.headers[column][:60]}'" for column in table.unused_columns())
+            if unread := [header for header in headers if header not in said]:
+                index = next((index for index, fault in enumerate(faults) if fault.place.startswith(table.name)), -1)
+                hint = f"Not read in {table.name}: {', '.join(unread[:ALIKE_SHOWN])}."
+                faults[index] = replace(faults[index], mend=f"{faults[index].mend} {hint}".lstrip())
+        return faults
 
     def _as_written(self, key: Key) -> Key:
         if len(key) > 1 and key[0] in self.kept_entries and isinstance(key[1], int):

@@ -64,7 +64,11 @@ def compare_other_sheets(context: Context, schedule: Table) -> None:
         what = f"the {visit.kind} visit of {visit.aircraft} on {visit.day}"
         if scheduled_kinds and visit.kind and visit.kind.casefold() not in scheduled_kinds:
             message = f"the sheets differ: {what} is of another kind on Schedule"
-        elif work_of_visit and not _agree(visit, work_of_visit) and not _was_moved(visit, work_of_visit, scheduled):
+        elif work_of_visit and _was_moved(visit, work_of_visit, scheduled):
+            text = f"{what} has another date on Work packages. That sheet is not read: Schedule and Visits count."
+            context.warn(f"{visits.place(visit.row)}: {text}", alike="work packages have another date")
+            continue
+        elif work_of_visit and not _agree(visit, work_of_visit):
             message = f"the sheets differ: {what} is not the same on Visits, Work packages and Schedule"
         elif not work_of_visit and visit.actions != 0 and (packages or scheduled_kinds is None):
             message = f"the sheets differ: {what} is not on {'Work packages' if packages else 'Schedule'}"
@@ -108,6 +112,6 @@ def _agree(visit: _ListedVisit, work: Sequence[_ListedWork]) -> bool:
 
 
 def _was_moved(visit: _ListedVisit, work: Sequence[_ListedWork], scheduled: Collection[_ListedWork]) -> bool:
-    """Whether a visit was moved both on Visits and on Schedule, with its work package left behind."""
+    """Whether a visit stands on one day on Visits and on Schedule, and on another on Work packages."""
     moved = (_ListedWork(visit.aircraft, visit.day, one.component) for one in work)
     return all(one in scheduled for one in moved) and not any(one in scheduled for one in work)

@@ -60,6 +60,7 @@ class Requirement:
         tolerance: How far each unit of the interval may be overrun.
         month_end: Whether the text says that its months run to the end of the month.
         says_calendar_months: Whether the text says "calendar months", which some rules read as to the month's end.
+        says_once: Whether the text says that the task is not repeated.
         counts_from: Where the text says that its threshold starts.
     """
 
@@ -69,6 +70,7 @@ class Requirement:
     tolerance: dict[str, float] = field(default_factory=dict)
     month_end: bool = False
     says_calendar_months: bool = False
+    says_once: bool = False
     counts_from: Literal["new", "effective_date"] | None = None
 
     @property
@@ -85,6 +87,7 @@ class Requirement:
             tolerance=_smaller(self.tolerance, other.tolerance),
             month_end=self.month_end or other.month_end,
             says_calendar_months=self.says_calendar_months or other.says_calendar_months,
+            says_once=self.says_once or other.says_once,
             counts_from=self.counts_from or other.counts_from,
         )
 
@@ -165,6 +168,7 @@ def read_requirement(text: str, conventions: Conventions, *, part: Part = "inter
     Raises:
         CellError: If any part of the text is not understood, or cannot be planned safely.
     """
+    text = re.sub(r"(?<=\d) *\n\s*(?=\d)", "; ", text)  # unlike a space, a line break never groups thousands
     text = " ".join(text.split())
     if len(text) > MAX_TEXT:
         raise CellError(f"it is longer than {MAX_TEXT} characters", _EXAMPLE)
@@ -198,6 +202,7 @@ class _Scanner:
             (r"(?:intervals?(?: of)?|int|repeat|every|each)\b\.? ?[:=]?|[ir] ?[:=]", self._interval_label),
             (r"(?:then|thereafter)\b:?", self._then),
             (r"(?:within|before|by|prior to|not? later than)\b", self._deadline),
+            (r"once(?: only)?$|one[- ](?:off|time)$", self._once),
             (r"since new\b", self._since_new),
             (r"eom\b|(?:to (?:the )?)?(?:end of (?:the )?month|month[ -]end)\b", self._month_end),
             (rf"(?:{'|'.join(_FREQUENCIES)})\b", self._frequency),
@@ -246,6 +251,10 @@ class _Scanner:
             self._threshold_label(match)
         if self._part == "threshold":
             self._found.counts_from = "effective_date" if match[0].lower() == "within" else "new"
+
+    def _once(self, match: re.Match[str]) -> bool:
+        self._found.says_once = True
+        return not self._found.interval
 
     def _since_new(self, match: re.Match[str]) -> bool:
         self._found.counts_from = "new"

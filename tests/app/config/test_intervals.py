@@ -1,0 +1,176 @@
+"""Intervals as operators write them. The meanings in interval_forms.csv are model-labelled."""
+
+import csv
+import math
+import random
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from maintplan.config.load import load_project
+from maintplan.config.schema.intervals import Conventions, read_requirement
+from maintplan.reading.cells import CellError
+from support.configs import due_dates, faults, programme
+
+with (Path(__file__).parent / "interval_forms.csv").open(encoding="utf-8", newline="") as file:
+    FORMS = list(csv.DictReader(file))
+UNITS = ("hours", "cycles", "days", "months")
+
+
+def limit_of(task, **keys):
+    (limit,) = load_project(programme(task, **keys)).problem.items[0].limits
+    return limit
+
+
+def amounts(usage, months):
+    return {unit: value for unit, value in zip(UNITS, (*usage, months), strict=True) if value not in (None, math.inf)}
+
+
+@pytest.mark.parametrize("form", FORMS, ids=lambda form: form["text"])
+def test_each_listed_form_is_read_or_refused(form):
+    task = {"interval": form["text"]}
+    if "REFUSE" in form["note"]:
+        (fault,) = faults(programme("100 FH", task))
+        assert [word for word in ("row 2", form["text"], "T2", "leave_out") if word not in fault] == []
+        return
+    limit = limit_of(task)
+    assert amounts(limit.repeat, limit.repeat_months) == {unit: float(form[unit]) for unit in UNITS if form[unit]}
+    if not form["threshold"]:
+        assert (limit.first, limit.first_months, limit.due_date) == (limit.repeat, limit.repeat_months, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "threshold", "interval"),
+    [
+        ("Threshold: Before 01.05.2025 \nInterval: 12 MT", date(2025, 5, 1), {"months": 12}),
+        ("Threshold: Within 1200 H, Within 90 D \nInterval: 600 H", {"hours": 1200, "days": 90}, {"hours": 600}),
+        ("Threshold: Before 5507 C \nInterval: 1000 C", {"cycles": 5507}, {"cycles": 1000}),
+        ("T: 12 YE I: 6 YE", {"months": 144}, {"months": 72}),
+        ("I: 6 YE T: 12 YE", {"months": 144}, {"months": 72}),
+        ("Within 500 FH or 6 months", {"hours": 500, "months": 6}, {}),
+        ("12 YR, then 6000 FH", {"months": 144}, {"hours": 6000}),
+        ("within 50 FH, thereafter at intervals not to exceed 100 FH", {"hours": 50}, {"hours": 100}),
+        ("before 15-Jun-2027 then every 2 weeks", date(2027, 6, 15), {"days": 14}),
+        ("every 100 hrs thereafter", {}, {"hours": 100}),
+        ("FH: 1200; MO: 3", {}, {"hours": 1200, "months": 3}),
+        ("1,200FH/300FC/1,5 yr", {}, {"hours": 1200, "cycles": 300, "months": 18}),
+        ("1200 FH\n300 FC", {}, {"hours": 1200, "cycles": 300}),
+        ("10\u00a0000 flight hours (whichever occurs first) or 24-month", {}, {"hours": 10_000, "months": 24}),
+        ("2 500 Flt Hrs", {}, {"hours": 2500}),
+        ("72 elapsed hours", {}, {"days": 3}),
+        ("Annually or 100 hours TIS", {}, {"months": 12, "hours": 100}),
+        ("7D", {}, {"days": 7}),
+        ("1200 FH, 0 MO", {}, {"hours": 1200}),
+    ],
+)
+def test_other_spellings(text, threshold, interval):
+    found = read_requirement(text, Conventions())
+    assert (found.due_date or found.threshold, found.interval) == (threshold, interval)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("500", "500 FH or 12", "100/200 FH", "500-600 FH", "-500 FH", "500 FH, 1000 FH", "7.500 FH", "0.5 MO"),
+        *("1 YR 6 MO", "500 FH and 6 MO", "6 MO WOL", "24 MO NOTE", "500 FH or engine change", "900 EFH", "48 HRS"),
+        *("10 working days", "500 FH after installation", "500 FH or within 6 months", "15.06.2027", "12:30 FC"),
+        *("100 FH + 6 MO", "4 C", "2D", "C", "12 elapsed hours", "Before 03/04/2027", "as required", "500 FH*"),
+    ],
+)
+def test_what_is_unclear_is_refused(text):
+    with pytest.raises(CellError):
+        read_requirement(text, Conventions())
+
+
+def test_no_part_of_a_text_is_ever_dropped():
+    spellings = {
+        "hours": ("FH", "H", "flight hours", "hours"),
+        "cycles": ("FC", "CY", "LDG", "cycles"),
+        "days": ("DY", "D", "days", "calendar days"),
+        "months": ("MO", "MT", "months", "mths"),
+    }
+    chance = random.Random(1)
+    for _ in range(300):
+        meant = {unit: chance.randint(30, 1200) for unit in chance.sample(UNITS, chance.randint(1, 4))}
+        parts = [
+            chance.choice(("{} {}", "{}{}", "{:,} {}")).format(amount, chance.choice(spellings[unit]))
+            for unit, amount in meant.items()
+        ]
+        separator = chance.choice((", ", " / ", " or ", " OR ", "; ", "\n", "/"))
+        assert read_requirement(separator.join(parts), Conventions()).interval == meant
+        parts.insert(chance.randint(0, len(parts)), chance.choice(("300 AH", "2A", "NOTE", "400 starts", "9", "OC")))
+        with pytest.raises(CellError):
+            read_requirement(separator.join(parts), Conventions())
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "interval"),
+    [
+        ("48 HR", {"hr": "elapsed"}, {"days": 2}),
+        ("48 HR", {"hr": "flown"}, {"hours": 48}),
+        ("2A", {"checks": {"A": "750 FH, 4 MO"}}, {"hours": 1500, "months": 8}),
+        ("300 FH or A-Check", {"checks": {"A": "750 FH, 4 MO"}}, {"hours": 300, "months": 4}),
+        ("2C", {"checks": {"A": "750 FH", "C": "8A"}}, {"hours": 12_000}),
+        ("500 C", {"checks": {"C": "24 MO"}}, {"cycles": 500}),
+    ],
+)
+def test_a_convention_settles_what_the_text_leaves_open(text, options, interval):
+    limit = limit_of(text, programme=options)
+    assert amounts(limit.repeat, limit.repeat_months) == interval
+
+
+@pytest.mark.parametrize(
+    ("task", "tolerance"),
+    [
+        ("100 FH +10 FH", (10, 0, 0)),
+        ("200 FH ±5%, 100 DY + 3", (10, 0, 3)),
+        ({"interval": "200 FH, 1 MO", "tolerance": "10%"}, (20, 0, 2)),
+        ({"interval": "200 FH, 1 MO", "tolerance": "+5 DY"}, (0, 0, 5)),
+    ],
+)
+def test_a_tolerance(task, tolerance):
+    assert limit_of(task).tolerance == pytest.approx(tolerance)
+
+
+def test_separate_columns_take_plain_numbers():
+    limit = limit_of("", tasks={"text": 'task,FH,FC,CAL,CODE,threshold_cycles\nT1,1234:30,"1,200",2,YR,5000'})
+    assert amounts(limit.repeat, limit.repeat_months) == {"hours": 1234.5, "cycles": 1200, "months": 24}
+    assert amounts(limit.first, limit.first_months) == {"cycles": 5000}
+
+
+def test_where_columns_and_text_disagree_the_earlier_counts_with_a_warning():
+    source = programme({"interval": "180 D, 3000 H", "FH": 2500, "months": 6}, {"interval": "12 MT", "years": 1})
+    assert due_dates(source) == ["2027-07-03", "2028-01-04"]
+    (warning,) = load_project(source).warnings
+    assert "row 1" in warning
+    assert "2,500 hours or 6 months" in warning
+
+
+def test_a_code_in_the_column_of_units_is_not_passed_over():
+    (fault,) = faults(programme({"FH": 500, "CAL": None, "unit": "NOTE"}))
+    assert "'NOTE' cannot be planned" in fault
+
+
+@pytest.mark.parametrize(("header", "cell"), [("APU hours", "500"), ("Also", "24 MO")])
+def test_an_unread_column_that_may_hold_half_an_interval_is_refused(header, cell):
+    source = programme(tasks={"text": f"task,interval,{header}\nT1,900 FH,{cell}\n"})
+    (fault,) = faults(source)
+    assert header in fault
+    assert load_project(source | {"reading": {"ignore_columns": header}}).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("task", "keys", "due", "warns"),
+    [
+        ("12 calendar months", {}, "2028-01-04", True),
+        ("12 calendar months", {"month_end": False}, "2028-01-04", False),
+        ("12 calendar months", {"month_end": True}, "2028-01-31", False),
+        ("12 MO EOM", {}, "2028-01-31", False),
+        ({"interval": "12 MO", "month_end": "no"}, {"month_end": True}, "2028-01-04", False),
+    ],
+)
+def test_the_end_of_the_month_is_chosen_and_never_guessed(task, keys, due, warns):
+    source = programme(task, **keys)
+    assert due_dates(source) == [due]
+    assert bool(load_project(source).warnings) == warns
