@@ -1,5 +1,6 @@
 """The `maintplan` command: finds each subcommand when it is asked for, and turns errors into exit statuses."""
 
+import copy
 import gc
 import io
 import sys
@@ -27,6 +28,7 @@ _COMMANDS: dict[str, str] = {
     "init": "planning.init:init",
     "plan": "planning.plan:plan",
     "check": "planning.check:check",
+    "ui": "ui:ui",
     "benchmark": "planning.benchmark:benchmark",
     "simulate": "planning.risk:simulate",
     "compare": "planning.risk:compare",
@@ -53,15 +55,11 @@ class _LazyGroup(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         module, attribute = _COMMANDS[cmd_name].split(":")
-        command: click.Command = getattr(import_module(f"maintplan.cli.{module}"), attribute)
-        return command
+        return _guarding_inputs(getattr(import_module(f"maintplan.cli.{module}"), attribute))
 
     def invoke(self, ctx: click.Context) -> Any:
-        from maintplan.reading.files import recording_inputs  # --help should not wait for the reader's libraries
-
         try:
-            with recording_inputs():
-                return super().invoke(ctx)
+            return super().invoke(ctx)
         except InputError as error:
             _print_faults(error)
             ctx.exit(BAD_INPUT)
@@ -79,6 +77,23 @@ class _LazyGroup(click.Group):
         except Exception:  # Python's own exit status for it, 1, would read as "no legal plan"
             note(f"{traceback.format_exc()}Error: this is a fault in maintplan. Please report it with the lines above.")
             ctx.exit(FAILED)
+
+
+def _guarding_inputs(command: click.Command) -> click.Command:
+    """A copy of the command that cannot write over a file that it has read. See `writing.inputs`."""
+    guarded = copy.copy(command)
+    if isinstance(guarded, click.Group):
+        guarded.commands = {name: _guarding_inputs(inner) for name, inner in guarded.commands.items()}
+    if (callback := command.callback) is not None:
+
+        def run(**parameters: Any) -> Any:
+            from maintplan.reading.files import recording_inputs  # --help should not wait for the reader's libraries
+
+            with recording_inputs():
+                return callback(**parameters)
+
+        guarded.callback = run
+    return guarded
 
 
 def _print_faults(error: InputError) -> None:

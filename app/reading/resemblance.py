@@ -26,6 +26,7 @@ _OTHER_WORDS = frozenset(
     ("account", "amount", "country", "county", "data", "date", "gate", "late", "rate", "stage", "update", "status")
 ) | frozenset(("company", "comment", "comments", "internal", "process", "section", "station", "tank", "tape"))
 _SHORTEST_MISSPELT = 4  # In a shorter word, one wrong letter makes another word.
+_MOST_LETTERS_SLIPPED = 2  # More make another word, as in "AircraftMake".
 _LEAST_LIKENESS = 0.8  # by difflib's ratio: one wrong letter in five
 
 
@@ -43,6 +44,8 @@ def is_misspelling(header: str, name: str) -> bool:
     written = header_key(header)[:_LONGEST_HEADER]
     meant = header_key(name)
     if written in _OTHER_WORDS or len(meant) < _SHORTEST_MISSPELT:
+        return False
+    if abs(len(written) - len(meant)) > _MOST_LETTERS_SLIPPED:
         return False
     has_swapped_letters = written[0:1] == meant[0] and sorted(written) == sorted(meant)
     return has_swapped_letters or SequenceMatcher(None, written, meant).ratio() >= _LEAST_LIKENESS

@@ -93,13 +93,38 @@ def test_a_rolled_status_plans_from_its_own_day_and_no_other(run, save):
     assert "2027-03-01,A,pump" in Path("out/schedule.csv").read_text()  # 280 of its 300 hours are flown
 
 
-@pytest.mark.parametrize("name", ["plan.yaml", "done.csv"])
+@pytest.mark.parametrize("name", ["plan.yaml", "done.csv", "fleet.csv", "closed.csv"])
 def test_roll_does_not_replace_its_own_input(run, save, name):
-    save()
+    save(aircraft="fleet.csv", blackouts="closed.csv")
+    Path("fleet.csv").write_text("id,hours_per_day\nA,10\nB,5\n")
+    Path("closed.csv").write_text("aircraft,from,to\nA,2027-03-08,2027-03-14\n")
     Path("done.csv").write_text(LEGAL)
     before = Path(name).read_text()
     assert run("roll", "plan.yaml", "done.csv", "--to", "2027-03-01", "--out", name).exit_code == 2
     assert Path(name).read_text() == before
+
+
+def test_roll_keeps_the_old_status_beside_the_new_and_writes_a_workbook_by_that_name(run):
+    run("init")
+    Path("done.csv").write_text(HEADER)
+    old = Path("status.csv").read_bytes()
+    for name in ("new.xlsx", "status.csv"):
+        assert run("roll", "plan.yaml", "done.csv", "--to", "2027-01-05", "--out", name).exit_code == 0
+    assert [path.read_bytes() for path in Path().glob("status.before-*.csv")] == [old]
+    assert openpyxl.load_workbook("new.xlsx")["status"].max_row == len(Path("status.csv").read_text().splitlines())
+
+
+@pytest.mark.parametrize(("source", "target"), [("plan.yaml", "feb"), ("problem.xlsx", "feb.xlsx")])
+def test_a_month_is_planned_rolled_and_planned_again_with_no_edit(run, source, target):
+    run("init")
+    run("init", "--workbook")
+    run("plan", source, "--method", "due-date")
+    roll = ("roll", source, "out/schedule.csv", "--to", "2027-02-01", "--project")
+    assert [run(*roll, name).exit_code for name in (target, target, "." if target == "feb" else source)] == [0, 0, 2]
+    assert len([*Path().glob("feb/earlier-*"), *Path().glob("feb.before-*")]) == 1
+    result = run("plan", "feb/plan.yaml" if target == "feb" else target, "--method", "due-date", "--out", "next")
+    assert (result.exit_code, "Warning" in result.stderr) == (0, False)
+    assert "Changes to the last schedule" in result.stdout
 
 
 def test_the_starter_refuses_a_later_start_with_the_same_status(run):

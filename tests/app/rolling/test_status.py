@@ -34,7 +34,78 @@ def test_clocks_run_from_the_very_day_of_the_work():
         ("B", "inspect"): (150, 180, 30, "never_done"),
         ("B", "replace"): (150, 180, 30, "never_done"),
     }
-    assert (rolled.actions_done, rolled.warnings) == (1, ())
+    earlier, later = rolled.warnings
+    assert rolled.actions_done == 1
+    assert "row 1, A pump replace on 2026-12-01" in earlier
+    assert "row 3, A pump replace on 2027-02-03" in later
+
+
+def test_a_check_that_ended_early_is_flown_from_its_real_end():
+    source = config(components=[pump({"duration": {"days": 10}})])
+    done = [work("2027-01-06", "inspect") | {"end_date": "2027-01-08"}]
+    assert rows_of(roll_status(source, done, date(2027, 1, 20)), "hours_since")["A", "inspect"] == (110,)
+    with pytest.raises(maintplan.InputError, match="ends on 2027-01-05, before it starts"):
+        roll_status(source, [done[0] | {"end_date": "2027-01-05"}], MARCH)
+
+
+@pytest.mark.parametrize(
+    ("header", "of_a", "of_b"),
+    [("status", "Cancelled", None), ("State", None, "closed"), ("done", "no", "yes"), ("cancelled", "x", None)],
+)
+def test_only_work_that_was_done_resets_a_clock(header, of_a, of_b):
+    done = [work("2027-01-11", "inspect") | {header: of_a}, work("2027-01-11", "inspect", "B") | {header: of_b}]
+    rolled = roll_status(config(), done, date(2027, 1, 21))
+    clocks = rows_of(rolled, "days_since")
+    assert (clocks["A", "inspect"], clocks["B", "inspect"]) == ((17,), (10,))
+    assert "row 1, A pump inspect" in rolled.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "cells", [{"status": "maybe"}, {"remarks": "deferred"}, {"actual date": "2027-01-09"}, {"finish": "2027-01-12"}]
+)
+def test_a_column_that_puts_the_work_in_doubt_is_refused(cells):
+    with pytest.raises(maintplan.InputError, match=next(iter(cells))):
+        roll_status(config(), [work("2027-01-11", "inspect") | cells], MARCH)
+
+
+# A was expected to fly 200 hours in these 20 days, 50 of them after the work.
+@pytest.mark.parametrize(
+    ("total", "at_work", "since"), [(1230, None, 80), (1170, None, 50), (1020, None, 20), (1230, 1190, 40)]
+)
+def test_real_totals_replace_the_expected_flying_and_err_on_the_safe_side(total, at_work, since):
+    source = config(aircraft=[{"id": "A", "hours_per_day": 10, "total_hours": 1000}])
+    done = [work("2027-01-19", "inspect") | {"total_hours": at_work}]
+    rolled = roll_status(source, done, date(2027, 1, 24), totals=[{"aircraft": "A", "total_hours": total}])
+    assert rows_of(rolled, "hours_since") == {("A", "inspect"): (since,), ("A", "replace"): (total - 1000,)}
+
+
+@pytest.mark.parametrize(
+    ("totals", "cause"),
+    [
+        ({"total_hours": 990}, "below the 1,000"),
+        ({"total_hours": 11_000}, "cannot have flown so much"),
+        ({"total_cycles": 50}, "no total_cycles to count from"),
+        ({"total_hours": 1100, "as_of": "2027-02-20"}, "totals of 2027-02-20"),
+        ({"total_hours": 1100, "hours_flown": 90}, "hours_flown says 90"),
+    ],
+)
+def test_totals_that_cannot_be_true_are_refused(totals, cause):
+    source = config(aircraft=[{"id": "A", "hours_per_day": 10, "total_hours": 1000}])
+    with pytest.raises(maintplan.InputError, match=cause):
+        roll_status(source, [], MARCH, totals=[{"aircraft": "A", **totals}])
+
+
+def test_more_flying_shows_an_overflight_and_a_missing_aircraft_is_named():
+    rolled = roll_status(config(), [], date(2027, 1, 24), totals=[{"aircraft": "A", "hours_flown": 320}])
+    assert next(warning for warning in rolled.warnings if "no hours are given" in warning).endswith("for: B.")
+    assert "300 hours" in rolled.warnings[-1]
+
+
+def test_planned_work_that_was_not_done_is_named():
+    plan = [work("2027-01-11", "inspect"), work("2027-01-11", "inspect", "B"), work("2027-01-18", "inspect", "B")]
+    done = [work("2027-01-12", "replace"), work("2027-01-18", "inspect", "B")]
+    (warning,) = roll_status(config(), done, date(2027, 1, 24), previous=plan).warnings
+    assert warning == "This work was planned and not done: B pump inspect on 2027-01-11."
 
 
 def test_a_unit_without_usage_stays_unknown_after_a_reset():

@@ -1,0 +1,178 @@
+"""The record of the work done: which rows count, when each really ended, and what was planned and not done."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from maintplan.config.context import Context
+from maintplan.config.schedule import Directory, schedule_table, work_by_row
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.reading import Table
+from maintplan.reading.headers import header_key
+from maintplan.writing.table import OutputTable
+
+TOTALS = ("total_hours", "total_cycles")
+TOTALS_HEADERS = {
+    "total_hours": ("aircraft hours", "airframe hours", "total fh", "tah"),
+    "total_cycles": ("aircraft cycles", "airframe cycles", "total fc", "tac"),
+}
+
+_ROLES = ("end_date", "status", "cancelled", *TOTALS)
+_HEADERS = TOTALS_HEADERS | {
+    "date": ("date done", "done date", "done on", "actual date", "actual start", "date performed", "start date"),
+    "end_date": ("end", "actual end", "last day", "finish date", "completion date", "signed off", "sign off date"),
+    "status": ("state", "done", "work status"),
+    "cancelled": ("canceled",),
+}
+_LOOKALIKES = {"end_date": ("to", "finish", "finished", "ended", "released", "release date", "date out")}
+_DONE = ("done", "complete", "completed", "closed", "performed", "accomplished", "finished", "signed off", "ok")
+_NOT_DONE = ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped", "open", "planned", "scheduled")
+_UNFINISHED = ("pending", "in progress", "started", "void")
+_IS_DONE = {
+    **dict.fromkeys(map(header_key, (*_DONE, "yes", "y", "true", "1", "x")), True),
+    **dict.fromkeys(map(header_key, (*_NOT_DONE, *_UNFINISHED, "no", "n", "false", "0")), False),
+}
+_TELLTALES = {"status": ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped")}
+_MOST_NAMED = 20  # pieces of work in one warning
+
+
+@dataclass(frozen=True)
+class WorkDone:
+    """What a schedule says about the days that are rolled over.
+
+    Attributes:
+        plan: The work that counts.
+        ends: The day on which each work really ended, where that is stated.
+        readings: The aircraft's total hours and cycles at each work, where either is stated.
+        later: The rows from the new first day on: date, aircraft, component, action and visit.
+    """
+
+    plan: Plan
+    ends: Mapping[Work, date]
+    readings: Mapping[Work, tuple[float | None, ...]]
+    later: OutputTable
+
+
+def read_done(context: Context, directory: Directory, source: object, *, is_plan: bool = False) -> WorkDone:
+    """Read a schedule, and keep the work that was done within the horizon of the directory's problem.
+
+    Args:
+        context: Takes the faults and warnings.
+        directory: Knows the problem, in daily periods up to the day to roll to.
+        source: The table.
+        is_plan: Whether it is the last plan, whose rows outside those days need no warning.
+
+    Returns:
+        The work. It is whole only if the context then has no fault.
+
+    Raises:
+        InputError: The table cannot be read at all.
+    """
+    key = ("last plan",) if is_plan else ("schedule",)
+    if source is None:
+        context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
+    roles = {"aliases": _HEADERS, "lookalikes": _LOOKALIKES, "telltales": _TELLTALES}
+    table = schedule_table(context, directory, source, key, _ROLES, **roles)
+    if table is None:
+        context.raise_faults()
+        raise AssertionError("a table that cannot be read has a fault")
+    problem = directory.problem
+    days = context.days(table, "date")
+    new_start = problem.horizon.first_day(problem.horizon.periods)
+    counts = [True] * len(table) if is_plan else _rows_done(context, table)
+    found = work_by_row(context, directory, table, "skip")
+    work_of_row = {row: work for row, work in found.items() if counts[row]}
+    earlier = [row for row, day in enumerate(days) if day and day < problem.horizon.start]
+    later = [row for row, day in enumerate(days) if day and day >= new_start]
+    if not is_plan:
+        not_done = [row for row in found if not counts[row]]
+        _name_rows(context, table, not_done, "is not marked as done, so it resets no clock")
+        _name_rows(context, table, earlier, f"is dated before the start, {problem.horizon.start}, and is not counted")
+        _name_rows(context, table, later, f"is dated {new_start} or later, and is not counted as done")
+    readings = list(zip(*(context.amounts(table, role) for role in TOTALS), strict=True))
+    return WorkDone(
+        plan=tuple(sorted(work_of_row.values(), key=lambda work: work[:3])),
+        ends=_ends(context, table, work_of_row),
+        readings={work: readings[row] for row, work in work_of_row.items() if readings[row] != (None, None)},
+        later=_rows(table, days, later),
+    )
+
+
+def not_done(problem: Problem, planned: Iterable[Work], done: Plan) -> list[str]:
+    """Name the planned work that was not done, on its own day or another. A heavier action stands for a lighter."""
+    unmatched = Counter((work.item, work.action) for work in done)
+    on_its_day = {work[:3] for work in done}
+    missed = []
+    # Work that was done on its very day is matched first, and then the heaviest.
+    for work in sorted(planned, key=lambda work: (work[:3] not in on_its_day, -work.action, work.period)):
+        actions = range(work.action, len(problem.items[work.item].actions))
+        match = next((action for action in actions if unmatched[work.item, action]), None)
+        if match is None:
+            missed.append(work)
+        else:
+            unmatched[work.item, match] -= 1
+    return [f"{work_name(problem, work)} on {problem.horizon.first_day(work.period)}" for work in sorted(missed)]
+
+
+def work_name(problem: Problem, work: Work) -> str:
+    """The aircraft, the task or component, and a component's action."""
+    item = problem.items[work.item]
+    name = f"{problem.aircraft[item.aircraft].id} {item.component}"
+    return name if item.is_task else f"{name} {item.actions[work.action].name}"
+
+
+def some_of(names: Sequence[str], count: int | None = None) -> str:
+    """The first few names, and the number of the others. `count` is that of all, if `names` are only the first."""
+    others = (len(names) if count is None else count) - _MOST_NAMED
+    return "; ".join(names[:_MOST_NAMED]) + (f"; and {others:,} more" if others > 0 else "")
+
+
+def _rows_done(context: Context, table: Table) -> list[bool]:
+    """An empty status means done, unless other rows are marked as done."""
+    texts = table.texts("status")
+    meanings = {text: _IS_DONE.get(header_key(text)) for text in set(texts) if text}
+    for text in sorted(text for text, meaning in meanings.items() if meaning is None):
+        mend = "Write done, or cancelled for work that was not done."
+        place = table.place(texts.index(text), "status")
+        context.fault(place, f"'{text[:60]}' does not say whether the work was done", mend, alike="states are unknown")
+    unmarked = not any(meanings.values())
+    cancelled = table.flags("cancelled", yes=("x", "cancelled", "canceled"))
+    return [
+        bool(meanings[text] if text else unmarked) and not is_cancelled
+        for text, is_cancelled in zip(texts, cancelled, strict=True)
+    ]
+
+
+def _ends(context: Context, table: Table, work_of_row: Mapping[int, Work]) -> dict[Work, date]:
+    starts = context.days(table, "date")
+    ends = {}
+    for row, end in enumerate(context.days(table, "end_date")):
+        start = starts[row]
+        if end is None or start is None or row not in work_of_row:
+            continue
+        if end < start:
+            message = f"the work ends on {end}, before it starts on {start}"
+            context.fault(table.place(row, "end_date"), message, "Check both.", alike="rows end before they start")
+        ends[work_of_row[row]] = end
+    return ends
+
+
+def _name_rows(context: Context, table: Table, rows: Sequence[int], why: str) -> None:
+    if not rows:
+        return
+    columns = [table.texts(role, required=False) for role in ("aircraft", "component", "action")]
+    days = table.dates("date")
+    names = [
+        f"{table.place(row).removeprefix(f'{table.name}, ')}, "
+        f"{' '.join(column[row] or '' for column in columns).strip()} on {days[row]}"
+        for row in rows[:_MOST_NAMED]
+    ]
+    context.warn(f"{table.name}: this work {why}: {some_of(names, len(rows))}.")
+
+
+def _rows(table: Table, days: Sequence[date | None], rows: Sequence[int]) -> OutputTable:
+    names = {role: table.texts(role, required=False) for role in ("aircraft", "component", "action", "visit")}
+    texts = {role: [column[row] for row in rows] for role, column in names.items()}
+    return OutputTable({"date": [days[row] for row in rows], **texts})
