@@ -19,7 +19,7 @@ from maintplan.optimizer.runtime.result import Outcome
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted
 from maintplan.reading import ReadingOptions
-from maintplan.reading.limits import MAX_PERIODS
+from maintplan.reading.values.limits import MAX_PERIODS
 from maintplan.risk import RiskFigures, Sampling, Side, compare_sides
 
 ESTIMATE = (

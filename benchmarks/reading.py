@@ -23,7 +23,8 @@ import xlsxwriter
 import xlwt
 from xlwt.CompoundDoc import XlsDoc
 
-from maintplan.reading import limits, read_table
+from maintplan.reading import read_table
+from maintplan.reading.values import limits
 
 USUAL_ROWS = 13_000
 MEMORY_CAP = 1_000_000_000

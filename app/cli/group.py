@@ -87,7 +87,9 @@ def _guarding_inputs(command: click.Command) -> click.Command:
     if (callback := command.callback) is not None:
 
         def run(**parameters: Any) -> Any:
-            from maintplan.reading.files import recording_inputs  # --help should not wait for the reader's libraries
+            from maintplan.reading.formats.files import (
+                recording_inputs,  # --help should not wait for the reader's libraries
+            )
 
             with recording_inputs():
                 return callback(**parameters)

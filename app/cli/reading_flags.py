@@ -34,7 +34,7 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(command)
     def with_options(*arguments: Any, **flags: Any) -> Any:
-        from maintplan.reading.options import ReadingOptions, checked_options
+        from maintplan.reading.values.options import ReadingOptions, checked_options
 
         given = {key: flags.pop(key) for key in ReadingOptions.model_fields}
         reading = checked_options({key: value for key, value in given.items() if value not in (None, ())}, "--")

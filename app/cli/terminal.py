@@ -1,15 +1,18 @@
 """What commands print: results on standard output, everything else on standard error."""
 
 import json
+import os
+import shlex
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import click
 
 from maintplan.writing.text import format_number, safe_text
 
-__all__ = ["format_number", "note", "print_json", "print_table", "safe_text", "say", "warn"]
+__all__ = ["format_number", "note", "print_json", "print_table", "quoted_path", "safe_text", "say", "warn"]
 
 
 def say(text: str = "") -> None:
@@ -23,6 +26,7 @@ def note(text: str) -> None:
 
 
 def warn(text: object) -> None:
+    """Print a warning."""
     note(f"Warning: {text}")
 
 
@@ -41,7 +45,13 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, ind
         click.echo((" " * indent + "  ".join(cells)).rstrip())
 
 
+def quoted_path(path: Path) -> str:
+    """The path as it must be typed in a command."""
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
+
+
 def print_json(value: object) -> None:
+    """Print a result as strict JSON."""
     from maintplan.writing.plain import plain  # loads NumPy, which --help should not wait for
 
     click.echo(json.dumps(plain(value), indent=2, allow_nan=False))

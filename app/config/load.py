@@ -28,7 +28,7 @@ from maintplan.constraints.problem import Objective, Problem
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.reading import Document, ReadingOptions, read_document
-from maintplan.reading.files import locate
+from maintplan.reading.formats.files import locate
 
 ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 

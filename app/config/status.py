@@ -15,8 +15,8 @@ from maintplan.constraints.problem.items import DAYS, HOURS, UNITS, ZERO, Usage
 from maintplan.models.curves import Floats
 from maintplan.models.errors import did_you_mean
 from maintplan.reading import Table
-from maintplan.reading.cells import cell_text
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.cells import cell_text
+from maintplan.reading.values.headers import header_key
 
 State = Literal["done", "never_done", "new", "terminated"]
 

@@ -9,10 +9,10 @@ from typing import Any, Self
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document
-from maintplan.reading.cells import quoted
-from maintplan.reading.documents import parse_document
-from maintplan.reading.files import Attachment, locate, read_file
-from maintplan.reading.strict_json import parse_json
+from maintplan.reading.documents.config_files import parse_document
+from maintplan.reading.documents.strict_json import parse_json
+from maintplan.reading.formats.files import Attachment, locate, read_file
+from maintplan.reading.values.cells import quoted
 
 EXAMPLE_CONFIG = "plan.yaml"
 

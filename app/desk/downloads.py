@@ -13,7 +13,7 @@ from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, relative_ga
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
 from maintplan.reading import Document
-from maintplan.reading.files import Attachment
+from maintplan.reading.formats.files import Attachment
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import csv_bytes
 

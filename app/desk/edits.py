@@ -14,7 +14,7 @@ from maintplan.desk.steps import Json
 from maintplan.models.errors import Fault, InputError
 from maintplan.output.wording import counted
 from maintplan.reading.fields import Name, Spec, Text
-from maintplan.reading.files import Attachment
+from maintplan.reading.formats.files import Attachment
 
 Index = Annotated[int, Field(ge=0, le=2**31)]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.options import Reading, reading_options
+from maintplan.reading.values.options import Reading, reading_options
 from maintplan.records.arguments import checked, refuse_idle_options
 from maintplan.records.intake import Intake
 from maintplan.records.logs.histories import read_events

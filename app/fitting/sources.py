@@ -18,8 +18,8 @@ from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.models.fitted import BoostedModel, FittedModel, RegressionModel
-from maintplan.reading.cells import cell_text
-from maintplan.reading.options import AUTOMATIC, ReadingOptions
+from maintplan.reading.values.cells import cell_text
+from maintplan.reading.values.options import AUTOMATIC, ReadingOptions
 from maintplan.records.intake import Intake, column_mend
 from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
 from maintplan.records.names import find_name, pick_component

@@ -8,7 +8,7 @@ import numpy as np
 from maintplan.models.counts.design import AGE, COMPONENT, Column, study_order
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Table
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.headers import header_key
 from maintplan.records.intake import Intake
 from maintplan.records.names import find_name
 

@@ -14,9 +14,9 @@ from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.events.cleaning import ata_category, fences, interpolated, unified
 from maintplan.models.evidence import Bools
 from maintplan.reading import ReadingOptions, Table, account_for, read_table
-from maintplan.reading.cells import cell_text
 from maintplan.reading.fields import LARGEST
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.cells import cell_text
+from maintplan.reading.values.headers import header_key
 from maintplan.records.names import WHOLE, find_name
 from maintplan.records.options import FitOptions
 from maintplan.records.preparation import Change

@@ -4,7 +4,7 @@ from maintplan.fitting.analyses import fit_records
 from maintplan.fitting.reader import records_from
 from maintplan.fitting.result import FitResult
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.options import Reading
+from maintplan.reading.values.options import Reading
 from maintplan.records.preparation import Preparation
 
 

@@ -11,7 +11,7 @@ from maintplan.fitting.reader import intake_of, read_records
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.policies.monte_carlo import Drawn, draw_chapters
 from maintplan.reading.fields import Count, Positive, Spec
-from maintplan.reading.options import Reading
+from maintplan.reading.values.options import Reading
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
 from maintplan.records.intake import Intake

@@ -10,7 +10,7 @@ from maintplan.config.schedule import Directory, schedule_table, work_by_row
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Table
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.headers import header_key
 from maintplan.writing.table import OutputTable
 
 TOTALS = ("total_hours", "total_cycles")

@@ -16,9 +16,9 @@ from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.roll import roll_forward
 from maintplan.models.errors import InputError
 from maintplan.reading import Document, ReadingOptions, Table, parse_yaml
-from maintplan.reading.files import Attachment
-from maintplan.reading.strict_yaml import KeyPath
-from maintplan.reading.table_keys import tables_in, with_files, with_tables, with_value
+from maintplan.reading.documents.strict_yaml import KeyPath
+from maintplan.reading.documents.table_keys import tables_in, with_files, with_tables, with_value
+from maintplan.reading.formats.files import Attachment
 from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
 from maintplan.rolling.clocks import rounded, status_table
 from maintplan.rolling.done import TOTALS, not_done, some_of

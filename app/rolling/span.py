@@ -12,7 +12,7 @@ from maintplan.config.schema.config import Config
 from maintplan.constraints.roll import Rolled, roll_forward
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document, ReadingOptions
-from maintplan.reading.limits import MAX_PERIODS
+from maintplan.reading.values.limits import MAX_PERIODS
 from maintplan.rolling.done import WorkDone, not_done, read_done, some_of
 from maintplan.rolling.flying import Flown, check_readings, read_flying, with_real_flying
 

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.limits import MEGABYTE
+from maintplan.reading.values.limits import MEGABYTE
 from maintplan.server.refusals import Refusal
 from maintplan.writing.atomic import check_writable
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from starlette.requests import ClientDisconnect, Request
 
-from maintplan.reading.limits import MAX_REQUEST_BYTES, MEGABYTE
+from maintplan.reading.values.limits import MAX_REQUEST_BYTES, MEGABYTE
 from maintplan.server.refusals import Refusal
 from maintplan.server.worker import Worker
 

@@ -10,10 +10,10 @@ from maintplan.config.schema.wording import wording
 from maintplan.desk.bundle import Bundle, attached
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions
-from maintplan.reading.cells import quoted
+from maintplan.reading.documents.strict_json import parse_json
 from maintplan.reading.fields import Spec, Table
-from maintplan.reading.files import Attachment
-from maintplan.reading.strict_json import parse_json
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.values.cells import quoted
 from maintplan.records.options import FitOptions
 
 _MOST_FAULTS = 100

@@ -14,7 +14,7 @@ from typing import IO, Any
 
 import psutil
 
-from maintplan.reading.limits import MEGABYTE
+from maintplan.reading.values.limits import MEGABYTE
 from maintplan.server.answers import JobProgress
 from maintplan.server.refusals import Refusal
 

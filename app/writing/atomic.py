@@ -13,7 +13,7 @@ from itertools import count
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.limits import MEGABYTE
+from maintplan.reading.values.limits import MEGABYTE
 from maintplan.writing.inputs import refuse_inputs, release_input
 
 _MENDS = {

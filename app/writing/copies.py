@@ -6,12 +6,12 @@ from datetime import date, datetime, time
 from typing import Any
 
 from maintplan.reading import ReadingOptions, Table, read_table
-from maintplan.reading.cells import Cell as ReadCell
-from maintplan.reading.cells import Unreadable, WrittenNumber, cell_text
-from maintplan.reading.headers import ALIASES, NAME_ROLES, header_key
-from maintplan.reading.numbers import readings
-from maintplan.reading.options import AUTOMATIC
-from maintplan.reading.strict_yaml import KeyPath
+from maintplan.reading.documents.strict_yaml import KeyPath
+from maintplan.reading.values.cells import Cell as ReadCell
+from maintplan.reading.values.cells import Unreadable, WrittenNumber, cell_text
+from maintplan.reading.values.headers import ALIASES, NAME_ROLES, header_key
+from maintplan.reading.values.numbers import readings
+from maintplan.reading.values.options import AUTOMATIC
 from maintplan.writing.table import Cell, OutputTable
 
 # These say how a file was saved, and do not hold for its copy.

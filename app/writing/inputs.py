@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.files import files_read
+from maintplan.reading.formats.files import files_read
 
 
 def is_input(path: Path) -> bool:

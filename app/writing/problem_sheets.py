@@ -5,9 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import WrittenNumber, cell_text
-from maintplan.reading.options import reading_options
-from maintplan.reading.problem_sheets import (
+from maintplan.reading.documents.problem_sheets import (
     ACTIONS,
     BY_NAME,
     EXAMPLES,
@@ -19,8 +17,10 @@ from maintplan.reading.problem_sheets import (
     key_steps,
     takes_list,
 )
-from maintplan.reading.strict_yaml import KeyPath, plain_value
-from maintplan.reading.table_keys import with_tables
+from maintplan.reading.documents.strict_yaml import KeyPath, plain_value
+from maintplan.reading.documents.table_keys import with_tables
+from maintplan.reading.values.cells import WrittenNumber, cell_text
+from maintplan.reading.values.options import reading_options
 from maintplan.writing.copies import copied_source
 from maintplan.writing.project import table_name
 from maintplan.writing.table import Cell, OutputTable

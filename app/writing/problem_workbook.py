@@ -9,8 +9,8 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from maintplan.reading.headers import ALIASES, NAME_ROLES, header_key
-from maintplan.reading.problem_sheets import ACTIONS, BY_NAME, EXAMPLES, LISTS, NOTES, SETTINGS, key_steps
+from maintplan.reading.documents.problem_sheets import ACTIONS, BY_NAME, EXAMPLES, LISTS, NOTES, SETTINGS, key_steps
+from maintplan.reading.values.headers import ALIASES, NAME_ROLES, header_key
 from maintplan.writing import workbook_guide as guide
 from maintplan.writing.problem_sheets import problem_sheets
 from maintplan.writing.table import Cell, OutputTable

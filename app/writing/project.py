@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import PureWindowsPath
 from typing import Any
 
-from maintplan.reading.files import Attachment
-from maintplan.reading.options import ReadingOptions, reading_options
-from maintplan.reading.strict_yaml import KeyPath
-from maintplan.reading.table_keys import with_tables
+from maintplan.reading.documents.strict_yaml import KeyPath
+from maintplan.reading.documents.table_keys import with_tables
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.values.options import ReadingOptions, reading_options
 from maintplan.writing.copies import copied_source
 from maintplan.writing.table import OutputTable, csv_bytes
 from maintplan.writing.yaml_text import yaml_document

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import chain
 
-from maintplan.reading.formulas import guard_formula
+from maintplan.reading.values.formulas import guard_formula
 
 Cell = str | int | float | date | None
 

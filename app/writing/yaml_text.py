@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import cell_text
-from maintplan.reading.strict_yaml import plain_value
+from maintplan.reading.documents.strict_yaml import plain_value
+from maintplan.reading.values.cells import cell_text
 
 _LINE_WIDTH = 120
 _NEEDS_NO_QUOTES = re.compile(r"\w[\w./-]*")

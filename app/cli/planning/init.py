@@ -2,12 +2,11 @@
 
 import json
 import os
-import shlex
 from pathlib import Path
 
 import click
 
-from maintplan.cli.terminal import say
+from maintplan.cli.terminal import quoted_path, say
 from maintplan.models.errors import Fault, InputError
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
@@ -18,7 +17,7 @@ _SCHEMA = "plan.schema.json"
 
 @click.command()
 @click.argument("folder", type=click.Path(path_type=Path), default=".")
-@click.option("--workbook", is_flag=True, help="Write the whole problem as one Excel workbook instead.")
+@click.option("--workbook", is_flag=True, help="Write one Excel workbook, with notes and examples, instead.")
 @click.option("--programme", is_flag=True, help="Start from a table of tasks that are packed into visits.")
 def init(folder: Path, workbook: bool, programme: bool) -> None:
     """Write a commented starter project that runs as it is.
@@ -28,13 +27,17 @@ def init(folder: Path, workbook: bool, programme: bool) -> None:
     from maintplan.writing.atomic import write_set
 
     template = _TEMPLATES / ("programme" if programme else "starter")
-    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(template.iterdir())}
-    files: dict[str, bytes | str] = {_WORKBOOK: _as_workbook(texts)} if workbook else {**texts, _SCHEMA: _schema_text()}
+    files: dict[str, bytes | str] = {}
+    if workbook:
+        files[_WORKBOOK] = _as_workbook(template / _CONFIG)
+    else:
+        files |= {path.name: path.read_bytes() for path in sorted(template.iterdir())}
+        files[_SCHEMA] = _schema_text()
     if taken := [folder / name for name in files if os.path.lexists(folder / name)]:
         raise InputError(*(Fault(str(path), "this file exists already", "Name a new folder.") for path in taken))
     write_set(folder, files)
     say(f"Written to {folder}, with synthetic data: {', '.join(files)}")
-    say(f"Next: maintplan plan {_quoted(folder / (_WORKBOOK if workbook else _CONFIG))}")
+    say(f"Next: maintplan plan {quoted_path(folder / (_WORKBOOK if workbook else _CONFIG))}")
 
 
 @click.command()
@@ -49,12 +52,10 @@ def _schema_text() -> str:
     return json.dumps(json_schema(), indent=2) + "\n"
 
 
-def _as_workbook(texts: dict[str, str]) -> bytes:
-    from maintplan.reading import parse_yaml, problem_workbook, read_table
+def _as_workbook(config: Path) -> bytes:
+    from maintplan.config.schema.config import json_schema
+    from maintplan.reading import read_document
+    from maintplan.reading.documents.table_keys import with_files
+    from maintplan.writing.problem_workbook import problem_workbook
 
-    tables = {name: read_table({"text": text}) for name, text in texts.items() if name != _CONFIG}
-    return problem_workbook(parse_yaml(texts[_CONFIG], _CONFIG).data, tables)
-
-
-def _quoted(path: Path) -> str:
-    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
+    return problem_workbook(with_files(read_document(config).data, config.parent), json_schema())

@@ -148,7 +148,7 @@ def _keys_read_from(path: Path, config: Path) -> list[str | int]:
     This reads every file that the config names, so that those which rolling has no use for count as inputs too.
     """
     from maintplan.reading import read_document
-    from maintplan.reading.table_keys import tables_in, with_files
+    from maintplan.reading.documents.table_keys import tables_in, with_files
     from maintplan.writing.inputs import is_same_file
 
     keys = []

@@ -11,7 +11,7 @@ from maintplan.config.context import Context, Key, Names, refuse_repeats
 from maintplan.config.fleet import Fleet, refuse_oversize
 from maintplan.config.schema.components import ActionKeys, ComponentKeys, OverrideSpec
 from maintplan.config.schema.config import Config
-from maintplan.reading.limits import MAX_ITEM_PERIODS, MAX_ITEMS
+from maintplan.reading.values.limits import MAX_ITEM_PERIODS, MAX_ITEMS
 
 _KEYS_OF_A_TASK = ("limit", "first_limit", "tolerance", "cost", "man_hours", "skill", "access", "visits")
 

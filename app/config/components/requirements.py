@@ -8,7 +8,7 @@ from maintplan.config.schema.config import Config
 from maintplan.config.schema.intervals import Conventions, Part, Requirement, describe, is_unit, read_requirement
 from maintplan.config.schema.limits import read_percentage
 from maintplan.reading import Table, is_percentage
-from maintplan.reading.cells import CellError, cell_text, quoted
+from maintplan.reading.values.cells import CellError, cell_text, quoted
 
 _PARTS: tuple[Part, ...] = ("interval", "threshold")
 _UNITS = ("hours", "cycles", "days", "months", "years")

@@ -8,7 +8,7 @@ from maintplan.config.schema.components import DurationSpec
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Access, Skill
 from maintplan.constraints.problem.calendar import Duration, Horizon
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.headers import header_key
 
 _ACCESS_HEADERS = {
     "access": ("panel", "access panel", "zone"),

@@ -17,7 +17,7 @@ from maintplan.config.schema.intervals import Requirement
 from maintplan.config.schema.limits import FirstLimitSpec, LimitSpec, ToleranceSpec
 from maintplan.constraints.problem import LeftOut
 from maintplan.reading import Table
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.headers import header_key
 
 # What other tables may call the column that names a task.
 TASK_HEADERS = ("task", "task id", "task number", "task no", "task ref", "mpd task", "mpd item", "task card")

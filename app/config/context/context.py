@@ -12,8 +12,8 @@ from typing import NoReturn
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions, Table, account_for, read_table
 from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
-from maintplan.reading.files import Attachment
-from maintplan.reading.options import AUTOMATIC
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.values.options import AUTOMATIC
 
 Key = tuple[str | int, ...]  # the steps from the top of a config to one of its values
 Headers = Mapping[str, Sequence[str]]  # by role

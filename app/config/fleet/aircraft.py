@@ -17,8 +17,8 @@ from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, UNITS
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
-from maintplan.reading.headers import header_key
-from maintplan.reading.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
+from maintplan.reading.values.headers import header_key
+from maintplan.reading.values.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
 
 MAX_SERIES_PERIODS = MAX_ITEM_PERIODS // 10  # aircraft, resources and spares each keep numbers for every period
 MAX_AIRCRAFT_DAYS = 40_000_000  # of aircraft whose flying differs from day to day

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from maintplan.config.context import Context
 from maintplan.models.errors import InputError
 from maintplan.reading import Table
-from maintplan.reading.sources import read_other_sheet
+from maintplan.reading.tables.sources import read_other_sheet
 
 # These only report on the plan, and hold nothing that a planner could move.
 _REPORT_SHEETS = ("Summary", "Due list", "Resource load", "Spares demand", "Yield", "Left out", "Changes", "Waiting")

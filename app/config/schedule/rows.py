@@ -10,7 +10,7 @@ from maintplan.config.schedule.other_sheets import compare_other_sheets
 from maintplan.constraints.problem import Booking, Problem
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Document, ReadingOptions, Table
-from maintplan.reading.options import AUTOMATIC
+from maintplan.reading.values.options import AUTOMATIC
 
 # The columns that `maintplan plan` works out from the others and adds to its schedule.
 _DERIVED = ("end_date", "driver", "due_date", "yield")

@@ -15,7 +15,7 @@ from maintplan.config.schema.limits import (
     UsageSpec,
 )
 from maintplan.reading.fields import Amount, Chance, Lengths, Name, Names, Positions, Share, Spec, Text
-from maintplan.reading.limits import MAX_ACTIONS
+from maintplan.reading.values.limits import MAX_ACTIONS
 
 
 class DurationSpec(Spec):

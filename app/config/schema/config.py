@@ -13,7 +13,7 @@ from maintplan.config.schema.programme import ProgrammeSpec
 from maintplan.config.schema.solver import SolverSpec as SolverSpec
 from maintplan.reading import TABLE_SCHEMA, ReadingOptions
 from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Ratio, Share, Spec, Table
-from maintplan.reading.limits import MAX_PERIODS
+from maintplan.reading.values.limits import MAX_PERIODS
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)

@@ -12,8 +12,8 @@ from datetime import date
 from typing import Literal
 
 from maintplan.reading import parse_date
-from maintplan.reading.cells import CellError
-from maintplan.reading.options import DateOrder, DecimalMark
+from maintplan.reading.values.cells import CellError
+from maintplan.reading.values.options import DateOrder, DecimalMark
 
 Part = Literal["interval", "threshold"]
 MeaningOfHR = Literal["flown", "elapsed"]

@@ -9,9 +9,9 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.reading import Table
-from maintplan.reading.cells import cell_text, quoted
-from maintplan.reading.headers import header_key
-from maintplan.reading.numbers import readings
+from maintplan.reading.values.cells import cell_text, quoted
+from maintplan.reading.values.headers import header_key
+from maintplan.reading.values.numbers import readings
 from maintplan.records.intake import NAME_ROLES, Intake, column_mend
 from maintplan.records.log import END, MEANINGS, START, WORDS, Entry, Log
 from maintplan.records.logs.doubts import LogRow, as_totals, without_stray_dates

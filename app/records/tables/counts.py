@@ -10,7 +10,7 @@ from maintplan.models.counts.fit import Counts
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Table
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.headers import header_key
 from maintplan.records.covariates import MOST_LEVELS, choose_covariates, read_covariates, stated_orders
 from maintplan.records.intake import TOO_LATE, Intake, column_mend
 from maintplan.records.names import WHOLE

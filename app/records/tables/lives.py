@@ -14,7 +14,7 @@ from maintplan.models.events.cleaning import fences
 from maintplan.models.evidence import Bools
 from maintplan.models.lives.data import Lives
 from maintplan.reading import Table
-from maintplan.reading.headers import ALIASES, header_key
+from maintplan.reading.values.headers import ALIASES, header_key
 from maintplan.records.covariates import choose_covariates, read_covariates, stated_orders
 from maintplan.records.intake import NAME_ROLES, Intake, column_mend, rows_by_component
 from maintplan.records.names import find_name

@@ -5,8 +5,8 @@ import numpy as np
 from maintplan.models.errors import Fault
 from maintplan.models.evidence import Bools
 from maintplan.reading import Table
-from maintplan.reading.cells import cell_text
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.cells import cell_text
+from maintplan.reading.values.headers import header_key
 from maintplan.records.intake import Intake
 
 # The headers of a flag that is true for a unit that has not failed.

@@ -10,7 +10,7 @@ from maintplan.desk.bundle import Bundle, examples
 from maintplan.desk.scenario import ScenarioCache
 from maintplan.desk.steps import Json, Step
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.files import Attachment
+from maintplan.reading.formats.files import Attachment
 from maintplan.server.scenarios.requests import EditRequest, OpenRequest, RollRequest
 from maintplan.server.tasks import Supervisor
 

@@ -10,7 +10,7 @@ import pytest
 
 from maintplan.config.load import load_project
 from maintplan.config.schema.intervals import Conventions, read_requirement
-from maintplan.reading.cells import CellError
+from maintplan.reading.values.cells import CellError
 from support.configs import due_dates, faults, programme
 
 with (Path(__file__).parent / "interval_forms.csv").open(encoding="utf-8", newline="") as file:

@@ -10,8 +10,8 @@ import pytest
 from maintplan.config.load import load_problem
 from maintplan.models.errors import InputError
 from maintplan.reading import as_text, parse_yaml, read_document
-from maintplan.reading.headers import ALIASES, header_key
-from maintplan.reading.strict_json import parse_json
+from maintplan.reading.documents.strict_json import parse_json
+from maintplan.reading.values.headers import ALIASES, header_key
 from support.shared import ROOT
 
 

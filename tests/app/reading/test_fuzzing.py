@@ -10,9 +10,10 @@ import xlwt
 
 from maintplan.config.load import load_project
 from maintplan.models.errors import InputError
-from maintplan.reading import parse_yaml, problem_workbook, read_table
-from maintplan.reading.files import Attachment
-from maintplan.reading.strict_json import parse_json
+from maintplan.reading import parse_yaml, read_table
+from maintplan.reading.documents.strict_json import parse_json
+from maintplan.reading.formats.files import Attachment
+from maintplan.writing.problem_workbook import problem_workbook
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "250"))
 

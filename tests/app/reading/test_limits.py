@@ -9,9 +9,10 @@ import xlsxwriter
 import xlwt
 
 from maintplan.models.errors import InputError
-from maintplan.reading import limits, parse_yaml, read_document, read_table
-from maintplan.reading.files import Attachment
-from maintplan.reading.strict_json import parse_json
+from maintplan.reading import parse_yaml, read_document, read_table
+from maintplan.reading.documents.strict_json import parse_json
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.values import limits
 from support.shared import ROOT
 
 CELL = b"<c><v>1</v></c>"
@@ -45,10 +46,10 @@ OVERSIZED = {
 
 @pytest.mark.parametrize("case", OVERSIZED)
 def test_an_oversized_table_is_refused(case, monkeypatch):
-    monkeypatch.setattr("maintplan.reading.cells.MAX_ROWS", 500)
-    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 5_000)
-    monkeypatch.setattr("maintplan.reading.xlsx.MAX_UNPACKED_BYTES", 2 * limits.MEGABYTE)
-    monkeypatch.setattr("maintplan.reading.xlsx._COUNTED_FROM_BYTES", 0)
+    monkeypatch.setattr("maintplan.reading.values.cells.MAX_ROWS", 500)
+    monkeypatch.setattr("maintplan.reading.values.cells.MAX_CELLS", 5_000)
+    monkeypatch.setattr("maintplan.reading.formats.xlsx.MAX_UNPACKED_BYTES", 2 * limits.MEGABYTE)
+    monkeypatch.setattr("maintplan.reading.formats.xlsx._COUNTED_FROM_BYTES", 0)
     content, limit = OVERSIZED[case]
     with pytest.raises(InputError, match=f"limit of {limit}"):
         read_table(Attachment("table", content()))
@@ -63,9 +64,9 @@ def test_an_xls_sheet_is_counted_exactly_before_it_is_parsed(monkeypatch, last_c
         for column, value in enumerate(last_cells, 20 - len(last_cells)):
             sheet.write(row, column, value)
     book.save(buffer)
-    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 200)
+    monkeypatch.setattr("maintplan.reading.values.cells.MAX_CELLS", 200)
     read_table(Attachment("table", buffer.getvalue()))
-    monkeypatch.setattr("maintplan.reading.cells.MAX_CELLS", 199)
+    monkeypatch.setattr("maintplan.reading.values.cells.MAX_CELLS", 199)
     monkeypatch.setattr(xlrd.sheet.Sheet, "read", lambda *_: pytest.fail("the sheet was parsed"))
     with pytest.raises(InputError, match="limit of 199 cells"):
         read_table(Attachment("table", buffer.getvalue()))

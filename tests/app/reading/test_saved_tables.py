@@ -14,8 +14,8 @@ import xlwt
 
 from maintplan.models.errors import InputError
 from maintplan.reading import ReadingOptions, parse_date, read_table
-from maintplan.reading.files import Attachment
-from maintplan.reading.formulas import guard_formula
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.values.formulas import guard_formula
 from support.shared import shared
 
 HEADERS = ["aircraft", "component", "date", "hours_since"]

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import maintplan
 from maintplan.cli import main
-from maintplan.reading import problem_workbook
+from maintplan.writing.problem_workbook import problem_workbook
 from support.service import long_job, small_job
 from support.shared import ROOT
 

@@ -12,8 +12,8 @@ import maintplan
 from maintplan.config.load import load_problem, load_project
 from maintplan.models.errors import InputError
 from maintplan.reading import parse_yaml, read_document
-from maintplan.reading.files import Attachment
-from maintplan.reading.table_keys import with_files
+from maintplan.reading.documents.table_keys import with_files
+from maintplan.reading.formats.files import Attachment
 from maintplan.writing import workbook_guide as guide
 from maintplan.writing.problem_workbook import problem_workbook
 from maintplan.writing.project import project_files

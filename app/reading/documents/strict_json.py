@@ -5,8 +5,8 @@ import re
 from typing import Any, NoReturn
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import WrittenNumber, quoted, tidy
-from maintplan.reading.limits import MAX_JSON_VALUES, MAX_NESTING
+from maintplan.reading.values.cells import WrittenNumber, quoted, tidy
+from maintplan.reading.values.limits import MAX_JSON_VALUES, MAX_NESTING
 
 _TEXT = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
 
-from maintplan.reading.cells import Ambiguous, Cell, CellError, cell_text, quoted
-from maintplan.reading.options import DateOrder, setting
+from maintplan.reading.values.cells import Ambiguous, Cell, CellError, cell_text, quoted
+from maintplan.reading.values.options import DateOrder, setting
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
 # From 1954 to 2119. A smaller number in a date column is more likely a year, an age or a slip.

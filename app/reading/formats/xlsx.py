@@ -12,10 +12,10 @@ from functools import cached_property
 from xml.etree.ElementTree import Element, iterparse
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, MergedCells
-from maintplan.reading.limits import MAX_UNPACKED_BYTES, MEGABYTE
-from maintplan.reading.number_formats import number_reader
-from maintplan.reading.xlsx_sheet import CellReader, check_sheet_size, rich_text, sheet_rows
+from maintplan.reading.formats.number_formats import number_reader
+from maintplan.reading.formats.xlsx_sheet import CellReader, check_sheet_size, rich_text, sheet_rows
+from maintplan.reading.values.cells import Cell, MergedCells
+from maintplan.reading.values.limits import MAX_UNPACKED_BYTES, MEGABYTE
 
 _MOST_ELEMENTS = 4_000_000
 _COUNTED_FROM_BYTES = 50 * MEGABYTE  # A smaller sheet is soon read, and its size is checked then.

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from maintplan.reading.files import Attachment, locate, read_file
-from maintplan.reading.strict_json import parse_json
-from maintplan.reading.strict_yaml import KeyPath
+from maintplan.reading.documents.strict_json import parse_json
+from maintplan.reading.documents.strict_yaml import KeyPath
+from maintplan.reading.formats.files import Attachment, locate, read_file
 
 TOP_LEVEL_TABLES = ("aircraft", "tasks", "access", "status", "utilisation", "blackouts", "pins", "forbid")
 STATUS_WORDS = ("new", "log")  # what `status` may say in place of a table

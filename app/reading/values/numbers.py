@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
-from maintplan.reading.cells import Ambiguous, Cell, CellError, WrittenNumber, cell_text, quoted
-from maintplan.reading.options import DecimalMark, setting
+from maintplan.reading.values.cells import Ambiguous, Cell, CellError, WrittenNumber, cell_text, quoted
+from maintplan.reading.values.options import DecimalMark, setting
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

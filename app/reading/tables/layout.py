@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, cell_text, check_size, quoted
-from maintplan.reading.headers import Roles, find_header
-from maintplan.reading.numbers import readings
-from maintplan.reading.options import ReadingOptions
-from maintplan.reading.table import FAULTS_PER_COLUMN, Table
+from maintplan.reading.tables.table import FAULTS_PER_COLUMN, Table
+from maintplan.reading.values.cells import Cell, Grid, cell_text, check_size, quoted
+from maintplan.reading.values.headers import Roles, find_header
+from maintplan.reading.values.numbers import readings
+from maintplan.reading.values.options import ReadingOptions
 
 _TOTAL = re.compile(r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
 _RULE = re.compile(r"[-–—=+:` ]*")  # a drawn line, or the fence around pasted text

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Cell, cell_text, quoted, tidy
+from maintplan.reading.values.cells import Cell, cell_text, quoted, tidy
 
 TITLE_ROWS = 50  # how far down a header is looked for
 _HEADERS_LISTED = 30

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, Unreadable, WrittenNumber, check_size, tidy
-from maintplan.reading.headers import Roles
+from maintplan.reading.values.cells import Cell, Grid, Unreadable, WrittenNumber, check_size, tidy
+from maintplan.reading.values.headers import Roles
 
 
 def _cell(value: object) -> Cell:

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.options import setting
+from maintplan.reading.values.options import setting
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

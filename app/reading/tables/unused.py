@@ -15,11 +15,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from maintplan.models.errors import Fault
-from maintplan.reading.cells import Cell, cell_text, quoted
-from maintplan.reading.headers import NAME_ROLES, header_key
-from maintplan.reading.numbers import readings
-from maintplan.reading.resemblance import has_same_words, is_misspelling, likeness
-from maintplan.reading.table import Table
+from maintplan.reading.tables.resemblance import has_same_words, is_misspelling, likeness
+from maintplan.reading.tables.table import Table
+from maintplan.reading.values.cells import Cell, cell_text, quoted
+from maintplan.reading.values.headers import NAME_ROLES, header_key
+from maintplan.reading.values.numbers import readings
 
 _MOST_NAMED = 60  # columns or sheets in one warning
 

@@ -8,8 +8,8 @@ from typing import Any
 import yaml
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import WrittenNumber, quoted, tidy
-from maintplan.reading.limits import MAX_CONFIG_VALUES, MAX_NESTING
+from maintplan.reading.values.cells import WrittenNumber, quoted, tidy
+from maintplan.reading.values.limits import MAX_CONFIG_VALUES, MAX_NESTING
 
 KeyPath = tuple[str | int, ...]
 

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from itertools import islice
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, MergedCells, check_size
-from maintplan.reading.limits import MAX_CELLS
-from maintplan.reading.xls import Xls
-from maintplan.reading.xlsx import Xlsx
+from maintplan.reading.formats.xls import Xls
+from maintplan.reading.formats.xlsx import Xlsx
+from maintplan.reading.values.cells import Cell, Grid, MergedCells, check_size
+from maintplan.reading.values.limits import MAX_CELLS
 
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"

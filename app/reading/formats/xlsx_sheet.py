@@ -13,8 +13,8 @@ from functools import cache
 from typing import IO
 from xml.etree.ElementTree import Element, fromstring
 
-from maintplan.reading.cells import Cell, MergedCells, Unreadable, check_size, tidy
-from maintplan.reading.limits import MAX_COLUMNS, MEGABYTE
+from maintplan.reading.values.cells import Cell, MergedCells, Unreadable, check_size, tidy
+from maintplan.reading.values.limits import MAX_COLUMNS, MEGABYTE
 
 _CHUNK_BYTES = MEGABYTE
 _LONGEST_ROW_BYTES = 50 * MEGABYTE

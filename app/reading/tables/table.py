@@ -6,12 +6,27 @@ from functools import cached_property
 from typing import TypeVar
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Ambiguous, Cell, CellError, Grid, Unreadable, WrittenNumber, cell_text, quoted
-from maintplan.reading.dates import could_be_year_first, half_converted, orders_shown, spelt_out, to_datetime
-from maintplan.reading.headers import NAME_ROLES, Roles, header_key
-from maintplan.reading.numbers import decimal_mark_by_grouping, decimal_marks_shown, is_percentage, readings, to_number
-from maintplan.reading.options import DateOrder, DecimalMark, ReadingOptions, setting
-from maintplan.reading.workbooks import Workbook
+from maintplan.reading.formats.workbooks import Workbook
+from maintplan.reading.values.cells import (
+    Ambiguous,
+    Cell,
+    CellError,
+    Grid,
+    Unreadable,
+    WrittenNumber,
+    cell_text,
+    quoted,
+)
+from maintplan.reading.values.dates import could_be_year_first, half_converted, orders_shown, spelt_out, to_datetime
+from maintplan.reading.values.headers import NAME_ROLES, Roles, header_key
+from maintplan.reading.values.numbers import (
+    decimal_mark_by_grouping,
+    decimal_marks_shown,
+    is_percentage,
+    readings,
+    to_number,
+)
+from maintplan.reading.values.options import DateOrder, DecimalMark, ReadingOptions, setting
 
 Value = TypeVar("Value")
 

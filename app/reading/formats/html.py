@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, check_size, tidy
-from maintplan.reading.limits import MAX_COLUMNS
+from maintplan.reading.values.cells import Cell, Grid, check_size, tidy
+from maintplan.reading.values.limits import MAX_COLUMNS
 
 _START = re.compile(r"\s*<(?:!doctype|!--|\?xml|html|head|meta|body|table|div|style|h\d|p>)", re.IGNORECASE)
 _CHARSET = re.compile(

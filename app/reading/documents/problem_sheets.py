@@ -6,17 +6,17 @@ from datetime import date, timedelta
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Cell, Unreadable, cell_text, quoted
-from maintplan.reading.files import Attachment
-from maintplan.reading.headers import Roles, header_key
-from maintplan.reading.layout import table_of
-from maintplan.reading.limits import MAX_NESTING
-from maintplan.reading.options import AUTOMATIC
-from maintplan.reading.strict_yaml import Document, KeyPath, parse_yaml, plain_value
-from maintplan.reading.table import Table
-from maintplan.reading.table_keys import TOP_LEVEL_TABLES, with_tables, with_value
-from maintplan.reading.unused import unused_warning
-from maintplan.reading.workbooks import Workbook
+from maintplan.reading.documents.strict_yaml import Document, KeyPath, parse_yaml, plain_value
+from maintplan.reading.documents.table_keys import TOP_LEVEL_TABLES, with_tables, with_value
+from maintplan.reading.formats.files import Attachment
+from maintplan.reading.formats.workbooks import Workbook
+from maintplan.reading.tables.layout import table_of
+from maintplan.reading.tables.table import Table
+from maintplan.reading.tables.unused import unused_warning
+from maintplan.reading.values.cells import Cell, Unreadable, cell_text, quoted
+from maintplan.reading.values.headers import Roles, header_key
+from maintplan.reading.values.limits import MAX_NESTING
+from maintplan.reading.values.options import AUTOMATIC
 
 SETTINGS = "settings"
 ACTIONS = "actions"

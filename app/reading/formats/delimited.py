@@ -8,9 +8,9 @@ from functools import cache
 from itertools import islice
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.cells import Cell, Grid, check_size, tidy
-from maintplan.reading.formulas import unguard_formula
-from maintplan.reading.headers import TITLE_ROWS, Roles
+from maintplan.reading.values.cells import Cell, Grid, check_size, tidy
+from maintplan.reading.values.formulas import unguard_formula
+from maintplan.reading.values.headers import TITLE_ROWS, Roles
 
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, TypeAlias
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.reading.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
-from maintplan.reading.options import DecimalMark
+from maintplan.reading.values.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from maintplan.reading.values.options import DecimalMark
 
 # An empty cell is "". Only workbooks, DataFrames and inline rows hold anything but text.
 Cell: TypeAlias = str | int | float | date | timedelta

@@ -3,12 +3,12 @@
 import os
 from dataclasses import replace
 
-from maintplan.reading.encodings import decode
-from maintplan.reading.files import Attachment, check_file_size, read_file
-from maintplan.reading.limits import MAX_CONFIG_BYTES
-from maintplan.reading.problem_sheets import read_problem_workbook
-from maintplan.reading.strict_yaml import Document, parse_yaml
-from maintplan.reading.workbooks import is_workbook
+from maintplan.reading.documents.problem_sheets import read_problem_workbook
+from maintplan.reading.documents.strict_yaml import Document, parse_yaml
+from maintplan.reading.formats.encodings import decode
+from maintplan.reading.formats.files import Attachment, check_file_size, read_file
+from maintplan.reading.formats.workbooks import is_workbook
+from maintplan.reading.values.limits import MAX_CONFIG_BYTES
 
 
 def read_document(path: str | os.PathLike[str]) -> Document:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from maintplan.reading.cells import Cell, Unreadable, WrittenNumber
-from maintplan.reading.dates import EXCEL_EPOCH
+from maintplan.reading.values.cells import Cell, Unreadable, WrittenNumber
+from maintplan.reading.values.dates import EXCEL_EPOCH
 
 # The formats that Excel knows by number alone, reduced to what matters here.
 _BUILT_IN = {

@@ -6,8 +6,8 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from maintplan.reading.cells import Cell, MergedCells, Unreadable, check_size, tidy
-from maintplan.reading.number_formats import number_reader
+from maintplan.reading.formats.number_formats import number_reader
+from maintplan.reading.values.cells import Cell, MergedCells, Unreadable, check_size, tidy
 
 _RECORD = struct.Struct("<4H")  # its kind and length, and of a cell also the row and column
 _ONE_VALUE = frozenset((0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))

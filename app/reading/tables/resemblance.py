@@ -3,8 +3,8 @@
 import re
 from difflib import SequenceMatcher
 
-from maintplan.reading.cells import tidy
-from maintplan.reading.headers import header_key
+from maintplan.reading.values.cells import tidy
+from maintplan.reading.values.headers import header_key
 
 _LONGEST_HEADER = 60  # The rest of a longer header is prose, and comparing it is slow.
 # Words that headers add without changing what the column holds, as in "average flight hours per day".

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import quoted
-from maintplan.reading.limits import MAX_FILE_BYTES, MEGABYTE
+from maintplan.reading.values.cells import quoted
+from maintplan.reading.values.limits import MAX_FILE_BYTES, MEGABYTE
 
 _FILES_READ: ContextVar[set[Path]] = ContextVar("files_read")
 

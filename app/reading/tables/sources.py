@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.cells import Grid, quoted
-from maintplan.reading.delimited import delimited_grid
-from maintplan.reading.encodings import decode
-from maintplan.reading.files import Attachment, locate, read_file
-from maintplan.reading.headers import TITLE_ROWS, Roles, header_key
-from maintplan.reading.html import declared_charset, html_grids, is_html
-from maintplan.reading.inline import frame_grid, list_grid
-from maintplan.reading.layout import table_of
-from maintplan.reading.options import AUTOMATIC, ReadingOptions, checked_options
-from maintplan.reading.table import Table
-from maintplan.reading.workbooks import Workbook, is_workbook
+from maintplan.reading.formats.delimited import delimited_grid
+from maintplan.reading.formats.encodings import decode
+from maintplan.reading.formats.files import Attachment, locate, read_file
+from maintplan.reading.formats.html import declared_charset, html_grids, is_html
+from maintplan.reading.formats.inline import frame_grid, list_grid
+from maintplan.reading.formats.workbooks import Workbook, is_workbook
+from maintplan.reading.tables.layout import table_of
+from maintplan.reading.tables.table import Table
+from maintplan.reading.values.cells import Grid, quoted
+from maintplan.reading.values.headers import TITLE_ROWS, Roles, header_key
+from maintplan.reading.values.options import AUTOMATIC, ReadingOptions, checked_options
 
 _VALUE_SCHEMA = {"type": ["string", "number", "boolean", "null"]}
 TABLE_SCHEMA: dict[str, Any] = {

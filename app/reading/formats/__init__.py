@@ -1,0 +1,1 @@
+"""From a file of any format, or from Python values, to a grid of cells."""
