@@ -1,102 +1,123 @@
-"""The four methods, as lanes of work that run side by side and report to one ledger."""
+"""The methods, as lanes of work that run side by side and report to one `SearchState`."""
 
-import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_EXCEPTION, Executor, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 
-from maintplan.models.curves import Floats
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
-from maintplan.optimizer.ga.islands import Archipelago, Island
-from maintplan.optimizer.milp.exact import run_milp
-from maintplan.optimizer.milp.size import size_of
-from maintplan.optimizer.runtime.executors import Crew
+from maintplan.optimizer.backends.interface import Backend, Breeder
 from maintplan.optimizer.runtime.result import Settings
 
+# Shares of the time that is left.
 _BOUND_SHARE = 0.9
-_BOUND_SHARE_ALONE = 0.3  # of a lane's time, with and without other lanes to search meanwhile
-_ROUNDS = 3000
-_ROUNDS_BESIDE_MILP = 150
+_BOUND_SHARE_ALONE = 0.3  # instead, where no other lane searches meanwhile
+_BOUND_SHARE_BEFORE_MILP = 0.1
+_REFUTING_SHARE = 0.3
+_MOST_HEAD_START = 0.2
+
 _ENTRIES_PER_SECOND = 4000  # the size of a MILP that has a fair chance of a proof
 _NEAR = 0.005
-_ENTRIES_PER_SECOND_IF_NEAR = 25_000  # under so small a gap, most of its arcs are dropped
-_HEAD_START = 0.4, 1e-3  # the GA's seconds before a proof is tried: at least, and for each item and period
+_ENTRIES_PER_SECOND_IF_NEAR = 25_000  # Under so small a gap, most of its arcs are dropped.
+_WAKE_SECONDS = 0.1  # On Windows, a wait without a timeout does not wake for Ctrl-C.
 
 
 class Search:
-    def __init__(self, crew: Crew, settings: Settings) -> None:
-        self._crew = crew
-        self._ledger = crew.ledger
+    """One run of a method.
+
+    Args:
+        backend: The compiled problem, with the state that the plans and bounds are offered to.
+        executor: Where the workers' tasks run.
+        settings: The method and its settings.
+    """
+
+    def __init__(self, backend: Backend, executor: Executor, settings: Settings) -> None:
+        self._backend = backend
+        self._executor = executor
+        self._state = backend.state
         self._settings = settings if settings.method == "ga" else replace(settings, generations=None)
-        self.prices: Floats | None = None  # by cell, from the bound
 
     def run(self) -> None:
+        """Search until the state says that the solve is over, or the method has no more to do."""
         settings = self._settings
-        ledger = self._ledger
-        *others, last = islands = Archipelago(self._crew, settings).islands
-        if settings.method == "due-date" or (settings.method == "ga" and (settings.generations or not settings.bound)):
-            self._side_by_side([island.evolve for island in islands if settings.method == "ga"])
-            if settings.generations and ledger.seconds_left <= 0:
-                ledger.notes.append("The time ran out before the last generation, so this run may not repeat exactly.")
-            if settings.bound:
-                self._bound(1.0, _ROUNDS)
-            return
-        head_start = _HEAD_START[0] + _HEAD_START[1] * self._crew.model.size
-        until = ledger.seconds + min(head_start, 0.2 * ledger.seconds_left)
+        if settings.method == "due-date":
+            self._bound_if_asked()
+        elif settings.method == "ga" and (settings.generations or not settings.bound):
+            self._breed_only()
+        else:
+            self._breed_and_prove()
+
+    def _breed_only(self) -> None:
+        state = self._state
+        breeders = self._backend.breeders(self._executor, self._settings)
+        self._side_by_side([breeder.evolve for breeder in breeders])
+        if self._settings.generations and state.seconds_left <= 0:
+            state.notes.append("The time ran out before the last generation, so this run may not repeat exactly.")
+        self._bound_if_asked()
+
+    def _breed_and_prove(self) -> None:
+        """The last worker proves, and the others search. One worker alone searches first, for a short while."""
+        state = self._state
+        *others, last = self._backend.breeders(self._executor, self._settings)
+        until = state.seconds + min(self._backend.head_start, _MOST_HEAD_START * state.seconds_left)
         if not others:
             last.evolve(until)
-        if settings.method == "milp":
-            self._side_by_side([*(partial(self._back_milp, island, until) for island in others[:1]), self._exact])
+        if self._settings.method == "milp":
+            lanes = [partial(self._back_milp, breeder, until) for breeder in others[:1]]
+            self._side_by_side([*lanes, self._exact])
         else:
             share = _BOUND_SHARE if others else _BOUND_SHARE_ALONE
-            self._side_by_side([*(island.evolve for island in others), partial(self._prove_then_evolve, share, last)])
+            self._side_by_side([*(breeder.evolve for breeder in others), partial(self._prove_then_breed, share, last)])
 
-    def _back_milp(self, island: Island, until: float) -> None:
-        """A plan for it to start from, and a bound in case its relaxation does not finish."""
-        island.evolve(until)
-        self._bound(_BOUND_SHARE, _ROUNDS_BESIDE_MILP)
+    def _back_milp(self, breeder: Breeder, until: float) -> None:
+        """A plan for the exact solver to start from, and a bound in case its relaxation does not finish."""
+        breeder.evolve(until)
+        self._bound(_BOUND_SHARE, brief=True)
 
-    def _bound(self, share: float, rounds: int) -> None:
-        if self._ledger.over():
-            return
-        left = self._ledger.seconds_left
-        found = self._crew.run(partial(lower_bound, seconds=share * left, rounds=rounds, overtime=(1 - share) * left))
-        if found and found.value > -math.inf:
-            self._ledger.offer_bound(found.value)
-            self.prices = found.prices
-
-    def _prove_then_evolve(self, share: float, island: Island) -> None:
-        ledger = self._ledger
-        entries = size_of(self._crew.model).entries if self._settings.method == "auto" else math.inf
-        if entries < _ENTRIES_PER_SECOND * ledger.seconds_left:
-            self._bound(0.1, _ROUNDS_BESIDE_MILP)
+    def _prove_then_breed(self, share: float, breeder: Breeder) -> None:
+        state = self._state
+        if self._milp_fits(_ENTRIES_PER_SECOND):
+            self._bound(_BOUND_SHARE_BEFORE_MILP, brief=True)
             self._try_exact()
-        refute = partial(proves_impossible, seconds=0.3 * ledger.seconds_left, rounds=_ROUNDS)
-        if ledger.genes is None and not ledger.over() and self._crew.run(refute):
-            ledger.offer_bound(math.inf)
-        self._bound(share, _ROUNDS)
-        if ledger.bound > (1 - _NEAR) * ledger.cost and entries < _ENTRIES_PER_SECOND_IF_NEAR * ledger.seconds_left:
+        if state.genes is None and not state.over():
+            self._backend.refute(self._executor, _REFUTING_SHARE)
+        self._bound(share)
+        if state.bound > (1 - _NEAR) * state.cost and self._milp_fits(_ENTRIES_PER_SECOND_IF_NEAR):
             self._try_exact()
-        island.evolve()
+        breeder.evolve()
+
+    def _milp_fits(self, entries_per_second: float) -> bool:
+        if self._settings.method != "auto" or self._state.over():
+            return False
+        return self._backend.milp_size().entries < entries_per_second * self._state.seconds_left
+
+    def _bound_if_asked(self) -> None:
+        if self._settings.bound:
+            self._side_by_side([partial(self._bound, 1.0)])
+
+    def _bound(self, share: float, *, brief: bool = False) -> None:
+        if not self._state.over():
+            self._backend.bound(self._executor, share, brief=brief)
 
     def _try_exact(self) -> None:
         try:
             self._exact()
         except MaintplanError as error:
-            self._ledger.notes.append(f"The exact solver took no part: {error}")
+            self._state.notes.append(f"The exact solver took no part: {error}")
 
     def _exact(self) -> None:
-        if not self._ledger.over():
-            run_milp(self._crew.model, self._ledger, solver=self._settings.milp_solver)
+        if not self._state.over():
+            self._backend.run_milp(self._settings.milp_solver)
 
     def _side_by_side(self, lanes: list[Callable[[], None]]) -> None:
-        """An error or an interrupt in one lane stops them all."""
-        with ThreadPoolExecutor(max(len(lanes), 1), thread_name_prefix="maintplan") as threads:
+        """Run each lane in a thread of its own. An error or an interrupt stops them all."""
+        with ThreadPoolExecutor(len(lanes), thread_name_prefix="maintplan") as threads:
             try:
-                for future in as_completed([threads.submit(lane) for lane in lanes]):
-                    future.result()
+                running = {threads.submit(lane) for lane in lanes}
+                while running:
+                    finished, running = wait(running, timeout=_WAKE_SECONDS, return_when=FIRST_EXCEPTION)
+                    for lane in finished:
+                        lane.result()
             except BaseException:
-                self._ledger.halt()
+                self._state.halt()
                 raise

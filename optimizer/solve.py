@@ -1,32 +1,49 @@
-"""One `solve` for every method: compile, make the baseline, search, and have the checker judge the plan."""
+"""One `solve` for every method: compile, make the baselines, search, and have the checker judge the plan."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.models.curves import Floats
 from maintplan.models.errors import SolverError
-from maintplan.optimizer.baselines.due_date import DueDatePlanner
-from maintplan.optimizer.bound.lagrangian import lower_bound
-from maintplan.optimizer.bound.pricing import load_pricing
-from maintplan.optimizer.compiler.model import Model, OutOfTimeError, compile_problem
-from maintplan.optimizer.kernels.layout import NONE, Genes
-from maintplan.optimizer.local_search.warm_up import load_kernels
-from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
+from maintplan.optimizer.backends.components import ComponentBackend
+from maintplan.optimizer.backends.interface import Backend
+from maintplan.optimizer.backends.programmes import ProgrammeBackend
+from maintplan.optimizer.baselines.fixed_interval import has_wear
+from maintplan.optimizer.compiler.model import OutOfTimeError
+from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.methods import Search
-from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
-from maintplan.optimizer.runtime.executors import Crew, open_executor
+from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big
+from maintplan.optimizer.runtime.executors import open_executor
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, Progress, Settings, Status, relative_gap
 from maintplan.optimizer.runtime.state import SearchState
 
-_BASELINE_SHARE = 0.5  # of the time, at most, under another method
-_PATIENCE = 0.65  # of the time: with no plan by then, the rest goes to explaining why
-_GRACE = 0.3  # seconds past the limit that building may take
+# Shares of the time that is left.
+_DUE_DATE_SHARE = 0.5  # for the due-date baseline under another method, at most
+_FIXED_INTERVAL_SHARE = 0.1  # for the second baseline, at most
+_BASELINE_CHECK_SHARE = 0.3  # A baseline that would take longer than this to check is not reported.
+_PATIENCE = 0.65  # With no plan by then, the rest goes to explaining why.
+_MOST_RESERVED = 0.6
+
+_BUILDS_TO_EXPLAIN = 3  # Explaining takes at least as long as building the model so many times.
+_GRACE_SECONDS = 0.3  # past the limit, that building may take
+_BOUND_ROUNDING = 1e-6
+
+# A command may take a tenth of its time limit and ten seconds more, to read its input, check the plan and write files.
+_OVERTIME_SHARE = 0.1
+_OVERTIME_SECONDS = 7.0  # what is left of the ten after starting up
+_CHECKS_TO_READ_AND_WRITE = 4.0  # All that takes about as long as checking a plan so many times.
+
+
+class _Baselines(NamedTuple):
+    due_date_genes: Genes | None = None
+    due_date: Assessment | None = None
+    fixed_interval: Assessment | None = None
 
 
 def solve(
@@ -38,81 +55,112 @@ def solve(
     start: Plan | None = None,
     baselines: bool = True,
 ) -> Outcome:
-    """The callbacks are called from any of the solve's threads, one call at a time."""
-    announce_compiling = cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
-    load_kernels(announce_compiling)
-    load_pricing(announce_compiling)
+    """Search for the cheapest legal plan.
+
+    The callbacks are called from any of the solve's threads, one call at a time.
+
+    Args:
+        problem: What to plan.
+        settings: The method, the time limit and the other settings.
+        progress: Is told of each stage, and of each better plan or bound.
+        cancel: Is asked often whether to stop with the best plan so far.
+        start: A plan to begin from. It need not be legal for this problem.
+        baselines: Whether to report the baselines, which a plan's saving is measured against.
+
+    Returns:
+        The best plan, which has passed the checker; or else why there is none.
+
+    Raises:
+        InputError: The method cannot take this problem, or no Dask scheduler answers.
+        SolverError: A solver failed, or gave an answer that the checker refuses.
+    """
+    backend_type = ProgrammeBackend if problem.is_programme else ComponentBackend
+    backend_type.load_kernels(cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None))
     if settings.target_gap is not None:
         settings = replace(settings, bound=True)
-    ledger = SearchState(
+    state = SearchState(
         settings.time_limit, progress, cancel, target_gap=settings.target_gap, stall_limit=settings.stall_limit
     )
-    ledger.announce("building")
+
+    state.announce("building")
     try:
-        model = compile_problem(problem, lambda: ledger.over() and (ledger.cancelled or ledger.seconds_left < -_GRACE))
+        backend = backend_type(problem, state, lambda: state.cancel_requested() or state.seconds_left < -_GRACE_SECONDS)
     except OutOfTimeError:
-        notes = () if ledger.cancelled else ("The time ran out while the model was being built. Allow more time.",)
-        return Outcome(problem, settings, "no_solution", ledger.seconds, notes=notes, cancelled=ledger.cancelled)
+        notes = () if state.cancelled else ("The time ran out while the model was being built. Allow more time.",)
+        return Outcome(problem, settings, "no_solution", state.seconds, notes=notes, cancelled=state.cancelled)
     if settings.method == "milp":
-        refuse_if_too_big(size_of(model), free_gigabytes())
-    if (1 - _PATIENCE) * ledger.seconds_left > 3 * ledger.seconds:  # explaining builds models of its own
-        ledger.patience = ledger.seconds + _PATIENCE * ledger.seconds_left
+        refuse_if_too_big(backend.milp_size(), free_gigabytes())
+    if (1 - _PATIENCE) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
+        state.patience = state.seconds + _PATIENCE * state.seconds_left
+    state.reserve(_seconds_to_reserve(backend, settings))
 
     with open_executor(settings.workers, settings.scheduler) as executor:
-        ledger.announce("searching")
-        due_date = _due_date_plan(problem, model, ledger, settings)
-        if start is not None and not ledger.over():
-            _offer_start(model, ledger, start)
-        seconds = ledger.seconds
-        baseline = None if due_date is None or not baselines else _judge(problem, model.plan(due_date))
-        search = Search(Crew(executor, model, ledger), settings)
-        if not ledger.over():
-            search.run()
-            seconds = ledger.seconds
+        state.announce("searching")
+        if start is not None and settings.method != "due-date":
+            backend.offer_start(start)
+        made = _make_baselines(problem, backend, settings, reported=baselines)
+        if not state.over():
+            Search(backend, executor, settings).run()
 
-    found = Outcome(
-        problem,
-        settings,
-        "infeasible" if ledger.bound == math.inf else "no_solution",
-        seconds,
-        baseline=baseline,
-        resource_prices=_resource_prices(problem, model, search.prices),
+    outcome = Outcome(
+        problem=problem,
+        settings=settings,
+        status="infeasible" if state.bound == math.inf else "no_solution",
+        seconds=state.seconds,
+        baseline=made.due_date,
+        fixed_interval_baseline=made.fixed_interval,
+        resource_prices=backend.resource_prices,
     )
-    if ledger.genes is None:
-        found = _explained(found, ledger)
+    genes = made.due_date_genes if settings.method == "due-date" else state.genes
+    if genes is None:
+        outcome = _explained(outcome, state)
     else:
-        ledger.announce("checking")
-        plan = model.plan(ledger.genes)
-        found = _with_plan(
-            found, plan, baseline if baseline and ledger.genes is due_date else _judge(problem, plan), ledger
-        )
-    return replace(found, history=tuple(ledger.history), notes=tuple(ledger.notes), cancelled=ledger.cancelled)
+        state.announce("checking")
+        checked = made.due_date if genes is made.due_date_genes else None
+        outcome = _with_plan(outcome, checked or _judge(problem, backend.plan(genes)), state)
+    return replace(outcome, history=tuple(state.history), notes=tuple(state.notes), cancelled=state.cancelled)
 
 
-def _due_date_plan(problem: Problem, model: Model, ledger: SearchState, settings: Settings) -> Genes | None:
-    """Offers the baseline to the ledger. Where one item alone has no legal work, the search is called off."""
+def _seconds_to_reserve(backend: Backend, settings: Settings) -> float:
+    """How much sooner to end the search, so that the command ends on time although its plan is large."""
+    overtime = _OVERTIME_SHARE * settings.time_limit + _OVERTIME_SECONDS
+    needed = _CHECKS_TO_READ_AND_WRITE * backend.seconds_to_check - overtime
+    return min(max(needed, 0.0), _MOST_RESERVED * settings.time_limit)
+
+
+def _make_baselines(problem: Problem, backend: Backend, settings: Settings, *, reported: bool) -> _Baselines:
+    """The due-date plan is made even if it is not reported, where the search has no other plan to begin from."""
+    state = backend.state
     alone = settings.method == "due-date"
-    until = math.inf if alone or settings.generations else ledger.seconds + _BASELINE_SHARE * ledger.seconds_left
-    planner = DueDatePlanner(model)
-    if not planner.draft(model.genes(problem.replan.previous) if problem.replan else NO_GENES, ledger.over):
-        lower_bound(model, ledger, seconds=ledger.seconds_left, rounds=1)
-        ledger.halt()
-        return None
-    genes = planner.repair(lambda: ledger.over() or ledger.seconds > until, persistent=alone)
-    if genes is not None:
-        if ledger.seconds > until:
-            ledger.notes.append("The due-date plan was cut short, so the saving against it may be overstated.")
-        workspace = Workspace(model, 0)
-        workspace.load(genes, range(model.fleet))
-        ledger.offer_plan(genes, workspace.cost)
-    return genes
+    if not reported and state.genes is not None:
+        return _Baselines()
 
+    def deadline(share: float) -> float:
+        # A run that is to repeat exactly must not depend on the speed of the machine.
+        return math.inf if alone or settings.generations else state.seconds + share * state.seconds_left
 
-def _offer_start(model: Model, ledger: SearchState, start: Plan) -> None:
-    """Mend the plan that the caller gave, and offer it."""
-    workspace = Workspace(model, 0)
-    if workspace.load(model.genes(start), range(model.fleet)) == NONE and workspace.make_legal(1e7, ledger.over):
-        ledger.offer_plan(workspace.genes(best=True), workspace.best_cost)
+    until = deadline(_DUE_DATE_SHARE)
+    genes = backend.due_date_plan(lambda: state.over() or state.seconds > until, persistent=alone)
+    if genes is None or not reported:
+        return _Baselines(genes)
+    if state.seconds > until:
+        state.notes.append("The due-date plan was cut short, so the saving against it may be overstated.")
+    if not alone and backend.seconds_to_check > max(_BASELINE_CHECK_SHARE * state.seconds_left, 1.0):
+        state.notes.append("There was no time to check the due-date plan, so no saving against it is given.")
+        return _Baselines(genes)
+    with state.stall_clock_paused():
+        due_date = _judge(problem, backend.plan(genes))
+        if state.over() or not has_wear(problem):
+            return _Baselines(genes, due_date)
+        until = deadline(_FIXED_INTERVAL_SHARE)
+        plan = backend.fixed_interval_plan(lambda: state.over() or state.seconds > until)
+        if plan is None:
+            state.notes.append("No legal plan was found that does each part at its own best fixed interval.")
+            return _Baselines(genes, due_date)
+        fixed_interval = _judge(problem, plan)
+        if not alone and fixed_interval.objective < state.cost:
+            backend.offer_start(plan)
+    return _Baselines(genes, due_date, fixed_interval)
 
 
 def _judge(problem: Problem, plan: Plan) -> Assessment:
@@ -122,39 +170,30 @@ def _judge(problem: Problem, plan: Plan) -> Assessment:
     return assessment
 
 
-def _with_plan(found: Outcome, plan: Plan, assessment: Assessment, ledger: SearchState) -> Outcome:
+def _with_plan(outcome: Outcome, assessment: Assessment, state: SearchState) -> Outcome:
     objective = assessment.objective
-    if ledger.bound > objective * (1 + 1e-6) + 1e-6:
-        raise SolverError(f"The bound {ledger.bound} is above a legal plan's cost, {objective}, which is a bug.")
-    # No cost is negative, so 0 is the bound of a run too short to find a better one.
-    bounded = found.settings.method in ("auto", "milp") or found.settings.bound
-    bound = min(max(ledger.bound, 0.0), objective) if bounded else None
+    if state.bound > objective * (1 + _BOUND_ROUNDING) + _BOUND_ROUNDING:
+        raise SolverError(f"The bound {state.bound} is above a legal plan's cost, {objective}, which is a bug.")
+    bound = None
+    if outcome.settings.method in ("auto", "milp") or outcome.settings.bound:
+        bound = min(max(state.bound, 0.0), objective)  # No cost is negative, so even the shortest run has a bound of 0.
     gap = relative_gap(objective, bound)
     status: Status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
-    return replace(found, status=status, plan=plan, assessment=assessment, lower_bound=bound)
+    return replace(outcome, status=status, plan=assessment.plan, assessment=assessment, lower_bound=bound)
 
 
-def _explained(found: Outcome, ledger: SearchState) -> Outcome:
-    if math.isfinite(ledger.bound):
-        found = replace(found, lower_bound=ledger.bound)
-    if ledger.cancelled:
-        return found
-    if ledger.seconds_left <= 0:
-        ledger.notes.append("The time ran out before a legal plan was found. Allow more time.")
-        return found
-    from maintplan.optimizer.diagnosis import diagnose
+def _explained(outcome: Outcome, state: SearchState) -> Outcome:
+    """An outcome without a plan, with the reason why if there is time to find it."""
+    if math.isfinite(state.bound):
+        outcome = replace(outcome, lower_bound=state.bound)
+    if state.cancelled:
+        return outcome
+    if state.seconds_left <= 0:
+        state.notes.append("The time ran out before a legal plan was found. Allow more time.")
+        return outcome
+    from maintplan.optimizer.diagnosis import diagnose  # It is slow to import, and most solves never need it.
 
-    ledger.announce("explaining")
-    exact = found.settings.method in ("auto", "milp")
-    diagnosis = diagnose(found.problem, ledger.seconds_left, exact=exact, cancel=ledger.cancel_requested)
-    return replace(found, diagnosis=diagnosis, seconds=ledger.seconds)
-
-
-def _resource_prices(problem: Problem, model: Model, prices: Floats | None) -> dict[str, tuple[float, ...]]:
-    if prices is None:
-        return {}
-    return {
-        problem.resources[group.subject].name: tuple(prices[group.first :][: len(group.periods)].tolist())
-        for group in model.groups
-        if group.rule == "capacity" and isinstance(group.subject, int)
-    }
+    state.announce("explaining")
+    exact = outcome.settings.method in ("auto", "milp")
+    diagnosis = diagnose(outcome.problem, state.seconds_left, exact=exact, cancel=state.cancel_requested)
+    return replace(outcome, diagnosis=diagnosis, seconds=state.seconds)

@@ -119,8 +119,10 @@ def compile_programme(problem: Problem, stop: Callable[[], bool] = lambda: False
     """
     task_items: list[list[int]] = [[] for _ in problem.aircraft]
     components = []
+    # A component can join a visit that a long action keeps going, which a task cannot.
+    lengthened = {item.aircraft for item in problem.items if any(action.duration for action in item.actions)}
     for index, item in enumerate(problem.items):
-        if is_plain_task(item):
+        if is_plain_task(item) and (item.is_task or item.aircraft not in lengthened):
             task_items[item.aircraft].append(index)
         else:
             components.append(index)

@@ -44,7 +44,7 @@ class DueCalendar:
         aircraft = problem.aircraft[index]
         horizon = problem.horizon
         self._horizon = horizon
-        self._status_day = aircraft.first_day(horizon)
+        self.status_day = aircraft.first_day(horizon)
         self._retires = (aircraft.retires - horizon.start).days if aircraft.retires else NEVER_DUE
 
         # The usage before each day and before the horizon's end, in shape (3, days + 1).
@@ -75,23 +75,28 @@ class DueCalendar:
         used = np.array([limit.since for limit in limits], dtype=np.float64).reshape(-1, 3)
         # A clock that is needed but unknown counts as run out.
         left = np.where(allowed < np.inf, np.nan_to_num(allowed - used, nan=-1.0), np.inf)
-        due_days = np.array([self.first_due_day(limit) for limit in limits], dtype=np.int64)
+        due_days = np.array([self._first_due_day(limit) for limit in limits], dtype=np.int64)
 
         due = self._period_of(due_days)
         for unit in range(3):
             due = np.minimum(due, self._last_period_within(unit, left[:, unit]))
-        overdue = (left < -SLACK).any(axis=1) | (due_days < self._status_day)
+        overdue = (left < -SLACK).any(axis=1) | (due_days < self.status_day)
         return np.maximum(due, self.first_period), overdue & (self.first_period < self._horizon.periods)
 
-    def first_due_day(self, limit: Limit) -> int:
+    def _first_due_day(self, limit: Limit) -> int:
         """The earlier of a limit's due date and the end of its first months; NEVER_DUE if it has neither."""
         day = NEVER_DUE if limit.due_date is None else (limit.due_date - self._horizon.start).days
         if limit.first_months is None:
             return day
+        return min(day, self.end_of_first_months(limit))
+
+    def end_of_first_months(self, limit: Limit) -> int:
+        """The day on which the `first_months` of a limit run out."""
+        assert limit.first_months is not None
         if np.isnan(limit.since.days):
-            return self._status_day - 1
-        signed_off = self._status_day - int(np.ceil(limit.since.days - SLACK))
-        return min(day, _day_after_months(self._horizon, signed_off, limit.first_months, limit.to_month_end))
+            return self.status_day - 1
+        signed_off = self.status_day - int(np.ceil(limit.since.days - SLACK))
+        return _day_after_months(self._horizon, signed_off, limit.first_months, limit.to_month_end)
 
     def _last_period_within(self, unit: int, totals: Floats) -> Ints:
         return np.searchsorted(self._at_period_start[unit], totals + SLACK, side="right") - 1

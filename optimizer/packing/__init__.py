@@ -1,1 +1,1 @@
-"""The search for programmes: choose the visits, then pack the work into them."""
+"""The search for programmes: each aircraft's visit dates and kinds, with its tasks and components packed into them."""

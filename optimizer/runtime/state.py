@@ -3,9 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
-from maintplan.optimizer.kernels.layout import Genes
+from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress, Stage
 
 PROOF_GAP = 0.99 * OPTIMAL_GAP  # a margin, since the checker's figure may differ in the last digits
@@ -50,6 +51,7 @@ class SearchState:
         self._cancel = cancel
         self._began = time.monotonic()
         self._last_gain = math.inf  # the time at which the best plan was found
+        self._reserved = 0.0
         self._halted = False
         self._lock = threading.RLock()
 
@@ -60,8 +62,8 @@ class SearchState:
 
     @property
     def seconds_left(self) -> float:
-        """The time until the limit; negative after it."""
-        return self.time_limit - self.seconds
+        """The time until the search must end; negative after that. Reserved time counts only once there is a plan."""
+        return self.time_limit - self.seconds - (0.0 if self.genes is None else self._reserved)
 
     @property
     def proven(self) -> bool:
@@ -87,6 +89,21 @@ class SearchState:
             with self._lock:
                 self.cancelled = self.cancelled or bool(self._cancel())
         return self.cancelled
+
+    def reserve(self, seconds: float) -> None:
+        """Keep so much of the time limit for what follows the search."""
+        self._reserved = seconds
+
+    @contextmanager
+    def stall_clock_paused(self) -> Iterator[None]:
+        """Time in which nothing searches does not count as time without gain."""
+        had_plan = self.genes is not None
+        self._last_gain = math.inf
+        try:
+            yield
+        finally:
+            if had_plan:
+                self._last_gain = self.seconds
 
     def halt(self) -> None:
         """Make all the searches stop."""

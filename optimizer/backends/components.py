@@ -1,0 +1,147 @@
+"""A problem of components alone, compiled to clocks and capacity buckets."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
+from maintplan.models.curves import Floats
+from maintplan.optimizer.backends.interface import Breeder
+from maintplan.optimizer.baselines.due_date import DueDatePlanner
+from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
+from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
+from maintplan.optimizer.bound.pricing import load_pricing
+from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
+from maintplan.optimizer.ga.islands import Archipelago
+from maintplan.optimizer.kernels.model_arrays import NONE, Genes
+from maintplan.optimizer.local_search.warm_up import load_kernels
+from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
+from maintplan.optimizer.milp.exact import run_milp
+from maintplan.optimizer.milp.size import Size, size_of
+from maintplan.optimizer.runtime.executors import Crew
+from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.state import SearchState
+
+_ROUNDS = 3000  # of the bound
+_BRIEF_ROUNDS = 150
+_LEAST_HEAD_START = 0.4  # seconds
+_HEAD_START = 1e-3  # seconds more for each item and period
+_CHECK_SECONDS = 1e-4  # for each item
+_MENDING_WORK = 1e5  # for each item and period
+_SMALLEST_SIZE = 100  # A smaller problem gets as much work as one of so many items and periods.
+
+
+class ComponentBackend:
+    """The `Backend` of a problem that is not a programme.
+
+    Args:
+        problem: The problem.
+        state: The state of the solve.
+        stop: Asked now and then whether to give up compiling.
+
+    Raises:
+        OutOfTimeError: `stop` said so.
+    """
+
+    def __init__(self, problem: Problem, state: SearchState, stop: Callable[[], bool]) -> None:
+        self.state = state
+        self.resource_prices: dict[str, tuple[float, ...]] = {}
+        self._problem = problem
+        self._model = compile_problem(problem, stop)
+        self._crew: Crew | None = None
+
+    @staticmethod
+    def load_kernels(on_compile: Callable[[], None]) -> None:
+        """Read the kernels from their cache, or call `on_compile` and compile them."""
+        load_kernels(on_compile)
+        load_pricing(on_compile)
+
+    @property
+    def head_start(self) -> float:
+        return _LEAST_HEAD_START + _HEAD_START * self._model.size
+
+    @property
+    def seconds_to_check(self) -> float:
+        return _CHECK_SECONDS * len(self._problem.items)
+
+    def plan(self, genes: Genes) -> Plan:
+        return self._model.plan(genes)
+
+    def offer_start(self, plan: Plan) -> None:
+        model = self._model
+        workspace = Workspace(model, seed=0)
+        inside = tuple(work for work in plan if 0 <= work.period < model.periods)
+        if workspace.load(model.genes(inside), range(model.fleet)) != NONE:
+            return
+        if workspace.make_legal(_MENDING_WORK * max(model.size, _SMALLEST_SIZE), self.state.over):
+            self.state.offer_plan(workspace.genes(best=True), workspace.best_cost)
+
+    def due_date_plan(self, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
+        model = self._model
+        state = self.state
+        planner = DueDatePlanner(model)
+        if not planner.draft(self._previous(model), state.over):
+            # One item alone has no legal work. A single round of the bound proves it, and no search can help.
+            lower_bound(model, state, seconds=state.seconds_left, rounds=1)
+            state.halt()
+            return None
+        genes = planner.repair(stop, persistent=persistent)
+        if genes is not None:
+            workspace = Workspace(model, seed=0)
+            workspace.load(genes, range(model.fleet))
+            state.offer_plan(genes, workspace.cost)
+        return genes
+
+    def fixed_interval_plan(self, stop: Callable[[], bool]) -> Plan | None:
+        for catching_up in CATCHING_UP:
+            try:
+                model = compile_problem(with_fixed_intervals(self._problem, catching_up), stop)
+            except OutOfTimeError:
+                break
+            planner = DueDatePlanner(model)
+            if planner.draft(self._previous(model), stop):
+                genes = planner.repair(stop, persistent=False)
+                if genes is not None:
+                    return model.plan(genes)
+        return None
+
+    def breeders(self, executor: Executor, settings: Settings) -> Sequence[Breeder]:
+        return Archipelago(self._crew_of(executor), settings).islands
+
+    def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
+        seconds_left = self.state.seconds_left
+        rounds = _BRIEF_ROUNDS if brief else _ROUNDS
+        task = partial(lower_bound, seconds=share * seconds_left, rounds=rounds, overtime=(1 - share) * seconds_left)
+        found = self._crew_of(executor).run(task)
+        if found and found.value > -math.inf:
+            self.state.offer_bound(found.value)
+            self.resource_prices = self._by_resource(found.prices)
+
+    def refute(self, executor: Executor, share: float) -> None:
+        task = partial(proves_impossible, seconds=share * self.state.seconds_left, rounds=_ROUNDS)
+        if self._crew_of(executor).run(task):
+            self.state.offer_bound(math.inf)
+
+    def milp_size(self) -> Size:
+        return size_of(self._model)
+
+    def run_milp(self, solver: str) -> None:
+        run_milp(self._model, self.state, solver=solver)
+
+    def _crew_of(self, executor: Executor) -> Crew:
+        self._crew = self._crew or Crew(executor, self._model, self.state)
+        return self._crew
+
+    def _previous(self, model: CompiledModel) -> Genes:
+        replan = self._problem.replan
+        return model.genes(replan.previous) if replan else NO_GENES
+
+    def _by_resource(self, prices: Floats) -> dict[str, tuple[float, ...]]:
+        by_name = {}
+        for group in self._model.groups:
+            if group.rule == "capacity" and isinstance(group.subject, int):
+                own = prices[group.first : group.first + len(group.periods)]
+                by_name[self._problem.resources[group.subject].name] = tuple(own.tolist())
+        return by_name
