@@ -13,7 +13,6 @@ from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.compiler.programme import lengths_in_days
 from maintplan.optimizer.compiler.programme_due import Ints
 from maintplan.optimizer.kernels.model_arrays import ModelArrays
-from maintplan.optimizer.kernels.scratch import Scratch, new_scratch
 from maintplan.optimizer.packing.kernels import tables as layout
 
 _SIZE_PER_ACTION = 30  # Planning a component's action takes about as long as routing tasks through this many visits.
@@ -23,7 +22,7 @@ _SIZE_PER_ACTION = 30  # Planning a component's action takes about as long as ro
 class ComponentTables:
     """Components are listed by aircraft, in the order of their items in the problem."""
 
-    arrays: ModelArrays  # whose actions point to rows of `restarts` that each search fills for itself
+    arrays: ModelArrays  # for the item solver
     tables: dict[str, Any]  # the fields of `Tables` that describe components
     cards: Mapping[int, int]  # by a component's index in the problem, the card of its first action
     scale: float  # the cost of a typical decision about them
@@ -36,11 +35,6 @@ class ComponentTables:
     def of(self, problem: Problem, stop: Callable[[], bool]) -> "ComponentTables":
         """The same components in a problem that gives them other limits or failures, but the same actions."""
         return compile_components(problem, self.cards, stop)
-
-    def new_solver(self) -> tuple[ModelArrays, Scratch]:
-        """The item solver's model and working space, for one thread."""
-        scratch = new_scratch(self.arrays)
-        return self.arrays.replace(restarts=np.zeros(scratch.prices.shape, dtype=np.int32)), scratch
 
 
 def compile_components(problem: Problem, cards: Mapping[int, int], stop: Callable[[], bool]) -> ComponentTables:
@@ -67,7 +61,7 @@ def compile_components(problem: Problem, cards: Mapping[int, int], stop: Callabl
     first_lengths: dict[Duration | None, int] = {}
     action_days: list[Ints] = []
     component_rows = []
-    action_rows: list[tuple[int, int, int, int]] = []
+    action_rows: list[tuple[int, int, int]] = []
     for index in ordered:
         item = problem.items[index]
         component_rows.append((index, model_item[index], len(action_rows), item.is_task))
@@ -78,9 +72,7 @@ def compile_components(problem: Problem, cards: Mapping[int, int], stop: Callabl
             if action.duration not in first_lengths:
                 first_lengths[action.duration] = len(action_days)
                 action_days += [lengths_in_days(problem.horizon, action.duration, n) for n in range(length_count)]
-            action_rows.append(
-                (cards[index] + level, first_lengths[action.duration], length_count, compiled["restarts"])
-            )
+            action_rows.append((cards[index] + level, first_lengths[action.duration], length_count))
 
     overdue: tuple[list[tuple[float, int, int]], ...] = tuple([] for _ in problem.aircraft)
     position = {model_item[index]: number for number, index in enumerate(ordered)}
@@ -89,17 +81,15 @@ def compile_components(problem: Problem, cards: Mapping[int, int], stop: Callabl
         overdue[owners[number]].append((row["share"], number - first_component[owners[number]], row["cleared_by"]))
 
     action_owners = np.repeat(arrays.items["aircraft"], arrays.items["action_count"])
-    actions = arrays.actions.copy()
-    actions["restarts"] = actions["first_option"]
+    actions = arrays.actions
     return ComponentTables(
-        arrays=arrays.replace(actions=actions),
+        arrays=arrays,
         tables={
             "long_actions": int(actions["timed"].any()),
             "visits_set_restarts": int(model.visits_set_restarts),
             "components": np.array(component_rows, dtype=layout.COMPONENT),
             "actions": np.array(action_rows, dtype=layout.COMPONENT_ACTION),
             "action_days": np.array(action_days, dtype=np.int32).reshape(-1, model.periods).clip(min=1),
-            "restarts": arrays.restarts,
         },
         cards=cards,
         scale=model.scale,

@@ -12,6 +12,7 @@ from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
 from maintplan.optimizer.ga.encoding import AircraftPlan
 from maintplan.optimizer.kernels.model_arrays import NONE
+from maintplan.optimizer.kernels.scratch import new_scratch
 from maintplan.optimizer.packing.cooling import HARD, Stages
 from maintplan.optimizer.packing.kernels.annealing import COMPLETE, GO_ON, anneal
 from maintplan.optimizer.packing.kernels.arrays import Packing, PackingScratch
@@ -58,7 +59,8 @@ class AircraftWorkspace:
         components = int(tables.aircraft["component_count"].max(initial=0))
         most_work = tasks * slots + components * periods
         self._model = model
-        self._items, self._solver = model.components.new_solver()
+        self._items = model.components.arrays
+        self._solver = new_scratch(self._items)
         self._plan = Packing.zeros(
             buckets=len(model.buckets),
             openness=(len(tables.kinds), periods),

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from maintplan.models.errors import Fault, InputError, SolverError
-from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.runtime.state import SearchState
 
 Answer = TypeVar("Answer")
@@ -42,7 +42,7 @@ def open_executor(workers: int, scheduler: str | None) -> Iterator[Executor]:
 class Crew:
     """Runs tasks on one model. A task takes the model and, on this machine, the ledger; on a cluster that is None."""
 
-    def __init__(self, executor: Executor, model: Model, ledger: SearchState) -> None:
+    def __init__(self, executor: Executor, model: CompiledModel, ledger: SearchState) -> None:
         self.model = model
         self.ledger = ledger
         self._executor = executor
@@ -50,7 +50,7 @@ class Crew:
         # A task's result stays on the workers, so the model travels once, and is made again if they are lost.
         self._shipped: Any = model if self.local else executor._client.submit(_same, model, pure=False)  # type: ignore[attr-defined]
 
-    def run(self, task: Callable[[Model, SearchState | None], Answer]) -> Answer | None:
+    def run(self, task: Callable[[CompiledModel, SearchState | None], Answer]) -> Answer | None:
         """The task's answer, or None if the solve ends while a cluster still has it."""
         future = self._executor.submit(task, self._shipped, self.ledger if self.local else None)
         if self.local:
@@ -64,5 +64,5 @@ class Crew:
             raise SolverError(f"The Dask cluster could not run the search: {error!r}") from error
 
 
-def _same(model: Model) -> Model:
+def _same(model: CompiledModel) -> CompiledModel:
     return model

@@ -202,7 +202,7 @@ def _price_candidates(
     component: Record,
     count: int,
 ) -> None:
-    """Fill `solver.prices`, and say in `model.restarts` when the clocks would restart after each choice."""
+    """Fill `solver.prices`, and `solver.restarts` for the kind of visit that each choice would be in."""
     item = model.items[component.model_item]
     following = 0
     for candidate in range(count):
@@ -231,8 +231,8 @@ def _price_candidates(
                 price += action.cost + model.start_costs[action.start_costs, start] + plan.run.noise * uniform(plan)
                 solver.prices[option, candidate] = price
                 block = (1 + kind) * tables.visits_set_restarts
-                row = tables.actions[component.first_action + level].restarts + block * action.length_count + occurrence
-                model.restarts[action.restarts + occurrence, start] = tables.restarts[row, start]
+                row = action.restarts + block * action.length_count + occurrence
+                solver.restarts[option, candidate] = model.restarts[row, start]
                 plan.run.work += 12
 
 

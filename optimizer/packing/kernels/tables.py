@@ -109,7 +109,6 @@ COMPONENT_ACTION = record(
     card=INTEGER,
     first_length=INTEGER,  # the row in `action_days` for its first occurrence; later ones follow
     length_count=INTEGER,
-    restarts=INTEGER,  # its first row in `restarts`
 )
 
 # Overdue work that an aircraft waits for.
@@ -127,7 +126,7 @@ class Tables(Bundle):
     days_per_period = number()
     frozen_periods = number()
     long_actions = number()  # 1 if a component has an action with a duration
-    visits_set_restarts = number()  # 1 if `restarts` has rows for each kind of visit
+    visits_set_restarts = number()  # as in `CompiledModel`
     tasks_have_uses = number()  # 1 if any task takes from a capacity bucket, apart from its skills
     first_availability = number()  # the bucket of available aircraft in period 0, or NONE
 
@@ -164,4 +163,3 @@ class Tables(Bundle):
     components = array(COMPONENT)
     actions = array(COMPONENT_ACTION)
     action_days = array(np.int32, 2)  # by length, then first period
-    restarts = array(np.int32, 2)  # by first period: the item solver's restart point; see `CompiledModel.restarts`
