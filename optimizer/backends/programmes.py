@@ -112,7 +112,7 @@ class ProgrammeBackend:
         """The bound itself shows when an aircraft has no legal plan."""
 
     def milp_size(self) -> Size:
-        return Size(math.inf, math.inf, math.inf)
+        return Size(variables=10**12, entries=10**12)
 
     def run_milp(self, solver: str) -> None:
         raise NotImplementedError
