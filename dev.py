@@ -63,10 +63,16 @@ def types(arguments: list[str]) -> None:
         run("mypy", *settings, *(arguments or ["maintplan"]), folder=Path(scratch))
 
 
+def dependencies(arguments: list[str]) -> None:
+    """Run the main jobs on the lowest versions that pyproject.toml allows, and on the newest."""
+    install(".[dev]")
+    run("python", str(ROOT / ".ci" / "dependencies.py"), *arguments)
+
+
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("maintplan needs Python 3.11 or later.")
-    tasks = {task.__name__: task for task in (example, test, lint, types)}
+    tasks = {task.__name__: task for task in (example, test, lint, types, dependencies)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("task", choices=tasks)
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="passed on to the task's program")
