@@ -22,6 +22,7 @@ from maintplan.config.fleet.capacities import (
 from maintplan.config.items import build_items
 from maintplan.config.no_effect import warn_of_blanks, warn_of_idle_keys
 from maintplan.config.project import NOT_HERE, Project, outward_settings
+from maintplan.config.rules import with_rules
 from maintplan.config.schema.config import Config
 from maintplan.config.validation import validated
 from maintplan.constraints.problem import Objective, Problem
@@ -105,6 +106,7 @@ def load_project(
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
+    problem = with_rules(context, config.rules, problem)
     settings = _settings(context, config)
     context.raise_faults()
     return Project(

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 from pydantic.json_schema import GenerateJsonSchema
 
+from maintplan.config.rules import RulesSpec
 from maintplan.config.schema.adjustments import AdjustmentsSpec
 from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, DurationSpec, FloorSpec, OverrideSpec
 from maintplan.config.schema.programme import ProgrammeSpec
@@ -197,6 +198,7 @@ class Config(Spec):
     forbid: Table = Field(
         None, description="Table: aircraft; optional date or from and to, component, action, visit, reference."
     )
+    rules: RulesSpec = Field(default_factory=RulesSpec, description="An operator's own planning rules.")
     replan: ReplanSpec | None = Field(None, description="The last schedule, and how close to stay to it.")
     reading: ReadingOptions = Field(default_factory=ReadingOptions, description="How to read the tables' files.")
     adjustments: AdjustmentsSpec = Field(
