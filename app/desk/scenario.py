@@ -1,5 +1,6 @@
 """A scenario in memory: its problem, its plan and the checker's verdict."""
 
+import gc
 import json
 from bisect import bisect_right
 from collections import OrderedDict, defaultdict
@@ -136,7 +137,10 @@ class ScenarioCache:
             if len(self._projects) == _PROJECTS_KEPT:
                 oldest, _ = self._projects.popitem(last=False)
                 self._last.pop(oldest, None)
+                gc.unfreeze()
+                gc.collect()
             self._projects[key] = project
+            gc.freeze()  # Otherwise the cycle collector walks through every item, again and again.
         self._projects.move_to_end(key)
         return self._projects[key]
 

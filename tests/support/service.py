@@ -1,4 +1,4 @@
-"""A real `maintplan serve` on a free loopback port, for tests and for the load benchmark."""
+"""A real `maintplan serve` or `maintplan ui` on a free loopback port, for tests and benchmarks."""
 
 import os
 import re
@@ -28,9 +28,9 @@ def is_running(process):
 
 
 class Service:
-    def __init__(self, folder, *flags, token=""):
+    def __init__(self, folder, *flags, token="", command="serve"):
         self.folder = folder
-        self._flags = flags
+        self._arguments = (command, *flags)
         self._token = token
         self._port = 0
         self._log = folder / "service.log"
@@ -40,16 +40,16 @@ class Service:
 
     def start(self):
         """Start, or start again on the same port and folder."""
-        command = [sys.executable, "-c", "from maintplan.cli import main; main()", "serve", "--port", str(self._port)]
+        command = [sys.executable, "-c", "from maintplan.cli import main; main()", *self._arguments]
         environment = os.environ | {"MAINTPLAN_TOKEN": self._token}
         with self._log.open("w") as log:
-            self.process = psutil.Popen([*command, *self._flags], cwd=self.folder, env=environment, stderr=log)
+            self.process = psutil.Popen([*command, "--port", str(self._port)], cwd=self.folder, env=environment, stderr=log)
 
         def announcement():
             assert self.process.poll() is None, self.log()
-            return re.search(r"(http://127\.0\.0\.1:(\d+)) ", self.log())
+            return re.search(r"(http://127\.0\.0\.1:(\d+))/?#?(\w*) ", self.log())
 
-        self.address, self._port = wait_for(announcement).groups()
+        self.address, self._port, self.scenario = wait_for(announcement).groups()
 
     def log(self):
         return self._log.read_text()
@@ -87,6 +87,10 @@ class Service:
 
     def searching(self, job):
         return self.job_when(job, lambda state: state["progress"] and state["progress"]["objective"] is not None)
+
+
+def refusal(answer):
+    return answer.status_code, answer.json()["code"]
 
 
 def small_job(seed=0, aircraft=3, **solver):

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.desk import advance, downloads, views
 from maintplan.desk.bundle import Bundle, examples
 from maintplan.desk.scenario import ScenarioCache
@@ -36,6 +37,7 @@ def prepare_to_search(_: Supervisor, bundle: Bundle, step: Step) -> None:
     import_module("maintplan.optimizer.solve")
 
 
+@collector_paused()
 def open_bundle(_: Supervisor, name: str, bundle: Bundle) -> NewProject:
     """Read a project from files that are at hand."""
     step = advance.first_step(_cache, bundle).step
@@ -56,11 +58,13 @@ def open_request(supervisor: Supervisor, body: bytes) -> NewProject:
     return open_bundle(supervisor, f"Example: {request.example}", Bundle.from_disk(known[request.example]))
 
 
+@collector_paused()
 def overview(_: Supervisor, bundle: Bundle, step: Step) -> Json:
     """What the main screen shows of a step."""
     return views.overview(_cache.scenario(bundle, step))
 
 
+@collector_paused()
 def edit(_: Supervisor, bundle: Bundle, step: Step, body: bytes) -> tuple[Step, Json]:
     """The step after an `EditRequest`, and its overview."""
     request = EditRequest.parse(body)
@@ -68,6 +72,7 @@ def edit(_: Supervisor, bundle: Bundle, step: Step, body: bytes) -> tuple[Step, 
     return after.step, views.overview(after)
 
 
+@collector_paused()
 def work_package(_: Supervisor, bundle: Bundle, step: Step, visit: int) -> Json:
     """One visit's work, with the reasons for it."""
     return views.work_package(_cache.scenario(bundle, step), visit)
@@ -78,6 +83,7 @@ def find(_: Supervisor, bundle: Bundle, step: Step, text: str) -> Json:
     return views.find(_cache.scenario(bundle, step), text)
 
 
+@collector_paused()
 def starts(_: Supervisor, bundle: Bundle, step: Step, visit: int, periods: Sequence[int]) -> list[Json]:
     """The checker's verdict on starting a visit in the first few of those periods."""
     return views.judge_starts(_cache.scenario(bundle, step), visit, periods)

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from maintplan.cli import main
 from maintplan.models.errors import InputError
 from maintplan.server.access import check_exposure
+from maintplan.server.scenarios import routes as scenario_routes
 from support.service import Service, small_job
 
 TOKEN = "a-token-for-this-test"
@@ -80,6 +81,10 @@ def test_with_a_token_every_operation_needs_it(tmp_path):
             for method in methods:
                 answer = service.http.request(method, service.address + path, headers={"Authorization": "Bearer no"})
                 assert answer.status_code == 401, path
+        for route in scenario_routes.router.routes:
+            (method,) = route.methods
+            answer = service.http.request(method, service.address + route.path, headers={"Authorization": "Bearer no"})
+            assert answer.status_code == 401, route.path
         assert service.http.get("/jobs").status_code == 200
 
 
