@@ -2,11 +2,7 @@
 
 import base64
 import json
-import shutil
-from contextlib import contextmanager
 from datetime import date, timedelta
-
-import pytest
 
 START = date(2027, 1, 4)
 SECOND = "<img src=x onerror=alert(1)>"  # an aircraft's id
@@ -65,7 +61,9 @@ class Tab:
 
     def send(self, method, operation, body=None, **options):
         address = f"{self._service.address}/desk/scenarios/{self.id}/{operation}".rstrip("/")
-        answer = self._service.http.request(method, address, params={"revision": self.seen["revision"]}, json=body, **options)
+        answer = self._service.http.request(
+            method, address, params={"revision": self.seen["revision"]}, json=body, **options
+        )
         if answer.status_code == 200 and operation.startswith(("edits", "history")):
             self.seen = answer.json()
         return answer
@@ -78,24 +76,17 @@ class Tab:
         return self.seen["timeline"]["visits"]["first"]
 
 
-@contextmanager
-def laptop_page(address):
-    """A Chromium page at a laptop's size. `page.troubles` gathers script errors, alerts and requests to elsewhere."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        pytest.skip("the page is driven in Chromium, and none is on PATH")
-    quiet = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program, args=quiet).new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(300_000)
-        page.troubles = troubles = []
-        own = (address, f"blob:{address}", "data:")
-        page.on("pageerror", lambda error: troubles.append(str(error)))
-        page.on("console", lambda message: "Content Security Policy" in message.text and troubles.append(message.text))
-        page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: request.url.startswith(own) or troubles.append(request.url))
-        yield page
+def laptop_page(browser, address):
+    """A page at a laptop's size. `page.troubles` gathers script errors, alerts and requests to other addresses."""
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.set_default_timeout(300_000)
+    troubles = page.troubles = []
+    own = (address, f"blob:{address}", "data:")
+    page.on("pageerror", lambda error: troubles.append(str(error)))
+    page.on("console", lambda message: "Content Security Policy" in message.text and troubles.append(message.text))
+    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.startswith(own) or troubles.append(request.url))
+    return page
 
 
 def hold_visit(page, visit, pixels):

@@ -43,7 +43,9 @@ class Service:
         command = [sys.executable, "-c", "from maintplan.cli import main; main()", *self._arguments]
         environment = os.environ | {"MAINTPLAN_TOKEN": self._token}
         with self._log.open("w") as log:
-            self.process = psutil.Popen([*command, "--port", str(self._port)], cwd=self.folder, env=environment, stderr=log)
+            self.process = psutil.Popen(
+                [*command, "--port", str(self._port)], cwd=self.folder, env=environment, stderr=log
+            )
 
         def announcement():
             assert self.process.poll() is None, self.log()

@@ -32,10 +32,14 @@ class ScenarioService:
 
     def open_bundle(self, name: str, bundle: Bundle) -> str:
         """The id of the scenario last worked on with these very files, or else of a new project of that name."""
-        if scenario_id := self.store.latest_scenario_of(bundle):
-            return scenario_id
-        project = self.editor.submit("scenarios.tasks.open_bundle", name, bundle).result()
-        return self.store.add_project(*project)
+        scenario_id = self.store.latest_scenario_of(bundle)
+        if scenario_id is None:
+            project = self.editor.submit("scenarios.tasks.open_bundle", name, bundle).result()
+            scenario_id = self.store.add_project(*project)
+        # It is checked now, so that the page shows it at once.
+        scenario = self.store.get(scenario_id)
+        self._remember(scenario, self.editor.submit("scenarios.tasks.overview", bundle, scenario.step).result())
+        return scenario_id
 
     async def get(self, scenario_id: str, revision: int | None = None) -> StoredScenario:
         """The scenario of that id. With a `revision`, only if it is still at that one."""

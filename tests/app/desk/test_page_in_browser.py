@@ -12,9 +12,9 @@ DROP_FILES = """files => {
 
 
 @pytest.fixture(scope="module")
-def page(ui):
-    with laptop_page(ui.address) as page:
-        yield page
+def page(ui, browser):
+    page = laptop_page(browser, ui.address)
+    yield page
     assert page.troubles == []
 
 

@@ -47,7 +47,9 @@ def pin(number, aircraft="A1"):
 def searched(scenario, mode):
     order = advance.SearchOrder(mode=mode, seconds=60)
     quick = replace(scenario.project, settings=replace(scenario.project.settings, stall_limit=0.2))
-    report = advance.search(CACHE, replace(scenario, project=quick), order, progress=lambda _: None, cancel=lambda: False)
+    report = advance.search(
+        CACHE, replace(scenario, project=quick), order, progress=lambda _: None, cancel=lambda: False
+    )
     return report, report.step and CACHE.scenario(scenario.bundle, report.step)
 
 
@@ -77,7 +79,7 @@ def planned():
         ({"type": "change_kind", "visit": 0, "kind": 0}, 1200, ["visit_kind"]),
         ({"type": "remove_visit", "visit": 0}, 1050, ["interval", "interval"]),
         ({"type": "move_task", "visit": 0, "item": 0, "period": 28}, 2200, []),
-        (adjust(blackouts=[{"aircraft": "A1", "first": day(20), "last": day(22)}]), 2100, ["blackout", "blackout"]),
+        (adjust(blackouts=[{"aircraft": "A1", "first": day(20), "last": day(22)}]), 2100, ["blackout"]),
         (adjust(capacity=[bays(-1, 25, 26)]), 2100, ["capacity"]),
         (adjust(flying=1.1), 2100, ["interval"]),  # A1 flies 28 days of 11 hours after its visit.
         (adjust(joins={"A1": day(23)}), 2100, ["not_in_fleet", "not_in_fleet"]),

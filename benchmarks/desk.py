@@ -1,0 +1,140 @@
+"""How quick the planner's page is, in Chromium: the timeline, the verdict on a drop, and a repaired plan.
+
+    python benchmarks/desk.py [CONFIG ...] [--drops N] [--seconds S] [--seed N]
+
+Each config starts from the reference_schedule.csv beside it, or else from a plan made on the page. The service is then
+killed and started again, so that the timeline is timed with nothing in memory. Each drop drags a random visit by one or
+two weeks with the mouse. If that breaks a rule, the visit is pinned and the rest is replanned.
+"""
+
+import argparse
+import random
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT / "tests"))
+
+from support.desk import Tab, hold_visit, laptop_page  # noqa: E402
+from support.service import Service  # noqa: E402
+
+CASES = [ROOT.parent / "shared" / "cases" / name / "plan.yaml" for name in ("programme-a350", "programme-large")]
+COLUMNS = ("Command starts", "Timeline shows", "First legal days", "Verdict on a drop", "Repaired plan")
+SHIFTS = (-14, -7, 7, 14)  # days; whole weeks, since a bay that is closed at weekends would allow no repair
+FIRST_VIEW = range(45, 300)  # days that are on the screen when the page opens, with room to move
+ROWS_IN_VIEW = 12
+HOLD_SECONDS = 1.0
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def until(page, selector, text=""):
+    """Wait for an element with that text, looking at every frame. Gives the moment at which it was seen."""
+    look = "([selector, text]) => document.querySelector(selector)?.textContent.includes(text)"
+    page.wait_for_function(look, arg=[selector, text])
+    return time.perf_counter()
+
+
+def first_plan(page, config, seconds):
+    reference = config.parent / "reference_schedule.csv"
+    until(page, ".mp-label")
+    if reference.exists():
+        page.locator("[data-do=loadSchedule]").dispatch_event("click")
+        page.set_input_files("dialog input", reference)
+        page.click("dialog .primary")
+    else:
+        page.fill("#seconds", str(seconds))
+        page.click("#plan")
+    until(page, "#verdict", "Legal plan")
+
+
+def drop_and_repair(page, plan, chance, seconds):
+    """Adds to `seconds`, and leaves the plan as it was. Gives False if no repair was found."""
+    visits = plan["visits"]
+    step = plan["step"]
+    rows = enumerate(zip(visits["aircraft"], visits["first"], strict=True))
+    visit = chance.choice([index for index, (row, first) in rows if row < ROWS_IN_VIEW and first * step in FIRST_VIEW])
+    width = page.locator(".mp-rows svg").bounding_box()["width"] - page.evaluate("Views.Timeline.LABEL_WIDTH")
+    pixels_per_day = width / min(371, plan["periods"] * step)
+
+    start = time.perf_counter()
+    hold_visit(page, visit, chance.choice(SHIFTS) * pixels_per_day)
+    seconds["First legal days"].append(until(page, ".mp-start-ok") - start)
+    time.sleep(HOLD_SECONDS)
+    start = time.perf_counter()
+    page.mouse.up()
+    seconds["Verdict on a drop"].append(until(page, "#banner", "Moved") - start)
+
+    repaired = True
+    if "Not legal" in page.inner_text("#verdict"):
+        start = time.perf_counter()
+        page.locator("#banner button").dispatch_event("click")
+        page.wait_for_function("() => /Replanned|found no legal/.test(document.getElementById('banner').textContent)")
+        repaired = page.inner_text("#verdict") == "Legal plan"
+        if repaired:
+            seconds["Repaired plan"].append(time.perf_counter() - start)
+    while page.get_attribute("#undo", "title").startswith(("Moved", "Pinned", "Replanned")):
+        undone = page.get_attribute("#undo", "title")
+        page.click("#undo")
+        page.wait_for_function("undone => document.getElementById('redo').title === undone", arg=undone)
+    return repaired
+
+
+def measure(browser, config, flags):
+    seconds = defaultdict(list)
+    arguments = (str(config.resolve()), "--no-browser")
+    with tempfile.TemporaryDirectory() as folder, closing(Service(Path(folder), *arguments, command="ui")) as service:
+        address = f"{service.address}/#{service.scenario}"
+        with closing(laptop_page(browser, service.address)) as page:
+            page.goto(address)
+            first_plan(page, config, flags.seconds)
+        service.kill()
+        start = time.perf_counter()
+        service.start()
+        seconds["Command starts"].append(time.perf_counter() - start)
+        with closing(laptop_page(browser, service.address)) as page:
+            start = time.perf_counter()
+            page.goto(address)
+            seconds["Timeline shows"].append(until(page, ".mp-visit") - start)
+            time.sleep(flags.pause)
+            plan = Tab(service, service.scenario).seen["timeline"]
+            chance = random.Random(flags.seed)
+            failures = sum(not drop_and_repair(page, plan, chance, seconds) for _ in range(flags.drops))
+            assert not page.troubles, page.troubles
+    return seconds, failures
+
+
+def cell(values):
+    if len(values) < 2:
+        return f"{values[0]:.2f}" if values else ""
+    return f"{statistics.median(values):.2f} ({max(values):.2f})"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("configs", nargs="*", type=Path, default=CASES)
+    parser.add_argument("--drops", type=int, default=8)
+    parser.add_argument("--seconds", type=float, default=10, help="to plan a config that has no reference schedule")
+    parser.add_argument("--pause", type=float, default=5, help="seconds of looking at the plan before the first drop")
+    parser.add_argument("--seed", type=int, default=0)
+    flags = parser.parse_args()
+    print("Seconds: the median, and in brackets the longest.\n")
+    print(f"| Case | {' | '.join(COLUMNS)} | Repairs found |\n|{'---|' * (len(COLUMNS) + 2)}")
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        for config in flags.configs:
+            seconds, failures = measure(browser, config, flags)
+            repairs = len(seconds["Repaired plan"])
+            cells = " | ".join(cell(seconds[column]) for column in COLUMNS)
+            print(f"| {config.resolve().parent.name} | {cells} | {repairs} of {repairs + failures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
