@@ -26,6 +26,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 # In the order of the help page. Each module keeps its heavy imports inside its command.
 _COMMANDS: dict[str, str] = {
     "init": "planning.init:init",
+    "study": "studies.study:study",
     "plan": "planning.plan:plan",
     "check": "planning.check:check",
     "ui": "ui:ui",

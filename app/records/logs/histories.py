@@ -59,6 +59,8 @@ def read_events(intake: Intake, data: object) -> Prepared:
         histories = {
             name: _history(intake, observation, own, covariates, undecided=undecided) for name, own in observed.items()
         }
+        if log.dated and not observation.renews and not all(each.process.known.all() for each in histories.values()):
+            intake.warn(log.tables[0], "until a part is first replaced, its age counts from the first day.")
         prepared = replace(prepared, components=histories, clean=_clean_log(intake, log))
         if options.study == "counts":
             from maintplan.records.logs.counts import with_counts
@@ -89,8 +91,6 @@ def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, i
     window = observation.window
     if not log.dated:
         return
-    if not observation.renews and intake.options.study != "flow":
-        yield "until a part is first replaced, its age counts from the first day."
     busiest = max(failures, key=failures.__getitem__)
     if observation.step and failures[busiest] > _CROWDED * (window.stop - window.start).sum():
         yield (

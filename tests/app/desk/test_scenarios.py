@@ -14,7 +14,7 @@ from maintplan.desk.bundle import Bundle, examples
 from maintplan.desk.scenario import ScenarioCache
 from maintplan.desk.steps import Proof
 from maintplan.models.errors import InputError
-from maintplan.reading.files import Attachment
+from maintplan.reading.formats.files import Attachment
 from maintplan.server.scenarios.requests import EditRequest
 from support.desk import CONFIG, FILES, LOAD_SCHEDULE, SECOND, TITLE, day, move
 from support.service import small_job

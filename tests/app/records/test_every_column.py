@@ -109,7 +109,7 @@ def test_an_added_column_is_used_or_named(name):
     headers = {header for columns, _, _ in TABLES.values() for header in columns} | {"remark", "cycles"}
     # These act on the fit and not on the prepared rows: on which rows are held out, and on who lends to whom.
     headers -= {"aircraft", "component"} if name == "counts" else set()
-    headers -= {"ata"} if "component" in frame else set()
+    headers -= {"ata", "chapter"} if "component" in frame else set()
     for header in sorted(headers - set(frame)):
         results = [outcome(name, frame.assign(**{header: rng.integers(1, 60, len(frame))})) for _ in range(2)]
         if header == "cycles" and name == "counts":
