@@ -49,7 +49,7 @@ from pathlib import Path
 
 import maintplan
 from maintplan.server.application import create_app
-from maintplan.server.settings import ServiceSettings
+from maintplan.server.common.settings import ServiceSettings
 
 assert "/jobs" in create_app(ServiceSettings(folder=Path("jobs"))).openapi()["paths"]
 schedule = maintplan.check("parts/plan.yaml", "exact/schedule.csv").schedule

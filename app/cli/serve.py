@@ -10,7 +10,7 @@ import click
 
 from maintplan.cli.terminal import note
 from maintplan.models.errors import Fault, InputError
-from maintplan.server.settings import TOKEN_VARIABLE, ServiceSettings
+from maintplan.server.common.settings import TOKEN_VARIABLE, ServiceSettings
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -84,7 +84,7 @@ def checked_token(host: str) -> str | None:
     """
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise InputError(Fault("", "the service is not installed", "Install maintplan with its `server` extra."))
-    from maintplan.server.access import check_exposure
+    from maintplan.server.common.access import check_exposure
 
     token = os.environ.pop(TOKEN_VARIABLE, "") or None
     check_exposure(host, token)

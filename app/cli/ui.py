@@ -11,7 +11,7 @@ import click
 from maintplan.cli import serve
 from maintplan.cli.terminal import note
 from maintplan.models.errors import InputError
-from maintplan.server.settings import ServiceSettings
+from maintplan.server.common.settings import ServiceSettings
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -59,7 +59,7 @@ def _listen(port: int | None) -> socket.socket:
 
 def _open_project(app: "FastAPI", config: Path, bundle: "Bundle") -> str:
     """The id of the scenario to show."""
-    from maintplan.server.refusals import Refusal
+    from maintplan.server.common.refusals import Refusal
 
     name = f"{config.resolve().parent.name}/{config.name}"
     try:

@@ -5,23 +5,24 @@ from contextlib import asynccontextmanager, closing
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic.json_schema import models_json_schema
 from starlette.exceptions import HTTPException
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.server import pages, routes
-from maintplan.server.answers import Error
-from maintplan.server.database import Database
-from maintplan.server.pool import TaskPool
-from maintplan.server.refusals import STATUS, Refusal, RefusalCode
-from maintplan.server.requests import CheckRequest, FitRequest, JobRequest
-from maintplan.server.runner import JobRunner
+from maintplan.server import pages
+from maintplan.server.common.access import check_access
+from maintplan.server.common.database import Database
+from maintplan.server.common.refusals import STATUS, Error, Refusal, RefusalCode
+from maintplan.server.common.settings import ServiceSettings
+from maintplan.server.jobs import routes as job_routes
+from maintplan.server.jobs.requests import CheckRequest, FitRequest, JobRequest
+from maintplan.server.jobs.runner import JobRunner
+from maintplan.server.jobs.store import JobStore
 from maintplan.server.scenarios import routes as scenario_routes
 from maintplan.server.scenarios.service import ScenarioService
-from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import JobStore
+from maintplan.server.workers.pool import TaskPool
 
 _SHORT_TASK_WORKERS = 2
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "2"}, 503: {"Retry-After": "2"}}
@@ -42,12 +43,12 @@ def create_app(settings: ServiceSettings) -> FastAPI:
     database = Database(settings.folder)
     store = JobStore(database, settings.queue)
     pool = TaskPool(_SHORT_TASK_WORKERS, settings.max_memory)
-    scenarios = ScenarioService(database, settings)
+    scenarios = ScenarioService(database, settings, pool)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with closing(database), closing(pool), closing(scenarios), closing(JobRunner(store, settings)) as runner:
-            app.state.service = routes.Service(settings, store, runner, pool)
+            app.state.service = job_routes.Service(settings, store, runner, pool)
             yield
 
     app = FastAPI(
@@ -66,8 +67,13 @@ def create_app(settings: ServiceSettings) -> FastAPI:
         },
     )
     app.state.scenarios = scenarios
-    for part in (routes, scenario_routes, pages):
-        app.include_router(part.router)
+
+    async def guard(request: Request) -> None:
+        check_access(request.method, request.headers, settings.token)
+
+    app.include_router(job_routes.router, dependencies=[Depends(guard)])
+    app.include_router(scenario_routes.router, dependencies=[Depends(guard)])
+    app.include_router(pages.router)
     _complete_description(app.openapi(), settings)
     return app
 

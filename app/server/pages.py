@@ -5,7 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter
 from fastapi.responses import FileResponse
 
-from maintplan.server.refusals import Refusal
+from maintplan.server.common.refusals import Refusal
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS = {

@@ -5,7 +5,7 @@ from pydantic import Field
 from maintplan.desk.advance import SearchOrder
 from maintplan.desk.edits import Edit, Index
 from maintplan.reading.fields import Day, Name
-from maintplan.server.requests import RequestBody, RequestWithFiles
+from maintplan.server.common.requests import RequestBody, RequestWithFiles
 
 _MOST_PERIODS_TO_TRY = 1000
 

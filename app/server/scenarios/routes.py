@@ -10,7 +10,6 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from maintplan.desk.bundle import examples
-from maintplan.server.routes import Served
 from maintplan.server.scenarios.requests import NameRequest, SearchRequest, StartsRequest
 from maintplan.server.scenarios.service import ScenarioService
 from maintplan.server.scenarios.store import StoredScenario
@@ -18,8 +17,7 @@ from maintplan.server.scenarios.store import StoredScenario
 router = APIRouter(prefix="/desk", include_in_schema=False)
 
 
-async def _scenarios(request: Request, _: Served) -> ScenarioService:
-    """Depending on `Served` applies the service's access rules."""
+async def _scenarios(request: Request) -> ScenarioService:
     scenarios: ScenarioService = request.app.state.scenarios
     return scenarios
 
@@ -147,9 +145,9 @@ def stop_search(scenarios: Scenarios, id: str) -> None:
 
 
 @router.get("/scenarios/{id}/files/{name}")
-async def download(service: Served, scenarios: Scenarios, scenario: Current, name: str) -> Response:
+async def download(scenarios: Scenarios, scenario: Current, name: str) -> Response:
     """A file made from the scenario. Another worker makes it, so that edits need not wait."""
-    content = await scenarios.ask("download", scenario, name, pool=service.pool)
+    content = await scenarios.ask("download", scenario, name, pool=scenarios.shared_pool)
     headers = {"Content-Disposition": "attachment", "Content-Security-Policy": "sandbox", "Cache-Control": "no-store"}
     return Response(content, media_type="application/octet-stream", headers=headers)
 

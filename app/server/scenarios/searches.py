@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 
 from maintplan.desk.advance import SearchOrder, SearchReport
 from maintplan.desk.steps import Json
-from maintplan.server.answers import Error, JobProgress
-from maintplan.server.refusals import Refusal
-from maintplan.server.runner import SEARCH_NICENESS, time_cap
+from maintplan.server.common.refusals import Error, Refusal
+from maintplan.server.common.settings import ServiceSettings
 from maintplan.server.scenarios.store import ScenarioStore, StoredScenario
-from maintplan.server.settings import ServiceSettings
-from maintplan.server.worker import Worker
+from maintplan.server.workers.supervisor import JobProgress
+from maintplan.server.workers.worker import SEARCH_NICENESS, Worker, time_cap
 
 
 @dataclass

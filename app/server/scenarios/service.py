@@ -7,11 +7,11 @@ from fastapi.concurrency import run_in_threadpool
 
 from maintplan.desk.bundle import Bundle
 from maintplan.desk.steps import Json, Step
-from maintplan.server.database import Database
-from maintplan.server.pool import TaskPool
+from maintplan.server.common.database import Database
+from maintplan.server.common.settings import ServiceSettings
 from maintplan.server.scenarios.searches import Searches
 from maintplan.server.scenarios.store import ScenarioStore, StoredScenario
-from maintplan.server.settings import ServiceSettings
+from maintplan.server.workers.pool import TaskPool
 
 _OVERVIEWS_KEPT = 32
 
@@ -22,9 +22,11 @@ class ScenarioService:
     Args:
         database: Where scenarios are kept.
         settings: The service's caps.
+        shared_pool: The service's workers for slow tasks, such as writing a workbook.
     """
 
-    def __init__(self, database: Database, settings: ServiceSettings) -> None:
+    def __init__(self, database: Database, settings: ServiceSettings, shared_pool: TaskPool) -> None:
+        self.shared_pool = shared_pool
         self.store = ScenarioStore(database)
         self.searches = Searches(self.store, settings)
         self.editor = TaskPool(1, settings.max_memory)  # One worker, so that it has the last step in memory.

@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 from maintplan.desk.bundle import Bundle
 from maintplan.desk.steps import Json, Proof, Step
-from maintplan.server.database import Database
-from maintplan.server.refusals import Refusal
-from maintplan.server.store import now
+from maintplan.server.common.database import Database, now
+from maintplan.server.common.refusals import Refusal
 
 STEPS_KEPT = 100  # of each scenario, for undo
 FIRST_SCENARIO = "Base"

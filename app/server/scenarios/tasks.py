@@ -13,7 +13,7 @@ from maintplan.desk.steps import Json, Step
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.formats.files import Attachment
 from maintplan.server.scenarios.requests import EditRequest, OpenRequest, RollRequest
-from maintplan.server.tasks import Supervisor
+from maintplan.server.workers.supervisor import Supervisor
 
 _cache = ScenarioCache()
 

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from maintplan.cli import main
 from maintplan.models.errors import InputError
-from maintplan.server.access import check_exposure
+from maintplan.server.common.access import check_exposure
 from maintplan.server.scenarios import routes as scenario_routes
 from support.service import Service, small_job
 

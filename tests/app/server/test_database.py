@@ -10,8 +10,8 @@ import pytest
 from maintplan.desk.bundle import Bundle
 from maintplan.desk.steps import Step
 from maintplan.models.errors import InputError
-from maintplan.server import database
-from maintplan.server.database import Database, sqlite_uri
+from maintplan.server.common import database
+from maintplan.server.common.database import Database, sqlite_uri
 from maintplan.server.scenarios.store import STEPS_KEPT, ScenarioStore
 from support.shared import ROOT
 

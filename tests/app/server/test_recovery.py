@@ -10,13 +10,13 @@ import psutil
 import pytest
 
 from maintplan.models.errors import InputError
-from maintplan.server.answers import Job
-from maintplan.server.database import Database
-from maintplan.server.refusals import Refusal
-from maintplan.server.runner import JobRunner
-from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Identity, JobStore, now
-from maintplan.server.worker import Worker
+from maintplan.server.common.database import Database, now
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.common.settings import ServiceSettings
+from maintplan.server.jobs.answers import Job
+from maintplan.server.jobs.runner import JobRunner
+from maintplan.server.jobs.store import Identity, JobStore
+from maintplan.server.workers.worker import Worker
 from support.service import is_running, long_job, small_job, wait_for
 
 
@@ -96,7 +96,7 @@ def test_a_job_that_always_kills_its_worker_is_given_up(store, monkeypatch):
 def test_work_past_the_time_cap_is_killed():
     before = set(psutil.Process().children())
     with pytest.raises(Refusal) as refusal:
-        Worker(max_memory=4000).run("solve", json.dumps(long_job()).encode(), 300, seconds=0.1)
+        Worker(max_memory=4000).run("jobs.tasks.solve", json.dumps(long_job()).encode(), 300, seconds=0.1)
     assert refusal.value.code == "time_cap"
     assert set(psutil.Process().children()) <= before
 

@@ -10,8 +10,8 @@ from typing import Any
 from starlette.requests import ClientDisconnect, Request
 
 from maintplan.reading.values.limits import MAX_REQUEST_BYTES, MEGABYTE
-from maintplan.server.refusals import Refusal
-from maintplan.server.worker import Worker
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.workers.worker import Worker
 
 MOST_WAITING = 32  # requests
 MOST_WAITING_BYTES = 640 * MEGABYTE  # of their bodies, which are held in memory

@@ -11,13 +11,13 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from maintplan.server.access import check_access
-from maintplan.server.answers import Checked, Error, Fitted, Health, Job, JobPage, JobResult, JobState
-from maintplan.server.pool import TaskPool
-from maintplan.server.refusals import Refusal
-from maintplan.server.runner import JobRunner
-from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import Identity, JobStore, now
+from maintplan.server.common.database import now
+from maintplan.server.common.refusals import Error, Refusal
+from maintplan.server.common.settings import ServiceSettings
+from maintplan.server.jobs.answers import Checked, Fitted, Health, Job, JobPage, JobResult, JobState
+from maintplan.server.jobs.runner import JobRunner
+from maintplan.server.jobs.store import Identity, JobStore
+from maintplan.server.workers.pool import TaskPool
 
 _VERSION = version("maintplan")
 _MEDIA_TYPES = {
@@ -41,7 +41,6 @@ class Service:
 
 async def _service(request: Request) -> Service:
     service: Service = request.app.state.service
-    check_access(request.method, request.headers, service.settings.token)
     return service
 
 
@@ -74,7 +73,7 @@ async def submit_job(service: Served, request: Request, response: Response, idem
         job = await run_in_threadpool(service.store.find_retried, identity)
         new_id = uuid.uuid4().hex
         if job is None:
-            time_limit, warnings = await service.pool.run("accept", body, service.settings.max_time_limit)
+            time_limit, warnings = await service.pool.run("jobs.tasks.accept", body, service.settings.max_time_limit)
             job = Job(id=new_id, state="queued", created=now(), time_limit=time_limit, warnings=warnings)
             job = await run_in_threadpool(service.store.add, job, identity, body)
             service.runner.wake()
@@ -145,13 +144,13 @@ def get_file(service: Served, request: Request, id: str, name: str) -> Response:
 @router.post("/check", response_model=Checked, openapi_extra=_request_body("CheckRequest"))
 async def check(service: Served, request: Request) -> Response:
     """Cost a schedule, and list every rule that it breaks."""
-    return await _answer_from_worker(service.pool, request, "check")
+    return await _answer_from_worker(service.pool, request, "jobs.tasks.check")
 
 
 @router.post("/fit", response_model=Fitted, openapi_extra=_request_body("FitRequest"))
 async def fit(service: Served, request: Request) -> Response:
     """Fit failure models to records."""
-    return await _answer_from_worker(service.pool, request, "fit")
+    return await _answer_from_worker(service.pool, request, "jobs.tasks.fit")
 
 
 async def _answer_from_worker(pool: TaskPool, request: Request, task: str) -> Response:

@@ -2,6 +2,8 @@
 
 from typing import Literal, Self
 
+from pydantic import BaseModel, Field
+
 from maintplan.models.errors import Fault, InputError, MaintplanError
 
 RefusalCode = Literal[
@@ -43,6 +45,8 @@ STATUS: dict[RefusalCode, int] = {
     "storage": 507,
 }
 
+_FAULTS_SHOWN = 100
+
 
 class Refusal(MaintplanError):
     """An error that the service answers with.
@@ -67,3 +71,25 @@ class Refusal(MaintplanError):
 
     def __str__(self) -> str:
         return self.message
+
+
+class Error(BaseModel):
+    """Why a request was refused, or a job failed."""
+
+    code: RefusalCode
+    message: str
+    faults: list[Fault] = Field(description="For bad input: each thing that is wrong, with its place and mend.")
+
+    @classmethod
+    def of(cls, refusal: Refusal) -> Self:
+        """The body that reports a refusal."""
+        faults = [
+            Fault(_encodable(fault.place), _encodable(fault.message), _encodable(fault.mend))
+            for fault in refusal.faults[:_FAULTS_SHOWN]
+        ]
+        return cls(code=refusal.code, message=_encodable(refusal.message), faults=faults)
+
+
+def _encodable(text: str) -> str:
+    """A request's JSON can hold half of a surrogate pair, which cannot be written as UTF-8."""
+    return text.encode(errors="replace").decode()

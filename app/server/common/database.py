@@ -4,11 +4,12 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 from pathlib import Path, PurePath
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.values.limits import MEGABYTE
-from maintplan.server.refusals import Refusal
+from maintplan.server.common.refusals import Refusal
 from maintplan.writing.atomic import check_writable
 
 RESERVE_BYTES = 100 * MEGABYTE  # kept free for the results of jobs that are already accepted
@@ -70,6 +71,11 @@ _MIGRATIONS = (
     """,
 )
 VERSION = len(_MIGRATIONS)
+
+
+def now() -> datetime:
+    """The present moment, in UTC."""
+    return datetime.now(UTC)
 
 
 def sqlite_uri(path: PurePath) -> str:

@@ -7,25 +7,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from maintplan.server.answers import Error, Job, JobProgress
-from maintplan.server.refusals import Refusal
-from maintplan.server.settings import ServiceSettings
-from maintplan.server.store import JobStore
-from maintplan.server.worker import Worker
+from maintplan.server.common.refusals import Error, Refusal
+from maintplan.server.common.settings import ServiceSettings
+from maintplan.server.jobs.answers import Job
+from maintplan.server.jobs.store import JobStore
+from maintplan.server.workers.supervisor import JobProgress
+from maintplan.server.workers.worker import SEARCH_NICENESS, Worker, time_cap
 
 Value = TypeVar("Value")
 
-OVERHEAD_SECONDS = 120.0  # beside the search: starting a worker, reading, fitting, checking and writing
 MOST_DEATHS = 3  # of its worker, before a job is taken to be the cause, and fails
-SEARCH_NICENESS = 5  # Searches give way to requests.
 
 _RETRY_SECONDS = 1.0
 _log = logging.getLogger(__name__)
-
-
-def time_cap(time_limit: float) -> float:
-    """The seconds after which a worker is killed, for a search with that time limit."""
-    return 1.1 * time_limit + OVERHEAD_SECONDS
 
 
 class _Stopping(Exception):
@@ -97,7 +91,7 @@ class JobRunner:
         report(JobProgress(stage="reading"))
         try:
             status, files = worker.run(
-                "solve",
+                "jobs.tasks.solve",
                 body,
                 job.time_limit,
                 seconds=time_cap(job.time_limit),

@@ -1,27 +1,19 @@
-"""The bodies that the service takes. A file's name in one stands for an entry of its `files`, never for a path."""
+"""What all request bodies share. A file's name in one stands for an entry of its `files`, never for a path."""
 
 import base64
-from typing import Annotated, Any, Self
+from typing import Self
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import Field, ValidationError
 
-from maintplan.config.schema.config import Config, SolverSpec
 from maintplan.config.schema.wording import wording
-from maintplan.desk.bundle import Bundle, attached
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading import Document, ReadingOptions
+from maintplan.reading import Document
 from maintplan.reading.documents.strict_json import parse_json
-from maintplan.reading.fields import Spec, Table
+from maintplan.reading.fields import Spec
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.cells import quoted
-from maintplan.records.options import FitOptions
 
 _MOST_FAULTS = 100
-
-
-def _as_given(value: object) -> object:
-    """For values that OpenAPI describes in full but the loader checks, which reports all faults together."""
-    return value
 
 
 class EncodedFile(Spec):
@@ -65,40 +57,6 @@ class RequestWithFiles(RequestBody):
     def attachments(self) -> dict[str, Attachment]:
         """The request's files by name. Raises an `InputError` for a bad name or bad base64."""
         return {name: Attachment(name, _content(name, file)) for name, file in self.files.items()}
-
-
-class _ProblemRequest(RequestWithFiles):
-    problem: Annotated[Any, BeforeValidator(_as_given, json_schema_input_type=Config | str)] = Field(
-        description="The config, or the name of the YAML file or workbook in `files` that holds it."
-    )
-
-    def document(self) -> Document:
-        """The config, with the request's files in place of their names. Raises an `InputError` if it is missing."""
-        files = self.attachments()
-        if not isinstance(self.problem, str):
-            return Document("problem", attached(self.problem, files))
-        return Bundle.of(self.problem, {name: file.content for name, file in files.items()}).document()
-
-
-class JobRequest(_ProblemRequest):
-    """A problem to plan."""
-
-    solver: Annotated[dict[str, Any], BeforeValidator(_as_given, json_schema_input_type=SolverSpec)] = Field(
-        {}, description="Overrides keys of the config's `solver`."
-    )
-
-
-class CheckRequest(_ProblemRequest):
-    """A problem, and a schedule of it."""
-
-    schedule: Table = Field(description="Table: date, aircraft, component, action; optional visit.")
-
-
-class FitRequest(FitOptions, RequestWithFiles):
-    """Failure records, and how to fit them."""
-
-    data: Table = Field(description="The failure records.")
-    reading: ReadingOptions = Field(default_factory=ReadingOptions)
 
 
 def _content(name: str, file: str | EncodedFile) -> bytes:

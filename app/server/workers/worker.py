@@ -15,14 +15,21 @@ from typing import IO, Any
 import psutil
 
 from maintplan.reading.values.limits import MEGABYTE
-from maintplan.server.answers import JobProgress
-from maintplan.server.refusals import Refusal
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.workers.supervisor import JobProgress
 
 CANCEL = "cancel"
+SEARCH_NICENESS = 5  # Searches give way to requests.
+OVERHEAD_SECONDS = 120.0  # beside the search: starting a worker, reading, fitting, checking and writing
 COMPILING_SECONDS = 300.0  # on top of a task's cap, for the one-off compilation of the kernels
 STOPPING_SECONDS = 30.0  # for a cancelled task to hand in what it has
 
 _POLL_SECONDS = 0.2
+
+
+def time_cap(time_limit: float) -> float:
+    """The seconds after which a worker is killed, for a search with that time limit."""
+    return 1.1 * time_limit + OVERHEAD_SECONDS
 
 
 def send(pipe: IO[bytes], message: object) -> None:
@@ -68,7 +75,7 @@ class Worker:
         """Run one task, and wait for it.
 
         Args:
-            task: A function of `maintplan.server.tasks`, or of another module there, as in "scenarios.tasks.edit".
+            task: A function's name within `maintplan.server`, such as "scenarios.tasks.edit".
             *arguments: Its arguments, after the `Supervisor`.
             seconds: The time after which the process is killed.
             report: Called with each report of progress.
@@ -141,7 +148,7 @@ class _Process:
             # -P keeps the working folder off the import path. Its own session, or on Windows its own process
             # group, keeps the terminal's Ctrl-C from it, which would otherwise count as a death of the worker.
             self._child = psutil.Popen(
-                [sys.executable, "-P", "-m", "maintplan.server.worker_main", str(niceness)],
+                [sys.executable, "-P", "-m", "maintplan.server.workers.main", str(niceness)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,

@@ -6,8 +6,8 @@ import secrets
 from collections.abc import Mapping
 
 from maintplan.models.errors import Fault, InputError
-from maintplan.server.refusals import Refusal
-from maintplan.server.settings import TOKEN_VARIABLE
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.common.settings import TOKEN_VARIABLE
 
 SHORTEST_TOKEN = 16
 

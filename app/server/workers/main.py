@@ -13,9 +13,9 @@ from typing import IO, Any
 import psutil
 
 from maintplan.models.errors import InputError, MaintplanError
-from maintplan.server.refusals import Refusal
-from maintplan.server.tasks import Supervisor
-from maintplan.server.worker import CANCEL, kill_tree, send
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.workers.supervisor import Supervisor
+from maintplan.server.workers.worker import CANCEL, kill_tree, send
 
 _Orders = queue.SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]]
 
@@ -59,7 +59,7 @@ def _listen(pipe: IO[bytes], orders: _Orders) -> None:
 def _answer(task: str, *arguments: object) -> object:
     module, _, function = task.rpartition(".")
     try:
-        return getattr(import_module(f"maintplan.server.{module or 'tasks'}"), function)(*arguments)
+        return getattr(import_module(f"maintplan.server.{module}"), function)(*arguments)
     except InputError as error:
         return Refusal.of_bad_input(error)
     except MaintplanError as error:

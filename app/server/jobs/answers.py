@@ -1,49 +1,15 @@
 """The bodies that the service answers with."""
 
 from datetime import date, datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from maintplan.models.errors import Fault
-from maintplan.server.refusals import Refusal, RefusalCode
+from maintplan.server.common.refusals import Error
+from maintplan.server.workers.supervisor import JobProgress
 
 JobState = Literal["queued", "running", "done", "cancelled", "failed"]
 PlanStatus = Literal["optimal", "feasible", "infeasible", "no_solution"]
-
-_FAULTS_SHOWN = 100
-
-
-class Error(BaseModel):
-    """Why a request was refused, or a job failed."""
-
-    code: RefusalCode
-    message: str
-    faults: list[Fault] = Field(description="For bad input: each thing that is wrong, with its place and mend.")
-
-    @classmethod
-    def of(cls, refusal: Refusal) -> Self:
-        """The body that reports a refusal."""
-        faults = [
-            Fault(_encodable(fault.place), _encodable(fault.message), _encodable(fault.mend))
-            for fault in refusal.faults[:_FAULTS_SHOWN]
-        ]
-        return cls(code=refusal.code, message=_encodable(refusal.message), faults=faults)
-
-
-def _encodable(text: str) -> str:
-    """A request's JSON can hold half of a surrogate pair, which cannot be written as UTF-8."""
-    return text.encode(errors="replace").decode()
-
-
-class JobProgress(BaseModel):
-    """How far a search has got."""
-
-    stage: str = Field(description="Such as reading, compiling, building, searching, checking or writing.")
-    seconds: float = Field(default=0, description="Of the time limit, used so far.")
-    objective: float | None = Field(default=None, description="Of the best legal plan so far.")
-    lower_bound: float | None = None
-    gap: float | None = None
 
 
 class Job(BaseModel):

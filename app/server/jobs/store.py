@@ -2,12 +2,11 @@
 
 import sqlite3
 from collections.abc import Mapping
-from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from maintplan.server.answers import Job, JobPage, JobState
-from maintplan.server.database import Database
-from maintplan.server.refusals import Refusal
+from maintplan.server.common.database import Database, now
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.jobs.answers import Job, JobPage, JobState
 
 _LARGEST_NUMBER = 2**63 - 1
 
@@ -126,11 +125,6 @@ class JobStore:
             raise Refusal("busy", f"The queue is full: {self._queue} jobs are waiting. Try again later.")
         self.database.check_space()
         return None
-
-
-def now() -> datetime:
-    """The present moment, in UTC."""
-    return datetime.now(UTC)
 
 
 def _get(db: sqlite3.Connection, job_id: str) -> Job:

@@ -1,4 +1,4 @@
-"""What a worker process can be asked to do. Each task takes its `Supervisor` and the body of a request.
+"""What a worker process does for the API. Each task takes its `Supervisor` and the body of a request.
 
 A task raises an `InputError` for a request that is wrong.
 """
@@ -6,9 +6,7 @@ A task raises an `InputError` for a request that is wrong.
 import gzip
 import json
 import os
-from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from maintplan.config.load import load_project
 from maintplan.config.project import Project
@@ -17,20 +15,8 @@ from maintplan.optimizer.runtime import result
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
 from maintplan.results import Check
-from maintplan.server.answers import JobProgress
-from maintplan.server.requests import CheckRequest, FitRequest, JobRequest
-from maintplan.writing.table import finite
-
-
-class Supervisor(NamedTuple):
-    """A task's link to the service: where to report progress, and how to learn that it should stop."""
-
-    report: Callable[[JobProgress], None]
-    cancelled: Callable[[], bool]
-
-    def report_search(self, state: result.Progress) -> None:
-        """Report a solver's progress."""
-        self.report(_job_progress(state.stage, state.seconds, state.objective, state.lower_bound))
+from maintplan.server.jobs.requests import CheckRequest, FitRequest, JobRequest
+from maintplan.server.workers.supervisor import Supervisor
 
 
 def accept(_: Supervisor, body: bytes, max_time_limit: float) -> tuple[float, list[str]]:
@@ -54,7 +40,7 @@ def solve(supervisor: Supervisor, body: bytes, time_limit: float) -> tuple[resul
         progress=supervisor.report_search,
         cancel=supervisor.cancelled,
     )
-    supervisor.report(_job_progress("writing", outcome.seconds, outcome.objective, outcome.lower_bound))
+    supervisor.report_stage("writing", outcome.seconds, outcome.objective, outcome.lower_bound)
     files = run_files(project.with_fits_noted(outcome), project.warnings)
     rows = None
     if outcome.assessment:
@@ -84,13 +70,6 @@ def fit(_: Supervisor, body: bytes) -> bytes:
     given = {key: getattr(request, key) for key in request.model_fields_set - {"files"}}
     fitted = fit_models(**attached(given, request.attachments()), allow_paths=False)
     return _json(fitted.to_dict() | {"saved": fitted.saved()})
-
-
-def _job_progress(stage: str, seconds: float, objective: float | None, bound: float | None) -> JobProgress:
-    objective = finite(objective)
-    bound = finite(bound)
-    gap = result.relative_gap(objective, bound)
-    return JobProgress(stage=stage, seconds=seconds, objective=objective, lower_bound=bound, gap=gap)
 
 
 def _job(body: bytes) -> tuple[Project, result.Settings]:

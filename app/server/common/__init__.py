@@ -1,0 +1,1 @@
+"""What all parts of the service share: its settings, access rules, database, request bodies and refusals."""
