@@ -51,7 +51,7 @@ import maintplan
 from maintplan.server.application import create_app
 from maintplan.server.common.settings import ServiceSettings
 
-assert "/jobs" in create_app(ServiceSettings(folder=Path("jobs"))).openapi()["paths"]
+assert "/v1/jobs" in create_app(ServiceSettings(folder=Path("jobs"))).openapi()["paths"]
 schedule = maintplan.check("parts/plan.yaml", "exact/schedule.csv").schedule
 figures = {
     "cost of the exact plan": maintplan.check("parts/plan.yaml", schedule).objective,

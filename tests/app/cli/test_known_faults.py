@@ -1,0 +1,129 @@
+"""Small synthetic inputs that release 0.1 got wrong, each run as a user would run it. They are in `faults`."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+PLAN = ("plan", "plan.yaml", "--time-limit", 20, "--workers", 1)
+CHECK = ("check", "plan.yaml", "s.csv")
+ROLL = ("roll", "plan.yaml", "s.csv", "--to", "2027-01-25", "--out")
+
+
+@pytest.fixture
+def fault(run):
+    """Copies a fault's files into the working directory, with any lines added to its config."""
+
+    def copy(name, *lines):
+        shutil.copytree(Path(__file__).with_name("faults") / name, ".", dirs_exist_ok=True)
+        with Path("plan.yaml").open("a") as config:
+            config.writelines(f"{line}\n" for line in lines)
+
+    return copy
+
+
+def column(path, header):
+    return [row[header] for row in csv.DictReader(Path(path).read_text().splitlines())]
+
+
+@pytest.mark.parametrize("name", ["directive-overflown-by-week", "floor-broken-by-week"])
+def test_a_plan_by_the_week_is_legal_by_the_day(run, fault, name):
+    fault(name)
+    assert run(*PLAN).exit_code == 0
+    assert run("check", "daily.yaml", "out/schedule.csv").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "last_work"),
+    [
+        ("utilisation-year-dropped", "2028-03-13"),
+        ("status-columns-dropped", "2027-01-16"),
+        ("percent-tolerance", "2027-01-26"),
+        ("month-intervals", "2027-02-28"),
+        ("new-rows-refused", "2027-02-10"),
+    ],
+)
+def test_work_falls_on_its_right_day(run, fault, name, last_work):
+    fault(name)
+    run(*PLAN)
+    assert column("out/schedule.csv", "date")[-1] == last_work
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "words"),
+    [
+        ("utilisation-no-usage-column", PLAN, "'FH'"),
+        ("stale-status-header", PLAN, "the status is that of 2026-12-15"),
+        ("meter-replaced", PLAN, "give hours_since"),
+        ("two-headers-one-column", CHECK, "'hours_since' and 'FH since'"),
+        ("visits-sheet-edit-ignored", ("check", "plan.yaml", "edited.xlsx"), "the sheets differ"),
+    ],
+)
+def test_what_is_unclear_is_refused(run, fault, name, command, words):
+    fault(name)
+    refused = run(*command)
+    assert refused.exit_code == 2
+    assert words in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("type-variant-unplanned", "A2 has nothing to plan"),
+        ("directive-new-on-old-aircraft", "the directive AD1"),
+        ("holiday-ignored", "no duration is in working days"),
+        ("zero-usage-no-warning", "A1 flies no hours"),
+    ],
+)
+def test_a_warning_reaches_the_terminal_the_summary_and_the_report(run, fault, name, words):
+    fault(name)
+    assert words in run(*PLAN).stderr
+    assert words in json.dumps(json.loads(Path("out/summary.json").read_text())["warnings"])
+    assert words in Path("out/report.html").read_text("utf-8")
+
+
+def test_hangar_work_on_the_line_is_seen_under_another_header(run, fault):
+    fault("visit-column-dropped")
+    assert [found["rule"] for found in json.loads(run(*CHECK, "--json").stdout)["violations"]] == ["visit_kind"]
+
+
+def test_an_overdue_aircraft_is_offered_to_wait_and_then_does(run, fault):
+    fault("overdue-cannot-wait")
+    assert "overdue: wait" in run(*PLAN).stdout
+    fault("overdue-cannot-wait", "overdue: wait")
+    config = Path("plan.yaml")
+    config.write_text(config.read_text().replace("hours_per_day: 8", "hours_per_day: 8, downtime_cost_per_hour: 50"))
+    assert "must not fly" in run(*PLAN).stderr
+    assert column("out/schedule.csv", "date")[0] == "2027-01-04"
+
+
+def test_the_mend_for_an_idle_calendar_keeps_work_to_working_days(run, fault):
+    fault("holiday-ignored")
+    config = Path("plan.yaml")
+    config.write_text(config.read_text().replace("calendar: {", "calendar: {working_days_only: true, "))
+    run(*PLAN)
+    first, second = column("out/schedule.csv", "date")
+    assert first in ("2027-01-13", "2027-01-14", "2027-01-15")  # All three cost the same.
+    assert second == "2027-02-12"
+
+
+def test_roll_flies_a_check_from_its_real_end(run, fault):
+    fault("roll-ignores-end-date")
+    run("roll", "plan.yaml", "done.csv", "--to", "2027-01-20", "--out", "new.csv")
+    assert column("new.csv", "hours_since") == ["88"]
+
+
+def test_roll_gives_no_credit_for_cancelled_work_and_writes_a_workbook_by_that_name(run, fault):
+    fault("roll-credits-cancelled")
+    run(*ROLL, "new.xlsx")
+    assert list(openpyxl.load_workbook("new.xlsx")["status"].values)[1][:4] == ("A1", "checks", "A", 710)
+
+
+def test_roll_leaves_the_fleet_table_as_it_was(run, fault):
+    fault("roll-overwrites-input")
+    before = Path("aircraft.csv").read_bytes()
+    assert run(*ROLL, "aircraft.csv").exit_code == 2
+    assert Path("aircraft.csv").read_bytes() == before
