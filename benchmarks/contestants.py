@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from maintplan.benchmark import child
+from maintplan.benchmarking import child
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress

@@ -20,10 +20,10 @@ from pathlib import Path
 import contestants
 from generator import write_fleet
 
-from maintplan.benchmark.child import ANSWER, QUESTION
-from maintplan.benchmark.process import Attempt, watch
-from maintplan.benchmark.runs import Trial, judge
-from maintplan.benchmark.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
+from maintplan.benchmarking.child import ANSWER, QUESTION
+from maintplan.benchmarking.process import Attempt, watch
+from maintplan.benchmarking.runs import Trial, judge
+from maintplan.benchmarking.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
 from maintplan.optimizer.local_search.warm_up import load_kernels
 from maintplan.optimizer.runtime.result import Settings

@@ -11,7 +11,7 @@ from pathlib import Path
 from generator import write_fleet
 from peers import attempt, seconds_to_reach
 
-from maintplan.benchmark.runs import Trial, judge
+from maintplan.benchmarking.runs import Trial, judge
 from maintplan.config.load import load_problem
 from maintplan.optimizer.local_search.warm_up import load_kernels
 from maintplan.optimizer.runtime.result import Settings

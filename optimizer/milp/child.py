@@ -6,20 +6,34 @@ import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any, Self
 
 import psutil
 
+from maintplan.models.errors import SolverError
+from maintplan.optimizer.milp.memory import free_gigabytes
+
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_POLL_SECONDS = 0.02
+_LAST_GIGABYTES = 0.3  # The solver is stopped before the machine starts to swap or to kill.
 
 # The terminal's Ctrl-C must reach only the parent. A new session sees to that on POSIX, and this flag on Windows.
 _OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
-class Child:
+class SolverProcess:
+    """A process that does the jobs of `jobs`. Use it in a `with` statement, whose end kills it.
+
+    Attributes:
+        doing: What it last said that it was doing, in words that follow "while".
+        finished: Whether its last job ran to the end.
+    """
+
     def __init__(self) -> None:
-        # It ends by itself when its input is closed.
+        self.doing = "building its model"
+        self.finished = False
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "maintplan.optimizer.milp.worker"],
             stdin=subprocess.PIPE,
@@ -46,14 +60,37 @@ class Child:
         self._process.wait()
 
     def send(self, request: str, **details: Any) -> None:
+        """Ask for a job by its name and arguments, or pass on a "known_plan"."""
         self._requests.put((request, details))
 
-    def receive(self, seconds: float) -> tuple[str, Any]:
-        """The kind of the next reply and its content. The kind is empty if none came in time."""
-        try:
-            return self._replies.get(timeout=seconds)
-        except queue.Empty:
-            return "", None
+    def replies(self, stop: Callable[[], bool]) -> Iterator[tuple[str, Any]]:
+        """Follow a job until it is done, or until `stop` says so.
+
+        Yields:
+            The kind and the content of each reply; and "waiting" every so often while there is none.
+
+        Raises:
+            SolverError: The job failed, or memory ran short.
+        """
+        self.finished = False
+        while not stop():
+            try:
+                kind, content = self._replies.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                if free_gigabytes() < _LAST_GIGABYTES:
+                    message = f"The exact solver ran short of memory while {self.doing}. Use `auto`."
+                    raise SolverError(message) from None
+                yield "waiting", None
+                continue
+            if kind == "done":
+                self.finished = True
+                return
+            if kind == "error":
+                raise SolverError(f"The exact solver failed while {self.doing}: {content}.")
+            if kind == "stage":
+                self.doing = content
+            else:
+                yield kind, content
 
     def _write(self, stream: IO[bytes]) -> None:
         with suppress(OSError), stream:

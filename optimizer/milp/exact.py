@@ -1,143 +1,155 @@
-"""The exact method: relax, drop what cannot beat the best plan, then branch and bound."""
+"""The exact method, as the other methods call it. The model is built and solved in a process of its own."""
 
 import math
+import time
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
+from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError, SolverError
-from maintplan.optimizer.compiler.model import Model
-from maintplan.optimizer.milp.child import Child
-from maintplan.optimizer.milp.formulation import Formulation
-from maintplan.optimizer.milp.program import Indices, Program
-from maintplan.optimizer.milp.pruning import price_variables
-from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
+from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
+from maintplan.optimizer.kernels.model_arrays import NONE, Genes
+from maintplan.optimizer.local_search.workspace import Workspace
+from maintplan.optimizer.milp.child import SolverProcess
+from maintplan.optimizer.milp.data.reading import read_instance
+from maintplan.optimizer.milp.memory import free_gigabytes, refuse_if_too_big
+from maintplan.optimizer.milp.size import size_of, size_of_problem
 from maintplan.optimizer.runtime.state import SearchState
 
+_ROUNDING = 1e-9  # of a cost
+_FIRST_PLAN_SECONDS = 2.0  # for which a programme's model waits for a plan, whose cost rules out the dear visits
 _POLL_SECONDS = 0.02
-_LAST_GIGABYTES = 0.3  # the solver is stopped before the machine starts to swap or kill
 
 
-class _StoppedError(Exception):
-    """The ledger says that the solve is over."""
+class _Exchange(NamedTuple):
+    """How plans pass between the exact model and a `SearchState`."""
+
+    to_model: Callable[[Genes], Genes]
+    to_state: Callable[[Genes], tuple[Genes, float]]  # with the plan's true cost, which is inf if it is not legal
 
 
-def run_milp(model: Model, ledger: SearchState, *, solver: str = "highs", threads: int = 1) -> None:
-    """Offer plans and bounds to the ledger until it is over or has its proof. Plans offered by others are used too.
+def run_milp(model: CompiledModel, state: SearchState, *, solver: str = "highs") -> None:
+    """Solve a component fleet exactly, until the search is over or has its proof.
 
-    Raises `TooBigError` beforehand where memory would not do, and `SolverError` if it fails with no plan.
+    Args:
+        model: The compiled fleet.
+        state: Receives plans and bounds, and a note if the solver did not finish. Its best plan is used as it improves.
+        solver: "highs", or another solver that Pyomo knows.
+
+    Raises:
+        TooBigError: The model would not fit in memory.
+        InputError: Pyomo does not find that solver.
+        SolverError: The solver failed, and there is no plan.
     """
     refuse_if_too_big(size_of(model), free_gigabytes())
-    with Child() as child:
-        run = _Run(ledger, child, solver, threads)
+
+    def to_state(genes: Genes) -> tuple[Genes, float]:
+        workspace = Workspace(model, seed=0)
+        legal = workspace.load(genes, range(model.fleet)) == NONE and not workspace.overloads
+        return workspace.genes(best=False), workspace.cost if legal else math.inf
+
+    with SolverProcess() as process:
+        _run(process, state, model, None, _Exchange(to_model=lambda genes: genes, to_state=to_state), solver)
+
+
+def run_milp_on(
+    problem: Problem,
+    state: SearchState,
+    *,
+    as_plan: Callable[[Genes], Plan],
+    as_genes: Callable[[Plan], Genes],
+    solver: str = "highs",
+) -> None:
+    """Solve any problem exactly, programmes and mixes included, until the search is over or has its proof.
+
+    Args:
+        problem: The problem.
+        state: As for `run_milp`.
+        as_plan: Turns what the state holds into a plan, with the kind of each visit stated.
+        as_genes: The reverse.
+        solver: "highs", or another solver that Pyomo knows.
+
+    Raises:
+        TooBigError: The model would not fit in memory.
+        InputError: Pyomo does not find that solver.
+        SolverError: The solver failed, and there is no plan.
+    """
+    refuse_if_too_big(size_of_problem(problem, cutoff=state.cost), free_gigabytes())
+    patience = time.monotonic() + min(_FIRST_PLAN_SECONDS, 0.1 * state.seconds_left)
+    with SolverProcess() as process:
         try:
-            run.solve(model)
-        except _StoppedError:
-            if not ledger.proven:
-                ledger.notes.append(f"The exact solver was stopped while {run.doing}.")
-        except SolverError as error:
-            if ledger.genes is None:
-                raise
-            ledger.notes.append(str(error))
+            model = compile_problem(problem, state.over)
+        except OutOfTimeError:
+            _note_stop(process, state)
+            return
+        is_long = model.visits_set_restarts
+        while is_long and state.genes is None and time.monotonic() < patience and not state.over():
+            time.sleep(_POLL_SECONDS)
+
+        def to_state(genes: Genes) -> tuple[Genes, float]:
+            plan = model.plan(genes)
+            assessment = check(problem, plan)
+            return as_genes(plan), assessment.objective if assessment.legal else math.inf
+
+        exchange = _Exchange(to_model=lambda genes: model.genes(as_plan(genes)), to_state=to_state)
+        _run(process, state, model, problem, exchange, solver)
 
 
-class _Run:
-    def __init__(self, ledger: SearchState, child: Child, solver: str, threads: int) -> None:
-        self._ledger = ledger
-        self._child = child
-        self._solver = solver
-        self._threads = threads
-        self._rounded_up: Callable[[float], float] = float
-        self._money_unit = 1.0
-        self.doing = "building its model"
+def _run(
+    process: SolverProcess,
+    state: SearchState,
+    model: CompiledModel,
+    problem: Problem | None,
+    exchange: _Exchange,
+    solver: str,
+) -> None:
+    def interrupt() -> None:
+        if state.over():
+            raise OutOfTimeError
 
-    def solve(self, model: Model) -> None:
-        ledger = self._ledger
-        if self._solver != "highs":
-            self._child.send("find_solver", name=self._solver)
-            if not self._await("found"):
-                message = f"Pyomo finds no solver called '{self._solver}' on this machine"
-                raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
+    try:
+        cutoff = state.cost * (1 + _ROUNDING)
+        instance = read_instance(model, problem, only_useful=True, cutoff=cutoff, interrupt=interrupt)
+        process.send("solve_instance", instance=instance, solver=solver, seconds=state.seconds_left)
+        _follow(process, state, exchange)
+    except OutOfTimeError:
+        pass
+    except SolverError as error:
+        if state.genes is None:
+            raise
+        state.notes.append(str(error))
+        return
+    if not process.finished:
+        _note_stop(process, state)
 
-        formulation = Formulation(model, self._stop_if_over)
-        self._money_unit = formulation.program.money_unit()
-        program = formulation.program.in_units_of(self._money_unit)
-        self._rounded_up = formulation.rounded_up
-        self.doing = f"solving the relaxation of its {len(program.cost):,} variables, so it added no plan and no bound"
-        duals = np.zeros(len(program.low))
-        if len(program.cost):
-            self._child.send("relax", program=program, threads=self._threads)
-            duals = self._await("duals")
-        if duals is None:
-            return self._offer_bound(math.inf)
-        bound, bound_with = price_variables(program, formulation.arcs, duals)
-        self._offer_bound(bound)
-        self.doing = "about to branch"
-        self._stop_if_over()
-        best = ledger.cost / self._money_unit
-        kept = np.flatnonzero((bound_with < math.inf) & (bound_with <= best + 1e-7 * (1 + abs(best))))
-        self.doing = f"branching, with {len(kept):,} of its {len(program.cost):,} variables left after the relaxation"
-        return self._search(formulation, program.keeping(kept), kept)
 
-    def _search(self, formulation: Formulation, program: Program, kept: Indices) -> None:
-        ledger = self._ledger
-        known = math.inf
-
-        def offer_plan(ones: Indices) -> None:
-            nonlocal known
-            genes, cost = formulation.plan(kept[ones])
-            known = min(known, cost)
+def _follow(process: SolverProcess, state: SearchState, exchange: _Exchange) -> None:
+    """Pass plans and bounds from the solver to the state, and better plans from the state to the solver."""
+    solver_knows = math.inf  # the cost of the best plan that the solver has
+    for kind, content in process.replies(state.over):
+        if kind == "unknown_solver":
+            message = f"Pyomo finds no solver called '{content}' on this machine"
+            raise InputError(Fault("solver.milp_solver", message, "Install it, or use `highs`, which is built in."))
+        if kind == "solution":
+            rows, solver_cost = content
+            solver_knows = min(solver_knows, solver_cost)
+            genes, cost = exchange.to_state(rows)
             if cost < math.inf:
-                ledger.offer_plan(genes, cost)
+                state.offer_plan(genes, cost)
+        elif kind == "bound":
+            if content == math.inf and state.genes is not None:
+                raise SolverError("The exact solver called a legal plan impossible, so its proof is not used.")
+            # The model lacks only plans that are no better than the best one, so its bound holds up to that cost.
+            state.offer_bound(min(content, state.cost))
+        cost = state.cost  # It is read first, so that it is never less than that of the genes.
+        best = state.genes
+        if best is not None and cost < solver_knows - _ROUNDING * abs(cost):
+            solver_knows = cost
+            process.send("known_plan", rows=exchange.to_model(best), cost=cost)
 
-        def pass_on_plan() -> None:
-            nonlocal known
-            if ledger.genes is not None and ledger.cost < known - 1e-9 * abs(ledger.cost):
-                known = ledger.cost
-                self._child.send("start", ones=np.flatnonzero(np.isin(kept, formulation.binaries(ledger.genes))))
 
-        if (np.diff(program.matrix.indptr) == 0).any():  # a rule that nothing is left to meet
-            return self._offer_bound(math.inf)
-        if not len(program.low):
-            offer_plan(np.flatnonzero(program.cost < 0))
-            return self._offer_bound(known / self._money_unit)
-        pass_on_plan()
-        if self._solver == "highs":
-            self._child.send("search_by_highs", program=program, threads=self._threads)
-        else:
-            seconds = 0.9 * ledger.seconds_left - 1 - 2e-5 * program.matrix.nnz  # leaves time to pass the model on
-            self._child.send("search_by_name", program=program, name=self._solver, seconds=seconds)
-        return self._offer_bound(self._await("done", offer_plan, pass_on_plan))
-
-    def _offer_bound(self, bound: float) -> None:
-        """What was dropped is no better than the best plan, so a bound on the rest holds up to that plan's cost."""
-        if bound == math.inf and self._ledger.genes is not None:
-            raise SolverError("The exact solver called a legal plan impossible, so its proof is not used.")
-        self._ledger.offer_bound(min(self._rounded_up(bound * self._money_unit), self._ledger.cost))
-
-    def _await(
-        self,
-        wanted: str,
-        offer_plan: Callable[[Indices], None] | None = None,
-        between: Callable[[], None] | None = None,
-    ) -> Any:
-        while True:
-            self._stop_if_over()
-            kind, content = self._child.receive(_POLL_SECONDS)
-            if kind == wanted:
-                return content
-            if kind == "error":
-                raise SolverError(f"The exact solver failed while {self.doing}: {content}.")
-            if kind == "plan" and offer_plan:
-                offer_plan(content)
-            elif kind == "bound":
-                self._offer_bound(content)
-            elif free_gigabytes() < _LAST_GIGABYTES:
-                raise SolverError(f"The exact solver ran short of memory while {self.doing}. Use `auto`.")
-            if between:
-                between()
-
-    def _stop_if_over(self) -> None:
-        if self._ledger.over():
-            raise _StoppedError
+def _note_stop(process: SolverProcess, state: SearchState) -> None:
+    if not state.proven:
+        state.notes.append(f"The exact solver was stopped while {process.doing}.")

@@ -1,4 +1,4 @@
-"""The exact method as it is used: with its child process, a ledger and the command line."""
+"""The exact method as it is used: with its child process, a search state and the command line."""
 
 import math
 import subprocess
@@ -7,6 +7,7 @@ import threading
 from dataclasses import replace
 
 import highspy
+import numpy as np
 import psutil
 import pytest
 from click.testing import CliRunner
@@ -14,17 +15,22 @@ from click.testing import CliRunner
 from maintplan.cli.group import main
 from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Objective
+from maintplan.constraints.problem.plan import Work
 from maintplan.models.errors import InputError, SolverError
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.milp import exact, formulation
-from maintplan.optimizer.milp.exact import run_milp
-from maintplan.optimizer.milp.formulation import Formulation
-from maintplan.optimizer.milp.size import TooBigError, size_of
+from maintplan.optimizer.milp import exact
+from maintplan.optimizer.milp.data import reading
+from maintplan.optimizer.milp.exact import run_milp, run_milp_on
+from maintplan.optimizer.milp.model.formulation import Formulation
+from maintplan.optimizer.milp.model.matrix import Matrix
+from maintplan.optimizer.milp.size import TooBigError, size_of, size_of_problem
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.tiny import tiny
+from support.tiny_programmes import programme_optimum, tiny_programme
 
 AMPLE = 600.0
 
@@ -67,43 +73,64 @@ def workers():
 def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
     problem = next(problem for seed in range(50) if optimum(problem := tiny(seed, *features)))
     model = compile_problem(problem)
-    ledger = SearchState(AMPLE)
+    state = SearchState(AMPLE)
     if warm:
         genes = model.genes(solve(problem, Settings("due-date")).plan)
-        ledger.offer_plan(genes, check(problem, model.plan(genes)).objective)
-    run_milp(model, ledger, solver=solver)
-    flown = check(problem, model.plan(ledger.genes))
+        state.offer_plan(genes, check(problem, model.plan(genes)).objective)
+    run_milp(model, state, solver=solver)
+    checked = check(problem, model.plan(state.genes))
     truth = optimum(problem).objective
-    assert flown.legal
-    assert ledger.proven
-    assert [flown.objective, ledger.cost] == pytest.approx([truth, truth])
-    assert ledger.bound <= truth + 1e-6
+    assert checked.legal
+    assert state.proven
+    assert [checked.objective, state.cost] == pytest.approx([truth, truth])
+    assert state.bound <= truth + 1e-6
     assert capfd.readouterr() == ("", "")
     assert not workers()
 
 
+def test_it_proves_the_optimum_of_a_mix_of_tasks_and_components():
+    problem = next(each for seed in range(50) if programme_optimum(each := tiny_programme(seed, "weibull", "skill")))
+    state = SearchState(AMPLE)
+    poor = check(problem, programme_optimum(replace(problem, objective=Objective(cost_weight=0))).plan)
+    state.offer_plan(np.array(poor.plan), poor.objective)
+    run_milp_on(problem, state, as_plan=lambda rows: tuple(Work(*row) for row in rows.tolist()), as_genes=np.array)
+    assert state.proven
+    assert state.cost == pytest.approx(programme_optimum(problem).objective)
+
+
+@pytest.mark.parametrize("unit", [1e-10, 1e9])
+def test_the_proof_is_the_same_in_any_unit_of_money(unit):
+    problem = tiny(4, "labour", "weibull")
+    truth = optimum(problem).objective
+    objective = replace(problem.objective, cost_weight=unit, downtime_weight=unit)
+    state = SearchState(AMPLE)
+    run_milp(compile_problem(replace(problem, objective=objective)), state)
+    assert state.cost / unit == pytest.approx(truth, rel=1e-4)
+    assert state.bound / unit == pytest.approx(truth, rel=1e-4)
+
+
 def test_it_proves_that_there_is_no_plan():
     model = compile_problem(replace(tiny(0), budget=0.0))
-    ledger = SearchState(AMPLE)
-    run_milp(model, ledger)
-    assert (ledger.genes, ledger.bound) == (None, math.inf)
+    state = SearchState(AMPLE)
+    run_milp(model, state)
+    assert (state.genes, state.bound) == (None, math.inf)
 
 
 def test_a_problem_with_nothing_to_decide_has_the_empty_plan():
     model = compile_problem(replace(tiny(0), items=()))
-    ledger = SearchState(AMPLE)
-    run_milp(model, ledger)
-    assert (len(ledger.genes), ledger.cost, ledger.proven) == (0, 0.0, True)
+    state = SearchState(AMPLE)
+    run_milp(model, state)
+    assert (len(state.genes), state.cost, state.proven) == (0, 0.0, True)
 
 
-def test_it_stops_when_the_ledger_does_and_says_where(config):
-    ledger = SearchState(AMPLE, cancel=lambda: ledger.bound > -math.inf)
-    thread = threading.Thread(target=run_milp, args=(compile_problem(load_problem(config)), ledger))
+def test_it_stops_when_the_search_is_over_and_says_where(config):
+    state = SearchState(AMPLE, cancel=lambda: state.bound > -math.inf)
+    thread = threading.Thread(target=run_milp, args=(compile_problem(load_problem(config)), state))
     thread.start()
     thread.join()
-    assert 0 < ledger.bound <= CONFIG_OPTIMUM
-    assert ledger.bound == round(ledger.bound), "whole costs round the bound up"
-    assert "stopped" in ledger.notes[0]
+    assert 0 < state.bound <= CONFIG_OPTIMUM
+    assert state.bound == round(state.bound), "whole costs round the bound up"
+    assert state.proven or "stopped" in state.notes[0]
     assert not workers()
 
 
@@ -112,10 +139,10 @@ def test_a_solver_that_dies_is_an_error_and_not_a_proof(config):
         for worker in workers():
             worker.kill()
 
-    ledger = SearchState(AMPLE, cancel=kill_worker)
+    state = SearchState(AMPLE, cancel=kill_worker)
     with pytest.raises(SolverError, match="process ended"):
-        run_milp(compile_problem(load_problem(config)), ledger)
-    assert ledger.bound < math.inf
+        run_milp(compile_problem(load_problem(config)), state)
+    assert state.bound < math.inf
 
 
 def test_the_solver_ends_when_its_parent_closes_its_input():
@@ -128,7 +155,7 @@ def test_an_unknown_solver_is_bad_input():
         run_milp(compile_problem(tiny(0)), SearchState(AMPLE), solver="gorubi")
 
 
-@pytest.mark.parametrize("module", [exact, formulation])
+@pytest.mark.parametrize("module", [exact, reading])
 def test_a_model_too_big_is_refused_before_and_while_it_is_built(module, monkeypatch):
     monkeypatch.setattr(module, "free_gigabytes", lambda: 0.1)
     with pytest.raises(TooBigError, match=r"variables and need .* GB.*`auto`"):
@@ -139,7 +166,9 @@ def test_the_estimate_of_size_is_near_the_truth(config):
     problem = load_problem(config)
     for objective in (problem.objective, replace(problem.objective, end_of_horizon="value")):
         model = compile_problem(replace(problem, objective=objective))
-        assert size_of(model).variables == pytest.approx(len(Formulation(model).program.cost), rel=0.25)
+        variables = len(Matrix(Formulation(reading.read_instance(model, only_useful=True)).model).variables)
+        assert size_of(model).variables == pytest.approx(variables, rel=0.25)
+        assert size_of_problem(replace(problem, objective=objective)).variables == pytest.approx(variables, rel=0.25)
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])

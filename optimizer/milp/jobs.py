@@ -1,0 +1,176 @@
+"""What the solver's process does. Each job reports through `reply`, and is ended from outside when time is up."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maintplan.optimizer.milp.data.instance import Indices, Instance, Reals, WorkRows
+from maintplan.optimizer.milp.highs import Search, Start
+from maintplan.optimizer.milp.model.formulation import Formulation
+from maintplan.optimizer.milp.model.matrix import Matrix
+from maintplan.optimizer.milp.program import Program
+from maintplan.optimizer.milp.pruning import arcs_of
+
+_WRITING_SECONDS = 2e-5  # for each entry of the matrix, to pass the model on to another solver
+
+
+class KnownPlan(NamedTuple):
+    """The parent's best plan."""
+
+    rows: WorkRows
+    cost: float
+
+
+class Link:
+    """The job's end of the link to the parent.
+
+    Args:
+        reply: Sends the kind of a message and its content.
+
+    Attributes:
+        known: The parent's best plan. Another thread keeps it up to date.
+    """
+
+    def __init__(self, reply: Callable[[str, Any], None]) -> None:
+        self.reply = reply
+        self.known: KnownPlan | None = None
+
+
+class _ProgramListener:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def stage(self, doing: str) -> None:
+        self._link.reply("stage", doing)
+
+    def solution(self, values: Reals, cost: float) -> None:
+        self._link.reply("solution", (values, cost))
+
+    def bound(self, value: float) -> None:
+        self._link.reply("bound", value)
+
+    def start(self) -> Start | None:
+        return None
+
+
+class _PlanListener(_ProgramListener):
+    """Turns solutions into plans, and back."""
+
+    def __init__(self, link: Link, formulation: Formulation, matrix: Matrix) -> None:
+        super().__init__(link)
+        self._formulation = formulation
+        self._matrix = matrix
+        self._step = _cost_step(formulation.instance, matrix.program)
+        self._known: KnownPlan | None = None
+        self._start: Start | None = None
+
+    def solution(self, values: Reals, cost: float) -> None:
+        self._link.reply("solution", (self._formulation.plan(self._matrix.reader(values)), cost))
+
+    def bound(self, value: float) -> None:
+        """Where all costs are whole, the bound is rounded up to the next cost that a plan can have."""
+        if self._step and math.isfinite(value):
+            constant = self._matrix.program.constant
+            steps = (value - constant) / self._step
+            value = max(value, constant + self._step * math.ceil(steps - 1e-4 - 1e-6 * abs(steps)))
+        super().bound(value)
+
+    def start(self) -> Start | None:
+        known = self._link.known
+        if known is not None and known is not self._known:
+            pairs = self._formulation.start_values(known.rows)
+            columns = self._matrix.columns([variable for variable, _ in pairs])
+            self._known = known
+            self._start = Start(columns, np.array([value for _, value in pairs], dtype=np.float64), known.cost)
+        return self._start
+
+
+def solve_program(link: Link, program: Program, degenerate: bool) -> None:
+    """Solve a program about which nothing else is known. Its solutions are sent as the values of its variables."""
+    Search(program, arcs_of([], []), _ProgramListener(link), degenerate=degenerate).run()
+
+
+def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) -> None:
+    """Build the Pyomo model and solve it. Its solutions are sent as plans.
+
+    Args:
+        link: The link to the parent.
+        instance: The sets and parameters.
+        solver: "highs", or another solver that Pyomo knows. HiGHS solves the first relaxation in either case.
+        seconds: The time that is left, which only another solver needs to know.
+    """
+    deadline = time.monotonic() + seconds
+    if solver != "highs" and not _is_installed(solver):
+        link.reply("unknown_solver", solver)
+        return
+    formulation = Formulation(instance)
+    matrix = Matrix(formulation.model)
+    flows = formulation.flows
+    arcs = arcs_of([flow.network for flow in flows], [matrix.columns(flow.arcs) for flow in flows])
+    listener = _PlanListener(link, formulation, matrix)
+
+    def branch_by_name(kept: Indices) -> float:
+        seconds_left = 0.9 * (deadline - time.monotonic()) - 1 - _WRITING_SECONDS * matrix.program.matrix.nnz
+        return _solve_by_name(solver, formulation.model, matrix, kept, listener, seconds_left)
+
+    search = Search(matrix.program, arcs, listener, degenerate=instance.has_tasks)
+    search.run(None if solver == "highs" else branch_by_name)
+
+
+def _cost_step(instance: Instance, program: Program) -> int:
+    """A whole number that divides every plan's cost less the constant, or 0."""
+    if (program.cost % 1).any() or np.abs(program.cost).max(initial=0) >= 2**53:
+        return 0
+    priced = {number for number, capacity in enumerate(instance.capacities) if capacity.extra_cost.any()}
+    if any(skill.daily in priced for skill in instance.skills):
+        return 0
+    amounts = [instance.capacities[number].capacity for number in priced]
+    for aircraft in instance.aircraft:
+        demands = [*aircraft.visit_demands, *(demand for item in aircraft.items for demand in item.demands)]
+        amounts += [demand.amount for demand in demands if demand.capacity in priced]
+    if any((values[np.isfinite(values)] % 1).any() for values in amounts):
+        return 0
+    return int(np.gcd.reduce(program.cost.astype(np.int64)))
+
+
+def _is_installed(name: str) -> bool:
+    from pyomo.environ import SolverFactory
+
+    return name in SolverFactory and bool(SolverFactory(name).available(exception_flag=False))
+
+
+def _solve_by_name(
+    name: str, model: Any, matrix: Matrix, kept: Indices, listener: _PlanListener, seconds: float
+) -> float:
+    """Run another solver, which tells nothing until it ends, and return its bound."""
+    from pyomo.environ import SolverFactory, TerminationCondition
+
+    program = matrix.program
+    unit = program.money_unit()
+    model.objective.expr = model.plan_cost / unit
+    for column in np.setdiff1d(np.arange(len(program.cost)), kept).tolist():
+        matrix.variables[column].upper = 0
+    solver = SolverFactory(name)
+    options = {}
+    start = listener.start()
+    if start is not None and solver.warm_start_capable():
+        options["warmstart"] = True
+        for column, value in zip(start.columns.tolist(), start.values.tolist(), strict=True):
+            matrix.variables[column].set_value(int(value), skip_validation=True)
+    results = solver.solve(model, load_solutions=False, timelimit=max(1, int(min(seconds, 1e6))), **options)
+    ending = results.solver.termination_condition
+    if ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded):
+        return math.inf
+    if not len(results.solution) or ending == TerminationCondition.intermediateNonInteger:
+        return -math.inf
+    model.solutions.load_from(results)
+    values = np.array([variable.value or 0.0 for variable in matrix.variables], dtype=np.float64)
+    cost = float(program.constant + program.cost @ values)
+    listener.solution(values, cost)
+    # Solvers differ in whether an unfinished bound includes the constant, so only a finished one is trusted.
+    if ending != TerminationCondition.optimal or results.problem.lower_bound is None:
+        return -math.inf
+    return min(float(results.problem.lower_bound) * unit, cost)

@@ -1,0 +1,119 @@
+"""The Pyomo model against brute force, under every rule. HiGHS runs in this process, which is much quicker."""
+
+import math
+from dataclasses import replace
+
+import highspy
+import numpy as np
+import pytest
+
+from maintplan.constraints.checker import check
+from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.milp.data.reading import read_instance
+from maintplan.optimizer.milp.highs import load_highs
+from maintplan.optimizer.milp.model import sums
+from maintplan.optimizer.milp.model.formulation import Formulation
+from maintplan.optimizer.milp.model.matrix import Matrix
+from maintplan.optimizer.milp.pruning import arcs_of, price_variables
+from support import tiny_programmes
+from support.brute import optimum
+from support.tiny import FEATURES, mixed, tiny
+from support.tiny_programmes import mixed_programme, programme_optimum, tiny_programme
+
+LONG = ("visit_kinds", "booking", "slots", "hidden", "tolerance", "spacing", "floor", "value", "retires", "pin")
+MIXES = (
+    *((name,) for name in FEATURES),
+    *(("duration_list", name) for name in LONG),
+    ("duration", "visit_kinds", "forbid_visit", "budget"),
+    ("duration", "labour", "total"),
+    ("floor", "last_action"),
+    ("tolerance", "last_action", "interval_weight"),
+    ("terminating_action", "value"),
+    ("stagger", "positions"),
+)
+PROGRAMME_MIXES = (
+    *((name,) for name in tiny_programmes.FEATURES),
+    ("duration", "skill"),
+    ("duration_list", "skill", "booking"),
+    ("task_wait", "min_available"),
+    ("task_months", "value"),
+)
+
+
+def solve(program, relaxed=False):
+    highs = load_highs(program)
+    highs.setOptionValue("solve_relaxation", relaxed)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.run()
+    return highs.getSolution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+
+def assert_exact(problem, truth, whole=False):
+    """With `whole`, the model is the one that a user gets. If not, it is the smaller one that `milp` solves."""
+    model = compile_problem(problem)
+    cutoff = math.inf if whole or truth is None else truth.objective + 1e-6
+    instance = read_instance(model, problem, only_useful=not whole, with_all_visits=whole, cutoff=cutoff)
+    formulation = Formulation(instance, extensible=whole)
+    matrix = Matrix(formulation.model)
+    program = matrix.program
+    if not len(program.cost):
+        assert program.has_impossible_row() == (truth is None)
+        assert truth is None or program.constant == pytest.approx(truth.objective)
+        return
+    solution = solve(program)
+    assert (solution is None) == (truth is None)
+    if truth is None:
+        return
+    values = np.array(solution.col_value)
+    checked = check(problem, model.plan(formulation.plan(matrix.reader(values))))
+    assert checked.legal, checked.violations
+    best = pytest.approx(truth.objective, rel=1e-6, abs=1e-4)
+    assert program.constant + program.cost @ values == best
+    assert checked.objective == best
+
+    # The optimal plan survives pruning against its own cost, and its ways alone settle a solution.
+    arcs = arcs_of([flow.network for flow in formulation.flows], [matrix.columns(f.arcs) for f in formulation.flows])
+    bound, bound_with = price_variables(program, arcs, np.array(solve(program, relaxed=True).row_dual))
+    assert -math.inf < bound <= truth.objective + 1e-6
+    fixed = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
+    for variable, value in formulation.start_values(model.genes(check(problem, truth.plan).plan)):
+        column = matrix.columns([variable])
+        fixed.lower[column] = fixed.upper[column] = value
+    rest = fixed.keeping(np.flatnonzero((bound_with <= truth.objective + 1e-6) | (fixed.lower > 0)))
+    assert (bound_with[fixed.lower > 0] <= truth.objective + 1e-6).all()
+    if len(rest.cost):
+        assert rest.constant + rest.cost @ solve(rest).col_value == best
+
+
+@pytest.mark.parametrize("features", MIXES, ids="+".join)
+def test_each_rule_gives_the_optimum_of_brute_force(features):
+    for seed in (4, 13):
+        problem = tiny(seed, *features)
+        assert_exact(problem, optimum(problem), whole=seed == 13)
+
+
+@pytest.mark.parametrize("features", PROGRAMME_MIXES, ids="+".join)
+def test_each_rule_of_a_programme_gives_the_optimum_of_brute_force(features):
+    seed = PROGRAMME_MIXES.index(features)
+    problem = tiny_programme(seed, *features)
+    truth = programme_optimum(problem)
+    assert_exact(problem, truth)
+    assert_exact(problem, truth, whole=True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mixed_rules_with_subtotals(seed, monkeypatch):
+    monkeypatch.setattr(sums, "_MANY_ENTRIES", 0)
+    monkeypatch.setattr(sums, "_LONG_RUN", 0)
+    assert_exact(mixed(seed), optimum(mixed(seed)))
+    assert_exact(mixed_programme(seed), programme_optimum(mixed_programme(seed)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_component_with_man_hours_may_join_a_visit_that_long_work_holds_open(seed):
+    problem = tiny_programme(seed, "duration", "skill")
+    first = next(index for index, item in enumerate(problem.items) if item.aircraft == 0)
+    items = list(problem.items)
+    items[first] = replace(items[first], is_task=False)
+    problem = replace(problem, items=tuple(items))
+    assert_exact(problem, programme_optimum(problem))
