@@ -11,6 +11,7 @@ from maintplan.models.errors import Fault, InputError, MaintplanError, SolverErr
 if TYPE_CHECKING:
     from maintplan.api import backtest, check, compare, load, roll, simulate, solve
     from maintplan.config.schema.config import json_schema
+    from maintplan.exact_model import ExactModel, ExactResult
     from maintplan.optimizer.runtime.result import Progress
     from maintplan.reliability import FitResult, fit
     from maintplan.results import Check, NoPlanError, Problem, Result, Risk, Roll
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Benchmark",
     "Check",
+    "ExactModel",
+    "ExactResult",
     "Fault",
     "FitResult",
     "InputError",
@@ -48,6 +51,7 @@ __all__ = [
 _HOMES = {
     "api": ("backtest", "check", "compare", "load", "roll", "simulate", "solve"),
     "config.schema.config": ("json_schema",),
+    "exact_model": ("ExactModel", "ExactResult"),
     "optimizer.runtime.result": ("Progress",),
     "reliability": ("FitResult", "fit"),
     "results": ("Check", "NoPlanError", "Problem", "Result", "Risk", "Roll"),

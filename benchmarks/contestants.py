@@ -19,6 +19,10 @@ import numpy as np
 from maintplan.benchmarking import child
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Work
+from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.milp.data.reading import read_instance
+from maintplan.optimizer.milp.model.formulation import Formulation
+from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress
 
 CP_SAT_WORKERS = 8  # its portfolio of searches needs so many, however few cores they share
@@ -64,22 +68,22 @@ class Scorecard:
 
 def plain_model(problem, card):
     """Binaries for actions and visits, and a flow or covering rows for each clock: no cuts, pruning or warm start."""
-    from maintplan.optimizer.compiler.model import compile_problem
-    from maintplan.optimizer.milp.formulation import Formulation
-
     card.start()
     model = compile_problem(problem)
-    formulation = Formulation(model, cuts=False)
+    formulation = Formulation(read_instance(model, problem, only_useful=True), cuts=False)
+    matrix = Matrix(formulation.model)
+    program = matrix.program
 
     def offer(values):
-        genes, cost = formulation.plan(np.flatnonzero(np.asarray(values) > 0.5))
-        card.offer_plan(model.plan(genes), cost)
+        values = np.asarray(values, dtype=np.float64)
+        plan = model.plan(formulation.plan(matrix.reader(values)))
+        card.offer_plan(plan, float(program.constant + program.cost @ values))
 
-    return formulation.program.keeping(np.arange(len(formulation.program.cost))), offer
+    return program.keeping(np.arange(len(program.cost))), offer
 
 
 def cold_highs(problem, settings, card):
-    from maintplan.optimizer.milp.worker import load_highs
+    from maintplan.optimizer.milp.highs import load_highs
 
     program, offer = plain_model(problem, card)
     highs = load_highs(program, settings.workers)

@@ -16,14 +16,21 @@ from maintplan.config.load import load_problem
 from maintplan.optimizer.analysis.front import priced
 from maintplan.optimizer.analysis.pareto import trade_off
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.milp.formulation import Formulation
-from maintplan.optimizer.milp.worker import load_highs
+from maintplan.optimizer.milp.data.reading import read_instance
+from maintplan.optimizer.milp.highs import load_highs
+from maintplan.optimizer.milp.model.formulation import Formulation
+from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.runtime.result import Settings
+
+
+def program_of(problem):
+    """The problem's whole exact model, as a matrix."""
+    return Matrix(Formulation(read_instance(compile_problem(problem), problem)).model).program
 
 
 def exact_front(problem, against, resolution):
     """Points of cost and amount, and the step: no plan is more than that below the amount of a point as cheap."""
-    once, twice = (Formulation(compile_problem(priced(problem, against, price))).program for price in (1.0, 2.0))
+    once, twice = (program_of(priced(problem, against, price)) for price in (1.0, 2.0))
     amount = twice.cost - once.cost
     amount_at_rest = twice.constant - once.constant
     cost = once.cost - amount

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
@@ -16,7 +17,8 @@ from maintplan.optimizer.compiler.model import OutOfTimeError
 from maintplan.optimizer.compiler.programme import compile_programme
 from maintplan.optimizer.ga.encoding import Effort
 from maintplan.optimizer.kernels.model_arrays import Genes
-from maintplan.optimizer.milp.size import Size
+from maintplan.optimizer.milp.exact import run_milp_on
+from maintplan.optimizer.milp.size import Size, size_of_problem
 from maintplan.optimizer.packing import genes as conversions
 from maintplan.optimizer.packing.component_tables import ComponentTables
 from maintplan.optimizer.packing.encoding import ProgrammeEncoding
@@ -112,10 +114,11 @@ class ProgrammeBackend:
         """The bound itself shows when an aircraft has no legal plan."""
 
     def milp_size(self) -> Size:
-        return Size(variables=10**12, entries=10**12)
+        return size_of_problem(self._problem, cutoff=self.state.cost)
 
     def run_milp(self, solver: str) -> None:
-        raise NotImplementedError
+        as_genes = partial(conversions.genes_of, self._problem)
+        run_milp_on(self._problem, self.state, as_plan=self.plan, as_genes=as_genes, solver=solver)
 
     def _by_rule(self, components: ComponentTables, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
         replan = self._problem.replan
