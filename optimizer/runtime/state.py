@@ -12,6 +12,7 @@ from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress, Stage
 PROOF_GAP = 0.99 * OPTIMAL_GAP  # a margin, since the checker's figure may differ in the last digits
 
 _LEAST_GAIN = 1e-10  # of the cost: anything less is rounding
+_NOTHING = 1e-9  # a cost that `relative_gap` takes for zero
 _HISTORY_STEP = 1.02  # entries of the history lie at least this factor apart in time
 
 
@@ -70,7 +71,9 @@ class SearchState:
         """Whether the best plan is proven to be within the target gap, or no plan is possible."""
         if self.bound == math.inf:
             return True
-        return self.genes is not None and self.cost - self.bound <= self.target_gap * self.cost + 1e-9
+        if self.genes is None or self.bound == -math.inf:
+            return False
+        return self.cost - self.bound <= self.target_gap * self.cost or self.cost <= _NOTHING
 
     @property
     def stalled(self) -> bool:
