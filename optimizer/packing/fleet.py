@@ -104,8 +104,17 @@ class FleetSearch:
                 weighed = self.search(aircraft, plan.genes, Episode(cooling.loading(), begin=AS_GIVEN))
                 self.adopt(aircraft, draft_of(plan.genes, weighed.load))
 
-    def begin(self, start: Sequence[AircraftPlan | None]) -> None:
-        """Take up each aircraft's plan, completing a draft and making a first plan where there is None."""
+    def begin(
+        self,
+        start: Sequence[AircraftPlan | None],
+        first_plan: Callable[["FleetSearch", int], AircraftPlan] | None = None,
+    ) -> None:
+        """Take up each aircraft's plan, completing a draft and making a first plan where there is None.
+
+        Args:
+            start: By aircraft, a plan, a draft or None.
+            first_plan: Makes an aircraft's first plan. By default it is annealed for a short while.
+        """
         self.weigh(start)
         for aircraft in self._rng.permutation(self.model.fleet).tolist():
             given = start[aircraft]
@@ -113,6 +122,9 @@ class FleetSearch:
                 continue
             if self._stop():
                 self._plans.pop(aircraft, None)
+                continue
+            if given is None and first_plan:
+                self.adopt(aircraft, first_plan(self, aircraft))
                 continue
             size = self.size(aircraft)
             if given is None:

@@ -9,6 +9,7 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.compiler.programme import compile_programme
 from maintplan.optimizer.packing import cooling, genes
+from maintplan.optimizer.packing.blocks import regular_blocks
 from maintplan.optimizer.packing.fleet import FleetSearch
 from maintplan.optimizer.packing.model import PackingModel, compile_packing
 from maintplan.optimizer.packing.workspace import Episode
@@ -43,7 +44,9 @@ def repack(problem: Problem, plan: Plan, aircraft: int) -> Plan:
     return tuple(sorted((*others, *genes.plan_of(genes.join(model, [found]))), key=lambda work: work[:3]))
 
 
-def nearest_plan(problem: Problem, *, effort: float, stop: Callable[[], bool], start: Plan = ()) -> Plan:
+def nearest_plan(
+    problem: Problem, *, effort: float, stop: Callable[[], bool], start: Plan = (), until_legal: bool = False
+) -> Plan:
     """Look for a legal plan of a programme, whatever it costs.
 
     Args:
@@ -51,6 +54,7 @@ def nearest_plan(problem: Problem, *, effort: float, stop: Callable[[], bool], s
         effort: The most work to spend after a first plan, in units of about three nanoseconds.
         stop: Asked often whether to give up.
         start: A plan to begin from, which may be illegal or have no work for some aircraft.
+        until_legal: Whether to stop at the first legal plan, without first making each aircraft's plan cheaper.
 
     Returns:
         The first legal plan. Failing that, the plan that breaks least: it keeps to each aircraft's own rules where it
@@ -60,7 +64,8 @@ def nearest_plan(problem: Problem, *, effort: float, stop: Callable[[], bool], s
     model = compile_packing(compile_programme(problem))
     search = FleetSearch(model, seed=0, stop=stop)
     drafts = genes.split(model, genes.genes_of(problem, start))
-    search.begin([draft if np.size(draft.genes.work) else None for draft in drafts])
+    given = [draft if np.size(draft.genes.work) else None for draft in drafts]
+    search.begin(given, first_plan=regular_blocks if until_legal else None)
     if search.complete:
         search.make_legal(effort)
     return genes.plan_of(genes.join(model, search.aircraft_plans))
