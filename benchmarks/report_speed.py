@@ -1,13 +1,14 @@
 """How long a plan's files take to write, and its report to open and to filter in headless Chromium.
 
-    python benchmarks/report_speed.py CASE ...
+    python benchmarks/report_speed.py CASE ... [--tries N]
 
-Each CASE is a folder with plan.yaml and reference_schedule.csv. Each figure is the median of five tries.
+Each CASE is a folder with plan.yaml and reference_schedule.csv. Each figure is the median of the tries. Writing is
+in CPU seconds, and includes working out each action's reason and the flying that the plan bears.
 """
 
+import argparse
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,21 +16,19 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from maintplan.cli.terminal import print_table
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
 from maintplan.optimizer.runtime.result import Outcome, Settings
 from maintplan.output.plan.run import write_run
 
-TRIES = 5
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PAINTED = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
-def seconds_of(step: Callable[[], object]) -> float:
-    began = time.perf_counter()
+def seconds_of(step: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    began = clock()
     step()
-    return time.perf_counter() - began
+    return clock() - began
 
 
 def one_try(outcome: Outcome, folder: Path, browser: Browser) -> tuple[float, float, float]:
@@ -37,40 +36,46 @@ def one_try(outcome: Outcome, folder: Path, browser: Browser) -> tuple[float, fl
 
     def open_report() -> None:
         page.goto((folder / "report.html").as_uri())
-        page.wait_for_function("document.querySelector('#gantt .point')")
+        page.wait_for_function("document.querySelector('#gantt .mp-visit')")
         page.evaluate(PAINTED)
 
     def filter_report() -> None:
-        page.select_option("#filters [name=action]", index=1)
+        page.fill("#filters [name=text]", outcome.problem.items[0].component)
         page.evaluate(PAINTED)
 
-    times = seconds_of(lambda: write_run(outcome, folder)), seconds_of(open_report), seconds_of(filter_report)
+    writing = seconds_of(lambda: write_run(outcome, folder), clock=time.process_time)
+    times = writing, seconds_of(open_report), seconds_of(filter_report)
     page.close()
     return times
 
 
-def measure(case: Path, browser: Browser) -> list[object]:
+def measure(case: Path, browser: Browser, tries: int) -> list[object]:
     project = load_project(case / "plan.yaml")
     plan = project.schedule(case / "reference_schedule.csv")
-    outcome = Outcome(
-        problem=project.problem,
-        settings=Settings(),
-        status="feasible",
-        seconds=1.0,
-        plan=plan,
-        assessment=check(project.problem, plan),
-    )
+    times = []
     with tempfile.TemporaryDirectory() as folder:
-        tries = [one_try(outcome, Path(folder), browser) for _ in range(TRIES)]
+        for _ in range(tries):
+            # An assessment keeps what it has worked out, so each try gets a fresh one.
+            assessment = check(project.problem, plan)
+            outcome = Outcome(project.problem, Settings(), "feasible", seconds=1.0, plan=plan, assessment=assessment)
+            times.append(one_try(outcome, Path(folder), browser))
         megabytes = Path(folder, "report.html").stat().st_size / 1e6
-    medians = (round(statistics.median(times), 2) for times in zip(*tries, strict=True))
-    return [case.name, len(plan), round(megabytes, 1), *medians]
+    medians = (f"{statistics.median(seconds):.2f}" for seconds in zip(*times, strict=True))
+    return [case.name, f"{len(plan):,}", f"{megabytes:.1f}", *medians]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("cases", nargs="+", type=Path)
+    parser.add_argument("--tries", type=int, default=3)
+    options = parser.parse_args()
+    print("| Case | Actions | Report, MB | Writing all files, CPU s | Opening, s | A search, s |")
+    print("|---|---|---|---|---|---|")
+    with sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        for case in options.cases:
+            print("|", " | ".join(map(str, measure(case, chromium, options.tries))), "|", flush=True)
 
 
 if __name__ == "__main__":
-    if not sys.argv[1:]:
-        sys.exit(__doc__)
-    with sync_playwright() as driver:
-        chromium = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        rows = [measure(Path(case), chromium) for case in sys.argv[1:]]
-    print_table(("Case", "Actions", "Report, MB", "Write, s", "Open, s", "Filter, s"), rows)
+    main()

@@ -35,19 +35,18 @@ def main():
     project = load_project(flags.case / "plan.yaml")
     plan = project.schedule(flags.case / "reference_schedule.csv")
     print(f"{flags.case.name}: {len(project.problem.items):,} items, {flags.runs:,} runs")
-    print(f"{'behaviour':<10} {'wall s':>7} {'CPU s':>7} {'checker':>15} {'simulated':>15} {'s.e.':>9} {'off by':>7}")
+    print("\n| Behaviour | CPU s | The checker's objective | Simulated mean | Standard error | Off by, in errors |")
+    print("|---|---|---|---|---|---|")
     worst = 0.0
     for behaviour in ("minimal", "renewal", "hidden"):
         changed = behaving(project, behaviour)
-        wall = time.perf_counter()
         cpu = time.process_time()
         line = simulate_schedule(changed, plan, Sampling(flags.runs, flags.seed)).summary["figures"]["objective"]
-        wall = time.perf_counter() - wall
         cpu = time.process_time() - cpu
         errors = (line["mean"] - line["expected"]) / (line["standard_error"] or 1.0)
         worst = max(worst, abs(errors))
-        figures = f"{line['expected']:>15,.0f} {line['mean']:>15,.0f} {line['standard_error']:>9,.0f} {errors:>+7.2f}"
-        print(f"{behaviour:<10} {wall:>7.2f} {cpu:>7.2f} {figures}", flush=True)
+        figures = f"{line['expected']:,.0f} | {line['mean']:,.0f} | {line['standard_error']:,.0f}"
+        print(f"| `{behaviour}` | {cpu:.2f} | {figures} | {errors:+.2f} |", flush=True)
     return int(worst > 4)
 
 

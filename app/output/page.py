@@ -37,6 +37,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading with its findings and its panels."""
+
     title: str
     panels: Sequence[Panel]
     findings: Sequence[str] = ()
@@ -44,11 +46,32 @@ class Section:
 
 
 def chart_page(title: str, figure: Figure, note: str = "", table: OutputTable | None = None) -> str:
-    """A page with one chart, and its figures below."""
+    """Write a page with one chart.
+
+    Args:
+        title: The page's heading.
+        figure: The chart.
+        note: A line above it.
+        table: Its figures, which go below it.
+
+    Returns:
+        The page's HTML.
+    """
     return panels_page(title, [Section("", [Panel("", note, figure, table, wide=True)])])
 
 
 def panels_page(title: str, sections: Sequence[Section], findings: Sequence[str] = (), subtitle: str = "") -> str:
+    """Write a page of charts and tables.
+
+    Args:
+        title: The page's heading.
+        sections: Its parts, in order.
+        findings: Sentences that go at the top.
+        subtitle: A line below the heading.
+
+    Returns:
+        The page's HTML. All text is escaped, except that in the figures, which needs `chart_text`.
+    """
     figures = [panel.figure for section in sections for panel in section.panels if panel.figure]
     return render("panels.html", title=title, subtitle=subtitle, findings=findings, sections=sections, data=figures)
 
@@ -59,6 +82,7 @@ def chart_text(text: str) -> str:
 
 
 def render(template: str, **context: object) -> str:
+    """Fill one of the templates with the named values, escaping their text."""
     return _environment().get_template(template).render(context)
 
 

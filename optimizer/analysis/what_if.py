@@ -12,6 +12,7 @@ import numpy as np
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.models.errors import InputError
 from maintplan.optimizer.analysis.flying import (
     FLEET_CORRELATION,
     MARGIN_STEPS,
@@ -118,7 +119,10 @@ class _Replanner:
         if seconds <= 0 or (self._cancel and self._cancel()):
             return None
         settings = replace(self._settings, time_limit=seconds, target_gap=None)
-        return solve(problem, settings, start=start.plan, baselines=False, cancel=self._cancel).assessment
+        try:
+            return solve(problem, settings, start=start.plan, baselines=False, cancel=self._cancel).assessment
+        except InputError:  # the exact model may be too large with a margin, which must not cost the user the plan
+            return None
 
 
 def _margin_step(outcome: Outcome, margin: float, plans: Sequence[Assessment], own: Assessment) -> MarginStep:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from maintplan.config.context.context import collector_paused
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
