@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from maintplan.config.context import Key, Names
+from maintplan.config.intervals import Requirement
 from maintplan.config.schema.components import ComponentSpec
-from maintplan.config.schema.intervals import Requirement
 
 TASK_ACTION = "do"
 

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cache
 
 from maintplan.config.context import Context, Key
-from maintplan.config.schema.intervals import MONTHS_PER_YEAR, Percentage
+from maintplan.config.intervals import MONTHS_PER_YEAR, Percentage
 from maintplan.config.schema.limits import IntervalSpec, ThresholdSpec, ToleranceSpec
 from maintplan.constraints.problem.calendar import add_months
 from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, UNLIMITED, Limit, Usage

@@ -4,18 +4,17 @@ import re
 from dataclasses import replace
 
 from maintplan.config.context import Context
+from maintplan.config.intervals import PARTS, Conventions, Part, Requirement, describe, is_unit, read_requirement
 from maintplan.config.schema.config import Config
-from maintplan.config.schema.intervals import Conventions, Part, Requirement, describe, is_unit, read_requirement
 from maintplan.config.schema.limits import read_percentage
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import CellError, cell_text, quoted
 
-_PARTS: tuple[Part, ...] = ("interval", "threshold")
 _UNITS = ("hours", "cycles", "days", "months", "years")
 _NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "none"))
 
 # A part stands as text in one cell, in a column for each unit, or as a number under `calendar` with its `unit` beside.
-COLUMNS = (*_PARTS, *(f"{part}_{suffix}" for part in _PARTS for suffix in (*_UNITS, "calendar", "unit")), "tolerance")
+COLUMNS = (*PARTS, *(f"{part}_{suffix}" for part in PARTS for suffix in (*_UNITS, "calendar", "unit")), "tolerance")
 _WORDS_OF_INTERVALS = frozenset(
     ("interval", "int", "threshold", "thres", "limit", "repeat", "frequency", "period", "calendar", "cal", "apu", "ah")
 ) | frozenset(("hours", "hrs", "fh", "cycles", "fc", "landings", "ldg", "days", "weeks", "months", "years", "due"))
@@ -89,8 +88,8 @@ class Requirements:
         Raises:
             Unplannable: If a cell cannot be planned safely, or no cell says when the task is due.
         """
-        statements = [self._text(row, part) for part in _PARTS]
-        statements += [self._columns(row, part) for part in _PARTS]
+        statements = [self._text(row, part) for part in PARTS]
+        statements += [self._columns(row, part) for part in PARTS]
         found = Requirement()
         for statement in statements:
             self._warn_of_disagreement(row, task, found, statement)
@@ -186,9 +185,9 @@ class Requirements:
         return self._known[text, part, unit]
 
     def _warn_of_disagreement(self, row: int, task: str, first: Requirement, second: Requirement) -> None:
-        for part in _PARTS:
-            one = getattr(first, part)
-            other = getattr(second, part)
+        for part in PARTS:
+            one = first.amounts(part)
+            other = second.amounts(part)
             if one and other and one != other:
                 self._context.warn(
                     f"{self._table.place(row)}: the {part} of {task} is given both as {describe(one)} and as"

@@ -11,9 +11,9 @@ from maintplan.config.components.requirements import Requirements, Unplannable
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.context import Context, Names
 from maintplan.config.fleet import Fleet
+from maintplan.config.intervals import Part, Requirement
 from maintplan.config.schema.components import ActionSpec, ComponentSpec
 from maintplan.config.schema.config import Config
-from maintplan.config.schema.intervals import Requirement
 from maintplan.config.schema.limits import FirstLimitSpec, LimitSpec, ToleranceSpec
 from maintplan.constraints.problem import LeftOut
 from maintplan.reading import Table
@@ -129,9 +129,14 @@ class _TaskReader:
 
     def _task(self, row: int, name: str, requirement: Requirement) -> Component:
         texts = self._texts
-        month_end = True if requirement.month_end else self._month_ends[row]
-        shared = {"month_end": month_end, "reference": texts["reference"][row] or ""}
         # The cells are checked already, so the keys are built without checking them again.
+        limit = None
+        if requirement.interval:
+            limit = LimitSpec.model_construct(**self._limit_keys(row, requirement, "interval"))
+        first_limit = None
+        if requirement.has_threshold:
+            keys = self._limit_keys(row, requirement, "threshold")
+            first_limit = FirstLimitSpec.model_construct(**keys, date=requirement.due_date)
         action = ActionSpec.model_construct(
             name=TASK_ACTION,
             cost=self._costs[row] or 0.0,
@@ -139,12 +144,8 @@ class _TaskReader:
             skill=texts["skill"][row],
             visits=self._visits(row),
             access=self._names_in(texts["access"][row], self._supplies.access_names),
-            limit=LimitSpec.model_construct(**_keys(requirement.interval), **shared) if requirement.interval else None,
-            first_limit=(
-                FirstLimitSpec.model_construct(**_keys(requirement.threshold), **shared, date=requirement.due_date)
-                if requirement.has_threshold
-                else None
-            ),
+            limit=limit,
+            first_limit=first_limit,
             tolerance=ToleranceSpec.model_construct(**_keys(requirement.tolerance)) if requirement.tolerance else None,
         )
         return Component(
@@ -155,6 +156,13 @@ class _TaskReader:
             title=texts["title"][row] or "",
             requirement=requirement,
         )
+
+    def _limit_keys(self, row: int, requirement: Requirement, part: Part) -> dict[str, Any]:
+        return {
+            **_keys(requirement.amounts(part)),
+            "month_end": True if part in requirement.to_month_end else self._month_ends[row],
+            "reference": self._texts["reference"][row] or "",
+        }
 
     def _visits(self, row: int) -> tuple[str, ...] | None:
         text = self._texts["visits"][row]
@@ -213,7 +221,7 @@ class _TaskReader:
             for task in tasks
             if task.requirement
             and task.requirement.says_calendar_months
-            and not task.requirement.month_end
+            and not task.requirement.to_month_end
             and self._month_ends[int(task.key[1])] is None
         ]
         if unsettled and self._config.month_end is None:

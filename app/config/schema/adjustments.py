@@ -59,5 +59,9 @@ class AdjustmentsSpec(Spec):
     )
     joins: dict[Name, Day] = Field({}, description="By aircraft: the day on which it joins the fleet.")
     capacity: tuple[CapacityChangeSpec, ...] = Field((), description="Changes to the capacity of resources.")
-    blackouts: tuple[ExtraBlackoutSpec, ...] = Field((), description="More blackouts.")
-    pins: tuple[ExtraPinSpec, ...] = Field((), description="More pins.")
+    blackouts: tuple[ExtraBlackoutSpec, ...] = Field(
+        (), description="Days on which an aircraft cannot come in, beside the top-level `blackouts`."
+    )
+    pins: tuple[ExtraPinSpec, ...] = Field(
+        (), description="Work or visits that must start on a day, beside the top-level `pins`."
+    )

@@ -51,7 +51,9 @@ class HorizonSpec(Spec):
 
     start: Day = Field(description="The first day. The status is that of this day.")
     periods: Annotated[int, Field(ge=1, le=MAX_PERIODS), NUMBER] = Field(description="The number of periods.")
-    days_per_period: Length = Field(1, description="The length of each period.")
+    days_per_period: Length = Field(
+        1, description="The days in each period. Work starts on a period's first day; use 1 to plan by the day."
+    )
 
     @model_validator(mode="after")
     def _is_within_a_century(self) -> Self:
@@ -68,7 +70,9 @@ class CalendarSpec(Spec):
         Field(min_length=1),
         BeforeValidator(_weekdays, json_schema_input_type=str | list[Weekday]),
     ] = Field(WEEKDAYS, description="The days of the working week, as a list or as in `mon-fri`.")
-    holidays: Table = Field(None, description="Table: date; optional name.")
+    holidays: Table = Field(
+        None, description="Days off. A table of `date`, with an optional `name`, and `to` for the last day of several."
+    )
     working_days_only: bool = Field(
         False, description="Whether all work is kept to working days. Every duration then counts working days."
     )
@@ -80,12 +84,16 @@ class VisitSpec(Spec):
     name: Name = Field(description="Its name in schedules.")
     cost: Amount = Field(0, description="The cost of one visit, beside its actions.")
     ground_hours: Amount = Field(0, description="Hours out of service, beside those of its actions.")
-    uses: dict[Name, Amount] = Field({}, description="Resources held throughout the visit.")
+    uses: dict[Name, Amount] = Field(
+        {}, description="The amount of each resource that it holds in every period that it touches, as in `{bay: 1}`."
+    )
     grounds: bool = Field(True, description="Whether the aircraft counts as unavailable, for `min_available`.")
     duration: DurationSpec | None = Field(
         None, description="How long it lasts, whatever is in it. Default: a day, or as long as its actions."
     )
-    max_man_hours: Amount | None = Field(None, description="The most man-hours of its work and their access.")
+    max_man_hours: Amount | None = Field(
+        None, description="The most man-hours in one visit, for its work and their access. Default: no cap."
+    )
 
     @field_validator("duration")
     @classmethod
@@ -98,25 +106,38 @@ class VisitSpec(Spec):
 class ResourceSpec(Spec):
     """Anything of which there is only so much: bays, trades, tools."""
 
-    capacity: Amount | None = Field(None, description="Per period. Default: no cap.")
-    calendar: Table = Field(None, description="Table: from, to, capacity. Replaces `capacity` on those days.")
+    capacity: Amount | None = Field(
+        None, description="The most use in one period. For a skill, that is its man-hours in a period. Default: no cap."
+    )
+    calendar: Table = Field(
+        None, description="A table of `from`, `to` and `capacity`, which replaces the usual capacity on those days."
+    )
     total: Amount | None = Field(None, description="A cap on the use over the whole horizon.")
-    extra_cost: Amount | None = Field(None, description="The price per unit and period above capacity.")
-    max_extra: Amount | None = Field(None, description="The most use above capacity in a period.")
+    extra_cost: Amount | None = Field(
+        None,
+        description="Allows use above capacity, at this price for each unit and period. Default: capacity is hard.",
+    )
+    max_extra: Amount | None = Field(
+        None, description="The most use above capacity in a period, where `extra_cost` allows any. Default: no cap."
+    )
 
 
 class SpareSpec(Spec):
     """A spare part that actions take from stock."""
 
-    stock: Amount = Field(0, description="On the shelf on the first day.")
-    deliveries: Table = Field(None, description="Table: date, quantity.")
+    stock: Amount = Field(0, description="The number on the shelf on the first day.")
+    deliveries: Table = Field(
+        None, description="A table of `date` and `quantity`. A delivery serves work that starts on or after its date."
+    )
 
 
 class AvailabilitySpec(Spec):
     """The least number of aircraft that are in the fleet and not grounded by a visit."""
 
-    count: Count = Field(0, description="In every period.")
-    calendar: Table = Field(None, description="Table: from, to, count. Replaces `count` on those days.")
+    count: Count = Field(0, description="The number of aircraft that must be available in every period.")
+    calendar: Table = Field(
+        None, description="A table of `from`, `to` and `count`, which replaces the usual count on those days."
+    )
 
 
 def _availability(value: object) -> object:
@@ -130,13 +151,20 @@ class ObjectiveSpec(Spec):
     downtime_weight: Ratio = Field(1, description="Weighs priced ground hours and undetected failures.")
     interval_weight: Ratio = Field(0, description="The price of throwing away one whole interval.")
     reliability_weight: Ratio = Field(0, description="The price of one expected failure, beside its cost.")
-    end_of_horizon: Literal["value", "free"] = Field("value", description="Whether life used up is charged.")
+    end_of_horizon: Literal["value", "free"] = Field(
+        "value",
+        description="`value` charges for the life used up at the horizon's end, so that plans do not run the fleet"
+        " down. `free` adds nothing for it.",
+    )
 
 
 class ReplanSpec(Spec):
     """Start from the last schedule."""
 
-    previous: Table = Field(description="The last schedule. Rows outside the horizon are left out.")
+    previous: Table = Field(
+        description="The last schedule: a table of `date`, `aircraft`, `component` and `action`. Rows outside the"
+        " horizon are left out."
+    )
     frozen_days: Count = Field(0, description="Work that starts in this many days from the start stays as it was.")
     move_cost: Amount = Field(0, description="The price of each action that is moved or dropped.")
 
@@ -147,64 +175,126 @@ class MarginSpec(Spec):
     flying: Share = Field(0, description="The share by which all hours and cycles may be higher, such as 0.02 or 2%.")
 
 
+def _optional_section(keys: type[Spec], description: str) -> Any:
+    """A section that may be left out, whose keys then have their defaults."""
+    return Field(default_factory=keys, description=description)
+
+
 class Config(Spec):
     """A maintenance planning problem. Paths are relative to the config file."""
 
     version: Annotated[Literal[1], NUMBER] = Field(1, description="The version of this format.")
-    horizon: HorizonSpec = Field(description="The time that is planned.")
-    aircraft: Table = Field(description="Table: id, and optional usage, downtime cost, type, dates and covariates.")
-    utilisation: Table = Field(
-        None, description="Table: aircraft; month, year, or from and to; hours_per_day, cycles_per_day."
+    horizon: HorizonSpec = Field(
+        description="The first day, and the number and length of the periods that are planned."
     )
-    status: Table = Field(None, description="Table of the clocks on the first day, or the word `new` or `log`.")
-    calendar: CalendarSpec = Field(
-        default_factory=lambda: CalendarSpec.model_validate({}), description="The working days."
+    aircraft: Table = Field(
+        description="The fleet. A table of `id`, with optional `hours_per_day`, `cycles_per_day`,"
+        " `downtime_cost_per_hour`, `type`, `joins`, `retires`, `total_hours`, `total_cycles`, and the"
+        " covariates of fitted failure models."
+    )
+    utilisation: Table = Field(
+        None,
+        description="Flying that differs from the usual. A table of `aircraft`; `month`, `year`, or `from` and `to`;"
+        " and `hours_per_day` and `cycles_per_day`, or `hours_per_month` and `cycles_per_month`.",
+    )
+    status: Table = Field(
+        None,
+        description="The clocks on the first day. A table of `aircraft`, `component` and `action`, with"
+        " `hours_since`, `cycles_since` and `days_since`, or `last_done`, `last_done_hours` and"
+        " `last_done_cycles`; and optional `state`, `as_of`, `hours_owed`, `cycles_owed` and `days_owed`."
+        " Or the word `new`, for all clocks at zero; or `log`, to read them from the failure logs.",
+    )
+    calendar: CalendarSpec = _optional_section(
+        CalendarSpec, description="The working days and holidays. Default: every day is a working day."
     )
     visits: tuple[VisitSpec, ...] = Field((), description="The kinds of visit. Default: one, free of charge.")
-    resources: dict[Name, ResourceSpec] = Field({}, description="By name.")
-    spares: dict[Name, SpareSpec] = Field({}, description="By name.")
-    objective: ObjectiveSpec = Field(
-        default_factory=lambda: ObjectiveSpec.model_validate({}), description="What a plan is judged by."
+    resources: dict[Name, ResourceSpec] = Field(
+        {},
+        description="Bays, skills and tools, each under its name. Work takes them through `uses`, or through its"
+        " `skill`.",
+    )
+    spares: dict[Name, SpareSpec] = Field(
+        {}, description="Spare parts, each under its name. An action takes them through its own `spares`."
+    )
+    objective: ObjectiveSpec = _optional_section(
+        ObjectiveSpec, description="The weights of cost, downtime, unused intervals and failures."
     )
     components: tuple[ComponentSpec, ...] = Field((), description="Parts and checks, each with its actions.")
     tasks: Table = Field(
-        None, description="Table: task, interval; optional title, threshold, skill, man_hours, visits, access, types."
+        None,
+        description="A maintenance programme. A table of `task` and `interval`, with optional `title`, `threshold`,"
+        " `tolerance`, `skill`, `man_hours`, `cost`, `visits`, `access`, `types`, `aircraft`, `reference`,"
+        " `month_end` and `leave_out`. An interval may also stand in a column for each unit, such as"
+        " `interval_hours`.",
     )
-    access: Table = Field(None, description="Table: access, man_hours; optional skill.")
-    labour_rate: Amount = Field(0, description="The cost of one man-hour.")
-    programme: ProgrammeSpec = Field(
-        default_factory=lambda: ProgrammeSpec.model_validate({}), description="How to read the `tasks` table."
+    access: Table = Field(
+        None,
+        description="The panels and zones that work needs open, each paid once in a visit. A table of `access` and"
+        " `man_hours`, with an optional `skill`.",
     )
+    labour_rate: Amount = Field(0, description="The cost of one man-hour of a task, an action or access.")
+    programme: ProgrammeSpec = _optional_section(ProgrammeSpec, description="How to read the `tasks` table.")
     month_end: bool | None = Field(
         None, description="Whether limits in months and years run on to the last day of their month. Default: no."
     )
     overdue: Literal["at_once", "wait"] = Field(
-        "at_once", description="Whether work that is overdue at the start may wait, with the aircraft on the ground."
+        "at_once",
+        description="What becomes of work that is overdue on the first day. `at_once`: it must be done in the first"
+        " period. `wait`: it may come later, and the aircraft stays on the ground until then, at the price"
+        " of that downtime.",
     )
-    margin: MarginSpec = Field(
-        default_factory=lambda: MarginSpec.model_validate({}), description="Keeps the plan legal under more flying."
+    margin: MarginSpec = _optional_section(MarginSpec, description="Keeps the plan legal under more flying.")
+    overrides: tuple[OverrideSpec, ...] = Field(
+        (),
+        description="Keys of a component, an action or a task that differ for some aircraft or types. The narrower"
+        " override wins, and `null` removes a rule.",
     )
-    overrides: tuple[OverrideSpec, ...] = Field((), description="Differences of single aircraft or types.")
-    directives: tuple[DirectiveSpec, ...] = Field((), description="Airworthiness directives.")
+    directives: tuple[DirectiveSpec, ...] = Field(
+        (),
+        description="Airworthiness directives: limits that only the named actions comply with, and that take no"
+        " tolerance.",
+    )
     reliability_floor: FloorSpec | None = Field(None, description="The floor of all components marked `critical`.")
-    max_actions_per_period: Count | None = Field(None, description="A cap on actions that start in one period.")
+    max_actions_per_period: Count | None = Field(
+        None, description="The most actions that may start in one period, across the fleet."
+    )
     min_available: (
         Annotated[AvailabilitySpec, BeforeValidator(_availability, json_schema_input_type=Count | AvailabilitySpec)]
         | None
-    ) = Field(None, description="The least number of aircraft available.")
-    budget: Amount | None = Field(None, description="A cap on the cost of all actions and visits.")
-    blackouts: Table = Field(None, description="Table: aircraft, from, to; optional visit, reference.")
-    pins: Table = Field(None, description="Table: aircraft, date; optional component, action, visit, reference.")
+    ) = Field(
+        None,
+        description="The least number of aircraft that are in the fleet and not grounded by a visit: a number, or a"
+        " `count` with a `calendar`.",
+    )
+    budget: Amount | None = Field(
+        None, description="A cap on the cost of all actions and visits. Failures and extra capacity are outside it."
+    )
+    blackouts: Table = Field(
+        None,
+        description="Days on which an aircraft cannot come in. A table of `aircraft`, `from` and `to`, with optional"
+        " `visit` and `reference`.",
+    )
+    pins: Table = Field(
+        None,
+        description="Work or visits that must start on a day. A table of `aircraft` and `date`, with optional"
+        " `component`, `action`, `visit` and `reference`.",
+    )
     forbid: Table = Field(
-        None, description="Table: aircraft; optional date or from and to, component, action, visit, reference."
+        None,
+        description="Work or visits that may not be planned. A table of `aircraft`, narrowed by `date`, or `from` and"
+        " `to`; and by `component` and `action`, or `visit`. `reference` is optional.",
     )
     rules: RulesSpec = Field(default_factory=RulesSpec, description="An operator's own planning rules.")
     replan: ReplanSpec | None = Field(None, description="The last schedule, and how close to stay to it.")
     reading: ReadingOptions = Field(default_factory=ReadingOptions, description="How to read the tables' files.")
-    adjustments: AdjustmentsSpec = Field(
-        default_factory=lambda: AdjustmentsSpec.model_validate({}), description="What-if changes, laid over the tables."
+    adjustments: AdjustmentsSpec = _optional_section(
+        AdjustmentsSpec, description="What-if changes, laid over the tables."
     )
-    solver: SolverSpec = Field(default_factory=lambda: SolverSpec.model_validate({}), description="How to search.")
+    solver: SolverSpec = _optional_section(
+        SolverSpec,
+        description="The method, the time limit and the other settings of the search. The flags of `plan` override"
+        " them.",
+    )
 
 
 class _WithoutTitles(GenerateJsonSchema):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator, model_validator
 
-from maintplan.config.schema.intervals import MAX_MONTHS, MONTHS_PER_YEAR, Percentage
+from maintplan.config.intervals import MAX_MONTHS, MONTHS_PER_YEAR, Percentage
 from maintplan.constraints.problem.items import Usage
 from maintplan.reading import is_percentage, parse_number
 from maintplan.reading.fields import NUMBER, Amount, Day, Names, Positive, Spec, Text
@@ -122,13 +122,21 @@ class ToleranceSpec(CalendarUsageSpec):
 
     _NEEDS_ONE_OF = ("hours", "cycles", "days", "months", "years", "percent")
 
-    hours: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(None, description="Flight hours.")
-    cycles: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(None, description="Cycles.")
-    days: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(None, description="Calendar days.")
+    hours: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
+        None, description="Flight hours, or a percentage of the limit's."
+    )
+    cycles: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
+        None, description="Flight cycles, or a percentage of the limit's."
+    )
+    days: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
+        None, description="Calendar days, or a percentage of the limit's."
+    )
     months: Annotated[Months, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
         None, description="Calendar months, counted from the due day. A percentage is rounded down to whole days."
     )
-    years: Annotated[Years, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(None, description="Calendar years.")
+    years: Annotated[Years, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
+        None, description="Calendar years, or a percentage of the limit's."
+    )
     percent: Annotated[float, Field(gt=0, lt=100), NUMBER] | None = Field(
         None, description="So many percent of each unit of the limit that has no tolerance of its own."
     )

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from maintplan.config.intervals import Conventions, read_requirement
 from maintplan.config.load import load_project
-from maintplan.config.schema.intervals import Conventions, read_requirement
 from maintplan.reading.values.cells import CellError
 from support.configs import due_dates, faults, programme
 
@@ -60,6 +60,14 @@ def test_each_listed_form_is_read_or_refused(form):
         ("2 500 Flt Hrs", {}, {"hours": 2500}),
         ("72 elapsed hours", {}, {"days": 3}),
         ("Annually or 100 hours TIS", {}, {"months": 12, "hours": 100}),
+        ("at 3000 FH and every 1000 FC thereafter", {"hours": 3000}, {"cycles": 1000}),
+        ("3000 FH or every 12 MO thereafter", {}, {"hours": 3000, "months": 12}),
+        ("Thr 12 YE; Rep 6 YE", {"months": 144}, {"months": 72}),
+        ("the earlier of 24 MO and 7.5K F.H.", {}, {"months": 24, "hours": 7500}),
+        ("3000 A/C HRS & 900 FLTS (W.C.F.)", {}, {"hours": 3000, "cycles": 900}),
+        ("6-monthly, max 1.200,5 AFH", {}, {"months": 6, "hours": 1200.5}),
+        ("semi-annually", {}, {"months": 6}),
+        ("1200 л.ч. или 300 посадок или 2 года", {}, {"hours": 1200, "cycles": 300, "months": 24}),
         ("7D", {}, {"days": 7}),
         ("1200 FH, 0 MO", {}, {"hours": 1200}),
     ],
@@ -76,6 +84,7 @@ def test_other_spellings(text, threshold, interval):
         *("1 YR 6 MO", "500 FH and 6 MO", "6 MO WOL", "24 MO NOTE", "500 FH or engine change", "900 EFH", "48 HRS"),
         *("10 working days", "500 FH after installation", "500 FH or within 6 months", "15.06.2027", "12:30 FC"),
         *("100 FH + 6 MO", "4 C", "2D", "C", "12 elapsed hours", "Before 03/04/2027", "as required", "500 FH*"),
+        *("later of 24 MO or 500 FH", "500 FH and every 6 MO", "100 FH thereafter or 6 MO", "biannual", "5 чел"),
     ],
 )
 def test_what_is_unclear_is_refused(text):
@@ -113,6 +122,8 @@ def test_no_part_of_a_text_is_ever_dropped():
         ("300 FH or A-Check", {"checks": {"A": "750 FH, 4 MO"}}, {"hours": 300, "months": 4}),
         ("2C", {"checks": {"A": "750 FH", "C": "8A"}}, {"hours": 12_000}),
         ("500 C", {"checks": {"C": "24 MO"}}, {"cycles": 500}),
+        ("2A/500 FC", {"checks": {"A": "750 FH"}}, {"hours": 1500, "cycles": 500}),
+        ("2 x A-check", {"checks": {"A": "750 FH"}}, {"hours": 1500}),
     ],
 )
 def test_a_convention_settles_what_the_text_leaves_open(text, options, interval):
@@ -131,6 +142,11 @@ def test_a_convention_settles_what_the_text_leaves_open(text, options, interval)
 )
 def test_a_tolerance(task, tolerance):
     assert limit_of(task).tolerance == pytest.approx(tolerance)
+
+
+def test_a_number_that_could_be_cycles_or_checks_is_refused():
+    (fault,) = faults(programme("20 C", programme={"checks": {"C": "24 MO"}}))
+    assert "20 FC" in fault
 
 
 def test_separate_columns_take_plain_numbers():
@@ -167,6 +183,8 @@ def test_an_unread_column_that_may_hold_half_an_interval_is_refused(header, cell
         ("12 calendar months", {"month_end": False}, "2028-01-04", False),
         ("12 calendar months", {"month_end": True}, "2028-01-31", False),
         ("12 MO EOM", {}, "2028-01-31", False),
+        ("T: 12 MO EOM I: 6 MO EOM", {}, "2028-01-31", False),
+        ("T: 12 MO I: 6 MO EOM", {}, "2028-01-04", True),
         ({"interval": "12 MO", "month_end": "no"}, {"month_end": True}, "2028-01-04", False),
     ],
 )

@@ -1,0 +1,92 @@
+"""The regular expressions for each thing that the text of an interval can hold. All ignore letter case."""
+
+_END_OF_WORD = r"(?![^\W\d])"  # no letter follows, though a digit may
+_HOURS = r"(?:hours?|hrs?|h)"
+_CALENDAR = r"(?:(?:consecutive )?(?:calendar|cal\.?) ?)?"
+_OF_THE_AIRCRAFT = r"(?:flight|flying|flt\.?|airframe|aircraft|a/c)"
+
+# Where one spelling begins like another, the longer stands first.
+_SPELLINGS_BY_UNIT = {
+    "elapsed": (rf"(?:elapsed|calendar|clock) {_HOURS}", rf"{_HOURS} \(?elapsed\)?"),
+    "hours": (
+        rf"(?:{_OF_THE_AIRCRAFT}|air) ?{_HOURS}",
+        rf"{_HOURS}['’]? (?:of )?\(?(?:time[ -]in[ -]service|tis)\)?",
+        r"f/h|f\.h|fhrs?|fhs?|flh|afh|hours?|(?-i:[Hh]rs)|h",
+        r"л\.? ?ч|(?:л[её]тных )?час(?:а|ов)?|ч",
+    ),
+    "hr": (r"hrs?",),  # flown or elapsed, by the operator's convention
+    "cycles": (
+        rf"{_OF_THE_AIRCRAFT} ?(?:cycles?|cyc)",
+        r"f/c|f\.c|fcs?|afc|cycles?|cycs?|cy|landings?|ldgs?|lndgs?|lnd|flights?|flts?|c",
+        r"посад(?:ка|ки|ок)|пос|пол[её]т(?:а|ов)?|цикл(?:а|ов)?",
+    ),
+    "days": (rf"{_CALENDAR}(?:days?|dys?|d)", r"день|дня|дней|дн|сутки|суток|сут"),
+    "weeks": (rf"{_CALENDAR}(?:weeks?|wks?|w)",),
+    "months": (rf"{_CALENDAR}(?:monthly|months?|mn?ths?|mons?|mos?|mt|m)", r"месяц(?:а|ев)?|мес"),
+    "years": (rf"{_CALENDAR}(?:yearly|years?|yrs?|ye|y)", r"года?|лет"),
+}
+UNIT_NAMES = tuple(_SPELLINGS_BY_UNIT)
+_UNIT_GROUPS = "|".join(f"(?P<{unit}>{'|'.join(spellings)})" for unit, spellings in _SPELLINGS_BY_UNIT.items())
+UNIT = rf"(?:{_UNIT_GROUPS}){_END_OF_WORD}\.?"
+
+_GROUPED_DIGITS = r"[1-9]\d{0,2}(?P<mark>[,. '’])\d{3}(?:(?P=mark)\d{3})*(?!\d)"  # 7,500 or 20 000
+_MINUTES_OR_DECIMALS = r":[0-5]\d(?!\d)|\.\d+|,\d{1,2}(?!\d)"
+NUMBER = rf"(?P<number>(?:{_GROUPED_DIGITS}|\d+)(?:{_MINUTES_OR_DECIMALS})?)(?P<thousands>k{_END_OF_WORD})?"
+
+_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATE_FORMS = (
+    r"\d{4}(?P<iso>[-/.])\d\d?(?P=iso)\d\d?",  # 2027-06-15
+    r"\d\d?(?P<between>[-/.])\d\d?(?P=between)(?:\d{4}|\d\d)",  # 15.06.2027
+    rf"\d\d?[- /]?{_MONTH_NAME}[- /]?(?:\d{{4}}|\d\d)",  # 15-Jun-27
+    rf"{_MONTH_NAME} \d\d?,? \d{{4}}",  # June 15, 2027
+)
+DATE = rf"(?:{'|'.join(_DATE_FORMS)})(?!\d)"
+
+FREQUENCIES = {
+    "daily": ("days", 1),
+    "weekly": ("days", 7),
+    "fortnightly": ("days", 14),
+    "monthly": ("months", 1),
+    "quarterly": ("months", 3),
+    "half[- ]yearly|semi[- ]?annual(?:ly)?": ("months", 6),
+    "yearly|annual(?:ly)?": ("months", 12),
+    "biennial(?:ly)?": ("months", 24),
+}
+
+FIRST_OF = (
+    r"(?:which ?ever (?:is |comes |occurs |expires )?(?:the )?(?:first|sooner|soonest|earlier|earliest)"
+    r"|(?:the )?(?:sooner|earlier|earliest|first) of|w\.?[co]\.?f)\b"
+)
+AND = r"(?:and\b|&)"
+# What parts the amounts, or only repeats that each is a limit.
+FILLER = rf"[\s,;/|()]+|\.(?!\d)|(?:or|или|at|not to exceed|nte|max(?:imum)?|ht|hard time)\b|{FIRST_OF}"
+
+THRESHOLD_LABEL = r"(?:threshold|thresh?|thr|initial(?:ly)?|first)\b\.? ?[:=]?|t ?[:=]"
+INTERVAL_LABEL = r"(?:intervals?(?: of)?|int|repeat|repetitive|rep|rpt|every|each)\b\.? ?[:=]?|[ir] ?[:=]"
+THEN = r"(?:and )?(?:then|thereafter)\b:?(?! or\b)"
+EVERY_THEREAFTER = r"(?<!or )(?:and )?(?:every|each)\b(?=.*\bthereafter\b)"
+DEADLINE = r"(?:within|before|by|prior to|not? later than)\b"
+ONCE = r"once(?: only)?$|one[- ](?:off|time)$"
+SINCE_NEW = r"since new\b"
+MONTH_END = r"eom\b|(?:to (?:the )?)?(?:end of (?:the )?month|month[ -]end)\b"
+TOLERANCE = rf"(?:\+/?-|\+|±) ?{NUMBER} ?(?:(?P<percent>%)|{UNIT})?"
+NAMED_CHECK = r"(?:(?P<times>\d{1,2}) ?[x×]?)? ?(?P<letter>[a-d])[- ]?(?:checks?|chk)\b"  # 2 A-checks
+LETTER = r"(?P<times>\d{1,2})?(?P<space> ?)(?P<letter>[a-d])(?![a-z]|/c)"  # 2A, or perhaps 20 C for cycles
+NUMBER_THEN_UNIT = rf"{NUMBER}[ -]?{UNIT}"
+UNIT_THEN_NUMBER = rf"{UNIT} ?[:=]? ?{NUMBER}"
+
+# Forms that cannot be planned safely, and why.
+UNSAFE = {
+    r"which ?ever.*\b(?:later|latest|last|longer|greater)\b|\b(?:later|latest) of\b|\bw\.?[co]\.?l\b": (
+        "it is due at the later of two limits"
+    ),
+    r"\bs[ti] ?[:=]|\bsampl": "it is a sampling task, for only a part of the fleet",
+    r"\bnotes?\b": "its interval is in the text of the task",
+    r"\b(?:cng|chg|change|removal|shop visit)\b": "it is due at an event, not after an amount of usage",
+    r"\b(?:oc|on[- ]condition|as required)\b": "it is due on condition, not after an amount of usage",
+    r"\b(?:tr|transit|pre-?flight)\b": "it is due before each flight",
+    r"\b(?:lif lim|ven rec|nat req)\b": "its value is in another document",
+    r"(?<![a-z])(?:ah|apu|apuh|apuc)\b": "the APU has a counter of its own",
+    r"(?<![a-z])(?:efh|efc|eh|ec|eng|engine)\b": "an engine has a counter of its own",
+    r"(?<![a-z])rins?\b": "torque events have a counter of their own",
+}
