@@ -1,5 +1,7 @@
 """How a plan stands up to more flying than was stated."""
 
+import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,9 @@ from maintplan.optimizer.analysis.luck import generator_for
 
 MARGIN_STEPS = (0.01, 0.02, 0.03, 0.05)  # the shares of more flying that the outputs speak of
 FLEET_CORRELATION = 0.5  # between two aircraft's flying, unless the user states another
+FLYING_SPREAD = 0.02  # the uncertainty of the flying under which plans are compared
 
+_QUADRATURE_POINTS = 60
 _ROUNDING = 1e-7  # the checker too lets a limit be passed by a hair
 
 
@@ -57,6 +61,20 @@ def draw_flying(problem: Problem, *, runs: int, seed: int, spread: float, correl
 def overflown(problem: Problem, assessment: Assessment, flying: Floats) -> NDArray[np.bool_]:
     """By aircraft and run of `draw_flying`, whether the plan lets it pass a limit in hours or cycles, or a floor."""
     return np.asarray(flying - 1 > _aircraft_headroom(problem, assessment)[:, np.newaxis] + _ROUNDING)
+
+
+def chance_of_overflight(problem: Problem, assessment: Assessment) -> float:
+    """The chance that any aircraft passes a limit, if the flying is as uncertain as `FLYING_SPREAD` says.
+
+    Each aircraft's flying is the fleet's deviation plus its own, as in `draw_flying`. Given the fleet's, the aircraft
+    are independent, so the chance is one integral over the fleet's deviation and needs no sampling.
+    """
+    headroom = _aircraft_headroom(problem, assessment)
+    limits = (headroom[np.isfinite(headroom)] + _ROUNDING) / FLYING_SPREAD
+    deviations, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
+    own_limits = (limits[:, np.newaxis] - math.sqrt(FLEET_CORRELATION) * deviations) / math.sqrt(1 - FLEET_CORRELATION)
+    all_within = np.vectorize(NormalDist().cdf, otypes=[float])(own_limits).prod(axis=0)
+    return float((1 - all_within) @ weights / weights.sum())
 
 
 def _aircraft_headroom(problem: Problem, assessment: Assessment) -> Floats:

@@ -13,18 +13,9 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import InputError
-from maintplan.optimizer.analysis.flying import (
-    FLEET_CORRELATION,
-    MARGIN_STEPS,
-    breakage_at,
-    draw_flying,
-    overflown,
-)
+from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
 from maintplan.optimizer.runtime.result import Outcome
 
-FLYING_SPREAD = 0.02  # the uncertainty of the flying under which the steps of margin are compared
-
-_RUNS = 10_000
 _MOST_RESOURCES = 2
 _NEARLY_FULL = 0.99
 
@@ -35,19 +26,19 @@ class MarginStep:
 
     margin: float
     objective: float | None = None
-    extra_cost: float | None = None  # over the objective of the plan itself
+    extra_cost: float | None = None  # over the objective with no margin
     extra_share: float | None = None
     money_spent: float | None = None
     visits: int | None = None
-    chance_of_overflight: float | None = None  # of any aircraft, if the flying is uncertain by `FLYING_SPREAD`
+    chance_of_overflight: float | None = None  # of any aircraft, as `chance_of_overflight` gives it
 
 
 @dataclass(frozen=True)
 class WhatIf:
     """The results of the replans."""
 
-    margins: tuple[MarginStep, ...]  # the first is the plan itself
-    savings: dict[str, float]  # by resource: what a replan with one more unit saved
+    margins: tuple[MarginStep, ...]  # from no margin up, with the problem's own among them
+    savings: dict[str, float]  # by resource: what one more unit saved, against the best plan found without it
 
 
 def what_if(
@@ -58,10 +49,12 @@ def what_if(
 ) -> WhatIf:
     """Replan from a plan with each step of flying margin, and with one more unit of its tightest resources.
 
+    One replan changes nothing. It shows what more searching alone is worth, which is then not put down to a change.
+
     Args:
         outcome: A run that found a plan. The replans take its settings.
         seconds: The time that the replans share.
-        margins: The shares of more flying. Those that are not above the problem's own margin are passed over.
+        margins: The shares of more flying. No margin, and the problem's own, are added to them.
         cancel: Once it returns true, no more replans are made.
 
     Returns:
@@ -74,27 +67,33 @@ def what_if(
     assessment = outcome.assessment
     if assessment is None:
         raise ValueError("there is no plan to start from")
-    steps = sorted({margin for margin in margins if margin > problem.flying_margin})
+    steps = sorted({0.0, problem.flying_margin, *margins})
     resources = _tightest_resources(outcome, assessment)
-    replanner = _Replanner(outcome, seconds, len(steps) + len(resources), cancel)
+    replanner = _Replanner(outcome, seconds, replans=len(steps) + len(resources), cancel=cancel)
 
     plans = [assessment]
     for margin in steps:
-        if breakage_at(problem, plans[-1], margin).items == 0:
+        is_served = margin > problem.flying_margin and _cheapest(problem, plans, margin) is min(plans, key=_objective)
+        if is_served or (margin == problem.flying_margin and outcome.status == "optimal"):
             replanner.skip()
-        elif replanned := replanner.solve(replace(problem, flying_margin=margin), plans[-1]):
+            continue
+        start = plans[-1] if margin > problem.flying_margin else assessment
+        if replanned := replanner.solve(replace(problem, flying_margin=margin), start):
             plans.append(replanned)
-    lines = [_margin_step(outcome, problem.flying_margin, [assessment], assessment)]
-    lines += [_margin_step(outcome, margin, plans, assessment) for margin in steps]
 
-    savings = {}
+    with_one_more = {}
     for index in resources:
         if replanned := replanner.solve(_with_one_more(problem, index), assessment):
+            with_one_more[problem.resources[index].name] = replanned.objective
             # A replan that does not need the unit has only searched for longer.
-            without = check(problem, replanned.plan)
-            before = min(assessment.objective, without.objective) if without.legal else assessment.objective
-            savings[problem.resources[index].name] = max(0.0, before - replanned.objective)
-    return WhatIf(margins=tuple(lines), savings=savings)
+            if (without := check(problem, replanned.plan)).legal:
+                plans.append(without)
+
+    best = _cheapest(problem, plans, problem.flying_margin) or assessment
+    return WhatIf(
+        margins=tuple(_margin_step(outcome, margin, plans) for margin in steps),
+        savings={name: max(0.0, best.objective - objective) for name, objective in with_one_more.items()},
+    )
 
 
 class _Replanner:
@@ -125,24 +124,31 @@ class _Replanner:
             return None
 
 
-def _margin_step(outcome: Outcome, margin: float, plans: Sequence[Assessment], own: Assessment) -> MarginStep:
+def _objective(plan: Assessment) -> float:
+    return plan.objective
+
+
+def _cheapest(problem: Problem, plans: Sequence[Assessment], margin: float) -> Assessment | None:
     """A plan for a wider margin serves a narrower one too, so the cheapest of all that bear it is taken."""
-    problem = outcome.problem
     bearing = [plan for plan in plans if breakage_at(problem, plan, margin).items == 0]
-    if not bearing:
+    return min(bearing, key=_objective, default=None)
+
+
+def _margin_step(outcome: Outcome, margin: float, plans: Sequence[Assessment]) -> MarginStep:
+    problem = outcome.problem
+    best = _cheapest(problem, plans, margin)
+    if best is None:
         return MarginStep(margin)
-    best = min(bearing, key=lambda plan: plan.objective)
-    seed = outcome.settings.seed
-    flying = draw_flying(problem, runs=_RUNS, seed=seed, spread=FLYING_SPREAD, correlation=FLEET_CORRELATION)
-    extra_cost = float(best.objective - own.objective)
+    without_margin = min(map(_objective, plans))
+    extra_cost = float(best.objective - without_margin)
     return MarginStep(
         margin=margin,
         objective=float(best.objective),
         extra_cost=extra_cost,
-        extra_share=extra_cost / own.objective if own.objective > 0 else None,
+        extra_share=extra_cost / without_margin if without_margin > 0 else None,
         money_spent=float(best.criteria["cost"].amount),
         visits=len(best.visits),
-        chance_of_overflight=float(overflown(problem, best, flying).any(axis=0).mean()),
+        chance_of_overflight=chance_of_overflight(problem, best),
     )
 
 

@@ -2,10 +2,11 @@
 
 from maintplan.cli.terminal import note, print_table, say, warn
 from maintplan.output.plan.sentences import (
-    MARGIN_NOTE,
     behaviour_sentence,
     flying_sentence,
+    gap_in_money,
     man_hours_sentence,
+    margin_note,
     margin_table,
     one_more_sentence,
     saving_sentence,
@@ -111,7 +112,7 @@ def _print_what_if(summary: Summary) -> None:
         table = margin_table(summary)
         say()
         print_table(list(table.columns), table.rows(), indent=2)
-        say(f"\n{MARGIN_NOTE}")
+        say(f"\n{margin_note(summary)}")
     for resource in summary["resources"]:
         if resource["worth_of_one_more"] is not None:
             say(safe_text(one_more_sentence(resource)))
@@ -120,7 +121,7 @@ def _print_what_if(summary: Summary) -> None:
 def _gap(summary: Summary) -> str:
     if summary["gap"] is not None:
         bound = f"no plan costs less than {format_number(summary['lower_bound'])}"
-        return f"{percent(summary['gap'])}, or {format_number(summary['gap_amount'])} in money ({bound})"
+        return f"{percent(summary['gap'])}, or {gap_in_money(summary)} ({bound})"
     return "none in this time" if summary["method"] in ("auto", "milp") else "none; add --bound for one"
 
 

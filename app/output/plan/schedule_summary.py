@@ -10,7 +10,7 @@ import numpy as np
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment, Finding
 from maintplan.optimizer.analysis.assumptions import assumed_behaviours
-from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at
+from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
 from maintplan.output.plan.packages import skill_names
 from maintplan.output.plan.tables import waits_table
 from maintplan.writing.plain import plain
@@ -123,6 +123,7 @@ def _more_flying(problem: Problem, assessment: Assessment) -> Summary:
         "margin": problem.flying_margin,
         "bears": breaks_first[0]["more_flying"] if breaks_first else None,
         "breaks_first": breaks_first,
+        "chance_of_overflight": chance_of_overflight(problem, assessment),
         "steps": [breakage_at(problem, assessment, step)._asdict() for step in MARGIN_STEPS],
     }
 

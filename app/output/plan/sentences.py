@@ -2,16 +2,14 @@
 
 import math
 
-from maintplan.optimizer.analysis.what_if import FLYING_SPREAD
+from maintplan.optimizer.analysis.flying import FLYING_SPREAD
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted, percent
 from maintplan.writing.table import OutputTable
 from maintplan.writing.text import format_number
 
-MARGIN_NOTE = (
-    "Each line is a checked plan from a short replan, so a longer search may cost less. The chance is that any "
-    f"aircraft passes a limit, if each one's flying has a standard deviation of {FLYING_SPREAD:.0%}."
-)
+UNCERTAIN_FLYING = f"if each aircraft's flying is uncertain by {FLYING_SPREAD:.0%} (one standard deviation)"
+_NOTABLE_GAIN = 1e-4  # as a share of the objective
 _BEHAVIOURS = {
     "minimal": "a failed part is mended and keeps its age (`behaviour: minimal`)",
     "renewal": "a failed part is replaced by a new one (`behaviour: renewal`)",
@@ -74,18 +72,38 @@ def behaviour_sentence(line: Summary) -> str:
 
 def margin_table(summary: Summary) -> OutputTable:
     """The summary's `margin_steps`, in words for people."""
-    rows: list[tuple[str, ...]] = []
-    for step in summary["margin_steps"]:
-        name = f"{100 * step['margin']:g}%" + ("" if rows else " (this plan)")
-        if step["objective"] is None:
-            rows.append((name, "no plan found", "", "", "", ""))
-            continue
-        objective, extra_cost, visits = (format_number(step[key]) for key in ("objective", "extra_cost", "visits"))
-        rows.append(
-            (name, objective, extra_cost, percent(step["extra_share"]), visits, percent(step["chance_of_overflight"]))
-        )
     names = ("Margin", "Objective", "Extra cost", "Extra share", "Visits", "Chance of an overflight")
+    rows = []
+    for step in summary["margin_steps"]:
+        is_own = step["margin"] == summary["more_flying"]["margin"]
+        row = [f"{100 * step['margin']:g}%{' (as planned)' if is_own else ''}"]
+        if step["objective"] is None:
+            row += ["no plan found", "", "", "", ""]
+        else:
+            row += [format_number(step["objective"]), format_number(step["extra_cost"]), percent(step["extra_share"])]
+            row += [format_number(step["visits"]), percent(step["chance_of_overflight"])]
+        rows.append(row)
     return OutputTable.from_rows(names, rows)
+
+
+def margin_note(summary: Summary) -> str:
+    """What the figures of `margin_table` rest on."""
+    note = (
+        "Each line is the cheapest checked plan that short replans found, so a longer search may cost less. The chance "
+        f"is that any aircraft passes a limit, {UNCERTAIN_FLYING}."
+    )
+    own = next(step for step in summary["margin_steps"] if step["margin"] == summary["more_flying"]["margin"])
+    gain = summary["objective"] - own["objective"]
+    if gain > _NOTABLE_GAIN * summary["objective"]:
+        note += f" With the margin as planned, they beat this plan by {format_number(gain)}: a longer time limit pays."
+    return note
+
+
+def gap_in_money(summary: Summary) -> str:
+    """The proven gap with the weight on cost taken off, so that it is in the unit of the prices."""
+    weight = summary["criteria"]["cost"]["weight"]
+    amount = summary["gap_amount"]
+    return f"{format_number(amount / weight)} in money" if weight else f"{format_number(amount)} of the objective"
 
 
 def one_more_sentence(resource: Summary) -> str:

@@ -215,7 +215,7 @@ def test_text_that_xml_or_excel_would_alter_is_coded():
 
 
 def test_a_table_too_long_for_excel_goes_on_in_another_sheet(monkeypatch, tmp_path):
-    monkeypatch.setattr(xlsx, "_MOST_ROWS", 2)
+    monkeypatch.setattr(xlsx, "MOST_ROWS", 2)
     (tmp_path / "long.xlsx").write_bytes(xlsx.workbook_bytes([xlsx.Sheet("Rows", OutputTable({"n": [1, 2, 3]}))]))
     sheets = openpyxl.load_workbook(tmp_path / "long.xlsx")
     assert {sheet.title: list(sheet.values) for sheet in sheets} == {
