@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from maintplan.config.adjustments import adjusted
 from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_visits, keep_to_working_days
-from maintplan.config.context import Context, collector_paused
+from maintplan.config.context import Context
 from maintplan.config.fleet import Fleet
 from maintplan.config.fleet.capacities import (
     build_availability,
@@ -25,6 +25,7 @@ from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.rules import with_rules
 from maintplan.config.schema.config import Config
 from maintplan.config.validation import validated
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Objective, Problem
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Settings

@@ -1,9 +1,7 @@
 """What every step of loading shares: the document, its tables, and the faults and warnings found so far."""
 
-import gc
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -240,18 +238,6 @@ class Context:
         if len(key) > 1 and key[0] in self.kept_entries and isinstance(key[1], int):
             return (key[0], self.kept_entries[str(key[0])][key[1]], *key[2:])
         return key
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause Python's cycle collector, which would otherwise walk a large fleet's objects again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _has_room(counts: Counter[str], kind: str) -> bool:

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
-from maintplan.config.context import Context, Headers, Key, Rows, collector_paused
+from maintplan.config.context import Context, Headers, Key, Rows
 from maintplan.config.schedule.directory import WORK_LOOKALIKES, Directory, Outside
 from maintplan.config.schedule.other_sheets import compare_other_sheets
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Booking, Problem
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Document, ReadingOptions, Table
