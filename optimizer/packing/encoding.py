@@ -15,8 +15,7 @@ from maintplan.optimizer.packing.fleet import FleetSearch
 from maintplan.optimizer.packing.model import PackingModel
 from maintplan.optimizer.runtime.state import SearchState
 
-_SWEEP_WORK = 2e3  # for each action of a plan
-_SHORTEST_EPISODE = 1e3  # likewise. With less work than that, only some of the aircraft get a turn.
+_SHORTEST_EPISODE = 1e3  # for each action of a plan. With less work than that, only some of the aircraft get a turn.
 _LEAST_MENDING = 20  # sweeps, for a plan that is not legal
 _LATER_HEAT = (0.25, 0.9)  # of an aircraft's turns after its first, as shares of the effort's heat
 _OFFER_SECONDS = 0.2  # between two offers of a better plan
@@ -41,7 +40,7 @@ class ProgrammeEncoding:
     @property
     def sweep_work(self) -> float:
         """The work of the shortest local search that is worth running."""
-        return _SWEEP_WORK * float(np.maximum(self.model.sizes, fleet_search.SMALLEST_SIZE).sum())
+        return self.model.sweep_work
 
     @property
     def capacities(self) -> Capacities:

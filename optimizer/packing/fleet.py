@@ -21,7 +21,6 @@ from maintplan.optimizer.packing.model import PackingModel
 from maintplan.optimizer.packing.workspace import AircraftGenes, AircraftWorkspace, Episode
 
 # Work is measured out for each action of an aircraft's plan.
-SMALLEST_SIZE = 40  # A smaller plan gets as much work as one of this many actions.
 _FIRST_PLAN_WORK = 4e3
 _MENDING_WORK = 4e3
 _GIVING_WAY_WORK = 3e3
@@ -93,7 +92,7 @@ class FleetSearch:
 
     def size(self, aircraft: int) -> int:
         """The number by which work is measured out to an aircraft."""
-        return max(int(self.model.sizes[aircraft]), SMALLEST_SIZE)
+        return int(self.model.sizes[aircraft])
 
     def weigh(self, start: Sequence[AircraftPlan | None]) -> None:
         """Take up the given plans as they are. A draft counts only by its load, which the others then keep clear of."""

@@ -22,6 +22,8 @@ from maintplan.optimizer.packing.kernels.tables import Tables
 from maintplan.optimizer.packing.task_tables import Rows
 
 _FAULT_PRICE = 30  # as a multiple of the dearest visit and the dearest task together
+_SWEEP_WORK = 2e3  # for each action of a plan
+_SMALLEST_SIZE = 40  # A smaller plan gets as much work as one of this many actions.
 _SPARE_SLOTS = 48
 _SLOTS_PER_NEEDED_VISIT = 3
 _SLOTS_FOR_COMPONENTS = 400
@@ -43,6 +45,11 @@ class PackingModel:
     @property
     def fleet(self) -> int:
         return len(self.items)
+
+    @property
+    def sweep_work(self) -> float:
+        """The work of the shortest search over the whole fleet that is worth running."""
+        return _SWEEP_WORK * float(self.sizes.sum())
 
     @property
     def capacities(self) -> Capacities:
@@ -163,7 +170,7 @@ def compile_packing(programme: CompiledProgramme, stop: Callable[[], bool] = lam
         slots=min(horizon.periods, int(slots) + _SPARE_SLOTS),
         items=tuple(items),
         settled_visits=settled,
-        sizes=np.array(sizes, dtype=np.int64),
+        sizes=np.array(sizes, dtype=np.int64).clip(min=_SMALLEST_SIZE),
     )
 
 

@@ -44,17 +44,14 @@ def repack(problem: Problem, plan: Plan, aircraft: int) -> Plan:
     return tuple(sorted((*others, *genes.plan_of(genes.join(model, [found]))), key=lambda work: work[:3]))
 
 
-def nearest_plan(
-    problem: Problem, *, effort: float, stop: Callable[[], bool], start: Plan = (), until_legal: bool = False
-) -> Plan:
+def nearest_plan(problem: Problem, *, effort: float, stop: Callable[[], bool], start: Plan = ()) -> Plan:
     """Look for a legal plan of a programme, whatever it costs.
 
     Args:
         problem: The programme.
-        effort: The most work to spend after a first plan, in units of about three nanoseconds.
+        effort: The most work to spend after a first plan, in sweeps of the search over the whole fleet.
         stop: Asked often whether to give up.
         start: A plan to begin from, which may be illegal or have no work for some aircraft.
-        until_legal: Whether to stop at the first legal plan, without first making each aircraft's plan cheaper.
 
     Returns:
         The first legal plan. Failing that, the plan that breaks least: it keeps to each aircraft's own rules where it
@@ -65,7 +62,7 @@ def nearest_plan(
     search = FleetSearch(model, seed=0, stop=stop)
     drafts = genes.split(model, genes.genes_of(problem, start))
     given = [draft if np.size(draft.genes.work) else None for draft in drafts]
-    search.begin(given, first_plan=regular_blocks if until_legal else None)
+    search.begin(given, first_plan=regular_blocks)
     if search.complete:
-        search.make_legal(effort)
+        search.make_legal(effort * model.sweep_work)
     return genes.plan_of(genes.join(model, search.aircraft_plans))
