@@ -1,4 +1,4 @@
-"""Set up a virtual environment in .venv, then run a task in it: example, test or lint."""
+"""Set up a virtual environment in .venv, then run a task in it."""
 
 import argparse
 import hashlib
@@ -8,14 +8,18 @@ import subprocess
 import sys
 import tempfile
 import venv
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+SETTINGS = str(ROOT / "pyproject.toml")
 
 
 def run(program: str, *arguments: str, folder: Path = ROOT) -> None:
+    """Run a program of the environment, and exit with its status if it fails."""
     status = subprocess.call([str(SCRIPTS / program), *arguments], cwd=folder)
     if status:
         sys.exit(status)
@@ -33,34 +37,77 @@ def install(target: str) -> None:
         stamp.touch()
 
 
-def example(arguments: list[str]) -> None:
-    install(".")
-    run("maintplan", "plan", "configs/example/plan.yaml", "--out", "out", *arguments)
-
-
-def test(arguments: list[str]) -> None:
-    install(".[dev]")
-    run("pytest", *(arguments or ["--numprocesses", "2", "--dist", "worksteal"]))
-
-
-def lint(arguments: list[str]) -> None:
-    install(".[dev]")
-    run("ruff", "check", ".")
-    run("ruff", "format", "--check", ".")
-    types(arguments)
-
-
-def types(arguments: list[str]) -> None:
-    """Run mypy on a copy laid out as installed, since it cannot follow the package-dir mapping."""
-    install(".[dev]")
+@contextmanager
+def laid_out_as_installed() -> Iterator[Path]:
+    """A folder with a copy of the source as one package, for tools that cannot follow the package-dir mapping."""
     with tempfile.TemporaryDirectory() as scratch:
         package = Path(scratch, "maintplan")
         skipped = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / "app", package, ignore=skipped)
         for layer in ("models", "constraints", "optimizer"):
             shutil.copytree(ROOT / layer, package / layer, ignore=skipped)
-        settings = ["--config-file", str(ROOT / "pyproject.toml"), "--cache-dir", str(ROOT / ".mypy_cache")]
-        run("mypy", *settings, *(arguments or ["maintplan"]), folder=Path(scratch))
+        yield Path(scratch)
+
+
+def study(arguments: list[str]) -> None:
+    """Run the main study on a synthetic fleet, from its failure log to a plan and its saving."""
+    install(".[server]")
+    run("maintplan", "study", "configs/study/plan.yaml", "--out", "out", *arguments)
+
+
+def example(arguments: list[str]) -> None:
+    """Plan a small synthetic fleet."""
+    install(".[server]")
+    run("maintplan", "plan", "configs/example/plan.yaml", "--out", "out", *arguments)
+
+
+def test(arguments: list[str]) -> None:
+    """Run the tests."""
+    install(".[dev]")
+    run("pytest", *(arguments or ["--numprocesses", "2", "--dist", "worksteal"]))
+
+
+def lint(arguments: list[str]) -> None:
+    """Run ruff, import-linter and mypy."""
+    install(".[dev]")
+    run("ruff", "check", ".")
+    run("ruff", "format", "--check", ".")
+    layers([])
+    types(arguments)
+
+
+def reformat(arguments: list[str]) -> None:
+    """Let ruff mend and format the code."""
+    install(".[dev]")
+    run("ruff", "check", "--fix", *arguments)
+    run("ruff", "format", *arguments)
+
+
+def layers(arguments: list[str]) -> None:
+    """Check the direction of the imports."""
+    install(".[dev]")
+    with laid_out_as_installed() as folder:
+        run("lint-imports", SETTINGS, "--no-cache", *arguments, folder=folder)
+
+
+def types(arguments: list[str]) -> None:
+    """Run mypy on the source."""
+    install(".[dev]")
+    options = ["--config-file", SETTINGS, "--cache-dir", str(ROOT / ".mypy_cache")]
+    with laid_out_as_installed() as folder:
+        run("mypy", *options, *(arguments or ["maintplan"]), folder=folder)
+
+
+def reference(arguments: list[str]) -> None:
+    """Make the reference pages anew from the schema, the commands' help and the docstrings."""
+    install(".[dev]")
+    run("python", "-m", "tools.reference", *arguments)
+
+
+def docs(arguments: list[str]) -> None:
+    """Build the manual as a site in build/docs. Any warning is an error."""
+    install(".[dev]")
+    run("sphinx-build", "--fail-on-warning", "--nitpicky", "--fresh-env", "--quiet", "docs", "build/docs", *arguments)
 
 
 def dependencies(arguments: list[str]) -> None:
@@ -69,12 +116,32 @@ def dependencies(arguments: list[str]) -> None:
     run("python", str(ROOT / ".ci" / "dependencies.py"), *arguments)
 
 
-if __name__ == "__main__":
+TASKS = {
+    "study": study,
+    "example": example,
+    "test": test,
+    "lint": lint,
+    "format": reformat,
+    "layers": layers,
+    "types": types,
+    "reference": reference,
+    "docs": docs,
+    "dependencies": dependencies,
+}
+
+
+def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("maintplan needs Python 3.11 or later.")
-    tasks = {task.__name__: task for task in (example, test, lint, types, dependencies)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", choices=tasks)
+    listing = "\n".join(f"  {name:<14}{task.__doc__}" for name, task in TASKS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=f"tasks:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("task", choices=TASKS, metavar="task")
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="passed on to the task's program")
     chosen = parser.parse_args()
-    tasks[chosen.task](chosen.arguments)
+    TASKS[chosen.task](chosen.arguments)
+
+
+if __name__ == "__main__":
+    main()

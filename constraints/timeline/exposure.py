@@ -47,12 +47,6 @@ def mode_spans(
             aged_from = min(max(aged_from, done.restarts), len(totals) - 1)
 
 
-def mode_legs(
-    timeline: Timeline, item: Item, failure: Failure, mode: Mode, breaks: list[PlacedWork]
-) -> Iterator[ModeSpan]:
-    return mode_spans(timeline, item, failure, mode, breaks)
-
-
 def exposures(timeline: Timeline, index: int, failure: Failure) -> Iterator[tuple[Mode, list[Exposure]]]:
     """Each of an item's modes, with the stretches of flying in which it ages."""
     item = timeline.problem.items[index]

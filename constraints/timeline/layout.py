@@ -48,10 +48,6 @@ class Timeline:
     visits: tuple[Visit, ...]  # by first period, then aircraft
     findings: Findings
 
-    @property
-    def item_jobs(self) -> list[list[PlacedWork]]:
-        return self.item_work
-
     def date(self, day: int) -> date:
         """The date of a day."""
         return self.problem.horizon.start + timedelta(days=day)

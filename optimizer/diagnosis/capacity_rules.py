@@ -97,7 +97,7 @@ def _words(template: str, name: str, amount: float) -> str:
 def _by_period(
     problem: Problem, short: Floats, words: Callable[[float], str], add: Callable[[Floats, Problem], Problem]
 ) -> Iterator[Options]:
-    """One list of options for each run of equal shortage. Many runs are joined into a few, across all but the longest gaps."""
+    """One list of options for each run of equal shortage. Many runs are joined, but for the longest gaps."""
     spans = sorted(span for amount in set(short[short > 0]) for span in runs(np.flatnonzero(short == amount).tolist()))
     if len(spans) > _MOST_LINES:
         periods = np.flatnonzero(short)

@@ -1,5 +1,6 @@
 """Finds the relief in three steps: for single items, then for single aircraft, and last for what the fleet shares."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -37,7 +38,7 @@ def diagnose(
     Returns:
         The clash and the relief. A relief is given only once a plan under it has been seen.
     """
-    mending = _Mending(problem, Attempts(0.95 * seconds, exact, cancel))
+    mending = _Mending(problem, Attempts(deadline=time.monotonic() + 0.95 * seconds, exact=exact, cancel=cancel))
     mending.let_overdue_aircraft_wait()
     mended = mending.mend_items() and (mending.mend_by_one_rule() or mending.mend_fleet())
     clash = merged(mending.clash)

@@ -49,8 +49,17 @@ class Settings:
 
 
 class Progress(NamedTuple):
+    """How a solve stands.
+
+    Attributes:
+        seconds: The time since it began.
+        objective: That of the best legal plan so far, or None.
+        lower_bound: The best bound so far, or None.
+        stage: `compiling`, `building`, `searching`, `checking` or `explaining`.
+    """
+
     seconds: float
-    objective: float | None  # of the best legal plan so far
+    objective: float | None
     lower_bound: float | None
     stage: Stage = "searching"
 

@@ -7,6 +7,7 @@ from maintplan.constraints.checker import check
 from support.shared import shared
 
 SMALL = ("fleet-small-1", "fleet-small-2", "fleet-small-3", "chalmers-100", "chalmers-125")
+LARGE = ("fleet-medium", "fleet-large", "fleet-xlarge", "airline-2017", "programme-small", "programme-a350")
 
 
 def reference(name):
@@ -16,7 +17,7 @@ def reference(name):
     return project.problem, project.schedule(folder / "reference_schedule.csv"), best
 
 
-@pytest.mark.parametrize("name", [*SMALL, "fleet-medium", "fleet-large", "fleet-xlarge", "airline-2017"])
+@pytest.mark.parametrize("name", [*SMALL, *LARGE])
 def test_reference_schedule_costs_its_best_known_value(name):
     problem, plan, best = reference(name)
     assessment = check(problem, plan)

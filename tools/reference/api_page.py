@@ -47,8 +47,13 @@ def _function(function: Callable[..., Any]) -> Iterator[str]:
         yield f"**Returns:** {_whole(docstring.returns)}"
     for error in docstring.raises:
         yield f"**Raises** `{error.type_name}`: {error.description}"
+    yield from _examples(docstring)
+
+
+def _examples(docstring: docstring_parser.Docstring) -> Iterator[str]:
     for example in docstring.examples:
-        yield example.description or ""
+        text = example.description or ""
+        yield f"```pycon\n{text}\n```" if text.startswith(">>>") else text
 
 
 def _whole(returns: docstring_parser.DocstringReturns) -> str:
@@ -81,8 +86,7 @@ def _class(kind: type) -> Iterator[str]:
         if inspect.isfunction(member):
             yield f"### {kind.__name__}.{name}()"
             yield from _function(member)
-    for example in docstring.examples:
-        yield example.description or ""
+    yield from _examples(docstring)
 
 
 def _signature(function: Callable[..., Any]) -> str:
@@ -103,6 +107,6 @@ def _with_default_value(argument: str, function: Callable[..., Any]) -> str:
     """A default that the source gives by a private name is shown by its value."""
     name = argument.partition("=")[0]
     parameter = inspect.signature(function).parameters.get(name)
-    if parameter is not None and isinstance(parameter.default, int | float | str):
+    if parameter is not None and isinstance(parameter.default, int | float | str | tuple):
         return f"{name}={parameter.default!r}"
     return argument

@@ -48,5 +48,5 @@ def _paragraphs(command: click.Command) -> Iterator[str]:
 
 
 def _flags(context: click.Context) -> str:
-    records = (parameter.get_help_record(context) for parameter in context.command.params)
+    records = (each.get_help_record(context) for each in context.command.params if isinstance(each, click.Option))
     return table(("Flag", "Meaning"), ((f"`{flag}`", meaning) for flag, meaning in filter(None, records)))

@@ -25,10 +25,10 @@ def config_page() -> str:
     mapping_form = next(form for form in definitions["Table"]["anyOf"] if "properties" in form)
     definitions["Table"] = mapping_form | {"description": _TABLE}
 
-    parts = ["# Config keys", _INTRODUCTION, "## Top level", _keys(schema)]
+    parts = ["# Config keys", _INTRODUCTION, "## Top level", _keys(schema, definitions)]
     for name in _referred_to(schema["properties"], definitions, []):
         definition = definitions[name]
-        parts += [f"## {_heading(name)}", definition.get("description", ""), _keys(definition)]
+        parts += [f"## {_heading(name)}", definition.get("description", ""), _keys(definition, definitions)]
     return page(parts)
 
 
@@ -45,12 +45,18 @@ def _heading(name: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.removesuffix("Spec")).capitalize()
 
 
-def _keys(definition: Schema) -> str:
+def _keys(definition: Schema, definitions: dict[str, Schema]) -> str:
     rows = []
     for key, value in definition.get("properties", {}).items():
         default = "required" if key in definition.get("required", ()) else _default(value.get("default"))
-        rows.append((f"`{key}`", _value(value), default, value.get("description", "")))
+        rows.append((f"`{key}`", _value(value), default, _meaning(value, definitions)))
     return table(("Key", "Value", "Default", "Meaning"), rows)
+
+
+def _meaning(value: Schema, definitions: dict[str, Schema]) -> str:
+    """A key's own description, or else the first paragraph of that of the mapping that it takes."""
+    described = [value, *(definitions[name] for name in re.findall(r"#/\$defs/(\w+)", json.dumps(value)))]
+    return next((str(each["description"]).partition("\n\n")[0] for each in described if "description" in each), "")
 
 
 def _default(value: object) -> str:

@@ -1,5 +1,9 @@
 """The operator's own rules, under the `rules` key."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 
 import maintplan
@@ -40,3 +44,24 @@ def test_a_season_outside_the_horizon_and_an_unknown_kind_are_named():
     assert "rules.peak_season" in warning
     with pytest.raises(maintplan.InputError, match="unknown visit 'heavy'"):
         maintplan.load(config(rules={"peak_season": {"months": [2], "visits": ["heavy"]}}))
+
+
+def test_a_new_rule_takes_one_file():
+    """Follows CONTRIBUTING.md, in a fresh interpreter that sees the new file among the rules."""
+    derated = config(rules={"derate": {"aircraft": ["A"], "factor": 0.5}})
+    script = f"""
+import pkgutil
+listed = pkgutil.iter_modules
+def with_the_new_file(path=None, *arguments):
+    if path and path[0].endswith("rules"):
+        path.append({str(Path(__file__).with_name("new_rule"))!r})
+    return listed(path, *arguments)
+pkgutil.iter_modules = with_the_new_file
+
+import maintplan
+schedule = maintplan.solve({derated!r}, method="due-date").schedule
+print(*(day.isoformat()[:10] for day in schedule.query("aircraft == 'A'")["date"]))
+"""
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    # A flies 70 hours a week, so half of 300 hours allows two weeks but not three.
+    assert ran.stdout.split() == ["2027-01-18", "2027-02-01", "2027-02-15", "2027-03-01", "2027-03-15"]
