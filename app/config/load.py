@@ -25,6 +25,7 @@ from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.rules import with_rules
 from maintplan.config.schema.config import Config
 from maintplan.config.validation import validated
+from maintplan.config.waiting import with_waiting_priced
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Objective, Problem
 from maintplan.models.errors import Fault, InputError
@@ -103,6 +104,7 @@ def load_project(
         flying_margin=float(config.margin.flying),
     )
     warn_of_idle_keys(context, config, catalogue, problem)
+    problem = with_waiting_priced(context, problem)
     if config.calendar.working_days_only:
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete

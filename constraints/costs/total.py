@@ -52,7 +52,8 @@ def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wa
         "failures": failure_spend(timeline, failures, undetected, hour_price[owner]),
     }
     if problem.overdue == "wait":
-        spends["waiting"] = waiting_spend(waits, hour_price)
+        wait_price = np.array([weights.wait_cost_per_hour(aircraft) for aircraft in problem.aircraft], dtype=np.float64)
+        spends["waiting"] = waiting_spend(waits, wait_price)
     tolerance, unused = _tolerance_and_unused(timeline, limits)
     moves = _moves(timeline)
     move_cost = problem.replan.move_cost if problem.replan else 0.0

@@ -29,9 +29,18 @@ class Objective:
     interval_weight: float = 0.0
     reliability_weight: float = 0.0
     end_of_horizon: Literal["value", "free"] = "value"
+    unpriced_wait_per_hour: float = 0.0  # stands in for the downtime price of an overdue aircraft that has none
 
     def price(self, cost: float, ground_hours: float, aircraft: Aircraft) -> float:
         return self.cost_weight * cost + self.downtime_weight * aircraft.downtime_cost_per_hour * ground_hours
+
+    def wait_cost_per_hour(self, aircraft: Aircraft) -> float:
+        """The price of an hour that an overdue aircraft waits on the ground, before the downtime's weight."""
+        return aircraft.downtime_cost_per_hour or self.unpriced_wait_per_hour
+
+    def wait_price(self, hours: float, aircraft: Aircraft) -> float:
+        """What so many hours of waiting add to the objective."""
+        return self.downtime_weight * self.wait_cost_per_hour(aircraft) * hours
 
 
 @dataclass(frozen=True)

@@ -274,7 +274,7 @@ class _Compiler:
         for number, aircraft in enumerate(problem.aircraft):
             if self._aircraft.rows[number]["overdue_count"]:
                 days = np.maximum(mornings - aircraft.first_day(horizon), 0)
-                costs[number] = days * problem.objective.price(0.0, HOURS_PER_DAY, aircraft)
+                costs[number] = days * problem.objective.wait_price(HOURS_PER_DAY, aircraft)
         return costs
 
 

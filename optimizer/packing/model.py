@@ -224,7 +224,7 @@ def _set_prices(
     row["man_hour_price"] = np.median(per_man_hour) if capped.any() else task_scale
     row["visit_scale"] = visit_scale
     row["task_scale"] = task_scale
-    row["wait_price"] = problem.objective.price(0.0, HOURS_PER_DAY, aircraft)
+    row["wait_price"] = problem.objective.wait_price(HOURS_PER_DAY, aircraft)
     row["move_price"] = move_price
     waiting = row["wait_price"] * problem.horizon.days * (row["overdue_stop"] > row["first_overdue"])
     dearest = visit_costs.max() + action_costs.max(initial=0.0) + move_price + visit_scale

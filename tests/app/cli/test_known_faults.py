@@ -94,9 +94,9 @@ def test_an_overdue_aircraft_is_offered_to_wait_and_then_does(run, fault):
     fault("overdue-cannot-wait")
     assert "overdue: wait" in run(*PLAN).stdout
     fault("overdue-cannot-wait", "overdue: wait")
-    config = Path("plan.yaml")
-    config.write_text(config.read_text().replace("hours_per_day: 8", "hours_per_day: 8, downtime_cost_per_hour: 50"))
-    assert "must not fly" in run(*PLAN).stderr
+    warnings = run(*PLAN).stderr
+    assert "must not fly" in warnings
+    assert "downtime_cost_per_hour" in warnings
     assert column("out/schedule.csv", "date")[0] == "2027-01-04"
 
 
