@@ -7,19 +7,20 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from maintplan.config.load import ConfigSource, load_project
+from maintplan.config.load import ConfigSource, load_project, stated_config
 from maintplan.config.project import Project
 from maintplan.config.schema.config import Config
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
-from maintplan.fitting.sources import Source, meaning_of
+from maintplan.fitting.sources import Fits, Source
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Outcome
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted
 from maintplan.reading import ReadingOptions
 from maintplan.reading.values.limits import MAX_PERIODS
+from maintplan.records.log import meaning_of
 from maintplan.risk import RiskFigures, Sampling, Side, compare_sides
 
 ESTIMATE = (
@@ -56,33 +57,31 @@ def split_history(config: ConfigSource, start: date | None = None, reading: Read
     Raises:
         InputError: If a component has no dated log, or the log leaves no whole period to compare with.
     """
-    stated: list[Config] = []
+    stated = stated_config(config, reading)
+    first_day = start or stated.horizon.start
+    fits: Fits = {}
 
-    def load(first: date | None, change: Callable[[Config], Config]) -> Project:
-        last_day_fitted = first - timedelta(days=1) if first else None
-        return load_project(config, until=last_day_fitted, reading=reading, recast=change)
+    def load(recast: Callable[[Config], Config]) -> Project:
+        return load_project(config, until=first_day - timedelta(days=1), fits=fits, reading=reading, recast=recast)
 
-    def from_start(config: Config) -> Config:
-        stated.append(config)
-        return _with_horizon(config, start=start or config.horizon.start)
-
-    # The whole log is read first, to learn where it ends.
-    whole = load(None, from_start)
-    horizon = whole.problem.horizon
-    from_log = str(stated[0].status).strip().lower() == "log"
-    if horizon.start != stated[0].horizon.start and not from_log:
-        message = f"the status is that of {stated[0].horizon.start}, but the back-test starts on {start}"
-        raise InputError(Fault(whole.name, message, "Write `status: log`, or leave the day to the horizon's start."))
-    last_day = min(last_day for _, last_day in _logs(whole))
-    periods = min((last_day - horizon.start).days + 1, MAX_PERIODS) // horizon.days_per_period
+    # Only a loaded project can tell where its logs end, and so how many periods can be compared.
+    trial = load(lambda own: _with_horizon(own, start=first_day))
+    if first_day != stated.horizon.start and str(stated.status).strip().lower() != "log":
+        message = f"the status is that of {stated.horizon.start}, but the back-test starts on {start}"
+        raise InputError(Fault(trial.name, message, "Write `status: log`, or leave the day to the horizon's start."))
+    horizon = trial.problem.horizon
+    last_day = min(last_day for _, last_day in _logs(trial))
+    periods = min((last_day - first_day).days + 1, MAX_PERIODS) // horizon.days_per_period
     if periods < 1:
-        message = f"the log ends on {last_day}, which leaves no whole period from {horizon.start} to compare with"
-        raise InputError(Fault(whole.name, message, "Start the back-test on an earlier day."))
-    periods = periods if start else min(periods, horizon.periods)
-    project = load(horizon.start, lambda config: _with_horizon(config, start=horizon.start, periods=periods))
-    daily = load(horizon.start, lambda config: _daily(config, horizon.start, project.problem.horizon.days))
+        message = f"the log ends on {last_day}, which leaves no whole period from {first_day} to compare with"
+        raise InputError(Fault(trial.name, message, "Start the back-test on an earlier day."))
+    if start is None:
+        periods = min(periods, horizon.periods)
+    project = load(lambda own: _with_horizon(own, start=first_day, periods=periods))
+    daily = load(lambda own: _daily(own, first_day, project.problem.horizon.days))
     daily = replace(daily, problem=_without_capacities(daily.problem))
-    return SplitLog(project, daily, *_logged_work(daily))
+    done, failures, notes = _logged_work(daily)
+    return SplitLog(project=project, daily=daily, done=done, failures=failures, notes=notes)
 
 
 def backtest(history: SplitLog, outcome: Outcome, sampling: Sampling) -> RiskFigures:

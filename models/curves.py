@@ -1,6 +1,7 @@
 """Failure intensities, as the cumulative intensity H(age) that the planner consumes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +12,7 @@ Floats = NDArray[np.float64]
 
 B10 = -math.log(0.9)  # the cumulative intensity by which a tenth of all parts have failed
 ALL_FAILED = 40.0  # a cumulative intensity that no part outlives, to the precision of a float
+_GREATEST = 1e100  # where a formula's cumulative intensity is held, so that sums and products of it stay finite
 
 
 class Curve(Protocol):
@@ -106,6 +108,27 @@ class Steps:
         before = np.concatenate(([0.0], np.cumsum(np.diff(starts) * rates[:-1])))
         step = np.maximum(np.searchsorted(starts, ages, side="right") - 1, 0)
         return np.asarray(before[step] + rates[step] * (ages - starts[step]))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """H = function(ages, *parameters), for a rate that changes with age and needs no class of its own.
+
+    The function takes an array, and may overflow at great ages. It stands at the top of a module, so that the
+    solvers' processes can import it.
+    """
+
+    function: Callable[..., Floats]
+    parameters: tuple[float, ...]
+
+    @property
+    def ages(self) -> bool:
+        return True
+
+    def cumulative(self, age: ArrayLike) -> Floats:
+        ages = np.maximum(np.asarray(age, dtype=np.float64), 0)
+        with np.errstate(over="ignore", divide="ignore"):
+            return np.asarray(np.minimum(self.function(ages, *self.parameters), _GREATEST))
 
 
 def age_at(curve: Curve, cumulative: float) -> float:

@@ -7,7 +7,7 @@ values of those, and `draw` gives the model again with its parameters drawn at r
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,8 @@ Setting = Mapping[str, float | str]  # a value for each covariate but the age
 Family = Literal["weibull", "lognormal"]
 
 LEAF = -1  # in place of a tree node's children
+_SIMPSON_PIECES = 2048
+_SIMPSON_NODES = np.linspace(0, 1, 2 * _SIMPSON_PIECES + 1)  # each piece's ends and middle
 
 
 class _OneCurve:
@@ -163,10 +165,11 @@ class LogQuadratic:
     @cached_property
     def _table(self) -> tuple[Floats, Floats, float, float]:
         """Ages, H at each by Simpson's rule, and the rates at the two ends."""
-        u = np.linspace(0, 1, 4097)
+        u = _SIMPSON_NODES
+        fitted_range = self.old - self.young
         rates = np.exp(np.minimum(self.a + u * (self.b + u * self.c), 100))
-        simpson = (rates[:-2:2] + 4 * rates[1::2] + rates[2::2]) / 6 * (self.old - self.young) / 2048
-        return self.young + u[::2] * (self.old - self.young), np.append(0, np.cumsum(simpson)), rates[0], rates[-1]
+        pieces = (rates[:-2:2] + 4 * rates[1::2] + rates[2::2]) / 6 * fitted_range / _SIMPSON_PIECES
+        return self.young + u[::2] * fitted_range, np.append(0, np.cumsum(pieces)), rates[0], rates[-1]
 
     def cumulative(self, age: ArrayLike) -> Floats:
         ages = np.asarray(age, dtype=np.float64)
@@ -194,12 +197,10 @@ class RegressionModel:
 
     def curve_for(self, values: Setting) -> Curve:
         age = self.design.find(AGE)
-        columns: dict[str, ArrayLike] = {name: np.full(3, value) for name, value in values.items()}
-        if age is None:
-            return Exponential(bounded_exp(self.log_rate(columns, 3)[0]))
         # The log rate is at most quadratic in age, so three ages settle it.
-        columns[AGE] = np.linspace(age.low, age.high, 3)
-        start, middle, end = self.log_rate(columns, 3).tolist()
+        start, middle, end = (_terms_at_three_ages(self.design, tuple(values.items())) @ self.coefficients).tolist()
+        if age is None:
+            return Exponential(bounded_exp(start))
         slope = 4 * middle - 3 * start - end
         bend = 2 * (start + end) - 4 * middle
         return LogQuadratic(a=start, b=slope, c=bend, young=age.low, old=age.high)
@@ -281,6 +282,15 @@ FittedModel = LifeModel | CountModel
 def as_matrix(values: Floats) -> Matrix:
     """A two-dimensional array as tuples, which can be hashed and saved."""
     return tuple(map(tuple, values.tolist()))
+
+
+@lru_cache(maxsize=1024)  # a simulation asks for the same aircraft's terms under every draw
+def _terms_at_three_ages(design: Design, setting: tuple[tuple[str, float | str], ...]) -> Floats:
+    """The design's rows at the least, the middle and the greatest age that it was fitted on."""
+    columns: dict[str, ArrayLike] = {name: np.full(3, value) for name, value in setting}
+    if age := design.find(AGE):
+        columns[AGE] = np.linspace(age.low, age.high, 3)
+    return design.matrix(columns, 3)
 
 
 def _normal_draw(covariance: Floats, rng: np.random.Generator) -> Floats:

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from maintplan.config.components import Catalogue, Variant, directives_by_item
 from maintplan.config.components.limits import limited_units
 from maintplan.config.context import Context
-from maintplan.config.failures import Failures, Model
+from maintplan.config.failures import Failures, ItemFailure
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
 from maintplan.config.status import ABSENT, AGREEMENT, OWED, ClockStatus, State, StatusTable
@@ -59,7 +58,7 @@ class _Binding(NamedTuple):
     units: tuple[int, ...]  # the units that the aircraft's flying must be known in
 
 
-def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, until: date | None) -> BuiltItems:
+def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, failures: Failures) -> BuiltItems:
     """Build every item.
 
     Args:
@@ -67,12 +66,12 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
         config: The checked config.
         fleet: The aircraft.
         catalogue: The components and tasks that each aircraft carries.
-        until: The last day of the failure records that a fit may use. None uses them all.
+        failures: Builds their failure models.
 
     Returns:
         The items, with their states and the sources of their failure models.
     """
-    builder = _ItemBuilder(context, config, fleet, catalogue, until)
+    builder = _ItemBuilder(context, config, fleet, catalogue, failures)
     drafts = [
         builder.draft(aircraft, name, variant)
         for aircraft, carried in enumerate(catalogue.carried)
@@ -93,13 +92,13 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
 
 
 class _ItemBuilder:
-    def __init__(self, context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, until: date | None):
+    def __init__(self, context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, failures: Failures):
         self._context = context
         self._config = config
         self._fleet = fleet
         self._directives = directives_by_item(context, config, fleet, catalogue)
         self.status = StatusTable(context, config, fleet, catalogue, self._directives)
-        self.failures = Failures(context, fleet, until)
+        self.failures = failures
         self.states: list[States] = []
         # A programme has many items that are alike, and these share their objects. Limits are looked up by identity.
         self._shared_states: dict[tuple[tuple[str, State | None], ...], States] = {}
@@ -113,7 +112,7 @@ class _ItemBuilder:
             return _Draft(aircraft, name, variant, self._logged(source, aircraft, variant))
         return _Draft(aircraft, name, variant, [self._status(aircraft, name, one.name) for one in variant.actions])
 
-    def failure_models(self, drafts: Sequence[_Draft]) -> list[Model | None]:
+    def failure_models(self, drafts: Sequence[_Draft]) -> list[ItemFailure | None]:
         """Items with the same `failure` key share one curve, which must reach the greatest age of any of them."""
         flown = [record.aircraft.usage.sum(axis=1).tolist() for record in self._fleet.records]
         failing = {index: draft for index, draft in enumerate(drafts) if draft.variant.spec.failure}
@@ -123,13 +122,13 @@ class _ItemBuilder:
             unit = self.failures.unit(variant, variant.component.spec.id)
             age = max((status.since[unit] for status in statuses if not math.isnan(status.since[unit])), default=0.0)
             greatest_age[key] = max(greatest_age.get(key, 0.0), age + flown[aircraft][unit])
-        models: list[Model | None] = [None] * len(drafts)
+        models: list[ItemFailure | None] = [None] * len(drafts)
         for index, (aircraft, _, variant, _) in failing.items():
             reach = greatest_age[variant.key(None, "failure")]
             models[index] = self.failures.model(variant, variant.component.spec.id, aircraft, reach)
         return models
 
-    def item(self, draft: _Draft, model: Model | None) -> Item:
+    def item(self, draft: _Draft, model: ItemFailure | None) -> Item:
         aircraft, name, variant, statuses = draft
         component = variant.component
         actions = []
@@ -323,7 +322,7 @@ def _has_threshold(rule: Limit) -> bool:
     return (rule.first, rule.first_months, rule.due_date) != (rule.repeat, rule.repeat_months, None)
 
 
-def _failure(statuses: Sequence[ClockStatus], model: Model) -> Failure:
+def _failure(statuses: Sequence[ClockStatus], model: ItemFailure) -> Failure:
     if not model.by_last_action:
         return model.failure
     return replace(model.failure, last_action=_last_action(statuses, model.failure.unit))

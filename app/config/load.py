@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from maintplan.config.adjustments import adjusted
 from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_visits, keep_to_working_days
 from maintplan.config.context import Context
+from maintplan.config.failures import Failures
 from maintplan.config.fleet import Fleet
 from maintplan.config.fleet.capacities import (
     build_availability,
@@ -33,12 +34,23 @@ from maintplan.optimizer.runtime.result import Settings
 from maintplan.reading import Document, ReadingOptions, read_document
 from maintplan.reading.formats.files import locate
 
+if TYPE_CHECKING:
+    from maintplan.fitting.sources import Fits
+
 ConfigSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_problem(source: ConfigSource) -> Problem:
     """The problem of a config: `load_project` without the settings and warnings."""
     return load_project(source).problem
+
+
+def stated_config(source: ConfigSource, reading: ReadingOptions | None = None) -> Config:
+    """A config's own keys, checked, without reading any table. A breach of the schema is an `InputError`."""
+    context = Context(*_document(source, allow_paths=True))
+    config = validated(context, reading)
+    context.raise_faults()
+    return config
 
 
 @collector_paused()
@@ -48,6 +60,7 @@ def load_project(
     folder: str | os.PathLike[str] | None = None,
     allow_paths: bool = True,
     until: date | None = None,
+    fits: "Fits | None" = None,
     reading: ReadingOptions | None = None,
     keys: Mapping[str, object] | None = None,
     recast: Callable[[Config], Config] | None = None,
@@ -59,6 +72,7 @@ def load_project(
         folder: What its paths are relative to. By default that is the file's own folder, or the working directory.
         allow_paths: Whether it may name a file, a scheduler or a solver program.
         until: The last day of the dated failure records that a fit may use.
+        fits: Shared between loads of one config, so that its failure records are fitted once.
         reading: Replaces the config's own options for reading tables.
         keys: Replace the config's own top-level keys.
         recast: Changes the checked config before anything is built from it.
@@ -85,7 +99,7 @@ def load_project(
     fleet = Fleet(context, config, horizon)
     supplies = Supplies(context, config, horizon)
     catalogue = Catalogue(context, config, fleet, supplies)
-    built = build_items(context, config, fleet, catalogue, until)
+    built = build_items(context, config, fleet, catalogue, Failures(context, fleet, until, fits))
     problem = Problem(
         horizon=horizon,
         aircraft=tuple(record.aircraft for record in fleet.records),

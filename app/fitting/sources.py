@@ -19,13 +19,14 @@ from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.models.fitted import BoostedModel, FittedModel, RegressionModel
 from maintplan.reading.values.cells import cell_text
-from maintplan.reading.values.options import AUTOMATIC, ReadingOptions
+from maintplan.reading.values.options import ReadingOptions
 from maintplan.records.intake import Intake, column_mend
 from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
 from maintplan.records.names import find_name, pick_component
 from maintplan.records.options import DataSource, FitOptions, SavedSource
 
 Values = tuple[tuple[str, float | str], ...]  # of covariates, by name
+Fits = dict[str, tuple[Records, FitResult] | InputError]  # by the data and the options
 
 _SPELT_OUT = (str, int, float, date, Path, tuple, list, dict, type(None))  # a DataFrame's text leaves rows out
 
@@ -177,13 +178,20 @@ class Source:
 
 
 class Sources:
-    """The models of one config. Components that name the same data with the same options share one fit."""
+    """The models of one config. Components that name the same data with the same options share one fit.
 
-    def __init__(self, folder: Path | None, allow_paths: bool, until: date | None, reading: ReadingOptions = AUTOMATIC):
-        self._folder = folder if allow_paths else None
+    Args:
+        folder: What paths are relative to. None allows no path.
+        until: The last day of the dated records that a fit may use.
+        reading: How tables are read.
+        fits: The fits made so far, to which new ones are added.
+    """
+
+    def __init__(self, folder: Path | None, *, until: date | None, reading: ReadingOptions, fits: Fits) -> None:
+        self._folder = folder
         self._until = until
         self._reading = reading
-        self._fits: dict[str, tuple[Records, FitResult] | InputError] = {}
+        self._fits = fits
         self._files: dict[object, SavedFile] = {}
 
     def resolve(self, spec: DataSource | SavedSource, component: str, place: str) -> Source:
@@ -229,7 +237,8 @@ class Sources:
         values = {key: getattr(spec, key) for key in FitOptions.model_fields}
         if getattr(spec, "behaviour", None) == "renewal" and spec.kind == "events" and spec.model != "power-law":
             values["failure_renews"] = spec.failure_renews is not False
-        key = repr([value if isinstance(value, _SPELT_OUT) else id(value) for value in (spec.data, *values.values())])
+        given = (spec.data, self._until, *values.values())
+        key = repr([value if isinstance(value, _SPELT_OUT) else id(value) for value in given])
         if key not in self._fits:
             try:
                 records = self._read(spec, values, place)

@@ -8,7 +8,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from sklearn.tree import DecisionTreeRegressor
 
 from maintplan.models.counts.fit import Folds, Sample, log_likelihood
 from maintplan.models.curves import Floats
@@ -43,6 +42,8 @@ class Booster:
         return self
 
     def _next_tree(self) -> Tree:
+        from sklearn.tree import DecisionTreeRegressor  # slow to import, and only large tables need it
+
         sample = self._sample
         rows = self._seen if len(self._seen) <= _MOST_ROWS else self._rng.choice(self._seen, _MOST_ROWS, replace=False)
         means = self.means[rows]

@@ -1,4 +1,7 @@
-"""Identify, fit and check an ARIMA model of a failure flow."""
+"""Identify, fit and check an ARIMA model of a failure flow.
+
+statsmodels is imported where it is used: it takes a second to load, and most commands do not need it.
+"""
 
 import math
 import warnings
@@ -10,9 +13,6 @@ from typing import Any
 
 import numpy as np
 from scipy import signal, stats
-from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tsa.arima.model import ARIMA
-from statsmodels.tsa.stattools import acf, pacf
 
 from maintplan.models.curves import Floats
 from maintplan.models.errors import InputError
@@ -70,6 +70,8 @@ class Arima:
 
 def correlogram(values: Floats) -> Correlogram | None:
     """The correlogram, or None for a series that is too short or never varies."""
+    from statsmodels.tsa.stattools import acf, pacf
+
     lags = min(len(values) // 2 - 1, 24)
     if lags < 1 or np.ptp(values) <= 1e-9 * np.abs(values).max():
         return None
@@ -143,6 +145,8 @@ def diagnose(rates: Floats, order: Order) -> Arima:
     Raises:
         InputError: If the series is too short, never varies, or the fit does not converge.
     """
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
     fitted, scale = _fit(rates, order)
     residuals = fitted.resid[order[1] :]
     pattern = correlogram(residuals)
@@ -182,6 +186,8 @@ def fewest_periods(order: Order) -> int:
 
 def _fit(rates: Floats, order: Order) -> tuple[Any, float]:
     """The optimiser stalls on tiny rates, so they are scaled by a power of ten to lie near 1."""
+    from statsmodels.tsa.arima.model import ARIMA
+
     if len(rates) < fewest_periods(order):
         raise cannot_fit(f"the series is too short: ARIMA{order} needs {fewest_periods(order)} periods")
     if np.ptp(np.diff(rates, order[1])) <= 1e-9 * rates.max():

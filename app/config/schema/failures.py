@@ -1,74 +1,15 @@
 """The forms that a component's `failure` key can take."""
 
 from collections.abc import Callable, Mapping
-from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, Union
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema
 
+from maintplan.config.failure_models import stated_models
+from maintplan.config.failure_models.keys import FailureKeys
 from maintplan.models.errors import did_you_mean
-from maintplan.reading.fields import NUMBER, Amount, Amounts, Name, Names, Positive, Ratio, Spec
+from maintplan.reading.fields import Name, Names
 from maintplan.records.options import DataSource, SavedSource
-
-_MODELS = ("weibull", "exponential", "lognormal", "table")
-_SOURCES = ("data", "saved", "intensity", "regressor")  # the keys that stand in place of a stated model
-
-
-class FailureKeys(Spec):
-    """What every form says of a failure's cost and effect."""
-
-    unit: Literal["hours", "cycles", "days"] | None = Field(
-        None, description="The unit of age. Default: that of the fitted data, else hours."
-    )
-    cost: Amount = Field(0, description="The cost of one failure.")
-    ground_hours: Amount = Field(0, description="Hours out of service for one failure.")
-    behaviour: Literal["minimal", "renewal", "hidden"] | None = Field(
-        None, description="Whether a failure leaves the age as it was (default), renews the part, or stays hidden."
-    )
-    undetected_cost: Amount | None = Field(
-        None, description="The price per unit of age that a hidden failure stays. Default: the downtime cost."
-    )
-
-
-class WeibullFailure(FailureKeys):
-    """H = (age / scale) ^ shape."""
-
-    model: Literal["weibull"]
-    shape: Annotated[float, Field(gt=0, le=100), NUMBER] = Field(description="Above 1 the part wears out.")
-    scale: Positive = Field(description="The age by which one failure is expected.")
-
-
-class ExponentialFailure(FailureKeys):
-    """H = rate × age."""
-
-    model: Literal["exponential"]
-    rate: Ratio = Field(description="Failures per unit of age.")
-
-
-class LognormalFailure(FailureKeys):
-    """The natural logarithm of the life is normal."""
-
-    model: Literal["lognormal"]
-    mu: Annotated[float, Field(ge=-35, le=35), NUMBER] = Field(description="The mean of the log life.")
-    sigma: Annotated[float, Field(ge=0.01, le=20), NUMBER] = Field(description="The deviation of the log life.")
-
-
-class TableFailure(FailureKeys):
-    """A stepwise intensity, for predictions made elsewhere."""
-
-    model: Literal["table"]
-    from_age: Amounts = Field(description="The age at which each step starts, rising from 0.")
-    rate: Amounts = Field(description="Failures per unit of age in each step.")
-
-    @model_validator(mode="after")
-    def _steps_line_up(self) -> Self:
-        if len(self.from_age) != len(self.rate):
-            raise ValueError(
-                f"from_age has {len(self.from_age)} values and rate {len(self.rate)}. Give a rate for each"
-            )
-        if self.from_age[0] != 0 or any(later <= age for age, later in pairwise(self.from_age)):
-            raise ValueError("from_age must start at 0 and rise")
-        return self
 
 
 class FunctionFailure(FailureKeys):
@@ -107,17 +48,16 @@ class SavedFailure(SavedSource, FailureKeys):
     """A failure model that `maintplan fit` saved."""
 
 
-# Pydantic puts the tag into the location of each error. No key of a config looks like these.
-FORMS: dict[str, type[FailureKeys]] = {
-    "<weibull>": WeibullFailure,
-    "<exponential>": ExponentialFailure,
-    "<lognormal>": LognormalFailure,
-    "<regressor>": RegressorFailure,
-    "<table>": TableFailure,
-    "<intensity>": FunctionFailure,
-    "<data>": FittedFailure,
-    "<saved>": SavedFailure,
+_MODELS = stated_models()
+# The keys that stand in place of a stated model.
+_SOURCES: dict[str, type[FailureKeys]] = {
+    "data": FittedFailure,
+    "saved": SavedFailure,
+    "intensity": FunctionFailure,
+    "regressor": RegressorFailure,
 }
+# By tag. Pydantic puts the tag into the location of each error, and no key of a config looks like one.
+FORMS: dict[str, type[FailureKeys]] = {f"<{name}>": form for name, form in {**_MODELS, **_SOURCES}.items()}
 
 
 def _form(value: Mapping[str, object]) -> str:
@@ -137,15 +77,8 @@ def _of_a_known_form(value: object) -> object:
     return {**value, "model": model.lower()}
 
 
-FailureSpec = Annotated[
-    Annotated[WeibullFailure, Tag("<weibull>")]
-    | Annotated[ExponentialFailure, Tag("<exponential>")]
-    | Annotated[LognormalFailure, Tag("<lognormal>")]
-    | Annotated[RegressorFailure, Tag("<regressor>")]
-    | Annotated[TableFailure, Tag("<table>")]
-    | Annotated[FunctionFailure, Tag("<intensity>")]
-    | Annotated[FittedFailure, Tag("<data>")]
-    | Annotated[SavedFailure, Tag("<saved>")],
-    Discriminator(_form),
-    BeforeValidator(_of_a_known_form),
-]
+if TYPE_CHECKING:  # the forms are not known until the folder of models has been searched
+    FailureSpec: TypeAlias = FailureKeys
+else:
+    _TAGGED_FORMS = tuple(Annotated[form, Tag(tag)] for tag, form in FORMS.items())
+    FailureSpec = Annotated[Union[_TAGGED_FORMS], Discriminator(_form), BeforeValidator(_of_a_known_form)]  # noqa: UP007

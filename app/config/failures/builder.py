@@ -1,6 +1,5 @@
-"""From a component's `failure` key to the curves of each aircraft."""
+"""Builds each item's failure, whichever form its `failure` key has."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,28 +7,20 @@ import numpy as np
 
 from maintplan.config.components import Variant
 from maintplan.config.context import Context, Key
+from maintplan.config.failure_models.keys import FailureKeys, StatedFailure
+from maintplan.config.failures.aircraft_values import AircraftValues
+from maintplan.config.failures.function_curve import tabulate
+from maintplan.config.failures.regressor_curve import RegressorCurves, features_of
 from maintplan.config.fleet import Fleet
-from maintplan.config.function_curve import tabulate
-from maintplan.config.regressor_curve import features_of, predicted_curve
-from maintplan.config.schema.failures import (
-    ExponentialFailure,
-    FailureSpec,
-    FittedFailure,
-    FunctionFailure,
-    LognormalFailure,
-    RegressorFailure,
-    SavedFailure,
-    TableFailure,
-    WeibullFailure,
-)
+from maintplan.config.schema.failures import FittedFailure, FunctionFailure, RegressorFailure, SavedFailure
 from maintplan.constraints.problem.items import CYCLES, DAYS, UNITS, Failure
-from maintplan.models.counts.design import COMPONENT, LAST_ACTION
-from maintplan.models.curves import Curve, Exponential, Lognormal, Steps, Weibull
+from maintplan.models.counts.design import LAST_ACTION
+from maintplan.models.curves import Curve
 from maintplan.models.errors import InputError
 from maintplan.reading.fields import LARGEST
 
 if TYPE_CHECKING:
-    from maintplan.fitting.sources import ItemModel, Source, Sources
+    from maintplan.fitting.sources import Fits, ItemModel, Source, Sources
 
 
 class ItemFailure(NamedTuple):
@@ -40,24 +31,28 @@ class ItemFailure(NamedTuple):
     fitted: "ItemModel | None"
 
 
-Model = ItemFailure
-
-
 class Failures:
-    """The failure models of one config. Faults and warnings go to its context."""
+    """The failure models of one config.
 
-    def __init__(self, context: Context, fleet: Fleet, until: date | None) -> None:
-        self.summaries: list[str] = []
-        self.covariates: set[str] = set()
+    Args:
+        context: Takes the faults and warnings.
+        fleet: The aircraft, on whose columns a model may depend.
+        until: The last day of the failure records that a fit may use. None uses them all.
+        fits: Those of an earlier load of the same config, which are then not made again. New ones are added.
+    """
+
+    def __init__(self, context: Context, fleet: Fleet, until: date | None = None, fits: "Fits | None" = None) -> None:
+        self.summaries: list[str] = []  # a line for each fitted or saved model
         self.complete = True  # whether every source could be resolved
         self._context = context
         self._fleet = fleet
         self._until = until
+        self._fits = {} if fits is None else fits
+        self._values = AircraftValues(context, fleet)
+        self._regressors = RegressorCurves(context, self._values)
         self._library: Sources | None = None
         self._sources: dict[Key, Source | None] = {}
         self._curves: dict[Key, Curve | None] = {}
-        self._predicted: dict[object, Curve] = {}
-        self._columns: dict[str, Sequence[object]] = {}
         self._sound_to: dict[Curve, float] = {}
 
     def source(self, variant: Variant, component: str) -> "Source | None":
@@ -100,22 +95,20 @@ class Failures:
         if spec is None:
             return None
         source = self.source(variant, component)
-        fitted = None
-        if source:
-            fitted = self._for_aircraft(source, variant, aircraft)
-            curves = fitted.curves if fitted else ()
+        fitted = self._for_aircraft(source, variant, aircraft) if source else None
+        curves: tuple[Curve, ...] = ()
+        by_last_action = False
+        if fitted:
+            curves = fitted.curves
+            by_last_action = fitted.source.by_last_action
         elif isinstance(spec, RegressorFailure):
-            curves = self._predicted_curves(spec, variant, component=component, aircraft=aircraft, reach=reach)
-        else:
-            if key not in self._curves:
-                self._curves[key] = self._stated_curve(spec, key, reach)
-            curves = tuple(filter(None, [self._curves[key]]))
+            curves = self._regressors.curves(spec, variant, component=component, aircraft=aircraft, reach=reach)
+            by_last_action = LAST_ACTION in features_of(spec)
+        elif curve := self._stated_curve(spec, key, reach):
+            curves = (curve,)
         unit = self.unit(variant, component)
         if not curves or not all(self._is_sound(curve, reach, unit, key) for curve in curves):
             return None
-        by_last_action = bool(source and source.by_last_action)
-        if isinstance(spec, RegressorFailure):
-            by_last_action = LAST_ACTION in features_of(spec)
         ages = any(curve.ages for curve in curves)
         self._check_restores(variant, by_last_action, ages)
         if source and ages:
@@ -127,15 +120,13 @@ class Failures:
                 f"{self._context.place(key)}: the data are lives that a failure ends, but failures are planned as"
                 " minimally repaired. State `behaviour: renewal` if a failed part is replaced, else `minimal`."
             )
-        undetected = self._undetected_cost(spec, key, unit, aircraft)
-        behaviour = spec.behaviour or "minimal"
         failure = Failure(
             curves=curves,
             unit=unit,
             cost=float(spec.cost),
             ground_hours=float(spec.ground_hours),
-            behaviour=behaviour,
-            undetected_cost=undetected,
+            behaviour=spec.behaviour or "minimal",
+            undetected_cost=self._undetected_cost(spec, key, unit, aircraft),
             behaviour_assumed=behaviour_assumed,
         )
         return ItemFailure(failure, by_last_action, fitted)
@@ -144,9 +135,8 @@ class Failures:
         from maintplan.fitting.sources import Sources
 
         context = self._context
-        self._library = self._library or Sources(
-            context.folder, context.folder is not None, self._until, context.options
-        )
+        if self._library is None:
+            self._library = Sources(context.folder, until=self._until, reading=context.options, fits=self._fits)
         try:
             source = self._library.resolve(spec, component, context.place(key))
         except InputError as error:
@@ -155,76 +145,17 @@ class Failures:
         if source.unit and spec.unit and source.unit != spec.unit:
             context.fault((*key, "unit"), f"the data count {source.unit}, not {spec.unit}", "Remove the unit.")
         self.summaries.append(source.summary)
-        self.covariates.update(source.covariates)
         for warning in source.warnings:
             context.warn(warning)
         return source
 
-    def _values(self, columns: Sequence[str], aircraft: int) -> dict[str, object] | None:
-        """An aircraft's values in these columns of the fleet's table, or None if one is missing."""
-        table = self._fleet.table
-        record = self._fleet.records[aircraft]
-        assert table is not None
-        for name in columns:
-            if name not in self._columns and table.has(name):
-                is_numeric = table.is_numeric(name)
-                self._columns[name] = (
-                    table.numbers(name, minimum=None, percent=True) if is_numeric else table.texts(name)
-                )
-        values = {name: self._columns[name][record.row] for name in columns if name in self._columns}
-        if "aircraft" in columns:
-            values["aircraft"] = record.aircraft.id
-        if absent := [name for name in columns if name not in values]:
-            message = f"there is no column {', '.join(absent)}, on which a failure model depends"
-            self._context.fault(table.name, message, "Give each aircraft's value.")
-            return None
-        return values
-
-    def _row_of(self, aircraft: int) -> str:
-        assert self._fleet.table is not None
-        return self._fleet.table.place(self._fleet.records[aircraft].row)
-
-    def _predicted_curves(
-        self, spec: RegressorFailure, variant: Variant, *, component: str, aircraft: int, reach: float
-    ) -> tuple[Curve, ...]:
-        key = variant.key(None, "failure")
-        features = features_of(spec)
-        if not features or ("age_feature" in spec.model_fields_set and spec.age_feature not in features):
-            message = f"'{spec.age_feature}' is not among the features" if features else "its columns are not known"
-            self._context.fault((*key, "regressor"), message, "List them in order under `features`.")
-            return ()
-        if spec.age_feature not in features:
-            text = f"no feature is called '{spec.age_feature}', so the rate does not change with age"
-            self._context.warn(f"{self._context.place(key)}: {text}. If one is the age, name it in `age_feature`.")
-        columns = [name for name in features if name not in (spec.age_feature, LAST_ACTION, COMPONENT)]
-        self.covariates.update(columns)
-        values = self._values(columns, aircraft)
-        if values is None:
-            return ()
-        if empty := [name for name, value in values.items() if value is None]:
-            message = f"there is no value of {empty[0]}, on which a failure model depends"
-            self._context.fault(self._row_of(aircraft), message, "Give it.")
-            return ()
-        curves = []
-        for action in variant.actions if LAST_ACTION in features else variant.actions[:1]:
-            setting = values | {COMPONENT: component, LAST_ACTION: action.name}
-            same = (key, *setting.values())
-            try:
-                if same not in self._predicted:
-                    self._predicted[same] = predicted_curve(spec, setting, reach)
-            except ValueError as error:
-                mend = f"It must predict a finite rate of 0 or more at every age up to {reach:g}."
-                self._context.fault((*key, "regressor"), str(error), mend)
-                return ()
-            curves.append(self._predicted[same])
-        return tuple(curves)
-
     def _for_aircraft(self, source: "Source", variant: Variant, aircraft: int) -> "ItemModel | None":
-        values = self._values(source.covariates, aircraft)
+        values = self._values.of(aircraft, source.covariates)
         if values is None:
             return None
+        actions = [action.name for action in variant.actions]
         try:
-            fitted = source.for_aircraft(values, [action.name for action in variant.actions], self._row_of(aircraft))
+            fitted = source.for_aircraft(values, actions, self._values.place(aircraft))
         except InputError as error:
             self._context.adopt(error)
             return None
@@ -232,23 +163,20 @@ class Failures:
             self._context.warn(warning, alike="warnings are about the models of single aircraft")
         return fitted
 
-    def _stated_curve(self, spec: FailureSpec, key: Key, reach: float) -> Curve | None:
-        match spec:
-            case WeibullFailure():
-                return Weibull(spec.shape, spec.scale)
-            case ExponentialFailure():
-                return Exponential(spec.rate)
-            case LognormalFailure():
-                return Lognormal(spec.mu, spec.sigma)
-            case TableFailure():
-                return Steps(spec.from_age, spec.rate)
-            case FunctionFailure():
-                try:
-                    return tabulate(spec.intensity, reach)
-                except ValueError as error:
-                    mend = f"It must give a finite rate of 0 or more at every age up to {reach:g}."
-                    self._context.fault((*key, "intensity"), str(error), mend)
-        return None
+    def _stated_curve(self, spec: FailureKeys, key: Key, reach: float) -> Curve | None:
+        """The one curve of a model that is the same on every aircraft."""
+        if key in self._curves:
+            return self._curves[key]
+        self._curves[key] = None
+        if isinstance(spec, StatedFailure):
+            self._curves[key] = spec.curve()
+        elif isinstance(spec, FunctionFailure):
+            try:
+                self._curves[key] = tabulate(spec.intensity, reach)
+            except ValueError as error:
+                mend = f"It must give a finite rate of 0 or more at every age up to {reach:g}."
+                self._context.fault((*key, "intensity"), str(error), mend)
+        return self._curves[key]
 
     def _is_sound(self, curve: Curve, reach: float, unit: int, key: Key) -> bool:
         if self._sound_to.get(curve, -1.0) < reach:
@@ -272,7 +200,7 @@ class Failures:
                 message = "the failure model ages, so the heaviest action must state `restores`"
                 self._context.fault(key[:-1], message, "Add `restores: 1` if it makes the part as good as new.")
 
-    def _undetected_cost(self, spec: FailureSpec, key: Key, unit: int, aircraft: int) -> float:
+    def _undetected_cost(self, spec: FailureKeys, key: Key, unit: int, aircraft: int) -> float:
         intact = not self._context.damaged(*key)
         if spec.behaviour != "hidden":
             if spec.undetected_cost is not None and intact:
