@@ -28,9 +28,9 @@ import numpy as np
 from scipy import stats
 
 from maintplan.models.counts.analysis import analyse_counts
-from maintplan.models.counts.design import Design
 from maintplan.models.counts.fit import Counts, Sample, fit_coefficients
 from maintplan.models.curves import B10, Competing, Weibull, age_at, mean_life
+from maintplan.models.design import Design
 from maintplan.models.evidence import Z95
 from maintplan.models.lives.analysis import analyse_lives
 from maintplan.models.lives.data import Lives

@@ -13,8 +13,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintplan.models.counts.design import AGE, Covariate, Design
 from maintplan.models.curves import Competing, Curve, Exponential, Floats, Lognormal, Steps, Weibull
+from maintplan.models.design import AGE, Covariate, Design
 from maintplan.models.evidence import bounded_exp
 
 Matrix = tuple[tuple[float, ...], ...]

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from maintplan.fitting.result import FitResult
-from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION
+from maintplan.models.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION
 from maintplan.models.fitted import BoostedModel, RegressionModel
 from maintplan.records.log import ACTIONS
 from maintplan.records.names import WHOLE

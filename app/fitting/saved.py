@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from maintplan.fitting.tables import wording
-from maintplan.models.counts.design import AGE, Design
 from maintplan.models.curves import Curve
+from maintplan.models.design import AGE, Design
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.fitted import (
     LEAF,

@@ -12,8 +12,8 @@ from maintplan.fitting.analyses import fit_records
 from maintplan.fitting.reader import Records, read_records
 from maintplan.fitting.result import FitResult
 from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved
-from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
 from maintplan.models.curves import Curve
+from maintplan.models.design import AGE, AIRCRAFT_AGE, COMPONENT, LAST_ACTION, STUDY_CODES, Covariate
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.histories import FAILURE, REPLACE

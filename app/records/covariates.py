@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from maintplan.models.counts.design import AGE, COMPONENT, Column, study_order
+from maintplan.models.design import AGE, COMPONENT, Column, study_order
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Table
 from maintplan.reading.values.headers import header_key

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from maintplan.fitting.saved import SavedComponent, SavedFile, SavedModel, read_saved
-from maintplan.models.counts.design import AGE
 from maintplan.models.curves import Curve, mean_life
+from maintplan.models.design import AGE
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.policies.stock import AgeGroups, age_groups, failures_per_part, least_stock, window_sums
 from maintplan.reading.fields import Amount, Chance, Length, Positive, Spec

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from maintplan.models.counts.boosting import Booster, cross_validate
-from maintplan.models.counts.design import AGE, Design, independent_columns
 from maintplan.models.counts.fit import (
     Counts,
     Folds,
@@ -23,6 +22,7 @@ from maintplan.models.counts.fit import (
 )
 from maintplan.models.counts.validation import Predictor, Validation, chi_square, validate
 from maintplan.models.curves import Floats
+from maintplan.models.design import AGE, Design, independent_columns
 from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Interval, Ints, Significance, cannot_fit
 from maintplan.models.fitted import BoostedModel, CountModel, RegressionModel, as_matrix
 from maintplan.models.verdict import ADVICE, FEWEST_FOR_RANDOM, TIE, Verdict

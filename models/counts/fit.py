@@ -11,8 +11,8 @@ import numpy as np
 from scipy import optimize, special
 from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut
 
-from maintplan.models.counts.design import Column, Orders
 from maintplan.models.curves import Floats
+from maintplan.models.design import Column, Orders
 from maintplan.models.evidence import Bools, Ints
 
 Folds = list[tuple[Ints, Ints]]  # the rows to fit on, and those to predict

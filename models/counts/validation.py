@@ -8,9 +8,9 @@ import numpy as np
 from scipy import special
 from sklearn.linear_model import LinearRegression
 
-from maintplan.models.counts.design import Design
 from maintplan.models.counts.fit import Counts
 from maintplan.models.curves import Floats
+from maintplan.models.design import Design
 from maintplan.models.evidence import Z95, Interval, Ints, Significance
 
 Predictor = Callable[[Ints, Ints], Floats]  # from the rows to fit on and those to predict, to the predicted counts

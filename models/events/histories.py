@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from maintplan.models.curves import Floats
 from maintplan.models.evidence import Z95, Bools, Ints, Significance, evenly_picked, two_sided
 from maintplan.models.lives.data import Lives
+from maintplan.models.lives.plots import MeanCumulative
 
 FAILURE = "failure"
 REPLACE = "replace"
@@ -63,16 +64,6 @@ class Stretches:
             trimmed_at=trimmed_at,
             step=step,
         )
-
-
-@dataclass(frozen=True, eq=False)
-class MeanCumulative:
-    """Nelson's mean number of failures per unit up to each age, with Lawless and Nadeau's 95% band."""
-
-    ages: Floats
-    count: Floats
-    low: Floats
-    high: Floats
 
 
 def cut_stretches(events: Iterable[Event], watch: Watch, renewing: frozenset[str]) -> Stretches:

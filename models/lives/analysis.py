@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.models.counts.design import Design
+from maintplan.models.design import Design
 from maintplan.models.errors import InputError
-from maintplan.models.events.histories import MeanCumulative
 from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Significance, cannot_fit
 from maintplan.models.fitted import Family, LifeModel
 from maintplan.models.lives.checks import ks_test
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.fit import WeibullEstimate, fit_exponential, fit_weibull
-from maintplan.models.lives.plots import Box, LifePlots, box_of, life_plots
+from maintplan.models.lives.plots import Box, LifePlots, MeanCumulative, box_of, life_plots
 from maintplan.models.lives.regression import Estimate, fit_regression
 from maintplan.models.lives.summary import (
     LifeFit,

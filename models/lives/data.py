@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maintplan.models.counts.design import Column, Orders
 from maintplan.models.curves import Floats
+from maintplan.models.design import Column, Orders
 from maintplan.models.evidence import Bools, Ints
 
 

@@ -32,6 +32,16 @@ class LifePlots:
     density: dict[str, Floats]  # on `grid`
 
 
+@dataclass(frozen=True, eq=False)
+class MeanCumulative:
+    """Nelson's mean number of failures per unit up to each age, with Lawless and Nadeau's 95% band."""
+
+    ages: Floats
+    count: Floats
+    low: Floats
+    high: Floats
+
+
 @dataclass(frozen=True)
 class Box:
     """A box plot. The whiskers reach the furthest values within 1.5 × IQR of the quartiles."""

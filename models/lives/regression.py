@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from maintplan.models.counts.design import Design, independent_columns
 from maintplan.models.curves import Floats, Lognormal
+from maintplan.models.design import Design, independent_columns
 from maintplan.models.evidence import Bools, bounded_exp, cannot_fit
 from maintplan.models.fitted import Family, LifeRegressionModel, as_matrix
 from maintplan.models.lives.data import Lives
@@ -132,7 +132,7 @@ def _starting_point(lives: Lives, terms: int, sigma: float | None) -> Floats:
     """The Weibull scale that is best for the given shape, or else for a shape of 1."""
     sigma = sigma or 1.0
     oldest = float(lives.age.max())
-    gathered = lives.count @ ((lives.age / oldest) ** (1 / sigma) - (lives.entry / oldest) ** (1 / sigma))
+    gathered = float(lives.count @ ((lives.age / oldest) ** (1 / sigma) - (lives.entry / oldest) ** (1 / sigma)))
     point = np.zeros(terms + 1)
     point[0] = math.log(oldest) + sigma * math.log(max(gathered, 1e-300) / lives.failures)
     point[-1] = math.log(sigma)

@@ -215,7 +215,8 @@ class _Figures:
 
     def _add(self, name: str, value: float, slopes: ArrayLike) -> None:
         gradient = np.asarray(slopes, dtype=np.float64)
-        error = math.exp(self._bias) * math.sqrt(max(gradient @ self._covariance @ gradient, 0))
+        variance = float(gradient @ self._covariance @ gradient)
+        error = math.exp(self._bias) * math.sqrt(max(variance, 0.0))
         centre = value + min(max(self._bias * float(gradient[-1]), -error), error)
         self.values[name] = value
         self._intervals[name] = (centre - self._width * error, centre + self._width * error)

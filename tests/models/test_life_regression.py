@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate, optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
-from maintplan.models.counts.design import Design
 from maintplan.models.curves import Competing, Lognormal, Weibull
+from maintplan.models.design import Design
 from maintplan.models.exposure import expected_renewals
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.plots import box_of, turnbull

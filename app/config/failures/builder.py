@@ -14,8 +14,8 @@ from maintplan.config.failures.regressor_curve import RegressorCurves, features_
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.failures import FittedFailure, FunctionFailure, RegressorFailure, SavedFailure
 from maintplan.constraints.problem.items import CYCLES, DAYS, UNITS, Failure
-from maintplan.models.counts.design import LAST_ACTION
 from maintplan.models.curves import Curve
+from maintplan.models.design import LAST_ACTION
 from maintplan.models.errors import InputError
 from maintplan.reading.fields import LARGEST
 

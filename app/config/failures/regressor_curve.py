@@ -10,8 +10,8 @@ from maintplan.config.context import Context, Key
 from maintplan.config.failures.aircraft_values import AircraftValues
 from maintplan.config.failures.function_curve import TabulatedCurve
 from maintplan.config.schema.failures import RegressorFailure
-from maintplan.models.counts.design import COMPONENT, LAST_ACTION
 from maintplan.models.curves import Curve, Exponential
+from maintplan.models.design import COMPONENT, LAST_ACTION
 from maintplan.reading.fields import LARGEST
 
 _STEPS = 2048  # of age, in each of which the rate is that predicted at its middle

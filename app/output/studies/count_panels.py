@@ -7,8 +7,8 @@ from itertools import cycle
 import numpy as np
 
 from maintplan.models.counts.analysis import CountAnalysis
-from maintplan.models.counts.design import AGE
 from maintplan.models.curves import Floats
+from maintplan.models.design import AGE
 from maintplan.models.evidence import evenly_picked
 from maintplan.output.figures import axis, diagonal, figure, line, points
 from maintplan.output.page import COLOURS, Figure, Panel

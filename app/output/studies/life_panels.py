@@ -7,11 +7,10 @@ from itertools import cycle
 import numpy as np
 
 from maintplan.models.curves import Curve, Floats, age_at
-from maintplan.models.events.histories import MeanCumulative
 from maintplan.models.evidence import round_number
 from maintplan.models.exposure import undetected_time
 from maintplan.models.lives.analysis import LifeAnalysis
-from maintplan.models.lives.plots import LifePlots
+from maintplan.models.lives.plots import LifePlots, MeanCumulative
 from maintplan.models.lives.summary import LifeFit
 from maintplan.output.figures import INK, PALE, axis, band, bars, diagonal, figure, line, log_axis, points
 from maintplan.output.page import COLOURS, Panel

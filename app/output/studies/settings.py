@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from maintplan.models.counts.design import AGE, LAST_ACTION, Covariate
+from maintplan.models.design import AGE, LAST_ACTION, Covariate
 from maintplan.writing.text import format_number
 
 Values = dict[str, float | str]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintplan.models.counts.design import AGE, LAST_ACTION, Column
 from maintplan.models.counts.fit import Counts
+from maintplan.models.design import AGE, LAST_ACTION, Column
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.analysis import History
 from maintplan.models.events.cleaning import fences

@@ -1,6 +1,6 @@
 """The covariates of each aircraft of a log."""
 
-from maintplan.models.counts.design import AGE, AIRCRAFT_AGE, Column, Orders
+from maintplan.models.design import AGE, AIRCRAFT_AGE, Column, Orders
 from maintplan.models.errors import Fault
 from maintplan.models.events.cleaning import name_key
 from maintplan.records.covariates import choose_covariates, read_covariates, stated_orders

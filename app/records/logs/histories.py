@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from maintplan.models.counts.design import Column, Orders
+from maintplan.models.design import Column, Orders
 from maintplan.models.events.analysis import History
 from maintplan.models.events.histories import FAILURE, REPLACE, Stretches, cut_stretches
 from maintplan.models.lives.data import Lives

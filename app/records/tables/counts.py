@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from maintplan.models.counts.design import AGE, AGE_BAND, COMPONENT, LAST_ACTION, Column
 from maintplan.models.counts.fit import Counts
 from maintplan.models.curves import Floats
+from maintplan.models.design import AGE, AGE_BAND, COMPONENT, LAST_ACTION, Column
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Table
 from maintplan.reading.values.headers import header_key

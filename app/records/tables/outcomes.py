@@ -10,15 +10,19 @@ from maintplan.reading.values.headers import header_key
 from maintplan.records.intake import Intake
 
 # The headers of a flag that is true for a unit that has not failed.
-CENSORED_HEADERS = ("is censored", "right censored", "censored flag", "suspended", "suspension", "survived")
-CENSORED_HEADERS += ("still running", "in service", "not failed", "цензурировано")
+CENSORED_HEADERS = (
+    "is censored", "right censored", "censored flag", "suspended", "suspension", "survived", "still running",
+    "in service", "not failed", "цензурировано",
+)  # fmt: skip
 
 _FAILED = ("failed", "failure", "fail", "unscheduled", "отказ", "f", "u")
 _CENSORED = ("censored", "suspended", "suspension", "survived", "running", "scheduled", "приостановка", "s", "c")
 _YES_OR_NO = frozenset(("0", "1", "true", "false", "yes", "no", "y", "n", "t", "f", "да", "нет"))
 # Under these headers a flag very likely tells failures from survivors, but 1 may mean either.
-_DOUBTFUL_HEADERS = ("status", "state", "event", "cens", "censor", "censoring", "delta", "observed", "outcome")
-_DOUBTFUL_HEADERS += ("failure", "fail", "failedflag", "isfailed", "removed", "dead", "death")
+_DOUBTFUL_HEADERS = (
+    "status", "state", "event", "cens", "censor", "censoring", "delta", "observed", "outcome", "failure", "fail",
+    "failedflag", "isfailed", "removed", "dead", "death",
+)  # fmt: skip
 
 
 def read_outcomes(intake: Intake, table: Table) -> Bools:

@@ -23,7 +23,7 @@ import json, sys
 import maintplan
 
 problem = json.loads(sys.argv[1])
-found = {"left alone": maintplan.check(problem, []).summary["totals"]["expected_failures"]}
+found = {"left alone": maintplan.check(problem, []).summary["expected_failures"]}
 for method, stop in (("ga", {"generations": 30}), ("milp", {})):
     found[method] = maintplan.solve(problem, method=method, workers=1, time_limit=600, **stop).objective
 try:
