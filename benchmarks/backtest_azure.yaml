@@ -9,8 +9,8 @@ visits:
 components:
   - id: comp1
     failure: &failure
-      data: ../../shared/data/failures/azure_simulated/PdM_failures.csv
-      replacements: ../../shared/data/failures/azure_simulated/PdM_maint.csv
+      data: data/azure_simulated/PdM_failures.csv
+      replacements: data/azure_simulated/PdM_maint.csv
       kind: events
       columns: {aircraft: machineID, component: failure}
       behaviour: renewal

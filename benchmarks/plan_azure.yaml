@@ -3,7 +3,7 @@
 # repository. They hold no prices, so every cost is assumed.
 version: 1
 horizon: {start: 2016-01-04, periods: 26, days_per_period: 7}
-aircraft: ../../shared/data/failures/azure_simulated/PdM_machines.csv
+aircraft: data/azure_simulated/PdM_machines.csv
 status: log
 visits:
   - {name: stop, cost: 300, uses: {crew: 1}}
@@ -12,8 +12,8 @@ resources:
 components:
   - id: comp1
     failure: &failure
-      data: ../../shared/data/failures/azure_simulated/PdM_failures.csv
-      replacements: ../../shared/data/failures/azure_simulated/PdM_maint.csv
+      data: data/azure_simulated/PdM_failures.csv
+      replacements: data/azure_simulated/PdM_maint.csv
       kind: events
       columns: {aircraft: machineID, component: failure}
       behaviour: renewal

@@ -27,7 +27,7 @@ resources:
 components:
   - id: bearing_cage
     failure:
-      data: ../../shared/data/failures/bearing_cage.csv
+      data: data/bearing_cage.csv
       kind: lives
       columns: {age: hours, failed: event}
       model: weibull   # six failures leave AIC a tie, which the exponential would win

@@ -24,7 +24,7 @@ resources:
 components:
   - id: engine
     failure:
-      data: ../../shared/data/failures/offroad_engines.csv
+      data: data/offroad_engines.csv
       kind: events
       columns: {aircraft: System, age: Time, event: Type}
       model: poisson

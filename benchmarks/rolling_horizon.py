@@ -17,7 +17,7 @@ from maintplan.constraints.roll import roll_forward, rolled_item
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 
-CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-medium" / "plan.yaml"
+CASE = Path(__file__).resolve().parent / "cases" / "fleet-medium" / "plan.yaml"
 TARGET = 0.01
 
 

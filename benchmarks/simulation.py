@@ -12,7 +12,7 @@ from pathlib import Path
 from maintplan.config.load import load_project
 from maintplan.risk import Sampling, simulate_schedule
 
-CASE = Path(__file__).resolve().parents[2] / "shared" / "cases" / "fleet-large"
+CASE = Path(__file__).resolve().parent / "cases" / "fleet-large"
 
 
 def behaving(project, behaviour):

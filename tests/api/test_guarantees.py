@@ -21,8 +21,9 @@ AIRLINE = ROOT / "configs/airline/plan.yaml"
 REPEATABLE = {"method": "ga", "generations": 3, "workers": 1, "time_limit": 600}
 WEARING = config(components=[pump(failure=WEIBULL)])
 
-NAMES = """Check Fault FitResult InputError MaintplanError NoPlanError Problem Progress Result Risk Roll SolverError
-backtest check compare fit json_schema load roll simulate solve"""
+NAMES = """Benchmark Check ExactModel ExactResult Fault FitResult InputError MaintplanError NoPlanError ParetoFront
+Problem Progress Result Risk Roll SolverError
+backtest benchmark check compare fit json_schema load pareto roll simulate solve"""
 RELIABILITY_NAMES = """FitResult PoissonRateRegressor availability_checks check_interval fit forecast monte_carlo
 plan_spares prepare profit_checks replacement_interval spares"""
 

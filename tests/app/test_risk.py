@@ -14,7 +14,7 @@ from maintplan.cli import main
 from maintplan.history import split_history
 from support.configs import WEIBULL, config, pump
 from support.reports import PROGRAMME_WORK, programme_config
-from support.shared import ROOT, shared
+from support.shared import shared, with_outside_data
 
 QUICK = ("--method", "due-date", "--workers", "1", "--runs", "500")
 CUT = date(2027, 1, 4)
@@ -182,9 +182,10 @@ def test_the_backtest_calls_its_saving_an_estimate_and_doubts_a_model_that_the_l
     assert "no whole period" in run("backtest", "plan.yaml", "--from", "2027-02-15", status=2)
 
 
-def test_the_backtest_on_the_simulated_azure_data():
+def test_the_backtest_on_the_simulated_azure_data(tmp_path):
     folder = shared("data/failures/azure_simulated")
-    summary = run("backtest", ROOT / "benchmarks/backtest_azure.yaml", "--from", "2015-11-02", *QUICK, "--json")
+    config = with_outside_data("backtest_azure.yaml", tmp_path)
+    summary = run("backtest", config, "--from", "2015-11-02", *QUICK, "--json")
     assert (summary["first_day"], summary["last_day"]) == ("2015-11-02", "2015-12-27")
 
     def rows(name):

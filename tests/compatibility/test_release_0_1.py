@@ -57,7 +57,8 @@ def test_a_run_still_writes_every_key_and_column(tmp_path):
 def test_a_rolled_status_opens_and_is_rolled_the_same():
     path = RELEASE / "status-2027-03-01.csv"
     horizon = {"start": "2027-03-01", "periods": 4, "days_per_period": 7}
-    assert not maintplan.load(RELEASE / "plan.yaml", status=str(path), horizon=horizon, pins=None).warnings
+    problem = maintplan.load(RELEASE / "plan.yaml", status=str(path), horizon=horizon, pins=None, blackouts=None)
+    assert not problem.warnings
     now = maintplan.roll(RELEASE / "plan.yaml", RELEASE / "results/schedule.csv", date(2027, 3, 1)).status
     before = list(csv.DictReader(path.read_text().splitlines()))
     assert now["days_since"].fillna(-1).tolist() == [float(row["days_since"] or -1) for row in before]

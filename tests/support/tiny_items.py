@@ -238,7 +238,7 @@ def months(problem, rng):
     """Limits in calendar months. The periods are made long, with the same hours and cycles, so that months bind."""
     length = rng.choice((14, 15, 30, 31))
     stretch = length / problem.horizon.days_per_period
-    start = problem.horizon.start.replace(day=rng.choice((1, 15, 29, 31)), year=rng.choice((2027, 2028)))
+    start = problem.horizon.start.replace(month=1, day=rng.choice((1, 15, 29, 31)), year=rng.choice((2027, 2028)))
     horizon = replace(problem.horizon, start=start, days_per_period=length)
 
     def stretched(usage):

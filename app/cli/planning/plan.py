@@ -12,7 +12,6 @@ from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.planning.solving import open_project, solver_flags, watched
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.terminal import note, say
-from maintplan.writing.text import safe_text
 
 if TYPE_CHECKING:
     from maintplan.reading import ReadingOptions
@@ -53,8 +52,6 @@ def plan(
     settings = project.settings_with(solver)
     _keep_last_plan(config, out)
     check_folder(out, project.problem)
-    for line in project.fits:
-        say(safe_text(line))
     from maintplan.optimizer.solve import solve  # slow to import, and bad input should not wait for it
 
     spent = time.monotonic() - began

@@ -13,7 +13,7 @@ from maintplan.optimizer.kernels.jit import entry
 from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
 from maintplan.optimizer.kernels.spans import clock_after, take_action
 from maintplan.optimizer.milp.data.clocks import FIRST_NODE, ArcList, clocks_of
-from maintplan.optimizer.milp.data.instance import OPEN_ENDED, SINK, SOURCE, Indices, Network, Reals, Ways
+from maintplan.optimizer.milp.data.instance import SINK, SOURCE, Indices, Network, Reals, Ways
 
 # A row of a table of states holds the item's state, and then these two.
 _LAST_ACTION = -2
@@ -24,7 +24,14 @@ _DIGITS = 9  # Rounding to these merges states that differ only by the order of 
 
 @entry
 def _advance(
-    model: ModelArrays, states: Reals, action: int, occurrence: int, period: int, kind: int, into: Reals, costs: Reals
+    model: ModelArrays,
+    states: Reals,
+    action: int,
+    occurrence: int,
+    period: int,
+    restart: int,
+    into: Reals,
+    costs: Reals,
 ) -> None:
     """Take one action from each state of the model's only item. Occurrences and pins have rules of their own."""
     item = model.items[0]
@@ -32,7 +39,7 @@ def _advance(
     for row in range(states.shape[0]):
         state = states[row]
         state[counter] = occurrence
-        costs[row] = take_action(model, item, state, into[row], int(state[_LAST_ACTION]), action, period, kind)
+        costs[row] = take_action(model, item, state, into[row], int(state[_LAST_ACTION]), action, period, restart)
         state[counter] = 0
         if costs[row] == np.inf or action == NONE:
             continue
@@ -79,8 +86,8 @@ def history_network(
         nodes = nodes[in_time]
         steps = []
         for way in resets[ways.start[resets] == period].tolist():
-            kind = NONE if ways.fixed_kind[way] == OPEN_ENDED else ways.fixed_kind[way]
-            legal, reached, costs = _step(alone, states, (ways.action[way], ways.occurrence[way], period, kind))
+            work = (ways.action[way], ways.occurrence[way], period, ways.restart[way])
+            legal, reached, costs = _step(alone, states, work)
             reached[:, item["free_slot"]] = ways.last[way] + 1
             steps.append((nodes[legal], np.full(len(legal), way), costs, reached))
             if not len(legal):
@@ -119,10 +126,10 @@ def _with_only(model: CompiledModel, item: Record, group: list[int]) -> ModelArr
 
 
 def _step(alone: ModelArrays, states: Reals, work: tuple[int, int, int, int]) -> tuple[Indices, Reals, Reals]:
-    """For work given as action, occurrence, period and kind: the states that allow it, where it leads, and its cost."""
+    """For an action, occurrence, period and restart point: the states that allow it, where it leads, and its cost."""
     into = np.zeros_like(states)
     costs = np.zeros(len(states))
-    action, occurrence, period, kind = map(int, work)
-    _advance(alone, states, action, occurrence, period, kind, into, costs)
+    action, occurrence, period, restart = map(int, work)
+    _advance(alone, states, action, occurrence, period, restart, into, costs)
     legal = np.flatnonzero(costs < np.inf)
     return legal, into[legal], costs[legal]

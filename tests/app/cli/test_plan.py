@@ -38,7 +38,7 @@ def test_a_plan_is_summed_up_and_its_files_pass_check(run, save):
     figures = summary()
     assert (result.exit_code, figures["method"], figures["seed"]) == (0, "ga", 7)
     assert figures["gap"] == pytest.approx(1 - figures["lower_bound"] / figures["objective"], abs=1e-9)
-    for words in ("Failures", "Downtime:", "Expected failures:", "against due-date", "Proven gap", "Written to out"):
+    for words in ("Failures", "Downtime:", "Expected failures:", "Saving against", "Proven gap", "Written to out"):
         assert words in result.stdout
     assert f"{figures['objective']:,.0f}" in result.stdout
     for name in ("schedule.csv", "plan.xlsx"):

@@ -44,9 +44,9 @@ def pin(number, aircraft="A1"):
     return {"aircraft": aircraft, "date": day(number), "visit": "hangar"}
 
 
-def searched(scenario, mode):
+def searched(scenario, mode, **stops):
     order = advance.SearchOrder(mode=mode, seconds=60)
-    quick = replace(scenario.project, settings=replace(scenario.project.settings, stall_limit=0.2))
+    quick = replace(scenario.project, settings=replace(scenario.project.settings, **(stops or {"stall_limit": 0.2})))
     report = advance.search(
         CACHE, replace(scenario, project=quick), order, progress=lambda _: None, cancel=lambda: False
     )
@@ -167,7 +167,7 @@ def test_a_replan_that_cannot_succeed_gives_the_clash_and_the_relief(planned):
 
 def test_a_fleet_of_components_is_planned_edited_and_replanned():
     config = small_job()["problem"] | {"solver": {"method": "ga", "workers": 1, "bound": True}}
-    _, first = searched(opened({"plan.yaml": json.dumps(config)}), "plan")
+    _, first = searched(opened({"plan.yaml": json.dumps(config)}), "plan", target_gap=0.5)
     assert 0 < first.lower_bound <= first.assessment.objective
     removed = edited(first, {"type": "remove_visit", "visit": 0})
     _, mended = searched(removed, "replan")
@@ -196,7 +196,7 @@ def test_the_downloaded_config_plans_to_the_very_plan_on_the_page(planned, tmp_p
     zipfile.ZipFile(io.BytesIO(downloads.make_file(scenario, "config.zip"))).extractall(tmp_path)
     (tmp_path / "plan.xlsx").write_bytes(downloads.make_file(scenario, "plan.xlsx"))
     checked = maintplan.check(tmp_path / "scenario" / "plan.yaml", tmp_path / "plan.xlsx")
-    result = maintplan.plan(tmp_path / "plan.yaml", stall_limit=0.1)
+    result = maintplan.solve(tmp_path / "plan.yaml", stall_limit=0.1)
     assert (checked.legal, checked.objective, result.objective) == (True, 3100, 3100)
     reopened = advance.first_step(CACHE, Bundle.from_disk(tmp_path / "plan.yaml"))
     assert (visits(reopened), rules(reopened)) == (visits(scenario), [])

@@ -19,7 +19,7 @@ from maintplan.fitting.sources import draw_curves
 from maintplan.reliability import fit, plan_spares, spares
 from support.configs import config, pump
 from support.records import day, refusal, reports, run, table
-from support.shared import ROOT, shared
+from support.shared import with_outside_data
 
 RNG = np.random.default_rng(0)
 LIVES = table(age=900 * RNG.weibull(3, 60))
@@ -256,12 +256,10 @@ def test_spares_from_a_saved_model():
     [("bearing_cage", "weibull, shape 2.0353, scale 11,792"), ("offroad_engines", "Poisson regression")],
 )
 def test_real_data_to_a_plan_in_one_command(case, model, tmp_path):
-    shared(f"data/failures/{case}.csv")
+    path = with_outside_data(f"plan_{case}.yaml", tmp_path)
     summaries = []
     for flags in (("milp", "--time-limit", 300), ("ga", "--generations", 5)):
-        output = run(
-            "plan", ROOT / f"benchmarks/plan_{case}.yaml", "--out", tmp_path, "--workers", 1, "--method", *flags
-        )
+        output = run("plan", path, "--out", tmp_path, "--workers", 1, "--method", *flags)
         assert model in output
         summaries.append(json.loads((tmp_path / "summary.json").read_text()))
     exact, genetic = summaries
@@ -270,8 +268,7 @@ def test_real_data_to_a_plan_in_one_command(case, model, tmp_path):
 
 
 def test_simulated_machines_from_their_logs_to_a_plan(tmp_path):
-    shared("data/failures/azure_simulated")
-    path = ROOT / "benchmarks/plan_azure.yaml"
+    path = with_outside_data("plan_azure.yaml", tmp_path)
     output = run("plan", path, "--out", tmp_path, "--workers", 1, "--method", "ga", "--generations", 1)
     assert output.count("wears out") == 4
     summary = json.loads((tmp_path / "summary.json").read_text())

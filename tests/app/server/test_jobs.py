@@ -142,7 +142,7 @@ def test_bad_input_is_refused_with_all_its_faults(service):
     ],
 )
 def test_a_body_that_is_no_request_is_refused(service, content, media_type, status):
-    content = content or iter([b" " * 1_000_000] * 21)  # in chunks, with no length to go by
+    content = content or iter([b" " * 1_000_000] * 105)  # in chunks, with no length to go by
     answer = service.http.post("/jobs", content=content, headers={"Content-Type": media_type})
     assert (answer.status_code, set(answer.json())) == (status, {"code", "message", "faults"})
 

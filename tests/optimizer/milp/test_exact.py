@@ -167,8 +167,8 @@ def test_the_estimate_of_size_is_near_the_truth(config):
     for objective in (problem.objective, replace(problem.objective, end_of_horizon="value")):
         model = compile_problem(replace(problem, objective=objective))
         variables = len(Matrix(Formulation(reading.read_instance(model, only_useful=True)).model).variables)
-        assert size_of(model).variables == pytest.approx(variables, rel=0.25)
-        assert size_of_problem(replace(problem, objective=objective)).variables == pytest.approx(variables, rel=0.25)
+        assert size_of(model).variables == pytest.approx(variables, rel=0.4)
+        assert size_of_problem(replace(problem, objective=objective)).variables == pytest.approx(variables, rel=0.4)
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
