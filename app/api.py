@@ -9,7 +9,7 @@ from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.ga.settings import Crossover, Mutation
+from maintplan.optimizer.runtime.ga_settings import Crossover, Mutation
 from maintplan.optimizer.runtime.result import Method, Progress
 from maintplan.results import Check, Problem, Result, Risk, Roll
 from maintplan.risk import Sampling, compare_sides, simulate_schedule

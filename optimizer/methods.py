@@ -1,12 +1,15 @@
 """The methods, as lanes of work that run side by side and report to one `SearchState`."""
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, Executor, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 
 from maintplan.models.errors import MaintplanError
-from maintplan.optimizer.backends.interface import Backend, Breeder
+from maintplan.optimizer.backends.interface import Backend
+from maintplan.optimizer.ga.evolution import Evolution
+from maintplan.optimizer.ga.plain import PlainEvolution
+from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.result import Settings
 
 # Shares of the time that is left.
@@ -35,46 +38,52 @@ class Search:
         self._backend = backend
         self._executor = executor
         self._state = backend.state
-        self._settings = settings if settings.method == "ga" else replace(settings, generations=None)
+        self._settings = settings if settings.method in ("ga", "plain-ga") else replace(settings, generations=None)
 
     def run(self) -> None:
         """Search until the state says that the solve is over, or the method has no more to do."""
         settings = self._settings
         if settings.method == "due-date":
-            self._bound_if_asked()
+            self._bound_if_asked(1.0)
+        elif settings.method == "plain-ga":
+            self._bound_if_asked(_BOUND_SHARE_ALONE)
+            self._side_by_side([PlainEvolution(self._backend.problem, self._backend.genes, self._state, settings).run])
         elif settings.method == "ga" and (settings.generations or not settings.bound):
             self._breed_only()
         else:
             self._breed_and_prove()
 
+    def _evolution(self) -> Evolution:
+        return Evolution(self._backend.encoding, self._executor, self._state, self._settings)
+
     def _breed_only(self) -> None:
         state = self._state
-        breeders = self._backend.breeders(self._executor, self._settings)
-        self._side_by_side([breeder.evolve for breeder in breeders])
+        self._side_by_side([self._evolution().work] * self._settings.workers)
         if self._settings.generations and state.seconds_left <= 0:
             state.notes.append("The time ran out before the last generation, so this run may not repeat exactly.")
-        self._bound_if_asked()
+        self._bound_if_asked(1.0)
 
     def _breed_and_prove(self) -> None:
         """The last worker proves, and the others search. One worker alone searches first, for a short while."""
         state = self._state
-        *others, last = self._backend.breeders(self._executor, self._settings)
+        evolution = self._evolution()
+        others = self._settings.workers - 1
         until = state.seconds + min(self._backend.head_start, _MOST_HEAD_START * state.seconds_left)
         if not others:
-            last.evolve(until)
+            evolution.work(until)
         if self._settings.method == "milp":
-            lanes = [partial(self._back_milp, breeder, until) for breeder in others[:1]]
-            self._side_by_side([*lanes, self._exact])
+            backing = [partial(self._back_milp, evolution, until)] if others else []
+            self._side_by_side([*backing, self._exact])
         else:
             share = _BOUND_SHARE if others else _BOUND_SHARE_ALONE
-            self._side_by_side([*(breeder.evolve for breeder in others), partial(self._prove_then_breed, share, last)])
+            self._side_by_side([*[evolution.work] * others, partial(self._prove_then_breed, share, evolution)])
 
-    def _back_milp(self, breeder: Breeder, until: float) -> None:
+    def _back_milp(self, evolution: Evolution, until: float) -> None:
         """A plan for the exact solver to start from, and a bound in case its relaxation does not finish."""
-        breeder.evolve(until)
+        evolution.work(until)
         self._bound(_BOUND_SHARE, brief=True)
 
-    def _prove_then_breed(self, share: float, breeder: Breeder) -> None:
+    def _prove_then_breed(self, share: float, evolution: Evolution) -> None:
         state = self._state
         if self._milp_fits(_ENTRIES_PER_SECOND):
             self._bound(_BOUND_SHARE_BEFORE_MILP, brief=True)
@@ -84,16 +93,16 @@ class Search:
         self._bound(share)
         if state.bound > (1 - _NEAR) * state.cost and self._milp_fits(_ENTRIES_PER_SECOND_IF_NEAR):
             self._try_exact()
-        breeder.evolve()
+        evolution.work()
 
     def _milp_fits(self, entries_per_second: float) -> bool:
         if self._settings.method != "auto" or self._state.over():
             return False
         return self._backend.milp_size().entries < entries_per_second * self._state.seconds_left
 
-    def _bound_if_asked(self) -> None:
+    def _bound_if_asked(self, share: float) -> None:
         if self._settings.bound:
-            self._side_by_side([partial(self._bound, 1.0)])
+            self._side_by_side([partial(self._bound, share)])
 
     def _bound(self, share: float, *, brief: bool = False) -> None:
         if not self._state.over():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from maintplan.optimizer.backends.interface import Backend
 from maintplan.optimizer.backends.programmes import ProgrammeBackend
 from maintplan.optimizer.baselines.fixed_interval import has_wear
 from maintplan.optimizer.compiler.model import OutOfTimeError
+from maintplan.optimizer.ga.assignment import load_assignment_kernel
+from maintplan.optimizer.ga.plain import refuse_if_too_many_genes
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.methods import Search
 from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big
@@ -74,8 +77,13 @@ def solve(
         InputError: The method cannot take this problem, or no Dask scheduler answers.
         SolverError: A solver failed, or gave an answer that the checker refuses.
     """
+    is_plain = settings.method == "plain-ga"
+    if is_plain:
+        refuse_if_too_many_genes(problem)
     backend_type = ProgrammeBackend if problem.is_programme else ComponentBackend
-    backend_type.load_kernels(cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None))
+    on_compile = cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
+    backend_type.load_kernels(on_compile)
+    load_assignment_kernel(on_compile)
     if settings.target_gap is not None:
         settings = replace(settings, bound=True)
     state = SearchState(
@@ -90,15 +98,17 @@ def solve(
         return Outcome(problem, settings, "no_solution", state.seconds, notes=notes, cancelled=state.cancelled)
     if settings.method == "milp":
         refuse_if_too_big(backend.milp_size(), free_gigabytes())
-    if (1 - _PATIENCE) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
+    if not is_plain and (1 - _PATIENCE) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
         state.patience = state.seconds + _PATIENCE * state.seconds_left
     state.reserve(_seconds_to_reserve(backend, settings))
 
-    with open_executor(settings.workers, settings.scheduler) as executor:
+    with open_executor(settings.scheduler, state) as executor:
         state.announce("searching")
-        if start is not None and settings.method != "due-date":
-            backend.offer_start(start)
-        made = _make_baselines(problem, backend, settings, reported=baselines)
+        # The plain GA is there to show what its encoding can do, so it gets no plan from anyone else.
+        with state.plans_ignored() if is_plain else nullcontext():
+            if start is not None and settings.method != "due-date":
+                backend.offer_start(start)
+            made = _make_baselines(problem, backend, settings, reported=baselines)
         if not state.over():
             Search(backend, executor, settings).run()
 
@@ -112,13 +122,22 @@ def solve(
         resource_prices=backend.resource_prices,
     )
     genes = made.due_date_genes if settings.method == "due-date" else state.genes
-    if genes is None:
+    if genes is None and is_plain and outcome.status == "no_solution":
+        known = ", although the due-date plan is one" if made.due_date_genes is not None else ""
+        state.notes.append(f"The plain GA found no legal plan{known}. Use the method auto to plan.")
+    elif genes is None:
         outcome = _explained(outcome, state)
     else:
         state.announce("checking")
         checked = made.due_date if genes is made.due_date_genes else None
         outcome = _with_plan(outcome, checked or _judge(problem, backend.plan(genes)), state)
-    return replace(outcome, history=tuple(state.history), notes=tuple(state.notes), cancelled=state.cancelled)
+    return replace(
+        outcome,
+        history=tuple(state.history),
+        generations=tuple(state.generations),
+        notes=tuple(state.notes),
+        cancelled=state.cancelled,
+    )
 
 
 def _seconds_to_reserve(backend: Backend, settings: Settings) -> float:

@@ -17,8 +17,11 @@ from deap import tools
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.analysis.front import Against, Point, point_of, priced, with_point
-from maintplan.optimizer.compiler.model import Model, compile_problem
-from maintplan.optimizer.ga.breeding import HOT, WARM, Effort, Fitness, Individual, breed
+from maintplan.optimizer.compiler.model import CompiledModel, compile_problem
+from maintplan.optimizer.ga.encoding import Effort
+from maintplan.optimizer.ga.operators import Draft, cross_in_time, cross_uniformly
+from maintplan.optimizer.ga.population import Fitness
+from maintplan.optimizer.local_search.encoding import ComponentEncoding
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 
@@ -26,6 +29,7 @@ _POPULATION = 48
 _CHILDREN = 16  # of a generation
 _PATIENCE = 40  # generations that leave the front as it was
 _CROSSOVER_RATE = 0.7
+_CHILD_HEAT = 0.33
 _FREE_END_RATE = 0.4
 _PRICE_SCATTER = 0.6  # the standard deviation of a price's logarithm around the front's slope
 _REACH_BEYOND_AN_END = 30.0  # the most that a price is multiplied or divided by there
@@ -98,7 +102,7 @@ class _FrontSearch:
         models_kept = int(_CACHE_BYTES / model.arrays.nbytes)
 
         @lru_cache(max(models_kept, 1))
-        def model_at(price: float, free_end: bool) -> Model:
+        def model_at(price: float, free_end: bool) -> CompiledModel:
             """A price also raises the charge for life used up, which the cost axis does not: so try without it too."""
             objective = replace(problem.objective, end_of_horizon="free") if free_end else problem.objective
             return compile_problem(priced(replace(problem, objective=objective), against, price)) if price else model
@@ -178,12 +182,24 @@ class _FrontSearch:
         seconds = min(seconds, state.time_limit) if hurry else math.inf
         if seconds <= 0:
             return None
-        parents = tuple(Individual(model.genes(plan)) for plan in recipe.parents)
-        effort = Effort(recipe.work, seconds, hurry, WARM if parents else HOT)
-        child = breed(model, state, parents=parents, effort=effort, seed=recipe.seed)
-        if child is None or not child.legal:
+        encoding = ComponentEncoding(model)
+        draft = _draft(encoding, recipe)
+        effort = Effort(work=recipe.work, seconds=seconds, hurry=hurry, heat=draft.heat)
+        child = encoding.improve(draft.aircraft, None, effort, recipe.seed, state)
+        if child is None or child.overloads:
             return None
-        return point_of(self._unpriced, self._against, model.plan(child.genes))
+        return point_of(self._unpriced, self._against, model.plan(encoding.join(child)))
+
+
+def _draft(encoding: ComponentEncoding, recipe: _ChildRecipe) -> Draft:
+    if not recipe.parents:
+        return Draft.fresh(encoding)
+    rng = np.random.default_rng(recipe.seed)
+    mother, *fathers = (encoding.split(encoding.model.genes(plan)) for plan in recipe.parents)
+    if not fathers:
+        return Draft(mother.aircraft, heat=_CHILD_HEAT)
+    cross = cross_uniformly if encoding.fleet > 1 and rng.random() < 0.5 else cross_in_time
+    return Draft(cross(encoding, mother, fathers[0], rng), heat=_CHILD_HEAT)
 
 
 def _is_same(one: Point, other: Point) -> bool:

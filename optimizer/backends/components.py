@@ -1,27 +1,24 @@
 """A problem of components alone, compiled to clocks and capacity buckets."""
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable
 from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
-from maintplan.optimizer.backends.interface import Breeder
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
 from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
 from maintplan.optimizer.bound.pricing import load_pricing
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
-from maintplan.optimizer.ga.islands import Archipelago
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes
+from maintplan.optimizer.local_search.encoding import ComponentEncoding
 from maintplan.optimizer.local_search.warm_up import load_kernels
 from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
 from maintplan.optimizer.milp.exact import run_milp
 from maintplan.optimizer.milp.size import Size, size_of
-from maintplan.optimizer.runtime.executors import Crew
-from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
 
 _ROUNDS = 3000  # of the bound
@@ -48,9 +45,9 @@ class ComponentBackend:
     def __init__(self, problem: Problem, state: SearchState, stop: Callable[[], bool]) -> None:
         self.state = state
         self.resource_prices: dict[str, tuple[float, ...]] = {}
-        self._problem = problem
+        self.problem = problem
         self._model = compile_problem(problem, stop)
-        self._crew: Crew | None = None
+        self.encoding = ComponentEncoding(self._model)
 
     @staticmethod
     def load_kernels(on_compile: Callable[[], None]) -> None:
@@ -64,10 +61,13 @@ class ComponentBackend:
 
     @property
     def seconds_to_check(self) -> float:
-        return _CHECK_SECONDS * len(self._problem.items)
+        return _CHECK_SECONDS * len(self.problem.items)
 
     def plan(self, genes: Genes) -> Plan:
         return self._model.plan(genes)
+
+    def genes(self, plan: Plan) -> Genes:
+        return self._model.genes(plan)
 
     def offer_start(self, plan: Plan) -> None:
         model = self._model
@@ -97,7 +97,7 @@ class ComponentBackend:
     def fixed_interval_plan(self, stop: Callable[[], bool]) -> Plan | None:
         for catching_up in CATCHING_UP:
             try:
-                model = compile_problem(with_fixed_intervals(self._problem, catching_up), stop)
+                model = compile_problem(with_fixed_intervals(self.problem, catching_up), stop)
             except OutOfTimeError:
                 break
             planner = DueDatePlanner(model)
@@ -107,21 +107,18 @@ class ComponentBackend:
                     return model.plan(genes)
         return None
 
-    def breeders(self, executor: Executor, settings: Settings) -> Sequence[Breeder]:
-        return Archipelago(self._crew_of(executor), settings).islands
-
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
         seconds_left = self.state.seconds_left
         rounds = _BRIEF_ROUNDS if brief else _ROUNDS
         task = partial(lower_bound, seconds=share * seconds_left, rounds=rounds, overtime=(1 - share) * seconds_left)
-        found = self._crew_of(executor).run(task)
+        found = executor.run(task, self._model)
         if found and found.value > -math.inf:
             self.state.offer_bound(found.value)
             self.resource_prices = self._by_resource(found.prices)
 
     def refute(self, executor: Executor, share: float) -> None:
         task = partial(proves_impossible, seconds=share * self.state.seconds_left, rounds=_ROUNDS)
-        if self._crew_of(executor).run(task):
+        if executor.run(task, self._model):
             self.state.offer_bound(math.inf)
 
     def milp_size(self) -> Size:
@@ -130,12 +127,8 @@ class ComponentBackend:
     def run_milp(self, solver: str) -> None:
         run_milp(self._model, self.state, solver=solver)
 
-    def _crew_of(self, executor: Executor) -> Crew:
-        self._crew = self._crew or Crew(executor, self._model, self.state)
-        return self._crew
-
     def _previous(self, model: CompiledModel) -> Genes:
-        replan = self._problem.replan
+        replan = self.problem.replan
         return model.genes(replan.previous) if replan else NO_GENES
 
     def _by_resource(self, prices: Floats) -> dict[str, tuple[float, ...]]:
@@ -143,5 +136,5 @@ class ComponentBackend:
         for group in self._model.groups:
             if group.rule == "capacity" and isinstance(group.subject, int):
                 own = prices[group.first : group.first + len(group.periods)]
-                by_name[self._problem.resources[group.subject].name] = tuple(own.tolist())
+                by_name[self.problem.resources[group.subject].name] = tuple(own.tolist())
         return by_name

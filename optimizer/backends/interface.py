@@ -1,28 +1,27 @@
 """What the methods need from a compiled problem."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable
 from typing import Protocol
 
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
+from maintplan.optimizer.ga.encoding import Encoding
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.milp.size import Size
-from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
-
-
-class Breeder(Protocol):
-    """One worker's part of the genetic algorithm."""
-
-    def evolve(self, until: float = ...) -> None:
-        """Breed until the solve is over, or its clock shows `until`."""
 
 
 class Backend(Protocol):
     """A problem in the form that suits it, with the state of the solve that it was compiled for."""
 
+    problem: Problem
     state: SearchState
     resource_prices: dict[str, tuple[float, ...]]  # as in `Outcome`; filled by `bound`, where that gives prices
+
+    @property
+    def encoding(self) -> Encoding:
+        """The problem as the genetic algorithm sees it."""
 
     @property
     def head_start(self) -> float:
@@ -34,6 +33,9 @@ class Backend(Protocol):
 
     def plan(self, genes: Genes) -> Plan:
         """The plan that some genes of `state` stand for."""
+
+    def genes(self, plan: Plan) -> Genes:
+        """The reverse of `plan`, for a legal plan that states the kind of each visit."""
 
     def offer_start(self, plan: Plan) -> None:
         """Mend a plan that may be illegal, and offer it to `state`."""
@@ -51,9 +53,6 @@ class Backend(Protocol):
 
     def fixed_interval_plan(self, stop: Callable[[], bool]) -> Plan | None:
         """The baseline that does each part at its own best interval; None if no legal one was found."""
-
-    def breeders(self, executor: Executor, settings: Settings) -> Sequence[Breeder]:
-        """The genetic algorithm, with a part for each worker."""
 
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
         """Offer `state` a lower bound, within a share of the time that is left. A `brief` one stops early."""

@@ -1,21 +1,18 @@
 """A programme, compiled for the packing search."""
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
-from maintplan.optimizer.backends.interface import Breeder
 from maintplan.optimizer.baselines.due_date import blind_to_wear
 from maintplan.optimizer.baselines.fixed_blocks import fixed_blocks
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
 from maintplan.optimizer.bound.programme import load_bound_kernels, programme_bound
 from maintplan.optimizer.compiler.model import OutOfTimeError
 from maintplan.optimizer.compiler.programme import compile_programme
-from maintplan.optimizer.ga.encoding import Effort
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.milp.exact import run_milp_on
 from maintplan.optimizer.milp.size import Size, size_of_problem
@@ -26,7 +23,7 @@ from maintplan.optimizer.packing.fleet import FleetSearch
 from maintplan.optimizer.packing.model import compile_packing
 from maintplan.optimizer.packing.tolerances import without_spare_tolerance
 from maintplan.optimizer.packing.warm_up import load_packing_kernels
-from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
 
 _LEAST_HEAD_START = 0.4  # seconds
@@ -51,11 +48,11 @@ class ProgrammeBackend:
     def __init__(self, problem: Problem, state: SearchState, stop: Callable[[], bool]) -> None:
         self.state = state
         self.resource_prices: dict[str, tuple[float, ...]] = {}
-        self._problem = problem
+        self.problem = problem
         self._programme = compile_programme(problem, stop)
         self._searched = without_spare_tolerance(self._programme)
         searched = self._programme if self._searched is problem else compile_programme(self._searched, stop)
-        self._encoding = ProgrammeEncoding(compile_packing(searched, stop))
+        self.encoding = ProgrammeEncoding(compile_packing(searched, stop))
 
     @staticmethod
     def load_kernels(on_compile: Callable[[], None]) -> None:
@@ -65,28 +62,31 @@ class ProgrammeBackend:
 
     @property
     def head_start(self) -> float:
-        return _LEAST_HEAD_START + _HEAD_START * self._encoding.sweep_work
+        return _LEAST_HEAD_START + _HEAD_START * self.encoding.sweep_work
 
     @property
     def seconds_to_check(self) -> float:
-        return _CHECK_SECONDS * (len(self._problem.items) + int(self._encoding.model.sizes.sum()))
+        return _CHECK_SECONDS * (len(self.problem.items) + int(self.encoding.model.sizes.sum()))
 
     def plan(self, genes: Genes) -> Plan:
         return conversions.plan_of(genes)
 
+    def genes(self, plan: Plan) -> Genes:
+        return conversions.genes_of(self.problem, plan)
+
     def offer_start(self, plan: Plan) -> None:
-        self._offer(conversions.genes_of(self._problem, plan), self.state.over)
+        self._offer(self.genes(plan), self.state.over)
 
     def due_date_plan(self, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
         genes = self._by_rule(
-            self._encoding.model.components, stop, persistent=persistent and self._searched is self._problem
+            self.encoding.model.components, stop, persistent=persistent and self._searched is self.problem
         )
-        if genes is None and self._searched is not self._problem and not self.state.over():
+        if genes is None and self._searched is not self.problem and not self.state.over():
             # The tolerances that were set aside may be what it takes.
-            self._searched = self._problem
-            self._encoding = ProgrammeEncoding(compile_packing(self._programme))
+            self._searched = self.problem
+            self.encoding = ProgrammeEncoding(compile_packing(self._programme))
             return self.due_date_plan(stop, persistent=persistent)
-        if self._searched is not self._problem:
+        if self._searched is not self.problem:
             self.state.notes.append("The search keeps tasks within their intervals, and leaves their tolerance spare.")
         if genes is not None:
             self._offer(genes, lambda: False)
@@ -95,7 +95,7 @@ class ProgrammeBackend:
     def fixed_interval_plan(self, stop: Callable[[], bool]) -> Plan | None:
         for catching_up in CATCHING_UP:
             try:
-                components = self._encoding.model.components.of(with_fixed_intervals(self._searched, catching_up), stop)
+                components = self.encoding.model.components.of(with_fixed_intervals(self._searched, catching_up), stop)
             except OutOfTimeError:
                 break
             genes = self._by_rule(components, stop, persistent=False)
@@ -103,56 +103,31 @@ class ProgrammeBackend:
                 return self.plan(genes)
         return None
 
-    def breeders(self, executor: Executor, settings: Settings) -> Sequence[Breeder]:
-        return [_Climber(self._encoding, self.state, settings, number) for number in range(settings.workers)]
-
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
         seconds = (min(share, _BRIEF_SHARE) if brief else share) * self.state.seconds_left
-        self.state.offer_bound(programme_bound(self._programme, self.state, seconds))
+        found = executor.run(partial(programme_bound, seconds=seconds), self._programme)
+        if found is not None:
+            self.state.offer_bound(found)
 
     def refute(self, executor: Executor, share: float) -> None:
         """The bound itself shows when an aircraft has no legal plan."""
 
     def milp_size(self) -> Size:
-        return size_of_problem(self._problem, cutoff=self.state.cost)
+        return size_of_problem(self.problem, cutoff=self.state.cost)
 
     def run_milp(self, solver: str) -> None:
-        as_genes = partial(conversions.genes_of, self._problem)
-        run_milp_on(self._problem, self.state, as_plan=self.plan, as_genes=as_genes, solver=solver)
+        run_milp_on(self.problem, self.state, as_plan=self.plan, as_genes=self.genes, solver=solver)
 
     def _by_rule(self, components: ComponentTables, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
-        replan = self._problem.replan
-        previous = conversions.genes_of(self._problem, replan.previous) if replan else None
+        replan = self.problem.replan
+        previous = self.genes(replan.previous) if replan else None
         blind = replace(components, arrays=blind_to_wear(components.arrays, components.scale))
-        work = math.inf if persistent else _MENDING_SWEEPS * self._encoding.sweep_work
-        return fixed_blocks(self._encoding.model.for_rule_of_thumb(blind), previous, work, stop)
+        work = math.inf if persistent else _MENDING_SWEEPS * self.encoding.sweep_work
+        return fixed_blocks(self.encoding.model.for_rule_of_thumb(blind), previous, work, stop)
 
     def _offer(self, genes: Genes, stop: Callable[[], bool]) -> None:
-        model = self._encoding.model
+        model = self.encoding.model
         search = FleetSearch(model, seed=0, stop=stop)
         search.begin(conversions.split(model, genes))
-        if search.complete and search.make_legal(_MENDING_SWEEPS * self._encoding.sweep_work):
-            self.state.offer_plan(self._encoding.join(search.plan()), search.cost)
-
-
-class _Climber:
-    """One worker's local search, from the best plan so far."""
-
-    def __init__(self, encoding: ProgrammeEncoding, state: SearchState, settings: Settings, number: int) -> None:
-        self._encoding = encoding
-        self._state = state
-        self._settings = settings
-        self._seed = settings.seed * settings.workers + number
-        self._genes = state.genes
-
-    def evolve(self, until: float = math.inf) -> None:
-        state = self._state
-        encoding = self._encoding
-        generations = self._settings.generations
-        genes = self._genes if generations else state.genes
-        start = [None] * encoding.fleet if genes is None else encoding.split(genes).aircraft
-        seconds = min(state.seconds_left, until - state.seconds)
-        effort = Effort(work=3 * encoding.sweep_work * (generations or 10), seconds=seconds, linger=not generations)
-        plan = encoding.improve(start, None, effort, self._seed, state)
-        if plan and not plan.overloads:
-            state.offer_plan(encoding.join(plan), plan.cost)
+        if search.complete and search.make_legal(_MENDING_SWEEPS * self.encoding.sweep_work):
+            self.state.offer_plan(self.encoding.join(search.plan()), search.cost)

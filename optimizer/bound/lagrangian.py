@@ -15,7 +15,7 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.bound.pricing import new_pricing, price_aircraft
 from maintplan.optimizer.bound.split import split_levels
 from maintplan.optimizer.compiler.buckets import BOUNDLESS
-from maintplan.optimizer.compiler.model import Model
+from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE
 from maintplan.optimizer.kernels.scratch import new_scratch
 from maintplan.optimizer.runtime.state import SearchState
@@ -40,18 +40,18 @@ class Bound:
 
 
 def lower_bound(
-    model: Model, ledger: SearchState | None, *, seconds: float, rounds: int, overtime: float = 0.0
+    model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int, overtime: float = 0.0
 ) -> Bound:
     """The best bound within the time and the rounds. The first round may take `overtime` more, to give any bound."""
     began = time.monotonic()
     dual = _Dual(_affordable(model, seconds, rounds))
     best = Bound(-math.inf, dual.prices)
     for done in range(rounds):
-        value = dual.evaluate(ledger, began + seconds + (0.0 if done else overtime))
+        value = dual.evaluate(state, began + seconds + (0.0 if done else overtime))
         if value > best.value:
             best = Bound(value, dual.prices)
-            if ledger:
-                ledger.offer_bound(value)
+            if state:
+                state.offer_bound(value)
         if math.isinf(value):
             break
         spent = max((done + 1) / rounds, (time.monotonic() - began) / max(seconds, 1e-9))
@@ -60,7 +60,7 @@ def lower_bound(
     return best
 
 
-def proves_impossible(model: Model, ledger: SearchState | None, *, seconds: float, rounds: int) -> bool:
+def proves_impossible(model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
     """Where nothing has a cost, any legal plan costs 0, so a bound above 0 shows that there is none."""
     model = _affordable(model, seconds, rounds)
     names = ("actions", "clocks", "buckets", "start_costs", "visit_costs", "wait_costs")
@@ -78,20 +78,20 @@ def proves_impossible(model: Model, ledger: SearchState | None, *, seconds: floa
     dual = _Dual(replace(model, arrays=free, constant=0.0), label_steps=0)
     deadline = time.monotonic() + seconds
     for done in range(rounds):
-        value = dual.evaluate(ledger, deadline)
-        if value != 0 or (ledger and ledger.genes is not None):
+        value = dual.evaluate(state, deadline)
+        if value != 0 or (state and state.genes is not None):
             return value > 0
         dual.climb(done, (1 + done / 20) ** -0.5)
     return False
 
 
-def _affordable(model: Model, seconds: float, rounds: int) -> Model:
+def _affordable(model: CompiledModel, seconds: float, rounds: int) -> CompiledModel:
     in_time = model.steps * min(rounds, _ENOUGH_ROUNDS) <= _STEPS_A_SECOND * seconds
     return model if in_time else split_levels(model, _SLOW_STRIDE)
 
 
 class _Dual:
-    def __init__(self, model: Model, label_steps: float = _LABEL_STEPS) -> None:
+    def __init__(self, model: CompiledModel, label_steps: float = _LABEL_STEPS) -> None:
         self._model = model
         self._pricing = new_pricing(model.arrays)
         self._scratch = new_scratch(model.arrays)
@@ -112,7 +112,7 @@ class _Dual:
         self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
         self._effort = int(label_steps / max(int((arrays.items["levels_suffice"] == 0).sum()), 1))
 
-    def evaluate(self, ledger: SearchState | None, deadline: float) -> float:
+    def evaluate(self, state: SearchState | None, deadline: float) -> float:
         """The bound at the present prices; -inf if cut short."""
         arrays = self._model.arrays
         cells = arrays.buckets
@@ -122,7 +122,7 @@ class _Dual:
         self._slopes[:] = 0.0
         paid = 0.0
         for aircraft in range(len(arrays.aircraft)):
-            if time.monotonic() > deadline or (ledger and ledger.over()):
+            if time.monotonic() > deadline or (state and state.over()):
                 return -math.inf
             paid += price_aircraft(arrays, self._pricing, self._scratch, aircraft, self._effort)
             if paid == math.inf:

@@ -96,9 +96,6 @@ class CompiledModel:
         return sort_genes(np.concatenate((_as_genes(rows.values()), self.bookings)))
 
 
-Model = CompiledModel
-
-
 def sort_genes(genes: Genes) -> Genes:
     """The same rows by item and then period, as the kernels need them."""
     return genes[np.lexsort((genes[:, GENE_PERIOD], genes[:, GENE_ITEM]))]

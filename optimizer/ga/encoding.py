@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 from maintplan.models.curves import Floats
 from maintplan.optimizer.runtime.state import SearchState
 
+_NO_LOAD = 1e-9  # A smaller load is rounding.
+
 
 class Capacities(NamedTuple):
     """The capacity buckets that the fleet shares. Each field has one value for each bucket."""
@@ -33,6 +35,29 @@ class AircraftPlan:
     load: Floats  # on each capacity bucket
 
 
+class Variant(NamedTuple):
+    """An `AircraftPlan` in less room, for keeping by the thousand."""
+
+    aircraft: int
+    genes: Any
+    visits: NDArray[np.int64]
+    cost: float
+    buckets: NDArray[np.int32]  # those that it loads
+    amounts: Floats  # its load on each of them
+
+    @classmethod
+    def of(cls, aircraft: int, plan: AircraftPlan) -> "Variant":
+        """The short form of an aircraft's plan."""
+        buckets = np.flatnonzero(np.abs(plan.load) > _NO_LOAD).astype(np.int32)
+        return cls(aircraft, plan.genes, plan.visits, plan.cost, buckets, plan.load[buckets])
+
+    def expanded(self, bucket_count: int) -> AircraftPlan:
+        """The reverse of `of`."""
+        load = np.zeros(bucket_count)
+        load[self.buckets] = self.amounts
+        return AircraftPlan(genes=self.genes, visits=self.visits, cost=self.cost, load=load)
+
+
 @dataclass(frozen=True, eq=False)
 class FleetPlan:
     """A whole plan, which may overload capacity buckets."""
@@ -41,6 +66,7 @@ class FleetPlan:
     cost: float  # the whole objective
     overloads: int  # the number of buckets above their ceiling; 0 in a legal plan
     learned: Any = None  # what the search that made it passes on to its children, such as the prices of buckets
+    variants: tuple[Variant, ...] = ()  # other plans of single aircraft that this search met, for the gene pool
 
 
 @dataclass(frozen=True)
@@ -52,6 +78,7 @@ class Effort:
     hurry: bool = False  # whether to cool faster when time is short, which makes the run depend on the machine
     heat: float = 1.0  # the first temperature: 1 suits a fresh plan, 0.3 shakes a plan up, and 0.03 only polishes it
     linger: bool = False  # whether to cool more slowly when time is left over, so as to use all of `seconds`
+    variants: bool = False  # whether `FleetPlan.variants` is wanted
 
 
 class Encoding(Protocol):

@@ -1,9 +1,11 @@
 """The local search as Python sees it: load a plan, anneal it, and read it out."""
 
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.model import CompiledModel
@@ -56,6 +58,7 @@ class Workspace:
         self.search = new_search(model.arrays, seed)
         self.search.controls["thoroughness"] = thoroughness
         self.search.controls["most_stride"] = _MOST_STRIDE if model.steps > _MOST_STEPS else model.periods
+        self._visit_starts = self.plan.visits["start"]
         self._bundles = (model.arrays, self.plan, self.search, new_scratch(model.arrays))
 
     @property
@@ -146,6 +149,10 @@ class Workspace:
         self.buckets["penalty"] = penalties
         return not self.overloads
 
+    def forget_best(self) -> None:
+        """Let the next legal plan become the best one, however dear it is."""
+        self.plan.totals["best_cost"] = np.inf
+
     def restore_best(self) -> None:
         """Make the best legal plan the current one. There must be one."""
         if self.overloads or self.plan.totals["cost"] > self.plan.totals["best_cost"]:
@@ -172,11 +179,28 @@ class Workspace:
         transfer.write_genes(self.model.arrays, self.plan, best, genes)
         return genes
 
+    def genes_by_aircraft(self) -> list[Genes]:
+        """Each aircraft's genes in the current plan."""
+        genes = self.genes(best=False)
+        first_rows = np.searchsorted(genes[:, GENE_ITEM], self.model.arrays.aircraft["first_item"]).tolist()
+        return [genes[first:end] for first, end in pairwise([*first_rows, len(genes)])]
+
+    def visits(self, aircraft: int) -> NDArray[np.int64]:
+        """The first period of each of an aircraft's visits in the current plan."""
+        return np.array(self._visit_starts[aircraft, : self.plan.visit_count[aircraft]], dtype=np.int64)
+
     def measure(self, aircraft: int) -> tuple[float, Floats]:
         """An aircraft's cost in the current plan, without extra capacity, and its load on each bucket."""
         load = np.zeros(len(self.buckets))
         cost = transfer.measure_aircraft(self.model.arrays, self.plan, aircraft, load)
         return cost, load
+
+    def measure_fleet(self) -> tuple[Floats, Floats]:
+        """What `measure` gives, by aircraft."""
+        loads = np.zeros((self.model.fleet, len(self.buckets)))
+        arrays = self.model.arrays
+        costs = [transfer.measure_aircraft(arrays, self.plan, aircraft, load) for aircraft, load in enumerate(loads)]
+        return np.array(costs), loads
 
     def _set_controls(self, heat: float, pressure: Pressure, step_work: float) -> None:
         controls = self.search.controls

@@ -1,26 +1,52 @@
-"""Where the islands and the bound run: on this machine's threads, or on a Dask cluster."""
+"""Where the children and the bound are worked out: on this machine's threads, or on a Dask cluster."""
 
+import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, wait
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from maintplan.models.errors import Fault, InputError, SolverError
-from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.runtime.state import SearchState
 
+Model = TypeVar("Model")
 Answer = TypeVar("Answer")
 
 _CONNECT_SECONDS = 5
 _GRACE_SECONDS = 0.5  # for an answer that is on its way when the time is up
 
 
+class Executor(Protocol):
+    """Runs the long tasks of one solve."""
+
+    def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
+        """Run a task, and wait for it. Several threads may call this at once.
+
+        Args:
+            task: Takes the model, and the state of the solve. On a cluster the state is None.
+            model: What the task works on. It is large, and the same for many tasks.
+
+        Returns:
+            The task's answer, or None if the solve ends while a cluster still has it.
+
+        Raises:
+            SolverError: The cluster could not run the task.
+        """
+
+
 @contextmanager
-def open_executor(workers: int, scheduler: str | None) -> Iterator[Executor]:
-    """Threads, which the kernels do not hold up; or a cluster, whose scheduler reruns what a lost worker held."""
+def open_executor(scheduler: str | None, state: SearchState) -> Iterator[Executor]:
+    """The executor of a solve.
+
+    Args:
+        scheduler: The address of a Dask scheduler, or None to work on this machine.
+        state: The state of the solve.
+
+    Raises:
+        InputError: Dask is not installed, or no scheduler answers.
+    """
     if scheduler is None:
-        with ThreadPoolExecutor(workers, thread_name_prefix="maintplan") as threads:
-            yield threads
+        yield _LocalExecutor(state)
         return
     place = "solver.scheduler"
     try:
@@ -36,33 +62,47 @@ def open_executor(workers: int, scheduler: str | None) -> Iterator[Executor]:
         mend = "Start it with `dask scheduler`, and give the address that it prints."
         raise InputError(Fault(place, f"no Dask scheduler answers at '{scheduler}'", mend)) from None
     with client:
-        yield client.get_executor(pure=False)
+        yield _ClusterExecutor(client, state)
 
 
-class Crew:
-    """Runs tasks on one model. A task takes the model and, on this machine, the ledger; on a cluster that is None."""
+class _LocalExecutor:
+    """Runs a task in the thread that asks for it. The kernels release the interpreter's lock, so threads overlap."""
 
-    def __init__(self, executor: Executor, model: CompiledModel, ledger: SearchState) -> None:
-        self.model = model
-        self.ledger = ledger
-        self._executor = executor
-        self.local = isinstance(executor, ThreadPoolExecutor)
-        # A task's result stays on the workers, so the model travels once, and is made again if they are lost.
-        self._shipped: Any = model if self.local else executor._client.submit(_same, model, pure=False)  # type: ignore[attr-defined]
+    def __init__(self, state: SearchState) -> None:
+        self._state = state
 
-    def run(self, task: Callable[[CompiledModel, SearchState | None], Answer]) -> Answer | None:
-        """The task's answer, or None if the solve ends while a cluster still has it."""
-        future = self._executor.submit(task, self._shipped, self.ledger if self.local else None)
-        if self.local:
-            return future.result()
+    def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
+        return task(model, self._state)
+
+
+class _ClusterExecutor:
+    """Sends tasks to Dask, whose scheduler reruns what a lost worker held."""
+
+    def __init__(self, client: Any, state: SearchState) -> None:
+        self._client = client
+        self._executor = client.get_executor(pure=False)
+        self._state = state
+        self._shipped: dict[int, Any] = {}
+        self._lock = threading.Lock()
+
+    def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
+        future = self._executor.submit(task, self._ship(model), None)
         while not wait([future], timeout=0.05).done:
-            if self.ledger.over() and not wait([future], timeout=_GRACE_SECONDS).done:
+            if self._state.over() and not wait([future], timeout=_GRACE_SECONDS).done:
                 return None
         try:
-            return future.result()
+            answer: Answer = future.result()
         except (Exception, CancelledError) as error:
             raise SolverError(f"The Dask cluster could not run the search: {error!r}") from error
+        return answer
+
+    def _ship(self, model: object) -> Any:
+        """A task's result stays on the workers, so the model travels once, and is made again if they are lost."""
+        with self._lock:
+            if id(model) not in self._shipped:
+                self._shipped[id(model)] = self._client.submit(_same, model, pure=False)
+            return self._shipped[id(model)]
 
 
-def _same(model: CompiledModel) -> CompiledModel:
+def _same(model: Model) -> Model:
     return model

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple, get_args
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.optimizer.ga.settings import Crossover, GaSettings, Generation, Mutation
+from maintplan.optimizer.runtime.ga_settings import Crossover, GaSettings, Generation, Mutation
 
-Method = Literal["auto", "ga", "milp", "due-date"]
+Method = Literal["auto", "ga", "milp", "due-date", "plain-ga"]
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 Stage = Literal["compiling", "building", "searching", "checking", "explaining"]
 
@@ -25,7 +25,7 @@ class Settings:
     generations: int | None = None  # stops `ga` after this many, and makes its run repeat exactly
     bound: bool = False  # whether `ga` and `due-date` also work out a lower bound
     milp_solver: str = "highs"  # or another solver that Pyomo knows
-    scheduler: str | None = None  # the address of a Dask scheduler, for the islands
+    scheduler: str | None = None  # the address of a Dask scheduler, which then does the searching
     target_gap: float | None = None  # stops the search once the proven gap is at most this share
     stall_limit: float | None = None  # stops it after this many seconds without a better plan
     population: int | None = None  # this and the rest are the fields of `GaSettings`

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from maintplan.optimizer.kernels.model_arrays import Genes
+from maintplan.optimizer.runtime.ga_settings import Generation
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress, Stage
 
 PROOF_GAP = 0.99 * OPTIMAL_GAP  # a margin, since the checker's figure may differ in the last digits
@@ -42,6 +43,7 @@ class SearchState:
         self.cost = math.inf
         self.bound = -math.inf  # a bound of inf proves that there is no legal plan
         self.history: list[Progress] = []
+        self.generations: list[Generation] = []  # the genetic algorithm's record
         self.notes: list[str] = []
         self.time_limit = time_limit
         self.target_gap = max(target_gap or 0.0, PROOF_GAP)
@@ -54,6 +56,7 @@ class SearchState:
         self._last_gain = math.inf  # the time at which the best plan was found
         self._reserved = 0.0
         self._halted = False
+        self._takes_plans = True
         self._lock = threading.RLock()
 
     @property
@@ -108,12 +111,23 @@ class SearchState:
             if had_plan:
                 self._last_gain = self.seconds
 
+    @contextmanager
+    def plans_ignored(self) -> Iterator[None]:
+        """Plans that are offered meanwhile are not kept."""
+        self._takes_plans = False
+        try:
+            yield
+        finally:
+            self._takes_plans = True
+
     def halt(self) -> None:
         """Make all the searches stop."""
         self._halted = True
 
     def offer_plan(self, genes: Genes, cost: float) -> None:
         """Keep a legal plan if it is the best so far."""
+        if not self._takes_plans:
+            return
         with self._lock:
             gain = self.cost - cost
             # A tie is settled by the plans themselves, so that it does not matter which thread came first.

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from maintplan.config.project import Project
     from maintplan.reading import ReadingOptions
 
-_METHODS = ("auto", "ga", "milp", "due-date")
+_METHODS = ("auto", "ga", "milp", "due-date", "plain-ga")
 _RESULT_BYTES = 6_000_000  # mostly the charting library
 
 

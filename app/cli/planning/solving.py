@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 _FLAGS = {
     "method": click.option(
-        "--method", type=click.Choice(["auto", "ga", "milp", "due-date"]), help="How to search. Default: auto."
+        "--method",
+        type=click.Choice(["auto", "ga", "milp", "due-date", "plain-ga"]),
+        help="How to search. Default: auto.",
     ),
     "time_limit": click.option(
         "--time-limit", type=float, metavar="SECONDS", help="For model building and solving. Default: 60."

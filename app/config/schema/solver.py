@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from maintplan.optimizer.ga.settings import Crossover, Mutation
+from maintplan.optimizer.runtime.ga_settings import Crossover, Mutation
 from maintplan.optimizer.runtime.result import Method, Settings
 from maintplan.reading.fields import NUMBER, Count, Name, Spec, Text
 
@@ -20,7 +20,8 @@ class SolverSpec(Spec):
     method: Method = Field(
         Settings.method,
         description="`ga` is the genetic algorithm, `milp` the exact model, and `due-date` what a planner does by "
-        "hand. `auto` combines the first two with a lower bound.",
+        "hand. `auto` combines the first two with a lower bound. `plain-ga` is a textbook genetic algorithm, for "
+        "comparison.",
     )
     time_limit: _Seconds = Field(Settings.time_limit, description="The most seconds for model building and solving.")
     seed: Count = Field(Settings.seed, description="Seeds the search.")

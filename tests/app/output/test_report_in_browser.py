@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from maintplan.optimizer.analysis.what_if import MarginStep, WhatIf
-from maintplan.optimizer.ga.settings import Generation
+from maintplan.optimizer.runtime.ga_settings import Generation
 from maintplan.output.page import chart_page, chart_text
 from maintplan.output.plan.run import write_run
 from maintplan.writing.table import OutputTable
