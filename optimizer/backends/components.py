@@ -9,9 +9,10 @@ from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
-from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
-from maintplan.optimizer.bound.pricing import load_pricing
+from maintplan.optimizer.bound.lagrangian import Bound, lower_bound, proves_impossible
+from maintplan.optimizer.bound.shares import load_pricing
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
+from maintplan.optimizer.ga.encoding import AircraftPlan, Variant
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes
 from maintplan.optimizer.local_search.encoding import ComponentEncoding
 from maintplan.optimizer.local_search.warm_up import load_kernels
@@ -21,6 +22,7 @@ from maintplan.optimizer.milp.size import Size, size_of
 from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
 
+_BRANCHES = 2000  # of each aircraft, which bounds the memory
 _ROUNDS = 3000  # of the bound
 _BRIEF_ROUNDS = 150
 _LEAST_HEAD_START = 0.4  # seconds
@@ -109,8 +111,7 @@ class ComponentBackend:
 
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
         seconds_left = self.state.seconds_left
-        rounds = _BRIEF_ROUNDS if brief else _ROUNDS
-        task = partial(lower_bound, seconds=share * seconds_left, rounds=rounds, overtime=(1 - share) * seconds_left)
+        task = partial(_bound_task, seconds=share * seconds_left, overtime=(1 - share) * seconds_left, brief=brief)
         found = executor.run(task, self._model)
         if found and found.value > -math.inf:
             self.state.offer_bound(found.value)
@@ -138,3 +139,22 @@ class ComponentBackend:
                 own = prices[group.first : group.first + len(group.periods)]
                 by_name[self.problem.resources[group.subject].name] = tuple(own.tolist())
         return by_name
+
+
+def _bound_task(
+    model: CompiledModel, state: SearchState | None, *, seconds: float, overtime: float, brief: bool
+) -> Bound:
+    """Work out the bound. The plans of single aircraft that it meets go to the genetic algorithm's gene pool."""
+    if brief:
+        return lower_bound(model, state, seconds=seconds, rounds=_BRIEF_ROUNDS, overtime=overtime)
+    workspace = Workspace(model, seed=0)
+
+    def offer_column(aircraft: int, genes: Genes) -> None:
+        if state and workspace.load(genes, [aircraft]) == NONE:
+            cost, load = workspace.measure(aircraft)
+            mended = workspace.genes_by_aircraft()[aircraft].copy()
+            state.columns.append(Variant.of(aircraft, AircraftPlan(mended, workspace.visits(aircraft), cost, load)))
+
+    return lower_bound(
+        model, state, seconds=seconds, rounds=_ROUNDS, branches=_BRANCHES, overtime=overtime, on_column=offer_column
+    )

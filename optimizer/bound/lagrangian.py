@@ -1,7 +1,9 @@
-"""The Lagrangian lower bound: prices on the cells, and each visit's cost shared out among the items.
+"""The Lagrangian lower bound of a fleet of components.
 
-Any prices and shares give a valid bound, so it can stop at any time. Shares climb by multiplicative steps and prices
-by plain ones, both along a running average of the slopes, with steps that shrink as the time runs out.
+Capacities get prices instead of limits, so that each aircraft can be bounded alone. Prices and the shares of the visits
+first climb together, along a running average of their slopes, with steps that shrink as the time runs out. Then the
+prices stay fixed, and each aircraft is priced as a whole by branching. Any prices give a valid bound, so the work can
+stop at any time.
 """
 
 import math
@@ -12,77 +14,114 @@ import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.pricing import new_pricing, price_aircraft
+from maintplan.optimizer.bound.branching import OnColumn, VisitTree
+from maintplan.optimizer.bound.pricing import has_separate_visits
+from maintplan.optimizer.bound.shares import FRESH, AircraftPricer
 from maintplan.optimizer.bound.split import split_levels
 from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE
-from maintplan.optimizer.kernels.scratch import new_scratch
 from maintplan.optimizer.runtime.state import SearchState
 
-_SHARE_STEP = 3.0
 _PRICE_STEP = 0.12
-_MEMORY = 0.06
-_FRESH = 0.1  # the newest slope's weight in the average, and in a step beside that average
-_LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can grow again
-_LABEL_STEPS = 5e6  # for all the items that need labels, in one round
-_LAST_PACE = 4.0  # over the number of rounds
+_HIGHEST_PRICE = 1e6  # as a multiple of a bucket's typical penalty
+_LAST_PACE = 6.0  # over the number of rounds
+_MOST_LAST_PACE = 0.08
+_MEMORY = 20.0  # the newest slope's weight in the running average, over the number of rounds
+_LEAST_MEMORY = 0.06
+_MOST_MEMORY = 0.2
+_CLIMBING_SHARE = 0.55  # of the time, where branching follows
+_ROUNDS_BEFORE_BRANCHING = 1000  # With time for fewer, more rounds gain more than branches do.
 _ROUNDING = 1e-10
-_ENOUGH_ROUNDS = 100
+_ENOUGH_ROUNDS = 25
 _STEPS_A_SECOND = 1e9
-_SLOW_STRIDE = 3  # from here on, an item's levels are priced far quicker apart, and lose little by it
+_SLOW_STRIDE = 3  # From here on, an item's levels are priced far quicker apart, and lose little by it.
 
 
 @dataclass(frozen=True, eq=False)
 class Bound:
+    """A lower bound on the objective, with the prices that gave it."""
+
     value: float  # inf proves that there is no legal plan; -inf means that no round was finished
-    prices: Floats  # by cell
+    prices: Floats  # by bucket
 
 
 def lower_bound(
-    model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int, overtime: float = 0.0
+    model: CompiledModel,
+    state: SearchState | None,
+    *,
+    seconds: float,
+    rounds: int,
+    branches: float = 0,
+    overtime: float = 0.0,
+    on_column: OnColumn | None = None,
 ) -> Bound:
-    """The best bound within the time and the rounds. The first round may take `overtime` more, to give any bound."""
+    """The best bound that can be found within the limits.
+
+    Args:
+        model: The compiled model.
+        state: Is offered each better bound, and asked whether to stop.
+        seconds: The time to spend at most.
+        rounds: The most steps of the prices.
+        branches: The most times that each aircraft is then branched.
+        overtime: The seconds more that the first round may take, so that there is some bound.
+        on_column: Is given each plan of a single aircraft that the branching finds.
+    """
     began = time.monotonic()
-    dual = _Dual(_affordable(model, seconds, rounds))
+    priced = _affordable(model, seconds, rounds)
+    will_branch = branches > 0 and priced is model and _has_time_to_branch(model, seconds)
+    climbing_seconds = seconds * (_CLIMBING_SHARE if will_branch else 1.0)
+    dual = _Dual(AircraftPricer(priced))
     best = Bound(-math.inf, dual.prices)
-    for done in range(rounds):
-        value = dual.evaluate(state, began + seconds + (0.0 if done else overtime))
+    pace = 1.0
+    memory = _MOST_MEMORY
+    for done in range(1, rounds + 1):
+        value = dual.evaluate(state, began + seconds + (overtime if done == 1 else 0.0), pace, memory)
         if value > best.value:
             best = Bound(value, dual.prices)
             if state:
                 state.offer_bound(value)
         if math.isinf(value):
+            return best
+        spent = max(done / rounds, (time.monotonic() - began) / max(climbing_seconds, 1e-9))
+        if spent >= 1:
             break
-        spent = max((done + 1) / rounds, (time.monotonic() - began) / max(seconds, 1e-9))
-        # The more rounds there will be, the smaller the last steps can afford to become.
-        dual.climb(done, min(0.3, _LAST_PACE * spent / (done + 1)) ** spent)
-    return best
+        dual.move_prices(pace, memory)
+        # The more rounds there will be, the smaller the last steps and the longer the averages can afford to be.
+        expected_rounds = done / spent
+        pace = min(_MOST_LAST_PACE, _LAST_PACE / expected_rounds) ** spent
+        memory = min(max(_MEMORY / expected_rounds, _LEAST_MEMORY), _MOST_MEMORY)
+    value = dual.branch(state, began + seconds, branches, on_column) if will_branch else -math.inf
+    return Bound(max(value, best.value), best.prices)
 
 
 def proves_impossible(model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
-    """Where nothing has a cost, any legal plan costs 0, so a bound above 0 shows that there is none."""
-    model = _affordable(model, seconds, rounds)
-    names = ("actions", "clocks", "buckets", "start_costs", "visit_costs", "wait_costs")
-    free = model.arrays.replace(**{name: getattr(model.arrays, name).copy() for name in names})
-    for costs in (
-        free.actions["cost"],
-        free.buckets["extra_cost"],
-        free.start_costs,
-        free.visit_costs,
-        free.wait_costs,
-    ):
-        costs[:] = 0.0
-    free.clocks["table"] = NONE
-    free.clocks["closing_costs"] = NO_COSTS
-    dual = _Dual(replace(model, arrays=free, constant=0.0), label_steps=0)
+    """Whether the bound shows that there is no legal plan. The arguments are those of `lower_bound`.
+
+    Where nothing has a cost, any legal plan costs 0. A bound above 0 then shows that there is none.
+    """
+    dual = _Dual(AircraftPricer(_without_costs(_affordable(model, seconds, rounds)), label_steps=0))
     deadline = time.monotonic() + seconds
     for done in range(rounds):
-        value = dual.evaluate(state, deadline)
+        pace = (1 + done / 20) ** -0.5
+        value = dual.evaluate(state, deadline, pace, _LEAST_MEMORY)
         if value != 0 or (state and state.genes is not None):
             return value > 0
-        dual.climb(done, (1 + done / 20) ** -0.5)
+        dual.move_prices(pace, _LEAST_MEMORY)
     return False
+
+
+def _without_costs(model: CompiledModel) -> CompiledModel:
+    names = ("actions", "clocks", "buckets", "start_costs", "visit_costs", "wait_costs")
+    free = model.arrays.replace(**{name: getattr(model.arrays, name).copy() for name in names})
+    free.actions["cost"] = 0.0
+    free.buckets["extra_cost"] = 0.0
+    free.start_costs[:] = 0.0
+    free.visit_costs[:] = 0.0
+    free.wait_costs[:] = 0.0
+    free.clocks["table"] = NONE
+    free.clocks["closing_costs"] = NO_COSTS
+    return replace(model, arrays=free, constant=0.0)
 
 
 def _affordable(model: CompiledModel, seconds: float, rounds: int) -> CompiledModel:
@@ -90,69 +129,84 @@ def _affordable(model: CompiledModel, seconds: float, rounds: int) -> CompiledMo
     return model if in_time else split_levels(model, _SLOW_STRIDE)
 
 
+def _has_time_to_branch(model: CompiledModel, seconds: float) -> bool:
+    in_time = model.steps * _ROUNDS_BEFORE_BRANCHING <= _STEPS_A_SECOND * seconds
+    return in_time and any(map(has_separate_visits, model.arrays.aircraft))
+
+
+def _must_stop(state: SearchState | None, deadline: float) -> bool:
+    return time.monotonic() > deadline or bool(state and state.over())
+
+
 class _Dual:
-    def __init__(self, model: CompiledModel, label_steps: float = _LABEL_STEPS) -> None:
-        self._model = model
-        self._pricing = new_pricing(model.arrays)
-        self._scratch = new_scratch(model.arrays)
-        arrays = model.arrays
-        owner = arrays.items["aircraft"]
-        counts = arrays.aircraft["item_count"]
-        self._firsts = arrays.aircraft["first_item"][counts > 0]
-        self._counts = counts[counts > 0]
-        self._least_share = (_LEAST_SHARE / counts[owner])[:, np.newaxis]
-        self._visit = (arrays.visit_costs.max(axis=1)[owner] + 0.1 * model.scale)[:, np.newaxis]
-        # The tightest items call for the visits, so they start with most of the cost.
-        rank = np.arange(len(owner)) - arrays.aircraft["first_item"][owner]
-        tilt = np.where(arrays.aircraft["has_long_actions"][owner], 8.0, 3.0)
-        self._shares = self._normalised(np.repeat(((1.0 + rank) ** -tilt)[:, np.newaxis], model.periods, axis=1))
-        self._slopes = self._pricing.slopes
-        self._mean_slopes = np.zeros_like(self._shares)
-        self._unit = arrays.buckets["penalty"].copy()
-        self.prices, self._mean_excess = np.zeros(len(self._unit)), np.zeros(len(self._unit))
-        self._effort = int(label_steps / max(int((arrays.items["levels_suffice"] == 0).sum()), 1))
+    """The prices of the buckets, and every aircraft's shares."""
 
-    def evaluate(self, state: SearchState | None, deadline: float) -> float:
-        """The bound at the present prices; -inf if cut short."""
-        arrays = self._model.arrays
-        cells = arrays.buckets
-        self._pricing.prices[:] = self.prices
-        self._pricing.shares[:] = self._shares
-        self._pricing.loads[:] = 0.0
-        self._slopes[:] = 0.0
-        paid = 0.0
-        for aircraft in range(len(arrays.aircraft)):
-            if time.monotonic() > deadline or (state and state.over()):
+    def __init__(self, pricer: AircraftPricer) -> None:
+        self._pricer = pricer
+        self._model = pricer.model
+        self._buckets = pricer.model.arrays.buckets
+        self._shares = [pricer.first_shares(aircraft) for aircraft in range(pricer.model.fleet)]
+        self._rounds = 0
+        self._mean_excess = np.zeros(len(self._buckets))
+        self._paid = np.zeros(pricer.model.fleet)  # by aircraft: the bound on its priced cost
+        self.prices = np.zeros(len(self._buckets))
+
+    def evaluate(self, state: SearchState | None, deadline: float, pace: float, memory: float) -> float:
+        """The bound at the present prices, or -inf if it is cut short. The shares take one step."""
+        pricer = self._pricer
+        pricer.pricing.prices[:] = self.prices
+        pricer.pricing.loads[:] = 0.0
+        self._rounds += 1
+        memory = max(memory, 1 / self._rounds)
+        for aircraft, shares in enumerate(self._shares):
+            if _must_stop(state, deadline):
                 return -math.inf
-            paid += price_aircraft(arrays, self._pricing, self._scratch, aircraft, self._effort)
-            if paid == math.inf:
-                return paid
-        dear = np.maximum(self.prices - cells["extra_cost"], 0.0)
-        earned = float(
-            (self.prices * (cells["capacity"] + SLACK) + dear * (cells["ceiling"] - cells["capacity"])).sum()
-        )
-        return max(0.0, self._model.constant + paid - earned - _ROUNDING * (abs(paid) + abs(earned)))
+            self._paid[aircraft] = pricer.ascend(aircraft, shares, steps=1, paces=(pace, pace), memory=memory)
+            if self._paid[aircraft] == math.inf:
+                return math.inf
+        return self._value()
 
-    def climb(self, done: int, pace: float) -> None:
-        cells = self._model.arrays.buckets
-        memory = max(_MEMORY, 1 / (done + 1))
-        slopes = self._slopes / self._visit
-        self._mean_slopes += memory * (slopes - self._mean_slopes)
-        direction = np.clip((1 - _FRESH) * self._mean_slopes + _FRESH * slopes, -5.0, 5.0)
-        self._shares = self._normalised(
-            (self._shares + pace * self._least_share) * np.exp(_SHARE_STEP * pace * direction)
-        )
-
-        room = np.where(self.prices > cells["extra_cost"], cells["ceiling"], cells["capacity"])
-        excess = np.maximum((self._pricing.loads - room) / np.maximum(cells["capacity"], cells["typical_use"]), -1.0)
-        self._mean_excess += memory * (excess - self._mean_excess)
-        # Clipped only after averaging: alike aircraft crowd into one cell at a time, and all of that must count.
-        direction = np.clip((1 - _FRESH) * self._mean_excess + _FRESH * excess, -1.0, 3.0)
-        step = _PRICE_STEP * pace * (self._unit + self.prices) * direction
-        highest = np.where(cells["ceiling"] < BOUNDLESS / 2, 1e6 * self._unit, cells["extra_cost"])
+    def move_prices(self, pace: float, memory: float) -> None:
+        """Raise the price of each bucket that the last rounds overloaded, and lower the others."""
+        buckets = self._buckets
+        room = np.where(self.prices > buckets["extra_cost"], buckets["ceiling"], buckets["capacity"])
+        excess = (self._pricer.pricing.loads - room) / np.maximum(buckets["capacity"], buckets["typical_use"])
+        excess = np.maximum(excess, -1.0)
+        self._mean_excess += max(memory, 1 / self._rounds) * (excess - self._mean_excess)
+        # Clipped only after averaging: alike aircraft crowd into one bucket at a time, and all of that must count.
+        direction = np.clip((1 - FRESH) * self._mean_excess + FRESH * excess, -1.0, 3.0)
+        step = _PRICE_STEP * pace * (buckets["penalty"] + self.prices) * direction
+        has_ceiling = buckets["ceiling"] < BOUNDLESS / 2
+        highest = np.where(has_ceiling, _HIGHEST_PRICE * buckets["penalty"], buckets["extra_cost"])
         self.prices = np.clip(self.prices + step, 0.0, highest)
 
-    def _normalised(self, shares: Floats) -> Floats:
-        if not len(shares):
-            return shares
-        return np.asarray(shares / np.repeat(np.add.reduceat(shares, self._firsts), self._counts, axis=0))
+    def branch(self, state: SearchState | None, deadline: float, branches: float, on_column: OnColumn | None) -> float:
+        """Price each aircraft as a whole, at the prices of the last evaluation, and return the bound."""
+        trees = {}
+        for aircraft, own in enumerate(self._model.arrays.aircraft):
+            if has_separate_visits(own) and not _must_stop(state, deadline):
+                shares = self._shares[aircraft]
+                trees[aircraft] = VisitTree(self._pricer, aircraft, shares, self._paid[aircraft], on_column)
+        done = 0
+        while trees and done < branches and not _must_stop(state, deadline):
+            for aircraft, tree in trees.items():
+                if tree.can_grow and not _must_stop(state, deadline):
+                    tree.grow()
+                self._paid[aircraft] = tree.bound
+            trees = {aircraft: tree for aircraft, tree in trees.items() if tree.can_grow}
+            done += 1
+            if state:
+                state.offer_bound(self._value())
+        return self._value()
+
+    def _value(self) -> float:
+        """What the aircraft pay, less what all the capacity is worth at the same prices."""
+        buckets = self._buckets
+        prices = self._pricer.pricing.prices
+        above_extra_cost = np.maximum(prices - buckets["extra_cost"], 0.0)
+        earned = float(prices @ (buckets["capacity"] + SLACK))
+        earned += float(above_extra_cost @ (buckets["ceiling"] - buckets["capacity"]))
+        paid = float(self._paid.sum())
+        if paid == math.inf:
+            return paid
+        return max(0.0, self._model.constant + paid - earned - _ROUNDING * (abs(paid) + abs(earned)))

@@ -1,50 +1,106 @@
-"""The inner step of the Lagrangian bound: every item is planned alone, at given prices.
+"""The inner step of the Lagrangian bound: every item of one aircraft is planned alone, at given prices.
 
 An item pays the price of each capacity bucket that its work takes from. It also pays its share of the cheapest visit
-that could host that work. An aircraft's shares in a period add up to at most 1, so no plan's visits cost less than its
-items pay for them.
+that could host that work. Two more shares of each visit make the bound tighter:
+
+- Where one aircraft alone could overload a resource, work pays for the part of that resource that it takes. One visit
+  never holds more than the whole of it.
+- In a period that is known to have a visit, the aircraft prepays.
+
+The shares in a period add up to 1, so no plan's visits cost less than is paid for them.
 """
 
-from collections.abc import Callable
-
-import numba
 import numpy as np
 
-from maintplan.optimizer.kernels.bundle import REAL, Bundle, Record, array
+from maintplan.constraints.problem.items import SLACK
+from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, Record, array
 from maintplan.optimizer.kernels.cheapest import cheapest_work, index_candidates
-from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
-from maintplan.optimizer.kernels.model_arrays import CONSUMED, NONE, ModelArrays
+from maintplan.optimizer.kernels.jit import kernel
+from maintplan.optimizer.kernels.model_arrays import CONSUMED, HELD, NONE, ModelArrays
 from maintplan.optimizer.kernels.scratch import Scratch
 from maintplan.optimizer.kernels.uses import buckets_taken
 
+# The rows of an aircraft's shares.
+PREPAID = 0
+SCARCE = 1
+FIRST_ITEM_ROW = 2
+
+# What is known of a period.
+UNDECIDED = 0
+VISIT = 1
+NO_VISIT = 2
+
+_MOST_PART = 2.0  # of a resource. Any part above 1 is illegal, so its exact size does not matter.
+
 
 class Pricing(Bundle):
-    """The multipliers of the relaxation, the subgradient that pricing finds, and one aircraft's visit prices."""
+    """What is asked of one aircraft, and what pricing it finds."""
 
     prices = array(REAL)  # by bucket: money for each unit of load
-    shares = array(REAL, 2)  # by item and period: its share of its aircraft's visit
+    scarce_buckets = array(INTEGER)  # by aircraft: the first bucket of a resource that it alone can overload, or NONE
+    shares = array(REAL, 2)  # by row and period: of the aircraft's visit
+    decided = array(np.int8)  # by period: UNDECIDED, VISIT or NO_VISIT
+    # By item of the aircraft, and by action × periods + start. Work that must not be done has -inf. Work that must be
+    # done has a deposit, which the aircraft pays beforehand and gets back by doing it.
+    deposits = array(REAL, 2)
 
-    loads = array(REAL)  # by bucket: of the work that was chosen
-    slopes = array(REAL, 2)  # by item and period: how the priced cost changes with that share
+    work_counts = array(REAL, 2)  # laid out likewise: how often that work was chosen; pricing adds to it
+    loads = array(REAL)  # by bucket: of the work that was chosen; pricing adds to it
+    slopes = array(REAL, 2)  # by row and period: how the priced cost changes with that share
 
     opening_prices = array(REAL, 2)  # by kind and period: what a visit costs and takes once
     holding_prices = array(REAL, 2)  # by kind and period: what it holds in each of its periods
+    cheapest_kinds = array(INTEGER)  # by period: the kind with the least sum of those two
+    cheapest_visits = array(REAL)  # by period: that sum
     dearest_opening = array(REAL)  # by period: over the kinds
-    share_sums = array(REAL)  # by period: over the aircraft's items
 
 
 def new_pricing(model: ModelArrays) -> Pricing:
-    """The arrays for pricing a model, all at 0."""
-    return Pricing.zeros(
+    """The arrays for pricing any aircraft of a model, with all prices at 0."""
+    items = int(model.aircraft["item_count"].max(initial=0))
+    rows = FIRST_ITEM_ROW + items
+    work_shape = (items, int(model.items["action_count"].max(initial=1)) * model.periods)
+    pricing = Pricing.zeros(
         prices=len(model.buckets),
-        shares=(len(model.items), model.periods),
+        scarce_buckets=len(model.aircraft),
+        shares=(rows, model.periods),
+        decided=model.periods,
+        deposits=work_shape,
+        work_counts=work_shape,
         loads=len(model.buckets),
-        slopes=(len(model.items), model.periods),
+        slopes=(rows, model.periods),
         opening_prices=(model.kind_count, model.periods),
         holding_prices=(model.kind_count, model.periods),
+        cheapest_kinds=model.periods,
+        cheapest_visits=model.periods,
         dearest_opening=model.periods,
-        share_sums=model.periods,
     )
+    pricing.scarce_buckets[:] = [_scarcest_resource(model, aircraft) for aircraft in model.aircraft]
+    return pricing
+
+
+def has_separate_visits(aircraft: Record) -> bool:
+    """Whether an aircraft's visits are worth deciding, and each lies within one period."""
+    return bool(aircraft["visits_matter"] and not aircraft["has_long_actions"])
+
+
+def _scarcest_resource(model: ModelArrays, aircraft: Record) -> int:
+    """The first bucket of the resource that all the aircraft's work at once would overload most; NONE if none."""
+    if not has_separate_visits(aircraft) or not aircraft["item_count"]:
+        return NONE
+    items = model.items[aircraft["first_item"] :][: aircraft["item_count"]]
+    heaviest = model.actions[items["first_action"] + items["action_count"] - 1]
+    uses = np.concatenate([model.uses[action["first_use"] :][: action["use_count"]] for action in heaviest])
+    uses = uses[uses["mode"] == HELD]
+    scarcest = NONE
+    most_load = 1.0
+    for first in np.unique(uses["first_bucket"]).tolist():
+        ceiling = np.median(model.buckets["ceiling"][first:][: model.periods])
+        load = uses["amount"][uses["first_bucket"] == first].sum() / (ceiling + SLACK)
+        if load > most_load:
+            scarcest = first
+            most_load = load
+    return scarcest
 
 
 @kernel
@@ -77,6 +133,30 @@ def _take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int
 
 
 @kernel
+def _pay_for_cheapest_visit(model: ModelArrays, pricing: Pricing, row: int, period: int, part: float) -> float:
+    """Take a part of the cheapest visit for one row of the shares, and return what that row pays."""
+    share = part * pricing.shares[row, period]
+    _take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, share)
+    _take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, share)
+    pricing.slopes[row, period] += part * pricing.cheapest_visits[period]
+    return float(share * pricing.cheapest_visits[period])
+
+
+@kernel
+def _scarce_amount(model: ModelArrays, action: Record, first_bucket: int) -> float:
+    amount = 0.0
+    for index in range(action.first_use, action.first_use + action.use_count):
+        if model.uses[index].first_bucket == first_bucket and model.uses[index].mode == HELD:
+            amount += model.uses[index].amount
+    return amount
+
+
+@kernel
+def _part_of_ceiling(model: ModelArrays, amount: float, bucket: int) -> float:
+    return float(min(amount / (max(model.buckets[bucket].ceiling, 0.0) + SLACK), _MOST_PART))
+
+
+@kernel
 def _cheapest_host(model: ModelArrays, action: Record, visit_prices: Record, period: int) -> int:
     """The kind of visit with the lowest of these prices, among those that the action may use."""
     best = NONE
@@ -88,31 +168,32 @@ def _cheapest_host(model: ModelArrays, action: Record, visit_prices: Record, per
 
 @kernel
 def _price_visits(model: ModelArrays, pricing: Pricing, aircraft: int) -> None:
-    first = model.aircraft[aircraft].first_item
     for period in range(model.periods):
         pricing.dearest_opening[period] = 0.0
         for kind in range(model.kind_count):
             opening = model.visit_costs[aircraft, kind] + _take_for_visit(model, pricing, kind, period, True, 0.0)
+            holding = _take_for_visit(model, pricing, kind, period, False, 0.0)
             pricing.opening_prices[kind, period] = opening
-            pricing.holding_prices[kind, period] = _take_for_visit(model, pricing, kind, period, False, 0.0)
+            pricing.holding_prices[kind, period] = holding
             pricing.dearest_opening[period] = max(pricing.dearest_opening[period], opening)
-        pricing.share_sums[period] = 0.0
-        if model.aircraft[aircraft].has_long_actions:
-            for index in range(first, first + model.aircraft[aircraft].item_count):
-                pricing.share_sums[period] += pricing.shares[index, period]
+            if kind == 0 or opening + holding < pricing.cheapest_visits[period]:
+                pricing.cheapest_kinds[period] = kind
+                pricing.cheapest_visits[period] = opening + holding
 
 
 @kernel
-def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, index: int) -> None:
-    item = model.items[index]
-    shares = pricing.shares[index]
+def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: Record, row: int, count: int) -> None:
+    shares = pricing.shares[row]
     opening = pricing.opening_prices
     holding = pricing.holding_prices
     visits_matter = model.aircraft[item.aircraft].visits_matter
+    scarce_bucket = pricing.scarce_buckets[item.aircraft]
     for level in range(item.action_count):
         action = model.actions[item.first_action + level]
+        scarce_amount = _scarce_amount(model, action, scarce_bucket)
         for occurrence in range(action.length_count):
-            for start in range(model.periods):
+            for candidate in range(count):
+                start = scratch.candidates[candidate]
                 last = model.last_periods[action.last_periods + occurrence, start]
                 price = np.inf
                 if last != NONE:
@@ -124,38 +205,46 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, index:
                     for period in range(start + 1, last + 1):
                         price += shares[period] * holding[_cheapest_host(model, action, holding, period), period]
                         # Work that other items start meanwhile opens no visit, so what they pay for one is refunded.
-                        price -= (pricing.share_sums[period] - shares[period]) * pricing.dearest_opening[period]
-                scratch.prices[action.first_option + occurrence, start] = price
+                        price -= (1 - shares[period]) * pricing.dearest_opening[period]
+                if scarce_amount:
+                    part = _part_of_ceiling(model, scarce_amount, scarce_bucket + start)
+                    price += part * pricing.shares[SCARCE, start] * pricing.cheapest_visits[start]
+                deposit = pricing.deposits[row - FIRST_ITEM_ROW, level * model.periods + start]
+                scratch.prices[action.first_option + occurrence, candidate] = price - deposit
 
 
 @kernel
-def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, index: int) -> None:
+def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: Record, row: int) -> None:
     """Add the loads and slopes of the work that was just found for an item."""
-    item = model.items[index]
     aircraft = model.aircraft[item.aircraft]
+    scarce_bucket = pricing.scarce_buckets[item.aircraft]
     for position in range(scratch.answer.event_count):
         event = scratch.found[position]
         action = model.actions[item.first_action + event.choice]
         _take_for_action(model, pricing, action, event.start, event.last, 1.0)
+        pricing.work_counts[row - FIRST_ITEM_ROW, event.choice * model.periods + event.start] += 1
         if not aircraft.visits_matter:
             continue
+        if scarce_bucket != NONE:
+            part = _part_of_ceiling(model, _scarce_amount(model, action, scarce_bucket), scarce_bucket + event.start)
+            _pay_for_cheapest_visit(model, pricing, SCARCE, event.start, part)
         kind = _cheapest_host(model, action, pricing.opening_prices, event.start)
-        pricing.slopes[index, event.start] += pricing.opening_prices[kind, event.start]
-        _take_for_visit(model, pricing, kind, event.start, True, pricing.shares[index, event.start])
+        pricing.slopes[row, event.start] += pricing.opening_prices[kind, event.start]
+        _take_for_visit(model, pricing, kind, event.start, True, pricing.shares[row, event.start])
         for period in range(event.start, event.last + 1):
             kind = _cheapest_host(model, action, pricing.holding_prices, period)
-            pricing.slopes[index, period] += pricing.holding_prices[kind, period]
-            _take_for_visit(model, pricing, kind, period, False, pricing.shares[index, period])
+            pricing.slopes[row, period] += pricing.holding_prices[kind, period]
+            _take_for_visit(model, pricing, kind, period, False, pricing.shares[row, period])
             if period == event.start:
                 continue
-            for other in range(aircraft.first_item, aircraft.first_item + aircraft.item_count):
-                if other != index:
+            for other in range(FIRST_ITEM_ROW, FIRST_ITEM_ROW + aircraft.item_count):
+                if other != row:
                     pricing.slopes[other, period] -= pricing.dearest_opening[period]
 
 
-@entry
+@kernel
 def price_aircraft(model: ModelArrays, pricing: Pricing, scratch: Scratch, aircraft: int, label_steps: int) -> float:
-    """Plan each of an aircraft's items at the present prices and shares, and add to the loads and slopes.
+    """Plan each of an aircraft's items at the present prices and shares. Sets the slopes, and adds to the loads.
 
     Args:
         model: The compiled model's arrays.
@@ -165,25 +254,28 @@ def price_aircraft(model: ModelArrays, pricing: Pricing, scratch: Scratch, aircr
         label_steps: For each item that needs labels.
 
     Returns:
-        A lower bound on the aircraft's priced cost; inf if one of its items has no legal work.
+        A lower bound on the priced cost of the aircraft's plans that agree with `pricing.decided`, less their
+        deposits; inf if one of its items has no legal work.
     """
+    own = model.aircraft[aircraft]
     _price_visits(model, pricing, aircraft)
-    for period in range(model.periods):
-        scratch.candidates[period] = period
-    index_candidates(model, scratch, model.periods)
     total = 0.0
-    first = model.aircraft[aircraft].first_item
-    for index in range(first, first + model.aircraft[aircraft].item_count):
-        _price_starts(model, pricing, scratch, index)
-        clock_cost, paid = cheapest_work(model, scratch, model.items[index], model.periods, label_steps, relaxed=True)
+    count = 0
+    for period in range(model.periods):
+        for row in range(FIRST_ITEM_ROW + own.item_count):
+            pricing.slopes[row, period] = 0.0
+        if pricing.decided[period] == VISIT:
+            total += _pay_for_cheapest_visit(model, pricing, PREPAID, period, 1.0)
+        if pricing.decided[period] != NO_VISIT:
+            scratch.candidates[count] = period
+            count += 1
+    index_candidates(model, scratch, count)
+    for position in range(own.item_count):
+        item = model.items[own.first_item + position]
+        _price_starts(model, pricing, scratch, item, FIRST_ITEM_ROW + position, count)
+        clock_cost, paid = cheapest_work(model, scratch, item, count, label_steps, relaxed=True)
         if clock_cost == np.inf:
             return clock_cost
         total += clock_cost + paid
-        _add_subgradient(model, pricing, scratch, index)
+        _add_subgradient(model, pricing, scratch, item, FIRST_ITEM_ROW + position)
     return total
-
-
-def load_pricing(on_compile: Callable[[], None]) -> None:
-    """Read `price_aircraft` from the cache; or call `on_compile`, and compile it."""
-    bundles = (ModelArrays.numba_type(), Pricing.numba_type(), Scratch.numba_type())
-    load_entry(price_aircraft, (*bundles, numba.int64, numba.int64), on_compile)

@@ -151,6 +151,7 @@ class Evolution:
     def _adopt_outside_plan(self) -> None:
         """Take in a better plan that came from elsewhere: the baseline, the last schedule or the exact solver."""
         state = self._state
+        self._gene_pool.add(state.columns.popleft() for _ in range(len(state.columns)))
         genes = state.genes
         if genes is not None and state.cost < self._best_cost - 1e-9 * abs(state.cost):
             self._best_cost = state.cost

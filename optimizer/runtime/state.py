@@ -3,8 +3,10 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.ga_settings import Generation
@@ -14,6 +16,7 @@ PROOF_GAP = 0.99 * OPTIMAL_GAP  # a margin, since the checker's figure may diffe
 
 _LEAST_GAIN = 1e-10  # of the cost: anything less is rounding
 _NOTHING = 1e-9  # a cost that `relative_gap` takes for zero
+_MOST_COLUMNS = 2000
 _HISTORY_STEP = 1.02  # entries of the history lie at least this factor apart in time
 
 
@@ -44,6 +47,7 @@ class SearchState:
         self.bound = -math.inf  # a bound of inf proves that there is no legal plan
         self.history: list[Progress] = []
         self.generations: list[Generation] = []  # the genetic algorithm's record
+        self.columns: deque[Any] = deque(maxlen=_MOST_COLUMNS)  # plans of single aircraft, from the bound to the GA
         self.notes: list[str] = []
         self.time_limit = time_limit
         self.target_gap = max(target_gap or 0.0, PROOF_GAP)

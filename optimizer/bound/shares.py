@@ -1,0 +1,176 @@
+"""Raising one aircraft's bound by moving the shares of its visits towards the items that use them.
+
+This is an exponentiated subgradient ascent. Each step prices the aircraft, multiplies each share by the exponential of
+a running average of its slope, and scales each period's shares to add up to 1 again.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from maintplan.models.curves import Floats
+from maintplan.optimizer.bound.pricing import (
+    FIRST_ITEM_ROW,
+    NO_VISIT,
+    PREPAID,
+    SCARCE,
+    VISIT,
+    Pricing,
+    new_pricing,
+    price_aircraft,
+)
+from maintplan.optimizer.compiler.model import CompiledModel
+from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, record, single
+from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
+from maintplan.optimizer.kernels.model_arrays import NONE, ModelArrays
+from maintplan.optimizer.kernels.scratch import Scratch, new_scratch
+
+FRESH = 0.1  # the newest slope's weight in a step, beside the running average
+_STEP = 3.0
+_STEEPEST = 5.0  # slope, in visit prices
+_LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can grow again
+_LABEL_STEPS = 5e6  # for all the items that need labels, in one round over the fleet
+
+# The tightest items call for the visits, so they start with most of the cost: the nth gets n to the minus this power.
+_TILT = 2.0
+_TILT_OF_LONG_VISITS = 8.0
+
+_ORDER = record(
+    aircraft=INTEGER,
+    steps=INTEGER,
+    first_pace=REAL,  # multiplies the step, and falls geometrically to the last
+    last_pace=REAL,
+    memory=REAL,  # the newest slope's weight in the running average
+    visit_price=REAL,  # a typical one, in which slopes are measured
+    label_steps=INTEGER,
+)
+
+
+class Ascent(Bundle):
+    """An order to the kernel, and what it keeps from step to step."""
+
+    order = single(_ORDER)
+    mean_slopes = array(REAL, 2)  # by row and period, in visit prices
+    visit_chances = array(REAL)  # by period: how much of a visit was paid for, on average over the steps
+
+
+@kernel
+def _step(model: ModelArrays, pricing: Pricing, ascent: Ascent, pace: float) -> None:
+    order = ascent.order
+    items = model.aircraft[order.aircraft].item_count
+    is_scarce = pricing.scarce_buckets[order.aircraft] != NONE
+    for period in range(model.periods):
+        if pricing.decided[period] == NO_VISIT:
+            continue
+        total = 0.0
+        paid = 0.0
+        for row in range(FIRST_ITEM_ROW + items):
+            if (row == PREPAID and pricing.decided[period] != VISIT) or (row == SCARCE and not is_scarce):
+                continue
+            share = pricing.shares[row, period]
+            paid += share * pricing.slopes[row, period]
+            slope = pricing.slopes[row, period] / order.visit_price
+            mean = ascent.mean_slopes[row, period]
+            mean += order.memory * (slope - mean)
+            ascent.mean_slopes[row, period] = mean
+            direction = min(max((1 - FRESH) * mean + FRESH * slope, -_STEEPEST), _STEEPEST)
+            share = (share + pace * _LEAST_SHARE / items) * math.exp(_STEP * pace * direction)
+            pricing.shares[row, period] = share
+            total += share
+        for row in range(FIRST_ITEM_ROW + items):
+            pricing.shares[row, period] /= total
+        if paid > 0:
+            ascent.visit_chances[period] += min(paid / pricing.cheapest_visits[period], 1.0) / order.steps
+
+
+@entry
+def _ascend(model: ModelArrays, pricing: Pricing, ascent: Ascent, scratch: Scratch) -> float:
+    order = ascent.order
+    best = -np.inf
+    for done in range(order.steps):
+        best = max(best, price_aircraft(model, pricing, scratch, order.aircraft, order.label_steps))
+        if best == np.inf or not model.aircraft[order.aircraft].item_count:
+            break
+        _step(model, pricing, ascent, order.first_pace * (order.last_pace / order.first_pace) ** (done / order.steps))
+    return best
+
+
+def load_pricing(on_compile: Callable[[], None]) -> None:
+    """Read the bound's kernel from the cache; or call `on_compile`, and compile it."""
+    bundles = (ModelArrays, Pricing, Ascent, Scratch)
+    load_entry(_ascend, tuple(bundle.numba_type() for bundle in bundles), on_compile)
+
+
+class Shares(NamedTuple):
+    """One aircraft's shares, by row and period, with the running average of their slopes."""
+
+    values: Floats
+    mean_slopes: Floats
+
+    def copy(self) -> "Shares":
+        """Shares that change apart from these."""
+        return Shares(self.values.copy(), self.mean_slopes.copy())
+
+
+class AircraftPricer:
+    """Prices the aircraft of a model, one at a time. Set `pricing.prices` first.
+
+    Args:
+        model: The compiled model.
+        label_steps: For all the items that need labels, in one round over the fleet.
+    """
+
+    def __init__(self, model: CompiledModel, label_steps: float = _LABEL_STEPS) -> None:
+        arrays = model.arrays
+        self.model = model
+        self.pricing = new_pricing(arrays)
+        self._scratch = new_scratch(arrays)
+        self._ascent = Ascent.zeros(mean_slopes=self.pricing.shares.shape, visit_chances=model.periods)
+        self._ascent.order["label_steps"] = label_steps / max(np.count_nonzero(arrays.items["levels_suffice"] == 0), 1)
+        self.visit_prices = arrays.visit_costs.max(axis=1) + 0.1 * model.scale
+
+    @property
+    def visit_chances(self) -> Floats:
+        """By period, how much of a visit the last call of `ascend` paid for: from 0 to 1."""
+        return np.asarray(self._ascent.visit_chances)
+
+    def first_shares(self, aircraft: int) -> Shares:
+        """Shares to start from."""
+        own = self.model.arrays.aircraft[aircraft]
+        weights = np.zeros(FIRST_ITEM_ROW + own["item_count"])
+        tilt = _TILT_OF_LONG_VISITS if own["has_long_actions"] else _TILT
+        weights[FIRST_ITEM_ROW:] = np.arange(1.0, own["item_count"] + 1) ** -tilt
+        values = np.repeat(weights[:, np.newaxis] / (weights.sum() or 1.0), self.model.periods, axis=1)
+        return Shares(values, np.zeros_like(values))
+
+    def ascend(self, aircraft: int, shares: Shares, *, steps: int, paces: tuple[float, float], memory: float) -> float:
+        """Price an aircraft under `pricing.decided` and move its shares, several times over.
+
+        Args:
+            aircraft: Its index.
+            shares: Are changed.
+            steps: How many times.
+            paces: The size of the first step and of the last. 1 is bold.
+            memory: The newest slope's weight in the running average.
+
+        Returns:
+            The highest of the bounds on its priced cost; inf if it has no legal plan.
+        """
+        ascent = self._ascent
+        order = ascent.order
+        order["aircraft"] = aircraft
+        order["steps"] = steps
+        order["first_pace"], order["last_pace"] = paces
+        order["memory"] = memory
+        order["visit_price"] = self.visit_prices[aircraft]
+        rows = len(shares.values)
+        self.pricing.shares[:rows] = shares.values
+        ascent.mean_slopes[:rows] = shares.mean_slopes
+        ascent.visit_chances[:] = 0.0
+        self.pricing.work_counts[:] = 0.0
+        bound = _ascend(self.model.arrays, self.pricing, ascent, self._scratch)
+        shares.values[:] = self.pricing.shares[:rows]
+        shares.mean_slopes[:] = ascent.mean_slopes[:rows]
+        return float(bound)
