@@ -7,7 +7,6 @@ best plan and ends, whatever the peer is doing.
 import math
 import os
 import pickle
-import random
 import resource
 import sys
 import threading
@@ -17,8 +16,6 @@ from pathlib import Path
 import numpy as np
 
 from maintplan.benchmarking import child
-from maintplan.constraints.checker import check
-from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.model.formulation import Formulation
@@ -129,54 +126,7 @@ def cp_sat(problem, settings, card):
         card.offer_bound(solver.best_objective_bound)
 
 
-def textbook_ga(problem, settings, card):
-    """DEAP's generational GA with an elite of one. A gene is 0, or the action on one item in one period."""
-    from deap import algorithms, base, creator, tools
-
-    card.start()
-    random.seed(settings.seed)
-    periods = problem.horizon.periods
-    most = [len(item.actions) for item in problem.items for _ in range(periods)]
-    creator.create("Fitness", base.Fitness, weights=(-1.0, -1.0, -1.0))
-    creator.create("Individual", list, fitness=creator.Fitness)
-
-    def gene(position, density):
-        return random.randint(1, most[position]) if random.random() < density else 0
-
-    def mutate(genes):
-        """Half of the changes redraw a gene, and half move an action to the next or the last period."""
-        for _ in range(random.randint(1, 4)):
-            busy = [position for position, action in enumerate(genes) if action]
-            position = random.choice(busy) if busy and random.random() < 0.7 else random.randrange(len(genes))
-            if random.random() < 0.5:
-                genes[position] = gene(position, 0.5)
-            else:
-                other = position - position % periods + (position + random.choice((-1, 1))) % periods
-                genes[position], genes[other] = genes[other], genes[position]
-        return (genes,)
-
-    def evaluate(genes):
-        plan = tuple(sorted(Work(n % periods, n // periods, action - 1) for n, action in enumerate(genes) if action))
-        flown = check(problem, plan)
-        if flown.legal:
-            card.offer_plan(plan, flown.objective)
-        return len(flown.violations), sum(math.log1p(each.amount) for each in flown.violations), flown.objective
-
-    toolbox = base.Toolbox()
-    toolbox.register("mate", tools.cxTwoPoint)
-    toolbox.register("mutate", mutate)
-    toolbox.register("clone", lambda genes: creator.Individual(genes))
-    population = [creator.Individual(gene(n, 0.003 * rank) for n in range(len(most))) for rank in range(1, 61)]
-    elite = tools.HallOfFame(1)
-    while True:
-        for genes in population:
-            genes.fitness.values = evaluate(genes)
-        elite.update(population)
-        parents = tools.selTournament([*population, *elite], len(population), tournsize=3)
-        population = algorithms.varAnd(parents, toolbox, cxpb=0.7, mutpb=0.8)
-
-
-PEERS = {"cold-highs": cold_highs, "cp-sat": cp_sat, "textbook-ga": textbook_ga}
+PEERS = {"cold-highs": cold_highs, "cp-sat": cp_sat}
 
 
 def main(folder, gigabytes):

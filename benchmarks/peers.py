@@ -1,4 +1,4 @@
-"""Our methods beside cold HiGHS, CP-SAT and a textbook GA, as one Markdown table.
+"""Our methods beside cold HiGHS and CP-SAT, as one Markdown table.
 
     python benchmarks/peers.py CASE... --seconds 120 --seeds 3
 
@@ -25,10 +25,11 @@ from maintplan.benchmarking.process import Attempt, watch
 from maintplan.benchmarking.runs import Trial, judge
 from maintplan.benchmarking.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
-from maintplan.optimizer.local_search.warm_up import load_kernels
+from maintplan.optimizer.backends.components import ComponentBackend
+from maintplan.optimizer.backends.programmes import ProgrammeBackend
 from maintplan.optimizer.runtime.result import Settings
 
-CONTESTANTS = ("auto", "ga", "milp", "due-date", *contestants.PEERS)
+CONTESTANTS = ("auto", "ga", "milp", "due-date", "plain-ga", *contestants.PEERS)
 GENERATED = {"synthetic-small": (4, 6, 26), "synthetic-medium": (7, 10, 52), "synthetic-large": (28, 30, 52)}
 COLUMNS = (
     *("Case", "Contestant", "Plans", "Median cost", "Above best known", "Proven gap"),
@@ -104,7 +105,8 @@ def main():
     options = parser.parse_args()
     cases = load_cases(options.cases)
     runs = []
-    load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
+    for backend in (ComponentBackend, ProgrammeBackend):
+        backend.load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
     try:
         for name, method, seed in product(cases, options.contestants, range(options.seeds)):
             trial = Trial(name, cases[name][0], Settings(method, options.seconds, seed))

@@ -26,12 +26,11 @@ from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 
 CROSSOVER_RATE = 0.8
-MUTATION_RATE = 0.7
+MUTATION_RATE = 0.9
 TOURNAMENT_SIZE = 2
 TIME_SHARE = 0.5  # of the crossovers, divided by the number of aircraft
 REBUILD_SHARE = 0.0
-FRESH_SHARE = 0.25
-USE_POOL = True
+FRESH_SHARE = 0.0
 _WAKE_SECONDS = 0.05
 
 
@@ -107,7 +106,8 @@ class Evolution:
 
     def _breed(self, recipe: Recipe, until: float) -> Child:
         state = self._state
-        effort = replace(recipe.effort, seconds=min(state.seconds_left, until - state.seconds))
+        seconds = min(recipe.effort.seconds, state.seconds_left, until - state.seconds)
+        effort = replace(recipe.effort, seconds=seconds)
         child = self._executor.run(partial(breed, recipe=replace(recipe, effort=effort)), self._encoding) or Child(None)
         plan = child.plan
         if plan and not plan.overloads and plan.cost <= state.cost:
@@ -155,26 +155,26 @@ class Evolution:
         genes = state.genes
         if genes is not None and state.cost < self._best_cost - 1e-9 * abs(state.cost):
             self._best_cost = state.cost
-            self._admit([Individual(self._encoding.split(genes))])
+            plan = self._encoding.split(genes)
+            if not plan.overloads:  # It may use a tolerance that the local search leaves spare.
+                self._admit([Individual(plan)])
 
     def _draw_recipes(self, seconds: float) -> list[Recipe]:
         generation = self._logbook.generations
         if generation == 0 or self._last_generation == math.inf:
             self._adopt_outside_plan()
-        effort = self._pace.effort(generation, self._size, seconds, self._workers)
-        uses_pool = USE_POOL and self._crossover_rate > 0 and self._chosen.crossover in (None, "cheapest")
-        effort = replace(effort, variants=uses_pool)
+        brood = self._pace.brood(generation, self._size, seconds, self._workers)
+        uses_pool = self._crossover_rate > 0 and self._chosen.crossover in (None, "cheapest")
+        effort = replace(brood.effort, variants=uses_pool)
         gene_pool = self._gene_pool.by_aircraft() if uses_pool else ()
         with self._random.in_use():
-            if generation == 0:
-                return [self._first_recipe(number, effort) for number in range(self._size)]
-            return [self._recipe(effort, gene_pool) for _ in range(self._size)]
-
-    def _first_recipe(self, number: int, effort: Effort) -> Recipe:
-        """The first population is the plan that the run was given, improved, and fresh plans."""
-        if number == 0 and self._population:
-            return Recipe((self._population[0].plan,), effort, random.getrandbits(62), mutation="reheat")
-        return Recipe((), effort, random.getrandbits(62))
+            if not brood.is_fresh:
+                return [self._recipe(effort, gene_pool) for _ in range(brood.children)]
+            recipes = [Recipe((), effort, random.getrandbits(62)) for _ in range(brood.children)]
+        if generation == 0 and self._population:
+            # The plan that the run was given is improved first, so that a replan has its answer early.
+            recipes[0] = replace(recipes[0], parents=(self._population[0].plan,), mutation="reheat")
+        return recipes
 
     def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[Variant]]) -> Recipe:
         seed = random.getrandbits(62)

@@ -1,22 +1,39 @@
 """How many children to breed, and how much local search each one gets.
 
-The first children are quick, so that a good plan comes early. Each generation then gets more work than the last, up to
-a steady amount. A small problem gets many generations of a full population. On a large one a long local search is worth
-more than many short ones, so the population is smaller and the generations are fewer.
+A timed run has three parts:
+
+1. The first generations are quick, so that a good plan comes early. Each gets more work than the last.
+2. One generation has only a few fresh plans, each cooled slowly. That settles the dear decisions, such as the number of
+   heavy checks, which short searches seldom change. It also fills the gene pool.
+3. The other generations share the rest of the time. A small problem gets many, with a full population. On a large one
+   a long local search is worth more than many short ones, so the population is smaller and the generations are fewer.
 """
 
 import math
+from typing import NamedTuple
 
 from maintplan.optimizer.ga.encoding import Effort
 
-GROWTH = 4.0
-GENERATIONS = 8  # that a run should have at the steady amount of work, at least
-MOST_SWEEPS = 300  # for one child
+_GROWTH = 4.0
+QUICK_SHARE = 0.05  # of the time that is left, for one quick generation
+_MOST_QUICK_SWEEPS = 64  # for one child
+SLOW_SHARE = 0.55  # of the time that is left
+_MOST_SLOW_SWEEPS = 2000
+GENERATIONS = 6  # that the third part should have, at least
+_MOST_SWEEPS = 300  # for one child of the third part
 _COUNTED_SWEEPS = 16  # instead, under a count of generations, which then says how long the run is
 _COUNTED_POPULATION = 6
 POPULATION = (4, 16)  # the least and the most
-SWEEPS_WANTED = 100  # for one child, before the population grows
+_SWEEPS_WANTED = 200  # for one child, before the population grows
 _FIRST_RATE = 3e8  # work in a second, until it is measured
+
+
+class Brood(NamedTuple):
+    """The children of one generation."""
+
+    children: int
+    effort: Effort  # for each
+    is_fresh: bool = False  # whether they have no parents
 
 
 class Pace:
@@ -31,34 +48,43 @@ class Pace:
         self._sweep_work = sweep_work
         self._counted = counted
         self._rate = _FIRST_RATE
-        self._full_generations = 0
+        self._has_cooled_slowly = False
+        self._steady_generations = 0
 
     def population(self, worker_seconds: float) -> int:
         """The size of population that suits a run with so much time on all its workers together."""
         if self._counted:
             return _COUNTED_POPULATION
-        children = _FIRST_RATE * worker_seconds / (SWEEPS_WANTED * self._sweep_work)
+        children = _FIRST_RATE * worker_seconds / (_SWEEPS_WANTED * self._sweep_work)
         least, most = POPULATION
         return min(max(2 * round(children / GENERATIONS / 2), least), most)
 
-    def effort(self, generation: int, children: int, seconds: float, workers: int) -> Effort:
-        """The effort for each child of a generation.
+    def brood(self, generation: int, population: int, seconds: float, workers: int) -> Brood:
+        """Decide the next generation.
 
         Args:
             generation: Its number.
-            children: How many it has.
+            population: The size of the population.
             seconds: The time that is left.
             workers: How many make children at once.
         """
-        growing = GROWTH ** min(generation, 20) * self._sweep_work
+        sweep = self._sweep_work
+        growing = _GROWTH ** min(generation, 20) * sweep
         if self._counted:
-            return Effort(work=min(growing, _COUNTED_SWEEPS * self._sweep_work), seconds=seconds)
-        turns = math.ceil(children / workers)
-        all_that_fits = self._rate * seconds / turns
-        steady = all_that_fits / max(GENERATIONS - self._full_generations, 1)
-        self._full_generations += steady <= growing
-        work = min(growing, max(steady, self._sweep_work), MOST_SWEEPS * self._sweep_work)
-        return Effort(work=work, seconds=seconds, hurry=True)
+            return Brood(population, Effort(min(growing, _COUNTED_SWEEPS * sweep), seconds), is_fresh=generation == 0)
+        all_that_fits = self._rate * seconds / math.ceil(population / workers)
+        if generation == 0:
+            children = population if growing < QUICK_SHARE * all_that_fits else min(workers, population)
+            return Brood(children, Effort(growing, seconds, hurry=True), is_fresh=True)
+        if not self._has_cooled_slowly:
+            if growing <= min(QUICK_SHARE * all_that_fits, _MOST_QUICK_SWEEPS * sweep):
+                return Brood(population, Effort(growing, seconds, hurry=True))
+            self._has_cooled_slowly = True
+            work = min(SLOW_SHARE * self._rate * seconds, _MOST_SLOW_SWEEPS * sweep)
+            return Brood(workers, Effort(work, 1.2 * SLOW_SHARE * seconds, hurry=True), is_fresh=True)
+        steady = all_that_fits / max(GENERATIONS - self._steady_generations, 1)
+        self._steady_generations += 1
+        return Brood(population, Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True))
 
     def measure(self, work: float, seconds: float) -> None:
         """Take note of how long the children of a generation took, all told."""

@@ -1,0 +1,65 @@
+"""Whole-aircraft pricing is valid after every branch, and closes the gap that shared visit costs leave."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Resource
+from maintplan.optimizer.bound.lagrangian import lower_bound
+from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.local_search.workspace import Workspace
+from maintplan.optimizer.runtime.state import SearchState
+from support.brute import optimum
+from support.tiny import tiny
+
+AMPLE = 600.0
+ONE_AIRCRAFT = ((5, ((0, 2), (0, 1), (0, 1))), (6, ((0, 1), (0, 1), (0, 1))))
+
+
+def crowded(seed, *features):
+    """One aircraft, whose work does not all fit into one visit."""
+    rng = random.Random(seed)
+    problem = tiny(seed, *features, shapes=ONE_AIRCRAFT)
+    number = len(problem.resources)
+    labour = Resource("scarce", (rng.choice((5, 6, 7)),) * problem.horizon.periods)
+    items = []
+    for item in problem.items:
+        actions = [replace(action, uses={**action.uses, number: rng.randint(2, 4)}) for action in item.actions]
+        items.append(replace(item, actions=tuple(actions)))
+    return replace(problem, items=tuple(items), resources=(*problem.resources, labour))
+
+
+@pytest.mark.parametrize("feature", ["weibull", "visit_kinds", "value", "pin", "booking", "tolerance", "blackout"])
+def test_no_branch_cuts_off_the_optimum(feature):
+    for seed in range(4):
+        problem = crowded(seed, feature)
+        truth = optimum(problem)
+        if truth is not None:
+            state = SearchState(AMPLE)
+            lower_bound(compile_problem(problem), state, seconds=AMPLE, rounds=20, branches=60)
+            assert 0 < state.bound <= truth.objective + 1e-7
+
+
+def test_branching_closes_most_of_the_gap_and_finds_plans():
+    gaps = {0: 0.0, 200: 0.0}
+    optimal_columns = 0
+    for seed in range(12):
+        problem = crowded(seed, "weibull")
+        truth = optimum(problem)
+        if truth is None:
+            continue
+        model = compile_problem(problem)
+        columns = {}
+        for branches in gaps:
+            found = lower_bound(model, None, seconds=AMPLE, rounds=300, branches=branches, on_column=columns.__setitem__)
+            gaps[branches] += 1 - found.value / truth.objective
+        if not columns:  # Its visits are free, so there is nothing to branch on.
+            continue
+        workspace = Workspace(model, seed=0)
+        workspace.load(columns[0], [0])
+        last_column = check(problem, model.plan(workspace.genes(best=False)))
+        optimal_columns += last_column.legal and last_column.objective == pytest.approx(truth.objective)
+    assert 0 <= gaps[200] < 0.5 * gaps[0]
+    assert optimal_columns >= 3
