@@ -30,7 +30,6 @@ MUTATION_RATE = 0.9
 TOURNAMENT_SIZE = 2
 TIME_SHARE = 0.5  # of the crossovers, divided by the number of aircraft
 REBUILD_SHARE = 0.0
-FRESH_SHARE = 0.0
 _WAKE_SECONDS = 0.05
 
 
@@ -168,9 +167,8 @@ class Evolution:
         effort = replace(brood.effort, variants=uses_pool)
         gene_pool = self._gene_pool.by_aircraft() if uses_pool else ()
         with self._random.in_use():
-            if not brood.is_fresh:
-                return [self._recipe(effort, gene_pool) for _ in range(brood.children)]
-            recipes = [Recipe((), effort, random.getrandbits(62)) for _ in range(brood.children)]
+            recipes = [self._recipe(effort, gene_pool) for _ in range(brood.children - brood.fresh)]
+            recipes += [Recipe((), effort, random.getrandbits(62)) for _ in range(brood.fresh)]
         if generation == 0 and self._population:
             # The plan that the run was given is improved first, so that a replan has its answer early.
             recipes[0] = replace(recipes[0], parents=(self._population[0].plan,), mutation="reheat")
@@ -178,7 +176,7 @@ class Evolution:
 
     def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[Variant]]) -> Recipe:
         seed = random.getrandbits(62)
-        if not self._population or random.random() < FRESH_SHARE:
+        if not self._population:
             return Recipe((), effort, seed)
         parents = self._toolbox.select(self._population, 1)
         if len(self._population) > 1 and random.random() < self._crossover_rate:

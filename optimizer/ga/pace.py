@@ -25,6 +25,7 @@ _COUNTED_SWEEPS = 16  # instead, under a count of generations, which then says h
 _COUNTED_POPULATION = 6
 POPULATION = (4, 16)  # the least and the most
 _SWEEPS_WANTED = 200  # for one child, before the population grows
+_FRESH_ONE_IN = 4  # of a generation's children, where there is time for fresh ones
 _FIRST_RATE = 3e8  # work in a second, until it is measured
 
 
@@ -33,7 +34,7 @@ class Brood(NamedTuple):
 
     children: int
     effort: Effort  # for each
-    is_fresh: bool = False  # whether they have no parents
+    fresh: int = 0  # how many of them have no parents
 
 
 class Pace:
@@ -70,21 +71,25 @@ class Pace:
         """
         sweep = self._sweep_work
         growing = _GROWTH ** min(generation, 20) * sweep
+        some = population // _FRESH_ONE_IN
         if self._counted:
-            return Brood(population, Effort(min(growing, _COUNTED_SWEEPS * sweep), seconds), is_fresh=generation == 0)
-        all_that_fits = self._rate * seconds / math.ceil(population / workers)
+            effort = Effort(min(growing, _COUNTED_SWEEPS * sweep), seconds)
+            return Brood(population, effort, fresh=some if generation else population)
         if generation == 0:
-            children = population if growing < QUICK_SHARE * all_that_fits else min(workers, population)
-            return Brood(children, Effort(growing, seconds, hurry=True), is_fresh=True)
+            return Brood(workers, Effort(sweep, seconds, hurry=True), fresh=workers)
+        all_that_fits = self._rate * seconds / math.ceil(population / workers)
         if not self._has_cooled_slowly:
             if growing <= min(QUICK_SHARE * all_that_fits, _MOST_QUICK_SWEEPS * sweep):
-                return Brood(population, Effort(growing, seconds, hurry=True))
+                return Brood(population, Effort(growing, seconds, hurry=True), fresh=some)
             self._has_cooled_slowly = True
-            work = min(SLOW_SHARE * self._rate * seconds, _MOST_SLOW_SWEEPS * sweep)
-            return Brood(workers, Effort(work, 1.2 * SLOW_SHARE * seconds, hurry=True), is_fresh=True)
+            slow_seconds = min(SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE)
+            effort = Effort(_FIRST_RATE * slow_seconds, slow_seconds, hurry=True, linger=True)
+            return Brood(workers, effort, fresh=workers)
         steady = all_that_fits / max(GENERATIONS - self._steady_generations, 1)
         self._steady_generations += 1
-        return Brood(population, Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True))
+        effort = Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True)
+        # A fresh plan can compete only after a long search.
+        return Brood(population, effort, fresh=some if steady >= _SWEEPS_WANTED * sweep / 2 else 0)
 
     def measure(self, work: float, seconds: float) -> None:
         """Take note of how long the children of a generation took, all told."""
