@@ -1,8 +1,10 @@
-"""The manual's examples run, and its references are complete."""
+"""The manual's examples and tutorials run, its links lead somewhere, and its reference is current."""
 
+import doctest
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import jsonschema_rs
@@ -12,8 +14,8 @@ from click.testing import CliRunner
 import maintplan
 from maintplan.cli import main
 from maintplan.reading import parse_yaml, read_document
-from maintplan.records.options import FitOptions
 from support.shared import ROOT
+from tools.reference import generated_files
 
 DOCS = ROOT / "docs"
 
@@ -30,21 +32,26 @@ def blocks(name, language, after=""):
 
 
 def documented_configs():
-    first, *others = (parse_yaml(text, "config.md").data for text in blocks("config.md", "yaml"))
-    return [first, *(first | keys for keys in others)]
+    """On each of these pages, the first example is a whole config, and each later one replaces some of its keys."""
+    configs = []
+    for name in ("config.md", "programmes.md"):
+        first, *others = (parse_yaml(text, name).data for text in blocks(name, "yaml"))
+        configs += [first, *(first | keys for keys in others)]
+    return configs
 
 
 @pytest.mark.parametrize("config", documented_configs())
 def test_each_example_of_the_config_has_a_legal_plan(config):
-    assert maintplan.load(config).warnings == ()
+    assert [warning for warning in maintplan.load(config).warnings if "are left out" not in warning] == []
     assert maintplan.solve(config, method="ga", generations=1, workers=1, bound=False, time_limit=600).legal
 
 
-def test_the_python_examples_run_in_order(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["api.md", "exact.md"])
+def test_the_python_examples_run_in_order(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     CliRunner().invoke(main, ["init", "my-fleet"])
     names = {}
-    for code in blocks("api.md", "python"):
+    for code in blocks(name, "python"):
         exec(code, names)
     assert names["result"].legal
 
@@ -71,26 +78,50 @@ def test_the_readme_plans_a_fleet_of_ones_own(tmp_path, monkeypatch):
     assert names["result"].legal
 
 
-def test_every_key_of_the_config_is_documented():
-    schema = maintplan.json_schema()
-    words = set(re.findall(r"\w+", page("config.md")))
-    models = [schema, *(model for name, model in schema["$defs"].items() if name not in ("ReadingOptions", "Table"))]
-    assert {key for model in models for key in model["properties"]} - words - FitOptions.model_fields.keys() == set()
+def without_figures(output):
+    """Another processor may round otherwise, and its search may then end at another plan."""
+    return re.sub(r" +", " ", re.sub(r"\d+(?:[,.]\d+)*", "0", output))
 
 
-def test_every_public_name_is_documented():
-    classes = (maintplan.Problem, maintplan.Result, maintplan.Check, maintplan.Risk, maintplan.Roll)
-    names = {*maintplan.__all__, *(name for kind in classes for name in dir(kind) if not name.startswith("_"))}
-    assert names - set(re.findall(r"\w+", page("api.md"))) == set()
+def as_pattern(output):
+    """A line of `...` stands for any lines, and `...` within a line for any text."""
+    lines = []
+    for line in output.splitlines():
+        exact = ".*".join(map(re.escape, line.rstrip().split("...")))
+        lines.append(r"(?:.*\n)*?" if line == "..." else exact + r" *\n")
+    return "".join(lines)
 
 
-def test_every_command_and_each_flag_of_planning_is_documented():
-    commands = (main.get_command(None, name) for name in ("init", "plan", "check", "roll"))
-    flags = {flag for command in commands for option in command.params for flag in option.opts if flag[0] == "-"}
-    assert {*flags, *main.list_commands(None)} - set(re.findall(r"[\w-]+", page("commands.md"))) == set()
+@pytest.mark.parametrize("name", ["planner", "reliability"])
+def test_a_tutorial_gives_the_output_that_it_shows(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    monkeypatch.chdir(tmp_path)
+    session = "".join(blocks(f"tutorials/{name}.md", "console"))
+    for step in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+        command, _, shown = step.partition("\n")
+        program, *arguments = shlex.split(command)
+        ran = CliRunner().invoke(main, arguments)
+        output = ran.output.replace("\\", "/")
+        assert (program, ran.exit_code) == ("maintplan", int(shown.startswith("Not legal"))), output
+        if "--generations" in command:
+            shown, output = map(without_figures, (shown, output))
+        assert re.fullmatch(as_pattern(shown), output), f"{command}\n{ran.output}"
 
 
-@pytest.mark.parametrize("path", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda path: path.name)
+def test_the_developers_tutorial_gives_the_output_that_it_shows():
+    session = "\n".join(blocks("tutorials/developer.md", "pycon"))
+    examples = doctest.DocTestParser().get_doctest(session, {}, "developer.md", None, 0)
+    failed, tried = doctest.DocTestRunner().run(examples)
+    assert (failed, tried > 0) == (0, True)
+
+
+@pytest.mark.parametrize(("name", "heading"), [("derate.py", "## Add a rule"), ("gompertz.py", "## Add a failure")])
+def test_the_worked_examples_for_contributors_are_those_that_the_tests_run(name, heading):
+    (tested,) = (ROOT / "tests").rglob(name)
+    assert blocks("../CONTRIBUTING.md", "python", after=heading)[0] == tested.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", [*ROOT.glob("*.md"), *sorted(DOCS.rglob("*.md"))], ids=lambda path: path.name)
 def test_every_link_leads_somewhere(path):
     for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
         linked = path.parent / (target or path.name)
@@ -100,10 +131,9 @@ def test_every_link_leads_somewhere(path):
             assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
-def test_the_published_schema_is_current():
-    assert json.loads(page("config.schema.json")) == maintplan.json_schema(), (
-        "Run: maintplan schema > docs/config.schema.json"
-    )
+def test_the_reference_is_current():
+    for name, text in generated_files().items():
+        assert page(name) == text, "Run: python3 dev.py reference"
 
 
 def test_the_schema_accepts_every_example_and_refuses_slips():

@@ -1,4 +1,4 @@
-"""The lower bound for programmes, which prices each aircraft as a whole. docs/programme-bound.md has the proof."""
+"""The lower bound for programmes, which prices each aircraft as a whole. docs/bound.md gives the method."""
 
 from maintplan.optimizer.bound.programme.kernels import load_bound_kernels
 from maintplan.optimizer.bound.programme.rounds import programme_bound

@@ -8,6 +8,7 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import SLACK, Action
 from maintplan.optimizer.compiler.model import CompiledModel
+from maintplan.optimizer.compiler.restarts import last_days_of_work
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.model_arrays import FROM_START, HELD, NONE, SUMMED
 from maintplan.optimizer.milp.data.instance import OPEN_ENDED, Demand, Flags, Indices, VisitOptions, Ways
@@ -167,17 +168,10 @@ class WayFinder:
 
     def _last_days(self, duration: Duration | None) -> Indices:
         """By occurrence and start, the last day of some work."""
+        if self._programme is None:
+            return self._periods[np.newaxis]
         if duration not in self._last_days_cache:
-            last_days = [self._periods * self._days_per_period]
-            if duration is not None and self._programme is not None:
-                horizon = self._programme.horizon
-                last_days = [
-                    np.array(
-                        [horizon.last_day_of_work(start, duration, occurrence) for start in range(horizon.periods)]
-                    )
-                    for occurrence in range(len(duration.lengths))
-                ]
-            self._last_days_cache[duration] = np.array(last_days)
+            self._last_days_cache[duration] = last_days_of_work(self._programme.horizon, duration)
         return self._last_days_cache[duration]
 
     def _period_of(self, days: Indices) -> Indices:

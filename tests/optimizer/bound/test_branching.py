@@ -53,7 +53,9 @@ def test_branching_closes_most_of_the_gap_and_finds_plans():
         model = compile_problem(problem)
         columns = {}
         for branches in gaps:
-            found = lower_bound(model, None, seconds=AMPLE, rounds=300, branches=branches, on_column=columns.__setitem__)
+            found = lower_bound(
+                model, None, seconds=AMPLE, rounds=300, branches=branches, on_column=columns.__setitem__
+            )
             gaps[branches] += 1 - found.value / truth.objective
         if not columns:  # Its visits are free, so there is nothing to branch on.
             continue

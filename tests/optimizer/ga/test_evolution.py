@@ -52,7 +52,9 @@ def test_the_record_has_each_generation_and_its_best_never_rises(problem):
     assert all(each.mean >= each.best and 0 <= each.diversity <= 1 for each in record)
 
 
-@pytest.mark.parametrize(("crossover", "mutation"), [("cheapest", "reheat"), ("uniform", "rebuild"), ("time", "reheat")])
+@pytest.mark.parametrize(
+    ("crossover", "mutation"), [("cheapest", "reheat"), ("uniform", "rebuild"), ("time", "reheat")]
+)
 def test_the_chosen_operators_make_every_child_that_has_parents(problem, recipes, crossover, mutation):
     chosen = {"crossover": crossover, "mutation": mutation, "crossover_rate": 1.0, "mutation_rate": 1.0}
     outcome = solve(problem, replace(COUNTED, generations=1, **chosen))
