@@ -2,8 +2,8 @@
 
     python benchmarks/whole_command.py CASE... [--set KEY=YAML] [--replan] [-- FLAGS OF PLAN]
 
-A case is a folder with a plan.yaml, and perhaps a reference.json and a reference_schedule.csv. Times count from the start
-of the command. With --replan, the aircraft of the reference schedule's middle visit gets a blackout for that week, and
+A case is a folder with a plan.yaml, and perhaps a reference.json and a reference_schedule.csv. Times count from the
+command's start. With --replan, the aircraft of the reference schedule's middle visit gets a blackout for that week, and
 the plan is to stay close to that schedule. Each command runs under a memory cap. Needs Linux.
 """
 

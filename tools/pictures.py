@@ -19,11 +19,11 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.desk import hold_visit, laptop_page  # noqa: E402
 from support.service import Service  # noqa: E402
 
-PROGRAMME = ROOT / "configs" / "programme" / "plan.yaml"
+PROGRAMME = Path("configs", "programme", "plan.yaml")  # relative, since warnings show it
 
 
 def picture_of_page(browser: Browser, folder: Path) -> None:
-    with closing(Service(folder, str(PROGRAMME), "--no-browser", command="ui")) as service:
+    with closing(Service(folder, str(ROOT / PROGRAMME), "--no-browser", command="ui")) as service:
         page = laptop_page(browser, service.address)
         page.goto(f"{service.address}/#{service.scenario}")
         page.fill("#seconds", "10")

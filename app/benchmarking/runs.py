@@ -8,6 +8,7 @@ from typing import NamedTuple
 from maintplan.benchmarking.process import Attempt, solve_apart
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
+from maintplan.optimizer.runtime.executors import connect
 from maintplan.optimizer.runtime.result import Progress, Settings
 
 _MEGABYTE = 1_000_000
@@ -59,9 +60,8 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
     if scheduler is None:
         yield from (judge(trial, solve_apart(trial.problem, trial.settings)) for trial in trials)
         return
-    from maintplan.optimizer.runtime.executors import open_executor
-
-    with open_executor(1, scheduler) as executor:
+    with connect(scheduler) as client:
+        executor = client.get_executor(pure=False)
         futures = {executor.submit(solve_apart, trial.problem, trial.settings): trial for trial in trials}
         for future in as_completed(futures):
             error = "its scheduler went away" if future.cancelled() else future.exception()

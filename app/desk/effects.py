@@ -41,7 +41,7 @@ def describe_effect(before: Scenario, after: Scenario) -> Json:
 def _visit_changes(before: Scenario, after: Scenario) -> list[Json]:
     old = _kinds_by_start(before)
     new = _kinds_by_start(after)
-    changes = [
+    changes: list[dict[str, int | None]] = [
         {"aircraft": aircraft, "kind": kind, "oldKind": old[aircraft, period], "from": period, "to": period}
         for (aircraft, period), kind in new.items()
         if old.get((aircraft, period), kind) != kind

@@ -190,6 +190,7 @@ def _verdict(scenario: Scenario) -> Json:
     return {
         "legal": assessment.legal,
         "objective": assessment.objective,
+        "moneySpent": assessment.criteria["cost"].amount,
         "lowerBound": scenario.lower_bound,
         "gap": relative_gap(assessment.objective, scenario.lower_bound) if assessment.legal else None,
         "parts": [[label(name), value] for name, value in assessment.parts.items()],

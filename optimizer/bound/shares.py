@@ -128,7 +128,8 @@ class AircraftPricer:
         self.pricing = new_pricing(arrays)
         self._scratch = new_scratch(arrays)
         self._ascent = Ascent.zeros(mean_slopes=self.pricing.shares.shape, visit_chances=model.periods)
-        self._ascent.order["label_steps"] = label_steps / max(np.count_nonzero(arrays.items["levels_suffice"] == 0), 1)
+        need_labels = int(np.count_nonzero(arrays.items["levels_suffice"] == 0))
+        self._ascent.order["label_steps"] = label_steps / max(need_labels, 1)
         self.visit_prices = arrays.visit_costs.max(axis=1) + 0.1 * model.scale
 
     @property

@@ -67,7 +67,7 @@ class DueCalendar:
         if interval.months is not None:
             due_days = days_after_months(self._horizon, interval.months, interval.to_month_end)
             due = np.minimum(due, self._period_of(due_days))
-        return np.maximum(due, self.first_period)
+        return np.asarray(np.maximum(due, self.first_period))
 
     def first_due(self, limits: Sequence[Limit]) -> tuple[Ints, NDArray[np.bool_]]:
         """For each limit, the due period of its first reset, and whether it has run out by the aircraft's first day."""

@@ -48,7 +48,7 @@ def size_of_problem(problem: Problem, *, only_useful: bool = True, cutoff: float
     """
     tasks = [index for index, item in enumerate(problem.items) if item.is_task]
     components = [index for index, item in enumerate(problem.items) if not item.is_task]
-    weights = {}
+    weights: dict[int, float] = {}
     for indices in (tasks, components):
         chosen = _sample(len(indices))
         weights |= {indices[position]: len(indices) / len(chosen) for position in chosen}

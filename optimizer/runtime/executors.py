@@ -48,6 +48,16 @@ def open_executor(scheduler: str | None, state: SearchState) -> Iterator[Executo
     if scheduler is None:
         yield _LocalExecutor(state)
         return
+    with connect(scheduler) as client:
+        yield _ClusterExecutor(client, state)
+
+
+def connect(scheduler: str) -> Any:
+    """A Dask client for the scheduler at this address, to be used in a `with` statement.
+
+    Raises:
+        InputError: Dask is not installed, or no scheduler answers.
+    """
     place = "solver.scheduler"
     try:
         from distributed import Client
@@ -57,12 +67,10 @@ def open_executor(scheduler: str | None, state: SearchState) -> Iterator[Executo
         raise InputError(Fault(place, "Dask is not installed", "Install maintplan with its `dask` extra.")) from None
     try:
         get_backend(parse_address(scheduler)[0])  # a client with an unknown scheme hangs as it closes
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         mend = "Start it with `dask scheduler`, and give the address that it prints."
         raise InputError(Fault(place, f"no Dask scheduler answers at '{scheduler}'", mend)) from None
-    with client:
-        yield _ClusterExecutor(client, state)
 
 
 class _LocalExecutor:

@@ -59,7 +59,7 @@ class UsageSpec(Spec):
 class CalendarUsageSpec(UsageSpec):
     """An amount of usage that may also be stated in calendar months or years."""
 
-    _NEEDS_ONE_OF = ("hours", "cycles", "days", "months", "years")
+    _NEEDS_ONE_OF: ClassVar[tuple[str, ...]] = ("hours", "cycles", "days", "months", "years")
 
     months: Months | None = Field(None, description="Calendar months: 6 months from 31 August is 28 February.")
     years: Years | None = Field(None, description="Calendar years, of 12 months each.")

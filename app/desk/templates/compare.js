@@ -2,10 +2,10 @@
 import { call } from "./api.js";
 import { openDialog } from "./dialogs.js";
 import { describeAdjustments } from "./panels.js";
-import { button, element, moneySpent, number, percent, quiet, signed, trouble, verdictText } from "./parts.js";
+import { button, element, number, percent, quiet, signed, trouble, verdictText } from "./parts.js";
 
 const FIGURES = [
-  ["Money spent", ({ timeline }) => moneySpent(timeline)],
+  ["Money spent", ({ verdict }) => verdict.moneySpent],
   ["Total cost", ({ verdict }) => verdict.objective],
   ["Ground hours", ({ verdict }) => verdict.groundHours],
   ["Expected failures", ({ verdict }) => verdict.failures],

@@ -8,7 +8,6 @@ export const link = (text, onclick) => button(text, onclick, "link");
 export const percent = (share) => `${(100 * share).toFixed(share < 0.1 ? 2 : 1)}%`;
 export const periodDate = (plan, period) => Views.isoDate(plan, period * plan.step);
 export const lastDate = (plan) => Views.isoDate(plan, plan.periods * plan.step - 1);
-export const moneySpent = (plan) => d3.sum(plan.visits.cost);
 
 const NEGLIGIBLE = 0.005;
 

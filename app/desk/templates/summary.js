@@ -1,5 +1,5 @@
 // The strip of figures above the timeline, and the banner that reports the last step.
-import { button, byId, costChange, counted, element, moneySpent, number, percent, verdictText } from "./parts.js";
+import { button, byId, costChange, counted, element, number, percent, verdictText } from "./parts.js";
 import { reporting, session } from "./session.js";
 
 const STAGES = {
@@ -41,7 +41,7 @@ function planFigures({ verdict, timeline }) {
   const excess = () => element("small", { className: "quiet" }, ` ${number(Math.max(0, verdict.objective - verdict.lowerBound))}`);
   const gap = verdict.gap === null ? "–" : [percent(verdict.gap), excess()];
   return [
-    ["spent", "Money spent", number(moneySpent(timeline)), "On the visits and their work"],
+    ["spent", "Money spent", number(verdict.moneySpent), "On the visits and their work, and as expected on failures"],
     ["cost", "Total cost", number(verdict.objective), "With downtime, failures and life used up. Planning makes this least."],
     ["gap", "Proven gap", gap, "The most that any legal plan could save. Plan proves it."],
     ["hours", "Ground hours", number(verdict.groundHours)],

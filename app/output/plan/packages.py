@@ -67,7 +67,9 @@ def actions_done(problem: Problem, assessment: Assessment) -> list[Action]:
 def yields_of(assessment: Assessment) -> list[float | None]:
     """The share of its limit that each action used, to four decimals; None where it resets no limit."""
     shares = np.array([planned.yield_ for planned in assessment.actions], dtype=np.float64)
-    cells: list[float | None] = np.where(np.isfinite(shares), np.round(shares, 4), None).tolist()
+    rounded = np.round(shares, 4).astype(object)
+    rounded[~np.isfinite(shares)] = None
+    cells: list[float | None] = rounded.tolist()
     return cells
 
 

@@ -40,8 +40,8 @@ def report_data(outcome: Outcome, assessment: Assessment) -> dict[str, Any]:
                 "hours": rounded(assessment.aircraft_downtime_hours),
             },
             "component": {
-                "cost": rounded(np.bincount(component_of, weights=assessment.item_cost)),
-                "hours": rounded(np.bincount(component_of, weights=assessment.item_downtime_hours)),
+                "cost": rounded(np.bincount(component_of, weights=assessment.item_cost).astype(float)),
+                "hours": rounded(np.bincount(component_of, weights=assessment.item_downtime_hours).astype(float)),
             },
         },
         "due": _due_list(problem, assessment),

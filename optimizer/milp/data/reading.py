@@ -25,6 +25,7 @@ from maintplan.optimizer.milp.data.instance import (
     Access,
     AircraftData,
     Capacity,
+    Demand,
     Instance,
     ItemData,
     Kind,
@@ -192,7 +193,7 @@ class _Reader:
             if item is not None:
                 items.append(item)
         visits = None
-        visit_demands = []
+        visit_demands: list[Demand] = []
         if record["visits_matter"] or self._programme or with_visits:
             visits, visit_demands = self._finder.visits_of(number, [item.ways for item in items])
         self._constant += float(arrays.wait_costs[number, record["first_period"]])

@@ -72,7 +72,7 @@ class Formulation:
         work_of: dict[int, list[list[int]]] = {}
         for index, *work in sorted(plan.tolist()):
             work_of.setdefault(index, []).append(work)
-        values = []
+        values: list[tuple[Any, int]] = []
         for item in all_items(self._fleet):
             ways = item.data.ways
             taken = np.zeros(len(item.ways), dtype=bool)
