@@ -10,6 +10,8 @@ from maintplan.constraints.problem.plan import Plan
 
 @dataclass(frozen=True)
 class Change:
+    """One action that differs between two plans."""
+
     kind: Literal["moved", "added", "dropped"]
     item: int
     action: int

@@ -20,6 +20,8 @@ NOT_IN_JSON: dict[str, Any] = {"json": False}  # a dataclass field's metadata
 
 @dataclass(frozen=True)
 class Significance:
+    """The result of a statistical test."""
+
     statistic: float
     p_value: float
 
@@ -35,6 +37,7 @@ def bounded_exp(value: float) -> float:
 
 
 def two_sided(z: float) -> Significance:
+    """The two-sided test of a statistic that is standard normal if there is no effect."""
     return Significance(z, math.erfc(abs(z) / math.sqrt(2)))
 
 

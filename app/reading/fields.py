@@ -14,6 +14,8 @@ MAX_POSITIONS = 1000
 
 
 class Spec(BaseModel):
+    """The base of every section of a config: frozen, and with no unknown key, NaN or infinity."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 

@@ -16,6 +16,8 @@ _NEEDS_QUOTES = re.compile('[,"\r\n]')
 
 @dataclass(frozen=True)
 class OutputTable:
+    """A table to be written, as its columns by header."""
+
     columns: Mapping[str, Sequence[Cell]]
     shares: frozenset[str] = frozenset()  # the columns that people read as percentages
 

@@ -44,6 +44,8 @@ _TEMPLATES = Environment(
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook that is to be written."""
+
     name: str
     table: OutputTable
     page_by: str | None = None  # a printed page starts wherever this column changes

@@ -13,6 +13,8 @@ from maintplan.models.exposure import expected_renewals, undetected_time
 
 @dataclass(frozen=True)
 class Wear:
+    """One clock's share of a failure intensity, with the prices of its failures."""
+
     curve: Curve
     share: float
     behaviour: str

@@ -140,6 +140,8 @@ class Mode(NamedTuple):
 
 @dataclass(frozen=True)
 class Item:
+    """One task, or one component in one position, on one aircraft."""
+
     aircraft: int
     component: str  # as in schedules, with its position where there are several
     actions: tuple[Action, ...]  # lightest first

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Work(NamedTuple):
+    """One action on one item, with the period in which it starts."""
+
     period: int
     item: int
     action: int

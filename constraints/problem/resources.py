@@ -8,6 +8,8 @@ from maintplan.models.curves import Floats
 
 @dataclass(frozen=True, eq=False)
 class Resource:
+    """Something that the fleet shares, such as bays or the man-hours of a skill."""
+
     name: str
     capacity: Floats  # per period; inf where there is none
     total: float = math.inf  # a hard cap on the use summed over all periods
@@ -17,6 +19,8 @@ class Resource:
 
 @dataclass(frozen=True, eq=False)
 class Spare:
+    """A spare part and its supply."""
+
     name: str
     supply: Floats  # per period: the stock plus all deliveries up to its first day
 

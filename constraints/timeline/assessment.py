@@ -79,6 +79,8 @@ class Due(NamedTuple):
 
 
 class Explanation(NamedTuple):
+    """The reason for each action of a plan, and the due list."""
+
     actions: tuple[PlannedAction, ...]
     due: tuple[Due, ...]
 
@@ -95,6 +97,8 @@ class Headroom:
 
 
 class FlyingRoom(NamedTuple):
+    """How much more flying a plan bears: its tightest limits, and the least for each item."""
+
     tightest: tuple[Headroom, ...]
     by_item: Floats
 

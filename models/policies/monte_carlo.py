@@ -25,6 +25,7 @@ class Drawn:
 
 
 def draw_chapters(failures: Floats, exposure: float, draws: int, seed: int) -> list[Drawn]:
+    """Draw so many failures at the fleet's rate, and deal them to the chapters in proportion to their `failures`."""
     rng = np.random.default_rng(seed)
     total = float(failures.sum())
     times = rng.exponential(exposure / total, draws).cumsum()

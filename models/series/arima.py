@@ -43,6 +43,8 @@ class Periodogram:
 
 @dataclass(frozen=True)
 class Parameter:
+    """A fitted coefficient, with the p-value of its differing from zero."""
+
     value: float
     p_value: float | None
 

@@ -25,11 +25,10 @@ from maintplan.optimizer.runtime.ga_settings import Crossover
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 
-CROSSOVER_RATE = 0.8
-MUTATION_RATE = 0.9
-TOURNAMENT_SIZE = 2
-TIME_SHARE = 0.5  # of the crossovers, divided by the number of aircraft
-REBUILD_SHARE = 0.0
+_CROSSOVER_RATE = 0.8
+_MUTATION_RATE = 0.9
+_TOURNAMENT_SIZE = 2
+_TIME_SHARE = 0.5  # of the crossovers, divided by the number of aircraft
 _WAKE_SECONDS = 0.05
 
 
@@ -55,14 +54,14 @@ class Evolution:
         self._last_generation = settings.generations or math.inf
         self._pace = Pace(encoding.sweep_work, counted=bool(settings.generations))
         self._size = chosen.population or self._pace.population(settings.workers * state.seconds_left)
-        self._crossover_rate = CROSSOVER_RATE if chosen.crossover_rate is None else chosen.crossover_rate
-        self._mutation_rate = MUTATION_RATE if chosen.mutation_rate is None else chosen.mutation_rate
+        self._crossover_rate = _CROSSOVER_RATE if chosen.crossover_rate is None else chosen.crossover_rate
+        self._mutation_rate = _MUTATION_RATE if chosen.mutation_rate is None else chosen.mutation_rate
         self._random = OwnRandom(settings.seed)
         self._gene_pool = GenePool(encoding.fleet)
         self._logbook = Logbook(state, partial(mean_distance, periods=encoding.periods))
 
         self._toolbox = base.Toolbox()
-        self._toolbox.register("select", tools.selTournament, tournsize=chosen.tournament_size or TOURNAMENT_SIZE)
+        self._toolbox.register("select", tools.selTournament, tournsize=chosen.tournament_size or _TOURNAMENT_SIZE)
         self._toolbox.register("breed", self._breed)
         self._toolbox.register("survive", survivors, size=self._size, periods=encoding.periods)
 
@@ -181,10 +180,10 @@ class Evolution:
         parents = self._toolbox.select(self._population, 1)
         if len(self._population) > 1 and random.random() < self._crossover_rate:
             parents += self._toolbox.select([member for member in self._population if member is not parents[0]], 1)
-        crossover: Crossover = "time" if random.random() < TIME_SHARE / self._encoding.fleet else "cheapest"
+        crossover: Crossover = "time" if random.random() < _TIME_SHARE / self._encoding.fleet else "cheapest"
         mutation = None
         if random.random() < self._mutation_rate:
-            mutation = self._chosen.mutation or ("rebuild" if random.random() < REBUILD_SHARE else "reheat")
+            mutation = self._chosen.mutation or "reheat"
         return Recipe(
             parents=tuple(parent.plan for parent in parents),
             effort=effort,

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 from maintplan.optimizer.ga.encoding import Variant
 
-MOST_PLANS = 6000  # for the whole fleet
-MOST_PLANS_EACH = 400
+_MOST_PLANS = 6000  # for the whole fleet
+_MOST_PLANS_EACH = 400
 
 
 class GenePool:
     """Keeps, for each aircraft, the plans that were last met or last proved to be of use."""
 
     def __init__(self, fleet: int) -> None:
-        self._room = min(max(MOST_PLANS // fleet, 1), MOST_PLANS_EACH)
+        self._room = min(max(_MOST_PLANS // fleet, 1), _MOST_PLANS_EACH)
         self._plans: list[dict[tuple[float, bytes], Variant]] = [{} for _ in range(fleet)]
 
     def add(self, variants: Iterable[Variant]) -> None:

@@ -17,10 +17,10 @@ from maintplan.optimizer.ga.encoding import AircraftPlan, Effort, Encoding, Flee
 from maintplan.optimizer.runtime.ga_settings import Crossover, Mutation
 from maintplan.optimizer.runtime.state import SearchState
 
-POLISHING_HEAT = 0.1  # of a child that is not mutated
-REHEAT = (0.25, 0.8)
-REBUILT_SHARE = (0.05, 0.3)  # of the fleet
-CHOICE_SHARE = 0.3  # of a child's work, for choosing the cheapest aircraft plans
+_POLISHING_HEAT = 0.1  # of a child that is not mutated
+_REHEAT = (0.25, 0.8)
+_REBUILT_SHARE = (0.05, 0.3)  # of the fleet
+_CHOICE_SHARE = 0.3  # of a child's work, for choosing the cheapest aircraft plans
 
 AircraftPlans = Sequence[AircraftPlan | None]  # None stands for an aircraft that is to be planned afresh
 
@@ -29,7 +29,7 @@ class Draft(NamedTuple):
     """A child before its local search."""
 
     aircraft: AircraftPlans
-    heat: float = POLISHING_HEAT  # as in `Effort`
+    heat: float = _POLISHING_HEAT  # as in `Effort`
     learned: Any = None  # as in `FleetPlan`
 
     @classmethod
@@ -76,13 +76,13 @@ def breed(encoding: Encoding, state: SearchState | None, *, recipe: Recipe) -> C
         aircraft: AircraftPlans = mother.aircraft
         if fathers and recipe.crossover == "cheapest":
             aircraft, chosen = cross_cheapest(encoding, recipe, rng, state)
-            effort = replace(effort, work=(1 - CHOICE_SHARE) * effort.work)
+            effort = replace(effort, work=(1 - _CHOICE_SHARE) * effort.work)
         elif fathers:
             cross = cross_uniformly if recipe.crossover == "uniform" else cross_in_time
             aircraft = cross(encoding, mother, fathers[0], rng)
         draft = Draft(aircraft, learned=mother.learned)
         if recipe.mutation:
-            draft = MUTATIONS[recipe.mutation](draft, rng)
+            draft = _MUTATIONS[recipe.mutation](draft, rng)
     effort = replace(effort, heat=draft.heat, seconds=effort.seconds - (time.monotonic() - began))
     if effort.seconds <= 0:
         return Child(None)
@@ -105,7 +105,7 @@ def cross_cheapest(
     choice = cheapest_choice(
         offered,
         capacities,
-        work=CHOICE_SHARE * recipe.effort.work,
+        work=_CHOICE_SHARE * recipe.effort.work,
         rng=rng,
         stop=state.over if state else lambda: False,
     )
@@ -129,15 +129,15 @@ def cross_in_time(encoding: Encoding, mother: FleetPlan, father: FleetPlan, rng:
 
 def reheat(draft: Draft, rng: np.random.Generator) -> Draft:
     """Start the local search at a temperature at which it moves visits at random before it settles."""
-    return draft._replace(heat=rng.uniform(*REHEAT))
+    return draft._replace(heat=rng.uniform(*_REHEAT))
 
 
 def rebuild(draft: Draft, rng: np.random.Generator) -> Draft:
     """Throw away the plans of some aircraft, which the local search then makes afresh around the others."""
     fleet = len(draft.aircraft)
-    thrown_away = rng.choice(fleet, math.ceil(fleet * rng.uniform(*REBUILT_SHARE)), replace=False).tolist()
+    thrown_away = rng.choice(fleet, math.ceil(fleet * rng.uniform(*_REBUILT_SHARE)), replace=False).tolist()
     kept = [None if aircraft in thrown_away else plan for aircraft, plan in enumerate(draft.aircraft)]
     return draft._replace(aircraft=kept)
 
 
-MUTATIONS = {"reheat": reheat, "rebuild": rebuild}
+_MUTATIONS = {"reheat": reheat, "rebuild": rebuild}

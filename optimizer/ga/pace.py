@@ -15,15 +15,15 @@ from typing import NamedTuple
 from maintplan.optimizer.ga.encoding import Effort
 
 _GROWTH = 4.0
-QUICK_SHARE = 0.05  # of the time that is left, for one quick generation
+_QUICK_SHARE = 0.05  # of the time that is left, for one quick generation
 _MOST_QUICK_SWEEPS = 64  # for one child
-SLOW_SHARE = 0.55  # of the time that is left
+_SLOW_SHARE = 0.55  # of the time that is left
 _MOST_SLOW_SWEEPS = 2000
-GENERATIONS = 6  # that the third part should have, at least
+_GENERATIONS = 6  # that the third part should have, at least
 _MOST_SWEEPS = 300  # for one child of the third part
 _COUNTED_SWEEPS = 16  # instead, under a count of generations, which then says how long the run is
 _COUNTED_POPULATION = 6
-POPULATION = (4, 16)  # the least and the most
+_POPULATION = (4, 16)  # the least and the most
 _SWEEPS_WANTED = 200  # for one child, before the population grows
 _FRESH_ONE_IN = 4  # of a generation's children, where there is time for fresh ones
 _FIRST_RATE = 3e8  # work in a second, until it is measured
@@ -57,8 +57,8 @@ class Pace:
         if self._counted:
             return _COUNTED_POPULATION
         children = _FIRST_RATE * worker_seconds / (_SWEEPS_WANTED * self._sweep_work)
-        least, most = POPULATION
-        return min(max(2 * round(children / GENERATIONS / 2), least), most)
+        least, most = _POPULATION
+        return min(max(2 * round(children / _GENERATIONS / 2), least), most)
 
     def brood(self, generation: int, population: int, seconds: float, workers: int) -> Brood:
         """Decide the next generation.
@@ -79,13 +79,13 @@ class Pace:
             return Brood(workers, Effort(sweep, seconds, hurry=True), fresh=workers)
         all_that_fits = self._rate * seconds / math.ceil(population / workers)
         if not self._has_cooled_slowly:
-            if growing <= min(QUICK_SHARE * all_that_fits, _MOST_QUICK_SWEEPS * sweep):
+            if growing <= min(_QUICK_SHARE * all_that_fits, _MOST_QUICK_SWEEPS * sweep):
                 return Brood(population, Effort(growing, seconds, hurry=True), fresh=some)
             self._has_cooled_slowly = True
-            slow_seconds = min(SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE)
+            slow_seconds = min(_SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE)
             effort = Effort(_FIRST_RATE * slow_seconds, slow_seconds, hurry=True, linger=True)
             return Brood(workers, effort, fresh=workers)
-        steady = all_that_fits / max(GENERATIONS - self._steady_generations, 1)
+        steady = all_that_fits / max(_GENERATIONS - self._steady_generations, 1)
         self._steady_generations += 1
         effort = Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True)
         # A fresh plan can compete only after a long search.

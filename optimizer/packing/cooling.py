@@ -9,17 +9,17 @@ Stages = NDArray[np.void]
 
 HARD = 1e4  # a pressure under which no saving pays for an overload
 
-HOTTEST = 0.10  # temperatures, as shares of a typical visit's cost
-COLDEST = 0.004
-PRESSURE = (1.2, 3.0)  # at the start and at the end of a cooling
-SOFTNESS = (0.10, 0.02)
-NOISE = (0.3, 0.05)
-FLEET_PRESSURE = (0.5, 5.0)
-PACKING_SHARE = 0.3
-COOLING_STAGES = 16
-MENDING_STAGES = 12
-MENDING_SHARE = 0.15  # of a run's work, at most
-POLISHING_SHARE = 0.03
+_HOTTEST = 0.10  # temperatures, as shares of a typical visit's cost
+_COLDEST = 0.004
+_PRESSURE = (1.2, 3.0)  # at the start and at the end of a cooling
+_SOFTNESS = (0.10, 0.02)
+_NOISE = (0.3, 0.05)
+_FLEET_PRESSURE = (0.5, 5.0)
+_PACKING_SHARE = 0.3
+_COOLING_STAGES = 16
+_MENDING_STAGES = 12
+_MENDING_SHARE = 0.15  # of a run's work, at most
+_POLISHING_SHARE = 0.03
 
 
 def _stages(count: int, work: float, **columns: object) -> Stages:
@@ -47,19 +47,19 @@ def loading(fleet_pressure: float = HARD) -> Stages:
 
 def drafting() -> Stages:
     """No search. Work is routed once, and spreads over the visits at a price, as it does in a cooling."""
-    return _stages(1, 0.0, pressure=PRESSURE[1], softness=SOFTNESS[1], fleet_pressure=FLEET_PRESSURE[1])
+    return _stages(1, 0.0, pressure=_PRESSURE[1], softness=_SOFTNESS[1], fleet_pressure=_FLEET_PRESSURE[1])
 
 
 def mending(work: float, fleet_pressure: float | None = None) -> Stages:
     """Penalties that rise until the plan can be used."""
     return _stages(
-        MENDING_STAGES,
+        _MENDING_STAGES,
         work,
-        temperature=COLDEST,
-        noise=NOISE[1],
-        pressure=_ramp((PRESSURE[1], 300.0), MENDING_STAGES),
-        softness=_ramp((SOFTNESS[1], 0.002), MENDING_STAGES),
-        fleet_pressure=fleet_pressure or _ramp((FLEET_PRESSURE[1], 300.0), MENDING_STAGES),
+        temperature=_COLDEST,
+        noise=_NOISE[1],
+        pressure=_ramp((_PRESSURE[1], 300.0), _MENDING_STAGES),
+        softness=_ramp((_SOFTNESS[1], 0.002), _MENDING_STAGES),
+        fleet_pressure=fleet_pressure or _ramp((_FLEET_PRESSURE[1], 300.0), _MENDING_STAGES),
         packing_share=0.5,
         mending=1,
     )
@@ -68,7 +68,7 @@ def mending(work: float, fleet_pressure: float | None = None) -> Stages:
 def polishing(work: float, fleet_pressure: float | None = None) -> Stages:
     """Only changes that keep the plan legal and no dearer. The last stage leaves tasks as late as they can be."""
     return _stages(
-        2, work, noise=(NOISE[1], 0.0), pressure=HARD, fleet_pressure=fleet_pressure or HARD, packing_share=0.6
+        2, work, noise=(_NOISE[1], 0.0), pressure=HARD, fleet_pressure=fleet_pressure or HARD, packing_share=0.6
     )
 
 
@@ -81,19 +81,19 @@ def cooling(work: float, heat: float, noise: float = 1.0, fleet_pressure: float 
         noise: Multiplies the noise on the prices of work.
         fleet_pressure: A steady pressure on the capacity buckets. By default it rises until they are kept to.
     """
-    first = float(np.clip(np.log(heat) / np.log(COLDEST / HOTTEST), 0.0, 1.0))
+    first = float(np.clip(np.log(heat) / np.log(_COLDEST / _HOTTEST), 0.0, 1.0))
     soft = _stages(
-        COOLING_STAGES,
-        work * (1 - MENDING_SHARE / 2 - POLISHING_SHARE),
-        temperature=_ramp((HOTTEST * max(heat, 1.0), COLDEST), COOLING_STAGES, first),
-        noise=noise * _ramp(NOISE, COOLING_STAGES, first),
-        pressure=_ramp(PRESSURE, COOLING_STAGES, first),
-        softness=_ramp(SOFTNESS, COOLING_STAGES, first),
-        fleet_pressure=fleet_pressure or _ramp(FLEET_PRESSURE, COOLING_STAGES, first),
-        packing_share=PACKING_SHARE,
+        _COOLING_STAGES,
+        work * (1 - _MENDING_SHARE / 2 - _POLISHING_SHARE),
+        temperature=_ramp((_HOTTEST * max(heat, 1.0), _COLDEST), _COOLING_STAGES, first),
+        noise=noise * _ramp(_NOISE, _COOLING_STAGES, first),
+        pressure=_ramp(_PRESSURE, _COOLING_STAGES, first),
+        softness=_ramp(_SOFTNESS, _COOLING_STAGES, first),
+        fleet_pressure=fleet_pressure or _ramp(_FLEET_PRESSURE, _COOLING_STAGES, first),
+        packing_share=_PACKING_SHARE,
     )
     return in_turn(
-        soft, mending(MENDING_SHARE * work, fleet_pressure), polishing(POLISHING_SHARE * work, fleet_pressure)
+        soft, mending(_MENDING_SHARE * work, fleet_pressure), polishing(_POLISHING_SHARE * work, fleet_pressure)
     )
 
 

@@ -33,8 +33,8 @@ _MOST_PENALTY_GROWTH = 1e4
 _BOLD = 0.1  # the chance that an aircraft may take capacity that others hold
 _BOLD_PRESSURE = (0.003, 0.3)
 _BOLD_MENDS = 3  # the turns that the others then get to give way
-FOCUS_SHARE = 0.7  # the chance that an episode keeps to a part of the horizon
-FOCUS_VISITS = (4, 10)  # the fewest and the most visits in that part
+_FOCUS_SHARE = 0.7  # the chance that an episode keeps to a part of the horizon
+_FOCUS_VISITS = (4, 10)  # the fewest and the most visits in that part
 
 
 class FleetSearch:
@@ -173,7 +173,7 @@ class FleetSearch:
         rng = self._rng
         before = (self.cost, dict(self._plans), self._load)
         noise = math.exp(rng.uniform(-1.0, 1.0))
-        focus = self._random_focus(aircraft) if heat < 1 and rng.random() < FOCUS_SHARE else None
+        focus = self._random_focus(aircraft) if heat < 1 and rng.random() < _FOCUS_SHARE else None
         if self.model.fleet > 1 and len(self._load) and rng.random() < _BOLD:
             pressure = math.exp(rng.uniform(*np.log(_BOLD_PRESSURE)))
             episode = Episode(cooling.cooling(work, heat, noise, pressure), focus, overload_rank=pressure)
@@ -234,7 +234,7 @@ class FleetSearch:
 
     def _random_focus(self, aircraft: int) -> tuple[int, int] | None:
         plan = self._plans[aircraft]
-        count = int(self._rng.integers(*FOCUS_VISITS))
+        count = int(self._rng.integers(*_FOCUS_VISITS))
         if count >= len(plan.visits):
             return None
         first = int(self._rng.integers(-count // 2, len(plan.visits) - count // 2))

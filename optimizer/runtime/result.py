@@ -18,6 +18,8 @@ OPTIMAL_GAP = 1e-4
 
 @dataclass(frozen=True)
 class Settings:
+    """How to solve: the method, and when to stop."""
+
     method: Method = "auto"
     time_limit: float = 60.0  # seconds, for model building and solving
     seed: int = 0

@@ -17,6 +17,7 @@ def read_document(path: str | os.PathLike[str]) -> Document:
 
 
 def parse_document(content: bytes, name: str) -> Document:
+    """A config from the bytes of a YAML file or a workbook. Raises an `InputError` if it cannot be read."""
     if is_workbook(content):
         return read_problem_workbook(Attachment(name, content, holds_problem=True))
     check_file_size(name, len(content), MAX_CONFIG_BYTES)

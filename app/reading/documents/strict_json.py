@@ -12,6 +12,8 @@ _TEXT = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 def parse_json(content: bytes, name: str) -> Any:
+    """The value of a JSON text. Raises an `InputError` for what is malformed, ambiguous or too large."""
+
     def refuse(message: str, mend: str = "") -> NoReturn:
         raise InputError(Fault(name, message, mend)) from None
 

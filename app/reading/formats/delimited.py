@@ -18,6 +18,7 @@ _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports make Excel keep the zero
 
 
 def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) -> Grid:
+    """The cells of CSV or similar text. Without a `separator`, it is found from the text and the expected headers."""
     if declared := _DECLARED_SEPARATOR.match(text):
         text = text[declared.end() :]
         separator = separator or declared[1].strip('"\0') or None

@@ -72,6 +72,7 @@ def read_file(path: str | os.PathLike[str], folder: Path | None = Path()) -> byt
 
 
 def check_file_size(name: str, size: int, limit: int = MAX_FILE_BYTES) -> None:
+    """Raise an `InputError` if the file of this name has more bytes than the limit."""
     if size > limit:
         message = f"the file is over the limit of {limit // MEGABYTE} MB"
         raise InputError(Fault(name, message, "Leave out what is not needed."))

@@ -15,10 +15,12 @@ _CHARSET = re.compile(
 
 
 def is_html(text: str) -> bool:
+    """Whether a text begins as HTML does."""
     return bool(_START.match(text[:10_000]))
 
 
 def declared_charset(content: bytes) -> str | None:
+    """The encoding that a page declares near its start, if any."""
     match = _CHARSET.search(content[:4096])
     return match[1].decode() if match else None
 

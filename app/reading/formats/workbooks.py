@@ -15,6 +15,7 @@ _OLE = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file begins as an Excel workbook does, whatever its name."""
     return content.startswith((_ZIP, _OLE))
 
 

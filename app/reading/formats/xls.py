@@ -20,6 +20,8 @@ _REST_OF_ROW = re.compile(
 
 
 class Xls:
+    """The sheets of an Excel 97 workbook, read from its bytes."""
+
     def __init__(self, content: bytes) -> None:
         import xlrd
 

@@ -22,6 +22,8 @@ _COUNTED_FROM_BYTES = 50 * MEGABYTE  # A smaller sheet is soon read, and its siz
 
 
 class Xlsx:
+    """The sheets of an .xlsx workbook, read from its bytes."""
+
     def __init__(self, content: bytes, name: str) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(content))
         # zipfile never unpacks more than a member declares, so the declared sizes can be trusted.

@@ -76,6 +76,7 @@ def tidy(text: str) -> str:
 
 
 def cell_text(cell: Cell) -> str:
+    """A cell as text, as near as can be to how it was typed."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, WrittenNumber):
@@ -103,6 +104,7 @@ def quoted(cell: Cell) -> str:
 
 
 def check_size(name: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    """Raise an `InputError` if the table of this name is over a size limit."""
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),

@@ -149,6 +149,7 @@ def _plain_day(text: str) -> datetime | None:
 
 
 def to_datetime(cell: Cell, order: DateOrder | None) -> datetime:
+    """A cell as a date and time. `order` settles a date such as 03/04/2027."""
     if isinstance(cell, datetime):
         return cell.replace(tzinfo=None)
     if isinstance(cell, date):

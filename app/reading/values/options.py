@@ -83,6 +83,7 @@ def checked_options(values: dict[str, Any], prefix: str) -> ReadingOptions:
 
 
 def reading_options(given: Reading) -> ReadingOptions:
+    """The options that a caller gave, checked. Raises an `InputError` if one is wrong."""
     if isinstance(given, ReadingOptions):
         return given
     if not isinstance(given, Mapping | None):

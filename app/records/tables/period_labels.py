@@ -21,6 +21,8 @@ _FORMS = (
 
 
 class Places(NamedTuple):
+    """Where each period lies in time."""
+
     numbers: list[int]  # they rise with time
     even: bool  # whether they rise in proportion to it, so that a missing period shows
 

@@ -19,6 +19,8 @@ _ALIKE_FIRST_DUE = 0.1  # if they are also first due within this share of an int
 
 
 class Start(Enum):
+    """Where a stretch begins."""
+
     FIRST_DAY = auto()
     AFTER_DEARER_VISIT = auto()
 
