@@ -17,8 +17,12 @@ from maintplan.writing.plain import plain
 from maintplan.writing.table import OutputTable
 from maintplan.writing.text import format_number
 
-_FIGURES = {"objective": "Total, with downtime and life used up", "cost": "Cost", "downtime_hours": "Downtime, hours"}
-_FIGURES |= {"failures": "Failures"}
+_FIGURES = {
+    "cost": "Money spent",
+    "objective": "Total, with downtime and life used up",
+    "downtime_hours": "Downtime, hours",
+    "failures": "Failures",
+}
 _TAILS = (2.5, 97.5)
 
 
@@ -49,13 +53,17 @@ class Study:
         verb = "saves" if saving["amount"] >= 0 else "loses"
         share = f" ({percent(abs(saving['share']))})" if saving["share"] is not None else ""
         proof = "No bound on the best plan was proven."
-        if self.outcome.gap is not None:
-            proof = f"It is proven within {percent(self.outcome.gap)} of the best possible."
+        outcome = self.outcome
+        if outcome.gap is not None and outcome.objective is not None:
+            in_money = outcome.gap * outcome.objective
+            proof = f"It is proven within {percent(outcome.gap)}, or {in_money:,.0f}, of the best possible."
+        flown, planned = (comparison[side]["figures"]["cost"]["expected"] for side in ("first", "second"))
         calibration = comparison["failures_under_real_work"]
         fewest, most = calibration["interval"]
         sentences = [
-            f"From {comparison['first_day']} to {comparison['last_day']}, the plan {verb} an expected"
-            f" {abs(saving['amount']):,.0f}{share} against the work flown.",
+            f"From {comparison['first_day']} to {comparison['last_day']}, the plan spends an expected {planned:,.0f},"
+            f" against {flown:,.0f} for the work flown.",
+            f"With downtime and life used up, it {verb} an expected {abs(saving['amount']):,.0f}{share}.",
             f"In 95% of {len(self.savings):,} simulated runs the saving lies between {low:,.0f} and {high:,.0f}, with"
             " both the failures and the fitted parameters drawn.",
             f"The plan is legal. {proof}",

@@ -14,7 +14,7 @@ from maintplan.models.events.histories import FAILURE, REPLACE, Stretches, cut_s
 from maintplan.models.lives.data import Lives
 from maintplan.records.arguments import RENEWS
 from maintplan.records.intake import Intake
-from maintplan.records.log import Log
+from maintplan.records.log import ACTIONS, Log
 from maintplan.records.logs.entries import read_log
 from maintplan.records.logs.fleet import aircraft_covariates
 from maintplan.records.logs.observation import Observation, Observed
@@ -24,6 +24,7 @@ from maintplan.writing.table import OutputTable
 
 _FEWEST_TRIMMED = 20  # gaps; a quantile of fewer would drop the longest whatever it was
 _FEWEST_ROWS = 3  # per aircraft; with fewer, many others must have flown without a report
+_FEWEST_LIGHTER = 10  # inspections and repairs, before a life fit warns that it does not use them
 _CROWDED = 0.1  # failures a day on one aircraft; at this rate, one in twenty falls on the day of another
 _MOST_OPEN = 0.2  # the share of open intervals up to which the likelihood's correction for a trim holds
 
@@ -89,6 +90,11 @@ def read_events(intake: Intake, data: object) -> Prepared:
 def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, int]) -> Iterator[str]:
     log = observation.log
     window = observation.window
+    if intake.options.study == "lives" and (lighter := _lighter_work(intake, log)):
+        yield (
+            f"life models pass over its {lighter:,} inspections and repairs. If that work takes off any wear, the"
+            " verdicts can miss the wear-out: the model poisson counts age from the last action of any kind."
+        )
     if not log.dated:
         return
     busiest = max(failures, key=failures.__getitem__)
@@ -102,6 +108,18 @@ def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, i
             "there are too few reports per aircraft for a life fit, and aircraft without any are missing, so the rates"
             " are too high. List every aircraft in `fleet`."
         )
+
+
+def _lighter_work(intake: Intake, log: Log) -> int:
+    """The number of inspections and repairs, if they are enough to shape the lives."""
+    kinds = Counter(
+        entry.what
+        for entries in log.entries.values()
+        for entry in entries
+        if log.source_of(entry.row) not in intake.dropped
+    )
+    lighter = sum(kinds[action] for action in ACTIONS if action != REPLACE)
+    return lighter if lighter >= max(_FEWEST_LIGHTER, kinds[FAILURE] / 2) else 0
 
 
 def _history(
