@@ -9,7 +9,7 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.parts import without_shared_rules
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.diagnosis.allowance import Allowance
-from maintplan.optimizer.packing.service import nearest_plan
+from maintplan.optimizer.packing.nearest import nearest_plan
 
 # Efforts, in sweeps of the search over the whole fleet.
 _GLANCE = 2

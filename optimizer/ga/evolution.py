@@ -52,7 +52,7 @@ class Evolution:
         self._state = state
         self._chosen = chosen
         self._last_generation = settings.generations or math.inf
-        self._pace = Pace(encoding.sweep_work, counted=bool(settings.generations))
+        self._pace = Pace(encoding.sweep_work, counted=bool(settings.generations), stall_limit=state.stall_limit)
         self._size = chosen.population or self._pace.population(settings.workers * state.seconds_left)
         self._crossover_rate = _CROSSOVER_RATE if chosen.crossover_rate is None else chosen.crossover_rate
         self._mutation_rate = _MUTATION_RATE if chosen.mutation_rate is None else chosen.mutation_rate

@@ -43,9 +43,12 @@ class Pace:
     Args:
         sweep_work: The work of the shortest local search that is worth running.
         counted: Whether the run ends after a count of generations. Nothing may then depend on the clock.
+        stall_limit: The seconds without a better plan after which the run stops. A child gains only towards the end of
+            its local search, so a generation must be shorter than that.
     """
 
-    def __init__(self, sweep_work: float, *, counted: bool) -> None:
+    def __init__(self, sweep_work: float, *, counted: bool, stall_limit: float) -> None:
+        self._longest_generation = stall_limit / 2
         self._sweep_work = sweep_work
         self._counted = counted
         self._rate = _FIRST_RATE
@@ -77,15 +80,17 @@ class Pace:
             return Brood(population, effort, fresh=some if generation else population)
         if generation == 0:
             return Brood(workers, Effort(sweep, seconds, hurry=True), fresh=workers)
-        all_that_fits = self._rate * seconds / math.ceil(population / workers)
+        work_per_second = self._rate / math.ceil(population / workers)  # that each child gets
         if not self._has_cooled_slowly:
-            if growing <= min(_QUICK_SHARE * all_that_fits, _MOST_QUICK_SWEEPS * sweep):
+            quick_seconds = min(_QUICK_SHARE * seconds, self._longest_generation)
+            if growing <= min(work_per_second * quick_seconds, _MOST_QUICK_SWEEPS * sweep):
                 return Brood(population, Effort(growing, seconds, hurry=True), fresh=some)
             self._has_cooled_slowly = True
-            slow_seconds = min(_SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE)
+            slow_seconds = min(_SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE, self._longest_generation)
             effort = Effort(_FIRST_RATE * slow_seconds, slow_seconds, hurry=True, linger=True)
             return Brood(workers, effort, fresh=workers)
-        steady = all_that_fits / max(_GENERATIONS - self._steady_generations, 1)
+        generations_left = max(_GENERATIONS - self._steady_generations, 1)
+        steady = work_per_second * min(seconds / generations_left, self._longest_generation)
         self._steady_generations += 1
         effort = Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True)
         # A fresh plan can compete only after a long search.

@@ -104,7 +104,7 @@ def _random_move(
 ) -> bool:
     """Make one move, and say whether every item still has legal work."""
     temperature = search.controls.temperature
-    index = search.focus[below(search, search.controls.focus_count)]
+    index = below(search, model.items.shape[0])
     aircraft = model.items[index].aircraft
     draw = uniform(search)
     visits_matter = model.aircraft[aircraft].visits_matter != 0
@@ -192,7 +192,7 @@ def anneal(
     counters = search.counters
     stop = totals.work + work
     record_if_best(model, plan)
-    if controls.focus_count == 0:
+    if model.items.shape[0] == 0:
         totals.work = stop
     _update_penalties(model, plan, search, 0.0)
     while totals.work < stop and (totals.overloaded or not until_legal):

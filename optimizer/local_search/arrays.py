@@ -93,7 +93,6 @@ CONTROLS = record(
     noise=REAL,  # money: the most that is added at random to the price of each start
     thoroughness=REAL,  # the chance that an item is replanned over every period of a long horizon, not over a sample
     most_stride=INTEGER,  # An item with a greater stride is always replanned over a sample.
-    focus_count=INTEGER,  # the length of `SearchArrays.focus`
     step_work=REAL,  # the work for each step of the penalties and prices
     rise=REAL,  # the share by which a bucket's penalty rises in a step, while it is overloaded
     ease=REAL,  # the share by which it falls, while only other buckets are
@@ -125,7 +124,6 @@ class SearchArrays(Bundle):
 
     controls = single(CONTROLS)
     counters = single(COUNTERS)
-    focus = array(np.int32)  # the items that moves start from
 
     dates = array(np.int32)  # the periods in which one aircraft's work starts, as the move changes them
     date_kinds = array(np.int32)  # the kind of visit on each of those dates
@@ -182,13 +180,12 @@ def new_plan(model: ModelArrays) -> PlanArrays:
 
 
 def new_search(model: ModelArrays, seed: int) -> SearchArrays:
-    """The arrays of a search that remembers nothing yet, and whose focus is every item."""
+    """The arrays of a search that remembers nothing yet."""
     items = len(model.items)
     fleet = len(model.aircraft)
     periods = model.periods
     favourites = min(periods, _FAVOURITES)
     search = SearchArrays.zeros(
-        focus=items,
         dates=periods + 2,
         date_kinds=periods + 2,
         offered_kinds=periods + 2,
@@ -198,7 +195,5 @@ def new_search(model: ModelArrays, seed: int) -> SearchArrays:
         favourites=(fleet, favourites),
         favourite_dates=(fleet * favourites, periods),
     )
-    search.focus[:] = np.arange(items)
-    search.controls["focus_count"] = items
     search.counters["random"] = np.random.default_rng(seed).integers(1, 2**63)
     return search

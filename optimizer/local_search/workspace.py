@@ -111,12 +111,6 @@ class Workspace:
                 return int(stuck)
         return NONE
 
-    def focus_on(self, aircraft: Iterable[int]) -> None:
-        """Start moves only from these aircraft's items. Other aircraft still move to relieve crowded buckets."""
-        items = np.flatnonzero(np.isin(self.model.arrays.items["aircraft"], list(aircraft)))
-        self.search.focus[: len(items)] = items
-        self.search.controls["focus_count"] = len(items)
-
     def anneal(self, work: float, heat: float, pressure: Pressure = STRICT, whole_run: float | None = None) -> None:
         """Search at one temperature.
 

@@ -95,10 +95,3 @@ def cooling(work: float, heat: float, noise: float = 1.0, fleet_pressure: float 
     return in_turn(
         soft, mending(_MENDING_SHARE * work, fleet_pressure), polishing(_POLISHING_SHARE * work, fleet_pressure)
     )
-
-
-def repacking(work: float) -> Stages:
-    """A cooling in which the visits stay as they are."""
-    stages = cooling(work, heat=0.3)
-    stages["packing_share"] = 1.0
-    return stages
