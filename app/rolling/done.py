@@ -23,18 +23,22 @@ _ROLES = ("end_date", "status", "cancelled", *TOTALS)
 _HEADERS = TOTALS_HEADERS | {
     "date": ("date done", "done date", "done on", "actual date", "actual start", "date performed", "start date"),
     "end_date": ("end", "actual end", "last day", "finish date", "completion date", "signed off", "sign off date"),
-    "status": ("state", "done", "work status"),
+    "status": ("state", "done", "work status", "is done", "performed", "completed"),
     "cancelled": ("canceled",),
 }
-_LOOKALIKES = {"end_date": ("to", "finish", "finished", "ended", "released", "release date", "date out")}
+_LOOKALIKES = {
+    "end_date": ("to", "finish", "finished", "ended", "released", "release date", "date out", "duration"),
+    "cancelled": ("is cancelled", "not done", "deferred", "postponed", "skipped"),
+}
 _DONE = ("done", "complete", "completed", "closed", "performed", "accomplished", "finished", "signed off", "ok")
 _NOT_DONE = ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped", "open", "planned", "scheduled")
+_UNDONE = ("not performed", "not completed", "not accomplished", "incomplete")
 _UNFINISHED = ("pending", "in progress", "started", "void")
 _IS_DONE = {
     **dict.fromkeys(map(header_key, (*_DONE, "yes", "y", "true", "1", "x")), True),
-    **dict.fromkeys(map(header_key, (*_NOT_DONE, *_UNFINISHED, "no", "n", "false", "0")), False),
+    **dict.fromkeys(map(header_key, (*_NOT_DONE, *_UNDONE, *_UNFINISHED, "no", "n", "false", "0")), False),
 }
-_TELLTALES = {"status": ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped")}
+_TELLTALES = {"status": ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped", *_UNDONE)}
 _MOST_NAMED = 20  # pieces of work in one warning
 
 
@@ -89,6 +93,7 @@ def read_done(context: Context, directory: Directory, source: object, *, is_plan
     if not is_plan:
         not_done = [row for row in found if not counts[row]]
         _name_rows(context, table, not_done, "is not marked as done, so it resets no clock")
+        _name_unsigned_rows(context, table, work_of_row)
         _name_rows(context, table, earlier, f"is dated before the start, {problem.horizon.start}, and is not counted")
         _name_rows(context, table, later, f"is dated {new_start} or later, and is not counted as done")
     readings = list(zip(*(context.amounts(table, role) for role in TOTALS), strict=True))
@@ -157,6 +162,17 @@ def _ends(context: Context, table: Table, work_of_row: Mapping[int, Work]) -> di
             context.fault(table.place(row, "end_date"), message, "Check both.", alike="rows end before they start")
         ends[work_of_row[row]] = end
     return ends
+
+
+def _name_unsigned_rows(context: Context, table: Table, work_of_row: Mapping[int, Work]) -> None:
+    """An empty end_date means the planned length. Under a header such as "signed off" it may mean work not done."""
+    if not table.has("end_date") or table.has("status"):
+        return
+    header = table.header("end_date")
+    if header_key(header) != header_key("end_date"):
+        ends = table.cells("end_date")
+        why = f"has nothing under '{header}', but counts as done unless a column 'status' says otherwise"
+        _name_rows(context, table, [row for row in work_of_row if ends[row] == ""], why)
 
 
 def _name_rows(context: Context, table: Table, rows: Sequence[int], why: str) -> None:

@@ -1,5 +1,8 @@
 """A small config to vary, and ways to load it."""
 
+import dataclasses
+
+import numpy as np
 import pytest
 
 from maintplan import InputError
@@ -65,6 +68,15 @@ def status(*rows):
 
 def problem(**keys):
     return load_project(config(**keys)).problem
+
+
+def plain(value):
+    """A problem or a plan as values that can be compared."""
+    if dataclasses.is_dataclass(value):
+        return [plain(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    if isinstance(value, tuple):
+        return list(map(plain, value))
+    return repr(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
 def faults(source, **options):

@@ -35,7 +35,10 @@ def build_horizon(context: Context, config: Config) -> Horizon:
     spec = config.horizon
     count = len(config.resources) + len(config.spares)
     refuse_oversize(context, context.place(()), count=count, what="resources and spares", periods=spec.periods)
-    return Horizon(spec.start, spec.periods, spec.days_per_period, working_days, holidays)
+    horizon = Horizon(spec.start, spec.periods, spec.days_per_period, working_days, holidays)
+    if table and holidays and not any(0 <= (day - horizon.start).days < horizon.days for day in holidays):
+        context.warn_of_no_effect(table.name, "none of its rows is for a day of the horizon")
+    return horizon
 
 
 def _holidays(context: Context, table: Table) -> frozenset[date]:

@@ -36,6 +36,7 @@ _LOOKALIKES = {
     "year": ("fy", "fiscal year", "jahr", "année"),
 }
 _ALL_MONTHS = frozenset(range(1, 13))
+_RANGE = re.compile(r"-|–| to ")
 _WHOLE_FLEET = ("all", "*", "fleet")
 _FLEET, _TYPE, _AIRCRAFT = range(3)  # whom a row names, from the widest to the narrowest
 
@@ -177,6 +178,8 @@ class Utilisation:
         for unit, row in np.argwhere(~np.isnan(self._per_day + self._per_month)).tolist():
             message = f"the row has both {PER_DAY[unit]} and {_PER_MONTH[unit]}"
             context.fault(table.place(row), message, "Keep one.", alike="rows give their flying twice")
+        for row in np.flatnonzero(np.isnan([*self._per_day, *self._per_month]).all(axis=0)).tolist():
+            context.warn_of_no_effect(table.place(row), "the row gives no flying", "For no flying at all, write 0.")
         rows = Rows(context, table)
         spells = self._spells(table)
         for row, (name, spell) in enumerate(zip(table.texts("aircraft"), spells, strict=True)):
@@ -216,6 +219,10 @@ class Utilisation:
             elif year is not None and (found[1] not in (None, year) or not FIRST_DAY.year <= year <= LAST_DAY.year):
                 mend = "Give the year in four digits, and the same as in the month."
                 context.fault(table.place(row, "year"), f"{year} is not the row's year", mend, alike="years are wrong")
+            elif year is not None and text and _crosses_new_year(text, found[0]):
+                message = f"'{text}' runs into another year, so it is unclear which days of {year} are meant"
+                mend = "Give from and to instead, or a row for each year."
+                context.fault(table.place(row, "month"), message, mend, alike="months run into another year")
             elif text or year or first or last:
                 spells[row] = _spell(first or FIRST_DAY, last or LAST_DAY, year or found[1], found[0])
             elif cells_are_sound:
@@ -264,10 +271,15 @@ def _months_in(text: str) -> tuple[frozenset[int], int | None] | None:
     if years:
         year = int(years[0]) + (2000 if len(years[0]) == 2 else 0)
         return (frozenset(months), year) if len(months) == 1 else None
-    if len(months) == 2 and re.search(r"-|–| to ", text):
+    if len(months) == 2 and _RANGE.search(text):
         first, last = months
         return frozenset((first + step - 1) % 12 + 1 for step in range((last - first) % 12 + 1)), None
     return (frozenset(months), None) if len(months) == 1 or re.search(r", |;", text) else None
+
+
+def _crosses_new_year(text: str, months: frozenset[int]) -> bool:
+    """Whether the cell is a range such as Nov-Feb."""
+    return bool(_RANGE.search(text)) and {12, 1} <= months and months != _ALL_MONTHS
 
 
 def _month(word: str) -> int:

@@ -11,10 +11,13 @@ from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Booking, Problem
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Document, ReadingOptions, Table
+from maintplan.reading.tables.resemblance import first_clause
+from maintplan.reading.values.cells import quoted
 from maintplan.reading.values.options import AUTOMATIC
 
 # The columns that `maintplan plan` works out from the others and adds to its schedule.
 _DERIVED = ("end_date", "driver", "due_date", "yield")
+_CALLED_OFF = ("cancelled", "canceled", "skipped", "void")
 
 
 @collector_paused()
@@ -47,12 +50,26 @@ def read_schedule(
     if source is None:
         context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
     directory = Directory(context, problem)
-    plan = plan_from(context, directory, schedule_table(context, directory, source, ("schedule",)), outside)
+    table = schedule_table(context, directory, source, ("schedule",))
+    plan = plan_from(context, directory, table, outside)
+    if table is not None:
+        _refuse_cancelled_rows(context, table)
     context.raise_faults()
     if warn:
         for warning in context.warnings():
             warn(warning)
     return plan
+
+
+def _refuse_cancelled_rows(context: Context, table: Table) -> None:
+    """Every row counts as work, so one that is called off could make an illegal plan look legal."""
+    for column in table.unused_columns():
+        cells = table.cells_at(column)
+        marks = {cell for cell in set(cells) if isinstance(cell, str) and first_clause(cell) in _CALLED_OFF}
+        if marks:
+            row = next(row for row, cell in enumerate(cells) if cell in marks)
+            message = f"the column {quoted(table.headers[column])} calls this work off, but every row counts as work"
+            context.fault(table.place(row), message, "Delete such rows, or list the column in ignore_columns.")
 
 
 def schedule_options(of_config: ReadingOptions, own: ReadingOptions | None = None) -> ReadingOptions:

@@ -28,6 +28,7 @@ _OTHER_WORDS = frozenset(
 _SHORTEST_MISSPELT = 4  # In a shorter word, one wrong letter makes another word.
 _MOST_LETTERS_SLIPPED = 2  # More make another word, as in "AircraftMake".
 _LEAST_LIKENESS = 0.8  # by difflib's ratio: one wrong letter in five
+_END_OF_CLAUSE = re.compile(r"[,;:.(]| [-–] | due to | because ", re.IGNORECASE)
 
 
 def has_same_words(header: str, name: str) -> bool:
@@ -54,6 +55,11 @@ def is_misspelling(header: str, name: str) -> bool:
 def likeness(header: str, name: str) -> float:
     """How alike the two are spelt, from 0 to 1."""
     return SequenceMatcher(None, header_key(header)[:_LONGEST_HEADER], header_key(name)).ratio()
+
+
+def first_clause(remark: str) -> str:
+    """The key of what a remark says before its reason: that of "Cancelled - no parts" is "cancelled"."""
+    return header_key(_END_OF_CLAUSE.split(remark[:_LONGEST_HEADER], maxsplit=1)[0])
 
 
 def _telling_words(header: str) -> frozenset[str]:

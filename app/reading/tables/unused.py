@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from maintplan.models.errors import Fault
-from maintplan.reading.tables.resemblance import has_same_words, is_misspelling, likeness
+from maintplan.reading.tables.resemblance import first_clause, has_same_words, is_misspelling, likeness
 from maintplan.reading.tables.table import Table
 from maintplan.reading.values.cells import Cell, cell_text, quoted
 from maintplan.reading.values.headers import NAME_ROLES, header_key
@@ -116,7 +116,7 @@ def _role_resembled(table: Table, column: int) -> str | None:
     if misspelt := [role for role in open_roles if is_misspelling(header, role)]:
         return max(misspelt, key=lambda role: likeness(header, role))
     if roles.telltales:
-        words = {header_key(cell) for cell in set(table.cells_at(column)) if isinstance(cell, str)}
+        words = {first_clause(cell) for cell in set(table.cells_at(column)) if isinstance(cell, str)}
         for role in open_roles:
             if words.intersection(map(header_key, roles.telltales.get(role, ()))):
                 return role

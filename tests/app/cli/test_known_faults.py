@@ -2,11 +2,14 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
 import openpyxl
 import pytest
+
+from support.configs import pump
 
 PLAN = ("plan", "plan.yaml", "--time-limit", 20, "--workers", 1)
 CHECK = ("check", "plan.yaml", "s.csv")
@@ -127,3 +130,36 @@ def test_roll_leaves_the_fleet_table_as_it_was(run, fault):
     before = Path("aircraft.csv").read_bytes()
     assert run(*ROLL, "aircraft.csv").exit_code == 2
     assert Path("aircraft.csv").read_bytes() == before
+
+
+def test_a_plan_with_no_visits_has_no_calendar_file(run, fault):
+    fault("directive-new-on-old-aircraft")
+    assert run(*PLAN).exit_code == 0
+    assert column("out/schedule.csv", "date") == []
+    assert not Path("out/visits.ics").exists()
+
+
+def clash_and_relief(run, save, hours):
+    """Two aircraft are pinned into one bay on one day."""
+    pins = [{"aircraft": name, "date": "2027-01-14", "component": "pump", "action": "inspect"} for name in "AB"]
+    part = pump({"uses": {"bay": 1}, "limit": {"hours": hours}}, {"uses": {"bay": 1}})
+    horizon = {"start": "2027-01-04", "periods": 30}
+    save(horizon=horizon, components=[part], resources={"bay": {"capacity": 1}}, pins=pins)
+    planned = run(*PLAN)
+    assert planned.exit_code == 1
+    clash, _, relief = " ".join(planned.stdout.split()).partition("This would give a plan")
+    return clash, relief
+
+
+def test_two_pins_on_one_bay_blame_no_interval(run, save):
+    clash, relief = clash_and_relief(run, save, 300)
+    assert "pump on A and B: the inspect pinned" in clash
+    assert "interval" not in clash
+    assert "one more bay" in relief
+
+
+def test_a_clash_quotes_a_limit_as_stated_and_not_as_extended(run, save):
+    clash, relief = clash_and_relief(run, save, 7)
+    assert "extend the inspect interval" in relief
+    assert "more bay" in relief
+    assert set(re.findall(r"interval of ([\d.]+) hours", clash)) == {"7"}

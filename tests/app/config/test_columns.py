@@ -1,16 +1,15 @@
 """Rename, add and drop each column of each planning table: the result is the same, or a message names the column."""
 
 import copy
-import dataclasses
 import random
 
-import numpy as np
 import pytest
 import xlsxwriter
 
 from maintplan import InputError
 from maintplan.config.load import load_project
 from maintplan.config.schema.config import json_schema
+from support.configs import plain
 
 SCHEDULE = "date,aircraft,component,action,visit\n2027-01-11,A,pump,inspect,line\n2027-01-18,B,T1,do,hangar"
 TABLES = {
@@ -64,14 +63,6 @@ OPTIONAL = {
     "replan.previous": {"visit"},
     "schedule": {"visit"},
 }
-
-
-def plain(value):
-    if dataclasses.is_dataclass(value):
-        return [plain(getattr(value, field.name)) for field in dataclasses.fields(value)]
-    if isinstance(value, tuple):
-        return list(map(plain, value))
-    return repr(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
 def outcome(sources):

@@ -161,6 +161,16 @@ def test_the_kind_of_visit_is_read_under_another_header():
     assert work.visit == 0
 
 
+@pytest.mark.parametrize("remark", ["CANCELLED", "Cancelled - no parts", "skipped due to weather"])
+def test_a_schedule_with_work_that_is_called_off_is_refused(remark):
+    project = load_project(one_action(HOURS))
+    text = f"date,aircraft,component,action,Remark\n2027-01-05,A,c,inspect,ok\n2027-01-25,A,c,inspect,{remark}"
+    with pytest.raises(InputError, match="row 3: the column 'Remark' calls this work off"):
+        project.schedule({"text": text})
+    assert len(project.schedule({"text": text, "ignore_columns": "remark"})) == 2
+    assert len(project.schedule({"text": text.replace(remark, "Cancelled flight gave the slot")})) == 2
+
+
 OLD_AIRCRAFT = [{"id": "A", "hours_per_day": 8, "cycles_per_day": 4, "total_cycles": 5400}]
 DIRECTIVE = {"id": "AD1", "component": "c", "action": "inspect", "due": {"cycles": 5500}, "repeat": {"cycles": 1000}}
 LAST_YEAR = {"from": "2026-02-01", "to": "2026-02-10"}
@@ -180,6 +190,8 @@ LAST_YEAR = {"from": "2026-02-01", "to": "2026-02-10"}
         ({"programme": {"hr": "flown"}}, "programme: there is no `tasks` table"),
         ({"blackouts": [{"aircraft": "A", **LAST_YEAR}]}, "blackouts: none of its rows"),
         ({"utilisation": [{"aircraft": "A", "hours_per_day": 1, **LAST_YEAR}]}, "utilisation: none of its rows"),
+        ({"utilisation": {"text": "aircraft,month,hours_per_day\nA,1,3\nA,2,"}}, "row 3: the row gives no flying"),
+        ({"calendar": {"holidays": ["2026-02-01"], "working_days_only": True}}, "holidays: none of its rows"),
         ({"min_available": {"calendar": [{"count": 1, **LAST_YEAR}]}}, "calendar: none of its rows"),
     ],
 )

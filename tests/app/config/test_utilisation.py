@@ -81,6 +81,7 @@ def span(first, days, hours):
         ({"text": "aircraft,week,hours_per_day\nA,1,3\n"}, "'week'"),
         ([span(1, 10, 3), span(5, 10, 4)], "other flying"),
         ([{"aircraft": "A", "year": 27, "month": 2, "hours_per_day": 1}], "four digits"),
+        ([{"aircraft": "A", "year": 2027, "month": "Nov-Feb", "hours_per_day": 1}], "runs into another year"),
         ([{"aircraft": "A", "month": None, "hours_per_day": 1}], "when it applies"),
         ([{"aircraft": "A", "month": 1.5, "hours_per_day": 1}], "not a month"),
     ],

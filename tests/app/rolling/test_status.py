@@ -50,7 +50,10 @@ def test_a_check_that_ended_early_is_flown_from_its_real_end():
 
 @pytest.mark.parametrize(
     ("header", "of_a", "of_b"),
-    [("status", "Cancelled", None), ("State", None, "closed"), ("done", "no", "yes"), ("cancelled", "x", None)],
+    [
+        *(("status", "Cancelled", None), ("State", None, "closed"), ("done", "no", "yes"), ("cancelled", "x", None)),
+        *(("is_done", "FALSE", "TRUE"), ("Completed", "N", "Y"), ("status", "not performed", "performed")),
+    ],
 )
 def test_only_work_that_was_done_resets_a_clock(header, of_a, of_b):
     done = [work("2027-01-11", "inspect") | {header: of_a}, work("2027-01-11", "inspect", "B") | {header: of_b}]
@@ -61,11 +64,22 @@ def test_only_work_that_was_done_resets_a_clock(header, of_a, of_b):
 
 
 @pytest.mark.parametrize(
-    "cells", [{"status": "maybe"}, {"remarks": "deferred"}, {"actual date": "2027-01-09"}, {"finish": "2027-01-12"}]
+    "cells",
+    [
+        *({"status": "maybe"}, {"remarks": "deferred"}, {"actual date": "2027-01-09"}, {"finish": "2027-01-12"}),
+        *({"remarks": "Cancelled - no parts"}, {"result": "not performed"}, {"deferred": "yes"}, {"duration": 5}),
+    ],
 )
 def test_a_column_that_puts_the_work_in_doubt_is_refused(cells):
     with pytest.raises(maintplan.InputError, match=next(iter(cells))):
         roll_status(config(), [work("2027-01-11", "inspect") | cells], MARCH)
+
+
+@pytest.mark.parametrize(("header", "named"), [("Signed off", True), ("end_date", False)])
+def test_work_that_is_not_signed_off_is_named(header, named):
+    done = [work("2027-01-11", "inspect") | {header: "2027-01-11"}, work("2027-01-11", "inspect", "B") | {header: None}]
+    warnings = roll_status(config(), done, date(2027, 1, 21)).warnings
+    assert [f"nothing under '{header}'" in warning and "B pump" in warning for warning in warnings] == [True] * named
 
 
 # A was expected to fly 200 hours in these 20 days, 50 of them after the work.
