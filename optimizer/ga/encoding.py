@@ -75,7 +75,8 @@ class Effort:
 
     work: float  # counted, not timed, so that a run can be repeated. A unit takes about three nanoseconds.
     seconds: float  # a hard stop
-    hurry: bool = False  # whether to cool faster when time is short, which makes the run depend on the machine
+    # Whether to cool faster when time is short, and to offer plans on the way. Both make a run depend on the machine.
+    hurry: bool = False
     heat: float = 1.0  # the first temperature: 1 suits a fresh plan, 0.3 shakes a plan up, and 0.03 only polishes it
     linger: bool = False  # whether to cool more slowly when time is left over, so as to use all of `seconds`
     variants: bool = False  # whether `FleetPlan.variants` is wanted

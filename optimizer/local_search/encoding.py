@@ -196,7 +196,7 @@ class _Cooling:
         whole_run = self._work / self._progress if self._progress > _PACE_KNOWN else effort.work
         work_before = workspace.work
         workspace.anneal(min(SLICE, whole_run / max(_SLICES, self._notes) + 1), temperature, pressure, whole_run)
-        if self._state and workspace.best_cost < min(self._offered, self._state.cost):
+        if self._state and effort.hurry and workspace.best_cost < min(self._offered, self._state.cost):
             self._offered = workspace.best_cost
             self._state.offer_plan(workspace.genes(best=True), self._offered)
         self._work += workspace.work - work_before

@@ -128,6 +128,6 @@ class _Improvement:
 
     def _offer(self, *, at_once: bool = False) -> None:
         is_time = at_once or time.monotonic() - self._offered_at > _OFFER_SECONDS
-        if self._state and is_time and self.search.cost < self._state.cost:
+        if self._state and self._effort.hurry and is_time and self.search.cost < self._state.cost:
             self._offered_at = time.monotonic()
             self._state.offer_plan(self._encoding.join(self.search.plan()), self.search.cost)

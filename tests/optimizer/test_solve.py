@@ -28,7 +28,8 @@ def test_a_run_stopped_by_generations_repeats_exactly(workers):
     first = solve(weekly_fleet(), settings)
     again = solve(weekly_fleet(), settings)
     assert first.plan == again.plan
-    assert first.plan != solve(weekly_fleet(), replace(settings, seed=6)).plan
+    other = solve(weekly_fleet(), replace(settings, seed=6))
+    assert first.generations[0].mean == again.generations[0].mean != other.generations[0].mean
 
 
 def test_ga_gives_a_bound_without_a_mip_solver(monkeypatch):
