@@ -8,6 +8,7 @@ from maintplan.config.schema.components import DurationSpec
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Access, Skill
 from maintplan.constraints.problem.calendar import Duration, Horizon
+from maintplan.reading.tables.resemblance import is_slip_for
 from maintplan.reading.values.headers import header_key
 
 _ACCESS_HEADERS = {
@@ -67,6 +68,8 @@ class Supplies:
             alike = (index for other, index in self._resources.index.items() if header_key(other) == header_key(name))
             self._skill_indices[header_key(name)] = len(self._skills)
             self._skills.append(Skill(name, self._resources.index.get(name, next(alike, None))))
+            if self._skills[-1].resource is None:
+                self._warn_of_near_resource(name)
         return {self._skill_indices[header_key(name)]: float(man_hours)}
 
     def open_access(self, names: Iterable[str], key: Key) -> frozenset[int]:
@@ -90,6 +93,16 @@ class Supplies:
                 alike="actions can never start",
             )
         return Duration(spec.days or spec.working_days or (), in_working_days)
+
+    def _warn_of_near_resource(self, skill: str) -> None:
+        """A skill needs no resource, so a slip in its name would free its work from the capacity unseen."""
+        for resource in self._config.resources:
+            if is_slip_for(skill, resource):
+                self._context.warn(
+                    f"{self._context.place(('resources', resource))}: this does not limit the work of the skill"
+                    f" '{skill}', which is spelt differently. If they are the same, spell them alike.",
+                    alike="skills are spelt almost as a resource",
+                )
 
     def _read_access(self) -> tuple[Access, ...] | None:
         """A panel has one row for each skill that opening it takes."""

@@ -1,6 +1,7 @@
-"""Whether a header that is not read looks like one that would be."""
+"""Whether a header or a name that is not read looks like one that would be."""
 
 import re
+import unicodedata
 from difflib import SequenceMatcher
 
 from maintplan.reading.values.cells import tidy
@@ -50,6 +51,14 @@ def is_misspelling(header: str, name: str) -> bool:
         return False
     has_swapped_letters = written[0:1] == meant[0] and sorted(written) == sorted(meant)
     return has_swapped_letters or SequenceMatcher(None, written, meant).ratio() >= _LEAST_LIKENESS
+
+
+def is_slip_for(written: str, name: str) -> bool:
+    """Whether one of the user's own names is another, mistyped. Those with other digits, as B1 and B2, are not."""
+    one, other = (header_key(unicodedata.normalize("NFKC", text)) for text in (written, name))
+    if re.findall(r"\d", one) != re.findall(r"\d", other):
+        return False
+    return sorted(one) == sorted(other) or is_misspelling(one, other)
 
 
 def likeness(header: str, name: str) -> float:

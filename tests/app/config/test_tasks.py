@@ -181,3 +181,13 @@ def test_each_rule_that_the_starter_programme_offers_can_be_switched_on(tmp_path
     path.write_text(path.read_text(encoding="utf-8").replace("\n#-", "\n"), encoding="utf-8")
     problem = load_project(path).problem
     assert all((problem.left_out, problem.flying_margin, problem.bans, problem.bookings, problem.horizon.holidays))
+
+
+@pytest.mark.parametrize(
+    ("resource", "skill", "named"),
+    [("ndt", "ntd", True), ("avionics", "avionic", True), ("ndt", "NDT", False), ("cat_b1", "cat_b2", False)],
+)
+def test_a_skill_that_just_misses_its_resource_is_named(resource, skill, named):
+    tasks = [{"interval": "300 FH", "man_hours": 2, "skill": name} for name in (resource, skill)]
+    warnings = load_project(programme(*tasks, resources={resource: {"capacity": 8}})).warnings
+    assert [f"the skill '{skill}'" in warning for warning in warnings] == [True] * named
