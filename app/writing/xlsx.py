@@ -1,7 +1,8 @@
 """Write tables as an Excel workbook.
 
-A large fleet's plan has over a million cells. XlsxWriter takes about 6 µs for each, which is more than the time
-that a run has for all its files. Here each distinct value of a column is rendered once.
+A large fleet's plan has over a million cells. XlsxWriter takes about 8 µs for each and openpyxl 11, which is more than
+the time that a run has for all its files. Here each distinct value of a column is rendered once, and a cell takes
+0.4 µs. benchmarks/file_libraries.py measures all three.
 """
 
 import io

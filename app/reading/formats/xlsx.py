@@ -2,6 +2,9 @@
 
 The general libraries' streaming readers show a formula with no result as an empty cell, hide merged cells, and send
 warnings about ordinary files to the host program. A sheet is simple enough to read from its XML.
+
+In benchmarks/file_libraries.py, python-calamine is no faster than this, and gives #N/A and an uncalculated formula as
+empty cells. openpyxl takes five times as long. As values, both give the ID shown as 007 as 7, and 10% as a plain 0.1.
 """
 
 import io
