@@ -265,7 +265,7 @@ def _poisson(model, penalty):
 def _power_law(rng):
     rows = []
     for unit, end in enumerate(rng.uniform(1000, 2000, 20)):
-        ages = end * rng.random(rng.poisson((end / 800) ** 1.8)) ** (1 / 1.8)
+        ages = np.sort(end * rng.random(rng.poisson((end / 800) ** 1.8)) ** (1 / 1.8))
         rows += [{"aircraft": unit, "age": age, "event": int(age < end)} for age in (*ages, end)]
     analysis = fit(rows, "events", model="power-law").components["all"]
     curve = analysis.mean_cumulative

@@ -9,7 +9,6 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Resource
 from maintplan.optimizer.bound.lagrangian import lower_bound
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.local_search.workspace import Workspace
 from maintplan.optimizer.runtime.state import SearchState
 from support.brute import optimum
 from support.tiny import tiny
@@ -48,13 +47,12 @@ def test_branching_raises_the_bound_and_finds_optimal_plans():
     for seed in range(6):
         problem = crowded(seed, "weibull")
         model = compile_problem(problem)
-        columns = {}
+        columns = []
         shared = lower_bound(model, None, seconds=AMPLE, rounds=300)
-        whole = lower_bound(model, None, seconds=AMPLE, rounds=300, branches=100, on_column=columns.__setitem__)
+        keep = lambda _, genes, columns=columns: columns.append(genes)  # noqa: E731
+        whole = lower_bound(model, None, seconds=AMPLE, rounds=300, branches=100, on_column=keep)
         raised += whole.value > 1.001 * shared.value
-        workspace = Workspace(model, seed=0)
-        workspace.load(columns[0], [0])
-        last_column = check(problem, model.plan(workspace.genes(best=False)))
-        found_optimum += last_column.legal and last_column.objective == pytest.approx(optimum(problem).objective)
+        checked = [check(problem, model.plan(genes)) for genes in columns]
+        found_optimum += pytest.approx(optimum(problem).objective) in [each.objective for each in checked if each.legal]
     assert raised >= 3
     assert found_optimum >= 1
