@@ -27,7 +27,10 @@ function defaults({ timeline: plan }, desk) {
 }
 
 function spanFields(plan, { first, last }) {
-  return [field("From", "first", { ...anyDay(plan), value: first }), field("To", "last", { ...anyDay(plan), value: last })];
+  const from = field("From", "first", { ...anyDay(plan), value: first });
+  const to = field("To", "last", { ...anyDay(plan), value: last, min: first });
+  from.addEventListener("input", ({ target }) => (to.control.min = target.value || plan.start));
+  return [from, to];
 }
 
 function resourceChoice(plan) {

@@ -32,11 +32,13 @@ export function verdict(scenario, desk) {
 
 function noPlan({ error, status, clash, relief, notes }) {
   if (error) return [heading("The search failed"), trouble(error)];
+  const isProven = status === "infeasible";
   return [
-    element("h2", {}, status === "infeasible" ? "No legal plan exists" : "No legal plan was found"),
+    element("h2", {}, isProven ? "No legal plan exists" : "No legal plan was found"),
     ...notes.map((note) => quiet(note)),
-    ...(clash.length ? [heading("These cannot all hold"), plain(clash, "violations")] : []),
-    ...(relief.length ? [heading("This would give a plan"), plain(relief, "warnings")] : []),
+    ...(clash.length ? [heading(isProven ? "These cannot all hold" : "These stood in the way"), plain(clash, "violations")] : []),
+    ...(relief.length ? [heading("These changes together would give a plan"), plain(relief, "warnings")] : []),
+    clash.length > 0 && !isProven && quiet("That is no proof that none exists: Plan, with more time, may find one."),
     !clash.length && !notes.length && quiet("The search ended before it had a plan or a reason. Give it more time."),
   ];
 }

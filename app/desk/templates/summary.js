@@ -11,6 +11,17 @@ const STAGES = {
   checking: "Checking the plan",
   explaining: "No legal plan so far. Looking for the reason",
 };
+const TIMED_STAGES = ["building", "searching", "explaining"];
+
+let lastReport = null; // the search's progress as last reported, and when that was first seen
+
+// A search reports only when it gains something, so the clock is carried on from its last report.
+function secondsUsed({ progress, limit }) {
+  const key = `${session.scenario.id} ${progress.stage} ${progress.seconds}`;
+  if (lastReport?.key !== key) lastReport = { key, seen: performance.now() };
+  const since = TIMED_STAGES.includes(progress.stage) ? (performance.now() - lastReport.seen) / 1000 : 0;
+  return Math.min(limit, progress.seconds + since);
+}
 
 export function showSummary() {
   const { scenario, isSearching } = session;
@@ -24,16 +35,17 @@ export function showSummary() {
   byId("figures").replaceChildren(...figures.filter(Boolean).map(figure));
   byId("plan-form").hidden = isSearching;
   Object.assign(byId("stop"), { hidden: !isSearching, disabled: search?.stopping ?? false });
-  Object.assign(byId("progress"), { hidden: !isSearching, value: search ? search.progress.seconds / search.limit : 0 });
+  Object.assign(byId("progress"), { hidden: !isSearching, value: isSearching ? secondsUsed(search) / search.limit : 0 });
   showBanner();
 }
 
-function searchFigures({ progress, limit, mode }) {
+function searchFigures(search) {
+  const { progress, limit, mode } = search;
   const cost = progress.objective === null ? "none yet" : number(progress.objective);
   return [
     ["best", mode === "replan" ? "Best so far, with the price of moves" : "Best so far", cost],
     mode === "plan" && ["gap", "Proven gap", progress.gap === null ? "none yet" : percent(progress.gap)],
-    ["time", "Time", `${Math.floor(progress.seconds)} of ${Math.round(limit)} s`],
+    ["time", "Time", `${Math.floor(secondsUsed(search))} of ${Math.round(limit)} s`],
   ];
 }
 

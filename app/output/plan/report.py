@@ -34,6 +34,7 @@ def plan_report(outcome: Outcome, summary: Summary) -> str:
         data=report_data(outcome, assessment),
         sentences=sentences,
         is_programme=problem.is_programme,
+        was_searched=bool(outcome.history or outcome.seconds),  # A plan that was only checked has no baselines either.
         changes=changes_table(problem, assessment) if problem.replan else None,
         most_changes=_MOST_CHANGES,
     )

@@ -240,7 +240,7 @@ function generationsFigure(keys, yaxis) {
   };
 }
 
-draw(byId("progress"), progressFigure);
+if (byId("progress")) draw(byId("progress"), progressFigure);
 if (byId("gaps")) draw(byId("gaps"), gapFigure);
 if (data.generations.length) {
   draw(byId("generations"), () => generationsFigure(["best", "mean"], { title: { text: "Objective" } }));

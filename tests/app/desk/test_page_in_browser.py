@@ -1,5 +1,8 @@
 """A planner's whole journey, in Chromium. See `support.desk` for the problem and its figures."""
 
+import re
+from itertools import pairwise
+
 import pytest
 
 from support.desk import FILES, LOAD_SCHEDULE, SCHEDULE, SECOND, TITLE, Tab, day, hold_visit, laptop_page, move
@@ -8,6 +11,20 @@ DROP_FILES = """files => {
     const dataTransfer = new DataTransfer();
     for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name));
     document.getElementById("drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+AXIS_LABELS = """async days => {
+    const { session } = await import("./static/desk/session.js");
+    const holder = document.createElement("div");
+    holder.style = "position: fixed; top: 0; width: 1300px; height: 300px";
+    document.body.append(holder);
+    const timeline = new Views.Timeline(holder, {});
+    timeline.show({ ...session.scenario.timeline, periods: days, resources: [] }, {});
+    timeline.zoomTo(0, days - 1);
+    await new Promise(requestAnimationFrame);
+    const labels = [...holder.querySelectorAll(".mp-axis text")].filter(label => label.textContent);
+    const boxes = labels.map(label => label.getBoundingClientRect()).map(box => [box.left, box.right]);
+    holder.remove();
+    return boxes;
 }"""
 
 
@@ -128,6 +145,44 @@ def test_editing_by_keyboard_alone_and_against_another_tab(ui, page):
     click(page, "dialog .primary")
     shows(page, "dialog .trouble", "another tab")
     assert other.reload()["adjustments"]["capacity"] == []
+
+
+def test_a_span_runs_forward_and_a_clash_that_is_not_proven_says_so(ui, page):
+    tab = Tab(ui)
+    tab.edit(LOAD_SCHEDULE)
+    page.goto(f"{ui.address}/#{tab.id}")
+    page.reload()
+    shows(page, "#verdict", "Legal plan")
+    click(page, "[data-do=closeBay]")
+    page.fill("dialog [name=first]", day(5))
+    assert page.locator("dialog [name=last]:invalid").count() == 1
+    fill_in(page, first=day(0), last=day(49))
+    click(page, "#banner button")
+    shows(page, "#panel", "These stood in the way")
+    shows(page, "#panel", "no proof")
+
+
+def test_the_clock_runs_on_while_a_search_gains_nothing(ui, page):
+    tab = Tab(ui)
+    progress = {"stage": "searching", "seconds": 0.9, "objective": 2100, "gap": None}
+    search = {"running": True, "stopping": False, "mode": "plan", "limit": 60, "progress": progress}
+    status = f"**/scenarios/{tab.id}/status"
+    page.route(status, lambda route: route.fulfill(json={"revision": tab.seen["revision"], "search": search}))
+    page.goto(f"{ui.address}/#{tab.id}")
+    page.locator("#time", has_text=re.compile("^[1-9].* of 60 s")).wait_for()
+    page.goto(ui.address)
+    page.unroute(status)
+
+
+def test_the_dates_on_the_axis_do_not_overlap(ui, page):
+    tab = Tab(ui)
+    tab.edit(LOAD_SCHEDULE)
+    page.goto(f"{ui.address}/#{tab.id}")
+    shows(page, "#banner", "own.csv")
+    for days in (35, 124, 180, 1500):
+        boxes = page.evaluate(AXIS_LABELS, days)
+        assert len(boxes) > 1
+        assert all(right <= left for (_, right), (left, _) in pairwise(boxes)), days
 
 
 def test_the_description_of_the_service_needs_no_network(ui, page):

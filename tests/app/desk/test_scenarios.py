@@ -202,6 +202,11 @@ def test_the_downloaded_config_plans_to_the_very_plan_on_the_page(planned, tmp_p
     assert (visits(reopened), rules(reopened)) == (visits(scenario), [])
 
 
+def test_the_report_of_a_scenario_tells_of_no_search_and_no_baseline(planned):
+    report = downloads.make_file(planned, "report.html").decode()
+    assert [text for text in ("No legal due-date plan", 'id="search"', ", seed 0") if text in report] == []
+
+
 def test_a_plan_that_breaks_a_rule_gets_no_workbook(planned):
     with pytest.raises(InputError, match="breaks a rule"):
         downloads.make_file(edited(planned, move(0, 31)), "plan.xlsx")

@@ -9,6 +9,8 @@
 Views.Timeline = class {
   static LABEL_WIDTH = 104;
   static AXIS_HEIGHT = 26;
+  static DAY_LABEL = 50; // pixels that a date on the axis needs
+  static YEAR_LABEL = 85; // the same, with its year
   static LEAST_BAR = 6; // pixels, so that a one-day visit can be seen and hit
   static SPANS = [["Month", 35], ["Quarter", 98], ["Year", 371], ["All", Infinity]];
 
@@ -162,12 +164,17 @@ Views.Timeline = class {
   #drawAxis(width) {
     const dates = d3.scaleUtc(this.#days.map((day) => Views.dateOf(this.#plan, day)), this.x.range());
     const span = this.#days[1] - this.#days[0];
-    const ticks = span < 125 ? dates.ticks(d3.utcMonday) : dates.ticks(Math.max(2, width / 85));
+    const { DAY_LABEL, YEAR_LABEL } = Views.Timeline;
+    // Weeks where their labels have room, and else months or longer.
+    const isWeekly = (7 * width) / span >= DAY_LABEL;
+    const ticks = dates.ticks(isWeekly ? d3.utcMonday : Math.max(1, Math.min(width / YEAR_LABEL, span / 30)));
     const isMonthly = ticks.every((date) => date.getUTCDate() === 1);
     const hasYear = (date, index) => index === 0 || date.getUTCFullYear() !== ticks[index - 1].getUTCFullYear();
     const label = (date, index) => d3.utcFormat((isMonthly ? "%b" : "%-d %b") + (hasYear(date, index) ? " %Y" : ""))(date);
     this.axis.attr("width", width);
-    const labels = this.axis.selectAll("text").data(ticks).join("text").text(label);
+    const labels = this.axis.selectAll("text").data(ticks).join("text");
+    const isCovered = (date, index) => index > 0 && hasYear(ticks[index - 1], index - 1) && dates(date) - dates(ticks[index - 1]) < YEAR_LABEL;
+    labels.text((date, index) => (isWeekly && isCovered(date, index) && !hasYear(date, index) ? "" : label(date, index)));
     labels.attr("x", (date) => dates(date) + 3).attr("y", 18).classed("mp-year", hasYear);
     const lines = ticks.map((date) => `M${Math.round(dates(date)) + 0.5},0v${this.svg.attr("height")}`);
     this.svg.append("path").attr("class", "mp-rule").attr("d", lines.join(""));
