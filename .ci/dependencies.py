@@ -64,9 +64,9 @@ LIBRARY_WARNING = re.compile(r"site-packages.maintplan.*:\d+: \w*Warning: ")
 AGREEMENT = 2e-4  # Two proven plans may each be 1e-4 above the optimum.
 
 
-def run(*command: str | Path, folder: Path) -> str:
+def run(*command: str | Path, folder: Path, **variables: str) -> str:
     """Run a program, and return what it printed. Stop if it fails, or if a library warns."""
-    environment = os.environ | {"PYTHONWARNINGS": "default::DeprecationWarning"}
+    environment = os.environ | {"PYTHONWARNINGS": "default::DeprecationWarning"} | variables
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, errors="replace")
     if done.returncode or LIBRARY_WARNING.search(done.stderr):
         sys.exit(f"{' '.join(map(str, command))}\n{done.stdout}{done.stderr}Exit status {done.returncode}.")
@@ -105,6 +105,16 @@ def run_jobs(scripts: Path, folder: Path) -> dict[str, float]:
     return figures
 
 
+def try_plain_numba(scripts: Path, folder: Path) -> None:
+    """A later Numba gets the kernels without their shortcuts, and they must then give the very same plan."""
+    print("  the same search with Numba's public interface alone", flush=True)
+    job = f"plan parts/plan.yaml --method ga --generations 2 {SEARCH} 60 --out".split()
+    run(scripts / "maintplan", *job, "usual", folder=folder)
+    run(scripts / "maintplan", *job, "plain", folder=folder, MAINTPLAN_PLAIN_NUMBA="1")
+    if (folder / "usual/schedule.csv").read_bytes() != (folder / "plain/schedule.csv").read_bytes():
+        sys.exit("The plan depends on MAINTPLAN_PLAIN_NUMBA.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("versions", nargs="*", help="lowest, newest, or by default both")
@@ -114,7 +124,10 @@ def main() -> None:
     found = []
     for versions in chosen:
         with tempfile.TemporaryDirectory() as scratch:
-            found.append(run_jobs(install(versions, Path(scratch)), Path(scratch)))
+            scripts = install(versions, Path(scratch))
+            found.append(run_jobs(scripts, Path(scratch)))
+            if versions == "newest":
+                try_plain_numba(scripts, Path(scratch))
     for name, figure in found[0].items():
         if not math.isclose(figure, found[-1][name], rel_tol=AGREEMENT):
             sys.exit(f"The {name} depends on the versions: {figure} and {found[-1][name]}.")
