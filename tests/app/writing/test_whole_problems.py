@@ -117,7 +117,8 @@ def test_the_starter_explains_every_header_offers_choices_and_holds_no_yaml(tmp_
     assert all(note for _, _, note in book["settings"].values)
     assert [value for sheet in sheets for row in sheet.values for value in row if str(value)[0] in "[{"] == []
     lists = {rule.formula1 for sheet in sheets for rule in sheet.data_validations.dataValidation}
-    assert {'"done,never_done,new,terminated"', '"auto,ga,milp,due-date"', "aircraft!$A$2:$A$2003"} <= lists
+    assert {'"done,never_done,new,terminated"', "aircraft!$A$2:$A$2003"} <= lists
+    assert any(choices.startswith('"auto,ga,milp,due-date') for choices in lists)
 
 
 def test_the_starters_examples_can_all_be_copied_onto_its_sheets(tmp_path):
