@@ -1,7 +1,7 @@
 """Make the runs, here or on a cluster, and have the checker cost each plan."""
 
 from collections.abc import Generator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_COMPLETED, wait
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from maintplan.optimizer.runtime.executors import connect
 from maintplan.optimizer.runtime.result import Progress, Settings
 
 _MEGABYTE = 1_000_000
+_WAKE_SECONDS = 0.1  # On Windows, a wait without a timeout does not wake for Ctrl-C.
 
 
 class Trial(NamedTuple):
@@ -63,10 +64,11 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
     with connect(scheduler) as client:
         executor = client.get_executor(pure=False)
         futures = {executor.submit(solve_apart, trial.problem, trial.settings): trial for trial in trials}
-        for future in as_completed(futures):
-            error = "its scheduler went away" if future.cancelled() else future.exception()
-            attempt = Attempt(f"the cluster could not make this run: {error}", 0) if error else future.result()
-            yield judge(futures[future], attempt)
+        while futures:
+            for future in wait(futures, timeout=_WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
+                error = "its scheduler went away" if future.cancelled() else future.exception()
+                attempt = Attempt(f"the cluster could not make this run: {error}", 0) if error else future.result()
+                yield judge(futures.pop(future), attempt)
 
 
 def judge(trial: Trial, attempt: Attempt) -> Run:

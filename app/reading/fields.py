@@ -59,7 +59,8 @@ NUMBER_OR_PERCENTAGE = BeforeValidator(_number)  # 20% is 0.2
 Ratio = Annotated[float, Field(ge=0, le=LARGEST), NUMBER_OR_PERCENTAGE]
 Amount = Annotated[float, Field(ge=0, le=LARGEST), NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST), NUMBER]
-Share = Annotated[float, Field(ge=0, le=1), NUMBER_OR_PERCENTAGE]
+_SHARE_IN_JSON = {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, {"type": "string", "pattern": "%$"}]}
+Share = Annotated[float, Field(ge=0, le=1), NUMBER_OR_PERCENTAGE, WithJsonSchema(_SHARE_IN_JSON)]
 Chance = Annotated[float, Field(gt=0, lt=1), NUMBER_OR_PERCENTAGE]
 Count = Annotated[int, Field(ge=0, le=2**31 - 1), NUMBER]
 Length = Annotated[int, Field(ge=1, le=36_600), NUMBER]

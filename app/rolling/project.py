@@ -31,8 +31,8 @@ from maintplan.writing.table import Cell, OutputTable
 
 _DATE_ROLES = ("date", "from", "to")
 # Where the config puts no price on a move, it gets this share of a usual action's cost. That is enough to leave work
-# in place where moving it gains nothing.
-_MOVE_COST_SHARE = 0.01
+# in place where moving it gains little.
+_MOVE_COST_SHARE = 0.1
 
 
 @dataclass(frozen=True)

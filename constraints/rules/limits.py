@@ -159,7 +159,7 @@ def _check_due_date(timeline: Timeline, item: Item, run: LimitRun) -> None:
         )
     else:
         late = span.stop - due
-        text += f"{late} days late {until(timeline, span.reset)}"
+        text += f"{late} {'day' if late == 1 else 'days'} late {until(timeline, span.reset)}"
         timeline.findings.add(
             limit.kind, text, item, limit.due_date, amount=late, unit="days", reference=limit.reference
         )

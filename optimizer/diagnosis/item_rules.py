@@ -34,7 +34,7 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
             text = f"the least spacing of {usage(action.spacing, 'and')} before {action.name}"
             yield Rule(line(text), partial(change, spacing=ZERO), partial(_narrow, index, number), Firmness.PRACTICE)
         if action.visits is not None and len(action.visits) < len(problem.visits):
-            text = f"{work_name(item, number)} needs a {_kind_names(problem, sorted(action.visits))} visit"
+            text = f"{work_name(item, number)} needs a visit of the kind {_kind_names(problem, sorted(action.visits))}"
             yield Rule(line(text), partial(change, visits=None), partial(_admit, index, number), Firmness.PRACTICE)
         if action.duration and action.duration.working_days:
             every_day = replace(action.duration, working_days=False)

@@ -19,7 +19,15 @@ _WORDS_OF_INTERVALS = frozenset(
     ("interval", "int", "threshold", "thres", "limit", "repeat", "frequency", "period", "calendar", "cal", "apu", "ah")
 ) | frozenset(("hours", "hrs", "fh", "cycles", "fc", "landings", "ldg", "days", "weeks", "months", "years", "due"))
 HEADERS = {
-    "interval": ("int/thres", "repeat interval", "repeat", "frequency", "task interval"),
+    "interval": (
+        "int/thres",
+        "interval/threshold",
+        "threshold/interval",
+        "repeat interval",
+        "repeat",
+        "frequency",
+        "task interval",
+    ),
     "threshold": ("thres", "thr", "initial interval", "first due", "threshold date"),
     "interval_hours": ("fh", "flight hours", "interval fh", "fh interval", "int fh", "repeat fh"),
     "interval_cycles": ("fc", "cy", "cycles", "flight cycles", "interval fc", "fc interval", "int fc", "repeat fc"),

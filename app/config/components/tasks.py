@@ -25,7 +25,7 @@ TASK_HEADERS = ("task", "task id", "task number", "task no", "task ref", "mpd ta
 _TEXTS = ("title", "skill", "visits", "access", "types", "aircraft", "reference")
 _COLUMNS = (*requirements.COLUMNS, *_TEXTS, "man_hours", "cost", "month_end", "leave_out")
 _HEADERS = requirements.HEADERS | {
-    "task": TASK_HEADERS[1:],
+    "task": (*TASK_HEADERS[1:], "mpd no", "mpd number", "mpd ref"),
     "title": ("description", "task title", "task description"),
     "skill": ("trade", "skill code"),
     "man_hours": ("mh", "mhrs", "man hrs", "labour hours", "labor hours"),
