@@ -18,7 +18,7 @@ from maintplan.optimizer.runtime.ga_settings import Crossover, Mutation
 from maintplan.optimizer.runtime.state import SearchState
 
 _POLISHING_HEAT = 0.1  # of a child that is not mutated
-_REHEAT = (0.25, 0.8)
+_REHEAT = (0.1, 0.8)
 _REBUILT_SHARE = (0.05, 0.3)  # of the fleet
 _CHOICE_SHARE = 0.3  # of a child's work, for choosing the cheapest aircraft plans
 
