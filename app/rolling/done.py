@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from maintplan.config.context import Context
 from maintplan.config.schedule import Directory, schedule_table, work_by_row
@@ -77,7 +78,7 @@ def read_done(context: Context, directory: Directory, source: object, *, is_plan
     key = ("last plan",) if is_plan else ("schedule",)
     if source is None:
         context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
-    roles = {"aliases": _HEADERS, "lookalikes": _LOOKALIKES, "telltales": _TELLTALES}
+    roles: dict[str, Any] = {"aliases": _HEADERS, "lookalikes": _LOOKALIKES, "telltales": _TELLTALES}
     table = schedule_table(context, directory, source, key, _ROLES, **roles)
     if table is None:
         context.raise_faults()

@@ -100,6 +100,7 @@ def roll_project(
     old = load_project(config, allow_paths=allow_paths)
     span = roll_span(config, done, to, totals=totals, previous=previous, reading=reading, allow_paths=allow_paths)
     folder = Path(config).parent if isinstance(config, str | os.PathLike) else Path()
+    assert old.document is not None  # as in every project that was loaded
     editor = _Editor(old, span, with_files(old.document.data, folder if allow_paths else None))
     status = status_table(span)
     editor.set_start(status)
@@ -212,6 +213,7 @@ class _Editor:
     def hold_open_visits(self) -> None:
         """The aircraft takes no other visit until its own ends, and the others cannot use what that holds."""
         capped = {each.name for each in self._old.problem.resources if (each.capacity < math.inf).any()}
+        assert self._old.config is not None
         capped &= self._old.config.resources.keys()
         blackouts: list[dict[str, Cell]] = []
         held = []
@@ -277,7 +279,7 @@ class _Editor:
         """The plan with each row on the first day of its new period."""
         length = self._old.problem.horizon.days_per_period
         rows = list(plan.rows())
-        moved = {}
+        moved: dict[tuple[Cell, ...], None] = {}
         for day, *work in rows:
             assert isinstance(day, date)
             moved[day - timedelta(days=(day - self._day).days % length), *work] = None

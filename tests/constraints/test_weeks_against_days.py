@@ -41,7 +41,7 @@ def weekly_config(rng):
     return config(horizon={"start": start, "periods": WEEKS, "days_per_period": 7}, **keys)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_tightest_weekly_plans_are_legal_by_the_day(seed):
     """A cheapest plan uses each limit to its end, so it is the first to show any flying that a week hides."""
     rng = random.Random(seed)

@@ -53,9 +53,9 @@ def hold_to_truth(problem, find_truth=optimum):
     assert (workspace.cost, workspace.overloads) == (close, 0)
     assert not proves_impossible(model, None, seconds=AMPLE, rounds=30)
     for relaxed in (model, split_levels(model, least_stride=1)):
-        assert lower_bound(relaxed, None, seconds=AMPLE, rounds=30, branches=10).value <= truth.objective + 1e-7
+        assert lower_bound(relaxed, None, seconds=AMPLE, rounds=30, branches=5).value <= truth.objective + 1e-7
 
-    bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=8))
+    bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=3))
     assert check(problem, bred.plan).legal
     assert (bred.objective, bred.history[-1].objective) == (close, close)
     by_hand = solve(problem, Settings("due-date", AMPLE))

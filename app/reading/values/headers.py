@@ -132,7 +132,7 @@ class Roles:
         shown = [header for header in headers if header]
         guess = did_you_mean(wanted, [header[:60] for header in shown if header_key(header) not in taken])
         listed = ", ".join(map(quoted, shown[:_HEADERS_LISTED])) + (", ..." if len(shown) > _HEADERS_LISTED else ".")
-        mend = f"Add it, or rename one of: {listed} A config can also name its header under `columns`."
+        mend = f"Add it, name its header under `columns`, or rename one of: {listed}"
         if guess.startswith("Did"):
             mend = f"{guess} The headers are: {listed}"
         return Fault(place, f"there is no column '{wanted}'", mend)

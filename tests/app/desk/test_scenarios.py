@@ -44,8 +44,8 @@ def pin(number, aircraft="A1"):
     return {"aircraft": aircraft, "date": day(number), "visit": "hangar"}
 
 
-def searched(scenario, mode, **stops):
-    order = advance.SearchOrder(mode=mode, seconds=60)
+def searched(scenario, mode, seconds=60, **stops):
+    order = advance.SearchOrder(mode=mode, seconds=seconds)
     quick = replace(scenario.project, settings=replace(scenario.project.settings, **(stops or {"stall_limit": 0.2})))
     report = advance.search(
         CACHE, replace(scenario, project=quick), order, progress=lambda _: None, cancel=lambda: False
@@ -159,7 +159,7 @@ def test_a_replan_keeps_the_pin_and_moves_only_what_must_move(planned):
 
 
 def test_a_replan_that_cannot_succeed_gives_the_clash_and_the_relief(planned):
-    report, after = searched(edited(planned, adjust(pins=[pin(25), pin(25, SECOND)])), "replan")
+    report, after = searched(edited(planned, adjust(pins=[pin(25), pin(25, SECOND)])), "replan", seconds=8)
     assert after is None
     assert "bay" in " ".join(report.clash)
     assert report.relief

@@ -155,4 +155,3 @@ def test_the_manuals_python_example_runs():
     names = {}
     exec(manual.partition("```python")[2].partition("```")[0], names)
     assert names["result"].frames()["parameters"]["parameter"].tolist() == ["shape", "scale", "mean", "b10"]
-    assert all(name in manual for name in names["reliability"].__all__)

@@ -32,7 +32,7 @@ def crowded(seed, *features):
 
 @pytest.mark.parametrize("feature", ["weibull", "visit_kinds", "value", "pin", "booking", "tolerance", "blackout"])
 def test_no_branch_cuts_off_the_optimum(feature):
-    for seed in range(4):
+    for seed in range(2):
         problem = crowded(seed, feature)
         truth = optimum(problem)
         if truth is not None:

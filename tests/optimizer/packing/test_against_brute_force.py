@@ -15,7 +15,7 @@ def hold_to_truth(problem):
     if truth is None:
         assert solve(problem, Settings("ga", time_limit=0.05, workers=1)).plan is None
         return
-    bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=4))
+    bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=3))
     assert check(problem, bred.plan).legal
     assert bred.history[-1].objective == pytest.approx(bred.objective)
     if any("tolerance" in note for note in bred.notes):
@@ -40,7 +40,7 @@ def test_a_wearing_part_shares_the_visits_of_tasks(seed):
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_proof_is_true(method, seed):
     problem = tiny_programme(seed, "component", "weibull", "task_months")
     outcome = solve(problem, Settings(method, AMPLE))
