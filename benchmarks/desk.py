@@ -26,7 +26,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.desk import Tab, hold_visit, laptop_page  # noqa: E402
 from support.service import Service  # noqa: E402
 
-CASES = [ROOT.parent / "shared" / "cases" / name / "plan.yaml" for name in ("programme-a350", "programme-large")]
+CASES = [ROOT / "configs" / "programme" / "plan.yaml"]
 COLUMNS = ("Command starts", "Timeline shows", "First legal days", "Verdict on a drop", "Repaired plan")
 SHIFTS = (-14, -7, 7, 14)  # days; whole weeks, since a bay that is closed at weekends would allow no repair
 FIRST_VIEW = range(45, 300)  # days that are on the screen when the page opens, with room to move
