@@ -22,7 +22,7 @@ from maintplan.optimizer.milp.size import Size, size_of
 from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
 
-_BRANCHES = 2000  # of each aircraft, which bounds the memory
+_BRANCHES = 2000  # of each aircraft
 _ROUNDS = 3000  # of the bound
 _BRIEF_ROUNDS = 150
 _LEAST_HEAD_START = 0.4  # seconds

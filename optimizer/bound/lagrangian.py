@@ -32,6 +32,7 @@ _LEAST_MEMORY = 0.06
 _MOST_MEMORY = 0.2
 _CLIMBING_SHARE = 0.55  # of the time, where branching follows
 _ROUNDS_BEFORE_BRANCHING = 1000  # With time for fewer, more rounds gain more than branches do.
+_BRANCH_BYTES = 300_000_000
 _ROUNDING = 1e-10
 _ENOUGH_ROUNDS = 25
 _STEPS_A_SECOND = 1e9
@@ -182,6 +183,8 @@ class _Dual:
 
     def branch(self, state: SearchState | None, deadline: float, branches: float, on_column: OnColumn | None) -> float:
         """Price each aircraft as a whole, at the prices of the last evaluation, and return the bound."""
+        # Each round of branching leaves one more copy of every aircraft's shares.
+        branches = min(branches, _BRANCH_BYTES / sum(2 * shares.values.nbytes for shares in self._shares))
         trees = {}
         for aircraft, own in enumerate(self._model.arrays.aircraft):
             if has_separate_visits(own) and not _must_stop(state, deadline):
