@@ -1,5 +1,7 @@
 """From one step of a scenario to the next: opening a project, editing, planning and replanning."""
 
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -14,6 +16,7 @@ from maintplan.desk.steps import Json, Proof, Step, encode_plan
 from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
 from maintplan.reading.fields import Amount, Positive, Spec
 
+_REPLAN_POLISHING_SECONDS = 0.7
 _REPLAN_STALL_SECONDS = 1.0
 # Unless the planner names a price for moving an action, it is this share of what the plan costs for each action.
 _MOVE_COST_SHARE = 0.05
@@ -110,7 +113,8 @@ def search(
     if order.mode == "replan" and start is not None:
         problem = _kept_close(before, order.move_cost)
         settings = Settings(method="ga", time_limit=order.seconds, workers=1, stall_limit=_REPLAN_STALL_SECONDS)
-        outcome = solve(problem, settings, progress=progress, cancel=cancel, start=start, baselines=False)
+        watch = _ReplanWatch(progress, cancel)
+        outcome = solve(problem, settings, progress=watch.progress, cancel=watch.cancel, start=start, baselines=False)
         step = replace(before.step, label="Replanned")
     else:
         outcome = solve(before.problem, settings, progress=progress, cancel=cancel, start=start, baselines=False)
@@ -123,6 +127,23 @@ def search(
         relief=diagnosis.relief if diagnosis else (),
         notes=outcome.notes,
     )
+
+
+class _ReplanWatch:
+    """Ends a replan soon after its first legal plan. A large fleet would otherwise go on gaining for minutes."""
+
+    def __init__(self, progress: Callable[[Progress], None], cancel: Callable[[], bool]) -> None:
+        self._progress = progress
+        self._cancel = cancel
+        self._deadline = math.inf
+
+    def progress(self, latest: Progress) -> None:
+        if latest.objective is not None:
+            self._deadline = min(self._deadline, time.monotonic() + _REPLAN_POLISHING_SECONDS)
+        self._progress(latest)
+
+    def cancel(self) -> bool:
+        return self._cancel() or time.monotonic() > self._deadline
 
 
 def _kept_close(scenario: Scenario, move_cost: float | None) -> Problem:
