@@ -102,6 +102,9 @@ def solve(
         state.patience = state.seconds + _PATIENCE * state.seconds_left
     state.reserve(_seconds_to_reserve(backend, settings))
 
+    if start is None and problem.replan and problem.replan.previous and not problem.is_programme:
+        start = problem.replan.previous  # A programme's due-date plan is its last schedule already.
+
     with open_executor(settings.scheduler, state) as executor:
         state.announce("searching")
         # The plain GA is there to show what its encoding can do, so it gets no plan from anyone else.
