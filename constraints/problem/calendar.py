@@ -74,15 +74,27 @@ class Horizon:
                 return day
             day += 1
 
+    def last_days_of_work(self, duration: Duration | None) -> NDArray[np.int64]:
+        """`last_day_of_work` by occurrence and start. Work without a duration ends on its first day."""
+        first_days = np.arange(self.periods) * self.days_per_period
+        if duration is None:
+            return first_days[np.newaxis]
+        further_days = np.array(duration.lengths)[:, np.newaxis] - 1
+        if not duration.working_days or not self.working_days:
+            return np.asarray(first_days + further_days)
+        origin = np.datetime64(self.start, "D")
+        ends = np.busday_offset(origin + first_days, further_days, roll="forward", busdaycal=self._working_calendar())
+        return np.asarray((ends - origin).astype(np.int64))
+
     def last_periods(self, duration: Duration, occurrence: int) -> NDArray[np.int64]:
         """For a start in each period, the last period touched, which may lie past the horizon; -1 on a day off."""
-        length = duration.length(occurrence)
-        origin = np.datetime64(self.start, "D")
-        offsets = np.arange(self.periods) * self.days_per_period
+        this_time = Duration((duration.length(occurrence),), duration.working_days)
+        last: NDArray[np.int64] = self.last_days_of_work(this_time)[0] // self.days_per_period
         if not duration.working_days:
-            return (offsets + length - 1) // self.days_per_period
+            return last
+        starts = np.datetime64(self.start, "D") + np.arange(self.periods) * self.days_per_period
+        return np.where(np.is_busday(starts, busdaycal=self._working_calendar()), last, -1)
+
+    def _working_calendar(self) -> np.busdaycalendar:
         week = [day in self.working_days for day in range(7)]
-        calendar = np.busdaycalendar(weekmask=week, holidays=sorted(self.holidays))
-        ends = np.busday_offset(origin + offsets, length - 1, roll="forward", busdaycal=calendar)
-        last = (ends - origin).astype(np.int64) // self.days_per_period
-        return np.where(np.is_busday(origin + offsets, busdaycal=calendar), last, -1)
+        return np.busdaycalendar(weekmask=week, holidays=sorted(self.holidays))

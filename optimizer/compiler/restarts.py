@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.calendar import Duration, Horizon
+from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import Item
 from maintplan.optimizer.compiler.pools import Ints
 
@@ -64,7 +64,7 @@ class RestartPoints:
         return np.asarray(2 * np.minimum(days, end) + 1 - earlier)
 
     def _keys_after(self, duration: Duration | None) -> Ints:
-        last_days = last_days_of_work(self._problem.horizon, duration)
+        last_days = self._problem.horizon.last_days_of_work(duration)
         mornings = last_days + 1 if duration else last_days
         own = self._keys(mornings, ended_the_day_before=duration is not None)
         kinds = self._problem.visits
@@ -72,23 +72,9 @@ class RestartPoints:
             return own
         blocks = [own]
         for kind in kinds:
-            visit_ends = last_days_of_work(self._problem.horizon, kind.duration)
+            visit_ends = self._problem.horizon.last_days_of_work(kind.duration)
             blocks.append(np.maximum(own, self._keys(visit_ends, ended_the_day_before=False)))
         return np.concatenate(blocks)
-
-
-def last_days_of_work(horizon: Horizon, duration: Duration | None) -> Ints:
-    """By occurrence and start, the last day of some work, as `Horizon.last_day_of_work` gives it one by one."""
-    first_days = np.arange(horizon.periods) * horizon.days_per_period
-    if duration is None:
-        return first_days[np.newaxis]
-    further_days = np.array(duration.lengths)[:, np.newaxis] - 1
-    if not duration.working_days or not horizon.working_days:
-        return np.asarray(first_days + further_days)
-    origin = np.datetime64(horizon.start, "D")
-    week = [day in horizon.working_days for day in range(7)]
-    ends = np.busday_offset(origin + first_days, further_days, "forward", week, sorted(horizon.holidays))
-    return np.asarray((ends - origin).astype(np.int64))
 
 
 class RestartPointCache:

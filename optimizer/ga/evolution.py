@@ -46,22 +46,21 @@ class Evolution:
     """
 
     def __init__(self, encoding: Encoding, executor: Executor, state: SearchState, settings: Settings) -> None:
-        chosen = settings.ga
         self._encoding = encoding
         self._executor = executor
         self._state = state
-        self._chosen = chosen
+        self._settings = settings
         self._last_generation = settings.generations or math.inf
         self._pace = Pace(encoding.sweep_work, counted=bool(settings.generations), stall_limit=state.stall_limit)
-        self._size = chosen.population or self._pace.population(settings.workers * state.seconds_left)
-        self._crossover_rate = _CROSSOVER_RATE if chosen.crossover_rate is None else chosen.crossover_rate
-        self._mutation_rate = _MUTATION_RATE if chosen.mutation_rate is None else chosen.mutation_rate
+        self._size = settings.population or self._pace.population(settings.workers * state.seconds_left)
+        self._crossover_rate = _CROSSOVER_RATE if settings.crossover_rate is None else settings.crossover_rate
+        self._mutation_rate = _MUTATION_RATE if settings.mutation_rate is None else settings.mutation_rate
         self._random = OwnRandom(settings.seed)
         self._gene_pool = GenePool(encoding.fleet)
         self._logbook = Logbook(state, partial(mean_distance, periods=encoding.periods))
 
         self._toolbox = base.Toolbox()
-        self._toolbox.register("select", tools.selTournament, tournsize=chosen.tournament_size or _TOURNAMENT_SIZE)
+        self._toolbox.register("select", tools.selTournament, tournsize=settings.tournament_size or _TOURNAMENT_SIZE)
         self._toolbox.register("breed", self._breed)
         self._toolbox.register("survive", survivors, size=self._size, periods=encoding.periods)
 
@@ -162,7 +161,7 @@ class Evolution:
         if generation == 0 or self._last_generation == math.inf:
             self._adopt_outside_plan()
         brood = self._pace.brood(generation, self._size, seconds, self._workers)
-        uses_pool = self._crossover_rate > 0 and self._chosen.crossover in (None, "cheapest")
+        uses_pool = self._crossover_rate > 0 and self._settings.crossover in (None, "cheapest")
         effort = replace(brood.effort, variants=uses_pool)
         gene_pool = self._gene_pool.by_aircraft() if uses_pool else ()
         with self._random.in_use():
@@ -183,12 +182,12 @@ class Evolution:
         crossover: Crossover = "time" if random.random() < _TIME_SHARE / self._encoding.fleet else "cheapest"
         mutation = None
         if random.random() < self._mutation_rate:
-            mutation = self._chosen.mutation or "reheat"
+            mutation = self._settings.mutation or "reheat"
         return Recipe(
             parents=tuple(parent.plan for parent in parents),
             effort=effort,
             seed=seed,
-            crossover=self._chosen.crossover or crossover,
+            crossover=self._settings.crossover or crossover,
             mutation=mutation,
             gene_pool=gene_pool,
         )

@@ -75,7 +75,6 @@ class PlainEvolution:
     def __init__(
         self, problem: Problem, as_genes: Callable[[Plan], Genes], state: SearchState, settings: Settings
     ) -> None:
-        chosen = settings.ga
         self._problem = problem
         self._as_genes = as_genes
         self._state = state
@@ -84,16 +83,16 @@ class PlainEvolution:
         self._action_counts = np.array([len(item.actions) for item in problem.items], dtype=np.int64)
         self._length = len(problem.items) * self._periods
         room = _POPULATION_BYTES // max(self._length, 1)
-        self._size = min(chosen.population or _POPULATION, room)
-        if chosen.population and chosen.population > room:
+        self._size = min(settings.population or _POPULATION, room)
+        if settings.population and settings.population > room:
             state.notes.append(f"The population was cut to {room}, so that it fits in memory.")
-        if chosen.crossover or chosen.mutation:
+        if settings.crossover or settings.mutation:
             state.notes.append("plain-ga has its own operators, so the settings crossover and mutation had no effect.")
-        self._crossover_rate = _CROSSOVER_RATE if chosen.crossover_rate is None else chosen.crossover_rate
-        self._mutation_rate = _MUTATION_RATE if chosen.mutation_rate is None else chosen.mutation_rate
+        self._crossover_rate = _CROSSOVER_RATE if settings.crossover_rate is None else settings.crossover_rate
+        self._mutation_rate = _MUTATION_RATE if settings.mutation_rate is None else settings.mutation_rate
 
         self._toolbox = base.Toolbox()
-        self._toolbox.register("select", tools.selTournament, tournsize=chosen.tournament_size or _TOURNAMENT_SIZE)
+        self._toolbox.register("select", tools.selTournament, tournsize=settings.tournament_size or _TOURNAMENT_SIZE)
         self._toolbox.register("clone", _Chromosome.clone)
         self._toolbox.register("mate", tools.cxTwoPoint if self._length > 1 else lambda *pair: pair)
         self._toolbox.register("mutate", self._mutate)

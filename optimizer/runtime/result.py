@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, get_args
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.optimizer.runtime.ga_settings import Crossover, GaSettings, Generation, Mutation
+from maintplan.optimizer.runtime.ga_settings import Crossover, Generation, Mutation
 
 Method = Literal["auto", "ga", "milp", "due-date", "plain-ga"]
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
@@ -30,24 +30,12 @@ class Settings:
     scheduler: str | None = None  # the address of a Dask scheduler, which then does the searching
     target_gap: float | None = None  # stops the search once the proven gap is at most this share
     stall_limit: float | None = None  # stops it after this many seconds without a better plan
-    population: int | None = None  # this and the rest are the fields of `GaSettings`
+    population: int | None = None  # this and the rest are the GA's (docs/search.md); None leaves the choice to it
     crossover_rate: float | None = None
     mutation_rate: float | None = None
     tournament_size: int | None = None
     crossover: Crossover | None = None
     mutation: Mutation | None = None
-
-    @property
-    def ga(self) -> GaSettings:
-        """The settings that the genetic algorithm reads."""
-        return GaSettings(
-            population=self.population,
-            crossover_rate=self.crossover_rate,
-            mutation_rate=self.mutation_rate,
-            tournament_size=self.tournament_size,
-            crossover=self.crossover,
-            mutation=self.mutation,
-        )
 
 
 class Progress(NamedTuple):

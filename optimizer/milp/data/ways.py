@@ -8,7 +8,6 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import SLACK, Action
 from maintplan.optimizer.compiler.model import CompiledModel
-from maintplan.optimizer.compiler.restarts import last_days_of_work
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.model_arrays import FROM_START, HELD, NONE, SUMMED
 from maintplan.optimizer.milp.data.instance import OPEN_ENDED, Demand, Flags, Indices, VisitOptions, Ways
@@ -171,7 +170,7 @@ class WayFinder:
         if self._programme is None:
             return self._periods[np.newaxis]
         if duration not in self._last_days_cache:
-            self._last_days_cache[duration] = last_days_of_work(self._programme.horizon, duration)
+            self._last_days_cache[duration] = self._programme.horizon.last_days_of_work(duration)
         return self._last_days_cache[duration]
 
     def _period_of(self, days: Indices) -> Indices:
