@@ -14,8 +14,9 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.bound.programme.kernels import FINISHED, Ints, least_man_hours
 from maintplan.optimizer.bound.programme.workload import Workload, due_periods
 
-_ALIKE_INTERVALS = 1.04  # tasks whose intervals are within this ratio may be followed as one class
-_ALIKE_FIRST_DUE = 0.1  # if they are also first due within this share of an interval
+_ALIKE_INTERVALS = 1.01  # tasks whose intervals are within this ratio may be followed as one class
+_ALIKE_FIRST_DUE = 0.02  # if they are also first due within this share of an interval
+_MOST_CLASSES = 120  # The others are taken to lose nothing.
 
 
 class Start(Enum):
@@ -29,8 +30,9 @@ class Start(Enum):
 class Depth:
     """How much of the lost yield to work out."""
 
-    classes: int  # of tasks, to follow exactly
-    most_work: int  # comparisons of labels, after which to give up
+    shared: int  # the classes of task that every group follows, each time with a part of their man-hours
+    own: int  # the classes that each group follows besides
+    most_work: int  # comparisons of labels in one group, after which to give up
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,23 +94,44 @@ def calendar_of(workload: Workload, start: Start, tasks: Ints, lowest: int, high
 def lost_yield(calendar: Calendar, man_hours: Floats, visits: int, depth: Depth) -> Floats | None:
     """The man-hours by which tasks must pass their least, because they share a limited number of visits.
 
-    Only the classes that matter most are followed. The others are taken to lose nothing.
+    Only a few classes can be followed together. So they are put in groups, each of which may date the visits as suits
+    it best, and the groups' losses are added up. Every group has the class of the shortest interval.
 
     Args:
         calendar: The calendar of tasks of one tier.
-        man_hours: By task.
+        man_hours: By task. A task with none only sets deadlines.
         visits: The greatest number of visits to work out.
-        depth: How many classes to follow, and when to give up.
+        depth: How large the groups are, and when to give up.
 
     Returns:
         By the number of visits and the stretch's length, the extra man-hours, which are inf where those visits are too
         few. None if it gave up.
     """
     span = calendar.next_due[0, calendar.column]
-    shortest, *others = _classes(calendar, span)
-    others.sort(key=lambda tasks: -(man_hours[tasks] / span[tasks]).sum())
-    classes = [shortest, *others[: depth.classes - 1]]
 
+    def importance(tasks: list[int]) -> float:
+        return float((man_hours[tasks] / span[tasks]).sum())
+
+    shortest, *others = _classes(calendar, span)
+    others = sorted(filter(importance, others), key=importance, reverse=True)[:_MOST_CLASSES]
+    shared = [shortest, *others[: depth.shared - 1]]
+    rest = others[depth.shared - 1 :]
+    groups = [rest[first : first + depth.own] for first in range(0, len(rest), depth.own)] or [[]]
+    total = sum(map(importance, rest))
+    lost = np.zeros((visits + 1, calendar.periods + 1))
+    for group in groups:
+        weights = man_hours.copy()
+        weights[np.concatenate(shared)] *= sum(map(importance, group)) / total if group else 1.0
+        own_loss = _lost_by_group(calendar, shared + group, weights, visits, depth.most_work)
+        if own_loss is None:
+            return None
+        lost += own_loss
+    return lost
+
+
+def _lost_by_group(
+    calendar: Calendar, classes: list[list[int]], man_hours: Floats, visits: int, most_work: int
+) -> Floats | None:
     first_due = np.array([calendar.first_due[tasks].max() for tasks in classes])
     next_due = np.column_stack([calendar.next_due[:, calendar.column[tasks]].max(axis=1) for tasks in classes])
     next_due = np.ascontiguousarray(np.maximum(next_due, first_due))
@@ -116,7 +139,7 @@ def lost_yield(calendar: Calendar, man_hours: Floats, visits: int, depth: Depth)
     open_periods = np.where(calendar.may_start, np.arange(calendar.periods), -1)
     last_open = np.maximum.accumulate(np.append(open_periods, -1))
     least = np.full((visits + 1, calendar.periods + 1), np.inf)
-    if least_man_hours(first_due, next_due, weights, last_open, depth.most_work, least) != FINISHED:
+    if least_man_hours(first_due, next_due, weights, last_open, most_work, least) != FINISHED:
         return None
     # More visits, or a shorter stretch, never need more work.
     least = np.minimum.accumulate(least, axis=0)

@@ -18,7 +18,7 @@ from maintplan.optimizer.bound.programme.demand import Calendar, Depth, Start, c
 from maintplan.optimizer.bound.programme.kernels import Ints, add_visit
 from maintplan.optimizer.bound.programme.workload import Workload
 
-FREQUENT = 3  # times in the horizon, from which a task's price is counted stretch by stretch
+FREQUENT = 6  # times in the horizon, from which a task's price is counted stretch by stretch
 _PROHIBITIVE = 1e3  # times the dearest man-hour: a price that rules out too few visits
 _SHARES_OF_PRICE = (0.5, 0.8, 1.0)  # of a full visit's price per man-hour, at which each tier is tried
 _SPARE_VISITS = 1.5  # times the visits that a tier needs at least: more than these get a cruder bound
@@ -37,8 +37,7 @@ class VisitBound:
         capped = any(tier.max_man_hours < math.inf for tier in tiers)
         prices = {0.0, *(share * price for price in full for share in _SHARES_OF_PRICE)}
         self._prices = np.array(sorted({*prices, _PROHIBITIVE * max(prices)} if capped else prices))
-        self._lost: dict[tuple[int, Start], NDArray[np.float32]] = {}
-        self._too_deep: set[tuple[int, Start]] = set()
+        self._lost: dict[tuple[int, Start, bool], NDArray[np.float32]] = {}
 
         everything = np.arange(len(workload.tier))
         self._span = workload.longest_span(everything, tiers[0].due)
@@ -60,8 +59,8 @@ class VisitBound:
 
     @property
     def can_deepen(self) -> bool:
-        """Whether a greater depth could still tighten the bound."""
-        return bool(set(self._lost) - self._too_deep)
+        """Whether another depth could still tighten the bound."""
+        return bool(self._lost)
 
     def _last_tier_no_longer(self, number: int) -> int:
         """The dearest tier up to which no kind of visit keeps the clocks still for longer than this one does."""
@@ -88,7 +87,7 @@ class VisitBound:
             ceiling = min(ceiling, workload.tiers[below].price_per_man_hour)
             worth += np.minimum(prices, ceiling)[:, np.newaxis] * man_hours[below]
 
-        lost = self._lost_yield(number, start, own_tasks, calendar, most_visits, depth)
+        lost, price_of_lost = self._lost_yield(number, start, own_tasks, calendar, most_visits, depth)
         counts = np.arange(most_visits + 1)[:, np.newaxis]
         usable = len(prices) if tier.max_man_hours < math.inf else 1
         last_incoming = self._row_of(tier.price_per_man_hour)
@@ -96,7 +95,6 @@ class VisitBound:
         best = np.full(lost.shape, -np.inf)
         best_beyond = np.full(workload.periods + 1, -np.inf)
         chains: dict[int, Floats] = {}
-        lost_price = self._price_of_lost_man_hour(number, own_tasks)
         for row in reversed(range(usable)):
             net_price = tier.price - (prices[row] * tier.max_man_hours if row else 0.0)
             lower_row = min(row, self._row_of(workload.tiers[number - 1].price_per_man_hour)) if number else 0
@@ -107,7 +105,7 @@ class VisitBound:
             best = np.maximum(best, counts * net_price + chains[lower_row] + worth[row] + prices[row] * lost)
             if row <= last_incoming:
                 best_beyond = np.maximum(best_beyond, (most_visits + 1) * max(net_price, 0.0) + worth[row])
-                least = (best + lost_price * lost).min(axis=0)
+                least = (best + price_of_lost).min(axis=0)
                 if most_visits < workload.periods:
                     least = np.minimum(least, best_beyond)
                 table[row] = np.maximum(least - worth[row], 0.0) + task_prices
@@ -144,42 +142,30 @@ class VisitBound:
         ends = self._workload.first_due if start is Start.FIRST_DAY else self._span
         return max(1, int(ends[dearer].min(initial=self._workload.periods)))
 
-    def _followed(self, number: int, tasks: Ints) -> np.ndarray:
-        """Which of a tier's tasks may be followed exactly: those whose lost yield has one least price."""
-        workload = self._workload
-        followed = workload.man_hours[tasks] > 0
-        if self._priced_at[number] == number:
-            followed &= self.frequent[tasks]
-        return followed
-
-    def _price_of_lost_man_hour(self, number: int, tasks: Ints) -> float:
-        workload = self._workload
-        followed = tasks[self._followed(number, tasks)]
-        if self._priced_at[number] != number or not len(followed):
-            return 0.0
-        return float((workload.price[followed] / workload.man_hours[followed]).min())
-
     def _lost_yield(
         self, number: int, start: Start, tasks: Ints, calendar: Calendar, most_visits: int, depth: Depth | None
-    ) -> Floats:
-        """By visits and length. It keeps the deepest result so far, since that only grows with the depth."""
-        key = (number, start)
-        followed = self._followed(number, tasks)
-        if depth and followed.any() and most_visits <= _MOST_VISITS_FOLLOWED and key not in self._too_deep:
-            longest = self._longest_stretch(number, start)
-            part = calendar.part(np.flatnonzero(followed), longest)
-            lost = lost_yield(part, self._workload.man_hours[tasks[followed]], most_visits, depth)
-            if lost is None or depth.classes >= followed.sum():
-                self._too_deep.add(key)
-            if lost is not None:
-                # Where the visits are too few, the chain of visits says so too. Rounding down keeps it a bound.
-                table = self._lost.setdefault(key, np.zeros((most_visits + 1, calendar.periods + 1), np.float32))
-                table[:, : longest + 1] = np.maximum(
-                    table[:, : longest + 1], np.where(lost < np.inf, lost, 0.0) * (1 - 1e-6)
-                )
-        if key in self._lost:
-            return self._lost[key].astype(np.float64)
-        return np.zeros((most_visits + 1, calendar.periods + 1))
+    ) -> tuple[Floats, Floats]:
+        """By visits and length: the man-hours lost, and their price where it is counted here.
+
+        The greatest loss that any depth has shown is kept.
+        """
+        workload = self._workload
+        man_hours = workload.man_hours[tasks]
+        is_priced = self.frequent[tasks] & (self._priced_at[number] == number) & (man_hours > 0)
+        shape = (most_visits + 1, calendar.periods + 1)
+        if depth and most_visits <= _MOST_VISITS_FOLLOWED:
+            stretch = calendar.part(np.arange(len(tasks)), self._longest_stretch(number, start))
+            for priced in (True, False):
+                weights = man_hours * (is_priced == priced)
+                found = lost_yield(stretch, weights, most_visits, depth) if weights.any() else None
+                if found is not None:
+                    table = self._lost.setdefault((number, start, priced), np.zeros(shape, np.float32))
+                    known = table[:, : stretch.periods + 1]
+                    # Where the visits are too few, the chain of visits says so too. Rounding down keeps it a bound.
+                    known[:] = np.maximum(known, np.where(found < np.inf, found, 0.0) * (1 - 1e-6))
+        with_price, without = (np.zeros(shape) + self._lost.get((number, start, each), 0.0) for each in (True, False))
+        rates = workload.price[tasks[is_priced]] / man_hours[is_priced]
+        return with_price + without, with_price * (rates.min() if len(rates) else 0.0)
 
 
 def _chains(calendar: Calendar, first_stretch: Floats, later_stretch: Floats, most_visits: int) -> Floats:

@@ -15,9 +15,9 @@ from maintplan.optimizer.bound.programme.workload import NO_TIER, open_starts, w
 from maintplan.optimizer.compiler.programme import CompiledProgramme, Flags
 from maintplan.optimizer.runtime.state import SearchState
 
-_DEPTHS = (3, 4, 5, 6, 8)  # the classes of tasks that each further round follows
+_DEPTHS = ((1, 2), (1, 3), (3, 1), (2, 2), (1, 4))  # for each further round: `Depth.shared` and `Depth.own`
 _COMPARISONS_PER_SECOND = 1e8
-_MOST_COMPARISONS = 3e8  # for one table
+_MOST_COMPARISONS = 1e8  # for one group
 _ROUNDING = 1e-9
 
 
@@ -42,20 +42,20 @@ def programme_bound(compiled: CompiledProgramme, state: SearchState | None, seco
 
     fleet: list[_AircraftBound] = []
     bounds = [0.0] * compiled.fleet
-    for classes in (None, *_DEPTHS):
+    for sizes in (None, *_DEPTHS):
         for aircraft in range(compiled.fleet):
             seconds_left = deadline - time.monotonic()
             if seconds_left <= 0 or math.inf in bounds or (state and state.over()):
                 return _total(bounds)
-            if classes is None:
+            if sizes is None:
                 own_origins = [origins[item] for item in relaxed.tasks_of(aircraft)["item"].tolist()]
                 fleet.append(
                     _AircraftBound(compiled.problem, relaxed, aircraft, own_origins, may_start, wearing[aircraft])
                 )
                 bounds[aircraft] = fleet[aircraft].least_cost(None)
-            elif classes == _DEPTHS[0] or fleet[aircraft].can_deepen:
+            elif sizes == _DEPTHS[0] or fleet[aircraft].can_deepen:
                 comparisons = _COMPARISONS_PER_SECOND * seconds_left / (2 * (compiled.fleet - aircraft))
-                depth = Depth(classes, int(min(comparisons, _MOST_COMPARISONS)))
+                depth = Depth(*sizes, int(min(comparisons, _MOST_COMPARISONS)))
                 bounds[aircraft] = max(bounds[aircraft], fleet[aircraft].least_cost(depth))
             if state:
                 state.offer_bound(_total(bounds))
