@@ -19,6 +19,9 @@ from maintplan.optimizer.packing.kernels.arrays import Packing, PackingScratch
 from maintplan.optimizer.packing.model import PackingModel
 
 _SLICE = 2e7  # the work between two looks at the clock
+# By how much the penalty on a man-hour grows with an excess of one usual visit's work. At a steady price, it would pay
+# to overfill a heavy check so as to save the next.
+_STEEPNESS = 3.0
 _LOAD_DIGITS = 9  # An aircraft's load is a difference of two sums, whose last digits are noise.
 
 
@@ -162,6 +165,8 @@ class AircraftWorkspace:
         run["visit_count"] = 0
         run["journal_length"] = 0
         run["focus_first"], run["focus_last"] = episode.focus or (0, self._model.tables.periods)
+        owner = self._model.tables.aircraft[aircraft]
+        run["steepness"] = _STEEPNESS * owner["man_hour_price"] / owner["visit_scale"]
         run["overload_rank"] = episode.overload_rank
         run["may_overload"] = episode.overload_rank < HARD
         run["by_rule"] = episode.stretch is not None

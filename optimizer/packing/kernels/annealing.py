@@ -24,6 +24,8 @@ from maintplan.optimizer.packing.kernels.components import (
     replan_component,
     replan_components,
 )
+from maintplan.optimizer.packing.kernels.covering import cover_classes
+from maintplan.optimizer.packing.kernels.drafts import draft_present_visits
 from maintplan.optimizer.packing.kernels.edits import (
     close_empty_visits,
     open_visit,
@@ -33,7 +35,7 @@ from maintplan.optimizer.packing.kernels.edits import (
     undo,
 )
 from maintplan.optimizer.packing.kernels.loads import NEAR, crowding, energy, price_of_uses
-from maintplan.optimizer.packing.kernels.proposals import cover_classes, draft_present_visits, propose_change
+from maintplan.optimizer.packing.kernels.proposals import propose_change
 from maintplan.optimizer.packing.kernels.repacking import (
     adopt_proposal,
     pick_task,

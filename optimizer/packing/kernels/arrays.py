@@ -87,6 +87,7 @@ RUN = record(
     crowding_price=REAL,
     softness=REAL,
     fleet_pressure=REAL,
+    steepness=REAL,  # how much the crowding's slope grows with each man-hour above a cap
     overload_rank=REAL,  # multiplies the weights of the buckets when plans are compared to keep the best
     may_overload=INTEGER,  # 1 if a plan that overloads buckets can be used, since other aircraft may give way
     by_rule=INTEGER,  # 1 if missing visits are added without any random choice

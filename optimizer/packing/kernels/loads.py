@@ -29,14 +29,15 @@ def energy(tables: Tables, plan: Packing) -> float:
 
 @kernel
 def crowding(plan: Packing, man_hours: float, cap: float) -> float:
-    """A parabola whose slope is 1 at the cap, and which goes on as a straight line once its slope is 2."""
+    """A parabola whose slope is 1 at the cap. Once its slope is 2, it goes on as a much flatter one."""
     if man_hours <= cap * (1.0 - plan.run.softness) + NEAR:
         return 0.0
     width = plan.run.softness * cap
     depth = man_hours - cap + width
     step = _OVERFULL_STEP * cap if man_hours > cap + NEAR else 0.0
     if depth >= 2.0 * width:
-        return float(2.0 * (depth - width) + step)
+        beyond = depth - 2.0 * width
+        return float(2.0 * (depth - width) + 0.5 * plan.run.steepness * beyond * beyond + step)
     return float(depth * depth / (2.0 * width) + step)
 
 
