@@ -9,10 +9,11 @@ from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
+from maintplan.optimizer.bound.consensus import load_consensus
 from maintplan.optimizer.bound.lagrangian import Bound, lower_bound, proves_impossible
 from maintplan.optimizer.bound.shares import load_pricing
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
-from maintplan.optimizer.ga.encoding import AircraftPlan, Variant
+from maintplan.optimizer.ga.encoding import AircraftPlan, Effort, Variant
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes
 from maintplan.optimizer.local_search.encoding import ComponentEncoding
 from maintplan.optimizer.local_search.warm_up import load_kernels
@@ -28,8 +29,9 @@ _BRIEF_ROUNDS = 150
 _LEAST_HEAD_START = 0.4  # seconds
 _HEAD_START = 1e-3  # seconds more for each item and period
 _CHECK_SECONDS = 1e-4  # for each item
+_POLISHING_SWEEPS = 50
+_COLD = 0.03  # a heat, as in `Effort`
 _MENDING_WORK = 1e5  # for each item and period
-_SMALLEST_SIZE = 100  # A smaller problem gets as much work as one of so many items and periods.
 
 
 class ComponentBackend:
@@ -56,6 +58,7 @@ class ComponentBackend:
         """Read the kernels from their cache, or call `on_compile` and compile them."""
         load_kernels(on_compile)
         load_pricing(on_compile)
+        load_consensus(on_compile)
 
     @property
     def head_start(self) -> float:
@@ -77,7 +80,7 @@ class ComponentBackend:
         inside = tuple(work for work in plan if 0 <= work.period < model.periods)
         if workspace.load(model.genes(inside), range(model.fleet)) != NONE:
             return
-        if workspace.make_legal(_MENDING_WORK * max(model.size, _SMALLEST_SIZE), self.state.over):
+        if workspace.make_legal(_MENDING_WORK * model.size, self.state.over):
             self.state.offer_plan(workspace.genes(best=True), workspace.best_cost)
 
     def due_date_plan(self, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
@@ -116,6 +119,8 @@ class ComponentBackend:
         if found and found.value > -math.inf:
             self.state.offer_bound(found.value)
             self.resource_prices = self._by_resource(found.prices)
+        if found and found.draft is not None:
+            self._polish(found.draft)
 
     def refute(self, executor: Executor, share: float) -> None:
         task = partial(proves_impossible, seconds=share * self.state.seconds_left, rounds=_ROUNDS)
@@ -127,6 +132,14 @@ class ComponentBackend:
 
     def run_milp(self, solver: str) -> None:
         run_milp(self._model, self.state, solver=solver)
+
+    def _polish(self, draft: Genes) -> None:
+        """Mend a plan that is nearly right by a cold local search, and offer it."""
+        encoding = self.encoding
+        effort = Effort(_POLISHING_SWEEPS * encoding.sweep_work, self.state.seconds_left / 2, hurry=True, heat=_COLD)
+        plan = encoding.improve(encoding.split(draft).aircraft, None, effort, 0, self.state)
+        if plan and not plan.overloads:
+            self.state.offer_plan(encoding.join(plan), plan.cost)
 
     def _previous(self, model: CompiledModel) -> Genes:
         replan = self.problem.replan

@@ -15,7 +15,6 @@ from maintplan.optimizer.kernels.model_arrays import HIDDEN, IDLE, NO_COSTS, NON
 from maintplan.optimizer.local_search.workspace import SLICE, Workspace
 
 _EARLINESS = 1e-3  # of a typical cost, for work done a whole horizon early: enough to settle ties
-_SMALLEST_SIZE = 100  # A smaller problem gets as much work as one of so many items and periods.
 _REPAIR_WORK = 1e5  # for each item and period
 _TIDYING_WORK = 2e4  # likewise
 _MOST_TIDYING_WORK = 2e8
@@ -60,7 +59,7 @@ class DueDatePlanner:
             The genes of a legal plan, or None if none was found.
         """
         workspace = self._workspace
-        size = max(workspace.model.size, _SMALLEST_SIZE)
+        size = workspace.model.size
         work = _REPAIR_WORK * size
         if not workspace.make_legal(work, stop) and persistent:
             for heat in _SHAKES:

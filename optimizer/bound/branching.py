@@ -9,15 +9,23 @@ valid after every step. Aircraft are branched apart from each other, and their g
 import heapq
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.optimizer.bound.pricing import FIRST_ITEM_ROW, NO_VISIT, PREPAID, SCARCE, UNDECIDED, VISIT
-from maintplan.optimizer.bound.shares import AircraftPricer, Shares
-from maintplan.optimizer.compiler.model import sort_genes
+from maintplan.optimizer.bound.dual import Dual
+from maintplan.optimizer.bound.pricing import (
+    FIRST_ITEM_ROW,
+    NO_VISIT,
+    PREPAID,
+    SCARCE,
+    UNDECIDED,
+    VISIT,
+    has_separate_visits,
+)
+from maintplan.optimizer.bound.shares import AircraftPricer, SharedVisits, Shares
 from maintplan.optimizer.kernels.model_arrays import Genes
 
 OnColumn = Callable[[int, Genes], None]  # takes an aircraft and its work
@@ -31,6 +39,7 @@ _BEST_CHANCE = 0.6  # of a visit to branch on. Leaving out a likely visit gains 
 _LEAST_DOUBT = 0.02  # A chance nearer than this to 0 or 1 is not worth a branch.
 _LEAST_WORK_DOUBT = 0.002  # likewise, times the share that the scarce resource has of the visit
 _DEPOSIT = 10.0  # in visit prices
+_MOST_BYTES = 300_000_000
 
 
 class Work(NamedTuple):
@@ -140,12 +149,36 @@ class VisitTree:
 
     def _likeliest_work(self) -> Genes:
         """The work that most steps of the last ascent chose. It may break a limit, which its user has to mend."""
-        model = self._pricer.model
-        pricing = self._pricer.pricing
-        items, columns = np.nonzero(pricing.work_counts > _STEPS / 2)
-        actions, periods = np.divmod(columns, model.periods)
-        items += model.arrays.aircraft["first_item"][self._aircraft]
-        return sort_genes(np.column_stack((items, periods, actions, pricing.cheapest_kinds[periods])).astype(np.int32))
+        pricer = self._pricer
+        first_item = pricer.model.arrays.aircraft["first_item"][self._aircraft]
+        return pricer.as_genes(pricer.pricing.work_counts > _STEPS / 2, first_item)
+
+
+def branch(dual: Dual, shared: SharedVisits, branches: float, on_column: OnColumn | None) -> Iterator[float]:
+    """Branch every aircraft in turn, at the prices of the dual's last evaluation, and yield each turn's bound.
+
+    Args:
+        dual: Was last evaluated with `shared`.
+        shared: The shares to start from.
+        branches: The most turns.
+        on_column: As in `VisitTree`.
+    """
+    # Each turn leaves one more copy of every aircraft's shares.
+    branches = min(branches, _MOST_BYTES / sum(2 * shares.values.nbytes for shares in shared.shares))
+    trees = {}
+    for aircraft, own in enumerate(shared.pricer.model.arrays.aircraft):
+        if has_separate_visits(own) and not dual.stop():
+            shares = shared.shares[aircraft]
+            trees[aircraft] = VisitTree(shared.pricer, aircraft, shares, dual.paid[aircraft], on_column)
+    done = 0
+    while trees and done < branches and not dual.stop():
+        for aircraft, tree in trees.items():
+            if tree.can_grow and not dual.stop():
+                tree.grow()
+            dual.paid[aircraft] = tree.bound
+        trees = {aircraft: tree for aircraft, tree in trees.items() if tree.can_grow}
+        done += 1
+        yield dual.value()
 
 
 def _with_period(decisions: Decisions, period: int, answer: int) -> Decisions:

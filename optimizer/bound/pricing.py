@@ -104,9 +104,7 @@ def _scarcest_resource(model: ModelArrays, aircraft: Record) -> int:
 
 
 @kernel
-def _take_for_action(
-    model: ModelArrays, pricing: Pricing, action: Record, start: int, last: int, times: float
-) -> float:
+def take_for_action(model: ModelArrays, pricing: Pricing, action: Record, start: int, last: int, times: float) -> float:
     """The price of an action's uses. Adds so many `times` of them to the loads."""
     price = 0.0
     for index in range(action.first_use, action.first_use + action.use_count):
@@ -119,7 +117,7 @@ def _take_for_action(
 
 
 @kernel
-def _take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int, opening: bool, share: float) -> float:
+def take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int, opening: bool, share: float) -> float:
     """The price of what a visit takes once, or else of what it holds in a period. Adds a share of it to the loads."""
     price = 0.0
     visit = model.visit_kinds[kind]
@@ -136,8 +134,8 @@ def _take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int
 def _pay_for_cheapest_visit(model: ModelArrays, pricing: Pricing, row: int, period: int, part: float) -> float:
     """Take a part of the cheapest visit for one row of the shares, and return what that row pays."""
     share = part * pricing.shares[row, period]
-    _take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, share)
-    _take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, share)
+    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, share)
+    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, share)
     pricing.slopes[row, period] += part * pricing.cheapest_visits[period]
     return float(share * pricing.cheapest_visits[period])
 
@@ -167,12 +165,12 @@ def _cheapest_host(model: ModelArrays, action: Record, visit_prices: Record, per
 
 
 @kernel
-def _price_visits(model: ModelArrays, pricing: Pricing, aircraft: int) -> None:
+def price_visits(model: ModelArrays, pricing: Pricing, aircraft: int) -> None:
     for period in range(model.periods):
         pricing.dearest_opening[period] = 0.0
         for kind in range(model.kind_count):
-            opening = model.visit_costs[aircraft, kind] + _take_for_visit(model, pricing, kind, period, True, 0.0)
-            holding = _take_for_visit(model, pricing, kind, period, False, 0.0)
+            opening = model.visit_costs[aircraft, kind] + take_for_visit(model, pricing, kind, period, True, 0.0)
+            holding = take_for_visit(model, pricing, kind, period, False, 0.0)
             pricing.opening_prices[kind, period] = opening
             pricing.holding_prices[kind, period] = holding
             pricing.dearest_opening[period] = max(pricing.dearest_opening[period], opening)
@@ -195,11 +193,13 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: 
             for candidate in range(count):
                 start = scratch.candidates[candidate]
                 last = model.last_periods[action.last_periods + occurrence, start]
-                price = np.inf
-                if last != NONE:
-                    price = action.cost + model.start_costs[action.start_costs, start]
-                    price += _take_for_action(model, pricing, action, start, last, 0.0)
-                if last != NONE and visits_matter:
+                deposit = pricing.deposits[row - FIRST_ITEM_ROW, level * model.periods + start]
+                if last == NONE or deposit == -np.inf:
+                    scratch.prices[action.first_option + occurrence, candidate] = np.inf
+                    continue
+                price = action.cost + model.start_costs[action.start_costs, start]
+                price += take_for_action(model, pricing, action, start, last, 0.0)
+                if visits_matter:
                     price += shares[start] * holding[_cheapest_host(model, action, holding, start), start]
                     price += shares[start] * opening[_cheapest_host(model, action, opening, start), start]
                     for period in range(start + 1, last + 1):
@@ -209,7 +209,6 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: 
                 if scarce_amount:
                     part = _part_of_ceiling(model, scarce_amount, scarce_bucket + start)
                     price += part * pricing.shares[SCARCE, start] * pricing.cheapest_visits[start]
-                deposit = pricing.deposits[row - FIRST_ITEM_ROW, level * model.periods + start]
                 scratch.prices[action.first_option + occurrence, candidate] = price - deposit
 
 
@@ -221,7 +220,7 @@ def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, ite
     for position in range(scratch.answer.event_count):
         event = scratch.found[position]
         action = model.actions[item.first_action + event.choice]
-        _take_for_action(model, pricing, action, event.start, event.last, 1.0)
+        take_for_action(model, pricing, action, event.start, event.last, 1.0)
         pricing.work_counts[row - FIRST_ITEM_ROW, event.choice * model.periods + event.start] += 1
         if not aircraft.visits_matter:
             continue
@@ -230,11 +229,11 @@ def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, ite
             _pay_for_cheapest_visit(model, pricing, SCARCE, event.start, part)
         kind = _cheapest_host(model, action, pricing.opening_prices, event.start)
         pricing.slopes[row, event.start] += pricing.opening_prices[kind, event.start]
-        _take_for_visit(model, pricing, kind, event.start, True, pricing.shares[row, event.start])
+        take_for_visit(model, pricing, kind, event.start, True, pricing.shares[row, event.start])
         for period in range(event.start, event.last + 1):
             kind = _cheapest_host(model, action, pricing.holding_prices, period)
             pricing.slopes[row, period] += pricing.holding_prices[kind, period]
-            _take_for_visit(model, pricing, kind, period, False, pricing.shares[row, period])
+            take_for_visit(model, pricing, kind, period, False, pricing.shares[row, period])
             if period == event.start:
                 continue
             for other in range(FIRST_ITEM_ROW, FIRST_ITEM_ROW + aircraft.item_count):
@@ -258,7 +257,7 @@ def price_aircraft(model: ModelArrays, pricing: Pricing, scratch: Scratch, aircr
         deposits; inf if one of its items has no legal work.
     """
     own = model.aircraft[aircraft]
-    _price_visits(model, pricing, aircraft)
+    price_visits(model, pricing, aircraft)
     total = 0.0
     count = 0
     for period in range(model.periods):

@@ -9,8 +9,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
+from maintplan.optimizer.bound.dual import FRESH, Step
 from maintplan.optimizer.bound.pricing import (
     FIRST_ITEM_ROW,
     NO_VISIT,
@@ -21,13 +23,12 @@ from maintplan.optimizer.bound.pricing import (
     new_pricing,
     price_aircraft,
 )
-from maintplan.optimizer.compiler.model import CompiledModel
+from maintplan.optimizer.compiler.model import CompiledModel, sort_genes
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
-from maintplan.optimizer.kernels.model_arrays import NONE, ModelArrays
+from maintplan.optimizer.kernels.model_arrays import NONE, Genes, ModelArrays
 from maintplan.optimizer.kernels.scratch import Scratch, new_scratch
 
-FRESH = 0.1  # the newest slope's weight in a step, beside the running average
 _STEP = 3.0
 _STEEPEST = 5.0  # slope, in visit prices
 _LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can grow again
@@ -175,3 +176,23 @@ class AircraftPricer:
         shares.values[:] = self.pricing.shares[:rows]
         shares.mean_slopes[:] = ascent.mean_slopes[:rows]
         return float(bound)
+
+    def as_genes(self, chosen: NDArray[np.bool_], first_item: int) -> Genes:
+        """Work that is laid out as `Pricing.deposits` from some item on, in the cheapest kinds of visit."""
+        items, columns = np.nonzero(chosen)
+        actions, periods = np.divmod(columns, self.model.periods)
+        rows = np.column_stack((first_item + items, periods, actions, self.pricing.cheapest_kinds[periods]))
+        return sort_genes(rows.astype(np.int32))
+
+
+class SharedVisits:
+    """Every aircraft's shares, which take a step each time that it is priced."""
+
+    def __init__(self, pricer: AircraftPricer) -> None:
+        self.pricer = pricer
+        self.shares = [pricer.first_shares(aircraft) for aircraft in range(pricer.model.fleet)]
+
+    def price(self, aircraft: int, step: Step) -> float:
+        """A bound on an aircraft's priced cost; inf if it has no legal plan."""
+        paces = (step.pace, step.pace)
+        return self.pricer.ascend(aircraft, self.shares[aircraft], steps=1, paces=paces, memory=step.memory)

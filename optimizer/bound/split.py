@@ -16,6 +16,8 @@ from maintplan.optimizer.compiler.windows import next_pins
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.model_arrays import ACTION, NO_COSTS, NONE, USE, ModelArrays
 
+SLOW_STRIDE = 3  # From here on, an item's levels are priced far quicker apart, and lose little by it.
+
 _PLACE = ["mode", "first_bucket", "bucket_count", "hold", "period_buckets"]  # all of a use but its amount
 
 

@@ -31,6 +31,8 @@ from maintplan.optimizer.kernels.model_arrays import (
     ModelArrays,
 )
 
+_SMALLEST_SIZE = 100
+
 
 @dataclass(frozen=True, eq=False)
 class CompiledModel:
@@ -56,8 +58,8 @@ class CompiledModel:
 
     @property
     def size(self) -> int:
-        """Items × periods, by which work is measured out."""
-        return len(self.origin) * self.periods
+        """Items × periods, by which work is measured out. A tiny problem counts as larger than it is."""
+        return max(len(self.origin) * self.periods, _SMALLEST_SIZE)
 
     @property
     def steps(self) -> float:

@@ -128,12 +128,8 @@ class Evolution:
         for child in children:
             self._gene_pool.add(child.chosen)
         self._admit([Individual(replace(plan, variants=())) for plan in plans])
-        if self._population:
-            self._gene_pool.add(
-                Variant.of(aircraft, own)
-                for member in reversed(self._population)
-                for aircraft, own in enumerate(member.plan.aircraft)
-            )
+        for member in reversed(self._population):
+            self._gene_pool.add(Variant.of(aircraft, own) for aircraft, own in enumerate(member.plan.aircraft))
         self._logbook.record(self._population, len(children))
         self._recipes = []
         self._begun = 0

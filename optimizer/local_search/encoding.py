@@ -44,7 +44,6 @@ _NOTES_PER_SWEEP = 3
 _NOTES_FROM = 0.2  # Before this share of the cooling, the plans are too poor.
 
 _SWEEP_WORK = 200  # for each item and period
-_SMALLEST_SIZE = 100  # A smaller problem gets as much work as one of so many items and periods.
 
 
 class BucketPrices(NamedTuple):
@@ -73,7 +72,7 @@ class ComponentEncoding:
     @property
     def sweep_work(self) -> float:
         """The work of the shortest local search that is worth running."""
-        return _SWEEP_WORK * max(self.model.size, _SMALLEST_SIZE)
+        return _SWEEP_WORK * self.model.size
 
     @property
     def capacities(self) -> Capacities:

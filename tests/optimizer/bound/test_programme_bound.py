@@ -87,12 +87,23 @@ def test_the_lost_yield_is_that_of_the_best_dates(seed):
     next_due = np.minimum(np.arange(periods)[:, np.newaxis] + spans, periods)
     calendar = Calendar(np.array([rng.randint(1, span) for span in spans]), np.arange(4), next_due, may_start, spans)
     man_hours = np.array([rng.randint(1, 9) for _ in spans], dtype=float)
-    lost = lost_yield(calendar, man_hours, 5, Depth(classes=4, most_work=10**9))
+    lost = lost_yield(calendar, man_hours, 5, Depth(shared=1, own=3, most_work=10**9))
+    in_groups = [lost_yield(calendar, man_hours, 5, Depth(*sizes, most_work=10**9)) for sizes in ((1, 1), (2, 1))]
     for visits in range(6):
         for end in (9, periods):
             choices = combinations(np.flatnonzero(may_start).tolist(), visits)
             least = min(fewest_man_hours(calendar, man_hours, dates, end) for dates in choices)
             assert lost[visits, end] + calendar.owed(man_hours)[end] == least
+            assert all(each[visits, end] <= lost[visits, end] + 1e-9 for each in in_groups)
+
+
+def test_the_losses_of_groups_add_up():
+    """Three visits in 16 days must lie on days 4, 8 and 12. Tasks of 6 or 7 days are then done thrice, not twice."""
+    spans = np.array([4, 6, 7])
+    next_due = np.minimum(np.arange(16)[:, np.newaxis] + spans, 16)
+    calendar = Calendar(spans, np.arange(3), next_due, np.ones(16, dtype=bool), spans)
+    lost = lost_yield(calendar, np.array([1.0, 10.0, 100.0]), 3, Depth(shared=1, own=1, most_work=10**9))
+    assert lost[3, 16] == pytest.approx(110)
 
 
 def test_it_lies_between_the_simple_bound_and_the_reference_plan():
