@@ -80,7 +80,7 @@ class ComponentBackend:
         inside = tuple(work for work in plan if 0 <= work.period < model.periods)
         if workspace.load(model.genes(inside), range(model.fleet)) != NONE:
             return
-        if workspace.make_legal(_MENDING_WORK * model.size, self.state.over):
+        if workspace.make_legal(_MENDING_WORK * model.search_size, self.state.over):
             self.state.offer_plan(workspace.genes(best=True), workspace.best_cost)
 
     def due_date_plan(self, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:

@@ -59,7 +59,7 @@ class DueDatePlanner:
             The genes of a legal plan, or None if none was found.
         """
         workspace = self._workspace
-        size = workspace.model.size
+        size = workspace.model.search_size
         work = _REPAIR_WORK * size
         if not workspace.make_legal(work, stop) and persistent:
             for heat in _SHAKES:

@@ -58,8 +58,13 @@ class CompiledModel:
 
     @property
     def size(self) -> int:
-        """Items × periods, by which work is measured out. A tiny problem counts as larger than it is."""
-        return max(len(self.origin) * self.periods, _SMALLEST_SIZE)
+        """Items × periods."""
+        return len(self.origin) * self.periods
+
+    @property
+    def search_size(self) -> int:
+        """The size by which a search's work is measured out. A tiny problem counts as larger than it is."""
+        return max(self.size, _SMALLEST_SIZE)
 
     @property
     def steps(self) -> float:

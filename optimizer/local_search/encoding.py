@@ -72,7 +72,7 @@ class ComponentEncoding:
     @property
     def sweep_work(self) -> float:
         """The work of the shortest local search that is worth running."""
-        return _SWEEP_WORK * self.model.size
+        return _SWEEP_WORK * self.model.search_size
 
     @property
     def capacities(self) -> Capacities:
