@@ -23,7 +23,8 @@ from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress
 
 CP_SAT_WORKERS = 8  # its portfolio of searches needs so many, however few cores they share
-CP_SAT_SCALE = 1000  # for rows with fractions
+CP_SAT_SCALE = 100_000  # for rows with fractions
+CP_SAT_UNIT = 0.01  # of an amount that need not be whole, such as a visit's man-hours
 
 
 class Scorecard:
@@ -99,8 +100,12 @@ def cp_sat(problem, settings, card):
 
     program, offer = plain_model(problem, card)
     model = cp_model.CpModel()
-    matrix = program.matrix
-    most = np.ceil(np.minimum(program.upper, np.abs(matrix.data).sum())).astype(int).tolist()
+    has_fractions = program.matrix.copy()
+    has_fractions.data = has_fractions.data % 1
+    in_such_a_row = abs(program.matrix).T @ (has_fractions @ np.ones(len(program.cost))) > 0
+    units = np.where(in_such_a_row & ~program.integer, CP_SAT_UNIT, 1.0)
+    matrix = program.matrix.multiply(units).tocsr()
+    most = np.ceil(np.minimum(program.upper, np.abs(matrix.data).sum()) / units).astype(int).tolist()
     variables = [model.new_bool_var("") if upper == 1 else model.new_int_var(0, upper, "") for upper in most]
     sides = np.column_stack((program.low, program.high))
     whole = not (matrix.data % 1).any() and not (sides[np.isfinite(sides)] % 1).any()
@@ -110,11 +115,11 @@ def cp_sat(problem, settings, card):
     for row, (low, high) in enumerate(np.rint(np.clip(scale * sides, -(2**50), 2**50)).astype(int).tolist()):
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])
         model.add_linear_constraint(cp_model.LinearExpr.weighted_sum(terms[span], weights[span]), low, high)
-    model.minimize(cp_model.LinearExpr.weighted_sum(variables, program.cost.tolist()) + program.constant)
+    model.minimize(cp_model.LinearExpr.weighted_sum(variables, (units * program.cost).tolist()) + program.constant)
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self):
-            offer(list(self.response_proto.solution))
+            offer(units * list(self.response_proto.solution))
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = CP_SAT_WORKERS
