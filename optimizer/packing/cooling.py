@@ -9,13 +9,13 @@ Stages = NDArray[np.void]
 
 HARD = 1e4  # a pressure under which no saving pays for an overload
 
-_HOTTEST = 0.10  # temperatures, as shares of a typical visit's cost
-_COLDEST = 0.004
-_PRESSURE = (1.2, 3.0)  # at the start and at the end of a cooling
+_HOTTEST = 0.14  # temperatures, as shares of a typical visit's cost
+_COLDEST = 0.006
+_PRESSURE = (0.8, 3.0)  # at the start and at the end of a cooling
 _SOFTNESS = (0.10, 0.02)
-_NOISE = (0.3, 0.05)
+_NOISE = (0.12, 0.025)
 _FLEET_PRESSURE = (0.5, 5.0)
-_PACKING_SHARE = 0.3
+_PACKING_SHARE = 0.1
 _COOLING_STAGES = 16
 _MENDING_STAGES = 12
 _MENDING_SHARE = 0.15  # of a run's work, at most

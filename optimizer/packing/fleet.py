@@ -24,7 +24,7 @@ from maintplan.optimizer.packing.workspace import AircraftGenes, AircraftWorkspa
 _FIRST_PLAN_WORK = 4e3
 _MENDING_WORK = 4e3
 _GIVING_WAY_WORK = 3e3
-LONGEST_EPISODE = 1e5
+LONGEST_EPISODE = 2.5e5
 LATER_EPISODE = 2e4
 
 _GIVING_WAY_PRESSURE = 5.0
@@ -33,7 +33,7 @@ _MOST_PENALTY_GROWTH = 1e4
 _BOLD = 0.1  # the chance that an aircraft may take capacity that others hold
 _BOLD_PRESSURE = (0.003, 0.3)
 _BOLD_MENDS = 3  # the turns that the others then get to give way
-_FOCUS_SHARE = 0.7  # the chance that an episode keeps to a part of the horizon
+_FOCUS_SHARE = 0.9  # the chance that an episode keeps to a part of the horizon
 _FOCUS_VISITS = (4, 10)  # the fewest and the most visits in that part
 
 
