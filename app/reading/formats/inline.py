@@ -28,6 +28,8 @@ def _cell(value: object) -> Cell:
     if type(value).__module__ == "numpy" and getattr(value, "ndim", None) == 0:
         scalar: Any = value
         return _cell((scalar.astype("datetime64[s]") if scalar.dtype.kind == "M" else scalar).item())
+    if isinstance(value, list):
+        return Unreadable('a list where one value is needed (several names go in one text, as in "C, heavy")')
     return Unreadable(f"a {type(value).__name__} where one value is needed")
 
 
