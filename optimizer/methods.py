@@ -70,7 +70,7 @@ class Search:
         others = self._settings.workers - 1
         until = state.seconds + min(self._backend.head_start, _MOST_HEAD_START * state.seconds_left)
         if not others:
-            evolution.work(until)
+            evolution.work(min(until, state.seconds + state.stall_limit / 2))
         if self._settings.method == "milp":
             backing = [partial(self._back_milp, evolution, until)] if others else []
             self._side_by_side([*backing, self._exact])
@@ -105,8 +105,16 @@ class Search:
             self._side_by_side([partial(self._bound, share)])
 
     def _bound(self, share: float, *, brief: bool = False) -> None:
-        if not self._state.over():
+        state = self._state
+        if state.over():
+            return
+        if self._settings.workers > 1:
             self._backend.bound(self._executor, share, brief=brief)
+            return
+        # Nothing searches meanwhile, so this is no stall. But a user who set a stall limit wants no long wait either.
+        with state.stall_clock_paused():
+            most = state.stall_limit / max(state.seconds_left, 1e-9)
+            self._backend.bound(self._executor, min(share, most), brief=brief)
 
     def _try_exact(self) -> None:
         try:

@@ -30,6 +30,7 @@ from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE, Genes
 from maintplan.optimizer.runtime.state import SearchState
 
 # Shares of the time that is left.
+_FREE_VISITS_SHARE = 0.1
 _CONSENSUS_SHARE = 0.4  # where branching follows
 _CLIMBING_SHARE = 0.55  # where branching or a dive follows
 _DIVING_SHARE = 0.85
@@ -74,10 +75,13 @@ def lower_bound(
         on_column: Is given each plan of a single aircraft that the branching finds.
     """
     run = _Run(model, state, seconds, overtime)
+    fleet = model.arrays.aircraft
+    if (fleet["has_long_actions"] & fleet["visits_matter"]).any():
+        run.share_visits(_without_long_visits(model), rounds // 10 + 1, _FREE_VISITS_SHARE)
     if not branches:
-        run.share_visits(rounds)
+        run.share_visits(model, rounds)
         return run.best
-    has_visits = any(map(has_separate_visits, model.arrays.aircraft))
+    has_visits = any(map(has_separate_visits, fleet))
     can_branch = has_visits and _fits(model.steps * _ROUNDS_BEFORE_BRANCHING, seconds)
     can_agree = _fits(consensus_steps(model.arrays) * min(rounds, _ENOUGH_CONSENSUS_ROUNDS), seconds)
     if can_agree:
@@ -87,7 +91,7 @@ def lower_bound(
     elif not has_visits and _affordable(model, seconds, rounds) is model:
         run.share_and_dive(rounds)
     elif not can_agree:
-        run.share_visits(rounds)
+        run.share_visits(model, rounds)
     return run.best
 
 
@@ -118,9 +122,10 @@ class _Run:
         self._overtime = overtime
         self.best = Bound(-math.inf, np.zeros(len(model.arrays.buckets)))
 
-    def share_visits(self, rounds: int) -> None:
-        shared, dual = self._begin(_affordable(self._model, self._seconds_left, rounds))
-        self._climb(dual, shared.price, dual.move_prices, self._seconds_left, rounds)
+    def share_visits(self, model: CompiledModel, rounds: int, share: float = 1.0) -> None:
+        seconds = share * self._seconds_left
+        shared, dual = self._begin(_affordable(model, seconds, rounds))
+        self._climb(dual, shared.price, dual.move_prices, seconds, rounds)
 
     def agree(self, rounds: int, share: float) -> None:
         shared, dual = self._begin(self._model)
@@ -186,6 +191,16 @@ def _without_costs(model: CompiledModel) -> CompiledModel:
     free.clocks["table"] = NONE
     free.clocks["closing_costs"] = NO_COSTS
     return replace(model, arrays=free, constant=0.0)
+
+
+def _without_long_visits(model: CompiledModel) -> CompiledModel:
+    """Aircraft with long actions get their visits free.
+
+    Where visits are shared, a long action earns a refund for the visits that it could save. That can exceed all else.
+    """
+    fleet = model.arrays.aircraft.copy()
+    fleet["visits_matter"][fleet["has_long_actions"] == 1] = 0
+    return model.with_arrays(aircraft=fleet)
 
 
 def _fits(steps_needed: float, seconds: float) -> bool:

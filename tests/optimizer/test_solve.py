@@ -115,3 +115,8 @@ def test_a_real_airline_gets_a_legal_plan_near_the_reference():
     outcome = solve(load_problem(shared("cases/airline-2017/plan.yaml")), Settings("ga", AMPLE, generations=2))
     assert outcome.assessment.legal
     assert outcome.objective <= 1.02 * 2213
+
+
+def test_one_worker_with_a_stall_limit_still_proves_a_bound():
+    outcome = solve(weekly_fleet(), Settings("auto", AMPLE, workers=1, stall_limit=0.2))
+    assert 0 < outcome.lower_bound <= outcome.objective

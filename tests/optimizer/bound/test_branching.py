@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Resource
 from maintplan.optimizer.bound.lagrangian import lower_bound
@@ -56,3 +57,21 @@ def test_branching_raises_the_bound_and_finds_optimal_plans():
         found_optimum += pytest.approx(optimum(problem).objective) in [each.objective for each in checked if each.legal]
     assert raised >= 3
     assert found_optimum >= 1
+
+
+def test_long_actions_and_dear_visits_leave_at_least_the_price_of_the_work():
+    """In 18 weeks the first part must be done at least three times, and the second once."""
+    first = {"name": "a", "cost": 50, "duration": {"days": 14}, "limit": {"days": 21}}
+    second = {"name": "a", "cost": 300, "duration": {"days": 28}, "limit": {"days": 70}}
+    problem = load_problem(
+        {
+            "version": 1,
+            "horizon": {"start": "2027-01-04", "periods": 18, "days_per_period": 7},
+            "aircraft": [{"id": "A", "hours_per_day": 8}],
+            "status": "new",
+            "visits": [{"name": "line", "cost": 100}, {"name": "hangar", "cost": 9000}],
+            "objective": {"end_of_horizon": "free"},
+            "components": [{"id": "first", "actions": [first]}, {"id": "second", "actions": [second]}],
+        }
+    )
+    assert lower_bound(compile_problem(problem), None, seconds=AMPLE, rounds=50).value >= 3 * 50 + 300 - 1e-6
