@@ -5,6 +5,7 @@ status, or after a dearer visit, which is taken to have reset every cheaper task
 described by its length alone, with each interval at its longest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -33,6 +34,7 @@ class Depth:
     shared: int  # the classes of task that every group follows, each time with a part of their man-hours
     own: int  # the classes that each group follows besides
     most_work: int  # comparisons of labels in one group, after which to give up
+    stop: Callable[[], bool] = lambda: False  # is asked before each group whether to give up
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,8 @@ def lost_yield(calendar: Calendar, man_hours: Floats, visits: int, depth: Depth)
     total = sum(map(importance, rest))
     lost = np.zeros((visits + 1, calendar.periods + 1))
     for group in groups:
+        if depth.stop():
+            return None
         weights = man_hours.copy()
         weights[np.concatenate(shared)] *= sum(map(importance, group)) / total if group else 1.0
         own_loss = _lost_by_group(calendar, shared + group, weights, visits, depth.most_work)

@@ -33,6 +33,10 @@ def programme_bound(compiled: CompiledProgramme, state: SearchState | None, seco
         The bound; inf if some aircraft has no legal plan even by itself.
     """
     deadline = time.monotonic() + seconds
+
+    def must_stop() -> bool:
+        return time.monotonic() >= deadline or bool(state and state.over())
+
     relaxed, origins = relax(compiled)
     may_start = open_starts(relaxed)
     wearing: defaultdict[int, list[int]] = defaultdict(list)
@@ -44,8 +48,7 @@ def programme_bound(compiled: CompiledProgramme, state: SearchState | None, seco
     bounds = [0.0] * compiled.fleet
     for sizes in (None, *_DEPTHS):
         for aircraft in range(compiled.fleet):
-            seconds_left = deadline - time.monotonic()
-            if seconds_left <= 0 or math.inf in bounds or (state and state.over()):
+            if must_stop() or math.inf in bounds:
                 return _total(bounds)
             if sizes is None:
                 own_origins = [origins[item] for item in relaxed.tasks_of(aircraft)["item"].tolist()]
@@ -54,8 +57,10 @@ def programme_bound(compiled: CompiledProgramme, state: SearchState | None, seco
                 )
                 bounds[aircraft] = fleet[aircraft].least_cost(None)
             elif sizes == _DEPTHS[0] or fleet[aircraft].can_deepen:
-                comparisons = _COMPARISONS_PER_SECOND * seconds_left / (2 * (compiled.fleet - aircraft))
-                depth = Depth(*sizes, int(min(comparisons, _MOST_COMPARISONS)))
+                comparisons = (
+                    _COMPARISONS_PER_SECOND * (deadline - time.monotonic()) / (2 * (compiled.fleet - aircraft))
+                )
+                depth = Depth(*sizes, int(min(comparisons, _MOST_COMPARISONS)), must_stop)
                 bounds[aircraft] = max(bounds[aircraft], fleet[aircraft].least_cost(depth))
             if state:
                 state.offer_bound(_total(bounds))
