@@ -20,6 +20,7 @@ from maintplan.optimizer.bound.layers import (
     ARCS,
     Layers,
     inside,
+    last_row,
     lay_out,
     new_layers,
     outside,
@@ -102,7 +103,7 @@ def _price_arcs(layers: Layers, tolls: Tolls, work: Round, position: int) -> Non
     nodes = layers.nodes
     longest = tolls.own.shape[1] // nodes
     for block in range(0, nodes - 1, LANES):
-        for end in range(block + 1, layers.reach[ARCS, block + LANES - 1] + 1):
+        for end in range(block + 1, last_row(layers, ARCS, block) + 1):
             store(layers.spans, end, block, repeat(np.inf))
     for end in range(1, nodes):
         for origin in range(layers.earliest[ARCS, end], end):

@@ -6,11 +6,10 @@ the prices keep moving, until the plans fit together. This is an augmented Lagra
 """
 
 import math
-import time
 
 import numpy as np
 
-from maintplan.optimizer.bound.dual import Dual, Step
+from maintplan.optimizer.bound.dual import Dual, Step, steps
 from maintplan.optimizer.bound.partial import RecentWork
 from maintplan.optimizer.kernels.model_arrays import Genes
 
@@ -51,11 +50,9 @@ def dive(dual: Dual, recent: RecentWork, *, seconds: float, rounds: int) -> Gene
         fleet_load[:] += own_loads[aircraft]
         return paid
 
-    began = time.monotonic()
-    for number in range(rounds):
-        spent = max(number / rounds, (time.monotonic() - began) / max(seconds, 1e-9))
-        step = Step(number, pace=_PACE, memory=_MEMORY, spent=spent)
-        if spent >= 1 or math.isinf(dual.evaluate(price_among_others, step)):
+    for shrinking in steps(seconds, rounds):
+        step = shrinking._replace(pace=_PACE, memory=_MEMORY)
+        if math.isinf(dual.evaluate(price_among_others, step)):
             break
         dual.move_prices(step)
     return recent.last_work()

@@ -86,7 +86,7 @@ def last_end(model: ModelArrays, item: Record, level: int, origin: int) -> int:
 
 
 @kernel
-def _last_row(layers: Layers, layer: int, block: int) -> int:
+def last_row(layers: Layers, layer: int, block: int) -> int:
     """The last end of a span from any origin of a block. A table is filled up to there, and no further."""
     return int(layers.reach[layer, block + LANES - 1])
 
@@ -112,7 +112,7 @@ def _fill_clock_costs(model: ModelArrays, layers: Layers, item: Record, level: i
                 put(costs, end, origin, model.span_costs[row + at(model.table_offsets, clock.end_offsets, end - 1)])
         if last == nodes - 1:
             costs[last, origin] = model.closing_costs[clock.closing_costs, since]
-        for end in range(max(last, origin) + 1, _last_row(layers, level + 1, origin - origin % LANES) + 1):
+        for end in range(max(last, origin) + 1, last_row(layers, level + 1, origin - origin % LANES) + 1):
             put(costs, end, origin, np.inf)
     if clock.wait_share > 0:
         for end in range(1, layers.reach[level + 1, FIRST_DAY] + 1):
@@ -160,8 +160,8 @@ def inside(layers: Layers, top: int) -> float:
     for layer in range(top + 1):
         rows = layer * nodes
         for block in range(0, _origins(layers, layer, top), LANES):
-            last_span = _last_row(layers, layer, block)
-            for end in range(block + 1, _last_row(layers, layer + 1, block) + 1):
+            last_span = last_row(layers, layer, block)
+            for end in range(block + 1, last_row(layers, layer + 1, block) + 1):
                 cost = load(spans, rows + end, block) if end <= last_span else repeat(np.inf)
                 for node in range(max(at(layers.earliest, layer, end), block + 1), end):
                     onward = at(layers.prices, layer, node) + at(spans, rows + end, node)
@@ -179,7 +179,7 @@ def _extend_around_paths(layers: Layers, layer: int, top: int) -> None:
     rows = layer * layers.nodes
     around = layers.around_paths
     for block in range(0, _origins(layers, layer, top), LANES):
-        last_path = _last_row(layers, layer + 1, block)
+        last_path = last_row(layers, layer + 1, block)
         for node in range(last_path - 1, block, -1):
             cost = repeat(np.inf)
             for end in range(min(layers.reach[layer, node], last_path), node, -1):
@@ -196,7 +196,7 @@ def _fill_around_spans(layers: Layers, layer: int, top: int) -> None:
         for node in range(origin + 1, layers.reach[layer + 1, origin] + 1):
             put(layers.paths_by_origin, origin, node, at(layers.paths, layer * nodes + node, origin))
     for block in range(0, nodes - 1, LANES):
-        for end in range(block + 1, _last_row(layers, layer, block) + 1):
+        for end in range(block + 1, last_row(layers, layer, block) + 1):
             cost = repeat(np.inf)
             for origin in range(at(layers.earliest, layer + 1, end), min(origins, block + LANES, end)):
                 around = repeat(at(layers.around_paths, end, origin))
@@ -220,7 +220,7 @@ def outside(layers: Layers, top: int) -> None:
         if layer == ARCS:
             break
         for block in range(0, nodes - 1, LANES):
-            for end in range(block + 1, _last_row(layers, layer, block) + 1):
+            for end in range(block + 1, last_row(layers, layer, block) + 1):
                 clock_cost = load(layers.clock_costs, layer * nodes + end, block)
                 store(layers.around_paths, end, block, add(load(layers.around_spans, end, block), clock_cost))
 
