@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 B10 = -math.log(0.9)  # the cumulative intensity by which a tenth of all parts have failed
 ALL_FAILED = 40.0  # a cumulative intensity that no part outlives, to the precision of a float
 _GREATEST = 1e100  # where a formula's cumulative intensity is held, so that sums and products of it stay finite
+_MOST_PREDICTED = 1e9  # failures; close quantiles give a curve so steep that it would swamp a solver's arithmetic
 
 
 class Curve(Protocol):
@@ -108,6 +109,38 @@ class Steps:
         before = np.concatenate(([0.0], np.cumsum(np.diff(starts) * rates[:-1])))
         step = np.maximum(np.searchsorted(starts, ages, side="right") - 1, 0)
         return np.asarray(before[step] + rates[step] * (ages - starts[step]))
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """A predicted remaining life: H = −ln(1 − q) at each quantile, and ln H is linear in ln t between and beyond them.
+
+    There are two or more `lives`, above zero and rising, each with its chance of failure in `levels`. The part has
+    already survived `elapsed` of them, and the curve's age counts from there.
+    """
+
+    levels: tuple[float, ...]
+    lives: tuple[float, ...]
+    elapsed: float = 0.0
+
+    @property
+    def ages(self) -> bool:
+        return True
+
+    def cumulative(self, age: ArrayLike) -> Floats:
+        ages = np.maximum(np.asarray(age, dtype=np.float64), 0)
+        with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+            now = self._log_cumulative(ages + self.elapsed)
+            # In logarithms, since both ends of the difference may overflow.
+            since = now + np.log(-np.expm1(np.minimum(self._log_cumulative(np.asarray(self.elapsed)) - now, 0)))
+            return np.where(ages > 0, np.minimum(np.exp(since), _MOST_PREDICTED), 0.0)
+
+    def _log_cumulative(self, lives: Floats) -> Floats:
+        knots = np.log(self.lives)
+        heights = np.log(-np.log1p(-np.array(self.levels)))
+        logs = np.log(lives)
+        piece = (np.searchsorted(knots, logs) - 1).clip(0, len(knots) - 2)
+        return np.asarray(heights[piece] + (np.diff(heights) / np.diff(knots))[piece] * (logs - knots[piece]))
 
 
 @dataclass(frozen=True)
