@@ -8,31 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Booking, Problem
-from maintplan.constraints.problem.items import UNITS, Item
 from maintplan.optimizer.compiler.buckets import Buckets
+from maintplan.optimizer.compiler.clock_records import ClockRecords, action_mask
 from maintplan.optimizer.compiler.clocks import Clock
-from maintplan.optimizer.compiler.deadlines import first_allowance
 from maintplan.optimizer.compiler.flying import Flying
 from maintplan.optimizer.compiler.pools import Records, Rows
 from maintplan.optimizer.compiler.restarts import RestartPoints
-from maintplan.optimizer.compiler.tables import Tabulator
 from maintplan.optimizer.compiler.windows import Windows, next_pins
 from maintplan.optimizer.kernels import model_arrays
-from maintplan.optimizer.kernels.model_arrays import (
-    FLOOR,
-    GAUGE,
-    HIDDEN,
-    IDLE,
-    NO_COSTS,
-    NONE,
-    PLAIN,
-    TOLERANCE,
-)
+from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE
 
-TABLE_ENTRIES = 30_000_000  # shared among the failure modes; past its part, a seasonal table is indexed by usage
 SAMPLED_STEPS = 15_000  # to plan an item on a sample of the periods
 
-_SMALLEST_TABLE = 2**13
 _LABEL_CANDIDATES = 40  # about how many periods a sample holds, for an item that needs labels
 _FREE_SPAN_STEPS = 16  # to update the arrivals from a span that costs nothing
 
@@ -51,27 +38,15 @@ class ItemRecords:
         self._buckets = buckets
         self._windows = windows
         self._periods = periods = problem.horizon.periods
-        modes = sum(len(item.modes) for item in problem.items)
-        self._tabulator = Tabulator(periods, most_entries=max(_SMALLEST_TABLE, TABLE_ENTRIES // (modes + 100)))
-
         self._items = Records(model_arrays.ITEM)
         self._actions = Records(model_arrays.ACTION, length_count=1)
-        self._clocks = Records(model_arrays.CLOCK, table=NONE, first_variant=NONE)
-        self._tolerances = Records(model_arrays.TOLERANCE_TERMS)
-        self._tolerance_units = Records(model_arrays.TOLERANCE_UNIT)
-        self._floors = Records(model_arrays.FLOOR_TERMS)
-        self._hidden_modes = Records(model_arrays.HIDDEN_TERMS)
+        self._clocks = ClockRecords(problem)
         self.overdue = Records(model_arrays.OVERDUE)
 
         self._last_periods = Rows(np.int32, periods)
         self._restarts = Rows(np.int32, periods)
         self._start_costs = Rows(np.float64, periods)
         self._next_pins = Rows(np.int32, periods + 1)
-        self._start_points = Rows(np.int32, periods + 1)
-        self._point_periods = Rows(np.int32, periods + 1)
-        self._point_dates = Rows(np.int32, periods + 1)
-        self._usage = Rows(np.float64, periods + 1)
-        self._deadlines = Rows(np.int32, periods + 2)
         self._start_costs.add(np.zeros(periods))  # the row NO_COSTS
 
         self._previous_periods: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -87,19 +62,10 @@ class ItemRecords:
         item = self._problem.items[index]
         first_action = len(self._actions)
         self._add_actions(index, points)
-        first_clock = len(self._clocks)
-        slot = len(clocks)
         for clock in clocks:
-            share = wait_share if clock.overdue else 0.0
-            self._add_clock(item, clock, first_owed=slot, wait_share=share)
-            if clock.kind == TOLERANCE:
-                slot += len(UNITS)
             if clock.overdue:
-                self.overdue.add(item=len(self), cleared_by=_mask(clock.reset_by | clock.ended_by), share=share)
-        if clocks[0].variants:
-            self._clocks.rows[first_clock]["first_variant"] = len(self._clocks)
-            for variant in clocks[0].variants:
-                self._add_clock(item, variant, first_owed=slot, wait_share=0.0)
+                cleared_by = action_mask(clock.reset_by | clock.ended_by)
+                self.overdue.add(item=len(self), cleared_by=cleared_by, share=wait_share)
 
         action_count = len(item.actions)
         lighter_actions = self._actions.rows[first_action:-1]
@@ -109,14 +75,10 @@ class ItemRecords:
             aircraft=item.aircraft,
             first_action=first_action,
             action_count=action_count,
-            first_clock=first_clock,
-            clock_count=len(clocks),
             levels_suffice=levels_suffice,
             stride=stride if levels_suffice else max(stride, self._periods // _LABEL_CANDIDATES),
-            first_counter=slot,
-            free_slot=slot + action_count,
-            state_width=slot + action_count + 1,
-            **self._calendar_fields(list(self._windows.pins(index)), points),
+            next_pins=self._next_pins.share(next_pins(list(self._windows.pins(index)), self._periods)),
+            **self._clocks.add(item, clocks, wait_share),
         )
 
     def add_booking(self, booking: Booking, flying: Flying) -> None:
@@ -130,19 +92,14 @@ class ItemRecords:
             restarts=self._restarts.share(flying.points.after(None)),
             visit_kinds=kinds,
         )
-        clock = self._clocks.add(kind=IDLE, reset_by=1, deadlines=self._deadlines.share(flying.no_deadlines))
         self._items.add(
             aircraft=booking.aircraft,
             first_action=action,
             action_count=1,
-            first_clock=clock,
-            clock_count=1,
             levels_suffice=True,
             stride=1,
-            first_counter=1,
-            free_slot=2,
-            state_width=3,
-            **self._calendar_fields([booking.period], flying.points),
+            next_pins=self._next_pins.share(next_pins([booking.period], self._periods)),
+            **self._clocks.add_idle(flying),
         )
 
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -150,32 +107,12 @@ class ItemRecords:
         return {
             "items": self._items.array(),
             "actions": self._actions.array(),
-            "clocks": self._clocks.array(),
             "last_periods": self._last_periods.array(),
             "restarts": self._restarts.array(),
             "start_costs": self._start_costs.array(),
             "next_pins": self._next_pins.array(),
-            "start_points": self._start_points.array(),
-            "point_periods": self._point_periods.array(),
-            "point_dates": self._point_dates.array(),
-            "usage": self._usage.array(),
-            "deadlines": self._deadlines.array(),
-            "closing_costs": self._tabulator.closing_costs.array(),
-            "opening_costs": self._tabulator.opening_costs.array(),
-            "span_costs": self._tabulator.span_costs.array(),
-            "table_offsets": self._tabulator.offsets.array(),
-            "tolerances": self._tolerances.array(),
-            "tolerance_units": self._tolerance_units.array().reshape(-1, len(UNITS)),
-            "floors": self._floors.array(),
-            "hidden_modes": self._hidden_modes.array(),
+            **self._clocks.arrays(),
             "overdue": self.overdue.array(),
-        }
-
-    def _calendar_fields(self, pinned: list[int], points: RestartPoints) -> dict[str, int]:
-        return {
-            "next_pins": self._next_pins.share(next_pins(pinned, self._periods)),
-            "start_points": self._start_points.share(points.of_period),
-            "point_periods": self._point_periods.share(points.days // self._problem.horizon.days_per_period),
         }
 
     def _add_actions(self, index: int, points: RestartPoints) -> None:
@@ -206,65 +143,6 @@ class ItemRecords:
             return NO_COSTS
         kept = np.bincount(self._previous_periods[index, level], minlength=self._periods)
         return self._start_costs.share(-replan.move_cost * kept)
-
-    def _add_clock(self, item: Item, clock: Clock, first_owed: int, wait_share: float) -> None:
-        matters = clock.costs or clock.rate or clock.deadlines.min() < self._periods
-        tables = self._tabulator.tabulate(
-            clock.costs, clock.flying, clock.deadlines, clock.end_charge, ends_at_points=clock.kind == GAUGE
-        )
-        self._clocks.add(
-            kind=clock.kind if matters or clock.kind != PLAIN else IDLE,
-            reset_by=_mask(clock.reset_by),
-            ended_by=_mask(clock.ended_by),
-            deadlines=self._deadlines.share(clock.deadlines),
-            wait_share=wait_share,
-            terms=self._add_terms(item, clock),
-            first_watched=clock.first_watched,
-            watched_count=clock.watched_count,
-            first_owed=first_owed,
-            rate=clock.rate,
-            pending=clock.pending,
-            **tables,
-        )
-
-    def _add_terms(self, item: Item, clock: Clock) -> int:
-        if clock.kind == TOLERANCE:
-            return self._add_tolerance(clock)
-        if clock.kind == FLOOR:
-            return self._floors.add(**clock.terms)
-        if clock.kind == HIDDEN:
-            assert item.failure is not None
-            usage = self._usage.share(clock.flying.at_points[item.failure.unit])
-            return self._hidden_modes.add(usage=usage, **clock.terms)
-        return clock.spaced_action
-
-    def _add_tolerance(self, clock: Clock) -> int:
-        limit = clock.limit
-        assert limit is not None
-        first = first_allowance(limit, clock.flying)
-        for unit in range(len(UNITS)):
-            self._tolerance_units.add(
-                first_value=first.value[unit],
-                first_tolerance=first.tolerance[unit],
-                first_reading=limit.since[unit] if first.value[unit] < math.inf else 0.0,  # which may be unknown
-                repeat_value=limit.repeat[unit],
-                repeat_tolerance=limit.tolerance[unit],
-                usage=self._usage.share(clock.flying.at_points[unit]),
-            )
-        origin = self._problem.horizon.start.toordinal()
-        points = clock.flying.points
-        return self._tolerances.add(
-            repeat_months=NONE if limit.repeat_months is None else limit.repeat_months,
-            tolerance_months=limit.tolerance_months,
-            to_month_end=limit.to_month_end,
-            restart_dates=self._point_dates.share(origin + points.days),
-            sign_off_dates=self._point_dates.share(origin + points.sign_off_days),
-            **clock.terms,
-        )
-
-
-def _mask(actions: frozenset[int]) -> int:
-    return sum(1 << action for action in actions)
 
 
 def _stride(levels: list[Clock], periods: int) -> int:

@@ -11,7 +11,7 @@ from maintplan.constraints.problem import VisitKind
 from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.bound import lagrangian as bound
 from maintplan.optimizer.bound.lagrangian import lower_bound
-from maintplan.optimizer.compiler import items as compiler
+from maintplan.optimizer.compiler import clock_records
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.kernels.model_arrays import NONE
 from maintplan.optimizer.local_search import workspace as workspaces
@@ -63,7 +63,7 @@ def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
         aircraft=(replace(problem.aircraft[0], usage=usage, daily_usage=None),),
         resources=tuple(replace(each, capacity=np.full(periods, np.inf)) for each in problem.resources),
     )
-    monkeypatch.setattr(compiler, "TABLE_ENTRIES", 0)
+    monkeypatch.setattr(clock_records, "TABLE_ENTRIES", 0)
     model = compile_problem(problem)
     workspace = Workspace(model, 0)
     workspace.load(NO_GENES, [0])
