@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from maintplan.config.rules import RulesSpec
 from maintplan.config.schema.adjustments import AdjustmentsSpec
 from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, DurationSpec, FloorSpec, OverrideSpec
+from maintplan.config.schema.counters import BUILT_IN_COUNTERS, Counters
 from maintplan.config.schema.programme import ProgrammeSpec
 from maintplan.config.schema.solver import SolverSpec as SolverSpec
 from maintplan.reading import TABLE_SCHEMA, ReadingOptions
@@ -227,6 +228,25 @@ class Config(Spec):
         " `month_end` and `leave_out`. An interval may also stand in a column for each unit, such as"
         " `interval_hours`.",
     )
+    due_list: Table = Field(
+        None,
+        description="A tracking system's export, with a row for each aircraft and task. A table of `aircraft`, and any"
+        " column of `tasks` or `status`. A row holds for its aircraft alone. Beside `tasks`, its blank cells take that"
+        " table's values. A row with a next-due value and no interval is a one-off task. `position` tells apart the"
+        " rows of one task on one aircraft.",
+    )
+    extensions: Table = Field(
+        None,
+        description="Approved extensions, each of one occurrence. A table of `aircraft`, `task` (or `component` and"
+        " `action`), `amount`, written as an interval, and `reference`; with optional `approved_by`, and `approved_on`,"
+        " by which an extension lapses once the work has been done.",
+    )
+    tolerance_needs_extension: bool = Field(
+        False, description="Whether no tolerance is ever used: only a row of `extensions` lets work pass its due point."
+    )
+    counters: Counters = Field(
+        (), description="Usage that is counted beside hours and cycles. `apu_hours` and `apu_cycles` are built in."
+    )
     access: Table = Field(
         None,
         description="The panels and zones that work needs open, each paid once in a visit. A table of `access` and"
@@ -295,6 +315,12 @@ class Config(Spec):
         description="The method, the time limit and the other settings of the search. The flags of `plan` override"
         " them.",
     )
+
+    @property
+    def counter_spellings(self) -> dict[str, tuple[str, ...]]:
+        """The spellings that the user gave to each counter beside hours, cycles and days, built-in ones included."""
+        named = {counter.name: counter.spellings or () for counter in self.counters}
+        return named | {name: () for name in BUILT_IN_COUNTERS if name not in named}
 
 
 class _WithoutTitles(GenerateJsonSchema):

@@ -9,7 +9,17 @@ from maintplan.reading.documents.strict_json import parse_json
 from maintplan.reading.documents.strict_yaml import KeyPath
 from maintplan.reading.formats.files import Attachment, locate, read_file
 
-TOP_LEVEL_TABLES = ("aircraft", "tasks", "access", "status", "utilisation", "blackouts", "pins", "forbid")
+TOP_LEVEL_TABLES: tuple[str, ...] = (
+    "aircraft",
+    "tasks",
+    "access",
+    "status",
+    "utilisation",
+    "blackouts",
+    "pins",
+    "forbid",
+)
+TOP_LEVEL_TABLES += ("due_list", "extensions")
 STATUS_WORDS = ("new", "log")  # what `status` may say in place of a table
 
 _ANY = "*"  # every entry of a list or mapping
