@@ -1,9 +1,12 @@
 """The planning problem. Parts refer to each other by their index in the problem's tuples."""
 
-from maintplan.constraints.problem.commitments import Ban, Booking, Pin, Replan
+from maintplan.constraints.problem.commitments import Ban, Booking, Budget, Pin, Replan
+from maintplan.constraints.problem.credits import Credit
 from maintplan.constraints.problem.definition import LeftOut, Objective, Problem
 from maintplan.constraints.problem.fleet import Aircraft
-from maintplan.constraints.problem.resources import Resource, Skill, Spare
+from maintplan.constraints.problem.items import Extension, Handback
+from maintplan.constraints.problem.lengths import planned_lengths
+from maintplan.constraints.problem.resources import Resource, Skill, Spare, Station
 from maintplan.constraints.problem.visits import Access, VisitKind
 
 __all__ = [
@@ -11,6 +14,10 @@ __all__ = [
     "Aircraft",
     "Ban",
     "Booking",
+    "Budget",
+    "Credit",
+    "Extension",
+    "Handback",
     "LeftOut",
     "Objective",
     "Pin",
@@ -19,5 +26,7 @@ __all__ = [
     "Resource",
     "Skill",
     "Spare",
+    "Station",
     "VisitKind",
+    "planned_lengths",
 ]

@@ -6,10 +6,11 @@ from functools import cached_property
 from typing import Literal
 
 from maintplan.constraints.problem.calendar import Horizon
-from maintplan.constraints.problem.commitments import Ban, Booking, Pin, Replan
+from maintplan.constraints.problem.commitments import Ban, Booking, Budget, Pin, Replan
+from maintplan.constraints.problem.credits import Credit, find_credits
 from maintplan.constraints.problem.fleet import Aircraft
-from maintplan.constraints.problem.items import Item
-from maintplan.constraints.problem.resources import Resource, Skill, Spare
+from maintplan.constraints.problem.items import UNITS, Item
+from maintplan.constraints.problem.resources import Resource, Skill, Spare, Station
 from maintplan.constraints.problem.visits import Access, VisitKind
 from maintplan.models.curves import Floats
 
@@ -18,7 +19,7 @@ from maintplan.models.curves import Floats
 class Objective:
     """The weighted sum of four criteria, plus the charge for life used up and the price of moved work.
 
-    - cost: actions, visits, failures, extra capacity and tolerance.
+    - cost: actions, visits, failures, extra capacity, leases and tolerance.
     - downtime: ground hours at the aircraft's price, and the undetected time of hidden failures.
     - interval: at each reset of a limit of kind "interval", the share of it left unused, in the unit most used.
     - reliability: expected failures.
@@ -60,14 +61,16 @@ class Problem:
     later than the first period. The aircraft stays on the ground until the last such work starts. That costs 24 ground
     hours a day, and it is not available meanwhile. Its other clocks run on as if it flew, which errs on the safe side.
 
-    With a `flying_margin` of m, limits and floors must also hold when all hours and cycles from the first day on are
-    1 + m times as high. Costs, failures and least spacings are those of the stated flying.
+    With a `flying_margin` of m, limits and floors must also hold when all counters but days run 1 + m times as fast
+    from the first day on. So must lease returns. Costs, failures and least spacings are those of the stated flying.
+
+    Every `Usage` in it has an amount for each of `counters`: shorter ones are padded when it is made.
     """
 
     horizon: Horizon
     aircraft: tuple[Aircraft, ...]
     items: tuple[Item, ...]
-    visits: tuple[VisitKind, ...] = (VisitKind("visit"),)  # never empty
+    visits: tuple[VisitKind, ...] = (VisitKind("visit"),)  # one entry for each kind at each station; never empty
     resources: tuple[Resource, ...] = ()
     spares: tuple[Spare, ...] = ()
     objective: Objective = field(default_factory=Objective)
@@ -83,6 +86,53 @@ class Problem:
     left_out: tuple[LeftOut, ...] = ()
     overdue: Literal["at_once", "wait"] = "at_once"
     flying_margin: float = 0.0
+    counters: tuple[str, ...] = UNITS  # hours, cycles and days, then those that the user names
+    stations: tuple[Station, ...] = ()
+    labour_rate: float = 0.0  # at which the `cost` of actions and access holds their routine man-hours
+    budgets: tuple[Budget, ...] = ()  # beside `budget`
+
+    def __post_init__(self) -> None:
+        count = len(self.counters)
+        for aircraft in self.aircraft:
+            if len(aircraft.usage) != count:
+                raise ValueError(f"the usage of {aircraft.id} needs a row for each of {', '.join(self.counters)}")
+        if count > len(UNITS):
+            object.__setattr__(self, "items", tuple(item.padded(count) for item in self.items))
+
+    @cached_property
+    def credits(self) -> tuple[Credit, ...]:
+        """Which tasks reset or end which, in the order of the givers."""
+        return find_credits(self.items)
+
+    @cached_property
+    def staff_resources(self) -> frozenset[int]:
+        """The resources that a skill's man-hours are taken from, which are counted by the day."""
+        named = [skill.resource for skill in self.skills if skill.resource is not None]
+        return frozenset(named).union(*(station.staff.values() for station in self.stations))
+
+    def staff(self, kind: int, skill: int) -> int | None:
+        """The resource that an entry of `visits` takes a skill's man-hours from; None if they are not limited."""
+        station = self.visits[kind].station
+        return self.skills[skill].resource if station is None else self.stations[station].staff.get(skill)
+
+    def labour_rate_at(self, kind: int) -> float:
+        """The price of a man-hour in an entry of `visits`."""
+        station = self.visits[kind].station
+        return self.labour_rate if station is None else self.stations[station].labour_rate
+
+    def labour_surcharge(self, kind: int, findings_factor: float) -> float:
+        """What a visit adds to the cost for each routine man-hour in it. It is negative at a cheap station."""
+        return self.labour_rate_at(kind) * findings_factor - self.labour_rate
+
+    def station_name(self, kind: int) -> str:
+        """The name of the station of an entry of `visits`; empty if it has none."""
+        station = self.visits[kind].station
+        return "" if station is None else self.stations[station].name
+
+    def visit_name(self, kind: int) -> str:
+        """What messages call an entry of `visits`: "C", or "C (abroad)"."""
+        station = self.station_name(kind)
+        return f"{self.visits[kind].name} ({station})" if station else self.visits[kind].name
 
     @cached_property
     def is_programme(self) -> bool:

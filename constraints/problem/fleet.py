@@ -14,15 +14,31 @@ class Aircraft:
     """Outside its time in the fleet an aircraft has no usage (days included) and no limits, and no work starts."""
 
     id: str
-    usage: Floats  # shape (3, periods): the hours, cycles and days of each period
+    usage: Floats  # shape (counters, periods): the hours, cycles, days and other counters of each period
     downtime_cost_per_hour: float = 0.0
     type: str = ""
     joins: date | None = None  # its status is that of this day
     retires: date | None = None
-    daily_usage: Floats | None = None  # shape (3, days), summing to `usage`; None means even within each period
+    daily_usage: Floats | None = None  # shape (counters, days), summing to `usage`; None is even within each period
+    built: date | None = None  # findings grow with the age from this day
+    # January to December: the price of the ground hours of visits, actions and waiting, by their day.
+    # Failures and the end-of-horizon value keep `downtime_cost_per_hour`.
+    monthly_downtime_cost: tuple[float, ...] | None = None
+
+    def downtime_costs(self, horizon: Horizon, days: int) -> Floats:
+        """The price of a ground hour on each of so many days from the horizon's start, which may run past its end."""
+        if self.monthly_downtime_cost is None:
+            return np.full(days, float(self.downtime_cost_per_hour))
+        dates = np.datetime64(horizon.start, "D") + np.arange(days).astype("timedelta64[D]")
+        months = dates.astype("datetime64[M]").astype(np.int64) % 12
+        return np.asarray(np.array(self.monthly_downtime_cost, dtype=np.float64)[months])
+
+    def age(self, day: date) -> float:
+        """Its age in years on a day; 0 before it was built, or if that date is not known."""
+        return max(0, (day - self.built).days) / 365.25 if self.built else 0.0
 
     def usage_by_day(self, horizon: Horizon) -> Floats:
-        """The hours, cycles and days of each day of the horizon, in shape (3, days)."""
+        """The usage of each day of the horizon, in shape (counters, days)."""
         if self.daily_usage is not None:
             return self.daily_usage
         if horizon.days_per_period == 1:
@@ -32,7 +48,7 @@ class Aircraft:
         if self.retires:
             present &= days < (self.retires - horizon.start).days
         share = present / np.maximum(present.sum(axis=1, keepdims=True), 1)
-        return np.asarray(self.usage[:, :, np.newaxis] * share).reshape(3, horizon.days)
+        return np.asarray(self.usage[:, :, np.newaxis] * share).reshape(len(self.usage), horizon.days)
 
     def first_day(self, horizon: Horizon) -> int:
         """The day that its status is of, counted from the horizon's start."""

@@ -1,29 +1,36 @@
 """An item (one component or task on one aircraft): its actions, limits and failures."""
 
 import math
+import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from maintplan.constraints.problem.calendar import Duration, add_months
+from maintplan.constraints.problem.usage import CYCLES, DAYS, HOURS, UNITS, UNLIMITED, ZERO, Usage
 from maintplan.models.curves import Curve
 
+__all__ = [
+    "CYCLES",
+    "DAYS",
+    "HOURS",
+    "SLACK",
+    "UNITS",
+    "UNLIMITED",
+    "ZERO",
+    "Action",
+    "Extension",
+    "Failure",
+    "Floor",
+    "Handback",
+    "Item",
+    "Limit",
+    "Mode",
+    "Usage",
+]
+
 SLACK = 1e-6  # how far past a limit or a capacity still counts as within it
-
-
-class Usage(NamedTuple):
-    """An amount in each unit. In a limit, inf means not stated; in a status, NaN means unknown and not needed."""
-
-    hours: float
-    cycles: float
-    days: float
-
-
-UNITS = Usage._fields
-HOURS, CYCLES, DAYS = range(3)
-ZERO = Usage(0.0, 0.0, 0.0)
-UNLIMITED = Usage(math.inf, math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -31,7 +38,7 @@ class Action:
     """Work that can be done on an item. Its clock is the usage since it, or a heavier action, was last done."""
 
     name: str
-    cost: float = 0.0  # with its man-hours at the labour rate, but without its access
+    cost: float = 0.0  # with its routine man-hours at `Problem.labour_rate`, but without its access
     ground_hours: float = 0.0
     uses: Mapping[int, float] = field(default_factory=dict)  # by resource; held in every period touched
     spares: Mapping[int, float] = field(default_factory=dict)  # by spare part; taken in the first period
@@ -40,13 +47,53 @@ class Action:
     duration: Duration | None = None
     spacing: Usage = ZERO  # it may be done only once its clock has reached every one of these
     min_days_between_starts: float = 0.0  # among the fleet's actions of this part and name that state one
-    visits: frozenset[int] | None = None  # the kinds of visit that it may use; None is any
+    visits: frozenset[int] | None = None  # the entries of `Problem.visits` that it may use; None is any
     labour: Mapping[int, float] = field(default_factory=dict)  # man-hours by skill
     access: frozenset[int] = frozenset()  # the panels and zones that must be open
 
     @property
     def man_hours(self) -> float:
         return sum(self.labour.values())
+
+    def padded(self, count: int) -> "Action":
+        """The same over `count` counters: its clock is not known in those that it lacks."""
+        if min(len(self.since), len(self.spacing)) >= count:
+            return self
+        return replace(self, since=self.since.padded(count, math.nan), spacing=self.spacing.padded(count, 0.0))
+
+
+@dataclass(frozen=True)
+class Extension:
+    """An approval to do a limit's first occurrence later, in the units that it states.
+
+    It works as a free tolerance on the first span: the part that is used is what the clock restarts from. It moves
+    `Limit.due_date` too. It does not add to a tolerance: in each unit the greater of the two holds, and only what
+    passes the extension counts as tolerance used.
+    """
+
+    amount: Usage = ZERO
+    months: int = 0  # counted from the due day, before `amount.days`
+    reference: str = ""
+    approved_by: str = ""
+
+    def moved(self, due: date) -> date:
+        """A calendar due day with the extension."""
+        later = add_months(due, self.months)
+        return later + timedelta(days=min(math.floor(self.amount.days + SLACK), (date.max - later).days))
+
+
+@dataclass(frozen=True)
+class Handback:
+    """A lease return: what a limit must have left on the morning of its aircraft's `retires` day.
+
+    It binds if that morning is within the horizon or is its end. Each unit above 0 is held to the limit's own value
+    in that unit, with no tolerance or extension, also under "whichever is later". The calendar due day (by days, months
+    and `due_date`) must be at least `months` after the return. All work that resets the limit must be signed off
+    before that day. A limit that has ended, or does not state the unit, has enough left.
+    """
+
+    remaining: Usage = ZERO
+    months: int | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +110,10 @@ class Limit:
     Calendar months count from the day on which the last reset was signed off: the last day of that action, or of its
     visit if the kind has a duration. Before the first reset that is `since.days` before the aircraft's first day. An
     overrun in days that is owed moves that day back by as much.
+
+    Under "whichever is later" a limit holds while any one stated value does, tolerance included, and the later of its
+    days and its months counts. Nothing is owed or charged until all its values are passed. `due_date` is not one of
+    those values: it always binds.
     """
 
     kind: Literal["interval", "life_limit", "directive"]
@@ -80,6 +131,32 @@ class Limit:
     repeat_months: int | None = None  # beside `repeat`
     tolerance_months: int = 0  # instead of `tolerance.days`, counted from the due day
     to_month_end: bool = False  # whether a number of months runs on to the last day of its month
+    later: bool = False  # due at the last of its values to be reached, not at the first
+    first_later: bool | None = None  # the same for `first`, where a threshold differs from the interval in this
+    extension: Extension | None = None
+    handback: Handback | None = None
+
+    def is_later(self, *, first: bool) -> bool:
+        """Whether the first span, or each one after it, is due at whichever value comes later."""
+        return self.first_later if first and self.first_later is not None else self.later
+
+    def padded(self, count: int) -> "Limit":
+        """The same over `count` counters: not limited, and not known, in those that it lacks."""
+        extension, handback = self.extension, self.handback
+        amounts = [self.first, self.repeat, self.since, self.tolerance]
+        amounts += [extension.amount] if extension else []
+        amounts += [handback.remaining] if handback else []
+        if min(map(len, amounts)) >= count:
+            return self
+        return replace(
+            self,
+            first=self.first.padded(count, math.inf),
+            repeat=self.repeat.padded(count, math.inf),
+            since=self.since.padded(count, math.nan),
+            tolerance=self.tolerance.padded(count, 0.0),
+            extension=extension and replace(extension, amount=extension.amount.padded(count, 0.0)),
+            handback=handback and replace(handback, remaining=handback.remaining.padded(count, 0.0)),
+        )
 
     @property
     def repeats(self) -> bool:
@@ -101,16 +178,23 @@ class Failure:
     - hidden: a failure stays until the item's next action of any kind, which finds it and repairs it minimally. A mode
       fails at most once between actions, and not while an action with a duration is under way. It may have failed
       between the last action and the first day: that adds undetected time, but no failure.
+
+    A `prediction` is the installed part's whole cumulative intensity, as one mode, by the usage in `unit` since its
+    aircraft's first day. It holds until the first action from `Item.renewing` on; then every mode starts new on
+    `curves`. Lighter actions do not lower it, though they still find a hidden failure and count as a floor's service.
+    Nothing before the first day counts under it. Under renewal, the part that follows a failure runs on `curves` from
+    new, with no credit for lighter actions until that first renewing action.
     """
 
     curves: tuple[Curve, ...]  # one; or one for each action, where the last action sets the intensity
-    unit: int = HOURS
+    unit: int = HOURS  # of `Problem.counters`
     cost: float = 0.0
     ground_hours: float = 0.0
     behaviour: Literal["minimal", "renewal", "hidden"] = "minimal"
     undetected_cost: float = 0.0  # per unit of age that a hidden failure stays; counted as downtime
     last_action: int | None = None  # the action last done before the first day, where there is a curve for each
     behaviour_assumed: bool = False  # lives were fitted, and the config does not say what a failure does to the part
+    prediction: Curve | None = None
 
     def curve_after(self, action: int | None) -> Curve:
         """The curve in force after an action; None stands for the first day."""
@@ -140,7 +224,12 @@ class Mode(NamedTuple):
 
 @dataclass(frozen=True)
 class Item:
-    """One task, or one component in one position, on one aircraft."""
+    """One task, or one component in one position, on one aircraft.
+
+    Work on a task also resets the tasks of its aircraft that it `satisfies` or `terminates`, as if they were done and
+    signed off with it, but with no cost, labour, spares or charge for unused interval. Resets in one period count as
+    one. A terminated task must be within its limits until then, and has none afterwards.
+    """
 
     aircraft: int
     component: str  # as in schedules, with its position where there are several
@@ -151,6 +240,17 @@ class Item:
     part: str = ""  # the component's id without a position; empty means the same as `component`
     is_task: bool = False  # a row of the programme's `tasks` table: one action, called "do"
     title: str = ""
+    satisfies: tuple[str, ...] = ()  # tasks by `component`, closed under chains; see `Problem.credits`
+    terminates: tuple[str, ...] = ()  # likewise; they need not be in `satisfies` too
+    category: str = ""  # AD, ALI, CMR, LLP or other text
+
+    def padded(self, count: int) -> "Item":
+        """The same with every `Usage` over `count` counters."""
+        actions = tuple(action.padded(count) for action in self.actions)
+        limits = tuple(limit.padded(count) for limit in self.limits)
+        if all(map(operator.is_, actions + limits, self.actions + self.limits)):
+            return self
+        return replace(self, actions=actions, limits=limits)
 
     @property
     def part_name(self) -> str:
@@ -178,6 +278,21 @@ class Item:
         if rest > 1e-12:
             modes.append(Mode(rest, len(self.actions), self.age(len(self.actions) - 1)))
         return tuple(modes)
+
+    @property
+    def renewing(self) -> int:
+        """The lightest action that ends a prediction; the number of actions if none does.
+
+        That is the first with `restores: 1`, or the heaviest where the last action sets the intensity.
+        """
+        if self.failure and self.failure.last_action is not None:
+            return len(self.actions) - 1
+        restored = 0.0
+        for number, action in enumerate(self.actions):
+            restored += action.share
+            if restored > 1 - 1e-9:
+                return number
+        return len(self.actions)
 
     @property
     def service(self) -> int:

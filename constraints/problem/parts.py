@@ -8,7 +8,9 @@ import numpy as np
 
 from maintplan.constraints.problem.definition import Problem
 from maintplan.constraints.problem.items import Item
+from maintplan.constraints.problem.lengths import planned_lengths
 from maintplan.constraints.problem.resources import Skill
+from maintplan.constraints.problem.visits import VisitKind
 
 
 def first_periods(problem: Problem, periods: int) -> Problem:
@@ -28,6 +30,7 @@ def first_periods(problem: Problem, periods: int) -> Problem:
         problem,
         horizon=replace(horizon, periods=periods),
         aircraft=tuple(fleet),
+        visits=_with_lengths_kept(problem),
         resources=tuple(replace(resource, capacity=resource.capacity[:periods]) for resource in problem.resources),
         spares=tuple(replace(spare, supply=spare.supply[:periods]) for spare in problem.spares),
         min_available=None if problem.min_available is None else problem.min_available[:periods],
@@ -46,7 +49,8 @@ def only(problem: Problem, aircraft: Sequence[int], items: Sequence[int]) -> Pro
         items: The items to keep, all of them on those aircraft.
 
     Returns:
-        A problem in which every legal plan of the whole, cut down likewise, is still legal.
+        A problem in which every legal plan of the whole, cut down likewise, is still legal. So a task has no limits
+        there if one that satisfies it is left out.
     """
     new_aircraft = {old: new for new, old in enumerate(aircraft)}
     new_item = {old: new for new, old in enumerate(items)}
@@ -54,6 +58,8 @@ def only(problem: Problem, aircraft: Sequence[int], items: Sequence[int]) -> Pro
     if replan:
         previous = (work._replace(item=new_item[work.item]) for work in replan.previous if work.item in new_item)
         replan = replace(replan, previous=tuple(previous))
+    credited = {taker for giver, taker, _ in problem.credits if giver not in new_item}
+    kept = (replace(problem.items[index], limits=()) if index in credited else problem.items[index] for index in items)
     needed = problem.min_available
     if needed is not None:
         needed = needed.astype(np.float64)
@@ -64,7 +70,8 @@ def only(problem: Problem, aircraft: Sequence[int], items: Sequence[int]) -> Pro
     return replace(
         problem,
         aircraft=tuple(problem.aircraft[index] for index in aircraft),
-        items=tuple(_on(problem.items[index], new_aircraft[problem.items[index].aircraft]) for index in items),
+        items=tuple(_on(item, new_aircraft[item.aircraft]) for item in kept),
+        visits=_with_lengths_kept(problem),
         min_available=needed,
         pins=tuple(replace(pin, item=new_item[pin.item]) for pin in problem.pins if pin.item in new_item),
         bookings=tuple(
@@ -82,17 +89,27 @@ def only(problem: Problem, aircraft: Sequence[int], items: Sequence[int]) -> Pro
 
 
 def without_shared_rules(problem: Problem) -> Problem:
-    """The problem with no resources, spares, caps, budget or least availability: each aircraft then stands alone."""
+    """The problem with no resources, spares, caps, budgets or least availability: each aircraft then stands alone."""
     return replace(
         problem,
         items=tuple(map(_sharing_nothing, problem.items)),
-        visits=tuple(replace(kind, uses={}) for kind in problem.visits),
+        visits=tuple(replace(kind, uses={}) for kind in _with_lengths_kept(problem)),
+        stations=tuple(replace(station, staff={}) for station in problem.stations),
         skills=tuple(Skill(skill.name) for skill in problem.skills),
         resources=(),
         spares=(),
         max_actions_per_period=math.inf,
         min_available=None,
         budget=math.inf,
+        budgets=(),
+    )
+
+
+def _with_lengths_kept(problem: Problem) -> tuple[VisitKind, ...]:
+    """The kinds of visit with their planned lengths fixed, which less work or no staff would otherwise shorten."""
+    return tuple(
+        kind if kind.man_hours_per_day == math.inf else replace(kind, longest_planned=planned_lengths(problem, at)[-1])
+        for at, kind in enumerate(problem.visits)
     )
 
 

@@ -108,7 +108,7 @@ def lay_out(problem: Problem, plan: Iterable[Work], real_ends: Mapping[Work, dat
             stay.last_day = max(ends, default=stay.last_day)
         for number, action in zip(stay.members, stay.actions, strict=True):
             work = rows[number]
-            period, item, action_number, _ = work
+            period, item, action_number = work[:3]
             last_day = last_days[number]
             signed_off = last_day
             if fixed_length and work not in real_days:
@@ -167,7 +167,7 @@ def _visit(problem: Problem, stay: Stay) -> Visit:
 
 
 def _can_be_placed(problem: Problem, work: Work, findings: Findings) -> bool:
-    period, index, action, visit = work
+    period, index, action, visit, _ = work
     horizon = problem.horizon
     if not (
         0 <= index < len(problem.items)

@@ -130,7 +130,7 @@ def _deliveries(problem: Problem, index: int, short: Floats) -> Options:
 def _staggers(problem: Problem, checked: Assessment) -> Iterator[Options]:
     starts = defaultdict(list)
     step = problem.horizon.days_per_period
-    for period, index, number, _ in checked.plan:
+    for period, index, number, *_ in checked.plan:
         item = problem.items[index]
         if item.actions[number].min_days_between_starts > 0:
             starts[_family(item, item.actions[number])].append((period * step, item.actions[number]))

@@ -65,7 +65,7 @@ def _notes_by_item(problem: Problem) -> dict[int, set[tuple[int, int, int]]]:
         if ban.item is not None:
             notes[ban.item].add((max(ban.first, 0), min(ban.last, periods - 1), layout.BANNED))
     if problem.replan:
-        for period, item, _, _ in problem.replan.previous:
+        for period, item, *_ in problem.replan.previous:
             if 0 <= period < periods:
                 notes[item].add((period, period, layout.PREVIOUS))
             if 0 <= period < problem.replan.frozen_periods:

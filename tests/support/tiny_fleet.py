@@ -142,7 +142,7 @@ def blackout(problem, rng):
 
 def forbid(problem, rng):
     for _ in range(2):
-        _, index, action, _ = _any_work(problem, rng)
+        _, index, action, *_ = _any_work(problem, rng)
         owner = problem.items[index].aircraft
         problem = _ban(problem, rng, owner, item=index, action=rng.choice((None, action)), kind="forbid")
     return problem

@@ -92,7 +92,7 @@ def test_it_proves_the_optimum_of_a_mix_of_tasks_and_components():
     problem = next(each for seed in range(50) if programme_optimum(each := tiny_programme(seed, "weibull", "skill")))
     state = SearchState(AMPLE)
     poor = check(problem, programme_optimum(replace(problem, objective=Objective(cost_weight=0))).plan)
-    state.offer_plan(np.array(poor.plan), poor.objective)
+    state.offer_plan(np.array([work[:4] for work in poor.plan]), poor.objective)
     run_milp_on(problem, state, as_plan=lambda rows: tuple(Work(*row) for row in rows.tolist()), as_genes=np.array)
     assert state.proven
     assert state.cost == pytest.approx(programme_optimum(problem).objective)
