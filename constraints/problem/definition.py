@@ -51,6 +51,7 @@ class LeftOut:
     task: str
     title: str = ""
     interval: str = ""  # as the user wrote it
+    aircraft: tuple[str, ...] = ()  # by id, where it is left out on only some
 
 
 @dataclass(frozen=True, eq=False, repr=False)

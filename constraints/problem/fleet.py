@@ -24,14 +24,22 @@ class Aircraft:
     # January to December: the price of the ground hours of visits, actions and waiting, by their day.
     # Failures and the end-of-horizon value keep `downtime_cost_per_hour`.
     monthly_downtime_cost: tuple[float, ...] | None = None
+    daily_downtime_cost: Floats | None = None  # from the horizon's start; as far as it goes, it replaces the month's
+
+    @property
+    def has_seasonal_price(self) -> bool:
+        """Whether the price of a ground hour may depend on its day."""
+        return self.monthly_downtime_cost is not None or self.daily_downtime_cost is not None
 
     def downtime_costs(self, horizon: Horizon, days: int) -> Floats:
         """The price of a ground hour on each of so many days from the horizon's start, which may run past its end."""
-        if self.monthly_downtime_cost is None:
-            return np.full(days, float(self.downtime_cost_per_hour))
-        dates = np.datetime64(horizon.start, "D") + np.arange(days).astype("timedelta64[D]")
-        months = dates.astype("datetime64[M]").astype(np.int64) % 12
-        return np.asarray(np.array(self.monthly_downtime_cost, dtype=np.float64)[months])
+        prices = np.full(days, float(self.downtime_cost_per_hour))
+        if self.monthly_downtime_cost is not None:
+            dates = np.datetime64(horizon.start, "D") + np.arange(days).astype("timedelta64[D]")
+            prices[:] = np.array(self.monthly_downtime_cost)[dates.astype("datetime64[M]").astype(np.int64) % 12]
+        if self.daily_downtime_cost is not None:
+            prices[: len(self.daily_downtime_cost)] = self.daily_downtime_cost[:days]
+        return prices
 
     def age(self, day: date) -> float:
         """Its age in years on a day; 0 before it was built, or if that date is not known."""

@@ -83,7 +83,7 @@ class VisitKind:
     def ground_prices(self, aircraft: Aircraft, horizon: Horizon, days: int) -> Floats:
         """The price of the ground time of a visit of so many calendar days, for a start in each period, unweighted."""
         hours = self.total_ground_hours(days)
-        if aircraft.monthly_downtime_cost is None:
+        if not aircraft.has_seasonal_price:
             return np.full(horizon.periods, hours * aircraft.downtime_cost_per_hour)
         so_far = np.append(0.0, aircraft.downtime_costs(horizon, horizon.days + days).cumsum())
         starts = np.arange(horizon.periods) * horizon.days_per_period
