@@ -10,8 +10,10 @@ from maintplan.config.intervals.requirement import (
     describe,
 )
 from maintplan.config.intervals.scanner import Conventions, MeaningOfHR, is_unit, read_requirement
+from maintplan.config.intervals.spellings import BUILT_IN_COUNTERS
 
 __all__ = [
+    "BUILT_IN_COUNTERS",
     "MAX_MONTHS",
     "MONTHS_PER_YEAR",
     "PARTS",

@@ -19,7 +19,7 @@ class Percentage(float):
 
 @dataclass
 class Requirement:
-    """When a task is due. Amounts are by unit: hours, cycles, days or months. The first to run out counts.
+    """When a task is due. Amounts are by unit: hours, cycles, days, months or a counter's name.
 
     Attributes:
         interval: The most usage between two compliances. Empty for a task that is done once.
@@ -29,6 +29,7 @@ class Requirement:
         to_month_end: The parts whose months, as the text says, run to the end of the month.
         says_calendar_months: Whether the text says "calendar months", which some rules read as to the month's end.
         says_once: Whether the text says that the task is not repeated.
+        later: The parts that are due when the last of their amounts runs out. The others are due at the first.
         counts_from: Where the text says that its threshold starts.
     """
 
@@ -39,6 +40,7 @@ class Requirement:
     to_month_end: frozenset[Part] = frozenset()
     says_calendar_months: bool = False
     says_once: bool = False
+    later: frozenset[Part] = frozenset()
     counts_from: Literal["new", "effective_date"] | None = None
 
     @property
@@ -50,6 +52,10 @@ class Requirement:
         """The interval or the threshold."""
         return self.interval if part == "interval" else self.threshold
 
+    def limit_count(self, part: Part) -> int:
+        """How many limits the interval or the threshold has."""
+        return len(self.amounts(part)) + (part == "threshold" and self.due_date is not None)
+
     def with_earlier(self, other: "Requirement") -> "Requirement":
         """The requirement that keeps both this one and `other`: the smaller amount in each unit."""
         return Requirement(
@@ -60,6 +66,7 @@ class Requirement:
             to_month_end=self.to_month_end | other.to_month_end,
             says_calendar_months=self.says_calendar_months or other.says_calendar_months,
             says_once=self.says_once or other.says_once,
+            later=self.later | other.later,
             counts_from=self.counts_from or other.counts_from,
         )
 
@@ -70,4 +77,4 @@ def _smaller(first: Mapping[str, float], second: Mapping[str, float]) -> dict[st
 
 def describe(amounts: Mapping[str, float]) -> str:
     """Amounts by unit in words, such as "1,200 hours or 3 months"."""
-    return " or ".join(f"{amount:,.12g} {unit}" for unit, amount in amounts.items())
+    return " or ".join(f"{amount:,.12g} {unit.replace('_', ' ')}" for unit, amount in amounts.items())

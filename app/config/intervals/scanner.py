@@ -5,13 +5,13 @@ interval would plan the task too late.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal
 
 from maintplan.config.intervals import spellings
-from maintplan.config.intervals.requirement import MAX_MONTHS, MONTHS_PER_YEAR, Part, Percentage, Requirement
+from maintplan.config.intervals.requirement import MAX_MONTHS, MONTHS_PER_YEAR, PARTS, Part, Percentage, Requirement
 from maintplan.reading import parse_date
 from maintplan.reading.values.cells import CellError
 from maintplan.reading.values.options import DateOrder, DecimalMark
@@ -27,6 +27,7 @@ _USUAL_C_CHECK_MULTIPLE = 12
 _MAX_C_CHECK_MULTIPLE = 24
 _MAX_D_CHECK_MULTIPLE = 4  # 2D may be a D-check, but 7D is a week
 _EXAMPLE = "Write it as in '1200 FH, 300 FC, 6 MO'"
+_KNOWN_UNITS = "Use FH, FC, DY, MO or YR, or name it under `counters`"
 
 
 class _NotThisPattern(Exception):
@@ -42,12 +43,35 @@ class Conventions:
         checks: The interval of each letter check, by its letter in upper case.
         date_order: The order of day, month and year.
         decimal: The decimal mark.
+        counters: The spellings of each of the user's counters, by its name. They go before the usual units, so that
+            `LDG` can be counted apart from cycles. The APU's counters are always known.
     """
 
     hr: MeaningOfHR | None = None
     checks: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
+    counters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @cached_property
+    def counter_names(self) -> dict[str, str]:
+        """The counter that each spelling stands for, by `spellings.counter_key`."""
+        return {
+            spellings.counter_key(text): name
+            for name, written in (*spellings.BUILT_IN_COUNTERS.items(), *self.counters.items())
+            for text in (name, *written)
+            if spellings.counter_key(text)
+        }
+
+    @cached_property
+    def counter_pattern(self) -> str:
+        """The regular expression for any counter."""
+        return spellings.any_counter(self.counter_names)
+
+    @cached_property
+    def steps(self) -> list[tuple[re.Pattern[str], "_Step"]]:
+        """Each pattern with what to do on a match, in the order in which they are tried."""
+        return [(re.compile(pattern, re.IGNORECASE), step) for pattern, step in _steps(self.counter_pattern).items()]
 
 
 def read_requirement(text: str, conventions: Conventions, *, part: Part = "interval", unit: str = "") -> Requirement:
@@ -69,15 +93,25 @@ def read_requirement(text: str, conventions: Conventions, *, part: Part = "inter
     text = " ".join(text.split())
     if len(text) > _MAX_TEXT:
         raise CellError(f"it is longer than {_MAX_TEXT} characters", _EXAMPLE)
-    for pattern, reason in spellings.UNSAFE.items():
-        if re.search(pattern, text, re.IGNORECASE):
-            raise CellError(reason, "Restate it in flight hours, cycles or calendar time")
+    _refuse_unsafe(text, conventions)
     return _Scanner(conventions, part, unit).read(text)
 
 
-def is_unit(text: str) -> bool:
-    """Whether the text is the name of a unit and nothing else, such as "MO"."""
-    return re.fullmatch(spellings.UNIT, text.strip(), re.IGNORECASE) is not None
+def is_unit(text: str, conventions: Conventions | None = None) -> bool:
+    """Whether the text is the name of a unit or a counter and nothing else, such as "MO"."""
+    patterns = (spellings.UNIT, (conventions or _USUAL).counter_pattern)
+    return any(re.fullmatch(pattern, text.strip(), re.IGNORECASE) for pattern in patterns)
+
+
+def _refuse_unsafe(text: str, conventions: Conventions) -> None:
+    text = re.sub(rf"(?<![^\W\d]){conventions.counter_pattern}", " ", text, flags=re.IGNORECASE)
+    for pattern, reason in spellings.UNSAFE.items():
+        if re.search(pattern, text, re.IGNORECASE):
+            raise CellError(reason, "Restate it in flight hours, cycles or calendar time")
+    for pattern, name in spellings.OTHER_COUNTERS.items():
+        if match := re.search(pattern, text, re.IGNORECASE):
+            mend = f"Name it, as in `counters: [{{name: {name}, spellings: [{match[0]}]}}]`"
+            raise CellError(f"'{match[0]}' is a counter of its own, which the config does not name", mend)
 
 
 class _Scanner:
@@ -91,45 +125,39 @@ class _Scanner:
         self._follows_threshold = False  # after "then", if an amount comes, those before it were the threshold
         self._last_unit = ""
         self._found = Requirement()
-        self._steps: dict[str, Callable[[re.Match[str]], None]] = {
-            spellings.FILLER: lambda match: None,
-            spellings.THEN: self._then,
-            spellings.EVERY_THEREAFTER: self._then,
-            spellings.AND: self._and,
-            spellings.THRESHOLD_LABEL: self._threshold_label,
-            spellings.INTERVAL_LABEL: self._interval_label,
-            spellings.DEADLINE: self._deadline,
-            spellings.ONCE: self._once,
-            spellings.SINCE_NEW: self._since_new,
-            spellings.MONTH_END: self._month_end,
-            **{rf"(?:{words})\b": partial(self._frequency, *each) for words, each in spellings.FREQUENCIES.items()},
-            spellings.DATE: self._date,
-            spellings.TOLERANCE: self._tolerance,
-            spellings.NAMED_CHECK: self._check,
-            spellings.LETTER: self._letter,
-            spellings.NUMBER_THEN_UNIT: self._amount,
-            spellings.UNIT_THEN_NUMBER: self._amount,
-            spellings.NUMBER: self._bare_number,
-        }
+        self._first_of: set[Part] = set()  # the parts that say "whichever comes first"
 
     def read(self, text: str) -> Requirement:
         position = 0
         while position < len(text):
             position = self._read_next(text, position)
+        self._check_later(text)
         if stray := self._found.tolerance.keys() - self._units_with_tolerance():
             raise CellError(f"it has a tolerance in {min(stray)}, but no such interval", _EXAMPLE)
         return self._found
 
     def _read_next(self, text: str, position: int) -> int:
         """Act on what stands at a position, and return the position after it."""
-        for pattern, act in self._steps.items():
-            if match := re.compile(pattern, re.IGNORECASE).match(text, position):
+        for pattern, act in self._conventions.steps:
+            if match := pattern.match(text, position):
                 try:
-                    act(match)
+                    act(self, match)
                 except _NotThisPattern:
                     continue
                 return match.end()
         raise CellError(f"'{text[position:].split()[0][:30]}' is not understood", _EXAMPLE)
+
+    def _check_later(self, text: str) -> None:
+        """The later of some limits is never taken where the text may also hold one that comes first."""
+        for part in PARTS:
+            if part not in self._found.later:
+                continue
+            count = self._found.limit_count(part)
+            if count < 2:
+                mend = "Write it as in '300 FC or 6 MO, whichever is later'"
+                raise CellError(f"it asks for the later limit, but its {part} has not two", mend)
+            if part in self._first_of or (count > 2 and re.search(r";\s*\d|\([^)]*\d", text)):
+                raise CellError("it is not clear of which limits the later counts", "Give each its own task")
 
     def _units_with_tolerance(self) -> set[str]:
         units = set(self._found.interval)
@@ -148,9 +176,16 @@ class _Scanner:
         self._interval_label(match)
 
     def _and(self, match: re.Match[str]) -> None:
-        if not re.search(spellings.FIRST_OF, match.string, re.IGNORECASE):
-            mend = "Write 'or' if the earlier counts"
+        if not re.search(f"{spellings.FIRST_OF}|{spellings.LATER_OF}", match.string, re.IGNORECASE):
+            mend = "Add 'whichever is first' or 'whichever is later'"
             raise CellError("'and' may mean the earlier or the later of two limits", mend)
+
+    def _first(self, match: re.Match[str]) -> None:
+        self._first_of.add(self._part)
+
+    def _later(self, match: re.Match[str]) -> None:
+        self._begin_interval()
+        self._found.later |= {self._part}
 
     def _deadline(self, match: re.Match[str]) -> None:
         if not self._is_labelled:
@@ -173,7 +208,7 @@ class _Scanner:
     def _month_end(self, match: re.Match[str]) -> None:
         self._found.to_month_end |= {self._part}
 
-    def _frequency(self, unit: str, amount: float, match: re.Match[str]) -> None:
+    def _frequency(self, match: re.Match[str], unit: str, amount: float) -> None:
         self._state(unit, amount)
 
     def _date(self, match: re.Match[str]) -> None:
@@ -187,10 +222,10 @@ class _Scanner:
         if self._part != "interval" or not self._last_unit:
             raise CellError("a tolerance must follow an interval", "Write it as in '100 FH +10 FH'")
         number = self._number(match)
-        if match["percent"]:
+        if match.groupdict().get("percent"):
             self._found.tolerance[self._last_unit] = Percentage(number / 100)
         else:
-            unit, amount = self._converted(_unit_of(match) or self._last_unit, number)
+            unit, amount = self._converted(self._unit_of(match) or self._last_unit, number)
             self._found.tolerance[unit] = amount
 
     def _letter(self, match: re.Match[str]) -> None:
@@ -199,7 +234,11 @@ class _Scanner:
         letter = match["letter"].upper()
         if self._bare_unit and letter in "CD" and match["times"]:
             raise _NotThisPattern
-        if letter == "D" and (match["space"] or times > _MAX_D_CHECK_MULTIPLE):
+        if letter == "D" and times > _MAX_D_CHECK_MULTIPLE:
+            raise _NotThisPattern
+        if letter == "D" and match["space"]:
+            if letter in self._conventions.checks:
+                raise CellError("D may stand for days or for D-checks", f"Write {times} DY, or {times} D-checks")
             raise _NotThisPattern
         if letter == "C" and times > _MAX_C_CHECK_MULTIPLE:
             raise _NotThisPattern
@@ -214,24 +253,33 @@ class _Scanner:
             mend = f"Define it, as in `programme: {{checks: {{{letter}: 750 FH}}}}`{other}"
             raise CellError(f"the interval of the {letter}-check is not defined", mend)
         times = int(match["times"] or 1)
-        for unit, amount in self._conventions.checks[letter].items():
+        amounts = self._conventions.checks[letter]
+        if re.search(spellings.LATER_OF, match.string, re.IGNORECASE):
+            raise CellError("the later of a check and another limit cannot be planned", "Write out the amounts")
+        for unit, amount in amounts.items():
             self._state(unit, times * amount, may_repeat=True)
 
     def _amount(self, match: re.Match[str]) -> None:
-        if (match["months"] or "").lower().startswith(("cal", "consecutive")):
+        if (match.groupdict().get("months") or "").lower().startswith(("cal", "consecutive")):
             self._found.says_calendar_months = True
-        self._state(*self._converted(_unit_of(match), self._number(match)))
+        self._state(*self._converted(self._unit_of(match), self._number(match)))
 
     def _bare_number(self, match: re.Match[str]) -> None:
         number = self._number(match)
         unit = self._bare_unit or ("hours" if ":" in match[0] else "")
         following = match.string[match.end() :].split()
         if following and following[0][0].isalpha() and following[0].lower() != "or":
-            raise CellError(f"'{following[0][:30]}' is not a known unit", "Use FH, FC, DY, MO or YR")
+            raise CellError(f"'{following[0][:30]}' is not a known unit", _KNOWN_UNITS)
         if not unit and number:
             raise CellError(f"{match[0]} has no unit", "Add FH, FC, DY, MO or YR")
         if number:
             self._state(*self._converted(unit, number))
+
+    def _unit_of(self, match: re.Match[str]) -> str:
+        groups = match.groupdict()
+        if groups.get("counter"):
+            return self._conventions.counter_names[spellings.counter_key(match["counter"])]
+        return next((unit for unit in spellings.UNIT_NAMES if groups.get(unit)), "")
 
     def _number(self, match: re.Match[str]) -> float:
         text = match["number"]
@@ -246,7 +294,8 @@ class _Scanner:
         elif mark:
             text = text.replace(mark, "")
         whole, _, minutes = text.partition(":")
-        if minutes and (_unit_of(match) or self._bare_unit) not in ("", "hours", "hr", "elapsed"):
+        unit = self._unit_of(match) or self._bare_unit
+        if minutes and unit not in ("", "hr", "elapsed") and not unit.endswith("hours"):
             raise CellError(f"{text} is a time in hours", "Give a plain number")
         if whole.count(",") + whole.count(".") > 1:
             raise CellError(f"{text} is not a number", _EXAMPLE)
@@ -277,22 +326,59 @@ class _Scanner:
             raise CellError(f"the number of {unit} is too large", "Check the unit")
         return unit, amount
 
-    def _state(self, unit: str, amount: float, *, may_repeat: bool = False) -> None:
+    def _begin_interval(self) -> None:
+        """After "then", all that was read so far was the threshold."""
         found = self._found
         if self._follows_threshold:
             found.threshold = found.interval
             found.interval = {}
             found.to_month_end = frozenset(["threshold"] if found.to_month_end else [])
+            found.later = frozenset(["threshold"] if found.later else [])
+            self._first_of = {"threshold"} if self._first_of else set()
             self._follows_threshold = False
+
+    def _state(self, unit: str, amount: float, *, may_repeat: bool = False) -> None:
+        self._begin_interval()
         if not amount:
             return
-        amounts = found.amounts(self._part)
+        amounts = self._found.amounts(self._part)
         if amounts.get(unit, amount) != amount and not may_repeat:
             raise CellError(f"it has two amounts of {unit}", "Keep the one that applies")
         amounts[unit] = min(amount, amounts.get(unit, amount))
         self._last_unit = unit
 
 
-def _unit_of(match: re.Match[str]) -> str:
-    groups = match.groupdict()
-    return next((unit for unit in spellings.UNIT_NAMES if groups.get(unit)), "")
+_Step = Callable[[_Scanner, re.Match[str]], None]
+_USUAL = Conventions()
+
+
+def _steps(counter: str) -> dict[str, _Step]:
+    """The counters stand first, so that no spelling of theirs is taken for a usual unit or a letter check."""
+    return {
+        rf"{spellings.PLUS}{spellings.NUMBER} ?{counter}": _Scanner._tolerance,
+        rf"{spellings.NUMBER}[ -]?{counter}": _Scanner._amount,
+        rf"{counter} ?[:=]? ?{spellings.NUMBER}": _Scanner._amount,
+        spellings.FILLER: lambda scanner, match: None,
+        spellings.FIRST_OF: _Scanner._first,
+        spellings.LATER_OF: _Scanner._later,
+        spellings.THEN: _Scanner._then,
+        spellings.EVERY_THEREAFTER: _Scanner._then,
+        spellings.AND: _Scanner._and,
+        spellings.THRESHOLD_LABEL: _Scanner._threshold_label,
+        spellings.INTERVAL_LABEL: _Scanner._interval_label,
+        spellings.DEADLINE: _Scanner._deadline,
+        spellings.ONCE: _Scanner._once,
+        spellings.SINCE_NEW: _Scanner._since_new,
+        spellings.MONTH_END: _Scanner._month_end,
+        **{
+            rf"(?:{words})\b": partial(_Scanner._frequency, unit=unit, amount=amount)
+            for words, (unit, amount) in spellings.FREQUENCIES.items()
+        },
+        spellings.DATE: _Scanner._date,
+        spellings.TOLERANCE: _Scanner._tolerance,
+        spellings.NAMED_CHECK: _Scanner._check,
+        spellings.LETTER: _Scanner._letter,
+        spellings.NUMBER_THEN_UNIT: _Scanner._amount,
+        spellings.UNIT_THEN_NUMBER: _Scanner._amount,
+        spellings.NUMBER: _Scanner._bare_number,
+    }

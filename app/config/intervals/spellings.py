@@ -1,5 +1,8 @@
 """The regular expressions for each thing that the text of an interval can hold. All ignore letter case."""
 
+import re
+from collections.abc import Iterable
+
 _END_OF_WORD = r"(?![^\W\d])"  # no letter follows, though a digit may
 _HOURS = r"(?:hours?|hrs?|h)"
 _CALENDAR = r"(?:(?:consecutive )?(?:calendar|cal\.?) ?)?"
@@ -11,7 +14,7 @@ _SPELLINGS_BY_UNIT = {
     "hours": (
         rf"(?:{_OF_THE_AIRCRAFT}|air) ?{_HOURS}",
         rf"{_HOURS}['’]? (?:of )?\(?(?:time[ -]in[ -]service|tis)\)?",
-        r"f/h|f\.h|fhrs?|fhs?|flh|afh|hours?|(?-i:[Hh]rs)|h",
+        r"f/h|f\.h|fhrs?|fhs?|flh|afh|hourly|hours?|(?-i:[Hh]rs)|h",
         r"л\.? ?ч|(?:л[её]тных )?час(?:а|ов)?|ч",
     ),
     "hr": (r"hrs?",),  # flown or elapsed, by the operator's convention
@@ -20,14 +23,32 @@ _SPELLINGS_BY_UNIT = {
         r"f/c|f\.c|fcs?|afc|cycles?|cycs?|cy|landings?|ldgs?|lndgs?|lnd|flights?|flts?|c",
         r"посад(?:ка|ки|ок)|пос|пол[её]т(?:а|ов)?|цикл(?:а|ов)?",
     ),
-    "days": (rf"{_CALENDAR}(?:days?|dys?|d)", r"день|дня|дней|дн|сутки|суток|сут"),
-    "weeks": (rf"{_CALENDAR}(?:weeks?|wks?|w)",),
+    "days": (rf"{_CALENDAR}(?:daily|days?|dys?|d)", r"день|дня|дней|дн|сутки|суток|сут"),
+    "weeks": (rf"{_CALENDAR}(?:weekly|weeks?|wks?|w)",),
     "months": (rf"{_CALENDAR}(?:monthly|months?|mn?ths?|mons?|mos?|mt|m)", r"месяц(?:а|ев)?|мес"),
     "years": (rf"{_CALENDAR}(?:yearly|years?|yrs?|ye|y)", r"года?|лет"),
 }
 UNIT_NAMES = tuple(_SPELLINGS_BY_UNIT)
 _UNIT_GROUPS = "|".join(f"(?P<{unit}>{'|'.join(spellings)})" for unit, spellings in _SPELLINGS_BY_UNIT.items())
 UNIT = rf"(?:{_UNIT_GROUPS}){_END_OF_WORD}\.?"
+
+# The counters that every config has. AH is not among the spellings, since some write it for airframe hours.
+BUILT_IN_COUNTERS = {
+    "apu_hours": ("APU H", "APU HR", "APU hour", "APU HRS", "APU FH"),
+    "apu_cycles": ("APU C", "APU CY", "APU cycle", "APU CYC", "APU CYCS", "APU FC", "APU starts"),
+}
+
+
+def counter_key(spelling: str) -> str:
+    """What is left of a counter's spelling when letter case and the marks between its words are ignored."""
+    return re.sub(r"[\s_-]+", "", spelling).lower()
+
+
+def any_counter(keys: Iterable[str]) -> str:
+    """The expression for the spellings with these keys. Of two that begin alike, the longer is tried first."""
+    choices = ("[ _-]?".join(map(re.escape, key)) for key in sorted(keys, key=len, reverse=True))
+    return rf"(?P<counter>{'|'.join(choices)}){_END_OF_WORD}\.?"
+
 
 _GROUPED_DIGITS = r"[1-9]\d{0,2}(?P<mark>[,. '’])\d{3}(?:(?P=mark)\d{3})*(?!\d)"  # 7,500 or 20 000
 _MINUTES_OR_DECIMALS = r":[0-5]\d(?!\d)|\.\d+|,\d{1,2}(?!\d)"
@@ -57,9 +78,13 @@ FIRST_OF = (
     r"(?:which ?ever (?:is |comes |occurs |expires )?(?:the )?(?:first|sooner|soonest|earlier|earliest)"
     r"|(?:the )?(?:sooner|earlier|earliest|first) of|w\.?[co]\.?f)\b"
 )
+LATER_OF = (
+    r"(?:which ?ever (?:is |comes |occurs |expires )?(?:the )?(?:later|latest|last|longer|greater)"
+    r"|(?:the )?(?:later|latest) of|w\.?[co]\.?l)\b"
+)
 AND = r"(?:and\b|&)"
 # What parts the amounts, or only repeats that each is a limit.
-FILLER = rf"[\s,;/|()]+|\.(?!\d)|(?:or|или|at|not to exceed|nte|max(?:imum)?|ht|hard time)\b|{FIRST_OF}"
+FILLER = r"[\s,;/|()]+|\.(?!\d)|(?:or|или|at|not to exceed|nte|max(?:imum)?|ht|hard time)\b"
 
 THRESHOLD_LABEL = r"(?:threshold|thresh?|thr|initial(?:ly)?|first)\b\.? ?[:=]?|t ?[:=]"
 INTERVAL_LABEL = r"(?:intervals?(?: of)?|int|repeat|repetitive|rep|rpt|every|each)\b\.? ?[:=]?|[ir] ?[:=]"
@@ -69,7 +94,8 @@ DEADLINE = r"(?:within|before|by|prior to|not? later than)\b"
 ONCE = r"once(?: only)?$|one[- ](?:off|time)$"
 SINCE_NEW = r"since new\b"
 MONTH_END = r"eom\b|(?:to (?:the )?)?(?:end of (?:the )?month|month[ -]end)\b"
-TOLERANCE = rf"(?:\+/?-|\+|±) ?{NUMBER} ?(?:(?P<percent>%)|{UNIT})?"
+PLUS = r"(?:\+/?-|\+|±) ?"
+TOLERANCE = rf"{PLUS}{NUMBER} ?(?:(?P<percent>%)|{UNIT})?"
 NAMED_CHECK = r"(?:(?P<times>\d{1,2}) ?[x×]?)? ?(?P<letter>[a-d])[- ]?(?:checks?|chk)\b"  # 2 A-checks
 LETTER = r"(?P<times>\d{1,2})?(?P<space> ?)(?P<letter>[a-d])(?![a-z]|/c)"  # 2A, or perhaps 20 C for cycles
 NUMBER_THEN_UNIT = rf"{NUMBER}[ -]?{UNIT}"
@@ -77,16 +103,17 @@ UNIT_THEN_NUMBER = rf"{UNIT} ?[:=]? ?{NUMBER}"
 
 # Forms that cannot be planned safely, and why.
 UNSAFE = {
-    r"which ?ever.*\b(?:later|latest|last|longer|greater)\b|\b(?:later|latest) of\b|\bw\.?[co]\.?l\b": (
-        "it is due at the later of two limits"
-    ),
     r"\bs[ti] ?[:=]|\bsampl": "it is a sampling task, for only a part of the fleet",
     r"\bnotes?\b": "its interval is in the text of the task",
     r"\b(?:cng|chg|change|removal|shop visit)\b": "it is due at an event, not after an amount of usage",
     r"\b(?:oc|on[- ]condition|as required)\b": "it is due on condition, not after an amount of usage",
     r"\b(?:tr|transit|pre-?flight)\b": "it is due before each flight",
     r"\b(?:lif lim|ven rec|nat req)\b": "its value is in another document",
-    r"(?<![a-z])(?:ah|apu|apuh|apuc)\b": "the APU has a counter of its own",
-    r"(?<![a-z])(?:efh|efc|eh|ec|eng|engine)\b": "an engine has a counter of its own",
-    r"(?<![a-z])rins?\b": "torque events have a counter of their own",
+}
+# Units that must not be taken for the aircraft's own, and the counter that each most likely stands for.
+OTHER_COUNTERS = {
+    r"(?<![a-z])ah\b": "apu_hours",
+    r"(?<![a-z])(?:efh|eh|eng(?:ine)?\.? ?(?:hours?|hrs?|fh|h))\b": "engine_hours",
+    r"(?<![a-z])(?:efc|ec|eng(?:ine)?\.? ?(?:cycles?|cyc?|fc|c))\b": "engine_cycles",
+    r"(?<![a-z])rins?\b": "torque_events",
 }

@@ -84,12 +84,72 @@ def test_other_spellings(text, threshold, interval):
         *("1 YR 6 MO", "500 FH and 6 MO", "6 MO WOL", "24 MO NOTE", "500 FH or engine change", "900 EFH", "48 HRS"),
         *("10 working days", "500 FH after installation", "500 FH or within 6 months", "15.06.2027", "12:30 FC"),
         *("100 FH + 6 MO", "4 C", "2D", "C", "12 elapsed hours", "Before 03/04/2027", "as required", "500 FH*"),
-        *("later of 24 MO or 500 FH", "500 FH and every 6 MO", "100 FH thereafter or 6 MO", "biannual", "5 чел"),
+        *("500 FH and every 6 MO", "100 FH thereafter or 6 MO", "biannual", "5 чел"),
     ],
 )
 def test_what_is_unclear_is_refused(text):
     with pytest.raises(CellError):
         read_requirement(text, Conventions())
+
+
+COUNTERS = Conventions(
+    counters={"miles": ["MI"], "engine_hours": ["ENG"], "engine_cycles": ["ENG CYC"], "gear": ["LDG"]}
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "interval"),
+    [
+        ("500 APU H", {"apu_hours": 500}),
+        ("50 APUC / 12:30 apu hrs / 6 MO", {"apu_cycles": 50, "apu_hours": 12.5, "months": 6}),
+        ("APU hours: 500 or 900 H", {"apu_hours": 500, "hours": 900}),
+        ("5,000 MI, 3 M", {"miles": 5000, "months": 3}),
+        ("300 ENG CYC or 900 ENG", {"engine_cycles": 300, "engine_hours": 900}),
+        ("300 engine cycles, 400 FC, 500 LDG", {"engine_cycles": 300, "cycles": 400, "gear": 500}),
+        ("6 weekly", {"days": 42}),
+        ("100-hourly or 28 daily", {"hours": 100, "days": 28}),
+    ],
+)
+def test_counters_and_frequencies(text, interval):
+    assert read_requirement(text, COUNTERS).interval == interval
+
+
+def test_a_counter_takes_a_tolerance_and_must_be_named():
+    assert read_requirement("900 FH, 500 MI +50 MI", COUNTERS).tolerance == {"miles": 50}
+    with pytest.raises(CellError, match=r"name: engine_cycles, spellings: \[EFC\]"):
+        read_requirement("900 EFC", Conventions())
+
+
+@pytest.mark.parametrize(
+    ("text", "later"),
+    [
+        ("300 FC or 6 MO, whichever is later", {"interval"}),
+        ("the later of 24 MO and 500 FH", {"interval"}),
+        ("500 FH / 300 FC / 6 MO (WOL)", {"interval"}),
+        ("within 500 FC or 6 months, whichever occurs later, thereafter every 300 FC", {"threshold"}),
+        ("500 FC or 6 MO whichever is later, then 300 FC or 3 MO whichever is first", {"threshold"}),
+        ("12 YR, then the later of 300 FC or 3 MO", {"interval"}),
+        ("T: 500 FC or 6 MO WCL I: 300 FC or 3 MO WCL", {"threshold", "interval"}),
+    ],
+)
+def test_whichever_is_later_holds_for_the_part_that_says_it(text, later):
+    assert read_requirement(text, Conventions()).later == later
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3000 FH or (300 FC or 6 MO, whichever is later)",
+        "3000 FH; 300 FC or 6 MO, whichever is later",
+        "300 FC or 6 MO whichever is later or 900 FH whichever is first",
+        "2A or 6 MO whichever is later",
+        "1 D",
+        "500 FH or 2 D",
+    ],
+)
+def test_what_has_two_meanings_beside_letter_checks_is_refused(text):
+    with pytest.raises(CellError):
+        read_requirement(text, Conventions(checks={"A": {"hours": 750}, "D": {"months": 72}}))
 
 
 def test_no_part_of_a_text_is_ever_dropped():
