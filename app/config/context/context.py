@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import NoReturn
 
+from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions, Table, account_for, read_table
 from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
@@ -29,6 +30,7 @@ class Context:
 
     Attributes:
         tables: The tables that have been read, by their key.
+        vocabulary: Reads the headers and units of its tables.
         kept_entries: For a top-level list that lost entries to a fault, the written index of each that is left.
         warns_of_no_effect: Whether to name input that changes nothing.
     """
@@ -38,6 +40,7 @@ class Context:
         self.folder = folder
         self.options = options
         self.tables: dict[Key, Table] = {}
+        self.vocabulary = HeaderVocabulary(Conventions())
         self.kept_entries: dict[str, list[int]] = {}
         self.warns_of_no_effect = True
         # Keys that broke the schema were dropped. What follows from their absence is not reported again.
@@ -179,6 +182,7 @@ class Context:
                 aliases=aliases,
                 lookalikes=lookalikes,
                 telltales=telltales,
+                vocabulary=self.vocabulary,
             )
         except InputError as error:
             for fault in error.faults:

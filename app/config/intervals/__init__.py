@@ -1,5 +1,6 @@
 """Intervals as operators write them, such as `T: 12 YE I: 6 YE` or `7,500 FH or 24 months`."""
 
+from maintplan.config.intervals.headers import HeaderVocabulary, Measure
 from maintplan.config.intervals.requirement import (
     MAX_MONTHS,
     MONTHS_PER_YEAR,
@@ -9,7 +10,7 @@ from maintplan.config.intervals.requirement import (
     Requirement,
     describe,
 )
-from maintplan.config.intervals.scanner import Conventions, MeaningOfHR, is_unit, read_requirement
+from maintplan.config.intervals.scanner import Conventions, MeaningOfHR, read_requirement, unit_named
 from maintplan.config.intervals.spellings import BUILT_IN_COUNTERS
 
 __all__ = [
@@ -18,11 +19,13 @@ __all__ = [
     "MONTHS_PER_YEAR",
     "PARTS",
     "Conventions",
+    "HeaderVocabulary",
     "MeaningOfHR",
+    "Measure",
     "Part",
     "Percentage",
     "Requirement",
     "describe",
-    "is_unit",
     "read_requirement",
+    "unit_named",
 ]

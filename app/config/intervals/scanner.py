@@ -97,10 +97,18 @@ def read_requirement(text: str, conventions: Conventions, *, part: Part = "inter
     return _Scanner(conventions, part, unit).read(text)
 
 
-def is_unit(text: str, conventions: Conventions | None = None) -> bool:
-    """Whether the text is the name of a unit or a counter and nothing else, such as "MO"."""
-    patterns = (spellings.UNIT, (conventions or _USUAL).counter_pattern)
-    return any(re.fullmatch(pattern, text.strip(), re.IGNORECASE) for pattern in patterns)
+def unit_named(text: str, conventions: Conventions) -> str | None:
+    """The unit or the counter, if the text is the name of one and nothing else, such as "MO"."""
+    patterns = (conventions.counter_pattern, spellings.UNIT)
+    match = next(filter(None, (re.fullmatch(pattern, text.strip(), re.IGNORECASE) for pattern in patterns)), None)
+    return _unit_of(match, conventions) if match else None
+
+
+def _unit_of(match: re.Match[str], conventions: Conventions) -> str:
+    groups = match.groupdict()
+    if groups.get("counter"):
+        return conventions.counter_names[spellings.counter_key(match["counter"])]
+    return next((unit for unit in spellings.UNIT_NAMES if groups.get(unit)), "")
 
 
 def _refuse_unsafe(text: str, conventions: Conventions) -> None:
@@ -225,7 +233,7 @@ class _Scanner:
         if match.groupdict().get("percent"):
             self._found.tolerance[self._last_unit] = Percentage(number / 100)
         else:
-            unit, amount = self._converted(self._unit_of(match) or self._last_unit, number)
+            unit, amount = self._converted(_unit_of(match, self._conventions) or self._last_unit, number)
             self._found.tolerance[unit] = amount
 
     def _letter(self, match: re.Match[str]) -> None:
@@ -262,7 +270,7 @@ class _Scanner:
     def _amount(self, match: re.Match[str]) -> None:
         if (match.groupdict().get("months") or "").lower().startswith(("cal", "consecutive")):
             self._found.says_calendar_months = True
-        self._state(*self._converted(self._unit_of(match), self._number(match)))
+        self._state(*self._converted(_unit_of(match, self._conventions), self._number(match)))
 
     def _bare_number(self, match: re.Match[str]) -> None:
         number = self._number(match)
@@ -274,12 +282,6 @@ class _Scanner:
             raise CellError(f"{match[0]} has no unit", "Add FH, FC, DY, MO or YR")
         if number:
             self._state(*self._converted(unit, number))
-
-    def _unit_of(self, match: re.Match[str]) -> str:
-        groups = match.groupdict()
-        if groups.get("counter"):
-            return self._conventions.counter_names[spellings.counter_key(match["counter"])]
-        return next((unit for unit in spellings.UNIT_NAMES if groups.get(unit)), "")
 
     def _number(self, match: re.Match[str]) -> float:
         text = match["number"]
@@ -294,7 +296,7 @@ class _Scanner:
         elif mark:
             text = text.replace(mark, "")
         whole, _, minutes = text.partition(":")
-        unit = self._unit_of(match) or self._bare_unit
+        unit = _unit_of(match, self._conventions) or self._bare_unit
         if minutes and unit not in ("", "hr", "elapsed") and not unit.endswith("hours"):
             raise CellError(f"{text} is a time in hours", "Give a plain number")
         if whole.count(",") + whole.count(".") > 1:
@@ -304,6 +306,8 @@ class _Scanner:
 
     def _converted(self, unit: str, amount: float) -> tuple[str, float]:
         """The amount in hours, cycles, days or months."""
+        if unit == "hr" and self._bare_unit == "hours":
+            unit = "hours"
         if unit == "hr":
             if self._conventions.hr is None:
                 mend = "Write FH, set `programme: {hr: flown}` or `programme: {hr: elapsed}`"
@@ -349,7 +353,6 @@ class _Scanner:
 
 
 _Step = Callable[[_Scanner, re.Match[str]], None]
-_USUAL = Conventions()
 
 
 def _steps(counter: str) -> dict[str, _Step]:

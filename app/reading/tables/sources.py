@@ -16,7 +16,7 @@ from maintplan.reading.formats.workbooks import Workbook, is_workbook
 from maintplan.reading.tables.layout import table_of
 from maintplan.reading.tables.table import Table
 from maintplan.reading.values.cells import Grid, quoted
-from maintplan.reading.values.headers import TITLE_ROWS, Roles, header_key
+from maintplan.reading.values.headers import TITLE_ROWS, Roles, Vocabulary, header_key
 from maintplan.reading.values.options import AUTOMATIC, ReadingOptions, checked_options
 
 _VALUE_SCHEMA = {"type": ["string", "number", "boolean", "null"]}
@@ -58,6 +58,7 @@ def read_table(
     fallbacks: Mapping[str, Sequence[str]] | None = None,
     lookalikes: Mapping[str, Sequence[str]] | None = None,
     telltales: Mapping[str, Sequence[str]] | None = None,
+    vocabulary: Vocabulary | None = None,
 ) -> Table:
     """Read a table, however it was given. Pass it to `account_for` once its columns have been read.
 
@@ -77,6 +78,7 @@ def read_table(
             `account_for` refuses them.
         telltales: By role, words that give its column away under any header. `account_for` refuses an unused column
             that holds one.
+        vocabulary: Reads headers that no list holds, and the units beside numbers.
 
     Returns:
         The table. Its cells are converted and checked when a column is asked for.
@@ -86,11 +88,12 @@ def read_table(
     """
     chosen = dict(columns or {})
     text = None
+    own = AUTOMATIC
     if isinstance(source, Mapping):
         _check_keys(source, name)
         chosen |= _chosen_columns(source.get("columns"), [*required, *optional], name)
-        own = {key: source[key] for key in ReadingOptions.model_fields if key in source}
-        options = options.overlaid(checked_options(own, f"{name}."))
+        own = checked_options({key: source[key] for key in ReadingOptions.model_fields if key in source}, f"{name}.")
+        options = options.overlaid(own)
         text = source.get("text")
         source = source.get("file")
     roles = Roles(
@@ -102,6 +105,8 @@ def read_table(
         lookalikes=lookalikes or {},
         telltales=telltales or {},
         ignored=frozenset(map(header_key, options.ignore_columns or ())),
+        passed_over=frozenset(map(header_key, own.ignore_columns or ())),
+        vocabulary=vocabulary,
     )
     if text is not None:
         return table_of(delimited_grid(text.lstrip("\ufeff"), name, roles, options.separator), roles, options)

@@ -107,6 +107,8 @@ def _role_resembled(table: Table, column: int) -> str | None:
     for role in open_roles:
         if any(header_key(header) == header_key(name) for name in roles.spellings(role)):
             return role
+    if spelt := roles.spelt_by(header):
+        return spelt
     for role in open_roles:
         names = roles.spellings(role)
         if not table.has(role):

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Protocol
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.values.cells import Cell, cell_text, quoted, tidy
@@ -48,6 +49,16 @@ def header_key(header: str) -> str:
     return re.sub(r"[\W_]+", "", tidy(header).casefold()) or header
 
 
+class Vocabulary(Protocol):
+    """What a caller knows of headers beyond their lists, and of the units that may stand beside a number."""
+
+    def role_of(self, header: str) -> str | None:
+        """The role that a header spells, if it can mean nothing else."""
+
+    def unit_of(self, text: str) -> str | None:
+        """The unit that a text names, as it stands in the names of roles."""
+
+
 @dataclass(frozen=True)
 class Roles:
     """The columns that a caller looks for. `read_table` says what each field means."""
@@ -61,6 +72,13 @@ class Roles:
     lookalikes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     telltales: Mapping[str, Sequence[str]] = field(default_factory=dict)
     ignored: frozenset[str] = frozenset()  # the keys of the headers that the user wants passed over
+    passed_over: frozenset[str] = frozenset()  # those listed for this very table, which not even a role's name outweighs
+    vocabulary: Vocabulary | None = None
+
+    def spelt_by(self, header: str) -> str | None:
+        """The role that the vocabulary finds in a header, unless the user chose that role's column."""
+        role = self.vocabulary.role_of(header) if self.vocabulary else None
+        return role if role in self._keys and role not in self.columns else None
 
     def spellings(self, role: str) -> list[str]:
         """The headers that mean the role and nothing else."""
@@ -98,8 +116,10 @@ class Roles:
 
     def score(self, row: Sequence[Cell]) -> int:
         """How many roles the row would serve as a header."""
-        keys = {header_key(cell) for cell in row if isinstance(cell, str) and len(cell) < 200}
-        return sum(any(keys & choice for choice in choices) for choices in self._keys.values())
+        texts = {cell for cell in row if isinstance(cell, str) and len(cell) < 200}
+        keys = set(map(header_key, texts))
+        listed = {role for role, choices in self._keys.items() if any(keys & choice for choice in choices)}
+        return len(listed.union(filter(None, map(self.spelt_by, texts))))
 
     def bind(self, headers: Sequence[str], place: str) -> dict[str, int]:
         """The column of each role that has one."""
@@ -109,8 +129,12 @@ class Roles:
         # A header that one role has by name is not open to another's aliases.
         named = {key for choices in self._keys.values() for key in choices[0]}
         chosen = set(map(header_key, self.columns.values()))
+        listed = {key for choices in self._keys.values() for choice in choices for key in choice}
+        spelt = {key: self.spelt_by(header) for key, header in zip(keys, headers, strict=True) if key not in listed}
         for role, (own, *others) in self._keys.items():
-            choices = [own if role in self.columns else own - chosen]
+            choices = [own if role in self.columns else own - chosen - (set() if role in self.required else self.passed_over)]
+            # Of several such, the first is read. `account_for` compares the others with it.
+            others += [{key} for key, meant in spelt.items() if meant == role]
             taken = {keys[index] for index in bound.values()}
             choices += [choice - named - taken - self.ignored for choice in others]
             matches = ([index for index, key in enumerate(keys) if key in choice] for choice in choices)
