@@ -1,48 +1,58 @@
 """When each row of the `tasks` table is due, from its text and from its columns for single units."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 from maintplan.config.context import Context
-from maintplan.config.intervals import PARTS, Conventions, Part, Requirement, describe, is_unit, read_requirement
+from maintplan.config.intervals import (
+    BUILT_IN_COUNTERS,
+    PARTS,
+    Conventions,
+    Part,
+    Requirement,
+    describe,
+    read_requirement,
+    unit_named,
+)
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.limits import read_percentage
-from maintplan.reading import Table, is_percentage
+from maintplan.reading import ReadingOptions, Table, is_percentage
 from maintplan.reading.values.cells import CellError, cell_text, quoted
 
-_UNITS = ("hours", "cycles", "days", "months", "years")
+_UNITS = ("hours", "cycles", "days", "weeks", "months", "years")
 _NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "none"))
 
-# A part stands as text in one cell, in a column for each unit, or as a number under `calendar` with its `unit` beside.
-COLUMNS = (*PARTS, *(f"{part}_{suffix}" for part in PARTS for suffix in (*_UNITS, "calendar", "unit")), "tolerance")
-_WORDS_OF_INTERVALS = frozenset(
-    ("interval", "int", "threshold", "thres", "limit", "repeat", "frequency", "period", "calendar", "cal", "apu", "ah")
-) | frozenset(("hours", "hrs", "fh", "cycles", "fc", "landings", "ldg", "days", "weeks", "months", "years", "due"))
+# Only the headers that are not a point and a unit, which `HeaderVocabulary` reads.
 HEADERS = {
-    "interval": (
-        "int/thres",
-        "interval/threshold",
-        "threshold/interval",
-        "repeat interval",
-        "repeat",
-        "frequency",
-        "task interval",
-    ),
-    "threshold": ("thres", "thr", "initial interval", "first due", "threshold date"),
-    "interval_hours": ("fh", "flight hours", "interval fh", "fh interval", "int fh", "repeat fh"),
-    "interval_cycles": ("fc", "cy", "cycles", "flight cycles", "interval fc", "fc interval", "int fc", "repeat fc"),
-    "interval_days": ("dy", "days", "interval dy", "calendar days"),
-    "interval_months": ("mo", "months", "interval mo", "calendar months"),
-    "interval_years": ("yr", "years", "interval yr"),
+    "interval": ("int/thres", "interval/threshold", "threshold/interval"),
+    "threshold": ("first due",),
     "interval_calendar": ("cal", "calendar", "interval cal"),
     "interval_unit": ("unit", "cal unit", "calendar unit"),
-    "threshold_hours": ("threshold fh", "thr fh"),
-    "threshold_cycles": ("threshold fc", "thr fc"),
-    "threshold_days": ("threshold dy",),
-    "threshold_months": ("threshold mo",),
-    "threshold_years": ("threshold yr",),
     "threshold_calendar": ("threshold cal", "thr cal"),
 }
+
+
+def columns(counters: Iterable[str] = ()) -> tuple[str, ...]:
+    """The roles that say when a task is due, with those of the counters beside hours, cycles and days.
+
+    A part stands as text in one cell, in a column for each unit, or under `calendar` with its `unit` beside.
+    """
+    suffixes = (*_UNITS, *counters, "calendar", "unit")
+    return (*PARTS, *(f"{part}_{suffix}" for part in PARTS for suffix in suffixes), "tolerance")
+
+
+COLUMNS = columns(BUILT_IN_COUNTERS)
+
+
+def conventions_of(context: Context, config: Config, options: ReadingOptions) -> Conventions:
+    """What the config says of the spellings in intervals. `context` takes the faults of the `programme` block."""
+    plain = Conventions(
+        hr=config.programme.hr,
+        date_order=options.date_order,
+        decimal=options.decimal,
+        counters=config.counter_spellings,
+    )
+    return replace(plain, checks=_letter_checks(context, config, plain))
 
 
 class Unplannable(Exception):
@@ -67,14 +77,20 @@ class Requirements:
     def __init__(self, context: Context, config: Config, table: Table) -> None:
         self._context = context
         self._table = table
-        self._headers = {role: table.header(role) for role in COLUMNS if table.has(role)}
+        self._conventions = conventions_of(context, config, table.options)
+        self._units = (*_UNITS, *config.counter_spellings)
+        self._headers = {role: table.header(role) for role in columns(config.counter_spellings) if table.has(role)}
         self._cells = {role: _texts(table, role) for role in self._headers}
         self._find_unit_column()
-        options = table.options
-        plain = Conventions(hr=config.programme.hr, date_order=options.date_order, decimal=options.decimal)
-        self._conventions = replace(plain, checks=self._letter_checks(config, plain))
+        self._rows = list(zip(*self._cells.values(), strict=True)) or [()] * len(table)
         self._known: dict[tuple[str, Part, str], Requirement] = {}
-        self._refuse_unread_intervals()
+        self._by_cells: dict[tuple[str | None, ...], Requirement] = {}
+        self._doubts: dict[tuple[str | None, ...], list[tuple[Part, str]]] = {}
+        self._warned: set[tuple[str, tuple[str | None, ...]]] = set()
+
+    def cells(self, row: int) -> tuple[str | None, ...]:
+        """The cells that say when a row is due. Rows with equal cells have one and the same requirement."""
+        return self._rows[row]
 
     def as_written(self, row: int) -> str:
         """The cells that say when a row is due, as one text."""
@@ -83,12 +99,13 @@ class Requirements:
             text if role == "interval" else f"{self._headers[role]} {text}" for role, text in filled.items()
         )
 
-    def of(self, row: int, task: str) -> Requirement:
+    def of(self, row: int, task: str, *, may_be_blank: bool = False) -> Requirement:
         """Read when a task is due.
 
         Args:
             row: The row, counted from 0.
             task: The task's name, for warnings.
+            may_be_blank: Whether the row may state neither an interval nor a threshold.
 
         Returns:
             What its cells require. Where they disagree, the earlier counts, with a warning.
@@ -96,55 +113,58 @@ class Requirements:
         Raises:
             Unplannable: If a cell cannot be planned safely, or no cell says when the task is due.
         """
-        statements = [self._text(row, part) for part in PARTS]
-        statements += [self._columns(row, part) for part in PARTS]
-        found = Requirement()
-        for statement in statements:
-            self._warn_of_disagreement(row, task, found, statement)
-            found = found.with_earlier(statement)
-        if not found.interval and not found.has_threshold:
+        cells = self._rows[row]
+        if cells not in self._by_cells:
+            self._by_cells[cells] = self._requirement(row, task)
+        found = self._by_cells[cells]
+        if not found.interval and not found.has_threshold and not may_be_blank:
             written = self.as_written(row)
             message = f"{task} has no interval" + (f": {quoted(written)} states none" if written else "")
             raise Unplannable(None, message, "Give one")
+        if (task, cells) not in self._warned:
+            self._warned.add((task, cells))
+            self._warn(row, task, found)
+        return found
+
+    def _requirement(self, row: int, task: str) -> Requirement:
+        statements = [self._text(row, part) for part in PARTS]
+        statements += [self._columns(row, part) for part in PARTS]
+        found = Requirement()
+        doubts = []
+        for statement in statements:
+            for part in PARTS:
+                one = found.amounts(part)
+                other = statement.amounts(part)
+                if not one or not other or one == other:
+                    continue
+                both = f"both as {describe(one)} and as {describe(other)}"
+                if part in found.later | statement.later:
+                    message = f"{task} is due at the later of its limits, but its {part} is given {both}"
+                    raise Unplannable(None, message, "Keep one")
+                doubts.append((part, both))
+            found = found.with_earlier(statement)
         if found.says_once and found.interval:
             raise Unplannable(None, f"{task} is due once, but has an interval", "Remove one of the two")
-        if not found.interval and not self._cell(row, "interval"):
+        self._doubts[self._rows[row]] = doubts
+        return found.with_earlier(self._tolerance(row, found))
+
+    def _warn(self, row: int, task: str, found: Requirement) -> None:
+        for part, both in self._doubts[self._rows[row]]:
+            text = f"the {part} of {task} is given {both}. Whichever comes first counts."
+            self._context.warn(f"{self._table.place(row)}: {text}", alike="tasks have cells that disagree")
+        if found.has_threshold and not found.interval and not self._cell(row, "interval"):
             text = f"{task} has a threshold and no interval, so it is planned once. If so, write 'once' there."
             self._context.warn(f"{self._table.place(row)}: {text}", alike="tasks have a threshold and no interval")
-        return found.with_earlier(self._tolerance(row, found))
 
     def _find_unit_column(self) -> None:
         """The unit beside a calendar number has many headers, such as CODE, but its cells tell it."""
         if "interval_calendar" in self._cells and "interval_unit" not in self._cells:
             table = self._table
             for column in table.unused_columns():
-                if all(is_unit(cell_text(cell)) for cell in set(table.cells_at(column)) - {""}):
+                if all(unit_named(cell_text(cell), self._conventions) for cell in set(table.cells_at(column)) - {""}):
                     self._headers["interval_unit"] = table.headers[column]
                     self._cells["interval_unit"] = _texts(table, table.headers[column])
                     return
-
-    def _refuse_unread_intervals(self) -> None:
-        """A column that is passed over may hold one half of an interval, whatever its header."""
-        table = self._table
-        for column in table.unused_columns():
-            header = table.headers[column]
-            texts = set(map(cell_text, table.cells_at(column))) - {""}
-            words = set(re.findall(r"[a-z]+", header.lower()))
-            if words & _WORDS_OF_INTERVALS or 2 * sum(map(self._is_interval, texts)) > len(texts):
-                message = f"the column '{header}' is not read, but looks as if it said when tasks are due"
-                mend = (
-                    "Say which it is, as in `columns: {interval_hours: HEADER}` beside `file`, or move its limits into"
-                    " the interval. If it is no limit, list it in ignore_columns, under 'reading:'."
-                )
-                self._context.fault(table.name, message, mend)
-                table.use(header)
-
-    def _is_interval(self, text: str) -> bool:
-        try:
-            # With a space, since 53C or 20D is more likely a panel.
-            return " " in text and read_requirement(text, self._conventions) != Requirement()
-        except CellError:
-            return False
 
     def _tolerance(self, row: int, found: Requirement) -> Requirement:
         """The `tolerance` cell: amounts as in an interval, or one percentage for all units."""
@@ -170,7 +190,7 @@ class Requirements:
         found = Requirement()
         if f"{part}_calendar" in self._cells:
             found = self._read(self._with_unit(row, f"{part}_calendar", f"{part}_unit"), f"{part}_calendar", part)
-        for unit in _UNITS:
+        for unit in self._units:
             if text := self._cell(row, f"{part}_{unit}"):
                 found = found.with_earlier(self._read(text, f"{part}_{unit}", part, unit))
         return found
@@ -179,7 +199,7 @@ class Requirements:
         """A cell with the unit that stands beside it. A unit alone says nothing, but a code such as NOTE does."""
         text = self._cell(row, role)
         unit = self._cell(row, unit_role)
-        if is_unit(unit) and not text[-1:].isdigit():
+        if unit_named(unit, self._conventions) and not text[-1:].isdigit():
             return text
         return f"{text} {unit}".strip()
 
@@ -192,35 +212,25 @@ class Requirements:
                 raise Unplannable(self._headers.get(role), message, error.mend.rstrip(".")) from None
         return self._known[text, part, unit]
 
-    def _warn_of_disagreement(self, row: int, task: str, first: Requirement, second: Requirement) -> None:
-        for part in PARTS:
-            one = first.amounts(part)
-            other = second.amounts(part)
-            if one and other and one != other:
-                self._context.warn(
-                    f"{self._table.place(row)}: the {part} of {task} is given both as {describe(one)} and as"
-                    f" {describe(other)}. Whichever comes first counts.",
-                    alike="tasks have cells that disagree",
-                )
 
-    def _letter_checks(self, config: Config, conventions: Conventions) -> dict[str, dict[str, float]]:
-        """A check may be a multiple of one listed before it, as in `B: 4A`."""
-        checks: dict[str, dict[str, float]] = {}
-        for name, text in config.programme.checks.items():
-            key = ("programme", "checks", name)
-            letter = name.upper().removesuffix("CHECK").rstrip(" -")
-            try:
-                requirement = read_requirement(text, replace(conventions, checks=checks))
-            except CellError as error:
-                self._context.fault(key, f"{quoted(text)} cannot be planned: {error.message}", f"{error.mend}.")
-                continue
-            if letter not in ("A", "B", "C", "D"):
-                self._context.fault(key, f"'{name}' is not a letter check", "Use A, B, C or D.")
-            elif not requirement.interval or requirement.has_threshold or requirement.tolerance:
-                self._context.fault(key, "a check needs an interval and nothing else", "Write it as in 750 FH, 4 MO.")
-            else:
-                checks[letter] = requirement.interval
-        return checks
+def _letter_checks(context: Context, config: Config, conventions: Conventions) -> dict[str, dict[str, float]]:
+    """A check may be a multiple of one listed before it, as in `B: 4A`."""
+    checks: dict[str, dict[str, float]] = {}
+    for name, text in config.programme.checks.items():
+        key = ("programme", "checks", name)
+        letter = name.upper().removesuffix("CHECK").rstrip(" -")
+        try:
+            requirement = read_requirement(text, replace(conventions, checks=checks))
+        except CellError as error:
+            context.fault(key, f"{quoted(text)} cannot be planned: {error.message}", f"{error.mend}.")
+            continue
+        if letter not in ("A", "B", "C", "D"):
+            context.fault(key, f"'{name}' is not a letter check", "Use A, B, C or D.")
+        elif not requirement.interval or requirement.has_threshold or requirement.tolerance:
+            context.fault(key, "a check needs an interval and nothing else", "Write it as in 750 FH, 4 MO.")
+        else:
+            checks[letter] = requirement.interval
+    return checks
 
 
 def _texts(table: Table, role: str) -> list[str | None]:

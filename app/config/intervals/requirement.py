@@ -52,10 +52,6 @@ class Requirement:
         """The interval or the threshold."""
         return self.interval if part == "interval" else self.threshold
 
-    def limit_count(self, part: Part) -> int:
-        """How many limits the interval or the threshold has."""
-        return len(self.amounts(part)) + (part == "threshold" and self.due_date is not None)
-
     def with_earlier(self, other: "Requirement") -> "Requirement":
         """The requirement that keeps both this one and `other`: the smaller amount in each unit."""
         return Requirement(

@@ -160,7 +160,9 @@ class _Scanner:
         for part in PARTS:
             if part not in self._found.later:
                 continue
-            count = self._found.limit_count(part)
+            if part == "threshold" and self._found.due_date:
+                raise CellError("the later of a date and an amount cannot be planned", "Give the one that applies")
+            count = len(self._found.amounts(part))
             if count < 2:
                 mend = "Write it as in '300 FC or 6 MO, whichever is later'"
                 raise CellError(f"it asks for the later limit, but its {part} has not two", mend)

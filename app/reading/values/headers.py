@@ -72,7 +72,9 @@ class Roles:
     lookalikes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     telltales: Mapping[str, Sequence[str]] = field(default_factory=dict)
     ignored: frozenset[str] = frozenset()  # the keys of the headers that the user wants passed over
-    passed_over: frozenset[str] = frozenset()  # those listed for this very table, which not even a role's name outweighs
+    passed_over: frozenset[str] = (
+        frozenset()
+    )  # those listed for this very table, which not even a role's name outweighs
     vocabulary: Vocabulary | None = None
 
     def spelt_by(self, header: str) -> str | None:
@@ -132,7 +134,9 @@ class Roles:
         listed = {key for choices in self._keys.values() for choice in choices for key in choice}
         spelt = {key: self.spelt_by(header) for key, header in zip(keys, headers, strict=True) if key not in listed}
         for role, (own, *others) in self._keys.items():
-            choices = [own if role in self.columns else own - chosen - (set() if role in self.required else self.passed_over)]
+            choices = [
+                own if role in self.columns else own - chosen - (set() if role in self.required else self.passed_over)
+            ]
             # Of several such, the first is read. `account_for` compares the others with it.
             others += [{key} for key, meant in spelt.items() if meant == role]
             taken = {keys[index] for index in bound.values()}
