@@ -65,7 +65,6 @@ def _changed_resources(problem: Problem, changes: Sequence[CapacityChangeSpec]) 
 def _pins_and_bookings(problem: Problem, specs: Sequence[ExtraPinSpec]) -> tuple[tuple[Pin, ...], tuple[Booking, ...]]:
     horizon = problem.horizon
     ids = [aircraft.id for aircraft in problem.aircraft]
-    kinds = [kind.name for kind in problem.visits]
     pins = list(problem.pins)
     bookings = list(problem.bookings)
     for number, spec in enumerate(specs):
@@ -78,13 +77,29 @@ def _pins_and_bookings(problem: Problem, specs: Sequence[ExtraPinSpec]) -> tuple
             mend = f"Use {horizon.first_day(period)}, or plan in daily periods."
             raise InputError(Fault(place, f"{spec.date} is not the first day of a period", mend))
         if spec.visit is not None:
-            bookings.append(Booking(aircraft, period, _index(spec.visit, kinds, "kind of visit", place)))
+            days = (spec.end_date - spec.date).days + 1 if spec.end_date else None
+            bookings.append(
+                Booking(aircraft, period, _visit_entry(problem, spec.visit, spec.station, place), days=days)
+            )
         if spec.component is not None and spec.action is not None:
             own = [index for index, item in enumerate(problem.items) if item.aircraft == aircraft]
             item = own[_index(spec.component, [problem.items[index].component for index in own], "component", place)]
             actions = [action.name for action in problem.items[item].actions]
             pins.append(Pin(item, _index(spec.action, actions, "action", place), period))
     return tuple(dict.fromkeys(pins)), tuple(dict.fromkeys(bookings))
+
+
+def _visit_entry(problem: Problem, kind: str, station: str | None, place: str) -> int:
+    """The entry of `problem.visits` for a kind at a station. The only station that offers it need not be named."""
+    _index(kind, [each.name for each in problem.visits], "kind of visit", place)
+    entries = [index for index, each in enumerate(problem.visits) if each.name == kind]
+    if station is None and len(entries) == 1:
+        return entries[0]
+    places = (problem.visits[index].station for index in entries)
+    stations = [problem.stations[index].name for index in places if index is not None]
+    if station is None:
+        raise InputError(Fault(place, f"several stations offer {kind}", f"Give `station`: {', '.join(stations)}."))
+    return entries[_index(station, stations, f"{kind} visit at", place)]
 
 
 def _periods_touched(horizon: Horizon, span: DateSpanSpec) -> range:

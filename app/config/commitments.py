@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from maintplan.config.context import Context, Rows
-from maintplan.config.schedule import WORK_LOOKALIKES, Directory, plan_from, schedule_options, schedule_table
+from maintplan.config.schedule import Directory, plan_from, schedule_options, schedule_table
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
 from maintplan.constraints.problem.calendar import Horizon
@@ -32,12 +32,16 @@ def with_commitments(context: Context, config: Config, problem: Problem, *, comp
     def table_of_work(key: str, required: tuple[str, ...], optional: tuple[str, ...]) -> Table | None:
         source = getattr(config, key)
         aliases = directory.headers if "component" in optional else None
-        return context.table(source, (key,), required, optional, aliases=aliases, lookalikes=WORK_LOOKALIKES)
+        return context.table(
+            source, (key,), required, directory.roles(*optional), aliases=aliases, lookalikes=directory.lookalikes
+        )
 
-    blackouts = table_of_work("blackouts", ("aircraft", "from", "to"), ("visit", "reference"))
-    forbidden = table_of_work("forbid", ("aircraft",), ("date", "from", "to", *_WORK))
+    blackouts = table_of_work("blackouts", ("aircraft", "from", "to"), ("visit", "station", "reference"))
+    forbidden = table_of_work("forbid", ("aircraft",), ("date", "from", "to", *_WORK, "station"))
     bans = _bans(context, directory, blackouts, "blackout") + _bans(context, directory, forbidden, "forbid")
-    pins, bookings = _pins(context, directory, table_of_work("pins", ("aircraft", "date"), _WORK))
+    pins, bookings = _pins(
+        context, directory, table_of_work("pins", ("aircraft", "date"), (*_WORK, "station", "end_date"))
+    )
     directory.problem = replace(problem, pins=pins, bookings=bookings, bans=bans)
     return replace(directory.problem, replan=_replan(context, config, directory, dated=dated))
 
@@ -51,6 +55,7 @@ def _bans(
     days = context.days(table, "date") if kind == "forbid" else nothing
     components, actions = (table.texts(role) if kind == "forbid" else nothing for role in _WORK[:2])
     ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
+    stations = directory.stations_in(table)
     bans = []
     rows = Rows(context, table)
     for row, first, last in context.spans(table):
@@ -60,19 +65,20 @@ def _bans(
             table.complain(row, None, "the row has both a date and a span", "Keep date, or from and to.")
         if action and not component:
             table.complain(row, None, f"the action '{action}' has no component", "Name its component.")
-        if component and visits[row]:
-            mend = "Forbid one of them; an action's `visits` key keeps it to certain kinds."
-            table.complain(row, None, "the row names both a component and a kind of visit", mend)
+        names_visits = bool(visits[row] or stations[row])
+        if component and names_visits:
+            mend = "Forbid one of them; an action's `visits` and `stations` keys keep it to certain visits."
+            table.complain(row, None, "the row names both a component and a kind of visit or a station", mend)
         first = first or days[row]
         last = last or days[row]
-        rows.is_first(row, (ids[row], first, last, component, action, visits[row]), "rule")
+        rows.is_first(row, (ids[row], first, last, component, action, visits[row], stations[row]), "rule")
         aircraft = directory.aircraft.find_cell(ids[row], table, row, "aircraft")
-        visit = directory.visits.find_cell(visits[row], table, row, "visit")
+        entries = directory.offers.all_in_row(visits[row], stations[row], table, row) if names_visits else (None,)
         periods = _touched(directory.problem.horizon, first, last)
         for item in directory.items(aircraft, component, table, row) if component else (None,):
             index = directory.action(item, action, table, row)
             if aircraft is not None and periods:
-                bans.append(
+                bans.extend(
                     Ban(
                         aircraft=aircraft,
                         first=periods[0],
@@ -83,6 +89,7 @@ def _bans(
                         kind=kind,
                         reference=references[row] or "",
                     )
+                    for visit in entries
                 )
     if len(table) and not bans:
         context.warn_of_no_effect(table.name, "none of its rows is for a day of the horizon")
@@ -102,6 +109,8 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
     horizon = directory.problem.horizon
     rows = Rows(context, table)
     ids, components, actions, visits, references = map(table.texts, ("aircraft", *_WORK))
+    stations = directory.stations_in(table)
+    ends = context.days(table, "end_date")
     for row, day in enumerate(context.days(table, "date")):
         if day and not 0 <= horizon.period_of(day) < horizon.periods:
             text = f"{table.place(row)}: the pin on {day} is outside the horizon, and is left out."
@@ -114,17 +123,27 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
         if (actions[row] and not components[row]) or (item is not None and action is None and not actions[row]):
             mend = "Name both to pin an action, or neither to pin a visit."
             table.complain(row, None, "a component and an action go together", mend)
-        visit = directory.visits.find_cell(visits[row], table, row, "visit")
-        rows.is_first(row, (day, ids[row], components[row], actions[row], visits[row]), "pin")
-        if components[row] is None and visits[row] is None and len(directory.problem.visits) > 1:
-            kinds = ", ".join(directory.visits.index)
+        visit = directory.offers.one_in_row(visits[row], stations[row], table, row)
+        rows.is_first(row, (day, ids[row], components[row], actions[row], visits[row], stations[row]), "pin")
+        end = ends[row]
+        books_a_visit = components[row] is None or visit is not None or end is not None
+        if books_a_visit and not (visits[row] or stations[row]) and len(directory.problem.visits) > 1:
+            kinds = ", ".join(directory.offers.kinds.names)
             table.complain(row, None, "a pinned visit must name its kind", f"Give `visit`, one of: {kinds}.")
-        if period is None or aircraft is None:
+        if day and end and end < day:
+            table.complain(row, "end_date", f"the visit ends on {end}, before it starts on {day}", "Check both dates.")
+            continue
+        if day is None or period is None or aircraft is None:
             continue
         if item is not None and action is not None:
             pins.append(Pin(item, action, period, reference))
-        if components[row] is None or visit is not None:
-            bookings.setdefault((aircraft, period, visit or 0), Booking(aircraft, period, visit or 0, reference))
+        if books_a_visit:
+            booking = Booking(aircraft, period, visit or 0, reference, (end - day).days + 1 if end else None)
+            earlier = bookings.setdefault((aircraft, period, visit or 0), booking)
+            if booking.days and earlier.days not in (None, booking.days):
+                table.complain(row, "end_date", "an earlier pin gives this visit another end", "Give it one end_date.")
+            elif booking.days:
+                bookings[aircraft, period, visit or 0] = replace(earlier, days=booking.days)
     return tuple(dict.fromkeys(pins)), tuple(bookings.values())
 
 

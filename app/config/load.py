@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from maintplan.config.adjustments import adjusted
 from maintplan.config.commitments import with_commitments
-from maintplan.config.components import Catalogue, Supplies, build_visits, keep_to_working_days
+from maintplan.config.components import Catalogue, Supplies, build_stations, build_visits, keep_to_working_days
 from maintplan.config.context import Context
 from maintplan.config.failures import Failures
 from maintplan.config.fleet import Fleet
 from maintplan.config.fleet.capacities import (
     build_availability,
+    build_budgets,
     build_horizon,
     build_resource,
     build_spare,
@@ -23,6 +24,7 @@ from maintplan.config.fleet.capacities import (
 from maintplan.config.items import build_items
 from maintplan.config.no_effect import warn_of_blanks, warn_of_idle_keys
 from maintplan.config.project import NOT_HERE, Project, outward_settings
+from maintplan.config.returns import with_returns
 from maintplan.config.rules import with_rules
 from maintplan.config.schema.config import Config
 from maintplan.config.validation import validated
@@ -111,6 +113,9 @@ def load_project(
         max_actions_per_period=or_unlimited(config.max_actions_per_period),
         min_available=build_availability(context, horizon, config),
         budget=or_unlimited(config.budget),
+        budgets=build_budgets(context, horizon, config),
+        stations=build_stations(context, config, supplies),
+        labour_rate=float(config.labour_rate),
         skills=supplies.skills,
         access=supplies.access,
         left_out=catalogue.left_out,
@@ -122,6 +127,7 @@ def load_project(
     if config.calendar.working_days_only:
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete
+    problem = with_returns(context, config, problem, complete=complete)
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     problem = with_rules(context, config.rules, problem)
     settings = _settings(context, config)

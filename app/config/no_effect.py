@@ -88,10 +88,12 @@ def _warn_of_idle_calendar(context: Context, config: Config, problem: Problem, a
 
 def _warn_of_idle_supplies(context: Context, config: Config, problem: Problem, actions: list[Action]) -> None:
     used: set[int | None] = {skill.resource for skill in problem.skills}
+    used.update(*(station.staff.values() for station in problem.stations))
     used.update(*(action.uses for action in actions), *(kind.uses for kind in problem.visits))
     for index, name in enumerate(config.resources):
         if index not in used:
-            mend = "Name it in `uses`, or as the skill of work with man-hours."
+            as_staff = "in a station's `staff`" if problem.stations else "as the skill of work with man-hours"
+            mend = f"Name it in `uses`, or {as_staff}."
             context.warn_of_no_effect(("resources", name), "no work and no visit uses it", mend)
     taken = {spare for action in actions for spare in action.spares}
     for index, name in enumerate(config.spares):
@@ -102,5 +104,7 @@ def _warn_of_idle_supplies(context: Context, config: Config, problem: Problem, a
     if not any(action.labour or action.access for action in actions):
         keys: list[Key] = [("labour_rate",)] if config.labour_rate else []
         keys += [("visits", index, "max_man_hours") for index, kind in enumerate(config.visits) if kind.max_man_hours]
+        keys += [("visits", index, "findings") for index, kind in enumerate(config.visits) if kind.findings]
+        keys += [("stations", index, "labour_rate") for index, own in enumerate(config.stations) if own.labour_rate]
         for key in keys:
             context.warn_of_no_effect(key, "no task or action has man-hours")

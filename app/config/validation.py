@@ -18,7 +18,7 @@ from maintplan.config.schema.wording import wording
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import ReadingOptions
 
-_LISTS = ("components", "visits", "overrides", "directives", "counters")
+_LISTS = ("components", "stations", "visits", "overrides", "directives", "counters")
 _STAND_INS: dict[str, object] = {"horizon": {"start": "2000-01-01", "periods": 1}, "aircraft": []}
 
 

@@ -6,7 +6,7 @@ from maintplan.config.components.directives import Directives, directives_by_ite
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.components.tasks import TASK_HEADERS
 from maintplan.config.components.variants import Variant
-from maintplan.config.components.visits import build_visits, keep_to_working_days
+from maintplan.config.components.visits import build_stations, build_visits, keep_to_working_days
 
 __all__ = [
     "TASK_ACTION",
@@ -16,6 +16,7 @@ __all__ = [
     "Directives",
     "Supplies",
     "Variant",
+    "build_stations",
     "build_visits",
     "directives_by_item",
     "keep_to_working_days",

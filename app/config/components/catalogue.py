@@ -13,7 +13,7 @@ from maintplan.config.schema.components import ActionKeys, ComponentKeys, Overri
 from maintplan.config.schema.config import Config
 from maintplan.reading.values.limits import MAX_ITEM_PERIODS, MAX_ITEMS
 
-_KEYS_OF_A_TASK = ("limit", "first_limit", "tolerance", "cost", "man_hours", "skill", "access", "visits")
+_KEYS_OF_A_TASK = ("limit", "first_limit", "tolerance", "cost", "man_hours", "skill", "access", "visits", "stations")
 
 
 class Catalogue:

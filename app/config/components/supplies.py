@@ -3,9 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from maintplan.config.components.offers import Offers
 from maintplan.config.context import Context, Key, Names, Rows
 from maintplan.config.schema.components import DurationSpec
 from maintplan.config.schema.config import Config
+from maintplan.config.schema.visits import VisitDurationSpec
 from maintplan.constraints.problem import Access, Skill
 from maintplan.constraints.problem.calendar import Duration, Horizon
 from maintplan.reading.tables.resemblance import is_slip_for
@@ -33,8 +35,9 @@ class Supplies:
         self._has_working_start = any(map(horizon.is_working_day, map(horizon.first_day, range(horizon.periods))))
         self._resources = Names(context, "resource", config.resources, complete=not context.entries_lost("resources"))
         self._spares = Names(context, "spare", config.spares, complete=not context.entries_lost("spares"))
-        kinds = (visit.name for visit in config.visits)
-        self.visits = Names(context, "kind of visit", kinds, complete=not context.entries_lost("visits"))
+        self.offers = Offers.of_config(context, config)
+        self.visits = self.offers.kinds
+        self.stations = self.offers.stations
         self._skills: list[Skill] = []
         self._skill_indices: dict[str, int] = {}
         self._access = self._read_access()
@@ -51,6 +54,10 @@ class Supplies:
         """The panels and zones of the `access` table."""
         return self._access or ()
 
+    def resource(self, name: str, key: Key) -> int | None:
+        """The index of a resource, or None after a fault."""
+        return self._resources.find(name, key)
+
     def uses(self, amounts: Mapping[str, float], key: Key) -> dict[int, float]:
         """The amounts of a `uses` key, by resource."""
         return _by_index(self._resources, amounts, key)
@@ -60,15 +67,19 @@ class Supplies:
         return _by_index(self._spares, amounts, key)
 
     def labour(self, skill: str | None, man_hours: float) -> dict[int, float]:
-        """The man-hours by skill. A skill draws on the resource of its name, whatever the case and punctuation."""
+        """The man-hours by skill. A skill draws on the resource of its name, whatever the case and punctuation.
+
+        Where there are stations, each names its own staff instead.
+        """
         if not man_hours:
             return {}
         name = skill or ""
         if header_key(name) not in self._skill_indices:
             alike = (index for other, index in self._resources.index.items() if header_key(other) == header_key(name))
             self._skill_indices[header_key(name)] = len(self._skills)
-            self._skills.append(Skill(name, self._resources.index.get(name, next(alike, None))))
-            if self._skills[-1].resource is None:
+            resource = None if self._config.stations else self._resources.index.get(name, next(alike, None))
+            self._skills.append(Skill(name, resource))
+            if resource is None and not self._config.stations:
                 self._warn_of_near_resource(name)
         return {self._skill_indices[header_key(name)]: float(man_hours)}
 
@@ -81,18 +92,19 @@ class Supplies:
             self._context.warn(f"{self._context.place(())}: {text}")
         return frozenset()
 
-    def duration(self, spec: DurationSpec | None, key: Key, name: str) -> Duration | None:
+    def duration(self, spec: DurationSpec | VisitDurationSpec | None, key: Key, name: str) -> Duration | None:
         """How long the action or kind of visit called `name` lasts."""
         if spec is None:
             return None
-        in_working_days = spec.days is None or self._config.calendar.working_days_only
+        in_working_days = spec.working_days is not None or self._config.calendar.working_days_only
         if in_working_days and not self._has_working_start:
             self._context.warn(
                 f"{self._context.place(key)}: no period starts on a working day, so {name} can never start."
                 " Start the horizon on a working day, or plan in daily periods.",
                 alike="actions can never start",
             )
-        return Duration(spec.days or spec.working_days or (), in_working_days)
+        lengths = spec.days or spec.working_days or 0
+        return Duration(lengths if isinstance(lengths, tuple) else (lengths,), in_working_days)
 
     def _warn_of_near_resource(self, skill: str) -> None:
         """A skill needs no resource, so a slip in its name would free its work from the capacity unseen."""

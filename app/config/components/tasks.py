@@ -22,7 +22,7 @@ from maintplan.reading.values.headers import header_key
 # What other tables may call the column that names a task.
 TASK_HEADERS = ("task", "task id", "task number", "task no", "task ref", "mpd task", "mpd item", "task card")
 
-_TEXTS = ("title", "skill", "visits", "access", "types", "aircraft", "reference")
+_TEXTS = ("title", "skill", "visits", "stations", "access", "types", "aircraft", "reference")
 _COLUMNS = (*requirements.COLUMNS, *_TEXTS, "man_hours", "cost", "month_end", "leave_out")
 _HEADERS = requirements.HEADERS | {
     "task": (*TASK_HEADERS[1:], "mpd no", "mpd number", "mpd ref"),
@@ -143,6 +143,7 @@ class _TaskReader:
             man_hours=self._man_hours[row] or 0.0,
             skill=texts["skill"][row],
             visits=self._visits(row),
+            stations=self._stations(row),
             access=self._names_in(texts["access"][row], self._supplies.access_names),
             limit=limit,
             first_limit=first_limit,
@@ -170,6 +171,13 @@ class _TaskReader:
         if text and text.lower() in _EVERY and kinds.get(text) is None:
             return None
         return self._names_in(text, kinds) or None
+
+    def _stations(self, row: int) -> tuple[str, ...] | None:
+        text = self._texts["stations"][row]
+        stations = self._supplies.stations
+        if text and text.lower() in _EVERY and stations.get(text) is None:
+            return None
+        return self._names_in(text, stations) or None
 
     def _names_in(self, text: str | None, known: Names) -> tuple[str, ...]:
         """The entries of a list in one cell. Spaces and slashes part them only where that gives known names."""

@@ -122,7 +122,11 @@ class Variants:
             duration=supplies.duration(spec.duration, variant.key(action, "duration"), name),
             spacing=spec.min_spacing.usage(0.0) if spec.min_spacing else ZERO,
             min_days_between_starts=float(spec.min_days_between_starts),
-            visits=supplies.visits.find_all(spec.visits, variant.key(action, "visits")) if spec.visits else None,
+            visits=supplies.offers.open_to(
+                variant.component.spec.id if variant.component.is_task else f"{variant.component.spec.id} {name}",
+                (spec.visits, variant.key(action, "visits")),
+                (spec.stations, variant.key(action, "stations")),
+            ),
             labour=supplies.labour(spec.skill, spec.man_hours),
             access=supplies.open_access(spec.access or (), variant.key(action, "access")),
         )

@@ -1,6 +1,5 @@
-"""The kinds of visit, and keeping work to working days."""
+"""The stations and their visits, and keeping work to working days."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
@@ -8,33 +7,30 @@ from typing import TypeVar
 import numpy as np
 
 from maintplan.config.components.supplies import Supplies
-from maintplan.config.context import Context, refuse_repeats
+from maintplan.config.context import Context
+from maintplan.config.fleet.capacities import or_unlimited
 from maintplan.config.schema.config import Config
-from maintplan.constraints.problem import Problem, Resource, VisitKind
+from maintplan.constraints.problem import Problem, Resource, Station, VisitKind
 from maintplan.constraints.problem.items import Action
+from maintplan.models.errors import did_you_mean
+from maintplan.reading.values.headers import header_key
 
-MAX_VISIT_KINDS = 8
 WORKING_DAY = "working day"  # the name of the resource that `working_days_only` adds
 
 Activity = TypeVar("Activity", Action, VisitKind)
 
 
 def build_visits(context: Context, config: Config, supplies: Supplies) -> tuple[VisitKind, ...]:
-    """Build the kinds of visit.
+    """Build an entry for each kind of visit at each station that offers it.
 
     Args:
         context: Takes the faults and warnings.
         config: The checked config.
-        supplies: The resources that visits can hold.
+        supplies: The stations, and the resources that visits can hold.
 
     Returns:
-        The config's kinds, or one that is free of charge if it has none.
+        The config's entries, or one that is free of charge if it has none.
     """
-    names = ((spec.name, ("visits", index, "name")) for index, spec in enumerate(config.visits))
-    refuse_repeats(context, "visit", names)
-    if len(config.visits) > MAX_VISIT_KINDS:
-        message = f"there are more than {MAX_VISIT_KINDS} kinds of visit"
-        context.fault(("visits",), message, "Join those that are alike.")
     kinds = tuple(
         VisitKind(
             name=spec.name,
@@ -43,11 +39,48 @@ def build_visits(context: Context, config: Config, supplies: Supplies) -> tuple[
             uses=supplies.uses(spec.uses, ("visits", index, "uses")),
             grounds=spec.grounds,
             duration=supplies.duration(spec.duration, ("visits", index, "duration"), spec.name),
-            max_man_hours=math.inf if spec.max_man_hours is None else float(spec.max_man_hours),
+            max_man_hours=or_unlimited(spec.max_man_hours),
+            station=supplies.offers.entries[index].station,
+            ground_hours_per_day=spec.ground_hours_per_day,
+            man_hours_per_day=or_unlimited(spec.duration.man_hours_per_day if spec.duration else None),
+            findings_ratio=spec.findings.ratio if spec.findings else 0.0,
+            findings_per_year=spec.findings.per_year if spec.findings else 0.0,
         )
         for index, spec in enumerate(config.visits)
     )
+    if config.stations and not kinds and not context.entries_lost("visits"):
+        context.fault(("stations",), "no station offers a visit", "List their visits under `visits`, with `station`.")
     return kinds or Problem.visits
+
+
+def build_stations(context: Context, config: Config, supplies: Supplies) -> tuple[Station, ...]:
+    """Build the stations. Call this once all work has been read, so that every skill is known.
+
+    Args:
+        context: Takes the faults and warnings.
+        config: The checked config.
+        supplies: The skills, and the resources that staff can be.
+
+    Returns:
+        The stations, in the config's order.
+    """
+    skills = {header_key(skill.name): index for index, skill in enumerate(supplies.skills)}
+    names = [skill.name for skill in supplies.skills]
+    offering = {entry.station for entry in supplies.offers.entries}
+    stations = []
+    for index, spec in enumerate(config.stations):
+        staff = {}
+        for skill, name in spec.staff.items():
+            key = ("stations", index, "staff", skill)
+            resource = supplies.resource(name, key)
+            if header_key(skill) not in skills:
+                context.warn_of_no_effect(key, f"no work has the skill '{skill}'", did_you_mean(skill, names))
+            elif resource is not None:
+                staff[skills[header_key(skill)]] = resource
+        if index not in offering:
+            context.warn_of_no_effect(("stations", index), "no visit is held there", "Name it in a visit's `station`.")
+        stations.append(Station(spec.name, config.labour_rate if spec.labour_rate is None else spec.labour_rate, staff))
+    return tuple(stations)
 
 
 def keep_to_working_days(problem: Problem) -> Problem:

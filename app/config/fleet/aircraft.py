@@ -24,7 +24,7 @@ MAX_SERIES_PERIODS = MAX_ITEM_PERIODS // 10  # aircraft, resources and spares ea
 MAX_AIRCRAFT_DAYS = 40_000_000  # of aircraft whose flying differs from day to day
 
 _TOTALS = ("total_hours", "total_cycles")
-_COLUMNS = (*PER_DAY, "downtime_cost_per_hour", "type", "joins", "retires", *_TOTALS)
+_COLUMNS = (*PER_DAY, "downtime_cost_per_hour", "type", "built", "joins", "retires", *_TOTALS)
 _LOOKALIKES = {
     "retires": ("retired", "retire", "retiring", "phase out", "phase out date"),
     "joins": ("join", "join date", "joining", "joining date"),
@@ -190,10 +190,12 @@ class Fleet:
             if (index := self.names.find(name, ("adjustments", "joins", name))) is not None:
                 joins[rows[self.names.names[index]]] = day
         retires = context.days(table, "retires")
+        built = self._built_dates(table)
         totals = [context.amounts(table, role) for role in _TOTALS]
         members = []
         for index, (name, row) in enumerate(rows.items()):
             flying = self._flying(index, rates[:, row], joins[row], retires[row])
+            by_month, by_day = self._utilisation.downtime_prices(index, prices[row])
             aircraft = Aircraft(
                 id=name,
                 usage=flying.by_period,
@@ -202,7 +204,11 @@ class Fleet:
                 joins=joins[row],
                 retires=retires[row],
                 daily_usage=flying.by_day,
+                built=built[row],
+                monthly_downtime_cost=by_month,
+                daily_downtime_cost=by_day,
             )
+            self._check_age(table, row, aircraft)
             self._check_dates(table, row, aircraft)
             members.append(FleetMember(aircraft, row, flying.gaps, (totals[HOURS][row], totals[CYCLES][row])))
         return members
@@ -248,6 +254,24 @@ class Fleet:
         if self._utilisation.is_dated:
             return f" on {self._horizon.start + timedelta(days=int(days[0]))}"
         return f" in month {', '.join(map(str, np.unique(self._utilisation.month_of_day[days])))}"
+
+    def _built_dates(self, table: Table) -> Sequence[date | None]:
+        """Only findings need the date. Elsewhere the column may hold a year, as a covariate."""
+        if any(kind.findings for kind in self._config.visits):
+            return self._context.days(table, "built")
+        return [None] * len(table)
+
+    def _check_age(self, table: Table, row: int, aircraft: Aircraft) -> None:
+        first_day = self._horizon.start + timedelta(days=aircraft.first_day(self._horizon))
+        ageing = (kind.name for kind in self._config.visits if kind.findings and kind.findings.per_year)
+        if aircraft.built is None and (kind := next(ageing, None)):
+            message = f"{aircraft.id} has no `built` date, from which the findings of {kind} grow"
+            mend = "Give it in a column `built`, or remove `per_year` from the findings."
+            self._context.fault(table.place(row), message, mend, alike="aircraft have no built date")
+        elif aircraft.built and aircraft.built > first_day:
+            message = f"{aircraft.id} is built on {aircraft.built}, but is in the fleet on {first_day}"
+            mend = "Check the date, or give the day of its delivery in `joins`."
+            self._context.fault(table.place(row, "built"), message, mend, alike="aircraft fly before they are built")
 
     def _check_dates(self, table: Table, row: int, aircraft: Aircraft) -> None:
         horizon = self._horizon

@@ -8,10 +8,11 @@ import numpy as np
 from maintplan.config.context import Context, Key, Rows
 from maintplan.config.fleet.aircraft import refuse_oversize
 from maintplan.config.schema.config import WEEKDAYS, Config, ResourceSpec, SpareSpec
-from maintplan.constraints.problem import Resource, Spare
+from maintplan.constraints.problem import Budget, Resource, Spare
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
+from maintplan.reading.fields import FIRST_DAY, LAST_DAY
 
 _LONGEST_HOLIDAY = 366  # days
 
@@ -120,7 +121,46 @@ def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) 
                 arrivals[period] += quantity
             else:
                 context.warn_of_no_effect(table.place(row), "this delivery comes after the last period has started")
-    return Spare(name, spec.stock + np.cumsum(arrivals))
+    supply = spec.stock + np.cumsum(arrivals)
+    return Spare(name, supply, turnaround_days=spec.turnaround_days, lease_per_day=spec.lease_per_day)
+
+
+def build_budgets(context: Context, horizon: Horizon, config: Config) -> tuple[Budget, ...]:
+    """Read the `budgets` table.
+
+    Args:
+        context: Takes the faults and warnings.
+        horizon: The periods.
+        config: The checked config.
+
+    Returns:
+        A budget for each row that touches the horizon. Rows may overlap, and all of them hold.
+    """
+    table = context.table(
+        config.budgets, ("budgets",), ("amount",), ("year", "from", "to", "name"), aliases={"amount": ("budget",)}
+    )
+    if table is None:
+        return ()
+    amounts = context.amounts(table, "amount")
+    years = table.integers("year")
+    names = table.texts("name")
+    rows = Rows(context, table)
+    end = horizon.last_day(horizon.periods - 1)
+    budgets = []
+    for row, first, last in context.spans(table):
+        year = years[row]
+        if year is not None and not (first or last) and FIRST_DAY.year <= year <= LAST_DAY.year:
+            first = date(year, 1, 1)
+            last = date(year, 12, 31)
+        elif year is not None or first is None or last is None:
+            table.complain(row, None, "the budget's days are unclear", "Give a year of four digits, or from and to.")
+            continue
+        amount = amounts[row]
+        if last < horizon.start or first > end:
+            context.warn_of_no_effect(table.place(row), "this budget is for no day of the horizon")
+        elif amount is not None and rows.is_first(row, (first, last), "dates"):
+            budgets.append(Budget(first, last, amount, names[row] or str(year or f"{first} to {last}")))
+    return tuple(budgets)
 
 
 def build_availability(context: Context, horizon: Horizon, config: Config) -> Floats | None:

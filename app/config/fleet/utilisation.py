@@ -1,4 +1,4 @@
-"""The `utilisation` table: daily flying that differs from an aircraft's usual, by month or by date."""
+"""The `utilisation` table: flying and downtime prices that differ from an aircraft's usual, by month or by date."""
 
 import re
 from calendar import monthrange
@@ -19,6 +19,8 @@ PER_DAY = ("hours_per_day", "cycles_per_day")
 MOST_PER_DAY = (24.0, 10_000.0)
 
 _PER_MONTH = ("hours_per_month", "cycles_per_month")
+_PRICE = "downtime_cost_per_hour"
+_PRICED_PAST_HORIZON = 731  # days in which a visit that runs on takes dated prices; later it takes the monthly ones
 _WHEN = ("month", "year", "from", "to")
 _HEADERS = {
     "year": ("yr", "calendar year", "год"),
@@ -31,6 +33,7 @@ _HEADERS = {
 _LOOKALIKES = {
     "hours_per_day": ("hours", "utilisation", "utilization", "usage"),
     "cycles_per_day": ("cycles", "flights", "sectors"),
+    _PRICE: ("downtime cost", "aog cost per hour", "ground cost per hour"),
     "from": ("date", "day", "week", "period", "season", "quarter", "since", "begin"),
     "to": ("till", "through", "finish"),
     "year": ("fy", "fiscal year", "jahr", "année"),
@@ -101,19 +104,22 @@ class Utilisation:
         self._context = context
         self._aircraft = aircraft
         self._types = [name.casefold() for name in types]
-        self._dates = np.datetime64(horizon.start, "D") + np.arange(horizon.days)
+        self._horizon_days = horizon.days
+        self._dates = np.datetime64(horizon.start, "D") + np.arange(horizon.days + _PRICED_PAST_HORIZON).astype("m8[D]")
         months = self._dates.astype("datetime64[M]")
         self.month_of_day = months.astype(np.int64) % 12 + 1
-        self._days_in_month = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
+        next_months = months + np.timedelta64(1, "M")
+        self._days_in_month = (next_months.astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
         self._days: dict[_Spell, NDArray[np.intp]] = {}
         self._forecasts: dict[int, list[_Forecast]] = {}
+        self._prices: dict[int, list[_Forecast]] = {}
         self.is_dated = False
         faults_before = context.fault_count
         self._table = context.table(
             source,
             ("utilisation",),
             ("aircraft",),
-            (*_WHEN, *PER_DAY, *_PER_MONTH),
+            (*_WHEN, *PER_DAY, *_PER_MONTH, _PRICE),
             aliases=_HEADERS,
             lookalikes=_LOOKALIKES,
         )
@@ -122,7 +128,7 @@ class Utilisation:
         self.is_whole = context.fault_count == faults_before and not context.damaged("utilisation")
 
     def has_rows_for(self, aircraft: int) -> bool:
-        """Whether any row speaks of the aircraft."""
+        """Whether any row gives the aircraft's flying."""
         return aircraft in self._forecasts
 
     def daily(self, aircraft: int, usual: Floats) -> Floats:
@@ -135,27 +141,66 @@ class Utilisation:
         Returns:
             The hours and cycles in shape (2, days); NaN where nothing states them.
         """
-        flying = np.repeat(usual[:, np.newaxis], len(self._dates), axis=1)
-        stated_by = np.full(flying.shape, -1)
-        forecasts = sorted(self._forecasts.get(aircraft, ()), key=lambda forecast: forecast.precedence)
+        forecasts = self._forecasts.get(aircraft, [])
+        by_unit = zip(usual, self._per_day, self._per_month, strict=True)
+        return np.array([self._laid_over(*each, forecasts, "flying")[: self._horizon_days] for each in by_unit])
+
+    def downtime_prices(self, aircraft: int, usual: float | None) -> tuple[tuple[float, ...] | None, Floats | None]:
+        """Work out what an hour of planned ground time costs.
+
+        Args:
+            aircraft: The aircraft's index.
+            usual: Its price in the aircraft table, if it has one.
+
+        Returns:
+            The price in each month of any year; and where rows are dated, the price on each day from the first. Both
+            are None where no row gives the aircraft a price.
+        """
+        forecasts = self._prices.get(aircraft)
+        if not forecasts or self._table is None:
+            return None, None
+
+        def by_day(rows: Sequence[_Forecast]) -> Floats:
+            no_totals = np.full_like(self._price, np.nan)
+            return self._laid_over(np.nan if usual is None else usual, self._price, no_totals, rows, "prices")
+
+        prices = by_day(forecasts)
+        if len(unpriced := np.flatnonzero(np.isnan(prices[: self._horizon_days]))):
+            self._context.warn(
+                f"{self._table.name}: {self._aircraft.names[aircraft]} has no {_PRICE} on some days, such as"
+                f" {self._dates[unpriced[0]]}, so its ground time is free then. Give its usual price in the aircraft"
+                " table.",
+                alike="aircraft have days without a downtime price",
+            )
+        yearly = [forecast for forecast in forecasts if not forecast.spell.is_dated]
+        a_day_of_each_month = np.unique(self.month_of_day, return_index=True)[1]
+        by_month = tuple(np.nan_to_num(by_day(yearly)[a_day_of_each_month]).tolist())
+        return by_month, None if len(yearly) == len(forecasts) else np.nan_to_num(prices)
+
+    def _laid_over(
+        self, usual: float, per_day: Floats, per_month: Floats, forecasts: Sequence[_Forecast], what: str
+    ) -> Floats:
+        """One column's value on each day: that of the row which goes first, or else the usual one."""
+        values = np.full(len(self._dates), usual)
+        stated_by = np.full(len(self._dates), -1)
+        forecasts = sorted(forecasts, key=lambda forecast: forecast.precedence)
         for index, forecast in enumerate(forecasts):
+            rate = per_day[forecast.row]
+            total = per_month[forecast.row]
+            if np.isnan(rate) and np.isnan(total):
+                continue
             days = self._days_of(forecast.spell)
-            for unit in range(len(PER_DAY)):
-                rate = self._per_day[unit, forecast.row]
-                total = self._per_month[unit, forecast.row]
-                if np.isnan(rate) and np.isnan(total):
-                    continue
-                values = total / self._days_in_month[days] if np.isnan(rate) else rate
-                overruled = set(stated_by[unit, days][flying[unit, days] != values].tolist()) - {-1}
-                for other in overruled:
-                    self._refuse_overlap(forecasts[other], forecast)
-                flying[unit, days] = values
-                stated_by[unit, days] = index
-        return flying
+            stated = total / self._days_in_month[days] if np.isnan(rate) else rate
+            differs = (values[days] != stated) & (days < self._horizon_days)
+            for other in set(stated_by[days][differs].tolist()) - {-1}:
+                self._refuse_overlap(forecasts[other], forecast, what)
+            values[days] = stated
+            stated_by[days] = index
+        return values
 
     def _has_needed_columns(self, table: Table) -> bool:
         needs = {
-            (*PER_DAY, *_PER_MONTH): "hours_per_day, cycles_per_day, hours_per_month or cycles_per_month",
+            (*PER_DAY, *_PER_MONTH, _PRICE): f"{', '.join((*PER_DAY, *_PER_MONTH))} or {_PRICE}",
             _WHEN: "month, year, or from and to",
         }
         for roles, wanted in needs.items():
@@ -178,17 +223,25 @@ class Utilisation:
         for unit, row in np.argwhere(~np.isnan(self._per_day + self._per_month)).tolist():
             message = f"the row has both {PER_DAY[unit]} and {_PER_MONTH[unit]}"
             context.fault(table.place(row), message, "Keep one.", alike="rows give their flying twice")
-        for row in np.flatnonzero(np.isnan([*self._per_day, *self._per_month]).all(axis=0)).tolist():
+        self._price = np.array(context.amounts(table, _PRICE), dtype=np.float64)
+        gives_flying = ~np.isnan([*self._per_day, *self._per_month]).all(axis=0)
+        gives_price = ~np.isnan(self._price)
+        for row in np.flatnonzero(~gives_flying & ~gives_price).tolist():
             context.warn_of_no_effect(table.place(row), "the row gives no flying", "For no flying at all, write 0.")
         rows = Rows(context, table)
         spells = self._spells(table)
         for row, (name, spell) in enumerate(zip(table.texts("aircraft"), spells, strict=True)):
             named, chosen = self._named(name, table, row)
-            if spell and chosen and rows.is_first(row, (named, *chosen, spell), "aircraft and month"):
-                self.is_dated |= spell.is_dated
+            identity = (named, *chosen, spell, gives_flying[row], gives_price[row])
+            if spell and chosen and rows.is_first(row, identity, "aircraft and month"):
+                self.is_dated |= spell.is_dated and bool(gives_flying[row])
                 for aircraft in chosen:
-                    self._forecasts.setdefault(aircraft, []).append(_Forecast(row, spell, named))
-        if self._forecasts and not any(len(self._days_of(spell)) for spell in spells if spell):
+                    if gives_flying[row]:
+                        self._forecasts.setdefault(aircraft, []).append(_Forecast(row, spell, named))
+                    if gives_price[row]:
+                        self._prices.setdefault(aircraft, []).append(_Forecast(row, spell, named))
+        in_horizon = ((self._days_of(spell) < self._horizon_days).any() for spell in spells if spell)
+        if (self._forecasts or self._prices) and not any(in_horizon):
             context.warn_of_no_effect(table.name, "none of its rows is for a day of the horizon")
 
     def _named(self, name: str | None, table: Table, row: int) -> tuple[int, Sequence[int]]:
@@ -236,10 +289,10 @@ class Utilisation:
             self._days[spell] = np.flatnonzero(in_span & np.isin(self.month_of_day, list(spell.months)))
         return self._days[spell]
 
-    def _refuse_overlap(self, earlier: _Forecast, later: _Forecast) -> None:
+    def _refuse_overlap(self, earlier: _Forecast, later: _Forecast, what: str) -> None:
         if self._table is not None and earlier.level == later.level and not later.spell.lies_within(earlier.spell):
             other = self._table.place(earlier.row).removeprefix(f"{self._table.name}, ")
-            message = f"{other} gives some of these days other flying"
+            message = f"{other} gives some of these days other {what}"
             mend = "Split the rows so that they do not overlap, or so that one lies within the other."
             self._context.fault(self._table.place(later.row), message, mend, alike="rows overlap")
 

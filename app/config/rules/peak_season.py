@@ -26,7 +26,8 @@ def apply(problem: Problem, settings: Settings, context: Context, key: Key) -> P
     kinds: list[int | None] = [None]
     if settings.visits:
         names = Names(context, "visit", (kind.name for kind in problem.visits))
-        kinds = [*sorted(names.find_all(settings.visits, (*key, "visits")))]
+        named = {names.names[index] for index in names.find_all(settings.visits, (*key, "visits"))}
+        kinds = [index for index, name in enumerate(names.names) if name in named]
     bans = [
         Ban(aircraft=aircraft, first=first, last=last, visit=kind, reference="peak season")
         for first, last in _seasons(problem.horizon, set(settings.months))

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from maintplan.config.components import TASK_ACTION, TASK_HEADERS
+from maintplan.config.components.offers import Offers
 from maintplan.config.context import Context, Names
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Horizon
@@ -13,10 +14,11 @@ from maintplan.reading import Table
 Outside = Literal["refuse", "skip"]  # what to do with a row that is dated outside the horizon
 
 # Headers that may name the work or its visit. To pass over one would turn a row into something else.
-WORK_LOOKALIKES = {
+_LOOKALIKES = {
     "component": ("item", "item name", "task name", "task id", "part number", "equipment", "system"),
     "action": ("task name", "job", "work", "activity", "operation"),
     "visit": ("check type", "kind", "visit name", "maintenance type"),
+    "station": ("base", "location", "site", "shop", "mro"),
 }
 
 
@@ -31,14 +33,15 @@ class Directory:
     Attributes:
         has_tasks: Whether the problem has tasks, so that a row may leave out its action.
         headers: Further headers for the columns of such a table.
+        lookalikes: Headers that may stand for those columns, and must not be passed over.
+        offers: The kinds of visit and the stations.
     """
 
     def __init__(self, context: Context, problem: Problem, *, complete: bool = True) -> None:
         self.problem = problem
         self._context = context
         self.aircraft = Names(context, "aircraft", (aircraft.id for aircraft in problem.aircraft), complete=complete)
-        kinds = (visit.name for visit in problem.visits)
-        self.visits = Names(context, "kind of visit", kinds, complete=not context.entries_lost("visits"))
+        self.offers = Offers.of_problem(context, problem)
         names = dict.fromkeys(name for item in problem.items for name in (item.component, item.part_name))
         self._components = Names(context, "component", names, complete=complete)
         self._left_out = {task.task.casefold() for task in problem.left_out}
@@ -50,6 +53,16 @@ class Directory:
                 self._positions.setdefault((item.aircraft, item.part), []).append(index)
         self.has_tasks = any(item.is_task for item in problem.items)
         self.headers = {"component": TASK_HEADERS} if self.has_tasks else {}
+        self._has_stations = bool(problem.stations)
+        self.lookalikes = {role: _LOOKALIKES[role] for role in self.roles(*_LOOKALIKES)}
+
+    def roles(self, *roles: str) -> tuple[str, ...]:
+        """These roles, each once. Without stations, a column `station` is the user's own, and is named as unread."""
+        return tuple(role for role in dict.fromkeys(roles) if role != "station" or self._has_stations)
+
+    def stations_in(self, table: Table) -> Sequence[str | None]:
+        """The station that each row names."""
+        return table.texts("station", required=False) if self._has_stations else [None] * len(table)
 
     def item(self, aircraft: int | None, name: str | None, table: Table, row: int) -> int | None:
         """The item that a row names; None for an empty cell, for a task that is left out, or after a fault."""

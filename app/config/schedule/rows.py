@@ -5,7 +5,8 @@ from datetime import date
 from pathlib import Path
 
 from maintplan.config.context import Context, Headers, Key, Rows
-from maintplan.config.schedule.directory import WORK_LOOKALIKES, Directory, Outside
+from maintplan.config.schedule.directory import Directory, Outside
+from maintplan.config.schedule.lengths import with_stated_lengths
 from maintplan.config.schedule.other_sheets import compare_other_sheets
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Booking, Problem
@@ -16,7 +17,7 @@ from maintplan.reading.values.cells import quoted
 from maintplan.reading.values.options import AUTOMATIC
 
 # The columns that `maintplan plan` works out from the others and adds to its schedule.
-_DERIVED = ("end_date", "driver", "due_date", "yield")
+_DERIVED = ("driver", "due_date", "yield")
 _CALLED_OFF = ("cancelled", "canceled", "skipped", "void")
 
 
@@ -33,7 +34,7 @@ def read_schedule(
     """Read a schedule.
 
     Args:
-        source: A table of date, aircraft, component, action and optional visit.
+        source: A table of date, aircraft, component, action, and optional visit, station and end_date.
         problem: The problem that it is a schedule of.
         allow_paths: Whether the source may name a file.
         options: How to read the table.
@@ -103,14 +104,15 @@ def schedule_table(
     Returns:
         The table, or None after a fault.
     """
+    of_visits = {role: like for role, like in directory.lookalikes.items() if role in ("visit", "station")}
     table = context.table(
         source,
         key,
         ("date", "aircraft", "component", *(() if directory.has_tasks else ("action",))),
-        ("action", "visit", *optional),
+        directory.roles("action", "visit", "station", "end_date", *optional),
         sheet="schedule",
         aliases={**directory.headers, **(aliases or {})},
-        lookalikes={"visit": WORK_LOOKALIKES["visit"], **(lookalikes or {})},
+        lookalikes={**of_visits, **(lookalikes or {})},
         telltales=telltales,
         other_keys=True,
     )
@@ -121,8 +123,11 @@ def schedule_table(
 
 
 def plan_from(context: Context, directory: Directory, table: Table | None, outside: Outside) -> Plan:
-    """The work of `work_by_row` as a plan: in order of period, item and action."""
-    return () if table is None else tuple(sorted(work_by_row(context, directory, table, outside).values()))
+    """The work of `work_by_row`, with its stated lengths, as a plan: in order of period, item and action."""
+    if table is None:
+        return ()
+    found = with_stated_lengths(context, directory.problem, table, work_by_row(context, directory, table, outside))
+    return tuple(sorted(found.values()))
 
 
 def work_by_row(context: Context, directory: Directory, table: Table, outside: Outside) -> dict[int, Work]:
@@ -142,8 +147,8 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
     periods: dict[date | None, int | None] = {}
     visits_alone: list[tuple[int, Booking]] = []
     names = (table.texts(role, required=False) for role in ("component", "action", "visit"))
-    cells = zip(context.days(table, "date"), table.texts("aircraft"), *names, strict=True)
-    for row, (day, registration, component, action_name, kind) in enumerate(cells):
+    cells = zip(context.days(table, "date"), table.texts("aircraft"), *names, directory.stations_in(table), strict=True)
+    for row, (day, registration, component, action_name, kind, station) in enumerate(cells):
         period = periods.get(day)
         if period is None:
             period = periods[day] = directory.period(day, table, row, outside)
@@ -152,7 +157,7 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
         aircraft = directory.aircraft.find_cell(registration, table, row, "aircraft")
         item = directory.item(aircraft, component, table, row)
         action = directory.action(item, action_name, table, row)
-        visit = directory.visits.find_cell(kind, table, row, "visit")
+        visit = directory.offers.one_in_row(kind, station, table, row)
         if item is not None and action is not None:
             if period is not None and rows.is_first(row, (period, item, action), "work"):
                 found[row] = Work(period, item, action, visit)

@@ -41,6 +41,8 @@ class ExtraPinSpec(Spec):
     aircraft: Name = Field(description="The aircraft's id.")
     date: Day = Field(description="The first day of a period.")
     visit: Name | None = Field(None, description="The kind of visit, to pin a visit.")
+    station: Name | None = Field(None, description="The visit's station, where several offer its kind.")
+    end_date: Day | None = Field(None, description="The visit's last day. Default: as its work needs.")
     component: Name | None = Field(None, description="The task or component, to pin an action.")
     action: Name | None = Field(None, description="The component's action.")
 
@@ -48,6 +50,10 @@ class ExtraPinSpec(Spec):
     def _pins_something(self) -> Self:
         if (self.component is None) != (self.action is None) or (self.component is None and self.visit is None):
             raise ValueError("a pin names a kind of visit, or a component and its action")
+        if self.visit is None and (self.station or self.end_date):
+            raise ValueError("a station and an end_date are those of a visit; add `visit`")
+        if self.end_date and self.end_date < self.date:
+            raise ValueError(f"the visit ends on {self.end_date}, before it starts on {self.date}; check both dates")
         return self
 
 

@@ -68,6 +68,7 @@ class ActionKeys(Spec):
     duration: DurationSpec | None = Field(None, description="How long it lasts. Default: within one period.")
     min_days_between_starts: Amount = Field(0, description="The least days between two starts, across the fleet.")
     visits: Names | None = Field(None, description="The kinds of visit that it may use. Default: any.")
+    stations: Names | None = Field(None, description="The stations that may do it. Default: any.")
     man_hours: Amount = Field(0, description="Its labour, priced at `labour_rate` and counted against the visit's cap.")
     skill: Name | None = Field(
         None, description="The skill of its man-hours. They are taken from the resource of that name, if there is one."

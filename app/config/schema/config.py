@@ -4,15 +4,16 @@ import re
 from copy import deepcopy
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 from pydantic.json_schema import GenerateJsonSchema
 
 from maintplan.config.rules import RulesSpec
 from maintplan.config.schema.adjustments import AdjustmentsSpec
-from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, DurationSpec, FloorSpec, OverrideSpec
+from maintplan.config.schema.components import ComponentSpec, DirectiveSpec, FloorSpec, OverrideSpec
 from maintplan.config.schema.counters import BUILT_IN_COUNTERS, Counters
 from maintplan.config.schema.programme import ProgrammeSpec
 from maintplan.config.schema.solver import SolverSpec as SolverSpec
+from maintplan.config.schema.visits import StationSpec, VisitSpec
 from maintplan.reading import TABLE_SCHEMA, ReadingOptions
 from maintplan.reading.fields import NUMBER, Amount, Count, Day, Length, Name, Ratio, Share, Spec, Table
 from maintplan.reading.values.limits import MAX_PERIODS
@@ -79,36 +80,11 @@ class CalendarSpec(Spec):
     )
 
 
-class VisitSpec(Spec):
-    """A kind of visit. An aircraft with any work in a period has a visit, which is charged once."""
-
-    name: Name = Field(description="Its name in schedules.")
-    cost: Amount = Field(0, description="The cost of one visit, beside its actions.")
-    ground_hours: Amount = Field(0, description="Hours out of service, beside those of its actions.")
-    uses: dict[Name, Amount] = Field(
-        {}, description="The amount of each resource that it holds in every period that it touches, as in `{bay: 1}`."
-    )
-    grounds: bool = Field(True, description="Whether the aircraft counts as unavailable, for `min_available`.")
-    duration: DurationSpec | None = Field(
-        None, description="How long it lasts, whatever is in it. Default: a day, or as long as its actions."
-    )
-    max_man_hours: Amount | None = Field(
-        None, description="The most man-hours in one visit, for its work and their access. Default: no cap."
-    )
-
-    @field_validator("duration")
-    @classmethod
-    def _has_one_length(cls, duration: DurationSpec | None) -> DurationSpec | None:
-        if duration and len(duration.days or duration.working_days or ()) > 1:
-            raise ValueError("a kind of visit has one length. Make a kind for each length")
-        return duration
-
-
 class ResourceSpec(Spec):
     """Anything of which there is only so much: bays, trades, tools."""
 
     capacity: Amount | None = Field(
-        None, description="The most use in one period. For a skill, that is its man-hours in a period. Default: no cap."
+        None, description="The most use in one period. For a skill, that is its man-hours a day. Default: no cap."
     )
     calendar: Table = Field(
         None, description="A table of `from`, `to` and `capacity`, which replaces the usual capacity on those days."
@@ -129,6 +105,15 @@ class SpareSpec(Spec):
     stock: Amount = Field(0, description="The number on the shelf on the first day.")
     deliveries: Table = Field(
         None, description="A table of `date` and `quantity`. A delivery serves work that starts on or after its date."
+    )
+    turnaround_days: Length | None = Field(
+        None,
+        description="Makes it a pool: the unit that comes off is back in stock so many days after the action's first"
+        " day. Default: a unit that is taken is gone.",
+    )
+    lease_per_day: Amount | None = Field(
+        None,
+        description="Allows a shortage, at this price for each unit and day within the horizon. Default: no shortage.",
     )
 
 
@@ -163,11 +148,13 @@ class ReplanSpec(Spec):
     """Start from the last schedule."""
 
     previous: Table = Field(
-        description="The last schedule: a table of `date`, `aircraft`, `component` and `action`. Rows outside the"
-        " horizon are left out."
+        description="The last schedule: a table of `date`, `aircraft`, `component` and `action`, with"
+        " optional `visit`, `station` and `end_date`. Rows outside the horizon are left out."
     )
     frozen_days: Count = Field(0, description="Work that starts in this many days from the start stays as it was.")
-    move_cost: Amount = Field(0, description="The price of each action that is moved or dropped.")
+    move_cost: Amount = Field(
+        0, description="The price of each action that is dropped, or moves to another day, station or kind."
+    )
 
 
 class MarginSpec(Spec):
@@ -190,13 +177,14 @@ class Config(Spec):
     )
     aircraft: Table = Field(
         description="The fleet. A table of `id`, with optional `hours_per_day`, `cycles_per_day`,"
-        " `downtime_cost_per_hour`, `type`, `joins`, `retires`, `total_hours`, `total_cycles`, and the"
+        " `downtime_cost_per_hour`, `type`, `built`, `joins`, `retires`, `total_hours`, `total_cycles`, and the"
         " covariates of fitted failure models."
     )
     utilisation: Table = Field(
         None,
-        description="Flying that differs from the usual. A table of `aircraft`; `month`, `year`, or `from` and `to`;"
-        " and `hours_per_day` and `cycles_per_day`, or `hours_per_month` and `cycles_per_month`.",
+        description="Flying and prices that differ from the usual. A table of `aircraft`; `month`, `year`, or `from`"
+        " and `to`; `hours_per_day` and `cycles_per_day`, or `hours_per_month` and `cycles_per_month`; and"
+        " `downtime_cost_per_hour`, the price of planned ground time on those days.",
     )
     status: Table = Field(
         None,
@@ -208,7 +196,12 @@ class Config(Spec):
     calendar: CalendarSpec = _optional_section(
         CalendarSpec, description="The working days and holidays. Default: every day is a working day."
     )
-    visits: tuple[VisitSpec, ...] = Field((), description="The kinds of visit. Default: one, free of charge.")
+    stations: tuple[StationSpec, ...] = Field(
+        (), description="The places where visits are held. Default: one, where each skill has the resource of its name."
+    )
+    visits: tuple[VisitSpec, ...] = Field(
+        (), description="One entry for each kind of visit at each station that offers it. Default: one, free of charge."
+    )
     resources: dict[Name, ResourceSpec] = Field(
         {},
         description="Bays, skills and tools, each under its name. Work takes them through `uses`, or through its"
@@ -289,20 +282,30 @@ class Config(Spec):
     budget: Amount | None = Field(
         None, description="A cap on the cost of all actions and visits. Failures and extra capacity are outside it."
     )
+    budgets: Table = Field(
+        None,
+        description="Caps like `budget` on parts of the horizon. A table of `amount` and `year`, or `from` and `to`,"
+        " with an optional `name`. Spending counts on the day that its work starts.",
+    )
+    returns: Table = Field(
+        None,
+        description="The life that must be left on an aircraft's `retires` day, as a lease asks. A table of `aircraft`,"
+        " `task` (or `component` and `action`) and `remaining`, written as an interval, such as `12 MO, 3000 FH`.",
+    )
     blackouts: Table = Field(
         None,
         description="Days on which an aircraft cannot come in. A table of `aircraft`, `from` and `to`, with optional"
-        " `visit` and `reference`.",
+        " `visit`, `station` and `reference`.",
     )
     pins: Table = Field(
         None,
         description="Work or visits that must start on a day. A table of `aircraft` and `date`, with optional"
-        " `component`, `action`, `visit` and `reference`.",
+        " `component`, `action`, `visit`, `station`, `end_date` and `reference`.",
     )
     forbid: Table = Field(
         None,
         description="Work or visits that may not be planned. A table of `aircraft`, narrowed by `date`, or `from` and"
-        " `to`; and by `component` and `action`, or `visit`. `reference` is optional.",
+        " `to`; and by `component` and `action`, or `visit` and `station`. `reference` is optional.",
     )
     rules: RulesSpec = Field(default_factory=RulesSpec, description="An operator's own planning rules.")
     replan: ReplanSpec | None = Field(None, description="The last schedule, and how close to stay to it.")

@@ -5,7 +5,7 @@ titles, man-hours and access are there only where the problem is a maintenance p
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
 
 from maintplan.constraints.changes import list_changes
@@ -34,6 +34,7 @@ def schedule_table(problem: Problem, assessment: Assessment) -> OutputTable:
         "component": [item.component for item in items],
         "action": [action.name for action in actions_done(problem, assessment)],
         "visit": [kinds[planned.visit] for planned in actions],
+        **_stations(problem, (assessment.visits[planned.visit].kind for planned in actions)),
         "end_date": [planned.last_day for planned in actions],
         "driver": [planned.driver for planned in actions],
         "due_date": [planned.due for planned in actions],
@@ -204,6 +205,12 @@ class _ActionTexts:
     def column(self, describe: Callable[[Action], Cell]) -> list[Cell]:
         cells = {key: describe(action) for key, action in self._distinct.items()}
         return [cells[key] for key in self._keys]
+
+
+def _stations(problem: Problem, entries: Iterable[int]) -> Columns:
+    """The column `station` for these entries of `problem.visits`, or no column where there are no stations."""
+    names = [problem.station_name(entry) for entry in range(len(problem.visits))]
+    return {"station": [names[entry] for entry in entries]} if problem.stations else {}
 
 
 def _first_days(problem: Problem) -> list[date]:

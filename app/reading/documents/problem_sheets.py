@@ -23,7 +23,7 @@ ACTIONS = "actions"
 NOTES = "notes"
 EXAMPLES = "examples"
 # Sheets with a row for each entry of the config key of that name, and the column that every row fills.
-LISTS = {"components": "id", "visits": "name", "overrides": "component", "directives": "id"}
+LISTS = {"components": "id", "stations": "name", "visits": "name", "overrides": "component", "directives": "id"}
 BY_NAME = ("resources", "spares")
 # Sheets that hold one table, and its key.
 TABLES: dict[str, KeyPath] = {
@@ -33,10 +33,12 @@ TABLES: dict[str, KeyPath] = {
 STRUCTURED = ("[", "{", '"')  # A cell that starts so holds YAML.
 
 _NEVER_EMPTY = ("aircraft", "status")  # Without rows these are at fault, and the others are as if absent.
-_HOLDS_NAMES = ("uses", *BY_NAME)  # The keys under these are the user's names, and keep their spelling.
+_HOLDS_NAMES = ("uses", "staff", *BY_NAME)  # The keys under these are the user's names, and keep their spelling.
 _LIST_KEYS = frozenset(
     ("access", "aircraft", "categorical", "covariates", "days", "from_age", "ignore_columns", "ignore_sheets")
-) | frozenset(("leave_out", "positions", "rate", "reset_by", "terminated_by", "types", "visits", "working_days"))
+) | frozenset(
+    ("leave_out", "positions", "rate", "reset_by", "stations", "terminated_by", "types", "visits", "working_days")
+)
 _LIST_SEPARATOR = re.compile(r",\s+|;\s*")  # A comma with no space after it may be a decimal mark.
 
 

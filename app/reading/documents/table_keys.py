@@ -19,7 +19,7 @@ TOP_LEVEL_TABLES: tuple[str, ...] = (
     "pins",
     "forbid",
 )
-TOP_LEVEL_TABLES += ("due_list", "extensions")
+TOP_LEVEL_TABLES += ("due_list", "extensions", "returns", "budgets")
 STATUS_WORDS = ("new", "log")  # what `status` may say in place of a table
 
 _ANY = "*"  # every entry of a list or mapping

@@ -32,6 +32,8 @@ TABLES = {
     "pins": "aircraft,date,component,action,visit,reference\nA,2027-01-11,pump,inspect,line,Agreed",
     "forbid": "aircraft,date,from,to,component,action,visit,reference\n"
     "A,2027-01-25,,,pump,replace,,No part\nB,,2027-02-01,2027-02-07,,,line,",
+    "returns": "aircraft,component,action,remaining\nA,pump,inspect,100 FH",
+    "budgets": "year,from,to,amount,name\n2027,,,90000,\n,2027-01-01,2027-01-31,5000,January",
     "replan.previous": SCHEDULE,
     "schedule": SCHEDULE,
 }
@@ -60,6 +62,7 @@ OPTIONAL = {
     "blackouts": {"visit", "reference"},
     "pins": {"visit", "reference"},
     "forbid": {"date", "from", "to", "action", "visit", "reference"},
+    "budgets": {"name"},
     "replan.previous": {"visit"},
     "schedule": {"visit"},
 }

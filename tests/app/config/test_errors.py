@@ -83,7 +83,6 @@ CASES = {
         "line, base",
     ),
     "missing file": ({"status": "absent.csv"}, "absent.csv", "no such file"),
-    "too many visit kinds": ({"visits": [{"name": n} for n in range(9)]}, "visits", "8"),
     "too many actions": (with_pump(actions=[{"name": n} for n in range(17)]), "components[0].actions", "16"),
     "too many aircraft": ({"aircraft": list(range(20_001))}, "20,000 aircraft"),
     "too many periods": (horizon(periods=4001), "horizon.periods", "4,000"),

@@ -15,7 +15,8 @@ SHEETS = {
     "settings": "key,value\nhorizon.start,2027-01-04\nhorizon.periods,90\nstatus,new",
     "aircraft": "id,hours_per_day\nA,10",
     "components": "id,positions\npump,left; right",
-    "actions": "component,name,limit.hours,spares.kit\npump,inspect,300,1",
+    "actions": "component,name,limit.hours,spares.kit,skill,man_hours\npump,inspect,300,1,ndt,2",
+    "stations": "name,staff.ndt\nhome,bay",
     "visits": "name,uses.bay\nhangar,1",
     "overrides": "component,action,aircraft,limit.hours\npump,inspect,A,200",
     "directives": "id,component,action,due.hours\nAD,pump,inspect,150",
@@ -24,6 +25,7 @@ SHEETS = {
 }
 # Without these a key takes its default, and nothing can tell that it was ever there.
 OPTIONAL = {("components", "positions"), ("overrides", "limit.hours"), ("resources", "capacity"), ("spares", "stock")}
+OPTIONAL |= {("stations", "staff.ndt"), ("visits", "uses.bay")}
 NAMES = (SETTINGS, ACTIONS, *LISTS, *BY_NAME)
 
 
