@@ -1,6 +1,6 @@
 """The record of the work done: which rows count, when each really ended, and what was planned and not done."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -10,7 +10,10 @@ from maintplan.config.context import Context
 from maintplan.config.schedule import Directory, schedule_table, work_by_row
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.models.errors import InputError
 from maintplan.reading import Table
+from maintplan.reading.tables.resemblance import first_clause
+from maintplan.reading.tables.sources import read_other_sheet
 from maintplan.reading.values.headers import header_key
 from maintplan.writing.table import OutputTable
 
@@ -33,7 +36,7 @@ _LOOKALIKES = {
 }
 _DONE = ("done", "complete", "completed", "closed", "performed", "accomplished", "finished", "signed off", "ok")
 _NOT_DONE = ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped", "open", "planned", "scheduled")
-_UNDONE = ("not performed", "not completed", "not accomplished", "incomplete")
+_UNDONE = ("missed", "not performed", "not completed", "not accomplished", "incomplete")
 _UNFINISHED = ("pending", "in progress", "started", "void")
 _IS_DONE = {
     **dict.fromkeys(map(header_key, (*_DONE, "yes", "y", "true", "1", "x")), True),
@@ -86,7 +89,7 @@ def read_done(context: Context, directory: Directory, source: object, *, is_plan
     problem = directory.problem
     days = context.days(table, "date")
     new_start = problem.horizon.first_day(problem.horizon.periods)
-    counts = [True] * len(table) if is_plan else _rows_done(context, table)
+    counts = [True] * len(table) if is_plan else _rows_done_on_every_sheet(context, table)
     found = work_by_row(context, directory, table, "skip")
     work_of_row = {row: work for row, work in found.items() if counts[row]}
     earlier = [row for row, day in enumerate(days) if day and day < problem.horizon.start]
@@ -133,6 +136,63 @@ def some_of(names: Sequence[str], count: int | None = None) -> str:
     """The first few names, and the number of the others. `count` is that of all, if `names` are only the first."""
     others = (len(names) if count is None else count) - _MOST_NAMED
     return "; ".join(names[:_MOST_NAMED]) + (f"; and {others:,} more" if others > 0 else "")
+
+
+def _rows_done_on_every_sheet(context: Context, schedule: Table) -> list[bool]:
+    """A plan's workbook shows each piece of work on three sheets, and a planner may mark it on any of them."""
+    done = _rows_done(context, schedule)
+    rows_of: defaultdict[str | None, list[int]] = defaultdict(list)
+    for row, aircraft in enumerate(schedule.texts("aircraft")):
+        rows_of[aircraft].append(row)
+    days = schedule.dates("date")
+    components = schedule.texts("component", required=False)
+    for name, keys in (("Visits", ()), ("Work packages", ("component",))):
+        sheet = _other_sheet(schedule, name, keys)
+        if sheet is None:
+            continue
+        aircraft_of = sheet.texts("aircraft")
+        firsts = sheet.dates("date")
+        lasts = firsts if keys else sheet.dates("end_date")
+        tasks = sheet.texts("component") if keys else [None] * len(sheet)
+        for marked in _rows_not_done(context, sheet):
+            first = firsts[marked] or date.max
+            last = max(first, lasts[marked] or first)
+            rows = [
+                row
+                for row in rows_of[aircraft_of[marked]]
+                if first <= (days[row] or date.min) <= last and tasks[marked] in (None, components[row])
+            ]
+            for row in rows:
+                done[row] = False
+            if not rows:
+                text = "this is not marked as done, but Schedule has no such work on that day. Mark it there."
+                context.warn(f"{sheet.place(marked)}: {text}", alike="marks match no work on Schedule")
+    return done
+
+
+def _other_sheet(schedule: Table, name: str, keys: Sequence[str]) -> Table | None:
+    if name.casefold() in map(str.casefold, schedule.options.ignore_sheets or ()):
+        return None
+    try:
+        optional = ("end_date", "status", "cancelled")
+        return read_other_sheet(schedule, name, ("aircraft", "date", *keys), optional, same_headers=True)
+    except InputError:  # It is not laid out as ours, and is named as unused.
+        schedule.used_sheets.discard(name)
+        return None
+
+
+def _rows_not_done(context: Context, sheet: Table) -> list[int]:
+    """Those that a status marks so. A remark that says so in any other column is an error, since it may be meant."""
+    remarks = set(map(header_key, _TELLTALES["status"]))
+    done = _rows_done(context, sheet)
+    for column in sheet.unused_columns():
+        header = sheet.headers[column]
+        for row, cell in enumerate(sheet.cells_at(column)):
+            if done[row] and isinstance(cell, str) and first_clause(cell) in remarks:
+                message = f"the column '{header[:60]}' says '{cell[:60]}', but the work would count as done"
+                mend = "Write 'not done' in a column 'status', or list this column in ignore_columns."
+                context.fault(sheet.place(row), message, mend, alike="remarks say that work was not done")
+    return [row for row, is_done in enumerate(done) if not is_done]
 
 
 def _rows_done(context: Context, table: Table) -> list[bool]:

@@ -124,7 +124,9 @@ def read_table(
     return Table(body, headers, roles, options)
 
 
-def read_other_sheet(table: Table, sheet: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table | None:
+def read_other_sheet(
+    table: Table, sheet: str, required: Sequence[str], optional: Sequence[str] = (), *, same_headers: bool = False
+) -> Table | None:
     """Read another sheet of the workbook that a table came from, and count that sheet as used.
 
     Args:
@@ -132,6 +134,7 @@ def read_other_sheet(table: Table, sheet: str, required: Sequence[str], optional
         sheet: The other sheet's name, in any letter case.
         required: The roles that must have a column.
         optional: The roles that may have one.
+        same_headers: Whether the first table's other spellings of a header hold here too.
 
     Returns:
         The other table, or None where there is no workbook, no such sheet, or nothing on it.
@@ -144,7 +147,9 @@ def read_other_sheet(table: Table, sheet: str, required: Sequence[str], optional
     if book is None or not names or book.is_blank(names[0]):
         return None
     table.used_sheets.add(names[0])
-    return table_of(book.grid(names[0]), Roles(required, optional, ignored=table.roles.ignored), table.options)
+    aliases = table.roles.aliases if same_headers else {}
+    roles = Roles(required, optional, aliases=aliases, ignored=table.roles.ignored)
+    return table_of(book.grid(names[0]), roles, table.options)
 
 
 def _check_keys(source: Mapping[Any, Any], name: str) -> None:
