@@ -2,12 +2,15 @@
 
 import html
 import json
+import posixpath
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from importlib.resources import files
 from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -22,6 +25,9 @@ Figure = Mapping[str, Any]  # Plotly's JSON form: "data" and "layout"
 
 # Told apart with the common kinds of colour blindness.
 COLOURS = ("#1f6fb2", "#e08a00", "#009e73", "#c2457f", "#56b4e9", "#7a5c2e", "#6b5fb5", "#555555")
+
+_IMPORTED = re.compile(r'^(import |import .* from |\} from )"(\.[^"]+)";$', re.MULTILINE)
+_PLAIN_IN_A_URL = " !$&'()*+,/:;=@[]^`{|}"
 
 
 @dataclass(frozen=True)
@@ -98,13 +104,33 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number, percent=percent, label=label, counted=counted, cell=_cell, embedded=_embedded
     )
-    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), verbatim=_verbatim, colours=COLOURS)
+    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), verbatim=_verbatim, modules=_modules, colours=COLOURS)
     return environment
 
 
 def _verbatim(name: str) -> Markup:
     """A script or a style sheet of the templates' folder, which is not read as a template."""
     return Markup((files("maintplan.output") / "templates" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _modules(entry: str) -> Markup:
+    """A script of the templates' folder with all that it imports, held in the page by an import map."""
+    urls: dict[str, str] = {}
+
+    def add(name: str) -> str:
+        def by_its_name(match: re.Match[str]) -> str:
+            return f'{match[1]}"{add(posixpath.normpath(posixpath.join(posixpath.dirname(name), match[2])))}";'
+
+        if name not in urls:
+            urls[name] = ""
+            source = _IMPORTED.sub(by_its_name, str(_verbatim(name)))  # A data URL has no folder to import from.
+            urls[name] = f"data:text/javascript;charset=utf-8,{quote(source, _PLAIN_IN_A_URL)}"
+        return name
+
+    add(entry)
+    tags = '<script type="importmap">{}</script>\n<script type="module">import "{}";</script>'
+    return Markup(tags).format(Markup(json.dumps({"imports": urls})), entry)
 
 
 def _cell(value: Cell) -> str:

@@ -1,4 +1,5 @@
 // Requests to the service. One that is refused throws a Refused, with the service's code, message and faults.
+import * as Views from "../views/common.js";
 import { askForToken } from "./dialogs.js";
 
 const TOKEN = "maintplan-token";

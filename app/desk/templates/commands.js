@@ -1,4 +1,6 @@
 // What the buttons of the header and the toolbar do. Each takes the scenario on the screen and the `desk`.
+import d3 from "../views/d3.js";
+import * as Views from "../views/common.js";
 import { at, base64Of, call, encodedFiles } from "./api.js";
 import { anyDay, ask, choice, field, openDialog } from "./dialogs.js";
 import { button, element, lastDate, number, periodDate } from "./parts.js";

@@ -1,4 +1,6 @@
 // Two scenarios side by side: their figures, and their timelines with the visits that differ marked.
+import { Timeline } from "../views/timeline.js";
+import * as Views from "../views/common.js";
 import { call } from "./api.js";
 import { openDialog } from "./dialogs.js";
 import { describeAdjustments } from "./panels.js";
@@ -20,7 +22,7 @@ export function compare(scenario, desk) {
     const options = desk.scenarios.map((each) => new Option(each.name, each.id, false, each.id === id));
     const select = element("select", { ariaLabel: index ? "Second scenario" : "First scenario", onchange: show }, options);
     const chart = element("div");
-    return { select, card: element("div", { className: "card" }, select, chart), timeline: new Views.Timeline(chart) };
+    return { select, card: element("div", { className: "card" }, select, chart), timeline: new Timeline(chart) };
   });
   const hint = element("span", { className: "quiet spacer" }, "A visit that the other plan lacks is outlined in yellow.");
   const heading = element("div", { className: "heading" }, element("h2", {}, "Compare scenarios"), hint, button("Close", () => dialog.close()));

@@ -1,4 +1,7 @@
 // The screen of one scenario: the timeline, the selected visit, the tabs beside it and the search box.
+import { Timeline } from "../views/timeline.js";
+import d3 from "../views/d3.js";
+import * as Views from "../views/common.js";
 import { at, call } from "./api.js";
 import * as panels from "./panels.js";
 import { byId, counted, periodDate } from "./parts.js";
@@ -23,7 +26,7 @@ export class Desk {
       this.#starts.stop();
       return session.edit(session.scenario, { type: "move_visit", visit, period });
     };
-    this.timeline = new Views.Timeline(byId("timeline"), {
+    this.timeline = new Timeline(byId("timeline"), {
       onOpen: (visit, byKeyboard) => this.#select(visit, { focus: byKeyboard }),
       onSelect: (visit) => this.#select(visit),
       editor: { onGrab: (visit) => this.#select(visit), onHover: lookAround, onDrop: reporting(drop) },

@@ -1,4 +1,7 @@
 // The tabs beside the timeline. Each takes the scenario and the `desk`, and gives its content.
+import { showWorkPackage } from "../views/work_package.js";
+import d3 from "../views/d3.js";
+import * as Views from "../views/common.js";
 import { at, call } from "./api.js";
 import { ask, choice, field, firstDays } from "./dialogs.js";
 import { button, counted, element, entries, link, number, periodDate, quiet, trouble } from "./parts.js";
@@ -54,7 +57,7 @@ export function visit(scenario, desk) {
     highlight: (task) => desk.wantedWork !== "" && task.keywords.includes(desk.wantedWork),
   };
   call("GET", at(scenario, `visits/${index}`)).then(
-    (workPackage) => Views.workPackage(work, workPackage, options),
+    (workPackage) => showWorkPackage(work, workPackage, options),
     (error) => work.replaceChildren(trouble(error)),
   );
   const totals = `${counted(plan.visits.count[index], "task")}, costing ${number(plan.visits.cost[index])} with the visit itself`;

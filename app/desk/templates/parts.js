@@ -1,4 +1,5 @@
 // Small pieces that all of the page uses. Users' text reaches the page only as text nodes.
+import * as Views from "../views/common.js";
 export const { element, number, counted } = Views;
 
 export const byId = (id) => document.getElementById(id);

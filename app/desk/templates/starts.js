@@ -1,4 +1,5 @@
 // Asks the checker on which days the selected visit could start, nearest first, and shades them on the timeline.
+import d3 from "../views/d3.js";
 import { at, call } from "./api.js";
 
 const DAYS_EACH_WAY = 21;
@@ -43,7 +44,7 @@ export class StartFinder {
       const subject = this.#subject;
       try {
         const answers = await call("POST", at(subject.scenario, "starts"), { visit: subject.visit, periods });
-        for (const answer of answers) subject.verdicts.set(answer.period, answer);
+        for (const answer of answers) subject.verdicts.set(answer.period, { state: answer.ok ? "legal" : "mendable", text: answer.text });
       } catch (error) {
         for (const period of periods) subject.verdicts.set(period, { ok: null, text: error.message });
       }

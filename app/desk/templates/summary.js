@@ -1,4 +1,5 @@
 // The strip of figures above the timeline, and the banner that reports the last step.
+import * as Views from "../views/common.js";
 import { button, byId, costChange, counted, element, number, percent, verdictText } from "./parts.js";
 import { reporting, session } from "./session.js";
 

@@ -17,7 +17,7 @@ AXIS_LABELS = """async days => {
     const holder = document.createElement("div");
     holder.style = "position: fixed; top: 0; width: 1300px; height: 300px";
     document.body.append(holder);
-    const timeline = new Views.Timeline(holder, {});
+    const timeline = new (await import("./static/views/timeline.js")).Timeline(holder, {});
     timeline.show({ ...session.scenario.timeline, periods: days, resources: [] }, {});
     timeline.zoomTo(0, days - 1);
     await new Promise(requestAnimationFrame);
@@ -78,7 +78,7 @@ def test_the_journey_from_dropped_files_to_next_month(ui, page):
     first, second = (page.locator(f'[data-visit="{visit}"] rect').bounding_box()["x"] for visit in (0, 1))
     hold_visit(page, 0, second - first)
     shows(page, ".mp-tip", "bay has a load of 2")
-    page.wait_for_selector(".mp-start-ok >> nth=9")
+    page.wait_for_selector(".mp-start-legal >> nth=9")
     page.mouse.up()
     shows(page, "#verdict", "Not legal: 1 violation")
     assert page.is_disabled("[data-file='plan.xlsx']")

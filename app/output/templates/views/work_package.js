@@ -1,37 +1,78 @@
 // A visit's work package: its man-hours against the cap, its skills and access, and each task with its reason.
-//
-// A package is { manHours, cap, labour: [[skill, manHours]], access: [name], tasks }, and each of its tasks is
-// { component, title, action, reason, due, yield, manHours, cost }, with optional date, hours, skill and access.
-//
-// Options:
-//   componentCell(task)  the node that names a task, in place of plain text
-//   highlight(task)      whether to mark a task and list it first
-//   narrow               one task to a block, for a side panel
-Views.workPackage = (parent, workPackage, options = {}) => {
-  const { element, number } = Views;
-  const PAGE = 100;
-  const SEARCHABLE_FROM = 12;
-  const { manHours, cap, labour, access } = workPackage;
-  const isMarked = options.highlight ?? (() => false);
-  const tasks = d3.sort(workPackage.tasks, (task) => !isMarked(task), (task) => task.due ?? "9999");
-  const percent = (share) => (share === null ? "" : `${Math.round(100 * share)}%`);
+import { button, element, fill, number, table, wholePercent } from "./common.js";
+import d3 from "./d3.js";
 
-  function name(task) {
-    const text = options.componentCell?.(task) ?? task.component;
-    return element(isMarked(task) ? "mark" : "b", {}, text);
+/** @import { Column, Content, Task, WorkPackage } from "./types.js" */
+
+const PAGE = 100;
+const SEARCHABLE_FROM = 12;
+
+/**
+ * @template {Task} T
+ * @typedef {object} Options
+ * @property {(task: T) => Content} componentCell names a task
+ * @property {(task: T) => boolean} highlight whether to mark a task and list it first
+ * @property {boolean} [narrow] one task to a block, for a side panel
+ */
+
+/**
+ * @template {Task} T
+ * @param {HTMLElement} parent
+ * @param {WorkPackage<T>} workPackage
+ * @param {Options<T>} options
+ */
+export function showWorkPackage(parent, workPackage, options) {
+  const tasks = d3.sort(
+    workPackage.tasks,
+    (task) => !options.highlight(task),
+    (task) => task.due ?? "9999",
+  );
+  const columns = columnsOf(tasks, options);
+  const search = element("input", {
+    type: "search",
+    placeholder: "Find in this visit",
+    ariaLabel: "Find in this visit",
+  });
+  const list = element("div", { className: "mp-tasks" });
+  /** @param {number} most */
+  function listTasks(most) {
+    const words = search.value.toLowerCase().split(/\s+/);
+    const found = tasks.filter(({ component, title, reason }) => {
+      return words.every((word) => `${component} ${title} ${reason}`.toLowerCase().includes(word));
+    });
+    const more = found.length > most && button(`Show all ${number(found.length)}`, () => listTasks(Infinity));
+    fill(list, table(columns, found.slice(0, most)), more);
   }
+  search.addEventListener("input", () => listTasks(PAGE));
+  listTasks(PAGE);
+  parent.classList.add("mp-package");
+  fill(parent, totals(workPackage), tasks.length >= SEARCHABLE_FROM && search, list);
+}
 
-  function block(task) {
-    const action = task.action === "do" ? "" : task.action;
-    const title = element("span", { className: "mp-quiet" }, [action, task.title].filter(Boolean).join(", "));
-    const reason = element("div", { className: "mp-reason" }, task.reason + (task.due ? `, due ${task.due}` : ""));
-    return element("div", {}, name(task), " ", title, reason);
-  }
-
+/**
+ * @template {Task} T
+ * @param {T[]} tasks
+ * @param {Options<T>} options
+ * @returns {Column<T>[]}
+ */
+function columnsOf(tasks, { componentCell, highlight, narrow }) {
+  /** @param {keyof Task} key */
   const has = (key) => tasks.some((task) => task[key] && task[key] !== "do");
-  const yieldColumn = ["Yield", (task) => percent(task.yield), true];
-  const manHoursColumn = has("manHours") && [options.narrow ? "MH" : "Man-hours", (task) => number(task.manHours), true];
-  const wideColumns = [
+  /** @param {T} task */
+  const name = (task) => element(highlight(task) ? "mark" : "b", {}, componentCell(task));
+  /** @param {T} task */
+  const block = (task) => {
+    const title = [task.action === "do" ? "" : task.action, task.title].filter(Boolean).join(", ");
+    const reason = element("div", { className: "mp-reason" }, task.reason + (task.due ? `, due ${task.due}` : ""));
+    return element("div", {}, name(task), " ", element("span", { className: "mp-quiet" }, title), reason);
+  };
+  /** @type {Column<T>[]} */
+  const amounts = [
+    ["Yield", (task) => wholePercent(task.yield), true],
+    has("manHours") && [narrow ? "MH" : "Man-hours", (task) => number(task.manHours), true],
+  ];
+  if (narrow) return [["Task and reason", block], ...amounts];
+  return [
     [has("action") ? "Component" : "Task", name],
     has("title") && ["Title", (task) => task.title],
     has("action") && ["Action", (task) => task.action],
@@ -39,42 +80,28 @@ Views.workPackage = (parent, workPackage, options = {}) => {
     has("skill") && ["Skill", (task) => task.skill],
     has("access") && ["Access", (task) => task.access],
     has("date") && ["Date", (task) => task.date, true],
-    ["Due", (task) => task.due ?? "", true],
-    yieldColumn,
-    manHoursColumn,
+    ["Due", (task) => task.due, true],
+    ...amounts,
     ["Cost", (task) => number(task.cost), true],
-    has("hours") && ["Ground hours", (task) => number(task.hours), true],
+    has("hours") && ["Ground hours", (task) => number(task.hours ?? 0), true],
   ];
-  const columns = (options.narrow ? [["Task and reason", block], yieldColumn, manHoursColumn] : wideColumns).filter(Boolean);
+}
 
-  const search = element("input", { type: "search", placeholder: "Find in this visit", ariaLabel: "Find in this visit" });
-  const list = element("div", { className: "mp-tasks" });
-  function listTasks(most) {
-    const wanted = search.value.trim().toLowerCase();
-    const found = tasks.filter((task) => `${task.component} ${task.title} ${task.reason}`.toLowerCase().includes(wanted));
-    list.replaceChildren(Views.table(columns, found.slice(0, most)));
-    if (found.length <= most) return;
-    list.append(element("button", { type: "button", onclick: () => listTasks(Infinity) }, `Show all ${number(found.length)}`));
-  }
-  search.addEventListener("input", () => listTasks(PAGE));
-  listTasks(PAGE);
+/** @type {(workPackage: WorkPackage<Task>) => Content} */
+function totals({ manHours, cap, labour, access }) {
+  const chips = labour.map(([skill, hours]) => element("span", {}, `${skill} `, element("b", {}, number(hours))));
+  const opened = element("summary", {}, `Access: ${number(access.length)} to open`);
+  return [
+    cap === null ? manHours > 0 && element("p", {}, `${number(manHours)} man-hours`) : meter(manHours, cap),
+    chips.length > 0 && element("p", { className: "mp-chips" }, chips),
+    access.length > 0 && element("details", {}, opened, access.join(", ")),
+  ];
+}
 
-  const parts = [];
-  if (cap !== null) {
-    const meter = element("div", { className: manHours > cap + 1e-6 ? "mp-meter mp-full" : "mp-meter" });
-    meter.style.setProperty("--share", `${Math.min(100, (100 * manHours) / (cap || 1))}%`);
-    const share = cap ? ` (${percent(manHours / cap)})` : "";
-    parts.push(element("p", {}, `${number(manHours)} of ${number(cap)} man-hours${share}`), meter);
-  } else if (manHours) {
-    parts.push(element("p", {}, `${number(manHours)} man-hours`));
-  }
-  const chips = labour.map(([skill, hours]) => element("span", {}, `${skill || "no skill stated"} `, element("b", {}, number(hours))));
-  if (chips.length) parts.push(element("p", { className: "mp-chips" }, chips));
-  if (access.length) {
-    const summary = element("summary", {}, `Access: ${number(access.length)} to open`);
-    parts.push(element("details", {}, summary, access.join(", ")));
-  }
-  if (tasks.length >= SEARCHABLE_FROM) parts.push(search);
-  parent.classList.add("mp-package");
-  parent.replaceChildren(...parts, list);
-};
+/** @type {(manHours: number, cap: number) => Content} */
+function meter(manHours, cap) {
+  const bar = element("div", { className: manHours > cap + 1e-6 ? "mp-meter mp-full" : "mp-meter" });
+  bar.style.setProperty("--share", `${Math.min(100, (100 * manHours) / (cap || 1))}%`);
+  const used = cap ? ` (${wholePercent(manHours / cap)})` : "";
+  return [element("p", {}, `${number(manHours)} of ${number(cap)} man-hours${used}`), bar];
+}
