@@ -13,7 +13,7 @@ from maintplan.desk.steps import Json
 from maintplan.models.errors import InputError
 from maintplan.optimizer.runtime.result import relative_gap
 from maintplan.output.plan.packages import skill_names
-from maintplan.output.plan.view_data import timeline_data
+from maintplan.output.plan.view_data import view_data
 from maintplan.output.wording import label
 from maintplan.writing.table import finite
 
@@ -36,7 +36,7 @@ def overview(scenario: Scenario) -> Json:
     pinned |= {(problem.items[pin.item].aircraft, pin.period) for pin in problem.pins}
     visits = scenario.assessment.visits
     return {
-        "timeline": timeline_data(problem, scenario.assessment),
+        "timeline": view_data(problem, scenario.assessment),
         "verdict": _verdict(scenario) if step.plan else None,
         "pinned": [index for index, visit in enumerate(visits) if (visit.aircraft, visit.first_period) in pinned],
         "adjustments": step.adjustments,

@@ -104,7 +104,9 @@ def _environment() -> Environment:
     environment.filters.update(
         number=format_number, percent=percent, label=label, counted=counted, cell=_cell, embedded=_embedded
     )
-    environment.globals.update(plotly=lambda: Markup(get_plotlyjs()), verbatim=_verbatim, modules=_modules, colours=COLOURS)
+    environment.globals.update(
+        plotly=lambda: Markup(get_plotlyjs()), verbatim=_verbatim, modules=_modules, colours=COLOURS
+    )
     return environment
 
 

@@ -32,7 +32,7 @@ class _ShownAction(NamedTuple):
 
 
 def timeline_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
-    """Lay out a plan's visits and loads for the timeline. It holds nothing for each item, and so is quick to make.
+    """Lay out a plan's visits and loads for the timeline. It does not read the work, and so is quick to make.
 
     Args:
         problem: The problem that was planned.
@@ -56,7 +56,7 @@ def timeline_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
             "type": [aircraft.type for aircraft in problem.aircraft],
             "inFleet": [[periods.start, periods.stop] for periods in in_fleet],
         },
-        "visits": _visits(problem, assessment),
+        "visits": _visit_days(problem, assessment),
         "waits": [
             {"aircraft": int(wait.aircraft), "firstDay": (wait.first_day - horizon.start).days, "days": int(wait.days)}
             for wait in assessment.waits
@@ -81,9 +81,11 @@ def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
         assessment's actions. These refer to the lists `components`, `titles`, `actions` and `drivers` by position.
     """
     components, component_of = numbered(item.component for item in problem.items)
+    timeline = timeline_data(problem, assessment)
     titles = {item.component: item.title for item in problem.items}
     return {
-        **timeline_data(problem, assessment),
+        **timeline,
+        "visits": timeline["visits"] | _visit_totals(problem, assessment),
         "components": components,
         "titles": [titles[component] for component in components],
         "items": {"aircraft": [int(item.aircraft) for item in problem.items], "component": component_of},
@@ -101,6 +103,7 @@ def _visit_kinds(problem: Problem) -> list[dict[str, Any]]:
     return [
         {
             "name": kind.name,
+            "station": None if kind.station is None else problem.stations[kind.station].name,
             "cost": kind.cost,
             "hours": kind.ground_hours,
             "cap": finite(kind.max_man_hours),
@@ -145,20 +148,26 @@ def _shown_action(problem: Problem, item: int, rank: int) -> _ShownAction:
     )
 
 
-def _visits(problem: Problem, assessment: Assessment) -> dict[str, list[Any]]:
+def _visit_days(problem: Problem, assessment: Assessment) -> dict[str, list[Any]]:
     visits = assessment.visits
-    packages = work_packages(problem, assessment)
-    skills = range(len(problem.skills))
     return {
         "aircraft": [int(visit.aircraft) for visit in visits],
         "kind": [int(visit.kind) for visit in visits],
         "first": [int(visit.first_period) for visit in visits],
         "last": [int(visit.last_period) for visit in visits],
         "lastDay": [(visit.last_day - problem.horizon.start).days for visit in visits],
+        "manHours": [round(visit.man_hours, _DECIMALS) for visit in visits],
+    }
+
+
+def _visit_totals(problem: Problem, assessment: Assessment) -> dict[str, list[Any]]:
+    visits = assessment.visits
+    packages = work_packages(problem, assessment)
+    skills = range(len(problem.skills))
+    return {
         "count": [package.actions for package in packages],
         "cost": [round(package.cost, _DECIMALS) for package in packages],
         "hours": [round(package.ground_hours, _DECIMALS) for package in packages],
-        "manHours": [round(package.man_hours, _DECIMALS) for package in packages],
         "labour": [[round(visit.labour.get(skill, 0), _DECIMALS) for skill in skills] for visit in visits],
         "access": [sorted(map(int, visit.access)) for visit in visits],
     }

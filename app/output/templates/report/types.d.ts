@@ -19,7 +19,7 @@ export interface Generation {
 }
 
 export interface ReportData extends Plan {
-  visits: Plan["visits"] & { labour: number[][]; access: number[][] };
+  visits: Plan["visits"] & { cost: number[]; hours: number[]; labour: number[][]; access: number[][] };
   skills: string[];
   access: { name: string }[];
   components: string[];

@@ -29,7 +29,7 @@ const NO_PLAN = {
   step: 1,
   kinds: [],
   aircraft: { id: [], type: [], inFleet: [] },
-  visits: { aircraft: [], kind: [], first: [], last: [], lastDay: [], count: [], cost: [], hours: [], manHours: [] },
+  visits: { aircraft: [], kind: [], first: [], last: [], lastDay: [], count: [], manHours: [] },
   waits: [],
   blackouts: [],
   resources: [],

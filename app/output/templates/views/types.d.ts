@@ -2,7 +2,7 @@
 
 export interface VisitKind {
   name: string;
-  station?: string | null;
+  station: string | null;
   cap: number | null;
   days: number | null;
 }
@@ -27,8 +27,6 @@ export interface Plan {
     last: number[];
     lastDay: number[];
     count: number[];
-    cost: number[];
-    hours: number[];
     manHours: number[];
   };
   waits: { aircraft: number; firstDay: number; days: number }[];
