@@ -36,7 +36,7 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     def with_options(*arguments: Any, **flags: Any) -> Any:
         from maintplan.reading.values.options import ReadingOptions, checked_options
 
-        given = {key: flags.pop(key) for key in ReadingOptions.model_fields}
+        given = {key: flags.pop(key, None) for key in ReadingOptions.model_fields}
         reading = checked_options({key: value for key, value in given.items() if value not in (None, ())}, "--")
         return command(*arguments, reading=reading, **flags)
 

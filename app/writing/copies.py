@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
+from maintplan.models.errors import InputError
 from maintplan.reading import ReadingOptions, Table, read_table
 from maintplan.reading.documents.strict_yaml import KeyPath
 from maintplan.reading.values.cells import Cell as ReadCell
-from maintplan.reading.values.cells import Unreadable, WrittenNumber, cell_text
+from maintplan.reading.values.cells import NumberWithUnit, Unreadable, WrittenNumber, cell_text, shown_text
 from maintplan.reading.values.headers import ALIASES, NAME_ROLES, header_key
 from maintplan.reading.values.numbers import readings
 from maintplan.reading.values.options import AUTOMATIC
+from maintplan.reading.values.units import usual_unit
 from maintplan.writing.table import Cell, OutputTable
 
 # These say how a file was saved, and do not hold for its copy.
@@ -23,7 +25,13 @@ _NOT_A_PLAIN_NUMBER = re.compile(r"[%:eE]|^0\d|\d{16}")
 
 
 def copied_table(table: Table) -> OutputTable:
-    """The table's named columns, with numbers and ISO dates as such and all else as it was written."""
+    """The table's named columns, with numbers and ISO dates as such and all else as it was written.
+
+    Raises:
+        InputError: The table's encoding is unclear, so some of its text would be lost.
+    """
+    if table.encoding_fault:
+        raise InputError(table.encoding_fault)
     names = {table.header(role) for role in NAME_ROLES if table.has(role)}
     columns: dict[str, Sequence[Cell]] = {}
     for index, header in enumerate(table.headers):
@@ -32,6 +40,8 @@ def copied_table(table: Table) -> OutputTable:
         cells = table.cells_at(index)
         if header in columns:
             columns[f"{header} ({index + 1})"] = [_as_written(cell) for cell in cells]
+        elif table.from_1904 and index in table.dated_columns:
+            columns[header] = table.dates(header, required=False)
         elif header in names or header_key(header) in _NAME_HEADERS:
             columns[header] = [cell_text(cell) or None for cell in cells]
         else:
@@ -102,6 +112,8 @@ def _may_be_code(text: str) -> bool:
 def _as_written(cell: ReadCell) -> Cell:
     if isinstance(cell, Unreadable):
         return "#N/A"
+    if isinstance(cell, NumberWithUnit) and usual_unit(cell.unit):
+        return shown_text(cell)
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date()
     if isinstance(cell, date) or type(cell) is int:

@@ -234,4 +234,4 @@ def _letter_checks(context: Context, config: Config, conventions: Conventions) -
 
 
 def _texts(table: Table, role: str) -> list[str | None]:
-    return [None if text and text.lower() in _NOTHING else text for text in table.texts(role)]
+    return [None if text and text.lower() in _NOTHING else text for text in table.shown_texts(role)]

@@ -18,6 +18,8 @@ Key = tuple[str | int, ...]  # the steps from the top of a config to one of its 
 Headers = Mapping[str, Sequence[str]]  # by role
 
 ALIKE_SHOWN = 20  # of one kind of fault or warning; the rest are counted
+# Each of their rows gives credit for work or time, so one that is struck out could make an illegal plan look legal.
+_TABLES_OF_CREDIT = ("schedule", "extensions")
 
 
 class Context:
@@ -189,11 +191,19 @@ class Context:
                 self.fault(key if fault.place == name else fault.place, fault.message, fault.mend)
             return None
         self.tables[key] = table
+        if key[-1] in _TABLES_OF_CREDIT:
+            self._refuse_marked_rows(table)
         if isinstance(source, list | tuple) and not other_keys:
             for header in (table.headers[column] for column in table.unused_columns()):
                 self.fault(table.name, f"unknown key '{header}'", did_you_mean(header[:100], [*required, *optional]))
                 table.use(header)
         return table
+
+    def _refuse_marked_rows(self, table: Table) -> None:
+        for row, mark in table.marked_rows().items():
+            if mark != "hidden by a filter":
+                mend = "Delete the row if it does not hold, or else show it plainly."
+                self.fault(table.place(row), f"the row is {mark}, but every row counts", mend, alike="rows are marked")
 
     def amounts(self, table: Table, role: str, *, most: float = LARGEST) -> list[float | None]:
         """A column of numbers from 0 to `most`, with None for an empty or bad cell."""

@@ -1,5 +1,6 @@
 """Looking up what the user named, and finding what the user said twice."""
 
+import re
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -9,7 +10,9 @@ from maintplan.reading import Table
 
 
 class Names:
-    """The names of one kind of thing, with their indices. Letter case is ignored wherever that leaves no doubt.
+    """The names of one kind of thing, with their indices.
+
+    Letter case is ignored wherever that leaves no doubt, and so is the ".0" that a spreadsheet adds to a number.
 
     Args:
         context: Takes a fault for each unknown name.
@@ -30,7 +33,7 @@ class Names:
 
     def get(self, name: str) -> int | None:
         """The index of a name, or None without a fault."""
-        return self.index[name] if name in self.index else self._by_lower_case.get(name.casefold())
+        return self.index[name] if name in self.index else self._by_key.get(_key(name))
 
     def find(self, name: str, key: Key) -> int | None:
         """The index of the name at a config key, or None after a fault."""
@@ -62,11 +65,11 @@ class Names:
         return [indices[name] for name in names]
 
     @cached_property
-    def _by_lower_case(self) -> dict[str, int | None]:
-        """Two names that differ only in case give None, since either could be meant."""
+    def _by_key(self) -> dict[str, int | None]:
+        """Two names that have one key give None, since either could be meant."""
         indices: dict[str, int | None] = {}
         for name, index in self.index.items():
-            indices[name.casefold()] = None if name.casefold() in indices else index
+            indices[_key(name)] = None if _key(name) in indices else index
         return indices
 
     def _report(self, name: str, place: str, scope: str) -> None:
@@ -74,6 +77,10 @@ class Names:
             self._reported.add((scope, name))
             mend = did_you_mean(name[:100], self.index) if len(self._reported) <= ALIKE_SHOWN else ""
             self._context.fault(place, f"unknown {self._kind} '{name}'", mend, alike="names are unknown")
+
+
+def _key(name: str) -> str:
+    return name[:-2] if re.fullmatch(r"\d+\.0", name) else name.casefold()
 
 
 def refuse_repeats(context: Context, kind: str, names: Iterable[tuple[str, Key]]) -> None:

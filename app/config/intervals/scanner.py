@@ -15,6 +15,7 @@ from maintplan.config.intervals.requirement import MAX_MONTHS, MONTHS_PER_YEAR, 
 from maintplan.reading import parse_date
 from maintplan.reading.values.cells import CellError
 from maintplan.reading.values.options import DateOrder, DecimalMark
+from maintplan.reading.values.units import UNIT, UNIT_NAMES
 
 MeaningOfHR = Literal["flown", "elapsed"]
 
@@ -99,7 +100,7 @@ def read_requirement(text: str, conventions: Conventions, *, part: Part = "inter
 
 def unit_named(text: str, conventions: Conventions) -> str | None:
     """The unit or the counter, if the text is the name of one and nothing else, such as "MO"."""
-    patterns = (conventions.counter_pattern, spellings.UNIT)
+    patterns = (conventions.counter_pattern, UNIT)
     match = next(filter(None, (re.fullmatch(pattern, text.strip(), re.IGNORECASE) for pattern in patterns)), None)
     return _unit_of(match, conventions) if match else None
 
@@ -108,7 +109,7 @@ def _unit_of(match: re.Match[str], conventions: Conventions) -> str:
     groups = match.groupdict()
     if groups.get("counter"):
         return conventions.counter_names[spellings.counter_key(match["counter"])]
-    return next((unit for unit in spellings.UNIT_NAMES if groups.get(unit)), "")
+    return next((unit for unit in UNIT_NAMES if groups.get(unit)), "")
 
 
 def _refuse_unsafe(text: str, conventions: Conventions) -> None:

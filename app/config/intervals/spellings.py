@@ -3,34 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_END_OF_WORD = r"(?![^\W\d])"  # no letter follows, though a digit may
-_HOURS = r"(?:hours?|hrs?|h)"
-_CALENDAR = r"(?:(?:consecutive )?(?:calendar|cal\.?) ?)?"
-_OF_THE_AIRCRAFT = r"(?:flight|flying|flt\.?|airframe|aircraft|a/c)"
-
-# Where one spelling begins like another, the longer stands first.
-_SPELLINGS_BY_UNIT = {
-    "elapsed": (rf"(?:elapsed|calendar|clock) {_HOURS}", rf"{_HOURS} \(?elapsed\)?"),
-    "hours": (
-        rf"(?:{_OF_THE_AIRCRAFT}|air) ?{_HOURS}",
-        rf"{_HOURS}['’]? (?:of )?\(?(?:time[ -]in[ -]service|tis)\)?",
-        r"f/h|f\.h|fhrs?|fhs?|flh|afh|hourly|hours?|(?-i:[Hh]rs)|h",
-        r"л\.? ?ч|(?:л[её]тных )?час(?:а|ов)?|ч",
-    ),
-    "hr": (r"hrs?",),  # flown or elapsed, by the operator's convention
-    "cycles": (
-        rf"{_OF_THE_AIRCRAFT} ?(?:cycles?|cyc)",
-        r"f/c|f\.c|fcs?|afc|cycles?|cycs?|cy|landings?|ldgs?|lndgs?|lnd|flights?|flts?|c",
-        r"посад(?:ка|ки|ок)|пос|пол[её]т(?:а|ов)?|цикл(?:а|ов)?",
-    ),
-    "days": (rf"{_CALENDAR}(?:daily|days?|dys?|d)", r"день|дня|дней|дн|сутки|суток|сут"),
-    "weeks": (rf"{_CALENDAR}(?:weekly|weeks?|wks?|w)",),
-    "months": (rf"{_CALENDAR}(?:monthly|months?|mn?ths?|mons?|mos?|mt|m)", r"месяц(?:а|ев)?|мес"),
-    "years": (rf"{_CALENDAR}(?:yearly|years?|yrs?|ye|y)", r"года?|лет"),
-}
-UNIT_NAMES = tuple(_SPELLINGS_BY_UNIT)
-_UNIT_GROUPS = "|".join(f"(?P<{unit}>{'|'.join(spellings)})" for unit, spellings in _SPELLINGS_BY_UNIT.items())
-UNIT = rf"(?:{_UNIT_GROUPS}){_END_OF_WORD}\.?"
+from maintplan.reading.values.units import END_OF_WORD, UNIT
 
 # The counters that every config has. AH is not among the spellings, since some write it for airframe hours.
 BUILT_IN_COUNTERS = {
@@ -47,12 +20,12 @@ def counter_key(spelling: str) -> str:
 def any_counter(keys: Iterable[str]) -> str:
     """The expression for the spellings with these keys. Of two that begin alike, the longer is tried first."""
     choices = ("[ _-]?".join(map(re.escape, key)) for key in sorted(keys, key=len, reverse=True))
-    return rf"(?P<counter>{'|'.join(choices)}){_END_OF_WORD}\.?"
+    return rf"(?P<counter>{'|'.join(choices)}){END_OF_WORD}\.?"
 
 
 _GROUPED_DIGITS = r"[1-9]\d{0,2}(?P<mark>[,. '’])\d{3}(?:(?P=mark)\d{3})*(?!\d)"  # 7,500 or 20 000
 _MINUTES_OR_DECIMALS = r":[0-5]\d(?!\d)|\.\d+|,\d{1,2}(?!\d)"
-NUMBER = rf"(?P<number>(?:{_GROUPED_DIGITS}|\d+)(?:{_MINUTES_OR_DECIMALS})?)(?P<thousands>k{_END_OF_WORD})?"
+NUMBER = rf"(?P<number>(?:{_GROUPED_DIGITS}|\d+)(?:{_MINUTES_OR_DECIMALS})?)(?P<thousands>k{END_OF_WORD})?"
 
 _MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_FORMS = (

@@ -12,11 +12,13 @@ from maintplan.reading.formats.files import Attachment
 from maintplan.reading.formats.workbooks import Workbook
 from maintplan.reading.tables.layout import table_of
 from maintplan.reading.tables.table import Table
-from maintplan.reading.tables.unused import unused_warning
-from maintplan.reading.values.cells import Cell, Unreadable, cell_text, quoted
+from maintplan.reading.tables.unused import marked_rows, unused_warning
+from maintplan.reading.values.cells import Cell, CellError, NumberWithUnit, Unreadable, cell_text, quoted
+from maintplan.reading.values.dates import to_datetime
 from maintplan.reading.values.headers import Roles, header_key
 from maintplan.reading.values.limits import MAX_NESTING
 from maintplan.reading.values.options import AUTOMATIC
+from maintplan.reading.values.units import without_unit
 
 SETTINGS = "settings"
 ACTIONS = "actions"
@@ -39,6 +41,7 @@ _LIST_KEYS = frozenset(
 ) | frozenset(
     ("leave_out", "positions", "rate", "reset_by", "stations", "terminated_by", "types", "visits", "working_days")
 )
+_DATE_KEYS = ("start", "date", "from", "to", "first", "last")
 _LIST_SEPARATOR = re.compile(r",\s+|;\s*")  # A comma with no space after it may be a decimal mark.
 
 
@@ -190,7 +193,7 @@ class _WorkbookReader:
         if grid is None or not grid.rows:
             return None
         table = table_of(grid, Roles(columns, usual_aliases=False), AUTOMATIC)
-        self._warnings += table.warnings
+        self._warnings += [*table.warnings, *marked_rows(table)]
         return table
 
     def _ignored(self, option: str) -> set[str]:
@@ -237,7 +240,13 @@ class _WorkbookReader:
             return
         self._origins[(*path, *steps)] = place.removeprefix(f"{self._book.name}, ")
         try:
+            if isinstance(cell, NumberWithUnit):
+                without_unit(cell, steps[-1])
+            if self._book.from_1904 and steps[-1] in _DATE_KEYS and isinstance(cell, float):
+                cell = to_datetime(cell, None, from_1904=True)
             target[steps[-1]] = _value(cell, place, may_be_list=takes_list((*path, *steps)))
+        except CellError as error:
+            self._faults.append(Fault(place, error.message, error.mend))
         except InputError as error:
             self._faults += error.faults
 

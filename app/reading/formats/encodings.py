@@ -19,10 +19,14 @@ _BYTE_ORDER_MARKS = (
 )
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]{1,60}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
-_SIGNS = re.compile("[\u00a0\u00ad«»°±·§©®™µ‘’“”„–—…•€£№×½¼¾²ºª]")
+_SIGNS = re.compile("[\u00a0\u00ad«»°±·§©®™µ‘’“”„–—…•€£№×½¼¾²³¹ºª´¨¯¸¦¬¶¢¥¤¡¿÷‰†‡‹›ˆ˜]")
 _CYRILLIC = re.compile("[а-яёіїєґў]+", re.IGNORECASE)
 _WESTERN = re.compile("[a-zß-öø-ÿœšž]+", re.IGNORECASE)
 _CONTROL = re.compile(b"[\x00-\x08\x0e-\x19]")
+
+
+class UnclearEncoding(InputError):
+    """A file is ASCII but for some bytes, and nothing tells what those stand for."""
 
 
 def decode(content: bytes, name: str, encoding: str | None, *, can_be_set: bool = True) -> tuple[str, list[str]]:
@@ -71,7 +75,7 @@ def _code_page(content: bytes, place: str, mend: str) -> tuple[str, str]:
     start = max(0, first.start() - 20) if first else 0
     words = [word for word in dict.fromkeys(_WORD.findall(content, start, start + 500_000)) if not word.isascii()]
     if sum(map(_is_utf8, words)) * 2 >= len(words):
-        raise InputError(
+        raise UnclearEncoding(
             Fault(place, "the file mixes UTF-8 with another encoding", "Retype this line, and save again.")
         )
     readings = {}
@@ -89,7 +93,7 @@ def _code_page(content: bytes, place: str, mend: str) -> tuple[str, str]:
         return next(iter(readings.items()))
     western, cyrillic = (words[0].decode(page, "replace") for page in ("windows-1252", "windows-1251"))
     message = f"the file is not UTF-8, and its encoding is unclear: is this '{western}' or '{cyrillic}'?"
-    raise InputError(Fault(place, f"{message} {mend}"))
+    raise UnclearEncoding(Fault(place, f"{message} {mend}"))
 
 
 def _is_utf8(word: bytes) -> bool:

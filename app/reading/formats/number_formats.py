@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from maintplan.reading.values.cells import Cell, Unreadable, WrittenNumber
-from maintplan.reading.values.dates import EXCEL_EPOCH
+from maintplan.reading.values.cells import Cell, NumberWithUnit, Unreadable, WrittenNumber
+from maintplan.reading.values.dates import EXCEL_EPOCH, MAC_EPOCH
 
 # The formats that Excel knows by number alone, reduced to what matters here.
 _BUILT_IN = {
@@ -15,7 +15,7 @@ _BUILT_IN = {
     **dict.fromkeys([9, 10], "0%"),
 }
 _LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].|general')
-_MAC_EPOCH = datetime(1904, 1, 1)
+_SHOWN_TEXT = re.compile(r'\[[^\]]*\]|[_*].|"([^"]*)"|\\(.)')
 
 
 def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable[[float], Cell]:
@@ -23,13 +23,17 @@ def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable
     code = (code or _BUILT_IN.get(format_id, ""))[:255]
     letters = _LITERALS.sub("", code.lower())
     if re.search("[dy]|mmm", letters):
-        return lambda days: _moment(days, _MAC_EPOCH if from_1904 else EXCEL_EPOCH)
+        return lambda days: _moment(days, MAC_EPOCH if from_1904 else EXCEL_EPOCH)
     if re.search("[hms]", letters):
         return lambda days: timedelta(seconds=round(days * 86_400, 3)) if abs(days) < 1e8 else days * 24
     if "%" in letters:
         return lambda share: WrittenNumber.of(share, f"{share * 100:.12g}%")
     if re.fullmatch("0{2,20}", code):
         return lambda value: _zero_padded(value, len(code))
+    shown = "".join(map("".join, _SHOWN_TEXT.findall(code.partition(";")[0]))).strip(" ()")
+    # A comma at the end divides by a thousand, and the word then only says so.
+    if re.search(r"[^\W\d]", shown) and not letters.partition(";")[0].rstrip().endswith(","):
+        return lambda value: NumberWithUnit.of(value, shown)
     return float
 
 

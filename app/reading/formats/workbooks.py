@@ -7,7 +7,7 @@ from itertools import islice
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.formats.xls import Xls
 from maintplan.reading.formats.xlsx import Xlsx
-from maintplan.reading.values.cells import Cell, Grid, MergedCells, check_size
+from maintplan.reading.values.cells import Cell, Grid, MergedCells, SheetLayout, check_size
 from maintplan.reading.values.limits import MAX_CELLS
 
 _ZIP = b"PK\x03\x04"
@@ -28,28 +28,31 @@ class Workbook:
             self._book = Xlsx(content, name) if content.startswith(_ZIP) else Xls(content)
         self.sheets = self._book.sheets
         self.hidden = self._book.hidden
+        self.from_1904 = self._book.from_1904
 
     def grid(self, sheet: str, first_rows: int | None = None) -> Grid:
         name = f"{self.name}, sheet {sheet}"
         rows: dict[int, list[Cell]] = {}
-        merged: list[MergedCells] = []
+        layout = SheetLayout()
         cells = 0
         with self._damage_reported():
-            filled = ((number, row) for number, row in self._book.rows(sheet, name, merged) if row)
+            filled = ((number, row) for number, row in self._book.rows(sheet, name, layout) if row)
             for number, row in islice(filled, first_rows):
                 cells += len(row)
                 if cells > MAX_CELLS:
                     check_size(name, cells=cells)
                 rows[number] = row
-            _fill_merged(rows, merged)
+            _fill_merged(rows, layout.merged)
         # Real numbers are not stored as text, so text such as 1.234 may come from any country.
-        return Grid(name, list(rows.values()), list(rows), usual_decimal=None)
+        return Grid(
+            name, list(rows.values()), list(rows), usual_decimal=None, marks=layout.marks, from_1904=self.from_1904
+        )
 
     def is_blank(self, sheet: str) -> bool:
         """Whether the sheet holds no value at all. One that cannot be read is not blank."""
         try:
             with self._damage_reported():
-                return not any(row for _, row in self._book.rows(sheet, sheet, []))
+                return not any(row for _, row in self._book.rows(sheet, sheet, SheetLayout()))
         except InputError:
             return False
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from maintplan.reading.formats.number_formats import number_reader
-from maintplan.reading.values.cells import Cell, MergedCells, Unreadable, check_size, tidy
+from maintplan.reading.values.cells import Cell, MergedCells, SheetLayout, Unreadable, check_size, tidy
 
 _RECORD = struct.Struct("<4H")  # its kind and length, and of a cell also the row and column
 _ONE_VALUE = frozenset((0x0006, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E))
@@ -33,19 +33,25 @@ class Xls:
         # xlrd's public way to these parses each sheet, which takes many seconds for one that is past the limit.
         self.hidden = {sheet for sheet, hidden in zip(self.sheets, book._sheet_visibility, strict=True) if hidden}
         self._starts = dict(zip(self.sheets, book._sh_abs_posn, strict=True))
+        self.from_1904 = bool(book.datemode)
+        struck_fonts = {number for number, font in enumerate(book.font_list) if font.struck_out}
+        self._struck_styles = {number for number, style in enumerate(book.xf_list) if style.font_index in struck_fonts}
         self._number_readers = [
-            number_reader(style.format_key, book.format_map[style.format_key].format_str, bool(book.datemode))
+            number_reader(style.format_key, book.format_map[style.format_key].format_str, self.from_1904)
             for style in book.xf_list
         ]
 
-    def rows(self, sheet: str, name: str, merged: list[MergedCells]) -> Iterator[tuple[int, list[Cell]]]:
-        """Each row with its number. The sheet's merged cells are added to `merged`."""
+    def rows(self, sheet: str, name: str, layout: SheetLayout) -> Iterator[tuple[int, list[Cell]]]:
+        """Each row with its number. What else the sheet shows is added to `layout`."""
         if not self._book.sheet_loaded(sheet):
             check_size(name, cells=_count_cells(self._book.mem, self._starts[sheet]))
         cells = self._book.sheet_by_name(sheet)
-        merged += [MergedCells(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
+        layout.marks |= {row + 1: "hidden" for row, info in cells.rowinfo_map.items() if info.hidden}
+        layout.merged += [MergedCells(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
         for number, line in enumerate(cells.get_rows(), 1):
             row = [self._cell(cell) for cell in line]
+            if self._struck_styles and any(cell.value != "" and cell.xf_index in self._struck_styles for cell in line):
+                layout.marks[number] = "struck through"
             while row and row[-1] == "":
                 row.pop()
             yield number, row

@@ -12,12 +12,13 @@ import posixpath
 import zipfile
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, iterparse
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.formats.number_formats import number_reader
-from maintplan.reading.formats.xlsx_sheet import CellReader, check_sheet_size, rich_text, sheet_rows
-from maintplan.reading.values.cells import Cell, MergedCells
+from maintplan.reading.formats.xlsx_sheet import CellReader, check_sheet_size, is_struck, rich_text, sheet_rows
+from maintplan.reading.values.cells import Cell, SheetLayout
 from maintplan.reading.values.limits import MAX_UNPACKED_BYTES, MEGABYTE
 
 _MOST_ELEMENTS = 4_000_000
@@ -33,18 +34,19 @@ class Xlsx:
         if sum(member.file_size for member in self._archive.infolist()) > MAX_UNPACKED_BYTES:
             message = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB"
             raise InputError(Fault(name, message, "Remove the sheets that are not needed, or save the table as CSV."))
+        self._members = {_part_key(member.filename): member for member in self._archive.infolist()}
         book = next(path for _, kind, path in self._relations("") if kind == "officeDocument")
         relations = self._relations(book)
         self._parts = {kind: path for _, kind, path in relations}
         worksheets = {key: path for key, kind, path in relations if kind == "worksheet"}
         self._paths: dict[str, str] = {}
         self.hidden: set[str] = set()
-        self._from_1904 = False
+        self.from_1904 = False
         self._awaits_calculation = False
         for tag, element in self._elements(book, "sheet", "workbookPr", "calcPr"):
             key = next((value for attribute, value in element.items() if attribute.endswith("}id")), "")
             if tag == "workbookPr":
-                self._from_1904 |= element.get("date1904") in ("1", "true")
+                self.from_1904 |= element.get("date1904") in ("1", "true")
             elif tag == "calcPr":
                 self._awaits_calculation = element.get("fullCalcOnLoad") in ("1", "true")
             elif key in worksheets:
@@ -53,30 +55,37 @@ class Xlsx:
                     self.hidden.add(element.attrib["name"])
         self.sheets = list(self._paths)
 
-    def rows(self, sheet: str, name: str, merged: list[MergedCells]) -> Iterator[tuple[int, list[Cell]]]:
-        """Each row with its number. The sheet's merged cells are added to `merged`."""
-        path = self._paths[sheet]
-        if self._archive.getinfo(path).file_size > _COUNTED_FROM_BYTES:
-            with self._archive.open(path) as part:
+    def rows(self, sheet: str, name: str, layout: SheetLayout) -> Iterator[tuple[int, list[Cell]]]:
+        """Each row with its number. What else the sheet shows is added to `layout`."""
+        member = self._members[_part_key(self._paths[sheet])]
+        if member.file_size > _COUNTED_FROM_BYTES:
+            with self._archive.open(member) as part:
                 check_sheet_size(part, name)
-        with self._archive.open(path) as part:
-            yield from sheet_rows(part, self._cell_reader, name, merged)
+        with self._archive.open(member) as part:
+            yield from sheet_rows(part, self._cell_reader, name, layout)
 
     @cached_property
     def _cell_reader(self) -> CellReader:
         strings = [rich_text(element) for _, element in self._elements(self._parts.get("sharedStrings"), "si")]
-        return CellReader(strings, self._read_styles(), self._awaits_calculation)
+        return CellReader(strings, *self._read_styles(), self._awaits_calculation)
 
-    def _read_styles(self) -> dict[str, Callable[[float], Cell]]:
+    def _read_styles(self) -> tuple[dict[str, Callable[[float], Cell]], list[str]]:
+        """How to read the numbers of each style, and the styles that are struck through."""
         codes: dict[str, str] = {}
         formats: list[str] = []
-        for tag, element in self._elements(self._parts.get("styles"), "numFmts", "cellXfs"):
+        fonts: list[str] = []
+        struck_fonts: set[str] = set()
+        for tag, element in self._elements(self._parts.get("styles"), "numFmts", "fonts", "cellXfs"):
             if tag == "numFmts":
                 codes = {entry.attrib["numFmtId"]: entry.attrib["formatCode"] for entry in element}
+            elif tag == "fonts":
+                struck_fonts = {str(number) for number, font in enumerate(element) if is_struck(font)}
             else:
                 formats = [style.get("numFmtId", "0") for style in element]
-        readers = {key: number_reader(int(key), codes.get(key), self._from_1904) for key in set(formats)}
-        return {str(style): readers[key] for style, key in enumerate(formats)}
+                fonts = [style.get("fontId", "0") for style in element]
+        readers = {key: number_reader(int(key), codes.get(key), self.from_1904) for key in set(formats)}
+        struck = [str(style) for style, font in enumerate(fonts) if font in struck_fonts]
+        return {str(style): readers[key] for style, key in enumerate(formats)}, struck
 
     def _relations(self, part: str) -> list[tuple[str, str, str]]:
         """The key, kind and path of each part that this one refers to."""
@@ -85,7 +94,7 @@ class Xlsx:
             (
                 link.attrib["Id"],
                 link.attrib["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))).lstrip("/"),
             )
             for _, link in self._elements(posixpath.join(folder, "_rels", f"{file}.rels"), "Relationship")
         ]
@@ -94,7 +103,7 @@ class Xlsx:
         """The part's elements of these names, whatever their namespace. Each is emptied once it has been used."""
         if path is None:
             return
-        with self._archive.open(path) as part:
+        with self._archive.open(self._members[_part_key(path)]) as part:
             if b"<!DOCTYPE" in part.read(65_536).replace(b"\0", b""):
                 raise ValueError("a workbook defines no entities")
             part.seek(0)
@@ -114,3 +123,8 @@ class Xlsx:
                     entries += 1
                     unclaimed = 0
                     element.clear()
+
+
+def _part_key(path: str) -> str:
+    """The names of parts are URIs in which case does not count, and some programs on Windows write backslashes."""
+    return unquote(path).replace("\\", "/").lstrip("/").lower()

@@ -13,7 +13,7 @@ from functools import cache
 from typing import IO
 from xml.etree.ElementTree import Element, fromstring
 
-from maintplan.reading.values.cells import Cell, MergedCells, Unreadable, check_size, tidy
+from maintplan.reading.values.cells import Cell, MergedCells, SheetLayout, Unreadable, check_size, tidy
 from maintplan.reading.values.limits import MAX_COLUMNS, MEGABYTE
 
 _CHUNK_BYTES = MEGABYTE
@@ -28,6 +28,7 @@ _CELL_START = re.compile(r'<c(?: r="([A-Z]{1,3})\d+")?(?=[\s/>])')
 _LATE_ADDRESS = re.compile(r"""<c(\s[^<>]*?)?\sr\s*=\s*["']([A-Z]+\d+)["']""")
 _PLAIN_CELL = re.compile(r'(?: s="(\d+)")?(?: t="(\w+)")?><v>([^<&]+)</v></c>')
 _MERGE = re.compile(r"""<mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
+_HIDDEN = re.compile(r"""\s(?:hidden\s*=\s*["'](?:1|true)|ht\s*=\s*["']0(?:\.0*)?["'])""")
 _CODED_CHARACTER = re.compile("_x([0-9A-Fa-f]{4})_")
 
 
@@ -37,6 +38,7 @@ class CellReader:
 
     strings: Sequence[str]
     number_readers: Mapping[str, Callable[[float], Cell]]  # by the index of a style
+    struck_styles: Sequence[str]
     awaits_calculation: bool  # whether the program that wrote it left its formulas for Excel to work out
 
     def read(self, xml: str) -> Cell:
@@ -79,16 +81,14 @@ class _KnownCells(dict[str, Cell]):
         return self[xml]
 
 
-def sheet_rows(
-    part: IO[bytes], reader: CellReader, name: str, merged: list[MergedCells]
-) -> Iterator[tuple[int, list[Cell]]]:
+def sheet_rows(part: IO[bytes], reader: CellReader, name: str, layout: SheetLayout) -> Iterator[tuple[int, list[Cell]]]:
     """Each row of a sheet with its number, without the empty cells at its end.
 
     Args:
         part: The sheet's XML.
         reader: Gives the cells their values.
         name: The sheet, for messages.
-        merged: The sheet's merged cells are added to it, once the last row has been taken.
+        layout: Takes the merged cells, and the rows that are hidden or struck through.
 
     Raises:
         InputError: A row has too many columns.
@@ -97,6 +97,9 @@ def sheet_rows(
     known = _KnownCells(reader)
     number = 0
     is_whole = False
+    is_filtered = False
+    styles = "|".join(reader.struck_styles)
+    struck_cell = re.compile(rf"""<c\s(?:[^<>]*\s)?s=["'](?:{styles})["'][^<>/]*><[vfi]""") if styles else None
     for text in _whole_rows(part):
         if text.count(" r=") != text.count('<c r="') + text.count('<row r="'):
             text = _LATE_ADDRESS.sub(r'<c r="\2"\1', text)
@@ -104,14 +107,21 @@ def sheet_rows(
         for attributes, content in zip(pieces[1::2], pieces[2::2], strict=True):
             stated = _ROW_NUMBER.search(attributes)
             number = int(stated[1]) if stated else number + 1
+            if struck_cell and struck_cell.search(content):
+                layout.marks[number] = "struck through"
+            elif "h" in attributes and _HIDDEN.search(attributes):
+                layout.marks[number] = "hidden"
             if not attributes.endswith("/"):
                 yield number, _row(content[: content.index("</row>")], known, name)
         is_whole = is_whole or "</worksheet>" in pieces[-1]
-        merged += [
+        is_filtered = is_filtered or "<filterColumn" in pieces[-1]
+        layout.merged += [
             MergedCells(_column(left), int(top), int(bottom)) for left, top, bottom in _MERGE.findall(pieces[-1])
         ]
     if not is_whole:
         raise ValueError("the sheet is cut off")
+    if is_filtered:
+        layout.marks |= {row: "hidden by a filter" for row, mark in layout.marks.items() if mark == "hidden"}
 
 
 def check_sheet_size(part: IO[bytes], name: str) -> None:
@@ -124,8 +134,16 @@ def check_sheet_size(part: IO[bytes], name: str) -> None:
         check_size(name, rows=rows - 1, cells=cells)
 
 
+def is_struck(font: Element) -> bool:
+    """Whether a font strikes its text through."""
+    return any(part.tag.rpartition("}")[2] == "strike" and part.get("val") not in ("0", "false") for part in font)
+
+
 def rich_text(string: Element) -> str:
     """Plain or rich text, without its phonetic guide."""
+    if len(string) and any(is_struck(font) and "".join(run.itertext()).strip() for run in string for font in run):
+        # Read whole, an old value that is struck out and the new one beside it could make a third.
+        return Unreadable(f"text that is struck through, in '{''.join(string.itertext())[:60]}'")
     runs = (run for part in string if not part.tag.endswith("rPh") for run in part.iter())
     text = "".join(run.text or "" for run in runs if run.tag.rpartition("}")[2] == "t")
     return tidy(_CODED_CHARACTER.sub(lambda code: chr(int(code[1], 16)), text))

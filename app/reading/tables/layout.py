@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from maintplan.models.errors import Fault, InputError
+from maintplan.reading.tables.bands import header_in_two_rows
 from maintplan.reading.tables.table import FAULTS_PER_COLUMN, Table
 from maintplan.reading.values.cells import Cell, Grid, cell_text, check_size, quoted
 from maintplan.reading.values.headers import Roles, find_header
@@ -22,15 +23,16 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
         raise InputError(Fault(grid.name, "the table is empty", "It needs a header row, and a row for each entry."))
     check_size(grid.name, columns=max(map(len, grid.rows)))
     start = find_header(grid.rows, roles)
-    header = grid.rows[start]
+    top, start, header = header_in_two_rows(grid, start, roles) or (start, start, grid.rows[start])
+    repeated = grid.rows[top : start + 1]
     # Only a row that starts like the header, a drawn line or a total needs a closer look.
     starts = {row[0] for row in grid.rows}
     unusual: set[Cell] = {
         cell for cell in starts if isinstance(cell, str) and (_RULE.fullmatch(cell) or _TOTAL.fullmatch(cell))
     }
-    unusual.add(header[0])
+    unusual.update(row[0] for row in repeated)
     doubtful = [index for index, row in enumerate(grid.rows) if row[0] in unusual and index > start]
-    decorations = {index for index in doubtful if _is_decoration(grid.rows[index], header)}
+    decorations = {index for index in doubtful if _is_decoration(grid.rows[index], repeated)}
     kept = [index for index in range(start + 1, len(grid.rows)) if index not in decorations]
     check_size(grid.name, rows=len(kept))
     warnings = list(grid.warnings)
@@ -48,7 +50,7 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     table = Table(body, [" ".join(cell_text(cell).split()) for cell in header], roles, options)
     if grid.separator and rows:
         _check_row_lengths(table, body)
-    _check_rows_above(table, grid, start, roles)
+    _check_rows_above(table, grid, top, roles)
     _warn_of_unnamed_column(table, body)
     return table
 
@@ -58,10 +60,10 @@ def _rows_named(grid: Grid, indices: Sequence[int]) -> str:
     return f"{grid.name}, row {grid.row_numbers[indices[0]]}{others}"
 
 
-def _is_decoration(row: Sequence[Cell], header: Sequence[Cell]) -> bool:
+def _is_decoration(row: Sequence[Cell], headers: Sequence[Sequence[Cell]]) -> bool:
     for cell in row:
         if not isinstance(cell, str) or not _RULE.fullmatch(cell):
-            return row == header
+            return row in headers
     return True
 
 
@@ -102,7 +104,11 @@ def _warn_of_unnamed_column(table: Table, body: Grid) -> None:
     unnamed = sorted(set(range(min(named, default=width), width)).difference(named))
     for index, row in enumerate(body.rows if unnamed else ()):
         if stray := [row[column] for column in unnamed if column < len(row) and row[column] != ""]:
-            table.warnings.append(f"{table.place(index)}: {quoted(stray[0])} has no header, so its column is not read.")
+            message = f"{quoted(stray[0])} has no header, so its column is not read"
+            if table.options.strict:
+                table.complain(index, None, message, "Give the column a header, or remove it.")
+            else:
+                table.warnings.append(f"{table.place(index)}: {message}.")
             return
 
 

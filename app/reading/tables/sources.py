@@ -8,7 +8,7 @@ from typing import Any
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading.formats.delimited import delimited_grid
-from maintplan.reading.formats.encodings import decode
+from maintplan.reading.formats.encodings import UnclearEncoding, decode
 from maintplan.reading.formats.files import Attachment, locate, read_file
 from maintplan.reading.formats.html import declared_charset, html_grids, is_html
 from maintplan.reading.formats.inline import frame_grid, list_grid
@@ -78,7 +78,7 @@ def read_table(
             `account_for` refuses them.
         telltales: By role, words that give its column away under any header. `account_for` refuses an unused column
             that holds one.
-        vocabulary: Reads headers that no list holds, and the units beside numbers.
+        vocabulary: Reads headers that no list holds.
 
     Returns:
         The table. Its cells are converted and checked when a column is asked for.
@@ -182,12 +182,29 @@ def _file_table(file: Attachment, purpose: str, roles: Roles, options: ReadingOp
             table.workbook = book
             table.used_sheets.add(sheet)
         return table
-    text, warnings = decode(file.content, file.name, options.encoding or declared_charset(file.content))
+    try:
+        text, warnings = decode(file.content, file.name, options.encoding or declared_charset(file.content))
+    except UnclearEncoding as error:
+        return _table_in_ascii(file, roles, options, error)
+    return table_of(replace(_text_grid(text, file.name, roles, options), warnings=warnings), roles, options)
+
+
+def _text_grid(text: str, name: str, roles: Roles, options: ReadingOptions) -> Grid:
     if is_html(text):
-        grid = _choose_html_table(html_grids(text, file.name), roles)
-    else:
-        grid = delimited_grid(text, file.name, roles, options.separator)
-    return table_of(replace(grid, warnings=warnings), roles, options)
+        return _choose_html_table(html_grids(text, name), roles)
+    return delimited_grid(text, name, roles, options.separator)
+
+
+def _table_in_ascii(file: Attachment, roles: Roles, options: ReadingOptions, error: UnclearEncoding) -> Table:
+    """The encoding matters only once a cell that depends on it is read, and a remark often never is."""
+    try:
+        grid = _text_grid(file.content.decode("ascii", "replace"), file.name, roles, options)
+        table = table_of(replace(grid, encoding_fault=error.faults[0]), roles, options)
+    except InputError:
+        raise error from None
+    if not "".join(table.headers).isascii():
+        raise error
+    return table
 
 
 def _header_score(grid: Grid, roles: Roles) -> int:

@@ -1,5 +1,6 @@
 """A table whose cells stay as they were written until a column of some kind is asked for."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -12,21 +13,26 @@ from maintplan.reading.values.cells import (
     Cell,
     CellError,
     Grid,
+    Mark,
+    NumberWithUnit,
     Unreadable,
     WrittenNumber,
     cell_text,
     quoted,
+    shown_text,
 )
 from maintplan.reading.values.dates import could_be_year_first, half_converted, orders_shown, spelt_out, to_datetime
 from maintplan.reading.values.headers import NAME_ROLES, Roles, header_key
 from maintplan.reading.values.numbers import (
     decimal_mark_by_grouping,
+    decimal_mark_of_counts,
     decimal_marks_shown,
     is_percentage,
     readings,
     to_number,
 )
 from maintplan.reading.values.options import DateOrder, DecimalMark, ReadingOptions, setting
+from maintplan.reading.values.units import without_unit
 
 Value = TypeVar("Value")
 
@@ -34,6 +40,7 @@ FAULTS_PER_COLUMN = 10
 _EQUAL_ONLY_IF_SAME = frozenset((str, float, datetime))
 # In a column of numbers, dates or flags these stand for "nothing". In a column of text, NA is a name.
 _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", "none", "\\n"))
+_COUNT = re.compile(r"(?:\w+_)?(?:cycles|days)(?:_since)?")  # the roles that hold whole numbers
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
 # How a spreadsheet writes its errors into a text file.
@@ -60,6 +67,7 @@ class Table:
         taken = set(self._bound.values())
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
         self._used = taken
+        self.dated_columns: set[int] = set()  # those that were read as dates
         self.workbook: Workbook | None = None  # where the table is a sheet, and other sheets may go unused
         self.used_sheets = set(options.ignore_sheets or ())
 
@@ -73,6 +81,27 @@ class Table:
         """The role's header as the user wrote it."""
         index = self._index(role)
         return role if index is None else self.headers[index]
+
+    def role_at(self, index: int) -> str | None:
+        """The role of the column at this position."""
+        return next((role for role, column in self._bound.items() if column == index), None)
+
+    @property
+    def from_1904(self) -> bool:
+        """Whether a bare number in a column of dates counts its days from 1904."""
+        return self._body.from_1904
+
+    @property
+    def encoding_fault(self) -> Fault | None:
+        """Why the cells that are not ASCII cannot be read, if they cannot."""
+        return self._body.encoding_fault
+
+    def marked_rows(self) -> dict[int, Mark]:
+        """The rows, counted from 0, that a spreadsheet shows struck through or not at all."""
+        marks = self._body.marks
+        return {
+            row: marks[number] for row, number in enumerate(self._body.row_numbers if marks else ()) if number in marks
+        }
 
     def use(self, *headers: str) -> None:
         """Count these columns as used, although they were not read as text, numbers, dates or flags."""
@@ -114,6 +143,10 @@ class Table:
     def texts(self, role: str, *, required: bool | None = None) -> list[str | None]:
         return self._convert(role, cell_text, required, nothing=("",))
 
+    def shown_texts(self, role: str) -> list[str | None]:
+        """As `texts`, with the unit that a cell's format shows after its number."""
+        return self._convert(role, shown_text, None, nothing=("",))
+
     def numbers(
         self,
         role: str,
@@ -141,7 +174,9 @@ class Table:
 
     def datetimes(self, role: str, *, required: bool | None = None) -> list[datetime | None]:
         order = self._date_order(role)
-        moments = self._convert(role, lambda cell: to_datetime(cell, order), required)
+        moments = self._convert(role, lambda cell: to_datetime(cell, order, from_1904=self.from_1904), required)
+        if (index := self._index(role)) is not None:
+            self.dated_columns.add(index)
         if self.options.date_order is None and order != "ymd":
             self._warn_if_year_could_be_first(role, moments)
         return moments
@@ -223,6 +258,8 @@ class Table:
         # Columns repeat themselves, so each distinct cell is read once.
         cells = self._column(index)
         keys = cells if set(map(type, cells)) <= _EQUAL_ONLY_IF_SAME else list(map(_identity, cells))
+        if self.encoding_fault and not all(cell_text(cell).isascii() for cell in cells):
+            raise InputError(self.encoding_fault)
         values: dict[object, Value | None] = {}
         errors: dict[object, CellError] = {}
         for key, cell in dict(zip(keys, cells, strict=True)).items():
@@ -256,7 +293,7 @@ class Table:
         counted = next((word for word in (unit, *role.split("_")) if word in ("days", "cycles")), None)
 
         def number(cell: Cell) -> float:
-            value = to_number(cell, decimal, stated=stated is not None)
+            value = to_number(without_unit(cell, unit or role), decimal, stated=stated is not None)
             if not percent and is_percentage(cell):
                 raise CellError(f"{quoted(cell)} is a percentage", "Give the amount itself.")
             if counted and (isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell)):
@@ -285,7 +322,13 @@ class Table:
         """Hints count where all agree, and get a warning: a column that is not read may hold codes such as 32.40."""
         unread = set(range(len(self.headers))) - set(self._bound.values())
         usual = None if any("," in cell for cell in doubtful) else self._body.usual_decimal
-        hints = (usual, decimal_mark_by_grouping(set(self.cells(role))), *self._decimal_marks_at(unread))
+        counts = (other for other in self._bound if _COUNT.fullmatch(other))
+        hints = (
+            usual,
+            decimal_mark_by_grouping(set(self.cells(role))),
+            *self._decimal_marks_at(unread),
+            *(decimal_mark_of_counts(set(self.cells(other)), self._body.separator) for other in counts),
+        )
         marks = {mark for mark in hints if mark}
         if len(marks) != 1:
             return None
@@ -340,7 +383,7 @@ class Table:
 
 def _identity(cell: Cell) -> tuple[type, Cell, str]:
     """What tells cells apart that Python calls equal, such as 1 and true, or 7 and 007."""
-    return type(cell), cell, cell.text if isinstance(cell, WrittenNumber) else ""
+    return type(cell), cell, shown_text(cell) if isinstance(cell, WrittenNumber | NumberWithUnit) else ""
 
 
 def _mostly_numbers(cells: Collection[Cell]) -> bool:

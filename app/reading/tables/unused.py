@@ -6,7 +6,11 @@ All that the user gave is either used or named:
 2. A column that looks as if it was meant to be read is refused, since passing over it could change a due date or a
    fit. That is a near synonym or a misspelling of a role that has no column, or a second header for one role whose
    cells say something else than the first's.
-3. What the options `ignore_columns` and `ignore_sheets` list is passed over in silence.
+3. With the option `strict`, every column that nothing read is refused.
+4. What the options `ignore_columns` and `ignore_sheets` list is passed over in silence.
+5. A row that is struck through or hidden is read, and named in a warning.
+
+A config's own tables are then judged by their cells too, in `config/unread/`.
 
 Keys of a config need no part here: an unknown key is always an error.
 """
@@ -54,7 +58,10 @@ def account_for(tables: Iterable[Table]) -> Account:
                 faults.append(fault)
             else:
                 harmless.append(table.headers[column])
-        if harmless:
+        warnings += marked_rows(table)
+        if harmless and table.options.strict:
+            faults += [_unmapped(table, header) for header in harmless]
+        elif harmless:
             warnings.append(unused_warning(table.name, "column", harmless))
     warnings += _unused_sheets(tables)
     return Account(tuple(dict.fromkeys(faults)), tuple(dict.fromkeys(warnings)))
@@ -74,6 +81,23 @@ def unused_warning(place: str, kind: str, names: Sequence[str]) -> str:
     if len(names) == 1:
         return f"{place}: the {kind} {listed} is not used. If that is meant, {_how_to_ignore(kind, 'it')}."
     return f"{place}: the {kind}s {listed} are not used. If that is meant, {_how_to_ignore(kind, 'them')}."
+
+
+def _unmapped(table: Table, header: str) -> Fault:
+    message = f"the column {quoted(header)} is neither mapped nor ignored, and this project reads strictly"
+    mend = (
+        f"Give it its role under `columns`. If it says nothing that the plan needs, {_how_to_ignore('column', 'it')}."
+    )
+    return Fault(table.name, message, mend)
+
+
+def marked_rows(table: Table) -> Iterator[str]:
+    """The warnings about a table's rows that are struck through or hidden."""
+    marks = table.marked_rows()
+    for mark in dict.fromkeys(marks.values()):
+        rows = [row for row in marks if marks[row] == mark]
+        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+        yield f"{table.place(rows[0])}{others}: {mark}, and read all the same. Delete any row that does not hold."
 
 
 def _how_to_ignore(kind: str, pronoun: str) -> str:

@@ -3,7 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.values.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
@@ -26,6 +26,18 @@ class WrittenNumber(float):
     def of(cls, value: float, text: str) -> "WrittenNumber":
         number = cls(value)
         number.text = text
+        return number
+
+
+class NumberWithUnit(float):
+    """A number whose cell's format shows a word beside it, as in `30 days`."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "NumberWithUnit":
+        number = cls(value)
+        number.unit = unit
         return number
 
 
@@ -54,6 +66,17 @@ class MergedCells(NamedTuple):
     last_row: int
 
 
+Mark = Literal["struck through", "hidden", "hidden by a filter"]
+
+
+@dataclass
+class SheetLayout:
+    """What a sheet shows beside its values. It is whole once the last row has been read."""
+
+    merged: list[MergedCells] = field(default_factory=list)
+    marks: dict[int, Mark] = field(default_factory=dict)  # by the number of a row
+
+
 @dataclass(frozen=True)
 class Grid:
     """The non-empty rows of one sheet or file, before the header is known."""
@@ -64,6 +87,9 @@ class Grid:
     usual_decimal: DecimalMark | None = "."  # what 1.234 means here when nothing else tells
     separator: str = ""  # of a text file, where a value might hold it too
     warnings: list[str] = field(default_factory=list)
+    marks: dict[int, Mark] = field(default_factory=dict)  # by the number of a row
+    from_1904: bool = False  # whether the workbook counts its days from 1904
+    encoding_fault: Fault | None = None  # of any cell that is not ASCII, where the encoding is unclear
 
 
 def tidy(text: str) -> str:
@@ -90,6 +116,11 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, timedelta):
         return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
     return str(cell)
+
+
+def shown_text(cell: Cell) -> str:
+    """A cell as text, with the unit that its format shows."""
+    return f"{cell_text(cell)} {cell.unit}" if isinstance(cell, NumberWithUnit) else cell_text(cell)
 
 
 def as_text(value: object) -> object:

@@ -12,6 +12,7 @@ from maintplan.reading.values.cells import Ambiguous, Cell, CellError, cell_text
 from maintplan.reading.values.options import DateOrder, setting
 
 EXCEL_EPOCH = datetime(1899, 12, 30)
+MAC_EPOCH = datetime(1904, 1, 1)
 # From 1954 to 2119. A smaller number in a date column is more likely a year, an age or a slip.
 _SERIALS = (20_000, 80_000)
 
@@ -134,7 +135,7 @@ def half_converted(cells: Collection[Cell]) -> bool:
     return bool(texts) and all(orders_shown([text]) for text in texts)
 
 
-def _plain_day(text: str) -> datetime | None:
+def _plain_day(text: str, epoch: datetime) -> datetime | None:
     """A date whose spelling leaves no doubt."""
     if match := _NUMERIC.fullmatch(text):
         return _day(match[1], match[3], match[4])
@@ -142,7 +143,7 @@ def _plain_day(text: str) -> datetime | None:
         return _day(text[:4], text[4:6], text[6:])
     if _SERIAL.fullmatch(text):
         serial = float(text.replace(",", "."))
-        return EXCEL_EPOCH + timedelta(seconds=round(serial * 86_400)) if _SERIALS[0] <= serial < _SERIALS[1] else None
+        return epoch + timedelta(seconds=round(serial * 86_400)) if _SERIALS[0] <= serial < _SERIALS[1] else None
     parts = [part for part in _PARTS.findall(text) if part not in _FILLERS]
     digits = [part for part in parts if part.isdecimal()]
     if len(parts) != 3 or len(digits) != 2:
@@ -152,15 +153,15 @@ def _plain_day(text: str) -> datetime | None:
     return _day(year, month, day) if month else None
 
 
-def to_datetime(cell: Cell, order: DateOrder | None) -> datetime:
-    """A cell as a date and time. `order` settles a date such as 03/04/2027."""
+def to_datetime(cell: Cell, order: DateOrder | None, *, from_1904: bool = False) -> datetime:
+    """A cell as a date and time. `order` settles a date such as 03/04/2027, and `from_1904` a bare serial."""
     if isinstance(cell, datetime):
         return cell.replace(tzinfo=None)
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day)
     text, time_of_day = _split_time(cell_text(cell)[:80])
     days = _readings_by_order(text)
-    day = _settle(text, days, order) if days else _plain_day(text)
+    day = _settle(text, days, order) if days else _plain_day(text, MAC_EPOCH if from_1904 else EXCEL_EPOCH)
     if day is None:
         raise CellError(f"{quoted(cell)} is not a date", "Write it as year-month-day, as in 2027-04-23.")
     return day + time_of_day

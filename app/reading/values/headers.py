@@ -50,13 +50,13 @@ def header_key(header: str) -> str:
 
 
 class Vocabulary(Protocol):
-    """What a caller knows of headers beyond their lists, and of the units that may stand beside a number."""
+    """What a caller knows of headers beyond their lists."""
 
     def role_of(self, header: str) -> str | None:
         """The role that a header spells, if it can mean nothing else."""
 
     def unit_of(self, text: str) -> str | None:
-        """The unit that a text names, as it stands in the names of roles."""
+        """The unit that a text names, such as the lower row of a header in two rows."""
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,20 @@ def decimal_mark_by_grouping(cells: Collection[Cell]) -> DecimalMark | None:
     return None
 
 
+def decimal_mark_of_counts(cells: Collection[Cell], separator: str) -> DecimalMark | None:
+    """The decimal mark of a column of cycles or days, such as 3,980, in which three decimals would be very odd.
+
+    Only a spreadsheet's rounded estimates have them, and it drops a last zero. A file whose decimal mark is a comma
+    does not part its cells with one.
+    """
+    grouped = [match for cell in cells if isinstance(cell, str) and (match := _ONE_GROUP.fullmatch(cell))]
+    marks = {match[1] for match in grouped}
+    keeps_zero = any(match[0].endswith("0") and not match[0].endswith("000") for match in grouped)
+    if marks == {","} and (keeps_zero or separator == ","):
+        return "."
+    return "," if marks == {"."} and keeps_zero and separator != "," else None
+
+
 def to_number(cell: Cell, decimal: DecimalMark | None, *, stated: bool = False) -> float:
     """The cell's value. `decimal` settles 1.234 and 1,234; where the user `stated` it, the other mark is refused."""
     if isinstance(cell, timedelta):

@@ -27,6 +27,9 @@ class ReadingOptions(BaseModel):
     ignore_sheets: tuple[str, ...] | None = Field(
         default=None, description="The sheets of a workbook to pass over without a warning."
     )
+    strict: bool | None = Field(
+        default=None, description="Whether a column that is neither read nor ignored is an error, and not a warning."
+    )
 
     @field_validator("ignore_columns", "ignore_sheets", mode="before", json_schema_input_type=str | list[str] | None)
     @classmethod
@@ -62,7 +65,7 @@ class ReadingOptions(BaseModel):
 
 AUTOMATIC = ReadingOptions()
 # As the Python API takes it: the keys of a config's `reading`.
-Reading = Mapping[str, str | Sequence[str]] | ReadingOptions | None
+Reading = Mapping[str, str | bool | Sequence[str]] | ReadingOptions | None
 
 
 def _is_file_encoding(name: str) -> bool:
