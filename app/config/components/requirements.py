@@ -17,7 +17,7 @@ from maintplan.config.intervals import (
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.limits import read_percentage
 from maintplan.reading import ReadingOptions, Table, is_percentage
-from maintplan.reading.values.cells import CellError, cell_text, quoted
+from maintplan.reading.values.cells import CellError, Unreadable, cell_text, quoted
 
 _UNITS = ("hours", "cycles", "days", "weeks", "months", "years")
 _NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "none"))
@@ -83,6 +83,7 @@ class Requirements:
         self._cells = {role: _texts(table, role) for role in self._headers}
         self._find_unit_column()
         self._rows = list(zip(*self._cells.values(), strict=True)) or [()] * len(table)
+        self._has_unreadable = any(Unreadable in set(map(type, column)) for column in self._cells.values())
         self._known: dict[tuple[str, Part, str], Requirement] = {}
         self._by_cells: dict[tuple[str | None, ...], Requirement] = {}
         self._doubts: dict[tuple[str | None, ...], list[tuple[Part, str]]] = {}
@@ -114,6 +115,9 @@ class Requirements:
             Unplannable: If a cell cannot be planned safely, or no cell says when the task is due.
         """
         cells = self._rows[row]
+        for role, text in zip(self._cells, cells, strict=True) if self._has_unreadable else ():
+            if isinstance(text, Unreadable):
+                raise Unplannable(self._headers[role], f"the cell holds {text}", "Put a plain value there")
         if cells not in self._by_cells:
             self._by_cells[cells] = self._requirement(row, task)
         found = self._by_cells[cells]

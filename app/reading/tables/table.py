@@ -144,7 +144,11 @@ class Table:
         return self._convert(role, cell_text, required, nothing=("",))
 
     def shown_texts(self, role: str) -> list[str | None]:
-        """As `texts`, with the unit that a cell's format shows after its number."""
+        """As `texts`, with the unit that a cell's format shows. An `Unreadable` is left for the caller to refuse."""
+        cells = self.cells(role)
+        if any(isinstance(cell, Unreadable) for cell in set(cells)):
+            self.use(self.header(role))
+            return [shown_text(cell) or None for cell in cells]
         return self._convert(role, shown_text, None, nothing=("",))
 
     def numbers(
