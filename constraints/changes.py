@@ -16,14 +16,20 @@ class Change:
     item: int
     action: int
     old_period: int | None  # None if added
-    new_period: int | None  # None if dropped
+    new_period: int | None  # None if dropped; the same as the old if only the kind of visit or its station changed
+    old_visit: int | None = None  # the entries of `Problem.visits`, where the plans state them
+    new_visit: int | None = None
 
 
 def list_changes(previous: Plan, plan: Plan) -> tuple[Change, ...]:
-    """The differences, by date. An action that left one period and appears in another is one move."""
-    before, after = ({work[:3] for work in works} for works in (previous, plan))
+    """The differences, by date. An action that left one period and appears in another is one move.
+
+    So is one that keeps its period, but in another kind of visit or at another station. That shows only where both
+    plans state their visits, as `Assessment.settled_plan` does.
+    """
+    before, after = ({work[:3]: work.visit for work in works} for works in (previous, plan))
     periods: defaultdict[tuple[int, int], tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
-    for period, item, action in sorted(before ^ after):
+    for period, item, action in sorted(before.keys() ^ after.keys()):
         periods[item, action][(period, item, action) in after].append(period)
     changes = [
         Change(
@@ -32,9 +38,16 @@ def list_changes(previous: Plan, plan: Plan) -> tuple[Change, ...]:
             action=action,
             old_period=old,
             new_period=new,
+            old_visit=None if old is None else before[old, item, action],
+            new_visit=None if new is None else after[new, item, action],
         )
         for (item, action), (left, arrived) in periods.items()
         for old, new in _pairs(left, arrived)
+    ]
+    changes += [
+        Change("moved", key[1], key[2], key[0], key[0], old_visit, new_visit)
+        for key, old_visit in before.items()
+        if old_visit is not None and (new_visit := after.get(key)) not in (None, old_visit)
     ]
     return tuple(sorted(changes, key=lambda change: (_first_period(change), change.item, change.action)))
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.constraints.collector import collector_paused
-from maintplan.constraints.problem.items import CYCLES, HOURS, SLACK, UNITS
+from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
-from maintplan.constraints.rules.limits import limit_name
+from maintplan.constraints.rules.returns import RETURN, return_day
 from maintplan.constraints.timeline.assessment import FlyingRoom, Headroom
-from maintplan.constraints.timeline.findings import with_reference
+from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.constraints.timeline.floor_spans import follow_floors
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.constraints.timeline.limit_spans import LimitRun, is_overdue
@@ -32,7 +32,7 @@ class _Room(NamedTuple):
 
 @collector_paused()
 def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
-    """The spans that break first as all hours and cycles rise by one share.
+    """The spans that break first as all counters but days rise by one share.
 
     Work that is overdue on the first day is left out, since its aircraft does not fly before it.
 
@@ -48,7 +48,7 @@ def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
             share=room.share,
             item=room.item,
             rule=room.rule,
-            unit=UNITS[room.unit],
+            unit=timeline.problem.counters[room.unit],
             planned=timeline.date(room.work.starts) if room.work else None,
         )
         for room in heapq.nsmallest(LISTED, rooms, key=lambda room: room.share)
@@ -57,26 +57,52 @@ def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
 
 
 def _limit_rooms(timeline: Timeline, run: LimitRun) -> Iterator[_Room]:
-    """An overrun is owed to the next span, so a run of spans shares one tolerance."""
     limit = run.limit
-    for unit in (HOURS, CYCLES):
-        if limit.first[unit] == limit.repeat[unit] == math.inf:
-            continue
-        rule = with_reference(limit_name(limit), limit.reference)
-        tolerance = limit.tolerance[unit]
-        runs: list[tuple[float, float]] = []  # for each run of spans that ends here: what is allowed, and what is flown
-        for span in run.spans:
-            first = span is run.spans[0]
+    rule = with_reference(limit_name(limit), limit.reference)
+    units = [
+        unit
+        for unit, pair in enumerate(zip(limit.first, limit.repeat, strict=True))
+        if unit != DAYS and min(pair) < math.inf
+    ]
+    by_unit = [_shares(timeline, run, unit) for unit in units]
+    for span, *shares in zip(run.spans, *by_unit, strict=True):
+        rooms = [(share, unit) for share, unit in zip(shares, units, strict=True) if span.value[unit] < math.inf]
+        if span.later:  # it breaks with the last of its values, and never while its days hold
+            held = span.value[DAYS] < math.inf and span.clock[DAYS] <= span.value[DAYS] + span.tolerance[DAYS] + SLACK
+            rooms = [] if held else sorted(rooms)[-1:]
+        yield from (
+            _Room(_snapped(share), run.item, rule, unit, span.reset) for share, unit in rooms if share < math.inf
+        )
+    last = run.spans[-1]
+    if limit.handback and last.reset is None and return_day(timeline, run) is not None:
+        for unit in units:
+            flown = last.clock[unit] - last.opening[unit]
+            if limit.handback.remaining[unit] > 0 and flown > 0 and last.value[unit] < math.inf:
+                share = (last.value[unit] - last.opening[unit] - limit.handback.remaining[unit]) / flown - 1
+                yield _Room(_snapped(share), run.item, RETURN, unit, None)
+
+
+def _shares(timeline: Timeline, run: LimitRun, unit: int) -> Iterator[float]:
+    """Each span's room in one unit. An overrun is owed to the next span, so a run of spans shares one tolerance."""
+    runs: list[tuple[float, float]] = []  # for each run of spans that ends here: what is allowed, and what is flown
+    may_owe = 0.0
+    for span in run.spans:
+        first = span is run.spans[0]
+        tolerance = span.tolerance[unit]
+        if first and is_overdue(timeline, run):
+            runs = [(-span.overrun[unit], 0.0)]
+            yield math.inf
+        else:
             flown = span.clock[unit] - span.opening[unit]
             allowed = span.value[unit] - (span.opening[unit] if first else 0.0)
-            if first and is_overdue(timeline, run):
-                runs = [(-span.overrun[unit], 0.0)]
-                continue
-            earlier = runs if tolerance else []
+            earlier = runs if may_owe else []
             runs = [(allowed + before, flown + so_far) for before, so_far in [(0.0, 0.0), *earlier]]
-            share = min(((most + tolerance) / total - 1 for most, total in runs if total > 0), default=math.inf)
-            if share < math.inf:
-                yield _Room(max(share, 0.0) if share > -SLACK else share, run.item, rule, unit, span.reset)
+            yield min(((most + tolerance) / total - 1 for most, total in runs if total > 0), default=math.inf)
+        may_owe = tolerance
+
+
+def _snapped(share: float) -> float:
+    return max(share, 0.0) if share > -SLACK else share
 
 
 def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:

@@ -12,7 +12,9 @@ from maintplan.constraints.checker import FLEET_RULES, check, check_aircraft_rul
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.parts import only
 from maintplan.constraints.problem.plan import Work
+from maintplan.constraints.rules.fleet_caps import check_budgets, spending
 from maintplan.constraints.rules.resources import check_resources, resource_load
+from maintplan.constraints.rules.spares import check_spares, spares_demand
 from maintplan.constraints.timeline.assessment import Assessment, Finding
 from maintplan.constraints.timeline.findings import Findings, by_date
 from maintplan.constraints.timeline.layout import Timeline, lay_out
@@ -56,7 +58,7 @@ class CheckedPlan:
         if aircraft not in self._splits:
             self._splits[aircraft] = self._split(aircraft)
         split = self._splits[aircraft]
-        own = lay_out(split.alone, [Work(row[0], split.positions[row[1]], row[2], row[3]) for row in work])
+        own = lay_out(split.alone, [row._replace(item=split.positions[row.item]) for row in work])
         check_aircraft_rules(own)
 
         others = split.others
@@ -73,7 +75,9 @@ class CheckedPlan:
             visits=others.visits + tuple(replace(visit, aircraft=aircraft) for visit in own.visits),
             findings=findings,
         )
-        check_resources(whole, split.other_load + resource_load(own))
+        check_resources(self.problem, split.other_load + resource_load(own), findings)
+        check_spares(self.problem, spares_demand(whole), findings)
+        check_budgets(self.problem, spending(whole), findings)
         for rule in FLEET_RULES:
             rule(whole)
         return by_date([*split.other_violations, *own.findings.violations, *findings.violations])
@@ -90,7 +94,9 @@ class CheckedPlan:
 
     @cached_property
     def _counts_all_work(self) -> bool:
-        return min(self.problem.budget, self.problem.max_actions_per_period) < float("inf")
+        return bool(self.problem.budgets) or min(self.problem.budget, self.problem.max_actions_per_period) < float(
+            "inf"
+        )
 
     @cached_property
     def _sharing_items(self) -> set[int]:

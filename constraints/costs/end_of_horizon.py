@@ -6,8 +6,9 @@ and c. The checker and the solvers both take the charge from here. docs/model.md
 """
 
 import math
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
@@ -16,6 +17,8 @@ from numpy.typing import ArrayLike
 
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.costs.renewal_cycles import (
+    AGES,
+    LONGEST,
     Cycle,
     Pace,
     best_rate,
@@ -24,8 +27,9 @@ from maintplan.constraints.costs.renewal_cycles import (
     legal_ages,
     with_average_months,
 )
+from maintplan.constraints.costs.wear import predicted_wear, wear_of
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import DAYS, Item, Usage
+from maintplan.constraints.problem.items import DAYS, Item, Limit, Usage
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.models.curves import Floats
 
@@ -34,7 +38,7 @@ from maintplan.models.curves import Floats
 class _Remaining:
     """What is left of one aircraft's flying."""
 
-    to_end: Floats  # shape (3, days + 1): the usage from each morning to the horizon's end
+    to_end: Floats  # shape (counters, days + 1): the usage from each morning to the horizon's end
     by_day: list[list[float]]  # the same by day and then unit, as plain numbers, which are quicker one at a time
     days_per_period: int
     stays: bool  # whether the aircraft is still in the fleet at the end; if not, nothing is charged
@@ -52,10 +56,11 @@ class Leftover:
     cycle: Cycle
     rate_per_age: float
     best_age: float
-    age_per_unit: Usage  # the age that one hour, cycle or day counts for; the greatest of the three ages is taken
+    age_per_unit: Usage  # the age that one of each counter counts for; the greatest of these ages is taken
     untouched_age: float  # at the horizon's end, if the plan never resets the clock
     last_action: int  # before the first day; it matters only where the last action sets the intensity
     remaining: _Remaining
+    predicted: float | None = None  # replaces `untouched` on the clock whose reset ends a prediction
 
     def after(self, restarts: ArrayLike) -> Floats:
         """The charge by the day on whose morning the clock last restarted.
@@ -70,13 +75,13 @@ class Leftover:
     def after_one(self, restarts: int, action: int) -> float:
         """The charge when this action was the last to reset the clock, which restarted on that morning."""
         by_day = self.remaining.by_day
-        hours, cycles, days = by_day[min(restarts, len(by_day) - 1)]
-        per_unit = self.age_per_unit
-        return self._at_age(max(hours * per_unit[0], cycles * per_unit[1], days * per_unit[2]), action)
+        return self._at_age(max(map(operator.mul, by_day[min(restarts, len(by_day) - 1)], self.age_per_unit)), action)
 
     @property
     def untouched(self) -> float:
         """The charge if the plan never resets the clock."""
+        if self.predicted is not None:
+            return self.predicted
         return self._at_age(self.untouched_age, self.last_action)
 
     @cached_property
@@ -118,11 +123,13 @@ def end_charges(timeline: Timeline) -> Floats:
     problem = timeline.problem
     if problem.objective.end_of_horizon == "free":
         return np.zeros(len(problem.items))
-    return np.array([item_charge(*pair) for pair in zip(leftovers(problem), timeline.item_work, strict=True)])
+    charges = np.array([item_charge(*pair) for pair in zip(leftovers(problem), timeline.item_resets, strict=True)])
+    charges[list(timeline.terminated)] = 0.0
+    return charges
 
 
 def item_charge(clocks: Sequence[Leftover], work: Sequence[PlacedWork]) -> float:
-    """The charge on one item's clocks, given its work in order of time."""
+    """The charge on one item's clocks, given the work that resets it in order of time."""
     total = 0.0
     for clock in clocks:
         if clock.ended_by and any(done.action in clock.ended_by for done in work):
@@ -157,11 +164,14 @@ def _price_aircraft(problem: Problem, index: int, items: list[Item]) -> list[lis
     if days == 0:
         return [[] for _ in items]
     pace = Pace(*(aircraft.usage.sum(axis=1) / days * horizon.days_per_period).tolist())
-    to_end = np.zeros((3, horizon.days + 1))
+    to_end = np.zeros((len(pace), horizon.days + 1))
     to_end[:, :-1] = np.cumsum(aircraft.usage_by_day(horizon)[:, ::-1], axis=1)[:, ::-1]
     remaining = _Remaining(to_end, to_end.T.tolist(), horizon.days_per_period, aircraft.stays(horizon))
 
-    visit_price = min(problem.objective.price(kind.cost, kind.ground_hours, aircraft) for kind in problem.visits)
+    visit_price = min(
+        problem.objective.price(kind.cost, kind.total_ground_hours(kind.least_length(0.0)), aircraft)
+        for kind in problem.visits
+    )
     cycles = [cycles_of(problem, item, pace) for item in items]
     # The clocks that come round most often are the ones that call for the visits, so they carry most of the cost.
     weights = [[(pace[cycle.unit] / best_rate(cycle, 0.0)[1]) ** 2 for cycle in own] for own in cycles]
@@ -169,26 +179,61 @@ def _price_aircraft(problem: Problem, index: int, items: list[Item]) -> list[lis
     priced = []
     for item, own_cycles, own_weights in zip(items, cycles, weights, strict=True):
         pairs = zip(own_cycles, own_weights, strict=True)
-        priced.append([_price(item, cycle, weight * price_per_weight, pace, remaining) for cycle, weight in pairs])
+        clocks = [_price(item, cycle, weight * price_per_weight, pace, remaining) for cycle, weight in pairs]
+        priced.append(_with_prediction(problem, item, clocks, pace, remaining))
     return priced
+
+
+def _with_prediction(
+    problem: Problem, item: Item, clocks: list[Leftover], pace: Pace, remaining: _Remaining
+) -> list[Leftover]:
+    """Charge an installed part that outlasts the horizon by its prediction, and not by its age.
+
+    It is charged its renewal, less the most that running on can still save against the long-run rate of a new part.
+    Where the prediction is the component's own model, that is g·a - W(a) again.
+    """
+    failure = item.failure
+    if failure is None or failure.prediction is None or item.renewing == len(item.actions) or not pace[failure.unit]:
+        return clocks
+    reset_by = item.from_action(item.renewing)
+    by_resets = {
+        clock.reset_by: clock for clock in reversed(clocks) if clock.cycle.unit == failure.unit and not clock.ended_by
+    }
+    own = by_resets.get(reset_by)
+    if own is None:  # a new part would be run to failure
+        aircraft = problem.aircraft[item.aircraft]
+        price = min(
+            problem.objective.price(each.cost, each.ground_hours, aircraft) for each in item.actions[item.renewing :]
+        )
+        cycle = Cycle(reset_by, frozenset(), failure.unit, 0.0, LONGEST, limits=(), wears=(), costs=(0.0,))
+        own = replace(_price(item, cycle, 0.0, pace, remaining), full=price)
+        clocks = [*clocks, own]
+    rate = own.rate_per_age
+    for mode in item.modes:
+        clock = by_resets.get(item.from_action(mode.renewed_from))
+        if clock is not own or not own.cycle.wears:
+            age = clock.best_age if clock else LONGEST
+            rate += float(wear_of(problem, item, mode.share).cost(age)) / age
+    left = max(0.0, own.cycle.legal - own.untouched_age)
+    further = np.append(AGES[left > AGES], min(left, LONGEST))
+    savings = rate * further - predicted_wear(problem, item).cost(further, remaining.by_day[0][failure.unit])
+    charge = remaining.stays * float(np.clip(own.full - savings.max(), 0.0, own.full))
+    return [replace(clock, predicted=charge) if clock is own else clock for clock in clocks]
 
 
 def _price(item: Item, cycle: Cycle, visit_share: float, pace: Pace, remaining: _Remaining) -> Leftover:
     rate, best_age = best_rate(cycle, visit_share)
     whole_horizon = remaining.by_day[0]
-    age_per_unit = [0.0, 0.0, 0.0]
+    age_per_unit = [0.0] * len(pace)
     age_per_unit[cycle.unit] = 1.0
     untouched_age = whole_horizon[cycle.unit] + cycle.age
     for limit in cycle.limits:
         # A limit in another unit, or a first threshold, can bring the next reset closer than the age says.
         interval = interval_in(limit, pace, cycle.unit)
-        firsts = with_average_months(limit.first, limit.first_months)
-        repeats = with_average_months(limit.repeat, limit.repeat_months)
-        for unit, (first, repeat) in enumerate(zip(firsts, repeats, strict=True)):
-            if 0 < repeat < math.inf:
-                age_per_unit[unit] = max(age_per_unit[unit], interval / repeat)
-            if 0 < first < math.inf:
-                untouched_age = max(untouched_age, (whole_horizon[unit] + limit.since[unit]) / first * interval)
+        for unit, repeat in _governing(limit, pace, first=False):
+            age_per_unit[unit] = max(age_per_unit[unit], interval / repeat)
+        for unit, first in _governing(limit, pace, first=True):
+            untouched_age = max(untouched_age, (whole_horizon[unit] + limit.since[unit]) / first * interval)
     return Leftover(
         reset_by=cycle.reset_by,
         ended_by=cycle.ended_by,
@@ -203,3 +248,20 @@ def _price(item: Item, cycle: Cycle, visit_share: float, pace: Pace, remaining: 
         last_action=(item.failure.last_action or 0) if item.failure else 0,
         remaining=remaining,
     )
+
+
+def _governing(limit: Limit, pace: Pace, *, first: bool) -> list[tuple[int, float]]:
+    """The units and values that can make a span due: under "whichever is later", the last at average usage."""
+    later = limit.is_later(first=first)
+    value, months = (limit.first, limit.first_months) if first else (limit.repeat, limit.repeat_months)
+    stated = [
+        (unit, most) for unit, most in enumerate(with_average_months(value, months, later=later)) if 0 < most < math.inf
+    ]
+    if not later or not stated:
+        return stated
+
+    def periods_left(pair: tuple[int, float]) -> float:
+        unit, most = pair
+        return (most - (limit.since[unit] if first else 0.0)) / pace[unit] if pace[unit] > 0 else math.inf
+
+    return [max(stated, key=periods_left)]

@@ -97,19 +97,21 @@ def _with_wear(problem: Problem, item: Item, action: int, cycle: Cycle, pace: Pa
     return cycle._replace(wears=(wear,))
 
 
-def with_average_months(value: Usage, months: int | None) -> Usage:
+def with_average_months(value: Usage, months: int | None, *, later: bool = False) -> Usage:
     """A limit's value with its months as days of an average month."""
     if months is None:
         return value
-    return Usage(value.hours, value.cycles, min(value.days, months * DAYS_PER_MONTH))
+    governing = max if later and value[DAYS] < math.inf else min
+    return value.with_amount(DAYS, governing(value[DAYS], months * DAYS_PER_MONTH))
 
 
 def interval_in(limit: Limit, pace: Pace, unit: int) -> float:
     """A limit's repeat interval in one unit, at the aircraft's average usage."""
-    periods = math.inf
-    for value, rate in zip(with_average_months(limit.repeat, limit.repeat_months), pace, strict=True):
-        if rate > 0 and value / rate < periods:
-            periods = value / rate
+    values = with_average_months(limit.repeat, limit.repeat_months, later=limit.later)
+    lasts = [
+        value / rate if rate > 0 else math.inf for value, rate in zip(values, pace, strict=True) if value < math.inf
+    ]
+    periods = (max if limit.later else min)(lasts, default=math.inf)
     return max(periods * pace[unit], SHORTEST)
 
 

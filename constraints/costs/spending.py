@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.timeline.assessment import Wait
 from maintplan.constraints.timeline.layout import Timeline
@@ -20,33 +21,41 @@ class Spend(NamedTuple):
 
 
 def action_spend(timeline: Timeline, hour_price: Floats) -> Spend:
-    """By item, given the price of a ground hour for each item."""
+    """By item, given the price of a ground hour by aircraft and day."""
     items = timeline.problem.items
     cost = [0.0] * len(items)
     hours = [0.0] * len(items)
+    downtime = [0.0] * len(items)
     for done in timeline.work:
-        action = items[done.item].actions[done.action]
+        item = items[done.item]
+        action = item.actions[done.action]
         cost[done.item] += action.cost
-        hours[done.item] += action.ground_hours
-    return Spend(np.array(cost), np.array(hours), hour_price * hours)
+        if action.ground_hours:
+            hours[done.item] += action.ground_hours
+            downtime[done.item] += action.ground_hours * hour_price[item.aircraft, done.starts]
+    return Spend(np.array(cost), np.array(hours), np.array(downtime))
 
 
-def visit_spend(timeline: Timeline, hour_price: Floats) -> Spend:
-    """By aircraft, access included, given the price of a ground hour for each aircraft."""
-    cost = np.zeros(len(hour_price))
-    hours = np.zeros(len(hour_price))
+def visit_spend(timeline: Timeline) -> Spend:
+    """By aircraft, access and findings included."""
+    spend = Spend(*np.zeros((3, len(timeline.problem.aircraft))))
     for visit in timeline.visits:
-        cost[visit.aircraft] += visit.cost(timeline.problem)
-        hours[visit.aircraft] += timeline.problem.visits[visit.kind].ground_hours
-    return Spend(cost, hours, hour_price * hours)
+        spend.cost[visit.aircraft] += visit.cost(timeline.problem)
+        spend.hours[visit.aircraft] += visit.ground_hours
+        spend.downtime[visit.aircraft] += visit.downtime
+    return spend
 
 
-def waiting_spend(waits: Sequence[Wait], hour_price: Floats) -> Spend:
-    """By aircraft, given the price of a ground hour for each aircraft."""
-    hours = np.zeros(len(hour_price))
+def waiting_spend(problem: Problem, waits: Sequence[Wait]) -> Spend:
+    """By aircraft."""
+    spend = Spend(*np.zeros((3, len(problem.aircraft))))
     for wait in waits:
-        hours[wait.aircraft] = HOURS_PER_DAY * wait.days
-    return Spend(np.zeros(len(hour_price)), hours, hour_price * hours)
+        aircraft = problem.aircraft[wait.aircraft]
+        first_day = aircraft.first_day(problem.horizon)
+        prices = problem.objective.wait_costs(aircraft, problem.horizon)
+        spend.hours[wait.aircraft] = HOURS_PER_DAY * wait.days
+        spend.downtime[wait.aircraft] = HOURS_PER_DAY * prices[first_day : first_day + wait.days].sum()
+    return spend
 
 
 def failure_spend(timeline: Timeline, failures: Floats, undetected: Floats, hour_price: Floats) -> Spend:

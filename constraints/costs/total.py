@@ -29,7 +29,9 @@ class Costs(NamedTuple):
     aircraft_downtime_hours: Floats
 
 
-def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wait], extra_cost: float) -> Costs:
+def cost_plan(
+    timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wait], extra_cost: float, lease_cost: float
+) -> Costs:
     """Work out a plan's objective.
 
     Args:
@@ -37,6 +39,7 @@ def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wa
         limits: Its limits, for the tolerance used and the interval left unused.
         waits: The overdue aircraft that wait on the ground.
         extra_cost: The cost of the extra capacity that it uses.
+        lease_cost: The cost of the spares that it leases.
 
     Returns:
         The objective, broken down in each way that the reports show.
@@ -46,14 +49,16 @@ def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wa
     owner = np.array([item.aircraft for item in problem.items], dtype=np.int64)
     hour_price = np.array([aircraft.downtime_cost_per_hour for aircraft in problem.aircraft], dtype=np.float64)
     failures, undetected = expected_failures(timeline)
+    day_price = np.array(
+        [aircraft.downtime_costs(problem.horizon, problem.horizon.days) for aircraft in problem.aircraft]
+    )
     spends = {
-        "actions": action_spend(timeline, hour_price[owner]),
-        "visits": visit_spend(timeline, hour_price),
+        "actions": action_spend(timeline, day_price),
+        "visits": visit_spend(timeline),
         "failures": failure_spend(timeline, failures, undetected, hour_price[owner]),
     }
     if problem.overdue == "wait":
-        wait_price = np.array([weights.wait_cost_per_hour(aircraft) for aircraft in problem.aircraft], dtype=np.float64)
-        spends["waiting"] = waiting_spend(waits, wait_price)
+        spends["waiting"] = waiting_spend(problem, waits)
     tolerance, unused = _tolerance_and_unused(timeline, limits)
     moves = _moves(timeline)
     move_cost = problem.replan.move_cost if problem.replan else 0.0
@@ -64,13 +69,15 @@ def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wa
     }
     weighted["failures"] += weights.reliability_weight * failures
     weighted["extra_capacity"] = np.array(weights.cost_weight * extra_cost)
+    if any(spare.lease_per_day is not None for spare in problem.spares):
+        weighted["leases"] = np.array(weights.cost_weight * lease_cost)
     weighted["tolerance"] = weights.cost_weight * tolerance
     weighted["unused_interval"] = weights.interval_weight * unused
     weighted["end_of_horizon"] = end_charges(timeline)
     weighted["moves"] = move_cost * moves
     parts = {name: float(values.sum()) for name, values in weighted.items()}
 
-    cost = sum(spend.cost.sum() for spend in spends.values()) + extra_cost + tolerance.sum()
+    cost = sum(spend.cost.sum() for spend in spends.values()) + extra_cost + lease_cost + tolerance.sum()
     downtime = sum(spend.downtime.sum() for spend in spends.values())
     criteria = {
         "cost": Criterion(float(cost), weights.cost_weight),
@@ -80,7 +87,7 @@ def cost_plan(timeline: Timeline, limits: Sequence[LimitRun], waits: Sequence[Wa
         "end_of_horizon": Criterion(parts["end_of_horizon"], 1.0),
         "moves": Criterion(float(moves.sum()), move_cost),
     }
-    by_item = [values for name, values in weighted.items() if name not in (*_BY_AIRCRAFT, "extra_capacity")]
+    by_item = [values for name, values in weighted.items() if name not in (*_BY_AIRCRAFT, "extra_capacity", "leases")]
     item_cost = np.sum(by_item, axis=0)
     item_hours = spends["actions"].hours + spends["failures"].hours
     aircraft_cost = np.bincount(owner, item_cost, len(hour_price)).astype(np.float64)
@@ -111,17 +118,20 @@ def _tolerance_and_unused(timeline: Timeline, limits: Sequence[LimitRun]) -> tup
             tolerance[index] += limit.tolerance_cost * sum(span.tolerance_share for span in spans if span.over)
         if limit.kind == "interval":
             for span in spans:
-                if span.reset:
+                if span.reset and span.reset.item == index:
                     unused[index] += max(0.0, 1 - (span.used or 0.0))
     return np.array(tolerance), np.array(unused)
 
 
 def _moves(timeline: Timeline) -> Floats:
-    """By item: the actions of the last schedule that the plan does not keep in their period."""
+    """By item: the actions of the last schedule that the plan does not keep in their period and kind of visit."""
     problem = timeline.problem
     moves = np.zeros(len(problem.items))
     if problem.replan:
-        previous = {work[:3] for work in problem.replan.previous if 0 <= work.period < problem.horizon.periods}
-        for _, index, _ in previous - {done.work[:3] for done in timeline.work}:
-            moves[index] += 1
+        previous = {
+            work[:3]: work.visit for work in problem.replan.previous if 0 <= work.period < problem.horizon.periods
+        }
+        planned = {done.work[:3]: timeline.visits[done.visit].kind for done in timeline.work}
+        for key, kind in previous.items():
+            moves[key[1]] += key not in planned or kind not in (None, planned[key])
     return moves

@@ -45,6 +45,10 @@ class Horizon:
     def days(self) -> int:
         return self.periods * self.days_per_period
 
+    def date_of(self, day: int) -> date:
+        """The date of a day that is counted from the start, which is day 0."""
+        return self.start + timedelta(days=day)
+
     def first_day(self, period: int) -> date:
         return self.start + timedelta(days=period * self.days_per_period)
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.commitments import Ban, Booking, Budget, Pin, Replan
 from maintplan.constraints.problem.credits import Credit, find_credits
@@ -38,6 +40,11 @@ class Objective:
     def wait_cost_per_hour(self, aircraft: Aircraft) -> float:
         """The price of an hour that an overdue aircraft waits on the ground, before the downtime's weight."""
         return aircraft.downtime_cost_per_hour or self.unpriced_wait_per_hour
+
+    def wait_costs(self, aircraft: Aircraft, horizon: Horizon) -> Floats:
+        """`wait_cost_per_hour` on each day of the horizon, at that day's price."""
+        prices = aircraft.downtime_costs(horizon, horizon.days)
+        return np.where(prices > 0, prices, self.unpriced_wait_per_hour)
 
     def wait_price(self, hours: float, aircraft: Aircraft) -> float:
         """What so many hours of waiting add to the objective."""

@@ -41,7 +41,7 @@ def _report_visit(timeline: Timeline, stay: Stay, visit: Visit, ban: Ban) -> Non
         if touching and len(components) == len(stay.members):
             return
     day = problem.horizon.first_day(visit.first_period)
-    subject = f"the {problem.visits[visit.kind].name} visit on" if stay.members else "the visit booked for"
+    subject = f"the {problem.visit_name(visit.kind)} visit on" if stay.members else "the visit booked for"
     text = f"{subject} {day} {_in_ban(timeline, ban)}"
     timeline.findings.add(ban.kind, text, visit.aircraft, day, unit="visits", reference=ban.reference)
 

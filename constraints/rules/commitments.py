@@ -16,7 +16,7 @@ def check_pins(timeline: Timeline) -> None:
 
 
 def check_bookings(timeline: Timeline) -> None:
-    """Report each booked visit that is of another kind, or for an aircraft that is not in the fleet."""
+    """Report each booked visit that is of another kind or length, or for an aircraft that is not in the fleet."""
     problem = timeline.problem
     findings = timeline.findings
     for stay in timeline.stays:
@@ -24,10 +24,19 @@ def check_bookings(timeline: Timeline) -> None:
             day = problem.horizon.first_day(booking.period)
             if booking.visit not in (None, stay.kind):
                 text = (
-                    f"the visit on {problem.horizon.first_day(stay.first_period)} is {problem.visits[stay.kind].name}, "
-                    f"but {problem.visits[booking.visit].name} is booked for {day}"
+                    f"the visit on {problem.horizon.first_day(stay.first_period)} is {problem.visit_name(stay.kind)}, "
+                    f"but {problem.visit_name(booking.visit)} is booked for {day}"
                 )
                 findings.add("booking", text, stay.aircraft, day, unit="visits", reference=booking.reference)
+            starts = booking.period * problem.horizon.days_per_period
+            days = stay.last_day - starts + 1
+            if booking.days is not None and booking.days != days:
+                text = (
+                    f"the visit booked from {day} to {timeline.date(starts + booking.days - 1)} "
+                    f"lasts until {timeline.date(stay.last_day)}"
+                )
+                off = abs(days - booking.days)
+                findings.add("booking", text, stay.aircraft, day, amount=off, unit="days", reference=booking.reference)
             if booking.period not in timeline.logbooks[stay.aircraft].work_periods:
                 text = f"a visit is booked for {day}, when the aircraft is not in the fleet"
                 findings.add("not_in_fleet", text, stay.aircraft, day, unit="visits", reference=booking.reference)

@@ -5,8 +5,9 @@ from collections import Counter
 
 import numpy as np
 
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.findings import figure
+from maintplan.constraints.timeline.findings import Findings, figure
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.models.curves import Floats
 
@@ -24,7 +25,7 @@ def check_action_cap(timeline: Timeline) -> None:
 
 
 def spending(timeline: Timeline) -> Floats:
-    """What counts against the budget in each period: actions, visits and their access."""
+    """What counts against the budgets in each period: actions and visits, with their access and findings."""
     problem = timeline.problem
     spent = np.zeros(problem.horizon.periods)
     for done in timeline.work:
@@ -34,14 +35,17 @@ def spending(timeline: Timeline) -> Floats:
     return spent
 
 
-def check_budget(timeline: Timeline) -> None:
-    """Report a plan that spends more than the budget, with the day on which it passes it."""
-    problem = timeline.problem
-    if problem.budget == math.inf:
-        return
-    spent = spending(timeline)
-    total = spent.sum()
-    if total > problem.budget + SLACK:
-        day = problem.horizon.first_day(int(np.argmax(spent.cumsum() > problem.budget + SLACK)))
-        text = f"Actions and visits cost {figure(total)}, and pass the budget of {figure(problem.budget)} on {day}"
-        timeline.findings.add("budget", text, None, day, amount=total - problem.budget, unit="cost")
+def check_budgets(problem: Problem, spent: Floats, findings: Findings) -> None:
+    """Report each budget that the spending by period passes, with the day on which it does."""
+    caps = [("", range(problem.horizon.periods), problem.budget)]
+    caps += [
+        (f" for {budget.name or f'{budget.first} to {budget.last}'}", budget.periods(problem.horizon), budget.amount)
+        for budget in problem.budgets
+    ]
+    for name, periods, amount in caps:
+        within = spent[periods.start : periods.stop]
+        total = within.sum()
+        if periods and total > amount + SLACK:
+            day = problem.horizon.first_day(periods[int(np.argmax(within.cumsum() > amount + SLACK))])
+            text = f"Actions and visits cost {figure(total)}, and pass the budget of {figure(amount)}{name} on {day}"
+            findings.add("budget", text, None, day, amount=total - amount, unit="cost")

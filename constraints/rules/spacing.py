@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from maintplan.constraints.problem.items import SLACK, UNITS, ZERO
+from maintplan.constraints.problem.items import SLACK, ZERO
 from maintplan.constraints.timeline.findings import figure
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 
@@ -32,7 +32,7 @@ def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
     item = timeline.problem.items[done.item]
     action = item.actions[done.action]
     clock = timeline.action_clock(done.item, done.action, before=done)
-    for unit, least, reading in zip(UNITS, action.spacing, clock, strict=True):
+    for unit, least, reading in zip(timeline.problem.counters, action.spacing, clock, strict=True):
         if least > 0 and not reading >= least - SLACK:
             day = timeline.date(done.starts)
             text = (

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Extension, Usage
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.curves import Floats
 
@@ -33,9 +36,11 @@ class PlannedAction(NamedTuple):
     last_day: datetime.date  # when it is signed off: its own last day, or its visit's if the kind has a duration
     restarts: int  # the day, from the horizon's start, on whose morning the clocks that it resets run again
     visit: int  # index into `Assessment.visits`
-    driver: str  # the limit, directive, floor or pin that calls for it, with its reference; or "economics"
+    driver: str  # the limit, directive, floor or pin that calls for it; or "prediction", or "economics"
     due: datetime.date | None  # when the tightest limit that it resets would have run out
     yield_: float | None  # the share of that limit that was used
+    unit: str = ""  # as in `Due`, of that limit
+    due_at: Usage | None = None
 
 
 @dataclass(frozen=True)
@@ -47,16 +52,42 @@ class Visit:
     first_period: int
     last_period: int  # may lie past the horizon
     last_day: datetime.date
-    labour: Mapping[int, float] = field(default_factory=dict)  # man-hours by skill, access included
+    labour: Mapping[int, float] = field(default_factory=dict)  # man-hours by skill, access and findings included
     access: frozenset[int] = frozenset()  # the panels and zones that its work opens
+    station: int | None = None
+    days: int = 1  # calendar days, from its first through its last
+    least_days: int = 1  # that its kind needs for its man-hours; 1 for a kind without a duration
+    findings_factor: float = 1.0  # its man-hours over the routine ones
+    ground_hours: float = 0.0  # those of its actions are apart
+    downtime: float = 0.0  # the price of those hours, each at that of its day, before the objective's weight
+    work_cost: float = 0.0  # the `cost` of its actions; with `cost()`, all the money that it takes
+
+    @property
+    def routine_labour(self) -> dict[int, float]:
+        """The man-hours of its actions and access, by skill."""
+        return {skill: man_hours / self.findings_factor for skill, man_hours in self.labour.items()}
+
+    @property
+    def findings_labour(self) -> dict[int, float]:
+        """The man-hours of its findings, by skill."""
+        return {skill: self.labour[skill] - routine for skill, routine in self.routine_labour.items()}
+
+    @property
+    def routine_man_hours(self) -> float:
+        return self.man_hours / self.findings_factor
+
+    @property
+    def findings_man_hours(self) -> float:
+        return self.man_hours - self.routine_man_hours
 
     @property
     def man_hours(self) -> float:
         return sum(self.labour.values())
 
     def cost(self, problem: Problem) -> float:
-        """The price of its kind and of its access. Its actions are charged apart."""
-        return problem.visits[self.kind].cost + sum(problem.access[opened].cost for opened in self.access)
+        """The price of its kind and access, and what findings and its station's rate add. Its actions are apart."""
+        surcharge = self.routine_man_hours * problem.labour_surcharge(self.kind, self.findings_factor)
+        return problem.visits[self.kind].cost + sum(problem.access[opened].cost for opened in self.access) + surcharge
 
 
 @dataclass(frozen=True)
@@ -69,6 +100,23 @@ class Wait:
     days: int
 
 
+class ExtensionUse(NamedTuple):
+    """An approved extension, and how much of it the plan uses."""
+
+    item: int
+    extension: Extension
+    used: Usage  # what the next interval pays back; ZERO if the work comes within its limit
+    work: Work | None  # that ends the extended span; None if the horizon's end does
+
+
+class CreditedReset(NamedTuple):
+    """A task that the work on another resets."""
+
+    item: int
+    work: Work  # on the other task
+    ends: bool  # for good
+
+
 class Due(NamedTuple):
     """When a limit or a floor next runs out if nothing is done: a line of the due list on the first day."""
 
@@ -76,6 +124,10 @@ class Due(NamedTuple):
     rule: str  # worded as `PlannedAction.driver`
     due: datetime.date | None  # past the horizon it is projected at average usage; None if never
     planned: datetime.date | None  # the plan's first action that resets it
+    unit: str = ""  # the counter that runs out on `due`
+    due_at: Usage | None = (
+        None  # in each counter, the usage from the first day at which it runs out; inf if it does not
+    )
 
 
 class Explanation(NamedTuple):
@@ -122,7 +174,8 @@ class Assessment:
     objective: float
     criteria: dict[str, Criterion]  # cost, downtime, interval, reliability, end_of_horizon, moves: sums to objective
     # The objective again, by actions, visits, failures, extra_capacity, tolerance, unused_interval, end_of_horizon
-    # and moves; and by waiting, where overdue aircraft may wait. Access is a part of visits.
+    # and moves; by waiting, where overdue aircraft may wait; and by leases, where a spare may be leased. Access,
+    # findings and the difference that a station's labour rate makes are a part of visits.
     parts: dict[str, float]
     downtime_hours: dict[str, float]  # ground hours by actions, visits, failures and any waiting
     violations: tuple[Finding, ...]
@@ -134,11 +187,28 @@ class Assessment:
     item_failures: Floats
     aircraft_cost: Floats  # its items and its visits
     aircraft_downtime_hours: Floats
-    load: Floats  # shape (resources, periods)
+    load: Floats  # shape (resources, periods); for staff, on the period's first day, which is its fullest
+    daily_load: Floats  # shape (resources, days); any but staff are held for whole periods
     spares_demand: Floats  # shape (spares, periods)
+    spares_stock: Floats  # shape (spares, days): in stock after that day's work has taken its own; negative when short
+    spares_leased: Floats  # shape (spares, days): units on lease
+    spending: Floats  # by period: what counts against the budgets
+    extensions: tuple[ExtensionUse, ...]  # every one, by item
+    credits: tuple[CreditedReset, ...]  # by period
     waits: tuple[Wait, ...]
+    settle: Callable[[], Plan] = field(repr=False)
     explain: Callable[[], Explanation] = field(repr=False)
     find_headroom: Callable[[], FlyingRoom] = field(repr=False)
+
+    @cached_property
+    def settled_plan(self) -> Plan:
+        """`plan` with the `visit` and the `days` of all its work stated."""
+        return self.settle()
+
+    @property
+    def lease_days(self) -> Floats:
+        """By spare part, the days on lease summed over its units."""
+        return np.asarray(self.spares_leased.sum(axis=1))
 
     @cached_property
     def _explanation(self) -> Explanation:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import Item
+from maintplan.constraints.problem.items import Item, Limit
 from maintplan.constraints.timeline.assessment import Finding
 
 
@@ -22,6 +22,15 @@ def with_reference(text: str, reference: str) -> str:
 def work_name(item: Item, action: int) -> str:
     """What to call an action in a sentence that has named its item already."""
     return "the task" if item.is_task else item.actions[action].name
+
+
+def limit_name(limit: Limit) -> str:
+    """What messages call a limit."""
+    if limit.kind == "directive":
+        return f"directive {limit.name}"
+    if limit.kind == "life_limit":
+        return "life limit"
+    return "interval" if limit.name == "do" else f"{limit.name} interval"
 
 
 class Findings:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maintplan.constraints.problem.items import Failure, Floor
-from maintplan.constraints.timeline.exposure import mode_spans
+from maintplan.constraints.timeline.exposure import first_renewal, mode_spans, predicted_mode
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.models.curves import Curve, Floats
 
@@ -29,6 +29,7 @@ class FloorSpan(NamedTuple):
     clock: float  # and at its end
     modes: list[tuple[float, float]]  # each one's share, and its age just after that service
     delays: list[float]  # how far the clock runs before each mode ages: above 0 only where records disagree
+    predicted: bool = False  # it follows the item's prediction
 
 
 class FloorSpans:
@@ -100,7 +101,7 @@ def _spans(timeline: Timeline, index: int, floor: Floor, failure: Failure) -> li
     spans: list[tuple[Curve, FloorSpan]] = []
     opening = item.age(lightest_service)
     for by_mode in zip(*(mode_spans(timeline, item, failure, mode, services) for mode in modes), strict=True):
-        after, _, start, stop, service = by_mode[0]
+        after, _, start, stop, service, _ = by_mode[0]
         curve = failure.curve_after(after)
         # A constant rate needs no ages, so the status may not hold those of the heavier actions.
         ages = [each.age - opening if curve.ages else 0.0 for each in by_mode]
@@ -119,4 +120,12 @@ def _spans(timeline: Timeline, index: int, floor: Floor, failure: Failure) -> li
         )
         spans.append((curve, span))
         opening = 0.0
+    if failure.prediction is not None:
+        renewal = first_renewal(timeline, index)
+        for position, whole in enumerate(mode_spans(timeline, item, failure, predicted_mode(item), services)):
+            flown = totals[whole.stop] - totals[whole.start]
+            span = spans[position][1]._replace(opening=0.0, clock=flown, modes=[(1.0, whole.age)], delays=[0.0])
+            spans[position] = failure.prediction, span._replace(predicted=True)
+            if whole.ended_by is renewal:
+                break
     return spans

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Usage
-from maintplan.constraints.problem.plan import Work
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.timeline.assessment import Visit
 from maintplan.constraints.timeline.findings import Findings
 from maintplan.constraints.timeline.logbook import Logbook
@@ -34,6 +34,7 @@ class PlacedWork(NamedTuple):
     restarts: int  # the day on whose morning the clocks that it resets run again; may lie past the horizon
     visit: int  # its place in `Timeline.visits`
     work: Work
+    ends: int  # the last day of the action itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,8 @@ class Timeline:
     logbooks: list[Logbook]  # by aircraft
     work: list[PlacedWork]  # by period, then item
     item_work: list[list[PlacedWork]]
+    item_resets: list[list[PlacedWork]]  # an item's own work, and that of the tasks that satisfy it: one in a period
+    terminated: dict[int, PlacedWork]  # by task, the first work that ends it for good
     stays: list[Stay]  # one for each visit
     visits: tuple[Visit, ...]  # by first period, then aircraft
     findings: Findings
@@ -65,17 +68,22 @@ class Timeline:
         """An action's clock when some of the item's work starts, or else at the horizon's end."""
         item = self.problem.items[index]
         stop = before.starts if before else self.problem.horizon.days
-        number = before.number if before else len(self.work)
-        restarts = [done.restarts for done in self.item_work[index] if done.action >= action and done.number < number]
-        hours, cycles, days = self.logbooks[item.aircraft].totals
+        period = before.period if before else self.problem.horizon.periods
+        restarts = [done.restarts for done in self.item_resets[index] if done.action >= action and done.period < period]
+        totals = self.logbooks[item.aircraft].totals
         if not restarts:
-            since = item.actions[action].since
-            return Usage(since.hours + hours[stop], since.cycles + cycles[stop], since.days + days[stop])
+            return Usage._make(since + own[stop] for since, own in zip(item.actions[action].since, totals, strict=True))
         start = min(stop, max(restarts))
-        return Usage(hours[stop] - hours[start], cycles[stop] - cycles[start], days[stop] - days[start])
+        return Usage._make(own[stop] - own[start] for own in totals)
+
+    def settled_plan(self) -> Plan:
+        """The plan with the kind of visit and the days of all its work stated."""
+        return tuple(
+            Work(*done.work[:3], self.visits[done.visit].kind, done.signed_off - done.starts + 1) for done in self.work
+        )
 
     def with_more_flying(self, share: float) -> "Timeline":
-        """The same plan with all hours and cycles higher by a share, and no findings yet."""
+        """The same plan with all counters but days higher by a share, and no findings yet."""
         problem = self.problem
         logbooks = [Logbook(aircraft, problem.horizon, 1 + share) for aircraft in problem.aircraft]
         return replace(self, logbooks=logbooks, findings=Findings(problem))
@@ -106,28 +114,51 @@ def lay_out(problem: Problem, plan: Iterable[Work], real_ends: Mapping[Work, dat
         if fixed_length and real_days:
             ends = [last_days[number] for number in stay.members if rows[number] in real_days]
             stay.last_day = max(ends, default=stay.last_day)
+        booked = max((booking.days or 1 for booking in stay.bookings if booking.period == stay.first_period), default=1)
         for number, action in zip(stay.members, stay.actions, strict=True):
             work = rows[number]
             period, item, action_number = work[:3]
             last_day = last_days[number]
             signed_off = last_day
-            if fixed_length and work not in real_days:
-                signed_off = max(last_day, stay.last_day)
-            restarts = max(signed_off, last_day + 1) if action.duration else signed_off
             starts = period * length
+            if work in real_days:
+                pass
+            elif fixed_length:
+                signed_off = max(last_day, stay.last_day)
+            elif action.duration:
+                signed_off = last_day = max(last_day, starts + (work.days or 1) - 1)
+            else:
+                days = work.days or (booked if period == stay.first_period else 1)
+                signed_off = max(last_day, starts + days - 1)
+            restarts = max(signed_off, last_day + 1) if action.duration else signed_off
             last_period = last_day // length
             placed.append(
-                PlacedWork(number, period, item, action_number, last_period, starts, signed_off, restarts, visit, work)
+                PlacedWork(
+                    number,
+                    period,
+                    item,
+                    action_number,
+                    last_period,
+                    starts,
+                    signed_off,
+                    restarts,
+                    visit,
+                    work,
+                    last_day,
+                )
             )
     placed.sort()
     item_work: list[list[PlacedWork]] = [[] for _ in problem.items]
     for done in placed:
         item_work[done.item].append(done)
+    item_resets, terminated = _with_credits(problem, item_work)
     return Timeline(
         problem=problem,
         logbooks=[Logbook(aircraft, horizon) for aircraft in problem.aircraft],
         work=placed,
         item_work=item_work,
+        item_resets=item_resets,
+        terminated=terminated,
         stays=stays,
         visits=tuple(_visit(problem, stay) for stay in stays),
         findings=findings,
@@ -152,17 +183,51 @@ def _last_days(problem: Problem, plan: list[Work], real_days: Mapping[Work, int]
     return last_days
 
 
+def _with_credits(
+    problem: Problem, item_work: list[list[PlacedWork]]
+) -> tuple[list[list[PlacedWork]], dict[int, PlacedWork]]:
+    """`Timeline.item_resets` and `Timeline.terminated`."""
+    by_period: dict[int, dict[int, PlacedWork]] = {}
+    ends: dict[int, int] = {}
+    for giver, taker, ending in problem.credits:
+        if taker not in by_period:
+            by_period[taker] = {done.period: done for done in item_work[taker]}
+        for done in item_work[giver]:
+            by_period[taker].setdefault(done.period, done)
+            if ending:
+                ends[taker] = min(done.period, ends.get(taker, done.period))
+    resets = list(item_work) if by_period else item_work
+    for taker, found in by_period.items():
+        resets[taker] = sorted(found.values())
+    return resets, {taker: by_period[taker][period] for taker, period in ends.items()}
+
+
 def _visit(problem: Problem, stay: Stay) -> Visit:
     horizon = problem.horizon
-    labour, access = stay.labour(problem)
+    kind = problem.visits[stay.kind]
+    aircraft = problem.aircraft[stay.aircraft]
+    first_day = stay.first_period * horizon.days_per_period
+    days = stay.last_day - first_day + 1
+    routine, access = stay.labour(problem)
+    factor = kind.findings_factor(aircraft, horizon.first_day(stay.first_period))
+    hour_price = aircraft.downtime_cost_per_hour
+    if aircraft.has_seasonal_price:
+        hour_price = float(aircraft.downtime_costs(horizon, stay.last_day + 1)[first_day:].mean())
     return Visit(
         aircraft=stay.aircraft,
         kind=stay.kind,
         first_period=stay.first_period,
         last_period=stay.last_day // horizon.days_per_period,
-        last_day=horizon.start + timedelta(days=stay.last_day),
-        labour=labour,
+        last_day=horizon.date_of(stay.last_day),
+        labour={skill: factor * man_hours for skill, man_hours in routine.items()},
         access=access,
+        station=kind.station,
+        days=days,
+        least_days=stay.least_days,
+        findings_factor=factor,
+        ground_hours=kind.total_ground_hours(days),
+        downtime=kind.total_ground_hours(days) * hour_price,
+        work_cost=sum(action.cost for action in stay.actions),
     )
 
 

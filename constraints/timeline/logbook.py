@@ -7,6 +7,8 @@ import math
 from bisect import bisect_right
 from datetime import date
 
+import numpy as np
+
 from maintplan.constraints.problem import Aircraft
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import DAYS, SLACK
@@ -20,7 +22,7 @@ class Logbook:
 
     def __init__(self, aircraft: Aircraft, horizon: Horizon, flying_factor: float = 1.0) -> None:
         totals = aircraft.usage_by_day(horizon).cumsum(axis=1)
-        totals[:DAYS] *= flying_factor
+        totals[np.arange(len(totals)) != DAYS] *= flying_factor
         self.totals: list[list[float]] = [[0.0, *row] for row in totals.tolist()]
         self.work_periods = aircraft.work_periods(horizon)
         # One that joins within a period flies in it, so its limits bind before any work can start.
