@@ -12,8 +12,7 @@ import numpy as np
 from maintplan.constraints.problem import Aircraft, Problem
 from maintplan.constraints.problem.calendar import DAYS_PER_MONTH, Horizon
 from maintplan.constraints.problem.items import DAYS, UNITS, ZERO, Limit, Usage
-from maintplan.constraints.rules.limits import limit_name
-from maintplan.constraints.timeline.findings import with_reference
+from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped, with_item
 from maintplan.optimizer.diagnosis.wording import Line, day, listed, measure, usage

@@ -165,7 +165,7 @@ def spares_table(problem: Problem, assessment: Assessment) -> OutputTable:
 
 def changes_table(problem: Problem, assessment: Assessment) -> OutputTable:
     """One row for each action that a replan moved, added or dropped."""
-    changes = list_changes(problem.replan.previous, assessment.plan) if problem.replan else ()
+    changes = list_changes(problem.replan.previous, assessment.settled_plan) if problem.replan else ()
     rows = []
     for change in changes:
         item = problem.items[change.item]
