@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import UNITS, Item
+from maintplan.constraints.problem.items import Item
 from maintplan.optimizer.compiler.clocks import Clock
-from maintplan.optimizer.compiler.deadlines import first_allowance
+from maintplan.optimizer.compiler.deadlines import first_allowance, left_at_return
 from maintplan.optimizer.compiler.flying import Flying
-from maintplan.optimizer.compiler.pools import Records, Rows
+from maintplan.optimizer.compiler.pools import MOST_ENTRIES, Records, Rows
 from maintplan.optimizer.compiler.tables import Tabulator
 from maintplan.optimizer.kernels import model_arrays
 from maintplan.optimizer.kernels.model_arrays import FLOOR, GAUGE, HIDDEN, IDLE, NONE, PLAIN, TOLERANCE
@@ -27,13 +27,22 @@ def action_mask(actions: frozenset[int]) -> int:
 
 
 class ClockRecords:
-    """Collects the clocks of a problem's items. Each `add` returns the fields of the item's record that find them."""
+    """Collects the clocks of a problem's items. Each `add` returns the fields of the item's record that find them.
 
-    def __init__(self, problem: Problem) -> None:
+    Args:
+        problem: The whole problem.
+        may_round: Whether a large table may be indexed by rounded usage, which makes its costs slightly low.
+    """
+
+    def __init__(self, problem: Problem, *, may_round: bool = True) -> None:
+        self._counters = len(problem.counters)
         self._problem = problem
         self._periods = periods = problem.horizon.periods
-        modes = sum(len(item.modes) for item in problem.items)
-        self._tabulator = Tabulator(periods, most_entries=max(_SMALLEST_TABLE, TABLE_ENTRIES // (modes + 100)))
+        most_entries = MOST_ENTRIES
+        if may_round:
+            modes = sum(len(item.modes) for item in problem.items)
+            most_entries = max(_SMALLEST_TABLE, TABLE_ENTRIES // (modes + 100))
+        self._tabulator = Tabulator(periods, most_entries)
         self._clocks = Records(model_arrays.CLOCK, table=NONE, first_variant=NONE)
         self._tolerances = Records(model_arrays.TOLERANCE_TERMS)
         self._tolerance_units = Records(model_arrays.TOLERANCE_UNIT)
@@ -52,17 +61,20 @@ class ClockRecords:
         for clock in clocks:
             self._add_clock(item, clock, first_owed=slot, wait_share=wait_share if clock.overdue else 0.0)
             if clock.kind == TOLERANCE:
-                slot += len(UNITS)
-        if clocks[0].variants:
-            self._clocks.rows[first_clock]["first_variant"] = len(self._clocks)
-            for variant in clocks[0].variants:
+                slot += self._counters
+        for number, clock in enumerate(clocks):
+            if clock.variants:
+                self._clocks.rows[first_clock + number]["first_variant"] = len(self._clocks)
+            for variant in clock.variants:
                 self._add_clock(item, variant, first_owed=slot, wait_share=0.0)
         fields = self._item_fields(clocks[0].flying, first_counter=slot, action_count=len(item.actions))
         return fields | {"first_clock": first_clock, "clock_count": len(clocks)}
 
     def add_idle(self, flying: Flying) -> dict[str, int]:
         """Add the clock of an item that has one action and no rule, such as a booked visit."""
-        clock = self._clocks.add(kind=IDLE, reset_by=1, deadlines=self._deadlines.share(flying.no_deadlines))
+        clock = self._clocks.add(
+            kind=IDLE, reset_by=1, first_reset_by=1, deadlines=self._deadlines.share(flying.no_deadlines)
+        )
         return self._item_fields(flying, first_counter=1, action_count=1) | {"first_clock": clock, "clock_count": 1}
 
     def arrays(self) -> dict[str, NDArray[Any]]:
@@ -79,7 +91,7 @@ class ClockRecords:
             "span_costs": self._tabulator.span_costs.array(),
             "table_offsets": self._tabulator.offsets.array(),
             "tolerances": self._tolerances.array(),
-            "tolerance_units": self._tolerance_units.array().reshape(-1, len(UNITS)),
+            "tolerance_units": self._tolerance_units.array().reshape(-1, self._counters),
             "floors": self._floors.array(),
             "hidden_modes": self._hidden_modes.array(),
         }
@@ -102,6 +114,7 @@ class ClockRecords:
         self._clocks.add(
             kind=clock.kind if matters or clock.kind != PLAIN else IDLE,
             reset_by=action_mask(clock.reset_by),
+            first_reset_by=action_mask(clock.reset_by if clock.first_reset_by is None else clock.first_reset_by),
             ended_by=action_mask(clock.ended_by),
             deadlines=self._deadlines.share(clock.deadlines),
             wait_share=wait_share,
@@ -129,13 +142,16 @@ class ClockRecords:
         limit = clock.limit
         assert limit is not None
         first = first_allowance(limit, clock.flying)
-        for unit in range(len(UNITS)):
+        left = left_at_return(limit, clock.flying)
+        for unit in range(self._counters):
             self._tolerance_units.add(
                 first_value=first.value[unit],
                 first_tolerance=first.tolerance[unit],
+                extension=first.extension[unit],
                 first_reading=limit.since[unit] if first.value[unit] < math.inf else 0.0,  # which may be unknown
                 repeat_value=limit.repeat[unit],
                 repeat_tolerance=limit.tolerance[unit],
+                left_at_end=0.0 if left is None else left[unit],
                 usage=self._usage.share(clock.flying.at_points[unit]),
             )
         origin = self._problem.horizon.start.toordinal()
@@ -144,6 +160,8 @@ class ClockRecords:
             repeat_months=NONE if limit.repeat_months is None else limit.repeat_months,
             tolerance_months=limit.tolerance_months,
             to_month_end=limit.to_month_end,
+            first_later=limit.is_later(first=True),
+            repeat_later=limit.later,
             restart_dates=self._point_dates.share(origin + points.days),
             sign_off_dates=self._point_dates.share(origin + points.sign_off_days),
             **clock.terms,

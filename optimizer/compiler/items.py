@@ -14,6 +14,7 @@ from maintplan.optimizer.compiler.clocks import Clock
 from maintplan.optimizer.compiler.flying import Flying
 from maintplan.optimizer.compiler.pools import Records, Rows
 from maintplan.optimizer.compiler.restarts import RestartPoints
+from maintplan.optimizer.compiler.span_costs import seasonal_surcharge
 from maintplan.optimizer.compiler.windows import Windows, next_pins
 from maintplan.optimizer.kernels import model_arrays
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE
@@ -124,7 +125,7 @@ class ItemRecords:
             first_use, use_count = self._buckets.of_action(item, action)
             self._actions.add(
                 cost=self._problem.objective.price(action.cost, action.ground_hours, aircraft),
-                start_costs=self._move_refunds(index, level),
+                start_costs=self._costs_by_start(index, level),
                 first_use=first_use,
                 use_count=use_count,
                 visit_kinds=self._windows.kinds(action),
@@ -136,13 +137,18 @@ class ItemRecords:
             )
             option += len(last_periods)
 
-    def _move_refunds(self, index: int, level: int) -> int:
-        """The model's constant charges every previous action as moved. One that stays earns that back."""
-        replan = self._problem.replan
-        if not replan or (index, level) not in self._previous_periods:
-            return NO_COSTS
-        kept = np.bincount(self._previous_periods[index, level], minlength=self._periods)
-        return self._start_costs.share(-replan.move_cost * kept)
+    def _costs_by_start(self, index: int, level: int) -> int:
+        """The row of what the day adds to an action's cost: the season's price of its ground hours, and a refund.
+
+        The model's constant charges every previous action as moved. One that stays earns that back.
+        """
+        problem = self._problem
+        item = problem.items[index]
+        costs = seasonal_surcharge(problem, item.aircraft, item.actions[level].ground_hours)
+        if problem.replan and (index, level) in self._previous_periods:
+            kept = np.bincount(self._previous_periods[index, level], minlength=self._periods)
+            costs = costs - problem.replan.move_cost * kept
+        return self._start_costs.share(costs) if costs.any() else NO_COSTS
 
 
 def _stride(levels: list[Clock], periods: int) -> int:

@@ -18,7 +18,7 @@ from maintplan.constraints.problem.items import ZERO, Action, Item
 from maintplan.models.curves import Floats
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.compiler.model import OutOfTimeError
-from maintplan.optimizer.compiler.programme_due import DueCalendar, Interval, Ints
+from maintplan.optimizer.compiler.programme_due import DueCalendar, Interval, Ints, is_plain
 
 Flags = NDArray[np.bool_]
 
@@ -100,7 +100,7 @@ def is_plain_task(item: Item) -> bool:
     limit = item.limits[0]
     if action.duration is not None or action.spacing != ZERO or action.min_days_between_starts:
         return False
-    return bool(limit.reset_by or limit.ended_by) and limit.tolerance == ZERO and not limit.tolerance_months
+    return bool(limit.reset_by or limit.ended_by) and is_plain(limit)
 
 
 def compile_programme(problem: Problem, stop: Callable[[], bool] = lambda: False) -> CompiledProgramme:

@@ -87,7 +87,9 @@ class RestartPointCache:
     def of_item(self, item: Item | None) -> RestartPoints:
         """The restart points of an item; or, for None, of work that takes no time."""
         durations = frozenset([None, *(action.duration for action in item.actions)] if item else [None])
-        counts_months = item is not None and any(limit.repeat_months is not None for limit in item.limits)
+        counts_months = item is not None and any(
+            limit.repeat_months is not None or limit.handback for limit in item.limits
+        )
         key = (durations, counts_months and len(durations) > 1)
         if key not in self._made:
             self._made[key] = RestartPoints(self._problem, *key)

@@ -67,7 +67,7 @@ class Tabulator:
         if not costs:
             return {"closing_costs": self.closing_costs.share(end_charge)}
         points = flying.points
-        ends = np.arange(len(points)) if ends_at_points else points.of_period
+        ends = np.arange(len(points.days)) if ends_at_points else points.of_period
         at_ends = flying.at_points[:, ends]
         steady = all(flying.steady[unit] for cost in costs for unit in cost.units)
         steady = steady and not any(cost.by_restart_point for cost in costs)
@@ -95,7 +95,7 @@ class Tabulator:
 
     def _by_both_ends(self, costs: Sequence[SpanCost], flying: Flying, deadlines: Ints, ends: Ints) -> dict[str, int]:
         """A row for each restart point, with an entry for each end from there up to the longest legal span."""
-        points = np.arange(len(flying.points))
+        points = np.arange(len(flying.points.days))
         first_ends = ends.searchsorted(points)
         last_ends = ends.searchsorted(flying.points.of_period[deadlines[:NEVER_RESET]])
         width = max(int((last_ends - first_ends).max()) + 1, 1)

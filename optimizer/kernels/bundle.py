@@ -106,7 +106,7 @@ class Bundle:
         """A bundle of zeros.
 
         Args:
-            **shapes: The shape of each array, and the value of each number. Single records need no argument.
+            **shapes: The shape of each array, and the value of each number. Those left out are empty or 0.
 
         Returns:
             The bundle. Its arrays take up memory only where they are written to.
@@ -114,9 +114,11 @@ class Bundle:
         values = dict(shapes)
         for name, field in cls._numba_type_.fields.items():
             if field.dimensions:
-                values[name] = np.zeros(shapes[name], field.dtype)
+                values[name] = np.zeros(shapes.get(name, (0,) * field.dimensions), field.dtype)
             elif field.dtype.names:
                 values[name] = np.zeros(1, field.dtype)
+            else:
+                values.setdefault(name, 0)
         return cls(**values)
 
     @classmethod

@@ -12,7 +12,7 @@ from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import kernel
 from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
 from maintplan.optimizer.kernels.scratch import Scratch
-from maintplan.optimizer.kernels.spans import clock_after, next_occurrence, set_first_state, take_action
+from maintplan.optimizer.kernels.spans import clock_after, next_occurrence, set_first_state, set_step, take_action
 
 _ROOT = 0  # the label of the first day, before any work
 _WIDEST_BEAM = 256
@@ -44,7 +44,7 @@ def _appraise(model: ModelArrays, scratch: Scratch, item: Record, index: int, pe
 
 
 @kernel
-def _admit(scratch: Scratch, item: Record, first: int, new: int, beam: int) -> int:
+def _admit(scratch: Scratch, item: Record, first: int, new: int) -> int:
     """Keep label `new` in the beam that starts at label `first`, if it earns a place. Returns the next free label."""
     labels = scratch.labels
     states = scratch.states
@@ -60,7 +60,7 @@ def _admit(scratch: Scratch, item: Record, first: int, new: int, beam: int) -> i
         if labels[other].priority > labels[worst].priority:
             worst = other
     if rival == NONE:
-        if new - first < beam:
+        if new - first < scratch.sizes.beam:
             return new + 1
         scratch.answer.truncated = 1
         rival = worst
@@ -72,26 +72,20 @@ def _admit(scratch: Scratch, item: Record, first: int, new: int, beam: int) -> i
 
 
 @kernel
-def _extend(
-    model: ModelArrays, scratch: Scratch, item: Record, candidate: int, level: int, parents: int, first: int, beam: int
-) -> int:
-    """Extend the first `parents` live labels by one action, into a beam from label `first` on.
-
-    Returns the next free label.
-    """
+def _extend(model: ModelArrays, scratch: Scratch, item: Record, candidate: int, level: int, first: int) -> int:
+    """Extend the live labels by one action, into a beam from label `first` on. Returns the next free label."""
     labels = scratch.labels
     states = scratch.states
     period = scratch.candidates[candidate]
     first_option = model.actions[item.first_action + level].first_option
     free = first
-    for position in range(parents):
+    for position in range(scratch.sizes.parents):
         parent = scratch.live_labels[position]
         option = first_option + next_occurrence(model, item, states[parent], level)
         cost = labels[parent].cost + scratch.prices[option, candidate]
         if cost < np.inf:
-            restart = scratch.restarts[option, candidate]
-            previous = labels[parent].action
-            cost += take_action(model, item, states[parent], states[free], previous, level, period, restart)
+            step = set_step(scratch, labels[parent].action, level, period, scratch.restarts[option, candidate])
+            cost += take_action(model, item, states[parent], states[free], step)
             scratch.answer.work += 60 + 2 * (free - first)
         if cost < np.inf:
             label = labels[free]
@@ -101,7 +95,7 @@ def _extend(
             label.option = option
             label.action = level
             _appraise(model, scratch, item, free, period)
-            free = _admit(scratch, item, first, free, beam)
+            free = _admit(scratch, item, first, free)
     return free
 
 
@@ -116,7 +110,7 @@ def solve_by_labels(model: ModelArrays, scratch: Scratch, item: Record, count: i
     live = scratch.live_labels
     nodes = count * item.action_count + 1
     beam = max(2, 2 * steps // (nodes * nodes))
-    beam = min(beam, (labels.shape[0] - _SPARE_LABELS) // nodes, _WIDEST_BEAM)
+    scratch.sizes.beam = min(beam, (labels.shape[0] - _SPARE_LABELS) // nodes, _WIDEST_BEAM)
     set_first_state(item, states[_ROOT])
     labels[_ROOT].cost = 0.0
     labels[_ROOT].parent = NONE
@@ -135,8 +129,9 @@ def solve_by_labels(model: ModelArrays, scratch: Scratch, item: Record, count: i
                 live[parents] = live[position]
                 parents += 1
         first_new = free
+        scratch.sizes.parents = parents
         for level in range(item.action_count):
-            free = _extend(model, scratch, item, candidate, level, parents, free, beam)
+            free = _extend(model, scratch, item, candidate, level, free)
         live_count = parents
         for index in range(first_new, free):
             live[live_count] = index
@@ -146,8 +141,8 @@ def solve_by_labels(model: ModelArrays, scratch: Scratch, item: Record, count: i
     winner = _ROOT
     for position in range(live_count):
         index = live[position]
-        previous = labels[index].action
-        closing = take_action(model, item, states[index], states[free], previous, NONE, model.periods, NONE)
+        step = set_step(scratch, labels[index].action, NONE, model.periods, NONE)
+        closing = take_action(model, item, states[index], states[free], step)
         if labels[index].cost + closing < least:
             least = labels[index].cost + closing
             winner = index

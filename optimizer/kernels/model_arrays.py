@@ -80,6 +80,7 @@ ACTION = record(
 CLOCK = record(
     kind=INTEGER,
     reset_by=INTEGER,  # a mask of the item's actions
+    first_reset_by=INTEGER,  # a mask of those that end its first span: all of them, unless a prediction holds
     ended_by=INTEGER,  # a mask of those that stop it for good
     deadlines=INTEGER,  # row
     closing_costs=INTEGER,  # row
@@ -97,7 +98,7 @@ CLOCK = record(
     terms=INTEGER,  # by its kind: its index in `tolerances`, `floors` or `hidden_modes`; or the action that is spaced
     first_watched=INTEGER,  # its first gauge, counted within the item
     watched_count=INTEGER,
-    first_owed=INTEGER,  # for a tolerance: the first of the three slots of the item's state that hold its overrun
+    first_owed=INTEGER,  # for a tolerance: the first slot of the item's state that holds its overrun, by counter
     rate=REAL,  # money a period: a guess of its long-run cost, by which labels are ranked
     pending=REAL,  # money: a guess of what it had used up before the first day
 )
@@ -109,17 +110,21 @@ TOLERANCE_TERMS = record(
     repeat_months=INTEGER,  # beside the repeat value in days; NONE if there are none
     tolerance_months=INTEGER,  # instead of the tolerance in days; 0 if there are none
     to_month_end=INTEGER,  # 1 if months run on to the last day of their month
+    first_later=INTEGER,  # 1 if the first span is due at the last of its values to be reached, and not at the first
+    repeat_later=INTEGER,  # likewise for the others
     restart_dates=INTEGER,  # a row of `point_dates`
     sign_off_dates=INTEGER,  # a row of `point_dates`
 )
 
-# A limit with a tolerance, in hours, cycles or days. A value that is not stated is inf.
+# A limit with a tolerance or an extension, in one counter. A value that is not stated is inf.
 TOLERANCE_UNIT = record(
     first_value=REAL,  # until the first reset, with any months turned into days
     first_tolerance=REAL,  # likewise
+    extension=REAL,  # likewise
     first_reading=REAL,  # the clock on the first day
     repeat_value=REAL,
     repeat_tolerance=REAL,
+    left_at_end=REAL,  # what a lease return asks to be left of its value; 0 if nothing
     usage=INTEGER,  # row
 )
 
@@ -200,7 +205,7 @@ class ModelArrays(Bundle):
     start_points = array(np.int32, 2)  # by period: the restart point of its first morning
     point_periods = array(np.int32, 2)  # by restart point: the period that it lies in
     point_dates = array(np.int32, 2)  # by restart point: a date, as its ordinal
-    usage = array(REAL, 2)  # by restart point: the hours, cycles or days from the first day up to it
+    usage = array(REAL, 2)  # by restart point: a counter's usage from the first day up to it
 
     # Spans
     deadlines = array(np.int32, 2)  # by since: the last period of the next reset; `periods` if it needs none
@@ -209,7 +214,7 @@ class ModelArrays(Bundle):
     span_costs = array(REAL)
     table_offsets = array(np.int32, 2)
     tolerances = array(TOLERANCE_TERMS)
-    tolerance_units = array(TOLERANCE_UNIT, 2)  # by tolerance and unit
+    tolerance_units = array(TOLERANCE_UNIT, 2)  # by tolerance and counter
     floors = array(FLOOR_TERMS)
     hidden_modes = array(HIDDEN_TERMS)
 

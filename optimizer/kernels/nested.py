@@ -3,7 +3,7 @@
 An item has one level for each action: the clock that this action and all heavier ones reset. Between two heavier
 actions, the lighter work depends on nothing outside that span. So the levels are solved from the lightest up:
 
-1. List the origins, which are the ways in which a span can begin: the first day, or the end of some work.
+1. List the origins, which are where a span can begin: the first day, or the end of some work.
 2. For each level, origin and later candidate, find the least cost of a span from the one to the other. That is the cost
    of the level's own clock, plus a shortest path through the actions of the level below.
 3. Find the shortest path through the heaviest level's actions from the first day to the horizon's end, and then trace
@@ -80,22 +80,17 @@ def _relax(arrivals: Floats, spans: Floats, departure: float, length: int) -> No
 
 
 @kernel
-def _shortest_paths(
-    model: ModelArrays,
-    scratch: Scratch,
-    item: Record,
-    level: int,
-    origin: int,
-    end: int,
-    count: int,
-    origin_count: int,
-    arrivals: Floats,
-) -> None:
-    """Fill `arrivals` with the least cost from an origin to each candidate up to `end`, by this level and lighter ones.
+def _shortest_paths(model: ModelArrays, scratch: Scratch, item: Record, span: Record, arrivals: Floats) -> None:
+    """Fill `arrivals` with the least cost from a span's origin to each candidate in it, by work up to its level.
 
     The heaviest action's length may depend on how often it has been done, so that level has a layer of `arrivals` for
     each count. A lighter action may take any of its lengths here; `cheapest_work` then checks the answer.
     """
+    level = span.level
+    origin = span.origin
+    end = span.end
+    count = scratch.sizes.candidates
+    origin_count = scratch.sizes.origins
     action = model.actions[item.first_action + level]
     width = count + 1
     totals = scratch.span_totals
@@ -137,9 +132,11 @@ def _shortest_paths(
 
 
 @kernel
-def _fill_level(model: ModelArrays, scratch: Scratch, item: Record, level: int, count: int, origin_count: int) -> None:
+def _fill_level(model: ModelArrays, scratch: Scratch, item: Record, level: int) -> None:
     """Fill `scratch.span_totals` and `scratch.furthest` for one level. The lighter levels must be filled already."""
     candidates = scratch.candidates
+    count = scratch.sizes.candidates
+    origin_count = scratch.sizes.origins
     for index in range(origin_count):
         origin = scratch.origins[index]
         if origin.heaviest < level:
@@ -158,7 +155,8 @@ def _fill_level(model: ModelArrays, scratch: Scratch, item: Record, level: int, 
             for candidate in range(first, furthest + 1):
                 totals[candidate] = 0.0
         else:
-            _shortest_paths(model, scratch, item, level - 1, index, furthest, count, origin_count, totals)
+            _push(scratch, 0, level - 1, index, furthest)
+            _shortest_paths(model, scratch, item, scratch.open_spans[0], totals)
 
         if furthest == count:
             totals[count] += model.closing_costs[clock.closing_costs, since]
@@ -180,14 +178,7 @@ def _fill_level(model: ModelArrays, scratch: Scratch, item: Record, level: int, 
 
 @kernel
 def _last_step(
-    model: ModelArrays,
-    scratch: Scratch,
-    item: Record,
-    span: Record,
-    end: int,
-    layer: int,
-    count: int,
-    origin_count: int,
+    model: ModelArrays, scratch: Scratch, item: Record, span: Record, end: int, layer: int
 ) -> tuple[int, int, int]:
     """The last action of the span's level on the shortest path to `end`, whose cost is in `scratch.arrivals`.
 
@@ -197,7 +188,8 @@ def _last_step(
     level = span.level
     action = model.actions[item.first_action + level]
     layers = action.length_count if level == item.action_count - 1 else 1
-    width = count + 1
+    width = scratch.sizes.candidates + 1
+    origin_count = scratch.sizes.origins
     arrivals = scratch.arrivals
     least = np.inf
     if layer == 0 and end <= scratch.furthest[level, span.origin]:
@@ -238,7 +230,7 @@ def _push(scratch: Scratch, depth: int, level: int, origin: int, end: int) -> in
 
 
 @kernel
-def _trace(model: ModelArrays, scratch: Scratch, item: Record, count: int, origin_count: int) -> float:
+def _trace(model: ModelArrays, scratch: Scratch, item: Record, count: int) -> float:
     """Solve the heaviest level, and then each of its spans in turn. Marks `scratch.chosen` and returns the cost."""
     arrivals = scratch.arrivals
     width = count + 1
@@ -251,7 +243,7 @@ def _trace(model: ModelArrays, scratch: Scratch, item: Record, count: int, origi
         scratch.open_spans[0] = scratch.open_spans[depth]
         end = span.end
         action = model.actions[item.first_action + span.level]
-        _shortest_paths(model, scratch, item, span.level, span.origin, end, count, origin_count, arrivals)
+        _shortest_paths(model, scratch, item, span, arrivals)
         layer = 0
         heaviest = span.level == item.action_count - 1
         if heaviest:
@@ -262,7 +254,7 @@ def _trace(model: ModelArrays, scratch: Scratch, item: Record, count: int, origi
             if least == np.inf:
                 break
         while True:
-            candidate, occurrence, origin = _last_step(model, scratch, item, span, end, layer, count, origin_count)
+            candidate, occurrence, origin = _last_step(model, scratch, item, span, end, layer)
             if span.level > 0:
                 depth = _push(scratch, depth, span.level - 1, origin, end)
             if candidate == NONE:
@@ -280,9 +272,10 @@ def solve_levels(model: ModelArrays, scratch: Scratch, item: Record, count: int)
     Returns the cost of its prices and levels, or inf if there is no legal work. Any further clocks are left out, so
     for an item that has some this is a lower bound.
     """
-    origin_count = _list_origins(model, scratch, item, count)
+    scratch.sizes.candidates = count
+    scratch.sizes.origins = _list_origins(model, scratch, item, count)
     for candidate in range(count):
         scratch.chosen[candidate] = NONE
     for level in range(item.action_count):
-        _fill_level(model, scratch, item, level, count, origin_count)
-    return _trace(model, scratch, item, count, origin_count)
+        _fill_level(model, scratch, item, level)
+    return _trace(model, scratch, item, count)

@@ -21,7 +21,23 @@ ANSWER = record(
     work=INTEGER,  # what finding it took, in units of a few nanoseconds
 )
 
-# A way in which a span can begin: the first day, or the end of some work.
+# The sizes of the question in hand.
+SIZES = record(
+    candidates=INTEGER,  # without the horizon's end
+    origins=INTEGER,
+    parents=INTEGER,  # the live labels that may be extended at the present candidate
+    beam=INTEGER,  # the most labels that one candidate and action keep
+)
+
+# One action that an item's state is to be taken through.
+STEP = record(
+    previous=INTEGER,  # the item's last action, or NONE
+    level=INTEGER,  # the action, counted within the item; or NONE for the horizon's end, which ends every span
+    period=INTEGER,  # when it starts; the number of periods for the horizon's end
+    restart=INTEGER,  # the restart point of the clocks that it resets, where its visit sets that; or NONE for its own
+)
+
+# Where a span can begin: the first day, or the end of some work.
 ORIGIN = record(
     since=INTEGER,  # the restart point of the clocks, or NEVER_RESET
     free_from=INTEGER,  # the first period in which the item's next action may start
@@ -58,6 +74,8 @@ class Scratch(Bundle):
     candidate_at = array(np.int32)  # by period: the last candidate at or before it, or NONE
     prices = array(REAL, 2)  # by option and candidate: the price of starting it; inf where it may not start
     restarts = array(np.int32, 2)  # by option and candidate: the restart point, where the visit sets it; else NONE
+    sizes = single(SIZES)
+    step = single(STEP)
 
     # The answer
     answer = single(ANSWER)

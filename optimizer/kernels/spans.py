@@ -4,7 +4,7 @@
 and gives the state after it. A state is a row of numbers, whose slots are:
 
 - each clock's `since`;
-- for each limit with a tolerance, the overrun that is owed in hours, cycles and days, from `clock.first_owed`;
+- for each limit with a tolerance, the overrun that is owed in each counter, from `clock.first_owed`;
 - for each action, how often it has been done, where its length depends on that, from `item.first_counter`;
 - the first period in which the item is free for more work, at `item.free_slot`.
 """
@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from maintplan.constraints.problem.items import DAYS, SLACK, UNITS
+from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.models.curves import Floats
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import kernel
@@ -33,7 +33,6 @@ from maintplan.optimizer.kernels.model_arrays import (
 from maintplan.optimizer.kernels.months import months_later
 from maintplan.optimizer.kernels.scratch import Scratch
 
-UNIT_COUNT = len(UNITS)
 _FIRST_POINT = 0  # the restart point of the first day
 
 
@@ -96,7 +95,8 @@ def _months_in_days(model: ModelArrays, terms: Record, days: Record, since: int,
     runs_from = model.point_dates[terms.restart_dates, since]
     if terms.repeat_months != NONE:
         counted_from = model.point_dates[terms.sign_off_dates, since] - math.ceil(owed - SLACK)
-        value = min(value, owed + months_later(counted_from, terms.repeat_months, terms.to_month_end) - runs_from)
+        by_months = owed + months_later(counted_from, terms.repeat_months, terms.to_month_end) - runs_from
+        value = max(value, by_months) if terms.repeat_later and value < np.inf else min(value, by_months)
     if terms.tolerance_months and value < np.inf:
         due = runs_from + math.floor(value - owed + SLACK)
         tolerance = float(months_later(due, terms.tolerance_months, terms.to_month_end) - due)
@@ -104,37 +104,60 @@ def _months_in_days(model: ModelArrays, terms: Record, days: Record, since: int,
 
 
 @kernel
-def _tolerance_span(
-    model: ModelArrays, item: Record, clock: Record, state: Floats, after: Floats, since: int, period: int
-) -> float:
+def _tolerance_span(model: ModelArrays, item: Record, slot: int, state: Floats, after: Floats, period: int) -> float:
     """The cost of the tolerance used and of the interval left unused, or inf. Writes what is owed into `after`."""
+    clock = model.clocks[item.first_clock + slot]
     terms = model.tolerances[clock.terms]
+    counters = model.tolerance_units.shape[1]
+    since = int(state[slot])
     end = model.start_points[item.start_points, period]
-    excused = since == NEVER_RESET and period <= terms.excused_until
+    stated = 0
+    passed = 0
+    broken = 0
     tolerance_used = 0.0
-    interval_used = 0.0
-    for unit in range(UNIT_COUNT):
+    most_used = 0.0
+    least_used = np.inf
+    for unit in range(counters):
         limit = model.tolerance_units[clock.terms, unit]
         reading = model.usage[limit.usage, end]
         if since == NEVER_RESET:
             value = limit.first_value
             tolerance = limit.first_tolerance
+            extension = limit.extension
             reading += limit.first_reading
         else:
             value = limit.repeat_value
             tolerance = limit.repeat_tolerance
+            extension = 0.0
             owed = state[clock.first_owed + unit]
             reading += owed - model.usage[limit.usage, since]
             if unit == DAYS:
                 value, tolerance = _months_in_days(model, terms, limit, since, owed)
-        if reading > value + tolerance + SLACK and not excused:
+        if period == model.periods and limit.left_at_end > 0 and reading + limit.left_at_end > value + SLACK:
             return np.inf
-        overrun = min(max(reading - value, 0.0), tolerance)
+        allowed = max(tolerance, extension)
+        overrun = min(max(reading - value, 0.0), allowed)
         after[clock.first_owed + unit] = overrun
+        if value == np.inf:
+            continue
+        stated += 1
+        passed += reading > value
+        broken += reading > value + allowed + SLACK
         if tolerance > 0:
-            tolerance_used = max(tolerance_used, overrun / tolerance)
-        interval_used = max(interval_used, reading / value if value > 0 else 1.0)
-    unused = max(0.0, 1 - interval_used) if period < model.periods else 0.0
+            tolerance_used = max(tolerance_used, (overrun - extension) / tolerance)
+        used = reading / value if value > 0 else 1.0
+        most_used = max(most_used, used)
+        least_used = min(least_used, used)
+
+    later = stated > 0 and (terms.first_later if since == NEVER_RESET else terms.repeat_later) == 1
+    needed = stated if later else 1  # the values that must run out before the limit does
+    if broken >= needed and not (since == NEVER_RESET and period <= terms.excused_until):
+        return np.inf
+    if passed < needed:
+        tolerance_used = 0.0
+        for unit in range(counters):
+            after[clock.first_owed + unit] = 0.0
+    unused = max(0.0, 1 - (least_used if later else most_used)) if period < model.periods else 0.0
     return float(terms.overrun_price * tolerance_used + terms.unused_price * unused)
 
 
@@ -152,48 +175,32 @@ def next_occurrence(model: ModelArrays, item: Record, state: Floats, level: int)
 
 
 @kernel
-def take_action(
-    model: ModelArrays, item: Record, state: Floats, after: Floats, previous: int, level: int, period: int, restart: int
-) -> float:
-    """Do one action on an item.
+def set_step(scratch: Scratch, previous: int, level: int, period: int, restart: int) -> Record:
+    """Fill in `scratch.step`, and return it."""
+    step = scratch.step
+    step.previous = previous
+    step.level = level
+    step.period = period
+    step.restart = restart
+    return step
 
-    Args:
-        model: The compiled model's arrays.
-        item: The item's record.
-        state: The item's state before the action.
-        after: Receives its state after it.
-        previous: The item's last action, or NONE.
-        level: The action, counted within the item; or NONE for the horizon's end, which ends every span.
-        period: When it starts; `model.periods` for the horizon's end.
-        restart: The restart point of the clocks that it resets, where its visit sets that; or NONE for its own.
+
+@kernel
+def end_spans(model: ModelArrays, item: Record, state: Floats, after: Floats, step: Record) -> float:
+    """Charge the spans that a step ends, and restart their clocks in `after`, which comes as a copy of `state`.
 
     Returns:
-        The cost of the spans that it ends, or inf if it is illegal.
+        The cost of those spans, or inf if one of them is illegal.
     """
-    free_from = int(state[item.free_slot])
-    if period < free_from or period > model.next_pins[item.next_pins, free_from]:
-        return np.inf
-    for slot in range(item.state_width):
-        after[slot] = state[slot]
-    mask = EVERY_ACTION
-    if level != NONE:
-        action = model.actions[item.first_action + level]
-        occurrence = next_occurrence(model, item, state, level)
-        last = model.last_periods[action.last_periods + occurrence, period]
-        if last == NONE:
-            return np.inf
-        mask = 1 << level
-        if restart == NONE:
-            restart = model.restarts[action.restarts + occurrence, period]
-        after[item.free_slot] = last + 1
-        if occurrence + 1 < action.length_count:
-            after[item.first_counter + level] = occurrence + 1
-
+    level = step.level
+    period = step.period
+    mask = EVERY_ACTION if level == NONE else 1 << level
     cost = 0.0
     for slot in range(item.clock_count):
-        clock = clock_after(model, item.first_clock + slot, previous)
+        clock = clock_after(model, item.first_clock + slot, step.previous)
         since = int(state[slot])
-        span_ends = level == NONE or (clock.reset_by | clock.ended_by) & mask != 0
+        reset_by = clock.first_reset_by if since == NEVER_RESET else clock.reset_by
+        span_ends = level == NONE or (reset_by | clock.ended_by) & mask != 0
         if clock.kind == IDLE or since == ENDED or not span_ends:
             continue
         if clock.kind == PLAIN:
@@ -203,19 +210,53 @@ def take_action(
                 cost += model.closing_costs[clock.closing_costs, since]
             else:
                 cost += table_value(model, clock, since, period)
-            if since == NEVER_RESET:
+            if since == NEVER_RESET and clock.wait_share > 0:
                 cost += clock.wait_share * model.wait_costs[item.aircraft, period]
         elif clock.kind == SPACING:
             if level == clock.terms and period < model.deadlines[clock.deadlines, since]:
                 return np.inf
         elif clock.kind == TOLERANCE:
-            cost += _tolerance_span(model, item, clock, state, after, since, period)
+            cost += _tolerance_span(model, item, slot, state, after, period)
         elif clock.kind == FLOOR:
             cost += _floor_span(model, item, clock, state, since, period)
         elif clock.kind == HIDDEN:
             cost += _hidden_span(model, item, clock, state, since, period)
-        after[slot] = ENDED if clock.ended_by & mask else restart
+        after[slot] = ENDED if clock.ended_by & mask else step.restart
     return cost
+
+
+@kernel
+def take_action(model: ModelArrays, item: Record, state: Floats, after: Floats, step: Record) -> float:
+    """Do one action on an item, or reach the horizon's end.
+
+    Args:
+        model: The compiled model's arrays.
+        item: The item's record.
+        state: The item's state before the action.
+        after: Receives its state after it.
+        step: The action. A `restart` of NONE is filled in with the action's own.
+
+    Returns:
+        The cost of the spans that it ends, or inf if it is illegal.
+    """
+    period = step.period
+    free_from = int(state[item.free_slot])
+    if period < free_from or period > model.next_pins[item.next_pins, free_from]:
+        return np.inf
+    for slot in range(item.state_width):
+        after[slot] = state[slot]
+    if step.level != NONE:
+        action = model.actions[item.first_action + step.level]
+        occurrence = next_occurrence(model, item, state, step.level)
+        last = model.last_periods[action.last_periods + occurrence, period]
+        if last == NONE:
+            return np.inf
+        if step.restart == NONE:
+            step.restart = model.restarts[action.restarts + occurrence, period]
+        after[item.free_slot] = last + 1
+        if occurrence + 1 < action.length_count:
+            after[item.first_counter + step.level] = occurrence + 1
+    return end_spans(model, item, state, after, step)
 
 
 @kernel
@@ -232,12 +273,12 @@ def cost_of_found(model: ModelArrays, scratch: Scratch, item: Record) -> float:
     cost = 0.0
     for position in range(scratch.answer.event_count):
         event = scratch.found[position]
-        restart = scratch.found_restarts[position]
-        cost += take_action(model, item, state, after, previous, event.choice, event.start, restart)
+        step = set_step(scratch, previous, event.choice, event.start, scratch.found_restarts[position])
+        cost += take_action(model, item, state, after, step)
         last = int(after[item.free_slot]) - 1
         if cost == np.inf or (event.last != NONE and event.last != last):
             return np.inf
         event.last = last
         state, after = after, state
         previous = event.choice
-    return cost + take_action(model, item, state, after, previous, NONE, model.periods, NONE)
+    return cost + take_action(model, item, state, after, set_step(scratch, previous, NONE, model.periods, NONE))

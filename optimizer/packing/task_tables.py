@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from maintplan.constraints.costs.end_of_horizon import leftovers
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import DAYS, Limit
+from maintplan.optimizer.compiler.deadlines import days_after_months, first_allowance
 from maintplan.optimizer.compiler.programme import CompiledProgramme
-from maintplan.optimizer.compiler.programme_due import DueCalendar, Ints, days_after_months
+from maintplan.optimizer.compiler.programme_due import Ints
 from maintplan.optimizer.kernels.model_arrays import NONE
 from maintplan.optimizer.packing.kernels import tables as layout
 
@@ -135,22 +135,13 @@ def unused_intervals(programme: CompiledProgramme, tasks: Rows) -> tuple[Rows, N
         months = NONE
         if limit.repeat_months is not None:
             months = month_rows.setdefault((limit.repeat_months, limit.to_month_end), len(month_rows))
-        first = _first_allowance(limit, programme.calendars[item.aircraft])
+        first = list(first_allowance(limit, programme.calendars[item.aircraft].flying).value)
         rows.append(_unused_row(price, first, list(limit.since), NONE))
         rows.append(_unused_row(0.0 if limit.ended_by else price, list(limit.repeat), [0.0, 0.0, 0.0], months))
     days = np.arange(horizon.days + 1)
     month_days = [days_after_months(horizon, months, to_month_end) - days for months, to_month_end in month_rows]
     unused = np.array(rows, dtype=layout.UNUSED).reshape(-1, 2)
     return unused, np.array(month_days, dtype=np.int32).reshape(-1, horizon.days + 1)
-
-
-def _first_allowance(limit: Limit, calendar: DueCalendar) -> list[float]:
-    """A limit's first value, with its months as days."""
-    allowed = list(limit.first)
-    if limit.first_months is not None:
-        days_left = calendar.end_of_first_months(limit) - calendar.status_day
-        allowed[DAYS] = min(allowed[DAYS], limit.since.days + days_left)
-    return allowed
 
 
 def _unused_row(price: float, allowed: list[float], since: list[float], months: int) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import entry
 from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
+from maintplan.optimizer.kernels.scratch import STEP
 from maintplan.optimizer.kernels.spans import clock_after, take_action
 from maintplan.optimizer.milp.data.clocks import FIRST_NODE, ArcList, clocks_of
 from maintplan.optimizer.milp.data.instance import SINK, SOURCE, Indices, Network, Reals, Ways
@@ -32,6 +33,7 @@ def _advance(
     restart: int,
     into: Reals,
     costs: Reals,
+    steps: Record,
 ) -> None:
     """Take one action from each state of the model's only item. Occurrences and pins have rules of their own."""
     item = model.items[0]
@@ -39,7 +41,12 @@ def _advance(
     for row in range(states.shape[0]):
         state = states[row]
         state[counter] = occurrence
-        costs[row] = take_action(model, item, state, into[row], int(state[_LAST_ACTION]), action, period, restart)
+        step = steps[0]
+        step.previous = int(state[_LAST_ACTION])
+        step.level = action
+        step.period = period
+        step.restart = restart
+        costs[row] = take_action(model, item, state, into[row], step)
         state[counter] = 0
         if costs[row] == np.inf or action == NONE:
             continue
@@ -130,6 +137,6 @@ def _step(alone: ModelArrays, states: Reals, work: tuple[int, int, int, int]) ->
     into = np.zeros_like(states)
     costs = np.zeros(len(states))
     action, occurrence, period, restart = map(int, work)
-    _advance(alone, states, action, occurrence, period, restart, into, costs)
+    _advance(alone, states, action, occurrence, period, restart, into, costs, np.zeros(1, STEP))
     legal = np.flatnonzero(costs < np.inf)
     return legal, into[legal], costs[legal]
