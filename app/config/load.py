@@ -12,6 +12,7 @@ from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_stations, build_visits, keep_to_working_days
 from maintplan.config.context import Context
 from maintplan.config.failures import Failures
+from maintplan.config.failures.predictions import with_predictions
 from maintplan.config.fleet import Fleet
 from maintplan.config.fleet.capacities import (
     build_availability,
@@ -128,6 +129,7 @@ def load_project(
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete
     problem = with_returns(context, config, problem, complete=complete)
+    problem = with_predictions(context, config.predictions, problem, complete=complete)
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     problem = with_rules(context, config.rules, problem)
     settings = _settings(context, config)

@@ -23,6 +23,7 @@ from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_wa
 from maintplan.rolling.clocks import rounded, status_table
 from maintplan.rolling.done import TOTALS, not_done, some_of
 from maintplan.rolling.flying import METERS
+from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.writing.copies import copied_table, with_table
 from maintplan.writing.problem_workbook import problem_workbook
@@ -105,6 +106,7 @@ def roll_project(
     status = status_table(span)
     editor.set_start(status)
     editor.set_aircraft_totals()
+    editor.age_predictions()
     editor.use_up_spares()
     editor.use_up_budget()
     editor.use_up_resource_totals()
@@ -152,6 +154,11 @@ class _Editor:
             self._set_table(("aircraft",), OutputTable({**copied_table(table).columns, **emptied, **known}))
             is_real = any(meter.real is not None for meters in self._span.flown for meter in meters)
             self.changes.append(f"aircraft: the totals, from the {'real' if is_real else 'expected'} flying.")
+
+    def age_predictions(self) -> None:
+        if rolled := rolled_predictions(self._span):
+            self._set_table(("predictions",), rolled[0])
+            self.changes.append(f"predictions: {rolled[1]}")
 
     def use_up_spares(self) -> None:
         for name, stock in spares_left(self._span).items():

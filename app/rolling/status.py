@@ -9,6 +9,7 @@ from maintplan.config.load import ConfigSource
 from maintplan.reading import Document, ReadingOptions
 from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
 from maintplan.rolling.clocks import status_table
+from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.writing.table import OutputTable
 
@@ -64,6 +65,8 @@ def roll_status(
 def _edits(span: RolledSpan) -> Iterator[str]:
     problem = span.project.problem
     yield f"horizon.start: set it to {span.day}."
+    if rolled := rolled_predictions(span):
+        yield f"predictions: predict again, or let `roll --project` write them {rolled[1]}"
     for name, stock in spares_left(span).items():
         yield f"spares.{name}.stock: {stock:g} left, with the deliveries before that day."
     if problem.budget < math.inf:

@@ -100,6 +100,15 @@ TABLE_COLUMNS = {
         "visit": "A kind of visit to forbid, in place of a task or component.",
         "reference": _REFERENCE,
     },
+    "predictions": {
+        "aircraft": _AIRCRAFT,
+        "component": _COMPONENT,
+        "p05": "The life left that 5% of such parts fall short of, in the unit of the component's failure model.",
+        "p50": "The median life left. Any two or more columns such as p10 and p90 will do.",
+        "p95": "The life left that 95% of such parts fall short of.",
+        "as_of": "The day of the prediction. Empty means the first day.",
+        "elapsed": "How much of those lives the part had already survived on that day. Empty means none.",
+    },
     "holidays": {"date": "A day that is not a working day.", "name": "What it is."},
 }
 # The columns of tables that stand on a sheet of the user's own naming.

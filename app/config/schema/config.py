@@ -214,6 +214,12 @@ class Config(Spec):
         ObjectiveSpec, description="The weights of cost, downtime, unused intervals and failures."
     )
     components: tuple[ComponentSpec, ...] = Field((), description="Parts and checks, each with its actions.")
+    predictions: Table = Field(
+        None,
+        description="The life that installed parts have left, in their failure model's unit. A table of `aircraft`,"
+        " `component` and two or more quantiles such as `p05`, `p50` and `p95`. Optional: `as_of`, the day of the"
+        " prediction; `elapsed`, the part of those lives that was already survived by that day; and `unit`.",
+    )
     tasks: Table = Field(
         None,
         description="A maintenance programme. A table of `task` and `interval`, with optional `title`, `threshold`,"

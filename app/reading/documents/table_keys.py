@@ -18,6 +18,7 @@ TOP_LEVEL_TABLES: tuple[str, ...] = (
     "blackouts",
     "pins",
     "forbid",
+    "predictions",
 )
 TOP_LEVEL_TABLES += ("due_list", "extensions", "returns", "budgets")
 STATUS_WORDS = ("new", "log")  # what `status` may say in place of a table
