@@ -196,7 +196,9 @@ class _Learner:
         signals = replace(signals, weights=tuple((weights / ((sensors @ weights).std() or 1)).tolist()))
         rows = np.random.default_rng(self._seed).permutation(len(target))
         if self._estimator is None:
-            regressor = ExtraTreesRegressor(trees, min_samples_leaf=5, max_features=0.6, random_state=self._seed % 2**32)
+            regressor = ExtraTreesRegressor(
+                trees, min_samples_leaf=5, max_features=0.6, random_state=self._seed % 2**32
+            )
             rows = rows[:_MOST_TRAINED]
             return signals, regressor.fit(signals.features(units)[rows], target[rows])
         try:
