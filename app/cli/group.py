@@ -39,6 +39,7 @@ _COMMANDS: dict[str, str] = {
     "export": "planning.export:export",
     "prepare": "studies.fit:prepare",
     "fit": "studies.fit:fit",
+    "predict": "studies.fit:predict",
     "forecast": "studies.fit:forecast",
     "monte-carlo": "studies.monte_carlo:monte_carlo",
     "spares": "studies.monte_carlo:spares",

@@ -17,8 +17,10 @@ from maintplan.models.lives.pooling import can_pool, pool
 from maintplan.models.verdict import FEWEST_FOR_RANDOM
 from maintplan.records.names import WHOLE
 from maintplan.records.options import FitOptions
+from maintplan.records.prepared import Readings
 
 if TYPE_CHECKING:
+    from maintplan.models.condition.fit import ConditionAnalysis
     from maintplan.models.counts.fit import Counts
     from maintplan.models.series.forecasting import Series
 
@@ -26,11 +28,13 @@ _MANY = 20  # components; with more, each KS test draws fewer samples
 _RUNS_OF_MANY = 99
 
 
-def fit_records(records: Records) -> FitResult:
+def fit_records(records: Records, *, from_readings: bool = True, estimator: object = None) -> FitResult:
     """Fit each component, and let the thin ones borrow from the others.
 
     Args:
         records: The prepared data, with the options of the fit.
+        from_readings: Whether to learn remaining life from sensors too. A plan needs only the units' lives.
+        estimator: The scikit-learn regressor that learns it, in place of the default.
 
     Returns:
         The models, most reported component first.
@@ -41,12 +45,15 @@ def fit_records(records: Records) -> FitResult:
     options = records.options
     components = records.prepared.components
     analyses: dict[str, Analysis] = {}
+    conditions: dict[str, ConditionAnalysis] = {}
     failed: dict[str, Fault] = {}
     ranks = {rank.component: at for at, rank in enumerate(records.preparation.ranking)}
     for name in sorted(components, key=lambda name: ranks.get(name, 0)):
         try:
             # An extreme table may overflow on the way to a sound answer or a refusal.
             with np.errstate(all="ignore"):
+                if from_readings and name in records.prepared.readings:
+                    conditions[name] = _learn(records.prepared.readings[name], options, estimator)
                 analyses[name] = _analyse(components[name], options, len(components))
         except InputError as error:
             failed[name] = error.faults[0]
@@ -64,7 +71,15 @@ def fit_records(records: Records) -> FitResult:
         failed={name: str(fault) for name, fault in failed.items()},
         critical=records.critical,
         preparation=records.preparation,
+        conditions={name: each for name, each in conditions.items() if name in analyses},
+        sensors_offered=records.prepared.sensors_offered,
     )
+
+
+def _learn(readings: Readings, options: FitOptions, estimator: object) -> "ConditionAnalysis":
+    from maintplan.models.condition.fit import analyse_condition
+
+    return analyse_condition(readings.units, readings.sensors, estimator=estimator, seed=options.seed)
 
 
 def _analyse(data: "Lives | History | Counts | Series", options: FitOptions, components: int) -> Analysis:

@@ -31,7 +31,8 @@ def config_lines(result: FitResult, source: Mapping[str, object], component: str
     names = [component] if component else list(result.components)[:_MOST_COMPONENTS]
     keys = {key: _plain(value) for key, value in source.items() if key not in _OF_OUTPUT_ALONE}
     lines = [line for name in names for line in _component(result, name, keys)]
-    return ["components:", *lines] if lines else []
+    predicted = ["predictions: predictions.csv  # from `maintplan predict`"] if result.conditions else []
+    return [*predicted, "components:", *lines] if lines else []
 
 
 def _component(result: FitResult, name: str, source: Mapping[str, object]) -> list[str]:

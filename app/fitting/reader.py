@@ -13,6 +13,7 @@ from maintplan.records.options import FitOptions, Kind
 from maintplan.records.preparation import Preparation, ranked
 from maintplan.records.prepared import Prepared
 from maintplan.records.tables.lives import read_lives
+from maintplan.records.tables.readings import read_readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,4 +93,6 @@ def _reader_of(kind: Kind) -> Callable[[Intake, object], Prepared]:
         from maintplan.records.tables.series import read_series
 
         return read_series
+    if kind == "condition":
+        return read_readings
     return read_lives if kind == "lives" else read_events

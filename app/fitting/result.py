@@ -4,20 +4,24 @@ import json
 import os
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from maintplan.fitting.refit import Move, moves
 from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved, saved_component
 from maintplan.fitting.tables import fit_tables, wording
 from maintplan.models.analysis import Analysis
+from maintplan.models.errors import Fault, InputError
 from maintplan.records.export import VERSION, Exportable
 from maintplan.records.intake import TOO_LATE
 from maintplan.records.preparation import Preparation
 from maintplan.writing.atomic import write_atomically
 from maintplan.writing.plain import plain
 from maintplan.writing.table import OutputTable
+
+if TYPE_CHECKING:
+    from maintplan.models.condition.fit import ConditionAnalysis
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +37,8 @@ class FitResult(Exportable):
         failed: The components without a model, and why.
         critical: The components that were marked so.
         preparation: The clean table, and the account of every row.
+        conditions: For readings, each component's model of remaining life. `components` then has their lives.
+        sensors_offered: The columns that were read as sensors.
     """
 
     kind: str
@@ -43,6 +49,8 @@ class FitResult(Exportable):
     failed: Mapping[str, str]
     critical: frozenset[str]
     preparation: Preparation
+    conditions: Mapping[str, "ConditionAnalysis"] = field(default_factory=dict)
+    sensors_offered: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         only = next(iter(self.components.values()))
@@ -68,12 +76,13 @@ class FitResult(Exportable):
 
     def tables(self) -> dict[str, OutputTable]:
         """The fits and the preparation as flat tables, by name."""
-        return fit_tables(self.components, self.critical) | self.preparation.tables()
+        return fit_tables(self.components, self.critical, self.conditions) | self.preparation.tables()
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: every figure, and the data of the plots."""
         components = [
             {"component": name, "critical": name in self.critical, "chosen": plain(each.best), **plain(each)}
+            | ({"condition": plain(self.conditions[name])} if name in self.conditions else {})
             for name, each in self.components.items()
         ]
         return {
@@ -91,7 +100,10 @@ class FitResult(Exportable):
 
     def saved(self) -> dict[str, Any]:
         """The content of a model file, which a config's `failure: {saved: ...}` also takes as it is."""
-        return self._model_file().model_dump(mode="json")
+        if any(each.model.forest is None for each in self.conditions.values()):
+            message = "of your own estimators, only extra trees and random forests can be saved as data"
+            raise InputError(Fault("estimator", message, "Pass this result to `predict`, and save its predictions."))
+        return self.model_file().model_dump(mode="json")
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the models as JSON, for a config's `failure: {saved: ...}`.
@@ -102,7 +114,8 @@ class FitResult(Exportable):
         Raises:
             InputError: If it cannot be written.
         """
-        write_atomically(Path(path), json.dumps(self.saved(), indent=1, ensure_ascii=False) + "\n")
+        layout: dict[str, Any] = {"separators": (",", ":")} if self.conditions else {"indent": 1}  # trees are long
+        write_atomically(Path(path), json.dumps(self.saved(), ensure_ascii=False, **layout) + "\n")
 
     def moved_since(self, earlier: str | os.PathLike[str] | Mapping[str, object]) -> tuple[Move, ...]:
         """Compare with an earlier fit.
@@ -116,13 +129,13 @@ class FitResult(Exportable):
         Raises:
             InputError: If that is no model file, or counts another unit.
         """
-        return moves(read_saved(earlier, Path(), "earlier"), self._model_file())
+        return moves(read_saved(earlier, Path(), "earlier"), self.model_file())
 
     def saved_component(self, name: str) -> SavedComponent:
         """What a model file keeps of one of the `components`."""
-        return saved_component(self.components[name], critical=name in self.critical)
+        return saved_component(self.components[name], self.conditions.get(name), critical=name in self.critical)
 
-    def _model_file(self) -> SavedFile:
+    def model_file(self) -> SavedFile:
         """What a model file keeps of this fit."""
         prepared = self.preparation
         folder = self.name.removesuffix(Path(self.name).name)  # a model file may be passed on to others
@@ -137,6 +150,7 @@ class FitResult(Exportable):
                 "first_day": prepared.first_day,
                 "last_day": prepared.last_day,
                 "components": components,
+                "sensors_offered": self.sensors_offered,
                 "warnings": [warning.removeprefix(folder) for warning in self.cautions],
             }
         )

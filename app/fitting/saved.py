@@ -11,6 +11,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from maintplan.fitting.tables import wording
+from maintplan.models.condition.features import FEATURES_PER_SIGNAL
+from maintplan.models.condition.model import LEVELS, ConditionModel
 from maintplan.models.curves import Curve
 from maintplan.models.design import AGE, Design
 from maintplan.models.errors import Fault, InputError
@@ -33,12 +35,13 @@ from maintplan.writing.plain import plain
 
 if TYPE_CHECKING:
     from maintplan.models.analysis import Analysis
+    from maintplan.models.condition.fit import ConditionAnalysis
 
 FORMAT = "maintplan-model"
-VERSION = 2
+VERSION = 3
 SavedModel = str | os.PathLike[str] | Mapping[str, object]  # a model file's path, or its content
 
-_READABLE_VERSIONS = (1, VERSION)
+_READABLE_VERSIONS = (1, 2, VERSION)
 _FAR_BEYOND = 1.5  # times the oldest age in the data, from which a use of the model is worth a warning
 _QUALITY = ("log_likelihood", "aic", "ks", "deviance", "cross_validated_rmse", "chi_square", "rolling_rmse")
 _Form = Literal["rate", "weibull", "regression", "life_regression", "competing", "boosted"]
@@ -57,7 +60,7 @@ class _Stored(BaseModel):
 
 
 class SavedComponent(_Stored):
-    """One component's model. Files of version 1 lack the fields that have a default."""
+    """One component's model. Files of earlier versions lack some of the fields that have a default."""
 
     model: str
     description: str
@@ -73,6 +76,8 @@ class SavedComponent(_Stored):
     critical: bool = False
     oldest: Amount | None = None  # the greatest age in the data of a life model
     in_service: tuple[tuple[Amount, Positive], ...] | None = None  # the ages of the parts that had not failed
+    condition: ConditionModel | None = None
+    cautions: tuple[str, ...] = ()  # about the model of remaining life
 
     @property
     def planning(self) -> FittedModel:
@@ -110,6 +115,8 @@ class SavedComponent(_Stored):
     def _can_be_planned_with(self) -> Self:
         if not _is_sound(self.planning):
             raise ValueError("its curve has a value out of range, or parts that do not match")
+        if self.condition and not _can_predict(self.condition):
+            raise ValueError("its model of remaining life has a value out of range, or parts that do not match")
         return self
 
 
@@ -127,6 +134,7 @@ class SavedFile(_Stored):
     last_day: date | None
     components: Annotated[dict[str, SavedComponent], Field(min_length=1)]
     warnings: tuple[str, ...] = ()  # about the data, as the fit gave them
+    sensors_offered: tuple[str, ...] = ()
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -134,7 +142,7 @@ class SavedFile(_Stored):
         return tuple(f"When the model was fitted: {warning}" for warning in self.warnings)
 
 
-def saved_component(analysis: "Analysis", *, critical: bool) -> SavedComponent:
+def saved_component(analysis: "Analysis", condition: "ConditionAnalysis | None", *, critical: bool) -> SavedComponent:
     """What a model file keeps of one component's fit."""
     of_lives = isinstance(analysis, LifeAnalysis) and {"oldest": analysis.oldest, "in_service": analysis.in_service}
     best = plain(analysis.best)
@@ -155,6 +163,8 @@ def saved_component(analysis: "Analysis", *, critical: bool) -> SavedComponent:
             "notes": analysis.notes,
             "curve": {_FORMS[type(planning)]: planning},
             "critical": critical,
+            "condition": condition.model if condition else None,
+            "cautions": condition.notes if condition else (),
             **(of_lives or {}),
         }
     )
@@ -190,12 +200,31 @@ def read_saved(source: SavedModel, folder: Path | None, place: str) -> SavedFile
         message = f"the model file is of version {str(content.get('version'))[:20]}, and {VERSION} is the latest known"
         raise InputError(Fault(place, message, "Upgrade maintplan, or fit the data again."))
     try:
-        return SavedFile.model_validate(content)
+        file = SavedFile.model_validate(content)
     except ValidationError as error:
         breach = error.errors()[0]
         where = ".".join(map(str, breach["loc"][:3]))
         why = breach["msg"].removeprefix("Value error, ").lower()
         raise InputError(Fault(place, f"the model file is damaged at {where}: {why}", mend)) from None
+    if any(each.condition and not each.condition.forest for each in file.components.values()):
+        raise InputError(Fault(place, "the model file is damaged: its model of remaining life has no trees", mend))
+    return file
+
+
+def _can_predict(model: ConditionModel) -> bool:
+    signals = model.signals
+    count = len(model.sensors)
+    of_sensors = (model.lowest, model.highest, signals.means, signals.deviations, signals.weights)
+    if not count or any(len(each) != count for each in of_sensors) or min(signals.life, *signals.deviations) <= 0:
+        return False
+    rough = model.calibration.rough
+    ratios = model.calibration.ratios
+    if not rough or len(ratios) != len(rough) or any(len(row) != len(LEVELS) for row in ratios):
+        return False
+    rises = all((np.diff(row, prepend=0) > 0).all() for row in (rough, *ratios))
+    features = 1 + (1 + count) * FEATURES_PER_SIGNAL
+    forest = model.forest
+    return rises and (forest is None or (bool(forest.trees) and all(_is_tree(tree, features) for tree in forest.trees)))
 
 
 def _is_sound(model: FittedModel) -> bool:

@@ -61,6 +61,7 @@ class Source:
     log: Log | None = None
     entries: Sequence[Entry] = ()  # its part of the log, whole, whatever was fitted
     fit: FitResult | None = None  # where it was fitted in this run
+    records: Records | None = None
     fit_name: str = ""  # of the component, in that fit
     _items: dict[tuple[Values, ...], ItemModel] = field(default_factory=dict)
 
@@ -185,9 +186,19 @@ class Sources:
         until: The last day of the dated records that a fit may use.
         reading: How tables are read.
         fits: The fits made so far, to which new ones are added.
+        counters: The names of what the aircraft count.
     """
 
-    def __init__(self, folder: Path | None, *, until: date | None, reading: ReadingOptions, fits: Fits) -> None:
+    def __init__(
+        self,
+        folder: Path | None,
+        *,
+        until: date | None,
+        reading: ReadingOptions,
+        fits: Fits,
+        counters: Sequence[str] = (),
+    ) -> None:
+        self._counters = counters
         self._folder = folder
         self._until = until
         self._reading = reading
@@ -229,6 +240,7 @@ class Sources:
             log=log,
             entries=log.entries[name] if log else (),
             fit=result,
+            records=records,
             fit_name=name,
         )
         return self._with_cut_off(source, result.preparation.last_day, place)
@@ -242,7 +254,7 @@ class Sources:
         if key not in self._fits:
             try:
                 records = self._read(spec, values, place)
-                self._fits[key] = records, fit_records(records)
+                self._fits[key] = records, fit_records(records, from_readings=False)
             except InputError as error:
                 self._fits[key] = error
         if isinstance(found := self._fits[key], InputError):
@@ -252,7 +264,7 @@ class Sources:
     def _read(self, spec: DataSource, values: dict[str, object], place: str) -> Records:
         def read(until: date | None) -> Records:
             options = FitOptions.model_construct(None, **{**values, "until": until})
-            return read_records(Intake(options, self._folder, self._reading, place), spec.data)
+            return read_records(Intake(options, self._folder, self._reading, place, self._counters), spec.data)
 
         records = read(spec.until)
         last_day = records.preparation.last_day  # only now is it known whether the records have dates

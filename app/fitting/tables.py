@@ -3,33 +3,42 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, cast
 
+from maintplan.models.condition.model import QUANTILE_NAMES
 from maintplan.models.evidence import Significance
 from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.writing.table import Cell, OutputTable
 
 if TYPE_CHECKING:
     from maintplan.models.analysis import Analysis
+    from maintplan.models.condition.fit import ConditionAnalysis
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
 
 _OF_THE_LIFE = ("rate", "shape", "scale", "mu", "sigma")  # the parameters that are no covariate's effect
+_SHARES = frozenset(("chance", "quantile", "failed_by_then", "rise_in_error"))
 
 Row = tuple[str, dict[str, Cell]]  # the table that it belongs to, and its cells
 
 
-def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) -> dict[str, OutputTable]:
+def fit_tables(
+    analyses: "Mapping[str, Analysis]",
+    critical: Collection[str],
+    conditions: "Mapping[str, ConditionAnalysis] | None" = None,
+) -> dict[str, OutputTable]:
     """Lay out the fits as tables.
 
     Args:
         analyses: The fits, by component.
         critical: The components to mark as critical.
+        conditions: The models of remaining life, by component.
 
     Returns:
         The tables by name. Each has the component in its first column.
     """
     rows: dict[str, list[dict[str, Cell]]] = {}
     for name, analysis in analyses.items():
-        for table, cells in _rows_of(analysis):
+        of_readings = _of_readings(conditions[name]) if conditions and name in conditions else ()
+        for table, cells in (*_rows_of(analysis), *of_readings):
             marks = {"critical": name in critical} if table == "components" and critical else {}
             rows.setdefault(table, []).append({"component": name, **cells, **marks})
     return {table: _joined(own) for table, own in rows.items()}
@@ -37,7 +46,7 @@ def fit_tables(analyses: "Mapping[str, Analysis]", critical: Collection[str]) ->
 
 def _joined(rows: list[dict[str, Cell]]) -> OutputTable:
     headers = dict.fromkeys(header for row in rows for header in row)
-    return OutputTable({header: [row.get(header) for row in rows] for header in headers}, frozenset(["chance"]))
+    return OutputTable({header: [row.get(header) for row in rows] for header in headers}, _SHARES)
 
 
 def _rows_of(analysis: "Analysis") -> Iterator[Row]:
@@ -99,6 +108,18 @@ def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:
     if curve := analysis.mean_cumulative:
         for point in zip(*(column.tolist() for column in vars(curve).values()), strict=True):
             yield "mean_cumulative", dict(zip(("age", "count", "low", "high"), point, strict=True))
+
+
+def _of_readings(analysis: "ConditionAnalysis") -> Iterator[Row]:
+    for accuracy in analysis.accuracy:
+        yield "accuracy", dict(vars(accuracy))
+    for level, share in zip(analysis.levels, analysis.shares_below, strict=True):
+        yield "calibration", {"quantile": level, "failed_by_then": share}
+    for sensor, rise in analysis.importance.items():
+        yield "sensors", {"sensor": sensor, "rise_in_error": rise}
+    for unit in analysis.outlook:
+        lives = dict(zip(QUANTILE_NAMES, unit.quantiles, strict=True))
+        yield "units", {"unit": f"{unit.aircraft} {unit.component.partition(':')[2]}".strip(), "age": unit.age, **lives}
 
 
 def _of_counts(analysis: "CountAnalysis") -> Iterator[Row]:

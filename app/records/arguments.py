@@ -12,6 +12,7 @@ Arguments = TypeVar("Arguments", bound=BaseModel)
 
 _MODELS = {
     "lives": ("exponential", "weibull", "lognormal"),
+    "condition": ("exponential", "weibull", "lognormal"),
     "counts": get_args(CountModel),
     "series": get_args(FlowModel),
     "events": (*get_args(LifeModel), *get_args(CountModel), *get_args(FlowModel)),
@@ -35,6 +36,7 @@ _OF_A_STUDY = {
     "flow": ("months", "units", "order", "ahead", "sigmas", "alert"),
 }
 _OF_COVARIATES = ("covariates", "categorical", "levels")
+_NOT_OF_READINGS = ("categorical", "levels", "trim", "outliers", "until", "as_published")
 RENEWS: dict[str | None, bool] = {"weibull": True, "lognormal": True, "power-law": False}  # whether a failure does
 _STUDY_NAMES = {"lives": "life models", "counts": "a regression", "flow": "a forecast"}
 
@@ -90,6 +92,8 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
             problems += [f"`{key}` is only for {_STUDY_NAMES[study]}" for key in given if key in keys]
     if options.study == "flow" or (options.study == "lives" and options.covariates is None):
         problems += [f"`{key}` is only for a model with covariates" for key in given if key in _OF_COVARIATES]
+    if options.kind == "condition":
+        problems += [f"`{key}` is not for readings" for key in given if key in _NOT_OF_READINGS]
     if options.failure_mode and options.kind != "lives":
         problems.append("`failure_mode` is only for lives")
     if options.known_shape and options.model not in (None, "weibull", "power-law"):

@@ -20,13 +20,13 @@ from maintplan.reading.values.headers import header_key
 from maintplan.records.names import WHOLE, find_name
 from maintplan.records.options import FitOptions
 from maintplan.records.preparation import Change
-from maintplan.records.units import multiple_named, unit_named
+from maintplan.records.units import CONVERSIONS, USAGE_HEADERS, counter_named, multiple_named, unit_named
 
 TOO_LATE = "after the last day observed"
 NAME_ROLES = ("component", "ata", "chapter", "section")
 
 _SMALLEST = 1e-15  # above zero
-_USAGE_ROLES = ("age", "entry_age", "last_good_age", "exposure", "hours", "cycles")
+_USAGE_ROLES = ("age", "entry_age", "last_good_age", "part_age", "exposure", "hours", "cycles")
 _ROLE_SPELLINGS = {"mode": "failure_mode"}
 
 Headers = Mapping[str, Sequence[str]]  # by role
@@ -40,11 +40,17 @@ class Intake:
     folder: Path | None  # None where paths are refused
     reading: ReadingOptions
     place: str = "data"  # stands in messages about a table that has no file
+    counters: Sequence[str] = ()  # the names that a config gives to what its aircraft count
     warnings: list[str] = field(default_factory=list)
     chapters: dict[str, str] = field(default_factory=dict)  # by component
     changes: list[Change] = field(default_factory=list)
     dropped: set[tuple[Table, int]] = field(default_factory=set)
     tables: list[Table] = field(default_factory=list)
+
+    @property
+    def usage_headers(self) -> tuple[str, ...]:
+        """The headers that stand for the age, where no column has that name."""
+        return (*USAGE_HEADERS, *self.counters, *filter(None, [self.options.unit]))
 
     def open(
         self,
@@ -80,7 +86,7 @@ class Intake:
                 lookalikes=lookalikes,
             )
         except InputError as error:
-            raise InputError(*(_with_column_mend(fault, required) for fault in error.faults)) from None
+            raise InputError(*(_with_column_mend(fault, roles) for fault in error.faults)) from None
         if not len(table):
             raise InputError(Fault(table.name, "the table has no rows"))
         self.tables.append(table)
@@ -157,6 +163,9 @@ class Intake:
                 values = values / multiple if per else values * multiple
                 how = f"{'divided' if per else 'multiplied'} by {multiple:,.0f}"
                 self.warnings.append(f"{table.name}: '{header}' is {how}, so that all figures are in single units.")
+            if not per and (factor := CONVERSIONS.get((self._named_by(header) or "", self.options.unit or ""))):
+                values = values * factor
+                self.warn(table, f"'{header}' is multiplied by {factor:g}, to give {self.options.unit}.")
         sizes = np.abs(values)
         for row in np.flatnonzero((sizes > LARGEST) | ((sizes > 0) & (sizes < _SMALLEST) & (not signed)))[:10].tolist():
             table.complain(row, role, f"{values[row]:g} is out of range", f"Give {_SMALLEST:g} to {LARGEST:g}.")
@@ -227,7 +236,7 @@ class Intake:
 
     def unit(self, *headers: str) -> str | None:
         """What the headers say, else the option. A model has one unit, so they must agree."""
-        named = {unit: header for header in headers if (unit := unit_named(header))}
+        named = {unit: header for header in headers if (unit := self._named_by(header))}
         if len(named) > 1:
             message = ", but ".join(f"'{header}' counts {unit}" for unit, header in named.items())
             raise InputError(Fault(self.tables[0].name, message, "Give both in one unit."))
@@ -235,9 +244,11 @@ class Intake:
 
     def settle_unit(self, unit: str) -> str:
         """The unit that the data count. It is an `InputError` if the option `unit` names another."""
-        if self.options.unit not in (None, unit):
-            raise InputError(Fault(self.place, f"the data count {unit}, not {self.options.unit}", "Remove the unit."))
-        return unit
+        stated = self.options.unit or unit
+        # A column called `cycles` may well hold engine_cycles.
+        if unit not in (stated, *stated.split("_")) and (unit, stated) not in CONVERSIONS:
+            raise InputError(Fault(self.place, f"the data count {unit}, not {stated}", "Remove the unit."))
+        return stated
 
     def fingerprint(self) -> str:
         """Of the cells, so that saving a file with another encoding or separator does not change it."""
@@ -262,6 +273,13 @@ class Intake:
         if account.faults:
             raise InputError(*account.faults)
         return tuple(dict.fromkeys([*self.warnings, *account.warnings]))
+
+    def _named_by(self, header: str) -> str | None:
+        counters = [*self.counters, *filter(None, [self.options.unit])]
+        named = counter_named(header, counters)
+        # The ages of a regression may be bands of years beside an exposure in hours.
+        is_calendar = named in ("weeks", "months", "years") and self.options.kind in ("counts", "series")
+        return None if is_calendar else named
 
     def _by_name(self, table: Table) -> bool:
         """ATA categories stand for the components where the user chose their column, or most rows have no name."""
@@ -308,6 +326,8 @@ def _with_column_mend(fault: Fault, roles: Sequence[str]) -> Fault:
     for role in roles:
         if fault.message == f"there is no column '{role}'":
             return Fault(fault.place, fault.message, f"{fault.mend} {column_mend(role)}")
+        if fault.message.endswith(f"each stand for {role}"):
+            return Fault(fault.place, fault.message, column_mend(role))
     return fault
 
 

@@ -1,24 +1,29 @@
 """How a table is to be fitted. The same keys serve `fit`, the command's flags and a component's `failure`."""
 
+import re
 from typing import Annotated, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from maintplan.reading.fields import Amount, Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
 
-Kind = Literal["lives", "events", "counts", "series"]
+Kind = Literal["lives", "events", "counts", "series", "condition"]
 Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
 LifeModel = Literal["exponential", "weibull", "power-law", "lognormal"]
 CountModel = Literal["poisson", "constant", "linear", "polynomial", "boosting"]  # the first leaves the choice open
 FlowModel = Literal["forecast", "arima", "trend", "mean"]  # likewise
 ModelName = Literal[LifeModel, CountModel, FlowModel]
-Unit = Literal["hours", "cycles", "days"]
 
 
 def _spelt(value: object) -> object:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
 
 
+def _as_counter(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.lower()).strip("_") or name
+
+
+Unit = Annotated[Name, AfterValidator(_as_counter)]  # hours, cycles, days, or the name of another counter
 _Lag = Annotated[int, Field(ge=0, le=5)]
 
 
@@ -30,7 +35,9 @@ class FitOptions(Spec):
         None, description="The model to fit. By default the best is chosen."
     )
     columns: dict[Name, Name | Names] = Field({}, description="Role: header, or the header in each table.")
-    unit: Unit | None = Field(None, description="The unit of age or exposure, where no header says it.")
+    unit: Unit | None = Field(
+        None, description="The unit of age or exposure, where no header says it: hours, cycles, days or a counter."
+    )
     names: dict[Name, Name] = Field({}, description="A component's spelling in the data: its name.")
     critical: Names | None = Field(
         None, description="Components and ATA chapters to which a plan's `reliability_floor` applies."
@@ -66,7 +73,7 @@ class FitOptions(Spec):
 
     bin: Positive | None = Field(None, description="The width of the age bins in which failures are counted.")
     covariates: Annotated[tuple[Name, ...], Field(max_length=100)] | None = Field(
-        None, description="The columns on which failures depend. By default all for counts, and none for lives."
+        None, description="The columns on which failures depend. Default: all for counts and condition, else none."
     )
     categorical: Names | None = Field(None, description="Covariates whose numbers are labels.")
     levels: dict[Name, Names] = Field(
@@ -88,8 +95,10 @@ class FitOptions(Spec):
     @property
     def study(self) -> Literal["lives", "counts", "flow"]:
         """Which kind of model is fitted. A log can feed any of the three."""
+        if self.kind in ("lives", "condition"):
+            return "lives"
         if self.kind != "events":
-            return "flow" if self.kind == "series" else self.kind
+            return "flow" if self.kind == "series" else "counts"
         if self.model in get_args(FlowModel) or (self.model is None and self.order):
             return "flow"
         if self.model in get_args(CountModel) or (

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from maintplan.models.condition.features import Unit
 from maintplan.models.events.analysis import History
 from maintplan.models.lives.data import Lives
 from maintplan.records.preparation import Activity, Bin, Silence
@@ -14,6 +15,13 @@ if TYPE_CHECKING:
     from maintplan.models.counts.fit import Counts
     from maintplan.models.series.forecasting import Series
     from maintplan.records.log import Log
+
+
+class Readings(NamedTuple):
+    """One component's units, with the names of their sensors."""
+
+    units: tuple[Unit, ...]
+    sensors: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,3 +42,5 @@ class Prepared:
     first_day: date | None = None
     last_day: date | None = None
     log: "Log | None" = None
+    readings: Mapping[str, Readings] = field(default_factory=dict)
+    sensors_offered: tuple[str, ...] = ()  # those that never vary too

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from maintplan.fitting.result import FitResult
     from maintplan.models.counts.estimator import PoissonRateRegressor
     from maintplan.reliability.checks import availability_checks, check_interval, profit_checks, replacement_interval
-    from maintplan.reliability.records import fit, forecast, prepare
+    from maintplan.reliability.records import fit, forecast, predict, prepare
     from maintplan.reliability.sampling import monte_carlo
     from maintplan.reliability.stock import plan_spares, spares
 
@@ -20,6 +20,7 @@ __all__ = [
     "forecast",
     "monte_carlo",
     "plan_spares",
+    "predict",
     "prepare",
     "profit_checks",
     "replacement_interval",
@@ -30,7 +31,7 @@ __all__ = [
 _HOMES = {
     "models.counts.estimator": ("PoissonRateRegressor",),
     "reliability.checks": ("availability_checks", "check_interval", "profit_checks", "replacement_interval"),
-    "reliability.records": ("fit", "forecast", "prepare"),
+    "reliability.records": ("fit", "forecast", "predict", "prepare"),
     "fitting.result": ("FitResult",),
     "reliability.sampling": ("monte_carlo",),
     "reliability.stock": ("plan_spares", "spares"),

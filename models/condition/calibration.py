@@ -62,7 +62,7 @@ def kaplan_meier(values: Floats, failed: Bools, weights: Floats) -> tuple[Floats
 
 
 def survival_quantiles(values: Floats, failed: Bools, weights: Floats, levels: Sequence[float] | Floats) -> Floats:
-    """Kaplan–Meier quantiles. Where censoring hides the tail, it goes on as the Weibull through the part that is seen."""
+    """Kaplan–Meier quantiles. A tail that censoring hides goes on as the Weibull through the part that is seen."""
     points, chances = kaplan_meier(values, failed, weights)
     wanted = np.asarray(levels)
     found = points[np.searchsorted(chances, wanted).clip(max=len(points) - 1)]

@@ -90,6 +90,8 @@ def analyse_condition(
     if followed < FEWEST_FAILED:
         cause = f"{followed} units were read before they failed, and remaining life needs {FEWEST_FAILED} or more"
         raise cannot_fit(cause, "Add units that ran to failure, or fit their lives with --kind lives and a prior.")
+    if not sensors:
+        raise cannot_fit("no sensor varies", "Add a sensor, or fit the lives with --kind lives.")
     learner = _Learner(units, estimator, seed)
     trials, folds = learner.cross_predict(learner.left_by_age())
     left = learner.left_by_readings(trials)

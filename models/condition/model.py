@@ -15,6 +15,7 @@ from maintplan.models.curves import Floats
 from maintplan.models.fitted import Matrix, Tree
 
 LEVELS = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95)
+QUANTILE_NAMES = tuple(f"p{round(100 * level):02d}" for level in LEVELS)
 _SHORTEST = 1e-3  # of a usual life: the least that the regressor is taken to predict
 _LONGEST = 5.0
 

@@ -1,4 +1,4 @@
-"""`maintplan fit`, `forecast` and `prepare`."""
+"""`maintplan fit`, `predict`, `forecast` and `prepare`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 _FILE = click.Path(path_type=Path, dir_okay=False)
 _data = click.argument("data", type=click.Path(path_type=Path))
 _kind = click.option(
-    "--kind", required=True, type=click.Choice(["lives", "events", "counts", "series"]), help="What one row is."
+    "--kind",
+    required=True,
+    type=click.Choice(["lives", "events", "counts", "series", "condition"]),
+    help="What one row is.",
 )
 _OUTPUT_FLAGS = (
     click.option("--component", metavar="NAME", help="Show this component in full."),
@@ -41,17 +44,19 @@ def _output_flags(command: Any) -> Any:
 @fit_flags()
 @reading_flags
 def fit(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions", **output: Any) -> None:
-    """Fit failure models to lives, a log, counts or a series.
+    """Fit failure models to lives, a log, counts, a series or sensor readings.
 
     \b
-    Kind    Roles of the columns                    Models
-    lives   age; failed, entry_age, last_good_age,  exponential, weibull, lognormal
-            count, failure_mode, covariates
-    events  aircraft, date or age; event,           those of lives, power-law,
-            component, ata or chapter and section   and those of counts and series
-    counts  failures; exposure, age, covariates     poisson: constant, linear,
-                                                    polynomial, boosting
-    series  period; rate, or failures and exposure  forecast: arima, trend, mean
+    Kind       Roles of the columns                    Models
+    lives      age; failed, entry_age, last_good_age,  exponential, weibull,
+               count, failure_mode, covariates         lognormal, gamma
+    events     aircraft, date or age; event, part_age, those of lives, counts and
+               component, ata or chapter and section   series; power-law, restores
+    counts     failures; exposure, age, covariates     poisson: constant, linear,
+                                                       polynomial, boosting
+    series     period; rate, or failures and exposure  forecast: arima, trend, mean
+    condition  aircraft, age; component, failed, date; remaining life, for `predict`,
+               every other number is a sensor          and one of lives
     """
     from maintplan import reliability
 
@@ -60,10 +65,47 @@ def fit(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions
 
 
 @click.command()
+@click.argument("readings", type=click.Path(path_type=Path))
+@click.option("--saved", required=True, type=_FILE, help="The model file, from `fit --kind condition --save`.")
+@click.option("--out", type=_FILE, help="Write the table for a config's `predictions`, as CSV or .xlsx.")
+@click.option("--component", metavar="NAME", help="The component, where the readings have no such column.")
+@json_flag
+@fit_flags("names")
+@reading_flags
+def predict(
+    readings: Path,
+    saved: Path,
+    out: Path | None,
+    component: str | None,
+    as_json: bool,
+    options: dict[str, Any],
+    reading: "ReadingOptions",
+) -> None:
+    """Predict the life that each unit has left, from its readings so far.
+
+    READINGS has the columns that the model was fitted on, and each unit's whole history.
+    """
+    from maintplan import reliability
+    from maintplan.cli.studies.study_text import show
+
+    predictions = reliability.predict(readings, saved, component=component, reading=reading, **options)
+    _refuse_overwriting(out)
+    for warning in predictions.warnings:
+        warn(warning)
+    if out:
+        predictions.save(out)
+        note(f"Wrote {out}")
+    if as_json:
+        print_json(predictions.to_dict())
+    else:
+        show("Quantiles of the life left", predictions.table)
+
+
+@click.command()
 @_data
 @click.option("--kind", default="series", type=click.Choice(["series", "events"]), help="Default: series.")
 @_output_flags
-@fit_flags("table", "study", "flow", "log")
+@fit_flags("names", "unit", "study", "flow", "log")
 @reading_flags
 def forecast(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOptions", **output: Any) -> None:
     """Forecast the failure flow, and list the components in alert.

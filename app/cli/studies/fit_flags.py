@@ -14,12 +14,14 @@ Command = Callable[..., Any]
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
 
 _FLAGS = {
-    "table": (
+    "names": (
         click.option(
             "--column", "columns", multiple=True, metavar="ROLE=HEADER", help="The header of a role's column."
         ),
         click.option("--name", "names", multiple=True, metavar="SPELLING=NAME", help="Rename or join components."),
-        click.option("--unit", type=click.Choice(["hours", "cycles", "days"]), help="Where no header says it."),
+    ),
+    "unit": (
+        click.option("--unit", metavar="NAME", help="hours, cycles, days or a counter, where no header says it."),
     ),
     "study": (
         click.option("--model", metavar="NAME", help="The model to use. By default the best is chosen."),
@@ -64,7 +66,7 @@ _FLAGS = {
             "covariates",
             multiple=True,
             metavar="HEADER",
-            help="A column on which failures depend. Default: all for counts, none for lives.",
+            help="A column on which failures depend. Default: all for counts and condition, else none.",
         ),
         click.option("--categorical", multiple=True, metavar="HEADER", help="A covariate whose numbers are labels."),
         click.option("--levels", multiple=True, metavar="HEADER=A,B,C", help="The order of a covariate's labels."),

@@ -17,10 +17,12 @@ from maintplan.writing.table import OutputTable
 from maintplan.writing.text import format_number, safe_text
 
 if TYPE_CHECKING:
+    from maintplan.models.condition.fit import ConditionAnalysis
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
 
 _TOP_RANKS = 25
+_TOP_ROWS = 10
 _CURVE_POINTS = 8
 _NOTED_SHOWN = 5
 _ALERT_RULES = {"sigma": "mean + k σ", "forecast": "the forecast", "upper": "the upper end of the forecast's interval"}
@@ -33,8 +35,14 @@ def print_fit(result: FitResult, component: str | None) -> None:
     if component or len(result.components) == 1:
         name = component or next(iter(result.components))
         _print_analysis(name, result.components[name])
+        if name in result.conditions:
+            _print_condition(
+                result.conditions[name], _own_tables(name, result.components[name], result.conditions[name])
+            )
     else:
         show("", fit_tables(result.components, result.critical)["components"])
+        if result.conditions:
+            show("Accuracy of the remaining life, on unseen units", result.tables()["accuracy"])
         if any(hasattr(analysis, "alert") for analysis in result.components.values()):
             say(f"\nIn alert: {', '.join(result.in_alert) or 'none'}.")
         say("\n--component NAME shows one in full.")
@@ -84,12 +92,28 @@ def _extent(preparation: Preparation) -> str:
     return f"{preparation.rows:,} rows, {preparation.kept:,} kept{days}."
 
 
-def _print_analysis(name: str, analysis: Analysis) -> None:
-    tables = fit_tables({name: analysis}, ())
-    tables = {
+def _own_tables(name: str, analysis: Analysis, condition: "ConditionAnalysis | None" = None) -> dict[str, OutputTable]:
+    tables = fit_tables({name: analysis}, (), {name: condition} if condition else None)
+    return {
         key: OutputTable({h: c for h, c in each.columns.items() if h != "component"}, each.shares)
         for key, each in tables.items()
     }
+
+
+def _print_condition(analysis: "ConditionAnalysis", tables: dict[str, OutputTable]) -> None:
+    say(f"\nRemaining life, from {analysis.readings:,} readings of {analysis.units:,} units.")
+    say(f"On unseen units, its 90% intervals held {analysis.coverage:.1%} of the true lives.")
+    show("Accuracy on unseen units, with the width of those intervals", tables["accuracy"])
+    show("Calibration", tables["calibration"])
+    for title, key in (("The sensors that matter most", "sensors"), ("The units in service with least life", "units")):
+        if key in tables:
+            show(title, _rows(tables[key], range(min(len(tables[key]), _TOP_ROWS))))
+    if analysis.notes:
+        say("\n" + "\n".join(analysis.notes))
+
+
+def _print_analysis(name: str, analysis: Analysis) -> None:
+    tables = _own_tables(name, analysis)
     say(f"\n{'Model' if name == WHOLE else name}: {wording(analysis)}.")
     if analysis.advice:
         say(f"Verdict: {analysis.verdict}. {analysis.advice}" if analysis.verdict else analysis.advice)

@@ -28,7 +28,7 @@ _PATH = click.Path(path_type=Path)
     "--report", type=click.Path(path_type=Path, dir_okay=False), help="Write an HTML report with the pictures."
 )
 @json_flag
-@fit_flags("table", "log")
+@fit_flags("names", "unit", "log")
 @reading_flags
 def monte_carlo(
     data: Path,

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from maintplan.fitting.result import FitResult
+from maintplan.fitting.tables import fit_tables
 from maintplan.models.analysis import Analysis
 from maintplan.models.counts.analysis import CountAnalysis
 from maintplan.models.lives.analysis import LifeAnalysis
@@ -13,6 +14,7 @@ from maintplan.models.series.forecasting import Forecast
 from maintplan.output.figures import axis, bars, figure, named_axis
 from maintplan.output.page import Panel, Section, chart_text, panels_page
 from maintplan.output.studies.boxes import box_panel
+from maintplan.output.studies.condition_panels import condition_panels
 from maintplan.output.studies.count_panels import count_panels
 from maintplan.output.studies.forecast_panels import forecast_panels
 from maintplan.output.studies.life_panels import life_panels
@@ -36,7 +38,12 @@ def reliability_report(result: FitResult) -> str:
         lines = [text for text in (analysis.advice, *analysis.notes) if text]
         subject = "All records" if name == WHOLE and len(result.components) == 1 else name
         title = f"{subject}: {standing}" if (standing := _standing(analysis)) else subject
-        sections.append(Section(title, list(analysis_panels(analysis, result.unit)), lines, choice=True))
+        panels = list(analysis_panels(analysis, result.unit))
+        if condition := result.conditions.get(name):
+            tables = fit_tables({name: analysis}, (), result.conditions)
+            panels[:0] = condition_panels(condition, tables, result.unit or "units of age")
+            lines += condition.notes
+        sections.append(Section(title, panels, lines, choice=True))
     counts = f"{prepared.kept:,} of {counted(prepared.rows, 'row')} used · {counted(len(result.components), 'model')}"
     return panels_page(
         "Reliability report", sections, list(_findings(result)), f"{PurePath(result.name).name} · {counts}"

@@ -42,9 +42,14 @@ def read_log(intake: Intake, data: object) -> Log:
     options = intake.options
     optional = ["date", "age", "event", *NAME_ROLES]
     main = intake.open(data, ["aircraft"], optional, fallbacks=_FALLBACKS, lookalikes=_LOOKALIKES)
+    if not main.has("date") and not main.has("age"):  # beside dates, a column of hours is not the log's clock
+        intake.tables.remove(main)
+        fallbacks = {**_FALLBACKS, "age": intake.usage_headers}
+        main = intake.open(data, ["aircraft"], optional, fallbacks=fallbacks, lookalikes=_LOOKALIKES)
     dated = _is_dated(intake, main)
     clock = "date" if dated else "age"
-    second = intake.open_beside("replacements", ["aircraft", clock], NAME_ROLES, fallbacks=_FALLBACKS)
+    fallbacks = {**_FALLBACKS, "age": (main.header("age"),)}
+    second = intake.open_beside("replacements", ["aircraft", clock], NAME_ROLES, fallbacks=fallbacks)
     if second is not None and any(map(main.has, NAME_ROLES[:3])) != any(map(second.has, NAME_ROLES[:3])):
         message = "only one of the two logs has a column of components"
         main.faults.append(Fault(second.name, message, f"{column_mend('component')} Give it once for each log."))

@@ -22,15 +22,19 @@ def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
     Returns:
         The clock of each aircraft.
     """
-    flying = intake.open_beside("flying", ["aircraft", "from", "to"], ["hours", "cycles"], fallbacks=_FALLBACKS)
+    stated = intake.options.unit
+    counter = [stated] if stated and stated not in ("hours", "cycles", "days") else []
+    optional = ["hours", "cycles", *counter]
+    flying = intake.open_beside("flying", ["aircraft", "from", "to"], optional, fallbacks=_FALLBACKS)
     table = intake.open_beside("idle", ["aircraft", "from", "to"]) if flying is None else flying
     if table is None:
         return UsageClock()
     unit = "days"
     if flying is not None:
-        in_cycles = intake.options.unit == "cycles" or (table.has("cycles") and not table.has("hours"))
-        unit = "cycles" if in_cycles else "hours"
-        intake.pass_over(table, "hours" if in_cycles else "cycles", f"ages are counted in {unit}; `unit` chooses")
+        in_cycles = stated == "cycles" or (table.has("cycles") and not table.has("hours"))
+        unit = counter[0] if counter else "cycles" if in_cycles else "hours"
+        for other in (role for role in optional if role != unit):
+            intake.pass_over(table, other, f"ages are counted in {unit}; `unit` chooses")
     amounts = np.zeros(len(table)) if flying is None else intake.numbers(table, unit, required=True)
     by_key = {name_key(name): index for name, index in aircraft.items()}
     spans = []

@@ -58,7 +58,8 @@ def read_lives(intake: Intake, data: object) -> Prepared:
     Raises:
         InputError: If a cell cannot be read, or a row contradicts itself.
     """
-    table = intake.open(data, ["age"], _OPTIONAL, aliases=_ALIASES, lookalikes=_LOOKALIKES)
+    fallbacks = {"age": intake.usage_headers}
+    table = intake.open(data, ["age"], _OPTIONAL, aliases=_ALIASES, fallbacks=fallbacks, lookalikes=_LOOKALIKES)
     for role in ("entry_age", "count"):
         if header_key(table.header(role)) in _DOUBTFUL_ALIASES and role not in table.roles.columns:
             intake.warn(table, f"'{table.header(role)}' is read as {role}. If it is not that, use --ignore-column.")

@@ -25,21 +25,25 @@ _DOUBTFUL_HEADERS = (
 )  # fmt: skip
 
 
-def read_outcomes(intake: Intake, table: Table) -> Bools:
+def read_outcomes(
+    intake: Intake, table: Table, *, every: str = "every row is taken to have failed", blanks: bool = False
+) -> Bools:
     """Read the column `failed`, its opposite `censored`, or one whose words leave no doubt.
 
     Args:
         intake: The fit's options and account.
         table: The lives. It takes the faults.
+        every: What follows if there is no such column.
+        blanks: Whether a cell may be empty.
 
     Returns:
         For each row, whether it failed. Without any such column all did, and a warning says so.
     """
     if table.has("failed") and header_key(table.header("failed")) in map(header_key, ("censored", *CENSORED_HEADERS)):
         _refuse_inverted(table)
-    readings = [_flags(intake, table, role) for role in ("failed", "censored") if table.has(role)]
+    readings = [_flags(intake, table, role, required=not blanks) for role in ("failed", "censored") if table.has(role)]
     if not readings:
-        return _from_another_column(intake, table)
+        return _from_another_column(intake, table, every)
     if len(readings) == 2 and not table.faults:
         for row in np.flatnonzero(readings[0] != readings[1])[:1].tolist():
             both = f"'{table.header('failed')}' and '{table.header('censored')}'"
@@ -51,19 +55,19 @@ def _words(table: Table, column: str) -> set[str]:
     return {cell_text(cell).casefold().removesuffix(".0") for cell in table.cells(column)} - {""}
 
 
-def _flags(intake: Intake, table: Table, column: str) -> Bools:
+def _flags(intake: Intake, table: Table, column: str, *, required: bool = True) -> Bools:
     """The words failed and censored mean the same under either header. Yes and no do not."""
     words = _words(table, column)
     if column == "censored":
         # F is failed, and it is also false: here the two agree.
-        flags = table.flags(column, yes=_CENSORED, no=_FAILED, required=True)
+        flags = table.flags(column, yes=_CENSORED, no=_FAILED, required=required)
         return np.array([not flag for flag in flags])
     if words == {"f"}:
         intake.warn(table, f"F in '{table.header(column)}' is read as failed. If it means false, write 0 instead.")
     elif "f" in words and not words & {"t", "true"} and words & {"1", "yes", "y"}:
         message = f"in '{table.header(column)}', F may mean failed or false"
         table.faults.append(Fault(table.name, message, "Write 1 for a failure and 0 for a unit that has not failed."))
-    flags = table.flags(column, yes=_FAILED, no=_CENSORED, required=True)
+    flags = table.flags(column, yes=_FAILED, no=_CENSORED, required=required)
     return np.array([flag is not False for flag in flags])
 
 
@@ -75,7 +79,7 @@ def _refuse_inverted(table: Table) -> None:
         table.faults.append(Fault(table.name, message, mend))
 
 
-def _from_another_column(intake: Intake, table: Table) -> Bools:
+def _from_another_column(intake: Intake, table: Table, every: str) -> Bools:
     covariates = set(map(header_key, intake.options.covariates or ()))
     unused = [table.headers[column] for column in table.unused_columns()]
     words = {header: _words(table, header) for header in unused if header_key(header) not in covariates}
@@ -88,7 +92,7 @@ def _from_another_column(intake: Intake, table: Table) -> Bools:
     if len(clear) == 1:
         intake.warn(table, f"there is no column 'failed', so '{clear[0]}' is read as it.")
         return _flags(intake, table, clear[0])
-    intake.warn(table, "there is no column 'failed', so every row is taken to have failed.")
+    intake.warn(table, f"there is no column 'failed', so {every}.")
     for header, own in words.items():
         is_flag = len(own) > 1 and own <= _YES_OR_NO
         speaks_of_failures = len(own) > 1 and any(len(word) > 1 for word in own & {*_FAILED, *_CENSORED})
