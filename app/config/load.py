@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from maintplan.config.adjustments import adjusted
 from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_stations, build_visits, keep_to_working_days
+from maintplan.config.components.requirements import conventions_of
 from maintplan.config.context import Context
 from maintplan.config.failures import Failures
 from maintplan.config.failures.predictions import with_predictions
@@ -22,12 +23,14 @@ from maintplan.config.fleet.capacities import (
     build_spare,
     or_unlimited,
 )
+from maintplan.config.intervals import HeaderVocabulary
 from maintplan.config.items import build_items
 from maintplan.config.no_effect import warn_of_blanks, warn_of_idle_keys
 from maintplan.config.project import NOT_HERE, Project, outward_settings
 from maintplan.config.returns import with_returns
 from maintplan.config.rules import with_rules
 from maintplan.config.schema.config import Config
+from maintplan.config.scrutiny import scrutinise
 from maintplan.config.validation import validated
 from maintplan.config.waiting import with_waiting_priced
 from maintplan.constraints.collector import collector_paused
@@ -98,6 +101,8 @@ def load_project(
         context.warns_of_no_effect = False  # what has none here may well have one in the user's own horizon
     options = config.reading.overlaid(reading)
     context.options = options
+    conventions = conventions_of(context, config, options)
+    context.vocabulary = HeaderVocabulary(conventions)
     horizon = build_horizon(context, config)
     fleet = Fleet(context, config, horizon)
     supplies = Supplies(context, config, horizon)
@@ -133,6 +138,8 @@ def load_project(
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
     problem = with_rules(context, config.rules, problem)
     settings = _settings(context, config)
+    context.raise_faults()
+    scrutinise(context, problem, conventions)
     context.raise_faults()
     return Project(
         problem=adjusted(problem, config.adjustments),

@@ -1,0 +1,108 @@
+"""An unread column is judged by its cells, and stops the run only where it would change the work."""
+
+import re
+
+import pytest
+
+from maintplan.config.load import load_project
+from support.configs import due_dates, faults
+
+FLEET = "id,type,hours_per_day,cycles_per_day,total_hours,total_cycles\nP1,A320,5,2,10000,4000\nP2,B737,5,2,30000,9000"
+TASKS = 'task,interval\nT1,"500 FH, 6 MO"'
+# With these, T1 is due on 4 April on both aircraft.
+STATUS = (
+    "aircraft,task,last_done,last_done_hours,last_done_cycles\nP1,T1,2026-12-20,9950,3980\nP2,T1,2026-12-20,29950,8980"
+)
+DUE_LIST = "aircraft,task,interval,next_due_hours\nP1,T1,500 FH,10450\nP2,T1,500 FH,30450"
+
+
+def config(**texts):
+    tables = {"aircraft": FLEET} | ({} if "due_list" in texts else {"tasks": TASKS, "status": STATUS}) | texts
+    sources = {key: {"text": text} if isinstance(text, str) and "\n" in text else text for key, text in tables.items()}
+    return {"horizon": {"start": "2027-01-04", "periods": 120}, **sources}
+
+
+def with_column(text, *cells):
+    return "\n".join(f"{line},{cell}" for line, cell in zip(text.splitlines(), cells, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "cells", "role", "due"),
+    [
+        ("status", STATUS, ("Fällig bei", 10050, 30900), "next_due_hours", "2027-01-14"),
+        ("status", STATUS, ("X", "14.02.2027", "01.05.2029"), "next_due", "2027-02-14"),
+        ("status", STATUS, ("Rest FH", 50, 900), "remaining_hours", "2027-01-14"),
+        ("due_list", DUE_LIST, ("Ceiling", 4020, 9500), "next_due_cycles", "2027-01-14"),
+        ("due_list", DUE_LIST, ("Expiry", "1 Feb 2027", ""), "next_due", "2027-02-01"),
+        ("tasks", "task,FH\nT1,500", ("Monate", 3), "interval_months", "2027-03-20"),
+        ("tasks", "task,FH\nT1,500", ("Limit LDG", 50), "interval_cycles", "2027-01-19"),
+        ("tasks", "task,FH\nT1,500", ("Auch", "30 DY"), "interval", "2027-01-19"),
+    ],
+)
+def test_a_column_that_would_bring_work_forward_stops_the_run_and_its_advice_is_right(key, text, cells, role, due):
+    (fault,) = faults(config(**{key: with_column(text, *cells)}))
+    assert f"'{cells[0]}' is not read" in fault
+    assert re.search(r"rename it to (\w+)", fault)[1] == role
+    assert due_dates(config(**{key: with_column(text, role, *cells[1:])}))[0] == due
+    ignoring = config(**{key: with_column(text, *cells)}) | {"reading": {"ignore_columns": cells[0]}}
+    assert load_project(ignoring).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "cells"),
+    [
+        ("status", STATUS, ("Fällig bei", 10450, 30900)),
+        ("status", STATUS, ("Issued", "2019-03-01", "2026-05-01")),
+        ("status", STATUS, ("X", "2027-04-04", "2031-01-01")),
+        ("status", STATUS, ("Stand", 10000, 30000)),
+        ("status", STATUS, ("Work order", 771204, 771205)),
+        ("status", STATUS, ("Est. hours", 2, 3.5)),
+        ("tasks", TASKS, ("MPD", '"500 FH, 6 MO"')),
+        ("tasks", TASKS, ("Old", "24 MO")),
+        ("tasks", TASKS, ("ATA", 29)),
+        ("tasks", TASKS, ("Panel", "20D")),
+        ("tasks", TASKS, ("Fleet", '"A320, B737"')),
+    ],
+)
+def test_a_column_that_would_change_nothing_is_only_named(key, text, cells):
+    (warning,) = load_project(config(**{key: with_column(text, *cells)})).warnings
+    assert f"'{cells[0]}' is not used" in warning
+
+
+def test_a_shorter_interval_counts_although_its_first_occurrence_is_the_same():
+    status = STATUS.replace("9950", "9500").replace("29950", "29500")
+    (fault,) = faults(config(tasks=with_column("task,FH\nT1,500", "Auch", "2 MO"), status=status))
+    assert "due again by" in fault
+
+
+@pytest.mark.parametrize(("header", "cell", "role"), [("Muster", "A320", "types"), ("For", "P1", "aircraft")])
+def test_a_column_that_names_the_fleets_types_or_aircraft(header, cell, role):
+    (fault,) = faults(config(tasks=with_column(TASKS, header, cell), status="new"))
+    assert f"would not apply to P2. If so, rename it to {role}." in fault
+
+
+def test_types_under_a_header_that_is_read_in_neither_table():
+    fleet = FLEET.replace("type", "Muster")
+    (fault,) = faults(config(aircraft=fleet, tasks=with_column(TASKS, "Muster", "B737"), status="new"))
+    assert "'Muster' of config: aircraft to type" in fault or "to type." in fault
+
+
+def test_a_due_point_is_never_read_as_an_interval():
+    text = "aircraft,task,Next Due FH\nP1,T1,10050"
+    (fault,) = faults(config(tasks={"text": text, "columns": {"interval_hours": "Next Due FH"}}, status="new"))
+    assert "write next_due_hours in place of interval_hours" in fault
+    assert due_dates(config(tasks={"text": text, "columns": {"next_due_hours": "Next Due FH"}}, status="new")) == [
+        "2027-01-14"
+    ]
+
+
+def test_a_header_that_tells_only_half_is_checked_against_its_cells():
+    (fault,) = faults(config(due_list="aircraft,task,Next Due\nP2,T1,30050"))
+    assert "next_due_hours" in fault
+    (fault,) = faults(config(due_list="aircraft,task,FH,remaining_hours\nP1,T1,10051,51\nP2,T1,30207,207"))
+    assert "near the aircraft's totals" in fault
+
+
+def test_a_newer_export_beside_an_old_fleet_table():
+    (fault,) = faults(config(due_list=with_column(DUE_LIST, "A/C TSN", 10000, 30150)))
+    assert "P2 has 30,150 here" in fault
