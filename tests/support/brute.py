@@ -53,7 +53,7 @@ def legal_plans(problem):
 
 def _combine(fleet, items, choices):
     """The best choice of one sequence for each item. Each aircraft's bound is the optimum of those after it alone."""
-    unbudgeted = replace(fleet, budget=math.inf)
+    unbudgeted = replace(fleet, budget=math.inf, budgets=())
     idle = _shared_cost(fleet, ())
     if idle is None or not all(choices):
         return None
@@ -145,6 +145,7 @@ def _copies(problem, index, count):
         replan=replan,
         overdue=problem.overdue,
         flying_margin=problem.flying_margin,
+        counters=problem.counters,
     )
 
 
@@ -155,20 +156,20 @@ def _without_item_rules(problem):
 
 
 def _shared_cost(fleet, works):
-    """The least cost of visits and extra capacity, over all kinds of visit; None if none is legal."""
+    """The least cost of visits, extra capacity and leases, over all kinds of visit; None if none is legal."""
     best = None
     for visits_price, plan in sorted(_with_visit_kinds(fleet, works), key=lambda pair: pair[0]):
         if best and visits_price >= best.objective:
             break
         flown = check(fleet, plan)
-        cost = flown.parts["visits"] + flown.parts["extra_capacity"]
+        cost = flown.parts["visits"] + flown.parts["extra_capacity"] + flown.parts.get("leases", 0.0)
         if flown.legal and (best is None or cost < best.objective):
             best = Optimum(cost, plan)
     return best
 
 
 def _with_visit_kinds(problem, works):
-    """The work under each choice of kinds, with the price of the visits that hold work."""
+    """The work under each choice of kinds, with no more than the price of the visits that hold work."""
     if len(problem.visits) == 1:
         yield 0.0, tuple(sorted(work._replace(visit=0) for work in works))
         return
@@ -181,12 +182,10 @@ def _with_visit_kinds(problem, works):
             allowed[task.visit] &= kinds
     for kinds in product(*allowed.values()):
         kind_of = dict(zip(allowed, kinds, strict=True))
-        price = sum(
-            problem.objective.price(
-                problem.visits[kind].cost,
-                problem.visits[kind].ground_hours,
-                problem.aircraft[flown.visits[visit].aircraft],
-            )
-            for visit, kind in kind_of.items()
-        )
+        price = sum(_least_price(problem, flown.visits[visit].aircraft, kind) for visit, kind in kind_of.items())
         yield price, tuple(task.work._replace(visit=kind_of[task.visit]) for task in flown.actions)
+
+
+def _least_price(problem, index, kind):
+    aircraft, entry = problem.aircraft[index], problem.visits[kind]
+    return problem.objective.price(entry.cost, 0 if aircraft.has_seasonal_price else entry.ground_hours, aircraft)

@@ -8,19 +8,16 @@ import math
 import random
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import product
 
 import numpy as np
 
-from maintplan.constraints.checker import check
-from maintplan.constraints.costs.end_of_horizon import item_charge, leftovers
 from maintplan.constraints.problem import Access, Aircraft, Objective, Problem, Resource, Skill, VisitKind
 from maintplan.constraints.problem.calendar import Duration, Horizon, add_months
 from maintplan.constraints.problem.items import UNLIMITED, Action, Item, Limit, Usage
-from maintplan.constraints.problem.plan import Work
-from maintplan.constraints.timeline.layout import lay_out
 from support import tiny, tiny_items
-from support.brute import Optimum
+from support.brute_visits import programme_optimum
+
+__all__ = ["FEATURES", "mixed_features", "mixed_programme", "programme_optimum", "tiny_programme"]
 
 RATE = 4  # of a man-hour
 SHAPES = ((4, (2, 2)), (5, (3,)), (5, (2, 1)), (4, (3, 1)), (5, (2,)))  # periods, and the tasks of each aircraft
@@ -33,10 +30,10 @@ _OF_COMPONENTS = (
 )
 
 
-def tiny_programme(seed, *features):
+def tiny_programme(seed, *features, shapes=SHAPES):
     """The programme of this seed with the named features. It may have no legal plan."""
     assert set(features) <= set(FEATURES), set(features) - set(FEATURES)
-    problem = _plain(random.Random(seed))
+    problem = _plain(random.Random(seed), shapes)
     if set(features) & {"component", *_OF_COMPONENTS}:
         problem = _with_component(problem, random.Random(f"{seed} component"))
     for name in FEATURES:
@@ -61,8 +58,8 @@ def mixed_programme(seed, count=4):
     return tiny_programme(seed, *mixed_features(seed, count))
 
 
-def _plain(rng):
-    periods, task_counts = rng.choice(SHAPES)
+def _plain(rng, shapes):
+    periods, task_counts = rng.choice(shapes)
     horizon = Horizon(date(2027, 1, 26) + timedelta(days=rng.randrange(7)), periods, rng.choice((1, 1, 1, 2, 7)))
     fleet = []
     items = []
@@ -182,115 +179,3 @@ _OWN = {
     "task_margin": _task_margin,
 }
 FEATURES = ("component", *_OWN, *(name for name in tiny.FEATURES if name != "visit_kinds"))
-
-
-def programme_optimum(problem):
-    """The cheapest legal plan, with the kind of each visit stated; None if there is none.
-
-    Each item's sequences of actions and kinds are checked alone. The legal ones are combined depth first, and a partial
-    plan is dropped only where more work cannot mend it or bring it under the best so far.
-    """
-    order = sorted(range(len(problem.items)), key=lambda index: not _is_long(problem.items[index]))
-    choices = [_sequences(problem, index) for index in order]
-    if not all(choices):
-        return None
-    least_after = [sum(own[0][0] for own in choices[depth:]) for depth in range(len(order) + 1)]
-    long_items = sum(map(_is_long, problem.items))
-    without_needs = _without_needs(problem)
-    best = Optimum(math.inf, ())
-
-    def extend(depth, own_cost, plan, kinds):
-        nonlocal best
-        if depth == len(order):
-            whole = check(problem, plan)
-            if whole.legal and whole.objective < best.objective:
-                best = Optimum(whole.objective, tuple(sorted(plan)))
-            return
-        shared = 0.0
-        if depth >= long_items:  # Until then, a long action may still join two visits or lengthen one.
-            partial = check(without_needs, plan)
-            if not partial.legal:
-                return
-            shared = partial.parts["visits"] + partial.parts["extra_capacity"]
-        aircraft = problem.items[order[depth]].aircraft
-        for cost, work in choices[depth]:
-            floor = own_cost + cost + least_after[depth + 1]
-            if floor + shared >= best.objective:
-                break
-            if any(kinds.get((aircraft, row.period), row.visit) != row.visit for row in work):
-                continue
-            more = kinds | {(aircraft, row.period): row.visit for row in work}
-            if long_items or floor + _visits_price(problem, more) < best.objective:
-                extend(depth + 1, own_cost + cost, plan + work, more)
-
-    extend(0, 0.0, (), {(booked.aircraft, booked.period): booked.visit for booked in problem.bookings})
-    return best if best.objective < math.inf else None
-
-
-def _is_long(item):
-    return any(action.duration for action in item.actions)
-
-
-def _visits_price(problem, kinds):
-    price = problem.objective.price
-    visits = ((problem.aircraft[aircraft], problem.visits[kind]) for (aircraft, _), kind in kinds.items())
-    return sum(price(kind.cost, kind.ground_hours, aircraft) for aircraft, kind in visits)
-
-
-def _without_needs(problem):
-    """Only the rules that more work cannot mend."""
-    items = tuple(
-        replace(tiny_items.with_actions(item, lambda a: replace(a, spacing=Usage(0, 0, 0))), limits=(), failure=None)
-        for item in problem.items
-    )
-    objective = replace(problem.objective, end_of_horizon="free")
-    return replace(problem, items=items, objective=objective, pins=(), replan=None)
-
-
-def _sequences(problem, index):
-    """An item's legal sequences with their own costs, cheapest first. Each is checked on an aircraft of its own."""
-    item = problem.items[index]
-    options = [None]
-    for number, action in enumerate(item.actions):
-        options += [(number, kind) for kind in action.visits or range(len(problem.visits))]
-    sequences = [
-        tuple(Work(period, index, *option) for period, option in enumerate(picks) if option)
-        for picks in product(options, repeat=problem.horizon.periods)
-    ]
-    copies = range(len(sequences))
-    actions = tuple(replace(action, uses={}, spares={}, min_days_between_starts=0) for action in item.actions)
-    replan = problem.replan
-    if replan:
-        previous = tuple(work._replace(item=copy) for work in replan.previous if work.item == index for copy in copies)
-        replan = replace(replan, previous=previous)
-    alone = replace(
-        problem,
-        aircraft=tuple(replace(problem.aircraft[item.aircraft], id=str(copy)) for copy in copies),
-        items=tuple(replace(item, aircraft=copy, actions=actions) for copy in copies),
-        visits=tuple(replace(kind, uses={}) for kind in problem.visits),
-        skills=tuple(Skill(skill.name) for skill in problem.skills),
-        objective=replace(problem.objective, end_of_horizon="free"),
-        pins=tuple(replace(pin, item=copy) for pin in problem.pins if pin.item == index for copy in copies),
-        replan=replan,
-        **{"resources": (), "spares": (), "bans": (), "bookings": (), "min_available": None},
-        **dict.fromkeys(("budget", "max_actions_per_period"), math.inf),
-    )
-    plan = [work._replace(item=copy) for copy, sequence in enumerate(sequences) for work in sequence]
-    checked = check(alone, plan)
-    illegal = {int(violation.aircraft) for violation in checked.violations}
-    clocks = leftovers(problem)[index] if problem.objective.end_of_horizon == "value" else ()
-    placed = lay_out(alone, plan).item_work
-    costed = sorted(
-        (checked.item_cost[copy] + item_charge(clocks, placed[copy]), len(sequence), sequence)
-        for copy, sequence in enumerate(sequences)
-        if copy not in illegal
-    )
-    kept = []
-    for cost, _, sequence in costed:
-        # A sequence that only adds instant actions to a cheaper one is no use, unless it ends a wait sooner.
-        needed = {work for work in sequence if item.actions[work.action].duration}
-        if problem.overdue == "wait":
-            needed |= set(sequence[:1] if len(item.actions) == 1 else sequence)
-        if not any(needed <= set(other) <= set(sequence) for _, other in kept):
-            kept.append((cost, sequence))
-    return kept
