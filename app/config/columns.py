@@ -1,29 +1,18 @@
-"""The columns of the tables that say what tasks there are and when they are due, with the headers that exports use.
+"""The columns of the tables that say what tasks there are and when they are due.
 
-A counter's columns follow one pattern of names, so their headers are made from words and not listed one by one.
+Only synonyms are listed here. A header that is a point and a unit, as "Next Due FH", is read by `HeaderVocabulary`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from collections.abc import Collection, Iterable
+
+from maintplan.constraints.problem.items import UNITS
 
 Columns = dict[str, tuple[str, ...]]  # by role, the other headers that mean it
-Spellings = Mapping[str, Sequence[str]]  # by the name of a counter
 
 TASK_HEADERS = ("task", "task id", "task number", "task no", "task ref", "mpd task", "mpd item", "task card")
 
-_SPELLINGS = {
-    "hours": ("fh", "hrs", "hr", "h", "flight hours", "flt hrs", "a/c hours", "a/c hrs", "af hours", "tah", "tsn"),
-    "cycles": ("fc", "cyc", "cy", "flight cycles", "a/c cycles", "landings", "ldg", "ldgs", "tac", "csn"),
-    "days": ("dy", "day", "calendar days"),
-    "apu_hours": ("apu h", "apu hrs", "apu hr", "ah"),
-    "apu_cycles": ("apu c", "apu cyc", "apu starts"),
-}
-_NEXT_DUE = ("next due", "next due at", "due", "due at", "next")
-_REMAINING = ("remaining", "remain", "rem", "to go", "left")
-_LAST_DONE = (
-    *("last done", "last done at", "at last done", "last", "done at", "last performed"),
-    *("last accomplished", "last completed", "last complied", "last compliance", "last c/w"),
-)
+# What a plan's own due_list.csv says of that plan. These follow from the other columns, and are not read back.
+PLAN_COLUMNS = ("rule", "due_date", "planned_date", "days_to_spare")
 
 _TASK_COLUMNS: Columns = {
     "task": (*TASK_HEADERS[1:], "mpd no", "mpd number", "mpd ref", "task code"),
@@ -52,34 +41,29 @@ def task_columns() -> Columns:
     return dict(_TASK_COLUMNS)
 
 
-def next_due_columns(counters: Spellings) -> Columns:
-    """The columns that say when work is next due.
-
-    Args:
-        counters: The counters beside hours, cycles and days.
-    """
-    columns: Columns = {"next_due": _phrases(_NEXT_DUE, ("date",), "due", "due on", "due by", "next due on")}
-    for counter, words in _words(counters).items():
-        columns[remaining(counter)] = _phrases(_REMAINING, words)
-        if counter != "days":
-            columns[next_due(counter)] = _phrases(_NEXT_DUE, words)
-    return columns
+def next_due_columns(counters: Iterable[str]) -> Columns:
+    """The columns that say when work is next due. `counters` are those beside hours, cycles and days."""
+    return {role(counter): () for role in (next_due, remaining) for counter in (*UNITS, *counters)}
 
 
-def status_columns(counters: Spellings) -> Columns:
-    """The columns that say where a clock stands. `counters` is as for `next_due_columns`."""
-    columns: Columns = {"last_done": _phrases(_LAST_DONE, ("date", "on"), *_LAST_DONE[5:])}
-    for counter, words in _words(counters).items():
-        columns[since(counter)] = tuple(f"{word} since" for word in words)
-        columns[owed(counter)] = ()
-        if counter != "days":
-            columns[last_done(counter)] = _phrases(_LAST_DONE, words)
-    return columns | next_due_columns(counters) | {"state": (), "as_of": (), "in_work_until": ()}
+def status_columns(counters: Collection[str]) -> Columns:
+    """The columns that say where a clock stands. `counters` are those beside hours, cycles and days."""
+    clocks: Columns = {role(counter): () for role in (since, last_done, owed) for counter in (*UNITS, *counters)}
+    return clocks | next_due_columns(counters) | {"state": (), "as_of": (), "in_work_until": ()}
 
 
-def due_list_columns(counters: Spellings) -> Columns:
+def due_list_columns(counters: Collection[str]) -> Columns:
     """The columns of a due list, but for the interval, the threshold and the tolerance."""
-    return task_columns() | {"position": ("pos",), "component": (), "action": ()} | status_columns(counters)
+    names: Columns = {"task": (*_TASK_COLUMNS["task"], "component"), "position": ("pos",), "action": ()}
+    of_aircraft: Columns = {
+        role(counter): () for role in (total, per_day) for counter in ("hours", "cycles", *counters)
+    }
+    return task_columns() | names | status_columns(counters) | of_aircraft
+
+
+def is_own_due_list(headers: Collection[str]) -> bool:
+    """Whether a table with these headers is the due list of a plan."""
+    return all(header in headers for header in PLAN_COLUMNS)
 
 
 def since(counter: str) -> str:
@@ -107,16 +91,11 @@ def next_due(counter: str) -> str:
     return "next_due" if counter == "days" else f"next_due_{counter}"
 
 
-def _words(counters: Spellings) -> dict[str, tuple[str, ...]]:
-    names = ("hours", "cycles", "days", *counters)
-    return {name: (name, *_SPELLINGS.get(name, ()), *counters.get(name, ())) for name in names}
+def total(counter: str) -> str:
+    """The role of an aircraft's usage since new."""
+    return f"total_{counter}"
 
 
-def _phrases(meanings: Iterable[str], units: Iterable[str], *others: str) -> tuple[str, ...]:
-    """Each meaning with each unit, before and after it."""
-    pairs = list(product(meanings, units))
-    return (
-        *(f"{meaning} {unit}" for meaning, unit in pairs),
-        *(f"{unit} {meaning}" for meaning, unit in pairs),
-        *others,
-    )
+def per_day(counter: str) -> str:
+    """The role of an aircraft's daily usage."""
+    return f"{counter}_per_day"

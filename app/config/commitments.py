@@ -42,7 +42,7 @@ def with_commitments(context: Context, config: Config, problem: Problem, *, comp
     pins, bookings = _pins(
         context, directory, table_of_work("pins", ("aircraft", "date"), (*_WORK, "station", "end_date"))
     )
-    directory.problem = replace(problem, pins=pins, bookings=bookings, bans=bans)
+    directory.problem = replace(problem, pins=pins, bookings=bookings, bans=problem.bans + bans)
     return replace(directory.problem, replan=_replan(context, config, directory, dated=dated))
 
 

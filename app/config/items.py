@@ -3,23 +3,28 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from maintplan.config.components import Catalogue, Variant, directives_by_item
-from maintplan.config.components.limits import limited_units
+from maintplan.config import columns
+from maintplan.config.components import TASK_ACTION, Catalogue, Variant, directives_by_item, is_mandatory
 from maintplan.config.context import Context
+from maintplan.config.credits import Credits, credits_by_aircraft
 from maintplan.config.failures import Failures, ItemFailure
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
-from maintplan.config.status import ABSENT, AGREEMENT, OWED, ClockStatus, State, StatusTable
-from maintplan.constraints.problem.items import DAYS, SLACK, UNITS, ZERO, Failure, Floor, Item, Limit, Usage
+from maintplan.config.status import DONE, ClockStatus, Place, Standing, State, StatusTable
+from maintplan.constraints.problem import Ban
+from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Action, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
     from maintplan.fitting.sources import ItemModel, Source
 
 States = Mapping[str, State | None]  # by the name of the action, life limit or directive
 
-_NO_GAPS = (None,) * len(UNITS)
+NOT_BEFORE = "not before "  # and the day, in the reference of a task's ban
+
+_NO_CREDITS = Credits()
 
 
 @dataclass(frozen=True)
@@ -28,14 +33,18 @@ class BuiltItems:
 
     Attributes:
         items: The items, aircraft by aircraft.
+        bans: The periods before each task's earliest day.
         states: For each item, the state of each of its clocks.
+        statuses: By item and clock, the status that the clock alone does not show: next-due values, or work under way.
         sources: For each item, its fitted or saved failure model, if it has one.
         fits: A line about each fitted or saved failure model.
         dated: Whether the status says that it is that of the first day.
     """
 
     items: tuple[Item, ...]
+    bans: tuple[Ban, ...]
     states: tuple[States, ...]
+    statuses: Mapping[tuple[int, str], ClockStatus]
     sources: tuple["ItemModel | None", ...]
     fits: tuple[str, ...]
     dated: bool
@@ -44,18 +53,8 @@ class BuiltItems:
 class _Draft(NamedTuple):
     """An item before its limits and its failure model are worked out."""
 
-    aircraft: int
-    name: str
-    variant: Variant
+    place: Place
     statuses: list[ClockStatus]  # one for each action
-
-
-class _Binding(NamedTuple):
-    """A limit as it binds work that has, or has not, been done before."""
-
-    limit: Limit
-    first_units: tuple[int, ...]  # the units that its clock must be known in
-    units: tuple[int, ...]  # the units that the aircraft's flying must be known in
 
 
 def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catalogue, failures: Failures) -> BuiltItems:
@@ -73,20 +72,22 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
     """
     builder = _ItemBuilder(context, config, fleet, catalogue, failures)
     drafts = [
-        builder.draft(aircraft, name, variant)
+        builder.draft(Place(aircraft, name, variant))
         for aircraft, carried in enumerate(catalogue.carried)
         for name, variant in carried.items()
     ]
     models = builder.failure_models(drafts)
     items = tuple(map(builder.item, drafts, models))
-    builder.warn_of_doubts()
-    if fleet.table is not None and not (builder.failures.complete and catalogue.complete):
+    builder.standing.report()
+    if fleet.table is not None and not (failures.complete and catalogue.complete):
         fleet.table.use(*fleet.table.headers)  # a model that was lost to a fault may have read any of them
     return BuiltItems(
         items=items,
+        bans=tuple(builder.bans),
         states=tuple(builder.states),
+        statuses=builder.statuses,
         sources=tuple(model.fitted if model else None for model in models),
-        fits=tuple(dict.fromkeys(builder.failures.summaries)),
+        fits=tuple(dict.fromkeys(failures.summaries)),
         dated=builder.status.dated,
     )
 
@@ -96,216 +97,216 @@ class _ItemBuilder:
         self._context = context
         self._config = config
         self._fleet = fleet
+        self._failures = failures
         self._directives = directives_by_item(context, config, fleet, catalogue)
+        self._credits = credits_by_aircraft(context, catalogue)
         self.status = StatusTable(context, config, fleet, catalogue, self._directives)
-        self.failures = failures
+        self.standing = Standing(context, fleet, self.status)
         self.states: list[States] = []
-        # A programme has many items that are alike, and these share their objects. Limits are looked up by identity.
+        self.statuses: dict[tuple[int, str], ClockStatus] = {}
+        self.bans: list[Ban] = []
         self._shared_states: dict[tuple[tuple[str, State | None], ...], States] = {}
-        self._bindings: dict[tuple[int, bool], _Binding] = {}
-        self._shared_limits: dict[tuple[int, bool, int, Usage], Limit] = {}
-        self._doubts: dict[tuple[str, str], dict[str, None]] = {}  # the aircraft of each doubt and its mend
+        self._shared_actions: dict[tuple[int, int], tuple[Usage, Action]] = {}
+        start = config.horizon.start
+        self._has_retired = [bool(one.aircraft.retires and one.aircraft.retires <= start) for one in fleet.records]
+        self._has_gaps = [not all(record.usage_known) for record in fleet.records]
+        self._ended = self._ended_tasks(catalogue)
 
-    def draft(self, aircraft: int, name: str, variant: Variant) -> _Draft:
-        source = self.failures.source(variant, variant.component.spec.id) if self.status.from_log else None
-        if source:
-            return _Draft(aircraft, name, variant, self._logged(source, aircraft, variant))
-        return _Draft(aircraft, name, variant, [self._status(aircraft, name, one.name) for one in variant.actions])
+    def draft(self, place: Place) -> _Draft:
+        aircraft, name, variant = place
+        if self.status.from_log and (source := self._failures.source(variant, variant.component.id)):
+            return _Draft(place, self._logged(source, aircraft, variant))
+        return _Draft(place, [self._status(aircraft, name, action.name) for action in variant.actions])
 
     def failure_models(self, drafts: Sequence[_Draft]) -> list[ItemFailure | None]:
         """Items with the same `failure` key share one curve, which must reach the greatest age of any of them."""
         flown = [record.aircraft.usage.sum(axis=1).tolist() for record in self._fleet.records]
-        failing = {index: draft for index, draft in enumerate(drafts) if draft.variant.spec.failure}
+        failing = {index: draft for index, draft in enumerate(drafts) if draft.place.variant.spec.failure}
         greatest_age: dict[object, float] = {}
-        for aircraft, _, variant, statuses in failing.values():
+        for (aircraft, _, variant), statuses in failing.values():
             key = variant.key(None, "failure")
-            unit = self.failures.unit(variant, variant.component.spec.id)
+            unit = self._failures.unit(variant, variant.component.id)
             age = max((status.since[unit] for status in statuses if not math.isnan(status.since[unit])), default=0.0)
             greatest_age[key] = max(greatest_age.get(key, 0.0), age + flown[aircraft][unit])
         models: list[ItemFailure | None] = [None] * len(drafts)
-        for index, (aircraft, _, variant, _) in failing.items():
+        for index, ((aircraft, _, variant), _) in failing.items():
             reach = greatest_age[variant.key(None, "failure")]
-            models[index] = self.failures.model(variant, variant.component.spec.id, aircraft, reach)
+            models[index] = self._failures.model(variant, variant.component.id, aircraft, reach)
         return models
 
     def item(self, draft: _Draft, model: ItemFailure | None) -> Item:
-        aircraft, name, variant, statuses = draft
+        place, statuses = draft
+        aircraft, name, variant = place
         component = variant.component
+        task = component.task
         actions = []
+        states: dict[str, State | None] = {}
         for action, status in zip(variant.actions, statuses, strict=True):
-            if status.state == "terminated":
-                self._context.fault(self.status.place(status, "state"), "only a directive can be terminated")
-            if action.spacing != ZERO:
-                for unit in (unit for unit, least in enumerate(action.spacing) if least):
-                    self._need(draft, action.name, status, unit, "its least spacing")
-            actions.append(replace(action, since=status.since))
-        rules = (*variant.limits, *self._directives.get((aircraft, name), ()))
-        limits = [self._limit(draft, rule) for rule in rules]
+            actions.append(self._action(place, action, status))
+            states[action.name] = status.state or ("done" if status.is_dated else None)
+        limits = []
+        for rule in (*variant.limits, *self._directives.get((aircraft, name), ())):
+            limit, states[rule.name] = self._limit(draft, rule)
+            if limit:
+                limits.append(limit)
+        # Work that is closed is not done again for the credit that it gives.
+        is_closed = task is not None and not limits and states[TASK_ACTION] in (*DONE, "terminated")
+        credits = _NO_CREDITS if is_closed else self._credits[aircraft].get(name, _NO_CREDITS)
         item = Item(
             aircraft=aircraft,
             component=name,
             actions=tuple(actions),
-            limits=tuple(filter(None, limits)),
+            limits=tuple(limits),
             failure=_failure(statuses, model) if model else None,
-            floor=self._floor(variant),
-            part="" if name == component.spec.id else component.spec.id,
-            is_task=component.is_task,
-            title=component.title,
+            floor=None if task else self._floor(variant),
+            part="" if name == component.id else component.id,
+            is_task=task is not None,
+            title=task.title if task else "",
+            satisfies=credits.satisfies,
+            terminates=credits.terminates,
+            category=task.category if task else "",
         )
-        if item.failure:
-            self._fleet.need_usage(aircraft, item.failure.unit, f"the failure model of {component.spec.id}")
-            for index in sorted(set(_ages_needed(item))):
-                self._need(draft, actions[index].name, statuses[index], item.failure.unit, "its failure model")
-        clocks = [*variant.clocks, *(rule.name for rule in rules[len(variant.limits) :])]
-        states = tuple([(clock, self.status.of(aircraft, name, clock).state) for clock in clocks])
-        self.states.append(self._shared_states.get(states) or self._shared_states.setdefault(states, dict(states)))
+        if task is None:
+            self._check_component(draft, item)
+        elif task.not_before and not is_closed:
+            self._keep_until(place.aircraft, task.not_before)
+        shared = tuple(states.items())
+        self.states.append(self._shared_states.get(shared) or self._shared_states.setdefault(shared, states))
         return item
 
-    def warn_of_doubts(self) -> None:
-        for (doubt, mend), aircraft in self._doubts.items():
-            text = f"{self.status.place(ABSENT)}: on {', '.join(aircraft)}, {doubt}. {mend}"
-            self._context.warn(text, alike="limits may count from too late a day")
+    def _ended_tasks(self, catalogue: Catalogue) -> set[tuple[int, str]]:
+        """The tasks whose terminating action has been done, unless the status still holds them to be due."""
+        ended = set()
+        for aircraft, givers in enumerate(self._credits):
+            for giver, credits in givers.items():
+                done = self.status.of(aircraft, giver, TASK_ACTION)
+                is_done = done.state in DONE if done.state else done.is_dated and done.remaining is None
+                for name in credits.terminates if is_done else ():
+                    status = self.status.of(aircraft, name, TASK_ACTION)
+                    if status.remaining is None and status.state != "open":
+                        ended.add((aircraft, name))
+                    elif status.state != "terminated":
+                        self._context.warn(
+                            f"{self.status.place(status)}: {giver} has been done and terminates {name}, but this row"
+                            " holds that to be due, so it is planned. If it has ended, write terminated.",
+                            alike="terminated tasks are still due",
+                        )
+        return ended
 
     def _status(self, aircraft: int, name: str, clock: str) -> ClockStatus:
         status = self.status.of(aircraft, name, clock)
-        record = self._fleet.records[aircraft]
-        if record.aircraft.retires and record.aircraft.retires <= self._config.horizon.start:
-            return status._replace(since=Usage(*(0.0 if math.isnan(value) else value for value in status.since)))
-        if record.usage_gaps != _NO_GAPS:  # a clock that cannot be advanced must not be rolled forward as if it stood
-            pairs = zip(status.since, record.usage_known, strict=True)
-            return status._replace(since=Usage(*(value if is_known else math.nan for value, is_known in pairs)))
+        if self._ended and clock == TASK_ACTION and (aircraft, name) in self._ended:
+            status = status._replace(state="terminated")
+        if self._has_retired[aircraft]:
+            return status._replace(since=Usage._make(0.0 if math.isnan(value) else value for value in status.since))
+        if self._has_gaps[aircraft]:  # a clock that cannot be advanced must not be rolled forward as if it stood
+            pairs = zip(status.since, self._fleet.records[aircraft].usage_known, strict=True)
+            return status._replace(since=Usage._make(value if is_known else math.nan for value, is_known in pairs))
         return status
 
     def _logged(self, source: "Source", aircraft: int, variant: Variant) -> list[ClockStatus]:
         registration = self._fleet.records[aircraft].aircraft.id
         statuses = []
-        since = ABSENT.since
+        since = self.status.absent.since
         for action in reversed(variant.actions):  # a heavier action gives credit for the lighter ones
             logged = source.since(registration, action.name, self._config.horizon.start)
-            own = [logged.get(unit, math.nan) for unit in UNITS]
+            own = [logged.get(counter, math.nan) for counter in self._fleet.counters]
             since = Usage(*(old if math.isnan(new) or old < new else new for new, old in zip(own, since, strict=True)))
             statuses.append(ClockStatus(since, "done"))
         return statuses[::-1]
 
-    def _need(self, draft: _Draft, clock: str, status: ClockStatus, unit: int, why: str) -> None:
-        """Report it if a clock is not known in a unit."""
-        if self._fleet.records[draft.aircraft].usage_gaps[unit] is not None:
-            self._fleet.need_usage(draft.aircraft, unit, draft.name)
-        elif math.isnan(status.since[unit]):
-            self.status.refuse_missing(draft.aircraft, f"{draft.name}, {clock}", status, unit, why)
+    def _action(self, place: Place, action: Action, status: ClockStatus) -> Action:
+        if any(action.spacing):
+            for unit in (unit for unit, least in enumerate(action.spacing) if least):
+                self.standing.need(place, action.name, status, unit, "its least spacing")
+        identity = (id(action), id(status.since))
+        if identity not in self._shared_actions:  # the clock is kept with it, so that its id is not used again
+            self._shared_actions[identity] = status.since, replace(action, since=status.since)
+        return self._shared_actions[identity][1]
 
-    def _limit(self, draft: _Draft, rule: Limit) -> Limit | None:
-        """The rule as it stands on the first day, or None where it no longer binds."""
+    def _limit(self, draft: _Draft, rule: Limit) -> tuple[Limit | None, State | None]:
+        place = draft.place
+        task = place.variant.component.task
         if rule.kind == "interval":
             clock = rule.name
             status = draft.statuses[min(rule.reset_by)]
         else:
             clock, status = self._status_of_rule(draft, rule)
-            if rule.kind == "directive" and status.state == "terminated":
-                return None
-        is_done = status.state == "done" if status.state else self._is_done_without_state(draft, rule, status)
-        if is_done and not rule.repeats:
-            return None
-        if is_done and not self.status.has_states and _has_threshold(rule):
-            self._context.warn(
-                f"{self.status.place(ABSENT)}: there is no column 'state', so all work is taken to have been done"
-                " before, and no threshold or first_limit binds. Add it, with never_done where that is so."
-            )
-        if not is_done:
-            self._doubt_start_of_threshold(draft, rule, status)
-        since = status.since
-        if status.owed != ZERO:
-            since = Usage(*(value + owed for value, owed in zip(since, status.owed, strict=True)))
-        identity = (id(rule), is_done, draft.aircraft, since)
-        if identity in self._shared_limits:
-            return self._shared_limits[identity]
-        binding = self._binding(rule, is_done)
-        limit = replace(binding.limit, since=since)
-        for unit in binding.units:
-            self._fleet.need_usage(draft.aircraft, unit, draft.name)
-        missing = [unit for unit in binding.first_units if math.isnan(since[unit])]
-        for unit in missing:
-            self._need(draft, clock, status, unit, f"its {rule.kind.replace('_', ' ')}")
-        if not missing:
-            self._shared_limits[identity] = limit
-        return limit
+        if status.owed and (rule.kind != "interval" or (task and is_mandatory(task.category))):
+            role = columns.owed(self._fleet.counters[status.owed.index(max(status.owed))])
+            message = "a life limit or a directive may never be overrun"
+            self._context.fault(self.status.place(status, role), message, "Remove it.")
+        limit, state = self.standing.limit(place, rule, clock, status)
+        if status.remaining or status.in_work_until:
+            self.statuses[len(self.states), rule.name] = status
+        if limit and not limit.repeats and (limit.first, limit.first_months, limit.due_date) == (UNLIMITED, None, None):
+            self._check_undated_task(place, status)
+            return None, state
+        return limit, state
 
-    def _binding(self, rule: Limit, is_done: bool) -> _Binding:
-        if (id(rule), is_done) not in self._bindings:
-            limit = (
-                replace(rule, first=rule.repeat, first_months=rule.repeat_months, due_date=None) if is_done else rule
-            )
-            first_units = limited_units(limit.first, limit.first_months)
-            units = sorted({*first_units, *limited_units(limit.repeat, limit.repeat_months)})
-            self._bindings[id(rule), is_done] = _Binding(limit, first_units, tuple(units))
-        return self._bindings[id(rule), is_done]
+    def _check_undated_task(self, place: Place, status: ClockStatus) -> None:
+        """Only a terminating action may go without a due point."""
+        component = place.variant.component
+        if component.task and component.task.terminates:
+            text = f"{place.name} has no due point, so it is planned only where that pays for the tasks that it ends."
+            self._context.warn(f"{self._context.place(component.key)}: {text}", alike="terminating tasks are optional")
+        elif self.status.is_readable(place.aircraft) and not self._has_retired[place.aircraft]:
+            mend = f"Give one, or the state closed, or list {place.name} under `programme: {{leave_out: [...]}}`."
+            message = f"{place.name} has no interval and no next-due value"
+            self._context.fault(self.status.place(status), message, mend, alike="rows do not say when they are due")
 
     def _status_of_rule(self, draft: _Draft, rule: Limit) -> tuple[str, ClockStatus]:
         """The name and status of the clock that a life limit or a directive counts on."""
-        status = self._status(draft.aircraft, draft.name, rule.name)
-        if status.owed != ZERO:
-            place = self.status.place(status, OWED[status.owed.index(max(status.owed))])
-            self._context.fault(place, "a life limit or a directive may never be overrun", "Remove it.")
-        if rule.kind == "life_limit" and not self.status.has_own_row(draft.aircraft, draft.name, rule.name):
+        aircraft, name, variant = draft.place
+        status = self._status(aircraft, name, rule.name)
+        if rule.kind != "life_limit":
+            return rule.name, status
+        if not self.status.has_own_row(aircraft, name, rule.name):
             lightest = min(rule.reset_by, default=0)
+            own = draft.statuses[lightest]
             if len(rule.reset_by) == len(draft.statuses) - lightest:  # the same actions reset that action's clock
-                return draft.variant.actions[lightest].name, draft.statuses[lightest]._replace(owed=ZERO)
-            if any(value > 0 for value in draft.statuses[lightest].since):
-                return rule.name, ABSENT  # a row that calls the rest new cannot speak for a part with time on it
+                has_interval = any(limit.name == variant.actions[lightest].name for limit in variant.limits)
+                return variant.actions[lightest].name, own._replace(
+                    owed=None, remaining=None if has_interval else own.remaining
+                )
+            if any(value > 0 for value in own.since):
+                return (
+                    rule.name,
+                    self.status.absent,
+                )  # a row that calls the rest new cannot speak for a part with time on it
         return rule.name, status
 
-    def _is_done_without_state(self, draft: _Draft, rule: Limit, status: ClockStatus) -> bool:
-        """A clock with no state counts from the last time that the work was done, where that is safe to assume."""
-        place = self.status.place(status)
-        is_task = draft.variant.component.is_task
-        if rule.kind == "directive":
-            if status.row is not None:
-                message = f"it is not stated whether the directive {rule.name} has been complied with"
-                self._context.fault(place, message, "Give state: never_done, done or terminated.")
-            return False
-        if status.row is None:
-            return rule.repeats  # without a row, nothing says that a one-off threshold is behind it
-        if is_task and not rule.repeats:
-            message = f"it is not stated whether {draft.name}, which is due once, has been done"
-            self._context.fault(place, message, "Give state: never_done or done.", alike="rows have no state")
-        elif not rule.repeats or (is_task and self.status.has_states and _has_threshold(rule)):
-            self._context.warn(
-                f"{place}: the row has no state, so {draft.name if is_task else rule.name} is taken to be done, and its"
-                f" {'threshold' if is_task else 'first_limit'} no longer binds. Else write never_done.",
-                alike="rows have no state",
+    def _check_component(self, draft: _Draft, item: Item) -> None:
+        place, statuses = draft
+        limited = {rule.name for rule in place.variant.limits}
+        for action, status in zip(item.actions, statuses, strict=True):
+            if status.state == "terminated":
+                self._context.fault(self.status.place(status, "state"), "only a directive or a task can be terminated")
+            serves_life_limit = (
+                self.statuses.get((len(self.states), "life_limit"), self.status.absent).row == status.row
             )
-        return True
+            if status.remaining and action.name not in limited and not serves_life_limit:
+                message = f"{place.name}, {action.name} has a next-due value, but no limit"
+                mend = "Give the action a `limit` or a `first_limit`, or make it a task."
+                self._context.fault(self.status.place(status), message, mend, alike="next-due values have no limit")
+        if item.failure:
+            self._fleet.need_usage(place.aircraft, item.failure.unit, f"the failure model of {item.part_name}")
+            for index in sorted(set(_ages_needed(item))):
+                self.standing.need(
+                    place, item.actions[index].name, statuses[index], item.failure.unit, "its failure model"
+                )
 
-    def _doubt_start_of_threshold(self, draft: _Draft, rule: Limit, status: ClockStatus) -> None:
-        """Note a threshold that counts from the plan's first day, or a later one than its text says."""
-        requirement = draft.variant.component.requirement
-        counts_from = requirement.counts_from if requirement and rule.kind == "interval" else None
-        if status.state != "new" and counts_from != "new":
-            return
-        if status.state == "new" and self.status.has_own_row(draft.aircraft, draft.name, rule.name):
-            return  # the user has said so of this very clock
-        if not self._binding(rule, is_done=False).first_units:
-            return  # it is due by a date alone
-        record = self._fleet.records[draft.aircraft]
-        totals = zip(record.totals, status.since, strict=False)
-        has_flown_more = any(total and total > since + AGREEMENT for total, since in totals)
-        mend = "If it should, give it a row with the state never_done and the usage since then."
-        if counts_from == "effective_date":
-            doubt = f"the threshold of {draft.name} counts from the plan's first day, and not from its effective date"
-        elif has_flown_more and rule.kind == "directive":
-            doubt = f"the directive {rule.name} is called new, and does not count the flying since the aircraft was new"
-        elif has_flown_more and requirement and requirement.has_threshold:
-            doubt = f"the threshold of {draft.name} does not count all the flying since the aircraft was new"
-        elif has_flown_more and rule.kind == "life_limit" and status.row is None:
-            doubt = f"the life limit of {draft.name} is called new, and does not count the flying so far"
-        else:
-            return
-        self._doubts.setdefault((doubt, mend), {})[record.aircraft.id] = None
+    def _keep_until(self, aircraft: int, earliest: date) -> None:
+        """Ban the item that is being built from the periods that start before a day."""
+        horizon = self._fleet.horizon
+        if (stop := min(horizon.first_period_from(earliest), horizon.periods)) > 0:
+            reference = f"{NOT_BEFORE}{earliest}"
+            self.bans.append(Ban(aircraft, 0, stop - 1, item=len(self.states), kind="forbid", reference=reference))
 
     def _floor(self, variant: Variant) -> Floor | None:
-        component = variant.component.spec
+        component = variant.component
         spec = variant.spec.reliability_floor
-        if spec is None and (component.critical or self.failures.marked_critical(variant, component.id)):
+        if spec is None and (component.critical or self._failures.marked_critical(variant, component.id)):
             spec = self._config.reliability_floor
             if spec is None and not component.critical:
                 reason = f"{component.id} is marked critical by its fit, but there is no `reliability_floor`"
@@ -316,10 +317,6 @@ class _ItemBuilder:
             key = variant.key(None, "reliability_floor" if variant.spec.reliability_floor else "critical")
             self._context.fault(key, "a reliability floor needs a failure model", "Add `failure`, or remove this key.")
         return Floor(spec.reliability, spec.reference)
-
-
-def _has_threshold(rule: Limit) -> bool:
-    return (rule.first, rule.first_months, rule.due_date) != (rule.repeat, rule.repeat_months, None)
 
 
 def _failure(statuses: Sequence[ClockStatus], model: ItemFailure) -> Failure:

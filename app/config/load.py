@@ -12,6 +12,7 @@ from maintplan.config.commitments import with_commitments
 from maintplan.config.components import Catalogue, Supplies, build_stations, build_visits, keep_to_working_days
 from maintplan.config.components.requirements import conventions_of
 from maintplan.config.context import Context
+from maintplan.config.extensions import with_extensions
 from maintplan.config.failures import Failures
 from maintplan.config.failures.predictions import with_predictions
 from maintplan.config.fleet import Fleet
@@ -125,6 +126,8 @@ def load_project(
         skills=supplies.skills,
         access=supplies.access,
         left_out=catalogue.left_out,
+        counters=fleet.counters,
+        bans=built.bans,
         overdue=config.overdue,
         flying_margin=float(config.margin.flying),
     )
@@ -133,6 +136,7 @@ def load_project(
     if config.calendar.working_days_only:
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete
+    problem = with_extensions(context, config, fleet, problem, complete=complete)
     problem = with_returns(context, config, problem, complete=complete)
     problem = with_predictions(context, config.predictions, problem, complete=complete)
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
@@ -149,6 +153,7 @@ def load_project(
         fits=built.fits,
         sources=built.sources,
         states=built.states,
+        statuses=built.statuses,
         usage_known=tuple(record.usage_known for record in fleet.records),
         reading=options,
         allow_paths=allow_paths,

@@ -51,7 +51,7 @@ def warn_of_idle_keys(context: Context, config: Config, catalogue: Catalogue, pr
     _warn_of_idle_aircraft(context, catalogue, problem)
     _warn_of_idle_calendar(context, config, problem, actions)
     _warn_of_idle_supplies(context, config, problem, actions)
-    if config.tasks is None and config.programme.model_dump(exclude_defaults=True):
+    if config.tasks is None and config.due_list is None and config.programme.model_dump(exclude_defaults=True):
         context.warn_of_no_effect(("programme",), "there is no `tasks` table")
     limits = (limit for item in problem.items for limit in item.limits)
     if config.month_end and not any(limit.first_months or limit.repeat_months for limit in limits):

@@ -11,7 +11,7 @@ from maintplan.config.schedule import read_schedule, schedule_options
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.solver import SolverSpec
 from maintplan.config.schema.wording import wording
-from maintplan.config.status import State
+from maintplan.config.status import ClockStatus, State
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError, did_you_mean
@@ -34,12 +34,13 @@ class Project:
         fits: A line for each fitted or saved failure model.
         sources: For each item, its fitted or saved failure model, if it has one.
         states: For each item, the state of each of its clocks, by name.
+        statuses: By item and clock, each status that has next-due values, or work under way.
         usage_known: For each aircraft and unit, whether its flying is stated for the whole horizon.
         reading: How its tables were read.
         allow_paths: Whether files may be named. This holds for its schedules and settings too.
         document: The config as plain values.
         config: The config's keys, checked.
-        totals: For each aircraft, its hours and cycles since new, where stated.
+        totals: For each aircraft, its usage since new in each counter, where stated.
         tables: Each table that was read, by its key, such as ("resources", "bay", "calendar").
     """
 
@@ -57,10 +58,11 @@ class Project:
     config: Config | None = field(default=None, repr=False)
     totals: tuple[tuple[float | None, ...], ...] = field(default=(), repr=False)
     tables: Mapping[Key, Table] = field(default_factory=dict, repr=False)
+    statuses: Mapping[tuple[int, str], ClockStatus] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
         """A copy for another process goes without the tables, which may be large and hold open workbooks."""
-        return self.__dict__ | {"tables": {}}
+        return self.__dict__ | {"tables": {}, "statuses": {}}
 
     def schedule(
         self, source: object, reading: ReadingOptions | None = None, warn: Callable[[str], object] | None = None

@@ -13,7 +13,9 @@ from pydantic_core import ErrorDetails
 
 from maintplan.config.context import Context, Key
 from maintplan.config.schema.config import Config
+from maintplan.config.schema.counters import declared_counters
 from maintplan.config.schema.failures import FORMS
+from maintplan.config.schema.limits import UsageSpec
 from maintplan.config.schema.wording import wording
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import ReadingOptions
@@ -47,7 +49,10 @@ def validated(context: Context, reading: ReadingOptions | None) -> Config:
     data = {key: value for key, value in data.items() if value is not None or key not in Config.model_fields}
     order = data["reading"].get("date_order") if isinstance(data.get("reading"), Mapping) else None
     order = (reading and reading.date_order) or order
-    settings = {"date_order": order if isinstance(order, str) and order in ("dmy", "mdy", "ymd") else None}
+    settings: dict[str, object] = {
+        "date_order": order if isinstance(order, str) and order in ("dmy", "mdy", "ymd") else None
+    }
+    settings["counters"] = declared_counters(data)
     first_pass = True
     while True:
         try:
@@ -98,10 +103,16 @@ def _report(context: Context, breaches: list[_Breach]) -> None:
         mends[key] = did_you_mean(str(key[-1])[:100], known)
         if key[-1] == "tolerance" and (key[0] == "directives" or "life_limit" in key):
             mends[key] = "A life limit or a directive may never be overrun: remove it."
+        elif (
+            issubclass(_model_at(location[:-1]), UsageSpec)
+            and not mends[key].startswith("Did")
+            and str(key[-1]).isidentifier()
+        ):
+            mends[key] += " If it is a counter, name it under `counters`."
         elif str(key[-1]).replace(".", "").isdigit():
             mends[key] = "Within braces a comma starts a new key: write 8000 for 8,000, and 1.5 for 1,5."
         meant.update((*key[:-1], name) for name in known if mends[key] == f"Did you mean '{name}'?")
-    reported: set[Key] = set()
+    reported: set[Key] = set(mends)  # the value of an unknown key is no further fault
     for breach in breaches:
         if breach.unknown:
             context.fault(breach.key, f"unknown key '{breach.key[-1]}'", mends[breach.key], alike="keys are unknown")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from maintplan.config.status import OWED, SINCE, UNKNOWN, State
+from maintplan.config.status import State
 from maintplan.constraints.problem.items import DAYS, ZERO, Item, Usage
 from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.roll import ItemStatus
@@ -12,6 +12,9 @@ from maintplan.rolling.flying import METERS
 from maintplan.rolling.span import RolledSpan
 from maintplan.writing.table import Cell, OutputTable
 
+SINCE = ("hours_since", "cycles_since", "days_since")
+OWED = ("hours_owed", "cycles_owed", "days_owed")
+UNKNOWN = Usage(math.nan, math.nan, math.nan)
 _LAST_DONE = ("last_done_hours", "last_done_cycles", "last_done")
 _ALWAYS = ("aircraft", "component", "action", *SINCE, "state", "as_of")
 _WHERE_NEEDED = (*OWED, *_LAST_DONE)

@@ -8,7 +8,7 @@ import numpy as np
 
 from maintplan.config.project import Project
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import UNITS, Item
+from maintplan.constraints.problem.items import Item
 from maintplan.constraints.problem.plan import Plan
 from maintplan.fitting.sources import ItemModel
 from maintplan.models.policies.intervals import best_age, best_periodic
@@ -63,7 +63,7 @@ def part_intervals(project: Project, flown: Plan, planned: Plan) -> list[PartInt
                 component=component,
                 conditions=conditions,
                 aircraft=len(indices),
-                unit=UNITS[unit],
+                unit=problem.counters[unit],
                 flown=_per_action(usage, flown_actions, indices),
                 planned=_per_action(usage, planned_actions, indices),
                 best_action=action,

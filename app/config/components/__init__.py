@@ -1,16 +1,14 @@
 """What is maintained and how: components, tasks, directives and kinds of visit, before any status is known."""
 
 from maintplan.config.components.catalogue import Catalogue
-from maintplan.config.components.component import TASK_ACTION, Component
+from maintplan.config.components.component import TASK_ACTION, Component, is_mandatory
 from maintplan.config.components.directives import Directives, directives_by_item
 from maintplan.config.components.supplies import Supplies
-from maintplan.config.components.tasks import TASK_HEADERS
 from maintplan.config.components.variants import Variant
 from maintplan.config.components.visits import build_stations, build_visits, keep_to_working_days
 
 __all__ = [
     "TASK_ACTION",
-    "TASK_HEADERS",
     "Catalogue",
     "Component",
     "Directives",
@@ -19,5 +17,6 @@ __all__ = [
     "build_stations",
     "build_visits",
     "directives_by_item",
+    "is_mandatory",
     "keep_to_working_days",
 ]

@@ -6,6 +6,7 @@ from maintplan.config.components.component import Component
 from maintplan.config.components.limits import LIFE_LIMIT
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.components.tasks import read_tasks
+from maintplan.config.components.terms import terms_of
 from maintplan.config.components.variants import Variant, Variants, restated_keys
 from maintplan.config.context import Context, Key, Names, refuse_repeats
 from maintplan.config.fleet import Fleet, refuse_oversize
@@ -13,7 +14,10 @@ from maintplan.config.schema.components import ActionKeys, ComponentKeys, Overri
 from maintplan.config.schema.config import Config
 from maintplan.reading.values.limits import MAX_ITEM_PERIODS, MAX_ITEMS
 
-_KEYS_OF_A_TASK = ("limit", "first_limit", "tolerance", "cost", "man_hours", "skill", "access", "visits", "stations")
+_KEYS_OF_A_TASK = (
+    *("limit", "first_limit", "tolerance", "cost", "man_hours", "skill"),
+    *("access", "visits", "stations", "spares"),
+)
 
 
 class Catalogue:
@@ -28,6 +32,8 @@ class Catalogue:
     Attributes:
         carried: For each aircraft, the variant of each of its items by name. Components come before tasks.
         item_names: The names of all items.
+        tasks: The tasks as stated.
+        due_list: The due list, if there is one.
         left_out: The tasks that the user chose not to plan.
         complete: False where components or tasks were lost to a fault, so that their names may be unknown.
 
@@ -40,23 +46,27 @@ class Catalogue:
         self._config = config
         self._fleet = fleet
         components = self._read_components()
-        task_list = read_tasks(context, config, fleet, supplies)
+        others = {name for component in components for name in component.item_names}
+        task_list = read_tasks(context, config, fleet, supplies, others)
+        self.tasks = task_list.tasks
+        self.due_list = task_list.due_list
         self.left_out = task_list.left_out
         self.complete = task_list.complete and self._has_all_components()
         self._refuse_oversize(components, task_list.tasks)
         everything = [*components, *task_list.tasks]
         if not everything and self.complete:
-            message = "there are no components" if config.tasks is None else "there are no tasks to plan"
-            context.fault(("components",) if config.tasks is None else ("tasks",), message, "Add at least one.")
+            key = next((key for key in ("due_list", "tasks") if getattr(config, key) is not None), "components")
+            message = "there are no components" if key == "components" else "there are no tasks to plan"
+            context.fault((key,), message, "Add at least one.")
         self._refuse_repeats(components, task_list.tasks)
         self._by_name: dict[str, Component] = {}
         for component in everything:
-            for name in (component.spec.id, *component.item_names):
+            for name in (component.id, *component.item_names):
                 self._by_name.setdefault(name, component)
         self._names = Names(context, "component", self._by_name, complete=self.complete)
         names = (name for component in everything for name in component.item_names)
         self.item_names = Names(context, "component", names, complete=self.complete)
-        self._variants = Variants(context, config, supplies)
+        self._variants = Variants(context, config, fleet, supplies)
         self.carried: list[dict[str, Variant]] = [{} for _ in fleet.records]
         for component in everything:
             self._fit(component)
@@ -81,7 +91,7 @@ class Catalogue:
             return None
         name = self._names.names[index]
         component = self._by_name[name]
-        return component, component.item_names if name == component.spec.id else (name,)
+        return component, component.item_names if name == component.id else (name,)
 
     def carried_of(self, aircraft: Iterable[int], names: Sequence[str]) -> list[tuple[int, str]]:
         """Each pair of one of these aircraft and one of these item names that it carries."""
@@ -98,7 +108,17 @@ class Catalogue:
             if LIFE_LIMIT in actions.index:
                 mend = "The status table uses it for the life limit; choose another."
                 context.fault(keys[actions.index[LIFE_LIMIT]], f"the name {LIFE_LIMIT} is taken", mend)
-            components.append(Component(spec, key, self._fleet.select(spec.aircraft, spec.types, key), actions))
+            component = Component(
+                id=spec.id,
+                key=key,
+                aircraft=self._fleet.select(spec.aircraft, spec.types, key),
+                actions=actions,
+                terms=tuple(map(terms_of, spec.actions)),
+                spec=spec,
+                positions=spec.positions or (),
+                critical=spec.critical,
+            )
+            components.append(component)
         return components
 
     def _has_all_components(self) -> bool:
@@ -114,7 +134,7 @@ class Catalogue:
         count = component_items + sum(len(task.aircraft) for task in tasks)
         if count > MAX_ITEMS:
             message = f"{count:,} items is over the limit of {MAX_ITEMS:,}"
-            context.stop(("tasks" if tasks else "components",), message, "Plan the fleet in parts.")
+            context.stop(tasks[0].key[:1] if tasks else ("components",), message, "Plan the fleet in parts.")
         # Only components keep numbers for every period. Tasks share theirs.
         refuse_oversize(
             context=context,
@@ -130,9 +150,9 @@ class Catalogue:
         names = [
             (name, (*component.key, "id"))
             for component in components
-            for name in (component.spec.id, *(component.item_names if component.spec.positions else ()))
+            for name in (component.id, *(component.item_names if component.positions else ()))
         ]
-        names += {task.spec.id: task.key for task in tasks}.items()
+        names += {task.id: task.key for task in tasks}.items()
         refuse_repeats(self._context, "component", names)
 
     def _fit(self, component: Component) -> None:

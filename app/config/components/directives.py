@@ -2,6 +2,7 @@
 
 from maintplan.config.components.catalogue import Catalogue
 from maintplan.config.components.limits import LIFE_LIMIT, stated_limit
+from maintplan.config.components.terms import bound_of
 from maintplan.config.context import Context, Key, Names
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.components import DirectiveSpec
@@ -37,7 +38,7 @@ def directives_by_item(context: Context, config: Config, fleet: Fleet, catalogue
             continue
         if spec.action is None and not component.is_task and not context.damaged(*key):
             context.fault(key, "the key 'action' is missing", "Name the action, or actions, that comply with it.")
-        limit = _limit(context, config, spec, component.actions, key)
+        limit = _limit(context, config, fleet, spec, component.actions, key)
         targets = catalogue.carried_of(chosen, positions)
         named_aircraft = {name: fleet.names.get(name) for name in spec.aircraft or ()}
         carriers = {aircraft for aircraft, _ in targets}
@@ -54,7 +55,7 @@ def directives_by_item(context: Context, config: Config, fleet: Fleet, catalogue
     return found
 
 
-def _limit(context: Context, config: Config, spec: DirectiveSpec, actions: Names, key: Key) -> Limit:
+def _limit(context: Context, config: Config, fleet: Fleet, spec: DirectiveSpec, actions: Names, key: Key) -> Limit:
     outline = Limit(
         kind="directive",
         name=spec.id,
@@ -64,4 +65,12 @@ def _limit(context: Context, config: Config, spec: DirectiveSpec, actions: Names
         ended_by=actions.find_all(spec.terminated_by or (), (*key, "terminated_by")),
         reference=spec.reference,
     )
-    return stated_limit(context, outline, first=spec.due, repeat=spec.repeat, month_end=config.month_end, key=key)
+    return stated_limit(
+        context,
+        fleet,
+        outline,
+        first=bound_of(spec.due),
+        repeat=bound_of(spec.repeat),
+        month_end=config.month_end,
+        key=key,
+    )

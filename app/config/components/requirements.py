@@ -157,7 +157,7 @@ class Requirements:
             text = f"the {part} of {task} is given {both}. Whichever comes first counts."
             self._context.warn(f"{self._table.place(row)}: {text}", alike="tasks have cells that disagree")
         if found.has_threshold and not found.interval and not self._cell(row, "interval"):
-            text = f"{task} has a threshold and no interval, so it is planned once. If so, write 'once' there."
+            text = f"{task} has a threshold and no interval, so it is due once. If so, write 'once' there."
             self._context.warn(f"{self._table.place(row)}: {text}", alike="tasks have a threshold and no interval")
 
     def _find_unit_column(self) -> None:

@@ -3,17 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
 
-from maintplan.config.components.component import TASK_ACTION, Component
-from maintplan.config.components.limits import LIFE_LIMIT, limited_units, stated_limit, with_tolerance
+from maintplan.config.components.cells import man_hours_by_skill
+from maintplan.config.components.component import TASK_ACTION, Component, is_mandatory
+from maintplan.config.components.limits import LIFE_LIMIT, limited_units, overrun_of, stated_limit
 from maintplan.config.components.supplies import Supplies
+from maintplan.config.components.terms import Overrun, Terms, bound_of
 from maintplan.config.context import Context, Key
+from maintplan.config.fleet import Fleet
 from maintplan.config.schema.components import ActionKeys, ComponentKeys, OverrideSpec
 from maintplan.config.schema.config import Config
-from maintplan.constraints.problem.items import UNITS, UNLIMITED, ZERO, Action, Limit
-
-Keys = TypeVar("Keys", ActionKeys, ComponentKeys)
+from maintplan.constraints.problem.items import UNLIMITED, Action, Limit
+from maintplan.reading.values.cells import CellError
+from maintplan.reading.values.headers import header_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class Variant:
         return (*(action.name for action in self.actions), *life_limits)
 
 
-def restated_keys(override: OverrideSpec, keys: type[Keys]) -> set[str]:
+def restated_keys(override: OverrideSpec, keys: type[ActionKeys | ComponentKeys]) -> set[str]:
     """Which of an action's keys, or of a component's, the override states."""
     return override.model_fields_set & keys.model_fields.keys()
 
@@ -59,13 +61,17 @@ class Variants:
     Args:
         context: Takes the faults and warnings.
         config: The checked config.
+        fleet: Knows the counters.
         supplies: What actions can draw on.
     """
 
-    def __init__(self, context: Context, config: Config, supplies: Supplies) -> None:
+    def __init__(self, context: Context, config: Config, fleet: Fleet, supplies: Supplies) -> None:
         self._context = context
         self._config = config
+        self._fleet = fleet
         self._supplies = supplies
+        staff = (skill for station in config.stations for skill in station.staff)
+        self._limited_skills = frozenset(map(header_key, (*config.resources, *staff)))
         self._built: dict[tuple[Component, tuple[int, ...]], Variant] = {}
         self._limits: dict[Limit, Limit] = {}  # many tasks have the same interval, and share one object for it
 
@@ -77,16 +83,18 @@ class Variants:
         return self._built[identity]
 
     def _build(self, component: Component, overrides: Sequence[int]) -> Variant:
-        spec: ComponentKeys = component.spec
-        actions: list[ActionKeys] = list(component.spec.actions)
+        spec = component.spec
+        actions = list(component.terms)
         overridden: dict[tuple[int | None, str], Key] = {}
         for number in overrides:
             override = self._config.overrides[number]
-            spec = _with_override(spec, override, ComponentKeys)
+            spec = spec.model_copy(
+                update={name: getattr(override, name) for name in restated_keys(override, ComponentKeys)}
+            )
             overridden |= {(None, name): ("overrides", number) for name in restated_keys(override, ComponentKeys)}
             action = component.actions.get(override.action or TASK_ACTION)
             if action is not None:
-                actions[action] = _with_override(actions[action], override, ActionKeys)
+                actions[action] = actions[action].with_keys(override, restated_keys(override, ActionKeys))
                 overridden |= {(action, name): ("overrides", number) for name in restated_keys(override, ActionKeys)}
         outline = Variant(component, spec, tuple(action.restores for action in actions), overridden)
         shares = self._shares(outline)
@@ -109,29 +117,40 @@ class Variants:
             reached = max(reached, restores or 0.0)
         return shares
 
-    def _action(self, variant: Variant, action: int, spec: ActionKeys, share: float) -> Action:
+    def _action(self, variant: Variant, action: int, spec: Terms, share: float) -> Action:
         supplies = self._supplies
         name = variant.component.actions.names[action]
+        labour = self._labour(spec, variant.key(action, "skill"))
         return Action(
             name=name,
-            cost=float(spec.cost + self._config.labour_rate * spec.man_hours),
+            cost=float(spec.cost + self._config.labour_rate * sum(labour.values())),
             ground_hours=float(spec.ground_hours),
             uses=supplies.uses(spec.uses, variant.key(action, "uses")),
             spares=supplies.spares(spec.spares, variant.key(action, "spares")),
             share=share,
             duration=supplies.duration(spec.duration, variant.key(action, "duration"), name),
-            spacing=spec.min_spacing.usage(0.0) if spec.min_spacing else ZERO,
+            spacing=self._fleet.usage_of(spec.min_spacing or {}, 0.0, variant.key(action, "min_spacing")),
             min_days_between_starts=float(spec.min_days_between_starts),
             visits=supplies.offers.open_to(
-                variant.component.spec.id if variant.component.is_task else f"{variant.component.spec.id} {name}",
+                variant.component.id if variant.component.is_task else f"{variant.component.id} {name}",
                 (spec.visits, variant.key(action, "visits")),
                 (spec.stations, variant.key(action, "stations")),
             ),
-            labour=supplies.labour(spec.skill, spec.man_hours),
+            labour=labour,
             access=supplies.open_access(spec.access or (), variant.key(action, "access")),
         )
 
-    def _interval(self, variant: Variant, action: int, spec: ActionKeys) -> Limit | None:
+    def _labour(self, spec: Terms, key: Key) -> dict[int, float]:
+        labour: dict[int, float] = {}
+        try:
+            for skill, man_hours in man_hours_by_skill(spec.skill, spec.man_hours, self._limited_skills):
+                for index, amount in self._supplies.labour(skill, man_hours).items():
+                    labour[index] = labour.get(index, 0.0) + amount
+        except CellError as error:
+            self._context.fault(key, error.message, error.mend, alike="skills have no man-hours of their own")
+        return labour
+
+    def _interval(self, variant: Variant, action: int, spec: Terms) -> Limit | None:
         context = self._context
         references = (stated.reference for stated in (spec.limit, spec.first_limit) if stated and stated.reference)
         outline = Limit(
@@ -144,6 +163,7 @@ class Variants:
         )
         limit = stated_limit(
             context,
+            self._fleet,
             outline,
             first=spec.first_limit,
             repeat=spec.limit,
@@ -152,17 +172,31 @@ class Variants:
         )
         if not any(context.damaged(*variant.key(action, key)) for key in ("limit", "first_limit")):
             if spec.tolerance:
-                limit = with_tolerance(context, limit, spec.tolerance, variant.key(action, "tolerance"))
+                limit = self._with_tolerance(variant, limit, spec.tolerance, variant.key(action, "tolerance"))
             if not variant.component.is_task and not limit.due_date:
                 self._warn_of_free_units(limit, variant.key(action, "first_limit"))
-        return limit if spec.limit or spec.first_limit else None
+        task = variant.component.task
+        is_due_by_status = task and not task.requirement.interval and not task.requirement.has_threshold
+        return limit if spec.limit or spec.first_limit or is_due_by_status else None
+
+    def _with_tolerance(self, variant: Variant, limit: Limit, stated: Overrun, key: Key) -> Limit:
+        task = variant.component.task
+        if task and is_mandatory(task.category):
+            message = f"{variant.component.id} is of the class {task.category}, which takes no tolerance"
+            self._context.fault(key, message, "Remove the tolerance.", alike="tasks may have no tolerance")
+            return limit
+        amounts, months = overrun_of(self._context, self._fleet, limit, stated, key)
+        if self._config.tolerance_needs_extension:
+            return limit
+        return replace(limit, tolerance=amounts, tolerance_months=months, tolerance_cost=float(stated.cost))
 
     def _warn_of_free_units(self, limit: Limit, key: Key) -> None:
         for unit in limited_units(limit.repeat, limit.repeat_months):
             if unit not in limited_units(limit.first, limit.first_months):
+                counter = self._fleet.counters[unit]
                 self._context.warn(
-                    f"{self._context.place(key)}: it states no {UNITS[unit]}, so until {limit.name} is first done the"
-                    f" {UNITS[unit]} are not limited."
+                    f"{self._context.place(key)}: it states no {counter}, so until {limit.name} is first done the"
+                    f" {counter} are not limited."
                 )
 
     def _life_limit(self, variant: Variant) -> Limit | None:
@@ -185,8 +219,12 @@ class Variants:
             repeat=UNLIMITED,
             reference=spec.reference,
         )
-        return stated_limit(self._context, outline, first=None, repeat=spec, month_end=self._config.month_end, key=key)
-
-
-def _with_override(spec: Keys, override: OverrideSpec, keys: type[Keys]) -> Keys:
-    return spec.model_copy(update={name: getattr(override, name) for name in restated_keys(override, keys)})
+        return stated_limit(
+            self._context,
+            self._fleet,
+            outline,
+            first=None,
+            repeat=bound_of(spec),
+            month_end=self._config.month_end,
+            key=key,
+        )

@@ -1,7 +1,7 @@
 """Looking up what the user named, and finding what the user said twice."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from maintplan.config.context.context import ALIKE_SHOWN, Context, Key
@@ -96,6 +96,13 @@ def refuse_repeats(context: Context, kind: str, names: Iterable[tuple[str, Key]]
         if name in seen:
             context.fault(key, f"the {kind} '{name}' is listed twice", "Remove or rename one.")
         seen.add(name)
+
+
+def some_of(names: Sequence[str], count: int | None = None, *, between: str = ", ") -> str:
+    """The first few names, and the number of the others. `count` is that of all, if `names` are only the first."""
+    distinct = list(dict.fromkeys(names)) if count is None else names
+    others = (len(distinct) if count is None else count) - ALIKE_SHOWN
+    return between.join(distinct[:ALIKE_SHOWN]) + (f"{between}and {others:,} more" if others > 0 else "")
 
 
 class Rows:

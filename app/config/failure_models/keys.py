@@ -6,14 +6,15 @@ from typing import Literal
 from pydantic import Field
 
 from maintplan.models.curves import Curve
-from maintplan.reading.fields import Amount, Spec
+from maintplan.reading.fields import Amount, Name, Spec
 
 
 class FailureKeys(Spec):
     """What every form says of a failure's cost and effect."""
 
-    unit: Literal["hours", "cycles", "days"] | None = Field(
-        None, description="The unit of age. Default: that of the fitted data, else hours."
+    unit: Name | None = Field(
+        None,
+        description="The unit of age: any counter, or `days`. Default: that of the fitted data, else hours.",
     )
     cost: Amount = Field(0, description="The cost of one failure.")
     ground_hours: Amount = Field(0, description="Hours out of service for one failure.")

@@ -13,7 +13,7 @@ from maintplan.config.failures.function_curve import tabulate
 from maintplan.config.failures.regressor_curve import RegressorCurves, features_of
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.failures import FittedFailure, FunctionFailure, RegressorFailure, SavedFailure
-from maintplan.constraints.problem.items import CYCLES, DAYS, UNITS, Failure
+from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, Failure
 from maintplan.models.curves import Curve
 from maintplan.models.design import LAST_ACTION
 from maintplan.models.errors import InputError
@@ -76,7 +76,8 @@ class Failures:
         """The unit of the variant's ages: as stated, else that of its data, else hours."""
         spec = variant.spec.failure
         source = self.source(variant, component)
-        return UNITS.index((spec.unit if spec else None) or (source.unit if source else None) or "hours")
+        name = (spec.unit if spec else None) or (source.unit if source else None) or "hours"
+        return self._fleet.unit(name, (*variant.key(None, "failure"), "unit"))
 
     def model(self, variant: Variant, component: str, aircraft: int, reach: float) -> ItemFailure | None:
         """Build one item's failure.
@@ -182,7 +183,8 @@ class Failures:
         if self._sound_to.get(curve, -1.0) < reach:
             with np.errstate(over="ignore"):
                 if not curve.cumulative(reach) <= LARGEST:
-                    message = f"the model expects over {LARGEST:g} failures by the age of {reach:g} {UNITS[unit]}"
+                    age = f"{reach:g} {self._fleet.counters[unit]}"
+                    message = f"the model expects over {LARGEST:g} failures by the age of {age}"
                     self._context.fault(key, message, "Check its parameters and its unit.")
                     return False
             self._sound_to[curve] = reach
@@ -209,6 +211,7 @@ class Failures:
             return 0.0
         if spec.undetected_cost is not None:
             return spec.undetected_cost
-        if unit == CYCLES and intact:
-            self._context.fault(key, "a cycle flown with a hidden failure has no price", "Add undetected_cost.")
+        if unit not in (HOURS, DAYS) and intact:
+            flown = "a cycle" if unit == CYCLES else f"usage in {self._fleet.counters[unit]}"
+            self._context.fault(key, f"{flown} flown with a hidden failure has no price", "Add undetected_cost.")
         return self._fleet.records[aircraft].aircraft.downtime_cost_per_hour * (24 if unit == DAYS else 1)

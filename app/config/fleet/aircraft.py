@@ -1,6 +1,6 @@
 """The aircraft, and how much each flies on each day."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.config.context import Context, Key, Names, Rows
-from maintplan.config.fleet.utilisation import PER_DAY, Utilisation, daily_rates
+from maintplan.config.columns import per_day, total
+from maintplan.config.context import Context, Key, Names, Rows, refuse_repeats
+from maintplan.config.fleet.utilisation import Utilisation, daily_rates
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.failures import FittedFailure
 from maintplan.constraints.problem import Aircraft
 from maintplan.constraints.problem.calendar import Horizon
-from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, UNITS
+from maintplan.constraints.problem.items import DAYS, HOURS, UNITS, Usage
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
 from maintplan.reading.values.headers import header_key
@@ -23,8 +24,7 @@ from maintplan.reading.values.limits import MAX_AIRCRAFT, MAX_ITEM_PERIODS
 MAX_SERIES_PERIODS = MAX_ITEM_PERIODS // 10  # aircraft, resources and spares each keep numbers for every period
 MAX_AIRCRAFT_DAYS = 40_000_000  # of aircraft whose flying differs from day to day
 
-_TOTALS = ("total_hours", "total_cycles")
-_COLUMNS = (*PER_DAY, "downtime_cost_per_hour", "type", "built", "joins", "retires", *_TOTALS)
+_COLUMNS = ("downtime_cost_per_hour", "type", "built", "joins", "retires")
 _LOOKALIKES = {
     "retires": ("retired", "retire", "retiring", "phase out", "phase out date"),
     "joins": ("join", "join date", "joining", "joining date"),
@@ -40,7 +40,7 @@ class FleetMember:
         aircraft: The aircraft as the problem has it.
         row: Its row in the aircraft table.
         usage_gaps: By unit, the days on which its flying is not stated, in words. None where there are none.
-        totals: Its hours and cycles since new, where stated.
+        totals: By unit, its usage since new, where stated. That of days is None.
     """
 
     aircraft: Aircraft
@@ -70,6 +70,9 @@ class Fleet:
 
     Attributes:
         table: The aircraft table, or None if it could not be read.
+        horizon: The days that are planned.
+        counters: The problem's counters. The APU's are among them only where a table of the fleet states them.
+        counters_not_in_use: The built-in counters that are not.
         names: The aircraft's ids.
         records: The aircraft, in the table's order.
 
@@ -80,13 +83,16 @@ class Fleet:
     def __init__(self, context: Context, config: Config, horizon: Horizon) -> None:
         self._context = context
         self._config = config
-        self._horizon = horizon
+        self.horizon = horizon
         self._usage_checked: set[tuple[int, int]] = set()
+        self._plain_usage: dict[float, Usage] = {}
+        self._meters = (*UNITS[:DAYS], *config.counter_spellings)
+        refuse_repeats(context, "counter", ((each.name, ("counters", n)) for n, each in enumerate(config.counters)))
         self.table = context.table(
             config.aircraft,
             ("aircraft",),
             ("id",),
-            _COLUMNS,
+            (*map(per_day, self._meters), *_COLUMNS, *map(total, self._meters)),
             aliases={"id": _id_headers(config)},
             lookalikes=_LOOKALIKES,
             other_keys=True,  # for the covariates of failure models
@@ -97,7 +103,11 @@ class Fleet:
         type_of_row = self.table.texts("type") if self.table is not None else []
         types = [type_of_row[row] or "" for row in rows.values()]
         self._types = Names(context, "aircraft type", filter(None, types), complete=complete)
-        self._utilisation = Utilisation(context, config.utilisation, horizon, self.names, types)
+        self._utilisation = Utilisation(context, config.utilisation, horizon, self.names, types, self._meters)
+        self._in_use = [index for index, meter in enumerate(self._meters) if self._is_in_use(meter)]
+        self.counters = (*UNITS, *(self._meters[index] for index in self._in_use[DAYS:]))
+        self.counters_not_in_use = tuple(meter for meter in self._meters if meter not in self.counters)
+        self._counters_lacked: set[str] = set()
         self._usage_is_whole = self._utilisation.is_whole and not context.damaged("horizon")
         self._shared_flying: dict[object, _Flying] = {}
         self._days_kept = 0
@@ -122,12 +132,43 @@ class Fleet:
         self.warn_of_doubtful_types(types or (), chosen, self._context.place((*key, "types")))
         return chosen
 
+    def first_day(self, index: int) -> date:
+        """The day that an aircraft's status is of."""
+        return max(self.horizon.start, self.records[index].aircraft.joins or self.horizon.start)
+
+    def flown_in(self, index: int, days: int) -> list[float]:
+        """By unit, an aircraft's usage in its first days, as far as the horizon goes."""
+        aircraft = self.records[index].aircraft
+        first = aircraft.first_day(self.horizon)
+        return list(aircraft.usage_by_day(self.horizon)[:, first : first + days].sum(axis=1).tolist())
+
+    def unit(self, counter: str, where: Key | str) -> int:
+        """The index of a counter; that of hours after a fault."""
+        if counter in self.counters:
+            return self.counters.index(counter)
+        if counter not in self.counters_not_in_use:
+            known = Names(self._context, "unit", self.counters, complete=not self._context.damaged("counters"))
+            return known.find(counter, where if isinstance(where, tuple) else ()) or HOURS
+        if counter not in self._counters_lacked and self.table is not None and self._usage_is_whole:
+            self._counters_lacked.add(counter)
+            mend = f"Give each aircraft its {per_day(counter)} in the aircraft table."
+            self._context.fault(where, f"this counts {counter}, but no aircraft has any", mend)
+        return HOURS
+
+    def usage_of(self, amounts: Mapping[str, float], unstated: float, where: Key | str = ()) -> Usage:
+        """Amounts by the name of their counter, with `unstated` in the others. Months are passed over."""
+        if not amounts:
+            return self._plain_usage.setdefault(unstated, Usage._make([unstated] * len(self.counters)))
+        for counter in amounts.keys() - {"months", *self.counters}:
+            self.unit(counter, where)
+        return Usage._make([float(amounts.get(counter, unstated)) for counter in self.counters])
+
     def need_usage(self, index: int, unit: int, why: str) -> None:
         """Refuse an aircraft whose flying in a unit is not stated, and warn of one that flies none.
 
         Args:
             index: The aircraft.
-            unit: Hours, cycles or days.
+            unit: The index of a counter.
             why: The item or model that counts in this unit.
         """
         if (index, unit) in self._usage_checked or unit == DAYS or self.table is None or not self._usage_is_whole:
@@ -136,14 +177,15 @@ class Fleet:
         record = self.records[index]
         aircraft = record.aircraft
         place = self.table.place(record.row)
+        counter = self.counters[unit]
         if record.usage_gaps[unit] is not None:
-            message = f"{aircraft.id} has no {PER_DAY[unit]}{record.usage_gaps[unit]}, which {why} needs"
+            message = f"{aircraft.id} has no {per_day(counter)}{record.usage_gaps[unit]}, which {why} needs"
             mend = "Give it in the aircraft table, or by month in the utilisation table."
             self._context.fault(place, message, mend, alike="aircraft lack their daily usage")
         elif aircraft.usage[DAYS].any() and not aircraft.usage[unit].any():
             self._context.warn(
-                f"{place}: {aircraft.id} flies no {UNITS[unit]} in the whole horizon, so nothing that counts in"
-                f" {UNITS[unit]}, such as {why}, comes any nearer to falling due. If it flies, mend {PER_DAY[unit]}.",
+                f"{place}: {aircraft.id} flies no {counter} in the whole horizon, so nothing that counts in"
+                f" {counter}, such as {why}, comes any nearer to falling due. If it flies, mend {per_day(counter)}.",
                 alike="aircraft do not fly",
             )
 
@@ -163,6 +205,12 @@ class Fleet:
                 text = f"{place}: {aircraft.id} has {has}, so this does not apply to it."
                 self._context.warn(text, alike="aircraft are left out by their type")
 
+    def _is_in_use(self, meter: str) -> bool:
+        if meter in UNITS or any(meter == counter.name for counter in self._config.counters):
+            return True
+        roles = (per_day(meter), total(meter))
+        return self._utilisation.states(meter) or (self.table is not None and any(map(self.table.has, roles)))
+
     def _rows_by_id(self) -> dict[str, int]:
         table = self.table
         context = self._context
@@ -173,7 +221,7 @@ class Fleet:
         if len(table) > MAX_AIRCRAFT:
             message = f"{len(table):,} is over the limit of {MAX_AIRCRAFT:,} aircraft"
             context.stop(table.name, message, "Plan the fleet in parts.")
-        periods = self._horizon.periods
+        periods = self.horizon.periods
         refuse_oversize(context, table.name, count=len(table), what="aircraft", periods=periods)
         rows = Rows(context, table)
         ids = enumerate(table.texts("id"))
@@ -182,7 +230,7 @@ class Fleet:
     def _members(self, table: Table, rows: dict[str, int], types: Sequence[str]) -> list[FleetMember]:
         context = self._context
         faults_before = context.fault_count
-        rates = daily_rates(context, table)
+        rates = daily_rates(context, table, self._meters)
         self._usage_is_whole &= context.fault_count == faults_before
         prices = context.amounts(table, "downtime_cost_per_hour")
         joins = context.days(table, "joins")
@@ -191,7 +239,10 @@ class Fleet:
                 joins[rows[self.names.names[index]]] = day
         retires = context.days(table, "retires")
         built = self._built_dates(table)
-        totals = [context.amounts(table, role) for role in _TOTALS]
+        totals = [
+            [None] * len(table) if counter == "days" else context.amounts(table, total(counter))
+            for counter in self.counters
+        ]
         members = []
         for index, (name, row) in enumerate(rows.items()):
             flying = self._flying(index, rates[:, row], joins[row], retires[row])
@@ -210,12 +261,12 @@ class Fleet:
             )
             self._check_age(table, row, aircraft)
             self._check_dates(table, row, aircraft)
-            members.append(FleetMember(aircraft, row, flying.gaps, (totals[HOURS][row], totals[CYCLES][row])))
+            members.append(FleetMember(aircraft, row, flying.gaps, tuple(column[row] for column in totals)))
         return members
 
     def _flying(self, index: int, usual: Floats, joins: date | None, retires: date | None) -> _Flying:
         """An aircraft's usage. Aircraft that fly alike share their arrays, which therefore cannot be written to."""
-        horizon = self._horizon
+        horizon = self.horizon
         varies = self._utilisation.has_rows_for(index)
         identity = index if varies else (usual.tobytes(), joins, retires)
         if identity in self._shared_flying:
@@ -223,25 +274,27 @@ class Fleet:
         days = np.arange(horizon.days)
         in_fleet = days >= ((joins - horizon.start).days if joins else 0)
         in_fleet &= days < ((retires - horizon.start).days if retires else horizon.days)
-        stated = self._utilisation.daily(index, usual) if varies else usual[:, np.newaxis]
-        rates = np.vstack((np.nan_to_num(stated) * self._config.adjustments.flying, np.ones(stated.shape[1])))
+        stated = (self._utilisation.daily(index, usual) if varies else usual[:, np.newaxis])[self._in_use]
+        rates = np.insert(np.nan_to_num(stated) * self._config.adjustments.flying, DAYS, 1.0, axis=0)
         if varies or not in_fleet.all():
             self._count_days_kept()
             by_day = rates * in_fleet
         else:
-            by_day = np.broadcast_to(rates, (len(UNITS), horizon.days))
+            by_day = np.broadcast_to(rates, (len(rates), horizon.days))
         if varies:
-            by_period = by_day.reshape(len(UNITS), horizon.periods, -1).sum(axis=2)
+            by_period = by_day.reshape(len(rates), horizon.periods, -1).sum(axis=2)
         else:
             by_period = rates * in_fleet.reshape(horizon.periods, -1).sum(axis=1)
         by_day.flags.writeable = False
         by_period.flags.writeable = False
         gaps = [self._gap(np.flatnonzero(unknown & in_fleet)) for unknown in np.isnan(stated)]
-        flying = _Flying(by_period, by_period if horizon.days_per_period == 1 else by_day, (*gaps, None))
+        flying = _Flying(
+            by_period, by_period if horizon.days_per_period == 1 else by_day, (*gaps[:DAYS], None, *gaps[DAYS:])
+        )
         return self._shared_flying.setdefault(identity, flying)
 
     def _count_days_kept(self) -> None:
-        self._days_kept += self._horizon.days
+        self._days_kept += self.horizon.days
         if self._days_kept > MAX_AIRCRAFT_DAYS:
             message = f"the aircraft × days is over the limit of {MAX_AIRCRAFT_DAYS:,}"
             self._context.stop(("aircraft",), message, "Plan a shorter time, or the fleet in parts.")
@@ -252,7 +305,7 @@ class Fleet:
         if self._config.utilisation is None:
             return ""
         if self._utilisation.is_dated:
-            return f" on {self._horizon.start + timedelta(days=int(days[0]))}"
+            return f" on {self.horizon.start + timedelta(days=int(days[0]))}"
         return f" in month {', '.join(map(str, np.unique(self._utilisation.month_of_day[days])))}"
 
     def _built_dates(self, table: Table) -> Sequence[date | None]:
@@ -262,7 +315,7 @@ class Fleet:
         return [None] * len(table)
 
     def _check_age(self, table: Table, row: int, aircraft: Aircraft) -> None:
-        first_day = self._horizon.start + timedelta(days=aircraft.first_day(self._horizon))
+        first_day = self.horizon.start + timedelta(days=aircraft.first_day(self.horizon))
         ageing = (kind.name for kind in self._config.visits if kind.findings and kind.findings.per_year)
         if aircraft.built is None and (kind := next(ageing, None)):
             message = f"{aircraft.id} has no `built` date, from which the findings of {kind} grow"
@@ -274,7 +327,7 @@ class Fleet:
             self._context.fault(table.place(row, "built"), message, mend, alike="aircraft fly before they are built")
 
     def _check_dates(self, table: Table, row: int, aircraft: Aircraft) -> None:
-        horizon = self._horizon
+        horizon = self.horizon
         name = aircraft.id
         joins = aircraft.joins
         retires = aircraft.retires

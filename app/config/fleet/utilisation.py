@@ -9,16 +9,14 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.config.columns import per_day
 from maintplan.config.context import Context, Names, Rows
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.models.curves import Floats
 from maintplan.reading import Table, month_number
-from maintplan.reading.fields import FIRST_DAY, LAST_DAY
+from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 
-PER_DAY = ("hours_per_day", "cycles_per_day")
-MOST_PER_DAY = (24.0, 10_000.0)
-
-_PER_MONTH = ("hours_per_month", "cycles_per_month")
+_MOST_PER_DAY = {"hours": 24.0, "apu_hours": 24.0, "cycles": 10_000.0, "apu_cycles": 10_000.0}
 _PRICE = "downtime_cost_per_hour"
 _PRICED_PAST_HORIZON = 731  # days in which a visit that runs on takes dated prices; later it takes the monthly ones
 _WHEN = ("month", "year", "from", "to")
@@ -92,6 +90,7 @@ class Utilisation:
         horizon: The days that are planned.
         aircraft: The names of the aircraft.
         types: The type of each aircraft.
+        meters: The names of the counters but days.
 
     Attributes:
         is_whole: False where rows or cells were lost to a fault.
@@ -99,8 +98,17 @@ class Utilisation:
     """
 
     def __init__(
-        self, context: Context, source: object, horizon: Horizon, aircraft: Names, types: Sequence[str]
+        self,
+        context: Context,
+        source: object,
+        horizon: Horizon,
+        aircraft: Names,
+        types: Sequence[str],
+        meters: Sequence[str],
     ) -> None:
+        self._meters = meters
+        self._daily_roles = tuple(map(per_day, meters))
+        self._monthly_roles = tuple(f"{meter}_per_month" for meter in meters)
         self._context = context
         self._aircraft = aircraft
         self._types = [name.casefold() for name in types]
@@ -119,7 +127,7 @@ class Utilisation:
             source,
             ("utilisation",),
             ("aircraft",),
-            (*_WHEN, *PER_DAY, *_PER_MONTH, _PRICE),
+            (*_WHEN, *self._daily_roles, *self._monthly_roles, _PRICE),
             aliases=_HEADERS,
             lookalikes=_LOOKALIKES,
         )
@@ -131,15 +139,19 @@ class Utilisation:
         """Whether any row gives the aircraft's flying."""
         return aircraft in self._forecasts
 
+    def states(self, meter: str) -> bool:
+        """Whether the table has a column for a counter."""
+        return self._table is not None and any(map(self._table.has, (per_day(meter), f"{meter}_per_month")))
+
     def daily(self, aircraft: int, usual: Floats) -> Floats:
         """Work out an aircraft's flying on each day.
 
         Args:
             aircraft: The aircraft's index.
-            usual: Its hours and cycles a day in the aircraft table; NaN where not stated.
+            usual: Its daily usage in the aircraft table; NaN where not stated.
 
         Returns:
-            The hours and cycles in shape (2, days); NaN where nothing states them.
+            The usage in shape (meters, days); NaN where nothing states them.
         """
         forecasts = self._forecasts.get(aircraft, [])
         by_unit = zip(usual, self._per_day, self._per_month, strict=True)
@@ -178,14 +190,14 @@ class Utilisation:
         return by_month, None if len(yearly) == len(forecasts) else np.nan_to_num(prices)
 
     def _laid_over(
-        self, usual: float, per_day: Floats, per_month: Floats, forecasts: Sequence[_Forecast], what: str
+        self, usual: float, daily: Floats, per_month: Floats, forecasts: Sequence[_Forecast], what: str
     ) -> Floats:
         """One column's value on each day: that of the row which goes first, or else the usual one."""
         values = np.full(len(self._dates), usual)
         stated_by = np.full(len(self._dates), -1)
         forecasts = sorted(forecasts, key=lambda forecast: forecast.precedence)
         for index, forecast in enumerate(forecasts):
-            rate = per_day[forecast.row]
+            rate = daily[forecast.row]
             total = per_month[forecast.row]
             if np.isnan(rate) and np.isnan(total):
                 continue
@@ -200,7 +212,11 @@ class Utilisation:
 
     def _has_needed_columns(self, table: Table) -> bool:
         needs = {
-            (*PER_DAY, *_PER_MONTH, _PRICE): f"{', '.join((*PER_DAY, *_PER_MONTH))} or {_PRICE}",
+            (
+                *self._daily_roles,
+                *self._monthly_roles,
+                _PRICE,
+            ): f"{', '.join((*self._daily_roles[:2], *self._monthly_roles[:2]))} or {_PRICE}",
             _WHEN: "month, year, or from and to",
         }
         for roles, wanted in needs.items():
@@ -214,14 +230,15 @@ class Utilisation:
 
     def _read(self, table: Table) -> None:
         context = self._context
-        self._per_day = daily_rates(context, table)
-        most_per_month = [31 * most for most in MOST_PER_DAY]
+        self._per_day = daily_rates(context, table, self._meters)
+        most_per_month = [31 * _MOST_PER_DAY.get(meter, LARGEST) for meter in self._meters]
         totals = [
-            context.amounts(table, role, most=most) for role, most in zip(_PER_MONTH, most_per_month, strict=True)
+            context.amounts(table, role, most=most)
+            for role, most in zip(self._monthly_roles, most_per_month, strict=True)
         ]
         self._per_month = np.array(totals, dtype=np.float64)
         for unit, row in np.argwhere(~np.isnan(self._per_day + self._per_month)).tolist():
-            message = f"the row has both {PER_DAY[unit]} and {_PER_MONTH[unit]}"
+            message = f"the row has both {self._daily_roles[unit]} and {self._monthly_roles[unit]}"
             context.fault(table.place(row), message, "Keep one.", alike="rows give their flying twice")
         self._price = np.array(context.amounts(table, _PRICE), dtype=np.float64)
         gives_flying = ~np.isnan([*self._per_day, *self._per_month]).all(axis=0)
@@ -297,9 +314,9 @@ class Utilisation:
             self._context.fault(self._table.place(later.row), message, mend, alike="rows overlap")
 
 
-def daily_rates(context: Context, table: Table) -> Floats:
-    """The hours and cycles a day in each row of a table, in shape (2, rows); NaN for an empty or bad cell."""
-    columns = [context.amounts(table, role, most=most) for role, most in zip(PER_DAY, MOST_PER_DAY, strict=True)]
+def daily_rates(context: Context, table: Table, meters: Sequence[str]) -> Floats:
+    """The daily usage in each row of a table, in shape (meters, rows); NaN for an empty or bad cell."""
+    columns = [context.amounts(table, per_day(meter), most=_MOST_PER_DAY.get(meter, LARGEST)) for meter in meters]
     return np.array(columns, dtype=np.float64)
 
 

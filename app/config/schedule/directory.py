@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal
 
-from maintplan.config.components import TASK_ACTION, TASK_HEADERS
+from maintplan.config.columns import TASK_HEADERS
+from maintplan.config.components import TASK_ACTION
 from maintplan.config.components.offers import Offers
 from maintplan.config.context import Context, Names
 from maintplan.constraints.problem import Problem

@@ -13,7 +13,7 @@ MAX_COUNTERS = 16
 
 # A counter's name becomes a key of limits and a part of headers, where these mean something else.
 _TAKEN = frozenset(("hours", "cycles", "days", "weeks", "months", "years", "date", "calendar", "unit", "percent"))
-_TAKEN |= frozenset(("cost", "reference", "month_end", "reset_by", "later", "man_hours", "ground_hours"))
+_TAKEN |= frozenset(("cost", "reference", "month_end", "reset_by", "whichever", "man_hours", "ground_hours"))
 
 
 def counter_name(written: str) -> str:

@@ -1,12 +1,21 @@
 """The config keys of limits, thresholds and tolerances."""
 
-import math
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, ValidatorFunctionWrapHandler, WithJsonSchema, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from maintplan.config.intervals import MAX_MONTHS, MONTHS_PER_YEAR, Percentage
-from maintplan.constraints.problem.items import Usage
+from maintplan.config.schema.counters import BUILT_IN_COUNTERS
 from maintplan.reading import is_percentage, parse_number
 from maintplan.reading.fields import NUMBER, Amount, Day, Names, Positive, Spec, Text
 
@@ -36,8 +45,20 @@ _NUMBER_OR_PERCENTAGE = WithJsonSchema(
 )
 
 
+def _known_counter(name: str, info: ValidationInfo) -> str:
+    if name not in (info.context or {}).get("counters", BUILT_IN_COUNTERS):
+        raise PydanticKnownError("extra_forbidden")
+    return name
+
+
+_Counter = Annotated[str, AfterValidator(_known_counter)]
+
+
 class UsageSpec(Spec):
-    """An amount of usage, in one unit or several."""
+    """An amount of usage, in one unit or several. `apu_hours`, `apu_cycles` and each of `counters` are keys too."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[_Counter, Positive]
 
     _NEEDS_ONE_OF: ClassVar[tuple[str, ...]] = ("hours", "cycles", "days")
 
@@ -45,13 +66,9 @@ class UsageSpec(Spec):
     cycles: Positive | None = Field(None, description="Flight cycles.")
     days: Positive | None = Field(None, description="Calendar days.")
 
-    def usage(self, unstated: float = math.inf) -> Usage:
-        """The hours, cycles and days, with `unstated` for each that is left out."""
-        return Usage(*(unstated if value is None else value for value in (self.hours, self.cycles, self.days)))
-
     @model_validator(mode="after")
     def _states_a_unit(self) -> Self:
-        if all(getattr(self, name) is None for name in self._NEEDS_ONE_OF):
+        if not self.model_extra and all(getattr(self, name) is None for name in self._NEEDS_ONE_OF):
             raise ValueError(f"state at least one of {', '.join(self._NEEDS_ONE_OF[:-1])} and {self._NEEDS_ONE_OF[-1]}")
         return self
 
@@ -86,6 +103,7 @@ class IntervalSpec(CalendarUsageSpec):
     month_end: bool | None = Field(
         None, description="Whether its months run on to the last day of the month. Default: the top-level `month_end`."
     )
+    whichever: Literal["first", "later"] = Field("first", description="Which of its values makes the work due.")
 
 
 class LimitSpec(IntervalSpec):
@@ -121,6 +139,7 @@ class ToleranceSpec(CalendarUsageSpec):
     """
 
     _NEEDS_ONE_OF = ("hours", "cycles", "days", "months", "years", "percent")
+    __pydantic_extra__: dict[_Counter, Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE]]
 
     hours: Annotated[Positive, _OR_PERCENTAGE, _NUMBER_OR_PERCENTAGE] | None = Field(
         None, description="Flight hours, or a percentage of the limit's."

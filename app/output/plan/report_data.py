@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import UNITS, Item
+from maintplan.constraints.problem.items import Item
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.runtime.result import Outcome, Progress
 from maintplan.output.plan.intensity import intensities
@@ -74,7 +74,7 @@ def _due_list(problem: Problem, assessment: Assessment) -> dict[str, Any]:
 
 def _intensity(problem: Problem, assessment: Assessment) -> dict[str, Any]:
     """Each item's curve as 16-bit shares of its own peak, the items that fail most first."""
-    units = {index: UNITS[item.failure.unit] for index, item in enumerate(problem.items) if item.failure}
+    units = {index: problem.counters[item.failure.unit] for index, item in enumerate(problem.items) if item.failure}
     failures = assessment.item_failures.tolist()
     ranked = sorted(units, key=lambda index: failures[index], reverse=True)
     shown = ranked[: max(1, _MOST_INTENSITY_POINTS // problem.horizon.periods)]

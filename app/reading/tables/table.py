@@ -64,7 +64,7 @@ class Table:
         self._bound = roles.bind(headers, body.name)
         self._columns: dict[int, list[Cell]] = {}  # as they are needed
         self._decimal_marks: dict[int, set[DecimalMark]] = {}  # by column, as they are needed
-        taken = set(self._bound.values())
+        taken = set(self._bound.values()) | self._join_spellings()
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
         self._used = taken
         self.dated_columns: set[int] = set()  # those that were read as dates
@@ -214,6 +214,25 @@ class Table:
             return meanings[word]
 
         return self._convert(role, flag, required)
+
+    def _join_spellings(self) -> set[int]:
+        """Rows may spell a name's header differently, as `task` and `component`. Such columns are read as one.
+
+        Returns:
+            The columns that were joined to another. No row has a cell in both.
+        """
+        joined = set()
+        for role, index in self._bound.items():
+            if role not in NAME_ROLES or role in self.roles.columns:
+                continue
+            spellings = set(map(header_key, self.roles.spellings(role))) - self.roles.ignored - self.roles.passed_over
+            for other, header in enumerate(self.headers):
+                if other not in self._bound.values() and header_key(header) in spellings:
+                    pairs = list(zip(self._column(index), self._column(other), strict=True))
+                    if all("" in pair for pair in pairs):
+                        self._columns[index] = [second if first == "" else first for first, second in pairs]
+                        joined.add(other)
+        return joined
 
     def _index(self, role: str) -> int | None:
         if role in self.roles.names:

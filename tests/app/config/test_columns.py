@@ -19,6 +19,9 @@ TABLES = {
     "A,2027,2,,,3,1\nA,2028,1,,,4,2\nB,,,2027-02-01,2027-02-10,0,0",
     "tasks": "task,title,interval,interval_cycles,threshold,skill,man_hours,cost,visits,access,types,tolerance\n"
     "T1,Spar,6 MO,,12 MO,ndt,4,10,hangar,53A,,\nT2,Seats,,900,,cabin,1,,,,jet,10%",
+    "due_list": "aircraft,task,interval,next_due,next_due_hours,remaining_cycles,class\n"
+    "A,T3,900 FH or 6 MO,2027-03-01,5200,,MRB\nB,T4,,,,120,AD",
+    "extensions": "aircraft,task,amount,reference,approved_by\nA,T3,20 FH,EXT-1,CAMO",
     "access": "access,skill,man_hours\n53A,cabin,2",
     "status": "aircraft,component,action,state,hours_since,cycles_since,days_since,last_done,last_done_hours,"
     "last_done_cycles,hours_owed,as_of\nA,pump,inspect,done,100,,20,,,,5,2027-01-04\nA,T1,,never_done,,,,2026-06-01,,,,\n"
@@ -57,6 +60,8 @@ OPTIONAL = {
     "aircraft": {"downtime_cost_per_hour", "joins", "retires"},
     "utilisation": {"year", "month", "from", "to", "hours_per_day", "cycles_per_day"},
     "tasks": {"title", "interval_cycles", "threshold", "skill", "man_hours", "cost", "visits", "types", "tolerance"},
+    "due_list": {"interval", "class"},
+    "extensions": {"approved_by"},
     "access": {"skill"},
     "status": {"hours_owed"},
     "blackouts": {"visit", "reference"},

@@ -36,7 +36,7 @@ HOURS = {"limit": {"hours": 300}}
 def test_a_state_under_the_header_status_is_read_and_other_words_there_are_named():
     source = one_action(THRESHOLD, status=status_text("hours_since,status", "100,never_done"))
     assert due_dates(source) == ["2027-01-16"]
-    (warning,) = load_project(one_action(HOURS, status=status_text("hours_since,status", "100,OK"))).warnings
+    (warning,) = load_project(one_action(HOURS, status=status_text("hours_since,status", "100,Serviceable"))).warnings
     assert "'status' is not used" in warning
 
 

@@ -21,7 +21,7 @@ THREE_TYPES = [{"id": kind, "type": kind, "hours_per_day": 10} for kind in ("A32
 def test_tasks_and_components_share_skills_access_and_visits():
     source = programme(
         {"title": "Spar", "interval": "6 MO", "skill": "NDT", "man_hours": 4, "visits": "c", "access": "53A 53F"},
-        {"interval": "100 FH", "cost": 7, "visits": "line, C"},
+        {"interval": "100 FH", "cost": 7, "man_hours": 0, "visits": "line, C"},
         components=[pump(replace={"man_hours": 2, "skill": "ndt", "access": "53F"})],
         access={"text": "access,skill,man_hours\n53A,cabin,1\n53A,ndt,0.5\n53F,cabin,3\n"},
         labour_rate=100,
@@ -87,7 +87,7 @@ def test_a_task_that_is_left_out_is_named_and_its_rows_are_let_be():
     source = programme("100 FH", {"interval": "ENG CNG", "title": "Mounts"}, status=status)
     assert len(faults(source)) == 1
     project = load_project(source | {"programme": {"leave_out": "T2"}})
-    assert project.problem.left_out == (LeftOut("T2", "Mounts", "ENG CNG"),)
+    assert project.problem.left_out == (LeftOut("T2", "Mounts", "ENG CNG", aircraft=("A",)),)
     assert [item.component for item in project.problem.items] == ["T1"]
     assert "T2" in project.warnings[0]
     assert "unknown task 'T3'" in faults(source | {"programme": {"leave_out": ["T2", "T3"]}})[0]
