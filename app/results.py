@@ -21,7 +21,7 @@ from maintplan.models.errors import Fault, InputError, MaintplanError
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS
 from maintplan.optimizer.analysis.what_if import WhatIf, what_if
 from maintplan.optimizer.runtime.result import Outcome, Status
-from maintplan.output.plan import tables
+from maintplan.output.plan import management, tables
 from maintplan.output.plan.run import write_run
 from maintplan.output.plan.summary import FORMAT_VERSION, summarise, summarise_schedule
 from maintplan.rolling.status import RolledStatus
@@ -121,6 +121,21 @@ class _Planned:
     def spares_demand(self) -> "DataFrame":
         """The planned demand for spares, by date."""
         return self._frame(tables.spares_table)
+
+    @property
+    def by_month(self) -> "DataFrame":
+        """One row for each month and station: the money, the ground time, and the man-hours by skill."""
+        return self._frame(management.months_table)
+
+    @property
+    def budgets(self) -> "DataFrame":
+        """One row for each budget, with what the schedule spends of it."""
+        return self._frame(management.budgets_table)
+
+    @property
+    def leases(self) -> "DataFrame":
+        """One row for each spell in which units of a spare are on lease."""
+        return self._frame(management.leases_table)
 
     @property
     def changes(self) -> "DataFrame":
@@ -319,4 +334,4 @@ def _column(name: str, cells: Sequence[Any]) -> object:
     if _DATE_COLUMN.fullmatch(name):
         return np.array(cells, dtype="datetime64[s]")  # A far due date overflows nanoseconds.
     # pandas takes an empty list for floats, on which a host's `.str` would fail just when all is well.
-    return cells if len(cells) else np.array([], dtype=object)
+    return list(cells) if len(cells) else np.array([], dtype=object)

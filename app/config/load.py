@@ -123,6 +123,7 @@ def load_project(
         budgets=build_budgets(context, horizon, config),
         stations=build_stations(context, config, supplies),
         labour_rate=float(config.labour_rate),
+        name=config.name or "",
         skills=supplies.skills,
         access=supplies.access,
         left_out=catalogue.left_out,

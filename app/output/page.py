@@ -15,7 +15,6 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
-from plotly.utils import PlotlyJSONEncoder
 
 from maintplan.output.wording import counted, label, percent
 from maintplan.writing.table import Cell, OutputTable
@@ -141,5 +140,10 @@ def _cell(value: Cell) -> str:
 
 def _embedded(data: object) -> Markup:
     """JSON that cannot end its script element. Arrays become lists, dates text, and NaN null."""
-    text = json.dumps(data, cls=PlotlyJSONEncoder, separators=(",", ":"))
+    try:
+        text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+    except (TypeError, ValueError):
+        from plotly.utils import PlotlyJSONEncoder  # slow to import, and a plan's data is plain
+
+        text = json.dumps(data, cls=PlotlyJSONEncoder, separators=(",", ":"))
     return Markup(text.replace("&", "\\u0026").replace("<", "\\u003c").replace(">", "\\u003e"))

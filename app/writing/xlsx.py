@@ -1,8 +1,8 @@
 """Write tables as an Excel workbook.
 
 A large fleet's plan has over a million cells. XlsxWriter takes about 8 µs for each and openpyxl 11, which is more than
-the time that a run has for all its files. Here each distinct value of a column is rendered once, and a cell takes
-0.4 µs. benchmarks/file_libraries.py measures all three.
+the time that a run has for all its files. Here each distinct value of a column is rendered once, and the sheets are
+packed block by block. benchmarks/file_libraries.py measures all three.
 """
 
 import io
@@ -12,11 +12,14 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
+from itertools import chain
 from xml.sax.saxutils import escape
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from maintplan.writing.table import Cell, OutputTable
+from maintplan.writing.table import Cell, Coded, OutputTable, joined_rows
 
 MOST_ROWS = 1_048_575  # Excel's limits: rows under the header, characters in a cell, and page breaks in a sheet
 MOST_CHARACTERS = 32_767
@@ -62,11 +65,12 @@ def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     strings: dict[str, int] = {}
     parts = {f"xl/worksheets/sheet{n}.xml": _worksheet(sheet, strings) for n, sheet in enumerate(sheets, 1)}
     texts = [_xml_text(text) for text in strings]
-    frame = {name: _render(template, sheets=sheets, texts=texts) for name, template in _PARTS.items()}
+    frame = {name: [_render(template, sheets=sheets, texts=texts)] for name, template in _PARTS.items()}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, content in (frame | parts).items():
-            archive.writestr(name, content)
+        for name, blocks in (*frame.items(), *parts.items()):
+            with archive.open(name, "w") as part:
+                part.writelines(block.encode() for block in blocks)
     return buffer.getvalue()
 
 
@@ -81,33 +85,39 @@ def _split(sheet: Sheet) -> Iterator[Sheet]:
         yield replace(sheet, name=name, table=replace(sheet.table, columns=columns))
 
 
-def _worksheet(sheet: Sheet, strings: dict[str, int]) -> str:
+def _worksheet(sheet: Sheet, strings: dict[str, int]) -> Iterator[str]:
+    """A sheet's XML in blocks. Its texts are in `strings` at once, and its rows are made as they are asked for."""
     layout = []
+    header = []
     columns = []
     for name, cells in sheet.table.columns.items():
-        values = dict.fromkeys(cells)
-        numbers = _number_style(name in sheet.table.shares, list(values))
-        rendered = {value: _cell(value, numbers, strings) for value in values}
-        columns.append([f's="{_HEADER}" t="s"><v>{strings.setdefault(name, len(strings))}</v></c>'])
-        columns[-1].extend(map(rendered.__getitem__, cells))
+        column = Coded.of(cells)
+        values = column.values
+        numbers = _number_style(name in sheet.table.shares, values)
+        header.append(f's="{_HEADER}" t="s"><v>{strings.setdefault(name, len(strings))}</v></c>')
+        columns.append(Coded([_cell(value, numbers, strings) for value in values], column.codes))
         # The column's own style keeps an id such as 007 as text in rows that the planner adds.
-        style = _TEXT if all(isinstance(value, str) for value in values) and values else 0
+        style = _TEXT if all(isinstance(value, str) for value in values) and len(column) else 0
         layout.append((min(max([len(name) + 5, *map(_width, values)]), 80), style))
     before, after = _render("sheet.xml", sheet=sheet, layout=layout, breaks=_page_breaks(sheet)).split("<sheetData/>")
-    return "".join([before, "<sheetData>", *_rows(columns), "</sheetData>", after])
+    return chain([before, "<sheetData>", _addressed(1, header)], _rows(columns), ["</sheetData>", after])
 
 
-def _rows(columns: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Each row's XML. The format lets cells go without addresses, but some viewers want them."""
-    rows = enumerate(zip(*columns, strict=True), 1)
-    if len(columns[0]) > _MOST_ROWS_WITH_ADDRESSES:
-        return (f'<row r="{number}"><c {"<c ".join(cells)}</row>' for number, cells in rows)
-    letters = [_letters(index) for index in range(len(columns))]
+def _rows(columns: Sequence[Coded]) -> Iterator[str]:
+    """The XML of the rows under the header. The format lets cells go without addresses, but some viewers want them."""
+    count = len(columns[0])
+    if count < _MOST_ROWS_WITH_ADDRESSES:
+        yield "".join(_addressed(number, cells) for number, cells in enumerate(zip(*columns, strict=True), 2))
+        return
+    starts = Coded([f'<row r="{number}">' for number in range(2, count + 2)], np.arange(count))
+    cells = [Coded([f"<c {cell}" for cell in column.values], column.codes) for column in columns]
+    yield from joined_rows([starts, *cells, Coded(["</row>"], np.zeros(count, dtype=np.intp))])
 
-    def addressed(number: int, cells: Sequence[str]) -> str:
-        return "".join(f'<c r="{letter}{number}" {cell}' for letter, cell in zip(letters, cells, strict=True))
 
-    return (f'<row r="{number}">{addressed(number, cells)}</row>' for number, cells in rows)
+def _addressed(row: int, cells: Sequence[Cell]) -> str:
+    return "".join(
+        [f'<row r="{row}">', *(f'<c r="{_letters(n)}{row}" {cell}' for n, cell in enumerate(cells)), "</row>"]
+    )
 
 
 def _number_style(is_share: bool, values: Sequence[Cell]) -> int:
@@ -133,8 +143,8 @@ def _width(value: Cell) -> int:
 
 
 def _page_breaks(sheet: Sheet) -> list[int]:
-    cells = sheet.table.columns[sheet.page_by] if sheet.page_by else []
-    breaks = [row + 1 for row in range(1, len(cells)) if cells[row] != cells[row - 1]]
+    codes = Coded.of(sheet.table.columns[sheet.page_by] if sheet.page_by else []).codes
+    breaks: list[int] = (np.flatnonzero(np.diff(codes)) + 2).tolist()
     return breaks if len(breaks) < _MOST_BREAKS else []
 
 
@@ -143,5 +153,6 @@ def _xml_text(text: str) -> str:
     return escape(coded, {"\r": "&#13;"})
 
 
+@cache
 def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -98,6 +98,7 @@ class Problem:
     stations: tuple[Station, ...] = ()
     labour_rate: float = 0.0  # at which the `cost` of actions and access holds their routine man-hours
     budgets: tuple[Budget, ...] = ()  # beside `budget`
+    name: str = ""  # the fleet's
 
     def __post_init__(self) -> None:
         count = len(self.counters)

@@ -14,7 +14,17 @@ from maintplan.reading import Table
 from maintplan.reading.tables.sources import read_other_sheet
 
 # These only report on the plan, and hold nothing that a planner could move.
-_REPORT_SHEETS = ("Summary", "Due list", "Resource load", "Spares demand", "Yield", "Left out", "Changes", "Waiting")
+_REPORT_SHEETS: tuple[str, ...] = (
+    "Summary",
+    "Due list",
+    "Resource load",
+    "Spares demand",
+    "Yield",
+    "Left out",
+    "Changes",
+    "Waiting",
+)
+_REPORT_SHEETS += ("By month", "Budgets", "Leases")
 _MEND = "Only the sheet Schedule is read: make the change there too, or undo it, or delete the other sheet."
 
 

@@ -172,6 +172,9 @@ class Config(Spec):
     """A maintenance planning problem. Paths are relative to the config file."""
 
     version: Annotated[Literal[1], NUMBER] = Field(1, description="The version of this format.")
+    name: Name | None = Field(
+        None, description="The fleet's name. It heads the report, and tells its calendar's events from another fleet's."
+    )
     horizon: HorizonSpec = Field(
         description="The first day, and the number and length of the periods that are planned."
     )

@@ -67,8 +67,8 @@ def plan_notices(problem: Problem, assessment: Assessment) -> Iterator[Notice]:
         yield Notice("First work", [f"{who}, on {horizon.first_day(period)}."], warns=False)
 
     emptied = []
-    for spare, demand in zip(problem.spares, assessment.spares_demand, strict=True):
-        takes_the_last = (demand > 0) & (demand.cumsum() >= spare.supply - SLACK)
+    for spare, demand, stock in zip(problem.spares, assessment.spares_demand, assessment.spares_stock, strict=True):
+        takes_the_last = (demand > 0) & (stock[:: horizon.days_per_period] <= SLACK)
         if takes_the_last.any():
             day = horizon.first_day(int(takes_the_last.argmax()))
             emptied.append(f"The last {spare.name} in stock is used on {day}.")

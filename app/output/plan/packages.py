@@ -6,19 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import Action
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.output.plan.work import work_columns
 
 
-@dataclass
+@dataclass(frozen=True)
 class WorkPackage:
-    """The totals of one visit: its own charge, its actions and their access."""
+    """The totals of one visit: its own charge, its actions, their access and the findings."""
 
     actions: int
-    cost: float
+    cost: float  # the money that is paid, without the price of its ground time
+    findings_cost: float  # the part of `cost` that pays for findings
     ground_hours: float
+    downtime_cost: float  # the price of those hours, each at that of its day
     man_hours: float
-    access_man_hours: float  # the part of `man_hours` that opens panels and zones
+    access_man_hours: float  # the routine man-hours that open panels and zones
     max_man_hours: float | None  # None where the kind of visit has no cap
 
     @property
@@ -37,40 +39,38 @@ def work_packages(problem: Problem, assessment: Assessment) -> list[WorkPackage]
     Returns:
         A work package for each of `assessment.visits`, in the same order.
     """
-    packages = []
-    for visit in assessment.visits:
-        kind = problem.visits[visit.kind]
-        opened = [problem.access[index] for index in visit.access]
-        package = WorkPackage(
-            actions=0,
-            cost=visit.cost(problem),
-            ground_hours=kind.ground_hours,
+    work = work_columns(problem, assessment)
+    horizon = problem.horizon
+    hours = work.amounts("ground_hours")
+    prices = np.zeros(len(hours))
+    owners = work.item_aircraft.codes[work.item]
+    for aircraft in np.unique(owners[hours > 0]).tolist():
+        own = owners == aircraft
+        by_day = problem.aircraft[aircraft].downtime_costs(horizon, horizon.days)
+        prices[own] = by_day[work.period[own] * horizon.days_per_period]
+    counts, action_hours, action_downtime = (
+        np.bincount(work.visit, weights, len(assessment.visits)).tolist() for weights in (None, hours, hours * prices)
+    )
+    access_hours = [access.man_hours for access in problem.access]
+    caps = [kind.max_man_hours if math.isfinite(kind.max_man_hours) else None for kind in problem.visits]
+    return [
+        WorkPackage(
+            actions=counts[number],
+            cost=visit.cost(problem) + visit.work_cost,
+            findings_cost=visit.findings_man_hours * problem.labour_rate_at(visit.kind),
+            ground_hours=visit.ground_hours + action_hours[number],
+            downtime_cost=visit.downtime + action_downtime[number],
             man_hours=visit.man_hours,
-            access_man_hours=sum(access.man_hours for access in opened),
-            max_man_hours=kind.max_man_hours if math.isfinite(kind.max_man_hours) else None,
+            access_man_hours=sum(access_hours[index] for index in visit.access),
+            max_man_hours=caps[visit.kind],
         )
-        packages.append(package)
-    for planned, action in zip(assessment.actions, actions_done(problem, assessment), strict=True):
-        package = packages[planned.visit]
-        package.actions += 1
-        package.cost += action.cost
-        package.ground_hours += action.ground_hours
-    return packages
+        for number, visit in enumerate(assessment.visits)
+    ]
 
 
-def actions_done(problem: Problem, assessment: Assessment) -> list[Action]:
-    """The definition of each of `assessment.actions`, in the same order."""
-    items = problem.items
-    return [items[work.item].actions[work.action] for work in assessment.plan]
-
-
-def yields_of(assessment: Assessment) -> list[float | None]:
-    """The share of its limit that each action used, to four decimals; None where it resets no limit."""
-    shares = np.array([planned.yield_ for planned in assessment.actions], dtype=np.float64)
-    rounded = np.round(shares, 4).astype(object)
-    rounded[~np.isfinite(shares)] = None
-    cells: list[float | None] = rounded.tolist()
-    return cells
+def has_findings(problem: Problem) -> bool:
+    """Whether any visit adds findings to its routine work."""
+    return any(kind.findings_ratio or kind.findings_per_year for kind in problem.visits)
 
 
 def skill_names(problem: Problem) -> list[str]:

@@ -1,6 +1,7 @@
 """What the report's scripts read: the data of the shared views, and that of the report's own charts."""
 
 import base64
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ from maintplan.constraints.problem.items import Item
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.runtime.result import Outcome, Progress
 from maintplan.output.plan.intensity import intensities
-from maintplan.output.plan.view_data import numbered, rounded, view_data
+from maintplan.output.plan.management import MonthAtStation, months_by_station
+from maintplan.output.plan.view_data import rounded, view_data
+from maintplan.output.plan.work import day_numbers, whole_numbers, work_columns
 from maintplan.writing.table import finite
 
 _MOST_INTENSITY_POINTS = 1_200_000  # items × periods; past it, only the items that fail most get a curve
@@ -25,7 +28,8 @@ def report_data(outcome: Outcome, assessment: Assessment) -> dict[str, Any]:
         assessment: The checker's account of its plan.
 
     Returns:
-        The values of `view_data`, with the totals to rank, the due list, the intensities and the search's history.
+        The values of `view_data`, with the totals to rank, the due list, the months, the intensities and the search's
+        history.
     """
     problem = outcome.problem
     views = view_data(problem, assessment)
@@ -45,6 +49,7 @@ def report_data(outcome: Outcome, assessment: Assessment) -> dict[str, Any]:
             },
         },
         "due": _due_list(problem, assessment),
+        "months": _months(problem, assessment),
         "intensity": _intensity(problem, assessment),
         "history": [
             [round(float(step.seconds), 3), finite(step.objective), finite(step.lower_bound)] for step in history
@@ -59,16 +64,37 @@ def report_data(outcome: Outcome, assessment: Assessment) -> dict[str, Any]:
 
 def _due_list(problem: Problem, assessment: Assessment) -> dict[str, Any]:
     """The limits that will run out, the soonest first."""
-    start = problem.horizon.start.toordinal()
-    dated = [(line.due.toordinal() - start, line) for line in assessment.due if line.due]
-    dated.sort(key=lambda pair: pair[0])
-    rules, rule_of = numbered(line.rule for _, line in dated)
+    start = problem.horizon.start
+    lines = work_columns(problem, assessment).due
+    days = day_numbers(lines.due, start)
+    dated = np.flatnonzero(~np.isnan(days))
     return {
-        "rules": rules,
-        "item": [int(line.item) for _, line in dated],
-        "rule": rule_of,
-        "day": [day for day, _ in dated],
-        "planned": [line.planned.toordinal() - start if line.planned else None for _, line in dated],
+        "rules": lines.rule.values,
+        "item": lines.item[dated].tolist(),
+        "rule": lines.rule.codes[dated].tolist(),
+        "day": days[dated].astype(np.int64).tolist(),
+        "planned": list(whole_numbers(day_numbers(lines.planned, start)[dated])),
+    }
+
+
+def _months(problem: Problem, assessment: Assessment) -> dict[str, Any]:
+    """The figures of each month, by station and then by month."""
+    months = months_by_station(problem, assessment)
+    stations = list(zip(*months.values(), strict=True))
+
+    def by_station(figure: Callable[[MonthAtStation], float]) -> list[list[float]]:
+        return [[round(figure(month), 2) for month in station] for station in stations]
+
+    return {
+        "firstDays": [first.isoformat() for first in months],
+        "stations": [station.name for station in problem.stations],
+        "cost": by_station(lambda month: month.cost),
+        "groundDays": by_station(lambda month: month.ground_days),
+        "downtimeCost": by_station(lambda month: month.downtime_cost),
+        "labour": [
+            [[round(month.labour[skill], 2) for month in station] for station in stations]
+            for skill in range(len(problem.skills))
+        ],
     }
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome
-from maintplan.output.plan import tables
+from maintplan.output.plan import management, tables
 from maintplan.output.plan.summary import Summary, summarise
 from maintplan.writing.atomic import check_writable, unused_name, write_set
 from maintplan.writing.table import OutputTable, csv_bytes
@@ -23,6 +24,7 @@ _PROGRAMME_CSV_OF_SHEET = {
     "Work packages": "work_packages.csv",
     "Due list": "due_list.csv",
     "Yield": "task_yield.csv",
+    "By month": "plan_by_month.csv",
     "Left out": "tasks_left_out.csv",
 }
 _PLAN_FILES = (*_CSV_OF_SHEET.values(), "plan.xlsx", "visits.ics")
@@ -116,19 +118,23 @@ def _files(outcome: Outcome, summary: Summary) -> dict[str, bytes | str]:
 
     problem = outcome.problem
     assessment = outcome.assessment
-    files: dict[str, bytes | str] = {}
-    if assessment:
-        if not assessment.legal:
-            raise SolverError(f"the plan breaks a rule, and was not written: {assessment.violations[0].message}")
-        sheets = _sheets(problem, assessment)
-        csv_names = _CSV_OF_SHEET | (_PROGRAMME_CSV_OF_SHEET if problem.is_programme or problem.left_out else {})
+    figures = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    if assessment is None:
+        return {"report.html": plan_report(outcome, summary), "summary.json": figures}
+    if not assessment.legal:
+        raise SolverError(f"the plan breaks a rule, and was not written: {assessment.violations[0].message}")
+    sheets = _sheets(problem, assessment)
+    csv_names = _CSV_OF_SHEET | (_PROGRAMME_CSV_OF_SHEET if problem.is_programme or problem.left_out else {})
+    # Most of the workbook's time goes into compressing it, which can run on another core.
+    with ThreadPoolExecutor(1) as beside:
+        workbook = beside.submit(plan_workbook, summary, sheets)
         files = {csv_names[name]: csv_bytes(table) for name, table in sheets.items() if name in csv_names}
-        files["plan.xlsx"] = plan_workbook(summary, sheets)
-        if calendar := visits_calendar(problem, assessment):
-            files["visits.ics"] = calendar
-    files["report.html"] = plan_report(outcome, summary)
-    files["summary.json"] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
-    return files
+        calendar = visits_calendar(problem, assessment)
+        report = plan_report(outcome, summary)
+    files["plan.xlsx"] = workbook.result()
+    if calendar:
+        files["visits.ics"] = calendar
+    return {**files, "report.html": report, "summary.json": figures}
 
 
 def _sheets(problem: Problem, assessment: Assessment) -> dict[str, OutputTable]:
@@ -140,6 +146,10 @@ def _sheets(problem: Problem, assessment: Assessment) -> dict[str, OutputTable]:
         "Resource load": tables.load_table(problem, assessment),
         "Spares demand": tables.spares_table(problem, assessment),
     }
+    sheets["By month"] = management.months_table(problem, assessment)
+    for name, make in (("Budgets", management.budgets_table), ("Leases", management.leases_table)):
+        if len(table := make(problem, assessment)):
+            sheets[name] = table
     if problem.is_programme:
         sheets["Yield"] = tables.yield_table(problem, assessment)
     if problem.left_out:

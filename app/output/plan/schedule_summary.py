@@ -1,6 +1,5 @@
 """The figures of any schedule, legal or not, as plain JSON values."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -8,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Assessment, Finding
 from maintplan.optimizer.analysis.assumptions import assumed_behaviours
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
+from maintplan.output.plan.management import budgets_table, spending_by_year
 from maintplan.output.plan.packages import skill_names
 from maintplan.output.plan.tables import waits_table
+from maintplan.output.plan.work import work_columns
 from maintplan.writing.plain import plain
-from maintplan.writing.table import finite
+from maintplan.writing.table import OutputTable, finite
 
 Summary = dict[str, Any]
 
@@ -27,6 +29,10 @@ SCHEDULE_FIGURES = (
     "downtime_hours",
     "expected_failures",
     "visits_by_kind",
+    "stations",
+    "spent_by_year",
+    "budgets",
+    "pools",
     "man_hours",
     "mean_yield",
     "waits",
@@ -46,15 +52,19 @@ def summarise_schedule(problem: Problem, assessment: Assessment, warnings: Itera
     Returns:
         The keys of `SCHEDULE_FIGURES`, and the lists `violations`, `warnings` and `left_out`.
     """
-    waits = waits_table(problem, assessment)
-    yields = [planned.yield_ for planned in assessment.actions if planned.yield_ is not None]
+    yields = work_columns(problem, assessment).reasons.yields
+    yields = yields[~np.isnan(yields)]
     return {
         **summarise_assessment(assessment),
         "money_spent": _money_spent(problem, assessment),
         "visits_by_kind": _visits_by_kind(problem, assessment),
+        "stations": _stations(problem, assessment),
+        "spent_by_year": {str(year): spent for year, spent in spending_by_year(problem, assessment).items()},
+        "budgets": _lines(budgets_table(problem, assessment)),
+        "pools": _pools(problem, assessment),
         "man_hours": _man_hours(problem, assessment),
-        "mean_yield": finite(sum(yields) / len(yields)) if yields else None,
-        "waits": [plain(dict(zip(waits.columns, row, strict=True))) for row in waits.rows()],
+        "mean_yield": finite(yields.mean()) if len(yields) else None,
+        "waits": _lines(waits_table(problem, assessment)),
         "more_flying": _more_flying(problem, assessment),
         "assumed_behaviour": plain(assumed_behaviours(problem, assessment)),
         "warnings": all_warnings(assessment.warnings, warnings),
@@ -90,6 +100,10 @@ def all_warnings(found: Iterable[Finding], from_input: Iterable[str]) -> list[Su
 def left_out_tasks(problem: Problem) -> list[Summary]:
     """The name, title and interval of each task that the user chose not to plan."""
     return [asdict(task) for task in problem.left_out]
+
+
+def _lines(table: OutputTable) -> list[Summary]:
+    return [plain(dict(zip(table.columns, row, strict=True))) for row in table.rows()]
 
 
 def _finding(finding: Finding) -> Summary:
@@ -129,20 +143,58 @@ def _more_flying(problem: Problem, assessment: Assessment) -> Summary:
 
 
 def _visits_by_kind(problem: Problem, assessment: Assessment) -> list[Summary]:
-    actions = Counter(assessment.visits[planned.visit].kind for planned in assessment.actions)
+    """A line for each kind of visit at each station."""
+    entries = np.array([visit.kind for visit in assessment.visits], dtype=np.intp)
+    actions = np.bincount(entries[work_columns(problem, assessment).visit], minlength=len(problem.visits))
     lines = []
     for index, kind in enumerate(problem.visits):
-        man_hours = [visit.man_hours for visit in assessment.visits if visit.kind == index]
+        visits = [visit for visit in assessment.visits if visit.kind == index]
+        man_hours = float(sum(visit.man_hours for visit in visits))
         cap = finite(kind.max_man_hours)
         line = {
             "visit": kind.name,
-            "visits": len(man_hours),
-            "actions": actions[index],
-            "man_hours": float(sum(man_hours)),
-            "mean_share_of_cap": sum(man_hours) / (cap * len(man_hours)) if cap and man_hours else None,
+            "station": problem.station_name(index) or None,
+            "visits": len(visits),
+            "days": sum(visit.days for visit in visits),
+            "actions": int(actions[index]),
+            "man_hours": man_hours,
+            "findings_man_hours": float(sum(visit.findings_man_hours for visit in visits)),
+            "mean_share_of_cap": man_hours / (cap * len(visits)) if cap and visits else None,
         }
         lines.append(line)
     return lines
+
+
+def _stations(problem: Problem, assessment: Assessment) -> list[Summary]:
+    lines = []
+    for index, station in enumerate(problem.stations):
+        visits = [visit for visit in assessment.visits if visit.station == index]
+        line = {
+            "name": station.name,
+            "visits": len(visits),
+            "ground_days": sum(visit.days for visit in visits if problem.visits[visit.kind].grounds),
+            "cost": float(sum(visit.cost(problem) + visit.work_cost for visit in visits)),
+            "man_hours": float(sum(visit.man_hours for visit in visits)),
+            "findings_man_hours": float(sum(visit.findings_man_hours for visit in visits)),
+        }
+        lines.append(line)
+    return lines
+
+
+def _pools(problem: Problem, assessment: Assessment) -> list[Summary]:
+    """A line for each spare that comes back from the shop, or that may be leased."""
+    return [
+        {
+            "name": spare.name,
+            "taken": float(assessment.spares_demand[index].sum()),
+            "days_empty": int(np.sum(assessment.spares_stock[index] < 1 - SLACK)),
+            "lease_days": float(assessment.lease_days[index]),
+            "lease_cost": float(assessment.lease_days[index]) * (spare.lease_per_day or 0.0),
+            "most_on_lease": float(assessment.spares_leased[index].max()),
+        }
+        for index, spare in enumerate(problem.spares)
+        if spare.turnaround_days is not None or spare.lease_per_day is not None
+    ]
 
 
 def _man_hours(problem: Problem, assessment: Assessment) -> Summary:
@@ -154,6 +206,8 @@ def _man_hours(problem: Problem, assessment: Assessment) -> Summary:
     }
     return {
         "total": float(sum(by_skill.values())),
+        "routine": float(sum(visit.routine_man_hours for visit in visits)),
+        "findings": float(sum(visit.findings_man_hours for visit in visits)),
         "access": float(sum(access_hours[index] for visit in visits for index in visit.access)),
         "by_skill": by_skill,
     }

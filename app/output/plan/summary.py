@@ -1,5 +1,6 @@
 """The figures of a run, as `summary.json` holds them. All other outputs take theirs from here."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ from maintplan.output.plan.schedule_summary import (
     summarise_assessment,
     summarise_schedule,
 )
-from maintplan.output.plan.tables import changes_table
+from maintplan.output.plan.work import work_columns
 from maintplan.writing.plain import plain
 from maintplan.writing.table import finite
 
@@ -48,6 +49,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | 
     has_gap = assessment is not None and bound is not None
     return {
         "version": FORMAT_VERSION,
+        "name": problem.name or None,
         "status": outcome.status,
         "objective": schedule.get("objective"),
         "lower_bound": bound,
@@ -78,6 +80,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | 
         "resources": _resources(outcome, assessment, what_if) if assessment else [],
         "margin_steps": plain(what_if.margins) if what_if else None,
         "changes": _changes(problem, assessment) if assessment else None,
+        "visits_changed": _visits_changed(problem, assessment) if assessment else None,
         "left_out": left_out_tasks(problem),
         "warnings": all_warnings(assessment.warnings if assessment else (), warnings),
         "notes": list(outcome.notes),
@@ -134,5 +137,27 @@ def _resources(outcome: Outcome, assessment: Assessment, what_if: WhatIf | None)
 def _changes(problem: Problem, assessment: Assessment) -> Summary | None:
     if problem.replan is None:
         return None
-    kinds = changes_table(problem, assessment).columns["change"]
+    kinds = [change.kind for change in work_columns(problem, assessment).changes]
     return {kind: kinds.count(kind) for kind in ("moved", "added", "dropped")}
+
+
+def _visits_changed(problem: Problem, assessment: Assessment) -> list[Summary] | None:
+    """The visits whose work keeps its day, but is now of another kind or at another station."""
+    if problem.replan is None:
+        return None
+    counts = Counter(
+        (change.new_period, problem.items[change.item].aircraft, change.old_visit, change.new_visit)
+        for change in work_columns(problem, assessment).changes
+        if change.old_period == change.new_period
+    )
+    return [
+        {
+            "aircraft": problem.aircraft[aircraft].id,
+            "date": problem.horizon.first_day(period).isoformat(),
+            "old": problem.visit_name(old),
+            "new": problem.visit_name(new),
+            "actions": actions,
+        }
+        for (period, aircraft, old, new), actions in counts.items()
+        if period is not None and old is not None and new is not None
+    ]

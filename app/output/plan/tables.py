@@ -1,56 +1,54 @@
 """A checked plan as the tables that planners use.
 
 Every function takes the problem and the checker's assessment of a plan for it, and returns one table. The columns on
-titles, man-hours and access are there only where the problem is a maintenance programme.
+titles, man-hours and access are there only where the problem is a maintenance programme, and those on stations and
+findings only where it has them.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
-from maintplan.constraints.changes import list_changes
+import numpy as np
+
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.spare_parts import own_replacements
-from maintplan.output.plan.packages import actions_done, skill_names, work_packages, yields_of
-from maintplan.writing.table import Cell, OutputTable, finite
+from maintplan.output.plan.packages import has_findings, skill_names, work_packages
+from maintplan.output.plan.work import SHARE_DECIMALS, Indices, WorkColumns, day_numbers, whole_numbers, work_columns
+from maintplan.writing.table import Cell, Coded, OutputTable, finite
 
 Columns = dict[str, Sequence[Cell]]
 
 _DECIMALS = 6  # hides the rounding errors of long sums
-_SHARE_DECIMALS = 4
 
 
 def schedule_table(problem: Problem, assessment: Assessment) -> OutputTable:
     """One row for each action, in the order of `assessment.actions`."""
-    days = _first_days(problem)
-    actions = assessment.actions
-    items = [problem.items[planned.work.item] for planned in actions]
-    kinds = [problem.visits[visit.kind].name for visit in assessment.visits]
+    work = work_columns(problem, assessment)
     columns: Columns = {
-        "date": [days[planned.work.period] for planned in actions],
-        "aircraft": [problem.aircraft[item.aircraft].id for item in items],
-        "component": [item.component for item in items],
-        "action": [action.name for action in actions_done(problem, assessment)],
-        "visit": [kinds[planned.visit] for planned in actions],
-        **_stations(problem, (assessment.visits[planned.visit].kind for planned in actions)),
-        "end_date": [planned.last_day for planned in actions],
-        "driver": [planned.driver for planned in actions],
-        "due_date": [planned.due for planned in actions],
-        "yield": yields_of(assessment),
+        "date": Coded(_first_days(problem), work.period),
+        "aircraft": work.item_aircraft.at(work.item),
+        "component": work.item_components.at(work.item),
+        "action": _described(work, lambda action: action.name),
+        **_places(problem, _entries(assessment)[work.visit]),
+        "end_date": work.reasons.last_day,
+        "driver": work.reasons.driver,
+        "due_date": work.reasons.due,
+        "yield": Coded.of_numbers(work.reasons.yields, SHARE_DECIMALS),
     }
     return OutputTable(columns, shares=frozenset({"yield"}))
 
 
 def visits_table(problem: Problem, assessment: Assessment) -> OutputTable:
-    """One row for each visit, in the order of `assessment.visits`. Its figures include its work and their access."""
+    """One row for each visit, in the order of `assessment.visits`. Its figures include work, access and findings."""
     visits = assessment.visits
     packages = work_packages(problem, assessment)
     columns: Columns = {
         "package": list(range(1, len(visits) + 1)),
         "aircraft": [problem.aircraft[visit.aircraft].id for visit in visits],
-        "visit": [problem.visits[visit.kind].name for visit in visits],
+        **_places(problem, _entries(assessment)),
         "date": [problem.horizon.first_day(visit.first_period) for visit in visits],
         "end_date": [visit.last_day for visit in visits],
         "actions": [package.actions for package in packages],
@@ -65,69 +63,92 @@ def visits_table(problem: Problem, assessment: Assessment) -> OutputTable:
             columns[f"man_hours: {name}"] = [round(visit.labour.get(skill, 0.0), _DECIMALS) for visit in visits]
         columns["access_man_hours"] = [round(package.access_man_hours, _DECIMALS) for package in packages]
         columns["access"] = [_access_names(problem, visit.access) for visit in visits]
+    columns["days"] = [visit.days for visit in visits]
+    columns["downtime_cost"] = [round(package.downtime_cost, _DECIMALS) for package in packages]
+    if has_findings(problem):
+        columns["routine_man_hours"] = [round(visit.routine_man_hours, _DECIMALS) for visit in visits]
+        columns["findings_man_hours"] = [round(visit.findings_man_hours, _DECIMALS) for visit in visits]
+        columns["findings_cost"] = [round(package.findings_cost, _DECIMALS) for package in packages]
     return OutputTable(columns, shares=frozenset({"share_of_cap"}))
 
 
 def packages_table(problem: Problem, assessment: Assessment) -> OutputTable:
-    """One row for each action, visit by visit, with what it needs. `package` is its visit's row in `visits_table`."""
-    days = _first_days(problem)
-    in_order = sorted(assessment.actions, key=lambda planned: planned.visit)
-    items = [problem.items[planned.work.item] for planned in in_order]
-    actions = [item.actions[planned.work.action] for item, planned in zip(items, in_order, strict=True)]
-    needs = _ActionTexts(actions)
-    columns: Columns = {
-        "package": [planned.visit + 1 for planned in in_order],
-        "aircraft": [problem.aircraft[item.aircraft].id for item in items],
-        "date": [days[planned.work.period] for planned in in_order],
-        "component": [item.component for item in items],
-        "action": [action.name for action in actions],
-        "driver": [planned.driver for planned in in_order],
-        "due_date": [planned.due for planned in in_order],
-        "cost": [action.cost for action in actions],
-        "ground_hours": [action.ground_hours for action in actions],
-        "needs": needs.column(lambda action: _needs(problem, action)),
+    """One row for each action, visit by visit, with what it needs. `package` is its visit's row in `visits_table`.
+
+    Its cost is that of its routine work, at its station's rate.
+    """
+    work = work_columns(problem, assessment)
+    entries = _entries(assessment)[work.visit]
+    rates = np.array([problem.labour_rate_at(entry) for entry in range(len(problem.visits))])[entries]
+    man_hours = work.amounts("man_hours")
+    columns = {
+        "package": Coded(range(1, len(assessment.visits) + 1), work.visit),
+        "aircraft": work.item_aircraft.at(work.item),
+        "date": Coded(_first_days(problem), work.period),
+        "component": work.item_components.at(work.item),
+        "action": _described(work, lambda action: action.name),
+        "driver": work.reasons.driver,
+        "due_date": work.reasons.due,
+        "cost": Coded.of_numbers(work.amounts("cost") + man_hours * (rates - problem.labour_rate), _DECIMALS),
+        "ground_hours": _described(work, lambda action: action.ground_hours),
+        "needs": _described(work, lambda action: _needs(problem, action)),
     }
     if problem.is_programme:
         skills = skill_names(problem)
-        columns["title"] = [item.title for item in items]
-        columns["skill"] = needs.column(lambda action: ", ".join(skills[skill] for skill in action.labour))
-        columns["man_hours"] = needs.column(lambda action: round(action.man_hours, _DECIMALS))
-        columns["access"] = needs.column(lambda action: _access_names(problem, action.access))
-    return OutputTable(columns)
+        columns["title"] = work.item_titles.at(work.item)
+        columns["skill"] = _described(work, lambda action: ", ".join(skills[skill] for skill in action.labour))
+        columns["man_hours"] = Coded.of_numbers(man_hours, _DECIMALS)
+        columns["access"] = _described(work, lambda action: _access_names(problem, action.access))
+    if problem.stations:
+        columns |= _places(problem, entries) | {"end_date": work.reasons.last_day}
+    if has_findings(problem):
+        findings = man_hours * np.array([visit.findings_factor - 1 for visit in assessment.visits])[work.visit]
+        columns["findings_man_hours"] = Coded.of_numbers(findings, _DECIMALS)
+        columns["findings_cost"] = Coded.of_numbers(findings * rates, _DECIMALS)
+    by_visit = np.argsort(work.visit, kind="stable")
+    return OutputTable({name: column.at(by_visit) for name, column in columns.items()})
 
 
 def due_table(problem: Problem, assessment: Assessment) -> OutputTable:
     """One row for each limit and floor as it stands on the first day, the soonest first."""
-    lines = sorted(assessment.due, key=lambda line: line.due or date.max)
-    items = [problem.items[line.item] for line in lines]
+    work = work_columns(problem, assessment)
+    lines = work.due
     columns: Columns = {
-        "aircraft": [problem.aircraft[item.aircraft].id for item in items],
-        "component": [item.component for item in items],
-        "rule": [line.rule for line in lines],
-        "due_date": [line.due for line in lines],
-        "planned_date": [line.planned for line in lines],
-        "days_to_spare": [(line.due - line.planned).days if line.due and line.planned else None for line in lines],
+        "aircraft": work.item_aircraft.at(lines.item),
+        "component": work.item_components.at(lines.item),
+        "rule": lines.rule,
+        "due_date": lines.due,
+        "planned_date": lines.planned,
+        "days_to_spare": whole_numbers(day_numbers(lines.due) - day_numbers(lines.planned)),
     }
     if problem.is_programme:
-        columns["title"] = [item.title for item in items]
+        columns["title"] = work.item_titles.at(lines.item)
     return OutputTable(columns)
 
 
 def yield_table(problem: Problem, assessment: Assessment) -> OutputTable:
     """One row for each task, or action of a component, that the plan does: its yield over the fleet, lowest first."""
-    yields: defaultdict[tuple[str, str, str], list[float | None]] = defaultdict(list)
-    for planned in assessment.actions:
-        item = problem.items[planned.work.item]
-        yields[item.part_name, item.title, item.actions[planned.work.action].name].append(planned.yield_)
-    rows: list[tuple[str, str, str, int, float | None, float | None]] = []
-    for (component, title, action), shares in yields.items():
-        known = [share for share in shares if share is not None]
-        mean = sum(known) / len(known) if known else None
-        lowest = min(known, default=None)
-        rows.append((component, title, action, len(shares), _rounded_share(mean), _rounded_share(lowest)))
-    rows.sort(key=lambda row: (row[4] is None, row[4]))
-    names = ("component", "title", "action", "times_done", "mean_yield", "lowest_yield")
-    columns = dict(OutputTable.from_rows(names, rows).columns)
+    work = work_columns(problem, assessment)
+    keys = {
+        "component": Coded.of([item.part_name for item in problem.items]).at(work.item),
+        "title": work.item_titles.at(work.item),
+        "action": _described(work, lambda action: action.name),
+    }
+    combined = np.zeros(len(work.item), dtype=np.int64)
+    for column in keys.values():
+        combined = combined * len(column.values) + column.codes
+    _, first_rows, group = np.unique(combined, return_index=True, return_inverse=True)
+    yields = work.reasons.yields
+    is_known = ~np.isnan(yields)
+    with np.errstate(invalid="ignore"):
+        means = np.bincount(group, np.where(is_known, yields, 0.0)) / np.bincount(group, is_known)
+    lowest = np.full(len(first_rows), np.nan)
+    np.fmin.at(lowest, group, yields)
+    order = np.lexsort((first_rows, np.round(means, SHARE_DECIMALS)))
+    columns: Columns = {name: column.at(first_rows[order]) for name, column in keys.items()}
+    columns["times_done"] = np.bincount(group)[order].tolist()
+    columns["mean_yield"] = Coded.of_numbers(means[order], SHARE_DECIMALS)
+    columns["lowest_yield"] = Coded.of_numbers(lowest[order], SHARE_DECIMALS)
     if not problem.is_programme:
         del columns["title"]
     return OutputTable(columns, shares=frozenset({"mean_yield", "lowest_yield"}))
@@ -145,37 +166,47 @@ def load_table(problem: Problem, assessment: Assessment) -> OutputTable:
 
 
 def spares_table(problem: Problem, assessment: Assessment) -> OutputTable:
-    """The planned demand by date. A component that names no spares takes one of itself for each replacement."""
+    """The planned demand by date. A component that names no spares takes one of itself for each replacement.
+
+    A pool's supply includes the units that are back from the shop. What is left is negative while units are on lease.
+    """
     days = _first_days(problem)
     demand: dict[str, dict[int, float]] = {}
     for spare, by_period in zip(problem.spares, assessment.spares_demand, strict=True):
         demand[spare.name] = {period: units for period, units in enumerate(by_period.tolist()) if units}
     demand |= _replacements(problem, assessment)
-    supply = {spare.name: spare.supply for spare in problem.spares}
+    stock = dict(zip((spare.name for spare in problem.spares), assessment.spares_stock, strict=True))
     rows = []
     for name, units_by_period in demand.items():
         total = 0.0
         for period, units in units_by_period.items():
             total += units
-            supplied = finite(supply[name][period]) if name in supply else None
-            left = None if supplied is None else supplied - total
+            left = finite(stock[name][period * problem.horizon.days_per_period]) if name in stock else None
+            supplied = None if left is None else left + total
             rows.append((name, days[period], units, total, supplied, left))
     return OutputTable.from_rows(("spare", "date", "demand", "demand_to_date", "supply_to_date", "left"), rows)
 
 
 def changes_table(problem: Problem, assessment: Assessment) -> OutputTable:
-    """One row for each action that a replan moved, added or dropped."""
-    changes = list_changes(problem.replan.previous, assessment.settled_plan) if problem.replan else ()
+    """One row for each action that a replan moved, added or dropped. A change of kind or station is a move too."""
+    changes = work_columns(problem, assessment).changes
+    days: dict[int | None, date] = dict(enumerate(_first_days(problem)))
     rows = []
     for change in changes:
         item = problem.items[change.item]
-        old = None if change.old_period is None else problem.horizon.first_day(change.old_period)
-        new = None if change.new_period is None else problem.horizon.first_day(change.new_period)
+        old = days.get(change.old_period)
+        new = days.get(change.new_period)
         days_moved = (new - old).days if old and new else None
         aircraft = problem.aircraft[item.aircraft].id
         rows.append((change.kind, aircraft, item.component, item.actions[change.action].name, old, new, days_moved))
     names = ("change", "aircraft", "component", "action", "old_date", "new_date", "days_moved")
-    return OutputTable.from_rows(names, rows)
+    columns = dict(OutputTable.from_rows(names, rows).columns)
+    if len(problem.visits) > 1:
+        sides = {"old": [change.old_visit for change in changes], "new": [change.new_visit for change in changes]}
+        for name, labels in _places(problem, np.arange(len(problem.visits))).items():
+            for side, entries in sides.items():
+                columns[f"{side}_{name}"] = [None if entry is None else labels.values[entry] for entry in entries]
+    return OutputTable(columns)
 
 
 def waits_table(problem: Problem, assessment: Assessment) -> OutputTable:
@@ -194,23 +225,22 @@ def left_out_table(problem: Problem) -> OutputTable:
     return OutputTable.from_rows(("task", "title", "interval"), rows)
 
 
-class _ActionTexts:
-    """Makes columns that describe actions. An action is done many times, and is described only once."""
-
-    def __init__(self, actions: Sequence[Action]) -> None:
-        # An action holds mappings and so cannot be hashed. The items of one component share those mappings.
-        self._keys = [(id(each.uses), id(each.spares), id(each.labour), each.access) for each in actions]
-        self._distinct = dict(zip(self._keys, actions, strict=True))
-
-    def column(self, describe: Callable[[Action], Cell]) -> list[Cell]:
-        cells = {key: describe(action) for key, action in self._distinct.items()}
-        return [cells[key] for key in self._keys]
+def _described(work: WorkColumns, describe: Callable[[Action], Cell]) -> Coded:
+    """A column that describes each action. An action is done many times, and is described only once."""
+    return Coded.of([describe(action) for action in work.definitions.actions]).at(work.definitions.of_work)
 
 
-def _stations(problem: Problem, entries: Iterable[int]) -> Columns:
-    """The column `station` for these entries of `problem.visits`, or no column where there are no stations."""
-    names = [problem.station_name(entry) for entry in range(len(problem.visits))]
-    return {"station": [names[entry] for entry in entries]} if problem.stations else {}
+def _entries(assessment: Assessment) -> Indices:
+    """Each visit's entry of `Problem.visits`."""
+    return np.array([visit.kind for visit in assessment.visits], dtype=np.intp)
+
+
+def _places(problem: Problem, entries: Indices) -> dict[str, Coded]:
+    """The column `visit` for these entries of `Problem.visits`, and `station` where there are stations."""
+    columns = {"visit": Coded([kind.name for kind in problem.visits], entries)}
+    if problem.stations:
+        columns["station"] = Coded([problem.station_name(entry) for entry in range(len(problem.visits))], entries)
+    return columns
 
 
 def _first_days(problem: Problem) -> list[date]:
@@ -218,7 +248,7 @@ def _first_days(problem: Problem) -> list[date]:
 
 
 def _rounded_share(share: float | None) -> float | None:
-    return None if share is None else finite(round(float(share), _SHARE_DECIMALS))
+    return None if share is None else finite(round(float(share), SHARE_DECIMALS))
 
 
 def _access_names(problem: Problem, access: frozenset[int]) -> str:
@@ -233,10 +263,10 @@ def _needs(problem: Problem, action: Action) -> str:
 
 def _replacements(problem: Problem, assessment: Assessment) -> dict[str, dict[int, float]]:
     """By part and period, the replacements of the components that are their own spares."""
-    replacing = [own_replacements(item) for item in problem.items]
+    replacing = {index: own_replacements(item) for index, item in enumerate(problem.items) if not item.is_task}
     counts: Counter[tuple[str, int]] = Counter()
-    for work in assessment.plan:
-        if work.action in replacing[work.item]:
+    for work in assessment.plan if replacing else ():
+        if work.action in replacing.get(work.item, ()):
             item = problem.items[work.item]
             counts[f"{item.part_name} ({item.actions[work.action].name})", work.period] += 1
     demand: dict[str, dict[int, float]] = {}

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Action
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Floats
-from maintplan.output.plan.packages import skill_names, work_packages, yields_of
-from maintplan.writing.table import finite
+from maintplan.output.plan.packages import skill_names, work_packages
+from maintplan.output.plan.work import SHARE_DECIMALS, day_numbers, whole_numbers, work_columns
+from maintplan.writing.table import Coded, finite
 
 _DECIMALS = 5
 _Value = TypeVar("_Value", bound=Hashable)
@@ -48,6 +50,7 @@ def timeline_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
         "start": horizon.start.isoformat(),
         "periods": horizon.periods,
         "step": horizon.days_per_period,
+        "labourRate": problem.labour_rate,
         "kinds": _visit_kinds(problem),
         "skills": skill_names(problem),
         "access": [{"name": access.name, "manHours": access.man_hours} for access in problem.access],
@@ -80,15 +83,17 @@ def view_data(problem: Problem, assessment: Assessment) -> dict[str, Any]:
         The values of `timeline_data`, and the tables `items` and `work`, in the order of the problem's items and the
         assessment's actions. These refer to the lists `components`, `titles`, `actions` and `drivers` by position.
     """
-    components, component_of = numbered(item.component for item in problem.items)
+    work = work_columns(problem, assessment)
+    components = work.item_components
     timeline = timeline_data(problem, assessment)
-    titles = {item.component: item.title for item in problem.items}
+    title_of = np.zeros(len(components.values), dtype=np.intp)
+    title_of[components.codes] = work.item_titles.codes
     return {
         **timeline,
         "visits": timeline["visits"] | _visit_totals(problem, assessment),
-        "components": components,
-        "titles": [titles[component] for component in components],
-        "items": {"aircraft": [int(item.aircraft) for item in problem.items], "component": component_of},
+        "components": components.values,
+        "titles": list(Coded(work.item_titles.values, title_of)),
+        "items": {"aircraft": work.item_aircraft.codes.tolist(), "component": components.codes.tolist()},
         **_work(problem, assessment),
     }
 
@@ -106,37 +111,34 @@ def _visit_kinds(problem: Problem) -> list[dict[str, Any]]:
             "station": None if kind.station is None else problem.stations[kind.station].name,
             "cost": kind.cost,
             "hours": kind.ground_hours,
+            "labourRate": problem.labour_rate_at(entry),
             "cap": finite(kind.max_man_hours),
             "days": kind.duration.length(0) if kind.duration else None,
         }
-        for kind in problem.visits
+        for entry, kind in enumerate(problem.visits)
     ]
 
 
 def _work(problem: Problem, assessment: Assessment) -> dict[str, Any]:
-    planned = assessment.actions
-    # An item's action is done many times, so each is described only once.
-    pairs, pair_of = numbered((each.work.item, each.work.action) for each in planned)
-    actions, action_of_pair = numbered(_shown_action(problem, item, rank) for item, rank in pairs)
-    drivers, driver_of = numbered(each.driver for each in planned)
-    start = problem.horizon.start.toordinal()
+    work = work_columns(problem, assessment)
+    definitions = work.definitions
+    actions, shown_as = numbered(map(_shown_action, definitions.actions, definitions.ranks))
     return {
         "actions": [action._asdict() for action in actions],
-        "drivers": drivers,
+        "drivers": work.reasons.driver.values,
         "work": {
-            "period": [int(each.work.period) for each in planned],
-            "item": [int(each.work.item) for each in planned],
-            "visit": [int(each.visit) for each in planned],
-            "action": [action_of_pair[pair] for pair in pair_of],
-            "driver": driver_of,
-            "due": [None if each.due is None else each.due.toordinal() - start for each in planned],
-            "yield": yields_of(assessment),
+            "period": work.period.tolist(),
+            "item": work.item.tolist(),
+            "visit": work.visit.tolist(),
+            "action": np.array(shown_as, dtype=np.intp)[definitions.of_work].tolist(),
+            "driver": work.reasons.driver.codes.tolist(),
+            "due": list(whole_numbers(day_numbers(work.reasons.due, problem.horizon.start))),
+            "yield": list(Coded.of_numbers(work.reasons.yields, SHARE_DECIMALS)),
         },
     }
 
 
-def _shown_action(problem: Problem, item: int, rank: int) -> _ShownAction:
-    action = problem.items[item].actions[rank]
+def _shown_action(action: Action, rank: int) -> _ShownAction:
     return _ShownAction(
         name=action.name,
         cost=action.cost,
@@ -168,19 +170,19 @@ def _visit_totals(problem: Problem, assessment: Assessment) -> dict[str, list[An
         "count": [package.actions for package in packages],
         "cost": [round(package.cost, _DECIMALS) for package in packages],
         "hours": [round(package.ground_hours, _DECIMALS) for package in packages],
+        "findings": [round(visit.findings_man_hours, _DECIMALS) for visit in visits],
         "labour": [[round(visit.labour.get(skill, 0), _DECIMALS) for skill in skills] for visit in visits],
         "access": [sorted(map(int, visit.access)) for visit in visits],
     }
 
 
 def _resources(problem: Problem, assessment: Assessment) -> list[dict[str, Any]]:
-    of_skills = {skill.resource for skill in problem.skills}
     return [
         {
             "name": resource.name,
             "load": rounded(assessment.load[index]),
             "capacity": rounded(resource.capacity),
-            "isSkill": index in of_skills,
+            "isSkill": index in problem.staff_resources,
         }
         for index, resource in enumerate(problem.resources)
     ]

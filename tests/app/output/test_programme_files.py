@@ -44,7 +44,13 @@ def test_the_summary_gives_the_money_apart_from_the_downtime(folder):
     summary = json.loads((folder / "summary.json").read_text())
     assert summary["money_spent"] == {"total": 910, "planned_work": 910, "failures": 0}
     assert summary["objective"] == 910 + 100 * 12
-    assert summary["man_hours"] == {"total": 21, "access": 11, "by_skill": {"mechanical": 7, "ndt": 14}}
+    assert summary["man_hours"] == {
+        "total": 21,
+        "routine": 21,
+        "findings": 0,
+        "access": 11,
+        "by_skill": {"mechanical": 7, "ndt": 14},
+    }
     assert [line["mean_share_of_cap"] for line in summary["visits_by_kind"]] == [11 / 16, 0.5]
 
 

@@ -169,7 +169,7 @@ def test_the_reference_schedules_survive_writing_and_reading(case, tmp_path):
 
 
 def test_every_sheet_has_a_frozen_header_with_filters(book):
-    names = ["Summary", "Schedule", "Visits", "Work packages", "Due list", "Resource load", "Spares demand"]
+    names = ["Summary", "Schedule", "Visits", "Work packages", "Due list", "Resource load", "Spares demand", "By month"]
     assert book.sheetnames == names
     for sheet in book:
         assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", sheet.dimensions)
@@ -179,7 +179,7 @@ def test_every_sheet_has_a_frozen_header_with_filters(book):
 def test_the_workbook_has_real_dates_and_numbers(book, outcome):
     summary = {row["line"]: row["value"] for row in sheet_rows(book["Summary"])}
     assert summary["Total cost (objective)"] == outcome.objective
-    assert list(sheet_rows(book["Visits"])[0].values()) == [
+    assert list(sheet_rows(book["Visits"])[0].values())[:8] == [
         *(1, SCRIPT, HANGAR, datetime(2027, 1, 18), datetime(2027, 1, 27)),
         *(2, 1000 + 100 + 50, 3 + 1),
     ]
