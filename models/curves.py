@@ -55,7 +55,8 @@ class Weibull:
         return self.shape != 1
 
     def cumulative(self, age: ArrayLike) -> Floats:
-        return (np.asarray(age, dtype=np.float64) / self.scale) ** self.shape
+        with np.errstate(over="ignore"):
+            return np.asarray(np.minimum((np.asarray(age, dtype=np.float64) / self.scale) ** self.shape, _GREATEST))
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class Intake:
     @property
     def usage_headers(self) -> tuple[str, ...]:
         """The headers that stand for the age, where no column has that name."""
-        return (*USAGE_HEADERS, *self.counters, *filter(None, [self.options.unit]))
+        return (*filter(None, [self.options.unit]), *USAGE_HEADERS, *self.counters)
 
     def open(
         self,

@@ -45,6 +45,7 @@ class Log:
     dated: bool
     unit: str | None
     usage: UsageClock
+    part_ages: Mapping[int, float]  # by the row of a start
 
     def source_of(self, row: int) -> tuple[Table, int]:
         """The table of an entry's row, and its row there."""

@@ -5,7 +5,9 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from maintplan.models.events.cleaning import name_key
 from maintplan.reading.fields import Amount, Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
+from maintplan.records.log import MEANINGS
 
 Kind = Literal["lives", "events", "counts", "series", "condition"]
 Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
@@ -17,6 +19,11 @@ ModelName = Literal[LifeModel, CountModel, FlowModel]
 
 def _spelt(value: object) -> object:
     return value.strip().lower().replace("_", "-") if isinstance(value, str) else value
+
+
+def _as_meaning(word: object) -> object:
+    """Any word that a log may use itself, such as overhaul for replace."""
+    return MEANINGS.get(name_key(word), _spelt(word)) if isinstance(word, str) else word
 
 
 def _as_counter(name: str) -> str:
@@ -51,7 +58,9 @@ class FitOptions(Spec):
     )
     failure_mode: Name | None = Field(None, description="Fit only this failure mode. The others count as censored.")
 
-    events: dict[Name, Meaning] = Field({}, description="A value of the event column: its meaning.")
+    events: dict[Name, Annotated[Meaning, BeforeValidator(_as_meaning)]] = Field(
+        {}, description="A value of the event column: its meaning."
+    )
     replacements: Table = Field(None, description="A second log, in which every row is a replacement.")
     fleet: Table = Field(None, description="One row for each aircraft observed, with its covariates.")
     idle: Table = Field(None, description="Periods without flying: aircraft, from, to.")
@@ -101,9 +110,8 @@ class FitOptions(Spec):
             return "flow" if self.kind == "series" else "counts"
         if self.model in get_args(FlowModel) or (self.model is None and self.order):
             return "flow"
-        if self.model in get_args(CountModel) or (
-            self.model is None and not self.known_shape and (self.bin or self.covariates)
-        ):
+        of_counts = self.bin or (self.covariates and (self.as_published or self.penalty is not None))
+        if self.model in get_args(CountModel) or (self.model is None and not self.known_shape and of_counts):
             return "counts"
         return "lives"
 

@@ -23,13 +23,23 @@ from maintplan.models.counts.fit import (
 from maintplan.models.counts.validation import Predictor, Validation, chi_square, validate
 from maintplan.models.curves import Floats
 from maintplan.models.design import AGE, Design, independent_columns
-from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Interval, Ints, Significance, cannot_fit
+from maintplan.models.evidence import (
+    NOT_IN_JSON,
+    SIGNIFICANT,
+    Z95,
+    Interval,
+    Ints,
+    Significance,
+    cannot_fit,
+    evenly_picked,
+)
 from maintplan.models.fitted import BoostedModel, CountModel, RegressionModel, as_matrix
 from maintplan.models.verdict import ADVICE, FEWEST_FOR_RANDOM, TIE, Verdict
 
 _MOST_TERMS = 150
 _UNBOUNDED = 1e3  # a coefficient's standard error, on covariates that run from 0 to 1
 _FEWEST_ROWS = 3
+_CLEAR_CHANGE = 1.5  # a factor by which the rate rises or falls with age
 _LARGE_TABLE = 1000  # rows, from which boosting is a candidate without being asked for
 BOOSTING = "boosting"
 
@@ -323,14 +333,35 @@ def _choose(fits: dict[str, CountFit], not_fitted: dict[str, str], model: str | 
 
 
 def _verdict(counts: Counts, fits: dict[str, CountFit], best: CountFit) -> Verdict:
-    """By the linear model's slope in age, since a polynomial's ends rest on the least data."""
+    """By the course of the chosen model's rate over the ages, where that course is more than chance."""
     if counts.failures.sum() < FEWEST_FOR_RANDOM:
         return "too little data"
+    if best.model == "constant":
+        return "random"
     linear = fits.get("linear") or fits.get("linear ridge")
-    low, high = linear.intervals.get(AGE, (0, 0)) if linear and best.model != "constant" else (0, 0)
+    low, high = linear.intervals.get(AGE, (0, 0)) if linear else (0, 0)
+    if not best.model.startswith("linear"):
+        rates = _rates_by_age(counts, best)
+        rise = float((rates / np.minimum.accumulate(rates)).max())
+        fall = float((np.maximum.accumulate(rates) / rates).max())
+        bend_low, bend_high = best.intervals.get(f"{AGE}^2", (0, 0))
+        is_bent = best.model == BOOSTING or not bend_low <= 0 <= bend_high
+        if is_bent and min(rise, fall) > _CLEAR_CHANGE:
+            return "varies with age"
+        if is_bent and max(rise, fall) > _CLEAR_CHANGE:
+            return "wears out" if rise > fall else "early failures"
     if low > 0:
         return "wears out"
     return "early failures" if high < 0 else "random"
+
+
+def _rates_by_age(counts: Counts, fit: CountFit) -> Floats:
+    """The mean rate of the rows at each of some ages. The ends are left out, since they rest on the least data."""
+    rows = evenly_picked(len(counts.failures), 200)
+    columns = {name: values[rows] for name, values in counts.covariates.items()}
+    ages = np.quantile(np.asarray(counts.covariates[AGE], dtype=np.float64), np.linspace(0.05, 0.95, 19))
+    logs = [fit.planning.log_rate(columns | {AGE: np.full(len(rows), age)}, len(rows)) for age in ages]
+    return np.asarray(np.exp(np.clip(logs, -200, 200)).mean(axis=1))
 
 
 def _notes(

@@ -30,6 +30,7 @@ class History:
     if_renewed: Stretches  # with ages that each failure sets to zero
     aircraft: Sequence[str]  # their names
     undecided: bool = False  # whether the fit is to find out if a failure renews the part
+    starts_aged: bool = False  # whether ages were stated; parts that start alike wear out together, which is no trend
     counts: "Counts | None" = None  # where a regression is asked for
 
 
@@ -54,7 +55,12 @@ def analyse_history(history: History, analyse: Callable[[Lives, bool], LifeAnaly
             analysis = _better_process(analysis, analyse(renewed, True))
     trend = laplace_test(history.process)
     notes = analysis.notes
-    if trend and trend.p_value < _CLEAR_TREND and history.renews:
+    if (
+        trend
+        and trend.p_value < _CLEAR_TREND
+        and history.renews
+        and not (history.starts_aged and analysis.planning.curve.ages)
+    ):
         way = "faster" if trend.statistic > 0 else "more slowly"
         notes += (f"Over the log, failures come ever {way} (p = {trend.p_value:.2g}), which this model leaves out.",)
     gaps = history.if_renewed.take(history.if_renewed.failed & history.if_renewed.known)

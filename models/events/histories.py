@@ -1,7 +1,7 @@
 """One component's log, cut into stretches between events; and from those its lives, trend and binned counts."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,6 +15,12 @@ from maintplan.models.lives.plots import MeanCumulative
 
 FAILURE = "failure"
 REPLACE = "replace"
+_PAUSE = "pause"
+_RESUME = "resume"
+_AGE = "age"
+# At one moment the failure comes first, then the work from light to heavy, and a stated age has the last word.
+_ORDER = {what: rank for rank, what in enumerate((FAILURE, _PAUSE, _RESUME, "inspect", "repair", REPLACE, _AGE))}
+_FEWEST_AT_RISK = 5  # histories, before their own scatter can give the error of a mean count
 
 
 class Event(NamedTuple):
@@ -33,6 +39,12 @@ class Watch:
     start: Floats
     end: Floats
     new_at_zero: bool  # whether parts were new when the clock was 0, as in a log of ages
+    gaps: Sequence[tuple[int, float, float]] = ()  # an aircraft, and a span in between in which it was not watched
+    ages: Sequence[tuple[int, float, float]] = ()  # an aircraft, a time, and its part's age then
+
+    @property
+    def exposure(self) -> float:
+        return float((self.end - self.start).sum()) - sum(stop - start for _, start, stop in self.gaps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,18 +96,33 @@ def cut_stretches(events: Iterable[Event], watch: Watch, renewing: frozenset[str
     origin = np.where(known, 0.0, watch.start)
     last = np.full(len(starts), REPLACE, dtype="U8")
     closed = []
-    # At one moment the failure comes first, then the work from light to heavy.
-    for aircraft, time, what, row in sorted(events, key=lambda e: (e.aircraft, e.time, e.what != FAILURE, e.what)):
-        if time > ends[aircraft] or (what != FAILURE and what not in renewing):
+    paused = np.zeros(len(starts), dtype=bool)
+    stated = {(aircraft, time): age for aircraft, time, age in watch.ages}
+    marks = [Event(aircraft, time, _AGE) for aircraft, time in stated]
+    marks += [
+        Event(gap[0], time, what) for gap in watch.gaps for time, what in zip(gap[1:], (_PAUSE, _RESUME), strict=True)
+    ]
+    counted = (event for event in events if event.what == FAILURE or event.what in renewing)
+    for aircraft, time, what, row in sorted([*counted, *marks], key=lambda e: (e.aircraft, e.time, _ORDER[e.what])):
+        if time > ends[aircraft]:
             continue
-        if time > starts[aircraft] and (time > cursor[aircraft] or (what == FAILURE and time > origin[aircraft])):
+        watched = time > starts[aircraft] and not paused[aircraft]
+        if watched and (time > cursor[aircraft] or (what == FAILURE and time > origin[aircraft])):
             state = (origin[aircraft], cursor[aircraft], time, what == FAILURE, known[aircraft], last[aircraft])
             closed.append((aircraft, *state, row))
             cursor[aircraft] = time
-        if what in renewing:
-            origin[aircraft] = time
+        if what in renewing or what == _AGE:
+            origin[aircraft] = time - stated[aircraft, time] if what == _AGE else time
             known[aircraft] = True
-            last[aircraft] = REPLACE if what == FAILURE else what
+            last[aircraft] = REPLACE if what in (FAILURE, _AGE) else what
+        elif what == _PAUSE:
+            paused[aircraft] = True
+            known[aircraft] &= FAILURE not in renewing  # a failure that nobody saw would have renewed the part
+        elif what == _RESUME:
+            paused[aircraft] = False
+            cursor[aircraft] = time
+            if FAILURE in renewing and not known[aircraft]:
+                origin[aircraft] = time
     left = np.flatnonzero(watch.end > cursor)
     none = np.zeros(len(left), dtype=bool)
     columns: list[NDArray[Any]] = [
@@ -149,6 +176,9 @@ def mean_cumulative(stretches: Stretches) -> MeanCumulative | None:
         return expected[np.minimum(np.searchsorted(ages, marks, side="right")[:, None], shown + 1)]
 
     error = np.sqrt(((own.cumsum(axis=1) - expected_by(leaves) + expected_by(entry)) ** 2).sum(axis=0))
+    # A few histories scatter too little to tell, and one not at all. Poisson counts then set the least error.
+    few = np.maximum.accumulate(at_risk)[shown] < _FEWEST_AT_RISK
+    error = np.where(few | (error < 1e-9), np.maximum(error, np.sqrt(expected[shown + 1])), error)
     count = np.cumsum(failures / at_risk)[shown]
     factor = np.exp(Z95 * error / count)
     return MeanCumulative(ages[shown], count, count / factor, count * factor)
@@ -168,7 +198,8 @@ def split_by_age(stretches: Stretches, width: float) -> tuple[Ints, Ints, Floats
 
 
 def _histories(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
-    """A history is one part on one aircraft: each stretch's history, and each history's first and last stretch."""
-    begins = np.append(True, (np.diff(stretches.aircraft) != 0) | (np.diff(stretches.origin) != 0))
+    """A history is one part, watched without a break: each stretch's history, and each one's first and last stretch."""
+    broken = stretches.start[1:] > stretches.end[:-1]
+    begins = np.append(True, (np.diff(stretches.aircraft) != 0) | (np.diff(stretches.origin) != 0) | broken)
     first = np.flatnonzero(begins)
     return np.cumsum(begins) - 1, first, np.append(first[1:], len(begins)) - 1

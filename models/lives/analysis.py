@@ -141,8 +141,16 @@ def analyse_lives(
     if wins and rises and renews and lives.step and not shape and _rounding_explains(lives, rng):
         wins = False
         notes.append("The Weibull's lead comes from dating failures by whole days, so it does not count.")
-    chosen = candidates[model or (weibull if wins or "exponential" not in fits else "exponential")]
     verdict = _verdict_of_shape(shape) if shape else _verdict(lives.failures, shaped, wins=wins)
+    if wins and verdict == "too little data" and "exponential" in fits and model is None:
+        wins = False
+        notes.append("So few failures cannot settle a shape, so the rate is constant. Name a model or give a prior.")
+    chosen = candidates[model or (weibull if wins or "exponential" not in fits else "exponential")]
+    if aged < lives.failures and verdict == "too little data":
+        notes.append(
+            f"{lives.failures - aged:,.0f} of the failures came at unknown ages, which hides wear. State each part's"
+            " age in a column `part_age` on its `start` row: 0 where it was new."
+        )
     notes += _notes(chosen.fit, lives, shape)
     if weibull in not_fitted and lives.failures > 1:
         notes.append(f"No {weibull} model: {not_fitted[weibull]}.")
@@ -216,8 +224,8 @@ def _verdict(failures: float, shaped: LifeFit | None, *, wins: bool) -> Verdict:
     if shaped is None or failures < FEWEST_FOR_A_SHAPE:
         return "too little data"
     low, high = shaped.intervals["shape"]
-    if wins and not low <= 1 <= high:
-        return "wears out" if low > 1 else "early failures"
+    if wins and (failures >= FEWEST_FOR_RANDOM or not low <= 1 <= high):
+        return "wears out" if shaped.parameters["shape"] > 1 else "early failures"
     return "random" if failures >= FEWEST_FOR_RANDOM else "too little data"
 
 

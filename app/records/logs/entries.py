@@ -1,6 +1,6 @@
 """Reads the rows of a log, and of the tables beside it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -41,6 +41,8 @@ def read_log(intake: Intake, data: object) -> Log:
     """
     options = intake.options
     optional = ["date", "age", "event", *NAME_ROLES]
+    if "part_age" in options.columns:  # as a role of every log, it would take PartName for a misspelling
+        optional.append("part_age")
     main = intake.open(data, ["aircraft"], optional, fallbacks=_FALLBACKS, lookalikes=_LOOKALIKES)
     if not main.has("date") and not main.has("age"):  # beside dates, a column of hours is not the log's clock
         intake.tables.remove(main)
@@ -79,6 +81,7 @@ def read_log(intake: Intake, data: object) -> Log:
         raise InputError(Fault(main.name, f"no row is left to fit: {intake.changes[-1].reason}"))
     if set(entries) == {""}:
         entries[WHOLE] = []
+    unit = intake.settle_unit(usage.unit) if dated else intake.unit(main.header("age"))
     return Log(
         tables=tables,
         fleet=fleet,
@@ -86,9 +89,27 @@ def read_log(intake: Intake, data: object) -> Log:
         entries=entries,
         reports=reports,
         dated=dated,
-        unit=intake.settle_unit(usage.unit) if dated else intake.unit(main.header("age")),
+        unit=unit,
         usage=usage,
+        part_ages=_part_ages(intake, main, entries, unit),
     )
+
+
+def _part_ages(
+    intake: Intake, main: Table, entries: Mapping[str, Sequence[Entry]], unit: str | None
+) -> dict[int, float]:
+    if not main.has("part_age"):
+        return {}
+    ages = intake.numbers(main, "part_age")
+    if unit and (named := intake.unit(main.header("part_age"))) and named != unit:
+        message = f"'{main.header('part_age')}' counts {named}, but the log counts {unit}"
+        main.faults.append(Fault(main.name, message, "Give both in one unit. `flying` turns dates into hours."))
+    intake.raise_faults()
+    starts = {entry.row for entry in chain(*entries.values()) if entry.what == START}
+    stated = np.flatnonzero(~np.isnan(ages)).tolist()
+    if others := [row for row in stated if row not in starts and ages[row]]:
+        intake.warn(main, f"'{main.header('part_age')}' counts only on `start` rows. {len(others):,} others have one.")
+    return {row: float(ages[row]) for row in stated if row in starts}
 
 
 def _is_dated(intake: Intake, main: Table) -> bool:
@@ -166,12 +187,30 @@ def _meanings(intake: Intake, table: Table) -> list[str]:
             intake.warn(
                 table, f"in '{table.header('event')}', 1 or yes is read as the end of the watch, not a failure."
             )
-    known |= {_event_key(value): meaning for value, meaning in intake.options.events.items()}
+    stated = {_event_key(value): meaning for value, meaning in intake.options.events.items()}
+    if not _check_signed_codes(table, codes, stated):
+        return ["ignore"] * len(table)
+    known |= stated
     meanings = {text: known.get(_event_key(text)) for text in dict.fromkeys(texts)}
     for text in [text for text, meaning in meanings.items() if text and meaning is None][:10]:
         mend = f"Use --event '{text[:60]}=MEANING', or `events` in a config: {', '.join(WORDS)} or ignore."
         table.complain(texts.index(text), "event", f"it is not known what the event '{text[:60]}' means", mend)
     return [meanings[text] or "ignore" for text in texts]
+
+
+def _check_signed_codes(table: Table, codes: Collection[str], stated: Mapping[str, str]) -> bool:
+    """Alone, 1 and -1 are each a usual code of a failure. Beside another code of one, they mean something else."""
+    guessed = [code for code in ("1", "-1") if code in codes and code not in stated]
+    of_failures = [code for code in codes if stated.get(code, MEANINGS.get(code)) == FAILURE]
+    others = [code for code in of_failures if code not in ("true", "yes")]
+    if guessed and len(others) > 1:
+        both = " and ".join(f"'{code}'" for code in sorted(others)[:4])
+        mend = (
+            f"Say what each means with --event {guessed[0]}=MEANING, or `events` in a config:"
+            f" {', '.join(WORDS)} or ignore."
+        )
+        table.faults.append(Fault(table.name, f"the events {both} would all count as failures", mend))
+    return not guessed or len(others) <= 1
 
 
 def _event_key(text: str) -> str:

@@ -46,10 +46,7 @@ def with_flows(
     covered = np.diff(edges.clip(whole.start.min(), whole.stop.max())) >= np.diff(edges) / 2
 
     def usage(window: Window) -> Floats:
-        clocks = (
-            observation.usage.clock(at, edges.clip(window.start[at], window.stop[at])) for at in log.aircraft.values()
-        )
-        return np.asarray(np.diff(list(clocks)).sum(axis=0) * options.units)
+        return np.asarray(observation.usage_between(window, edges).sum(axis=0) * options.units)
 
     series = {}
     of_the_fleet = usage(whole)

@@ -14,7 +14,7 @@ from maintplan.models.events.histories import FAILURE, REPLACE, Stretches, cut_s
 from maintplan.models.lives.data import Lives
 from maintplan.records.arguments import RENEWS
 from maintplan.records.intake import Intake
-from maintplan.records.log import ACTIONS, Log
+from maintplan.records.log import ACTIONS, END, START, Log
 from maintplan.records.logs.entries import read_log
 from maintplan.records.logs.fleet import aircraft_covariates
 from maintplan.records.logs.observation import Observation, Observed
@@ -42,8 +42,9 @@ def read_events(intake: Intake, data: object) -> Prepared:
     Raises:
         InputError: If the log or a table beside it cannot be used.
     """
-    options = intake.options
     log = read_log(intake, data)
+    _choose_regression(intake, log)
+    options = intake.options
     renews = RENEWS.get(options.model, options.failure_renews)
     observation = Observation(intake, log, renews=log.dated if renews is None else renews)
     observed = {name: observation.of(name) for name in log.entries if name}
@@ -61,7 +62,8 @@ def read_events(intake: Intake, data: object) -> Prepared:
             name: _history(intake, observation, own, covariates, undecided=undecided) for name, own in observed.items()
         }
         if log.dated and not observation.renews and not all(each.process.known.all() for each in histories.values()):
-            intake.warn(log.tables[0], "until a part is first replaced, its age counts from the first day.")
+            text = "until a part is first replaced, its age counts from the first day"
+            intake.warn(log.tables[0], f"{text}. `part_age` on a `start` row states it.")
         prepared = replace(prepared, components=histories, clean=_clean_log(intake, log))
         if options.study == "counts":
             from maintplan.records.logs.counts import with_counts
@@ -78,7 +80,7 @@ def read_events(intake: Intake, data: object) -> Prepared:
         reports=dict.fromkeys(observed, 0) | Counter(component for component, _, _ in log.reports),
         failures=kept,
         aircraft=Counter(component for component, name in {report[:2] for report in log.reports} if name),
-        watched=float((observation.watch.end - observation.watch.start).sum()),
+        watched=observation.watch.exposure,
         activity=observation.activity(),
         silences=observation.silences,
         first_day=date.fromordinal(int(window.start.min())) if log.dated else None,
@@ -87,23 +89,36 @@ def read_events(intake: Intake, data: object) -> Prepared:
     )
 
 
+def _choose_regression(intake: Intake, log: Log) -> None:
+    """With covariates a log gets a life model, unless it holds lighter work, which only a regression on counts uses."""
+    options = intake.options
+    is_open = options.covariates and options.model is None and not (options.known_shape or options.within)
+    lighter = any(entry.what in ACTIONS[:-1] for entries in log.entries.values() for entry in entries)
+    if options.study == "lives" and is_open and lighter:
+        intake.options = options.model_copy(update={"model": "poisson"})
+        text = "the log holds inspections or repairs, so the covariates go into a Poisson regression by last action"
+        intake.warn(log.tables[0], f"{text}. State the model: poisson, or weibull for a life model.")
+
+
 def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, int]) -> Iterator[str]:
     log = observation.log
     window = observation.window
     if intake.options.study == "lives" and (lighter := _lighter_work(intake, log)):
         yield (
             f"life models pass over its {lighter:,} inspections and repairs. If that work takes off any wear, the"
-            " verdicts can miss the wear-out: the model poisson counts age from the last action of any kind."
+            " verdicts can miss the wear-out: the models restores and poisson allow for it."
         )
     if not log.dated:
         return
     busiest = max(failures, key=failures.__getitem__)
-    if observation.step and failures[busiest] > _CROWDED * (window.stop - window.start).sum():
+    if observation.step and failures[busiest] > _CROWDED * window.length:
         yield (
             f"'{busiest}' fails so often that separate failures share a day. Taking them as one lowers its rate;"
             " `drop_repeats` set to identical keeps them."
         )
-    if log.fleet is None and len(log.aircraft) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
+    # A log that marks when each aircraft was watched lists those without a failure too.
+    marked = {entry.aircraft for entries in log.entries.values() for entry in entries if entry.what in (START, END)}
+    if log.fleet is None and len(log.aircraft) - len(marked) > max(sum(map(len, log.tables)) / _FEWEST_ROWS, 1):
         yield (
             "there are too few reports per aircraft for a life fit, and aircraft without any are missing, so the rates"
             " are too high. List every aircraft in `fleet`."
@@ -153,6 +168,7 @@ def _history(
         if_renewed=if_renewed,
         aircraft=observation.names,
         undecided=undecided,
+        starts_aged=bool(watch.ages),
     )
 
 

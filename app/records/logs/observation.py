@@ -1,10 +1,11 @@
 """What was observed of a log: when each aircraft was watched, and each event once, on its aircraft's own clock."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, groupby, pairwise
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from maintplan.models.events.cleaning import natural_order
 from maintplan.models.events.histories import FAILURE, REPLACE, Event, Watch
 from maintplan.models.events.usage import UsageClock, UsageSpan
 from maintplan.records.intake import TOO_LATE, Intake
-from maintplan.records.log import END, START, Log
+from maintplan.records.log import END, START, Entry, Log
 from maintplan.records.preparation import Activity, Silence
 
 _FEWEST_REPORTS = 20  # of an aircraft, before its silences are judged
@@ -27,6 +28,12 @@ class Window:
 
     start: Floats
     stop: Floats
+    gaps: tuple[tuple[int, float, float], ...] = ()  # an aircraft, and a span in between that was not watched
+    ages: tuple[tuple[int, float, float], ...] = ()  # an aircraft, the time of a start, and its part's age then
+
+    @property
+    def length(self) -> float:
+        return float((self.stop - self.start).sum()) - sum(stop - start for _, start, stop in self.gaps)
 
 
 class Observed(NamedTuple):
@@ -67,8 +74,7 @@ class Observation:
             self._warn_of_a_changing_fleet()
         self.watch = self._watch(self.window)
         self._spread = log.dated and intake.options.drop_repeats != "same-day"
-        days_watched = (self.window.stop - self.window.start).sum()
-        flown = float((self.watch.end - self.watch.start).sum() / (days_watched or 1))
+        flown = self.watch.exposure / (self.window.length or 1)
         # How coarsely failures are timed: a day's usage.
         self.step = 0.0
         if log.dated and not self._spread:
@@ -87,6 +93,9 @@ class Observation:
         failed = {(entry.aircraft, entry.at) for entry in entries if entry.what == FAILURE}
         events = []
         seen = set()
+        gaps: dict[int, list[tuple[float, float]]] = {}
+        for aircraft, begins, ends in watch.gaps:
+            gaps.setdefault(aircraft, []).append((begins, ends))
         for aircraft, at, what, row in sorted(entries):
             if what in (START, END):
                 continue
@@ -104,6 +113,8 @@ class Observation:
             else:
                 if what == FAILURE and time <= watch.start[aircraft]:  # it may still tell the next part's age
                     self.drop(row, "a failure before any usage was observed")
+                elif what == FAILURE and any(begins < time <= ends for begins, ends in gaps.get(aircraft, ())):
+                    self.drop(row, "a failure between two windows of observation")
                 seen.add((aircraft, time, what))
                 events.append(Event(aircraft, time, what, row))
         return Observed(events, window, watch)
@@ -146,43 +157,90 @@ class Observation:
                 Fault(log.tables[0].name, f"the observation begins on {days}", "Check `since` and `until`.")
             )
         begins, ends = np.array([log.usage.covered(aircraft) for aircraft in range(count)]).T
-        start = np.maximum(begins, first)
+        start = np.maximum(begins, first).clip(max=last + 1)
         return Window(start, np.maximum(np.minimum(ends, last + 1), start))
 
     def _narrowed(self, window: Window, component: str) -> Window:
-        """The window within each aircraft's first start and last end, where the log states them."""
-        bounds = sorted(entry for entry in self.log.entries.get(component, ()) if entry.what in (START, END))
-        if not bounds:
+        """The part of a window that the starts and ends of the component, or of whole aircraft, leave."""
+        log = self.log
+        marks: dict[int, list[Entry]] = {}
+        for entry in sorted(log.entries.get(component, ())):
+            if entry.what in (START, END):
+                marks.setdefault(entry.aircraft, []).append(entry)
+        if not marks:
             return window
         start = window.start.copy()
         stop = window.stop.copy()
-        for aircraft, at in {entry.aircraft: entry.at for entry in bounds[::-1] if entry.what == START}.items():
-            start[aircraft] = max(start[aircraft], at)
-        ends = {entry.aircraft: entry.at for entry in bounds if entry.what == END}
-        for aircraft, at in ends.items():
-            stop[aircraft] = min(stop[aircraft], at + self.log.dated)
-        self._refuse_early_ends(component, ends)
-        return Window(start, np.maximum(stop, start))
-
-    def _refuse_early_ends(self, component: str, ends: dict[int, float]) -> None:
-        """Events after an end most likely mean that the code for it stands for something else."""
-        log = self.log
+        gaps = list(window.gaps)
+        ages = list(window.ages)
+        ends = {}
+        for aircraft, own in marks.items():
+            spans = self._spans(own)
+            start[aircraft] = min(max(start[aircraft], spans[0][0]), stop[aircraft])
+            stop[aircraft] = min(stop[aircraft], spans[-1][1])
+            ends[aircraft] = spans[-1][1] - log.dated
+            gaps += [(aircraft, earlier[1], later[0]) for earlier, later in pairwise(spans)]
+            ages += [
+                (aircraft, self._begins(each), log.part_ages[each.row]) for each in own if each.row in log.part_ages
+            ]
         for entry in log.entries[component] if component else chain(*log.entries.values()):
-            end = ends.get(entry.aircraft, entry.at)
-            if entry.at > end or (entry.at < end and entry.what == END and entry in log.entries[component]):
-                table, row = log.source_of(entry.row)
-                mend = "If the event that ends it means a replacement, say so with --event VALUE=replace."
-                raise InputError(
-                    Fault(table.place(row), "the aircraft's log goes on after its observation has ended", mend)
-                )
+            if entry.at > ends.get(entry.aircraft, np.inf):
+                self._refuse_after_end(entry)
+        stop = np.maximum(stop, start)
+        return Window(start, stop, _merged(gaps, start, stop), tuple(ages))
+
+    def _spans(self, marks: Sequence[Entry]) -> list[tuple[float, float]]:
+        """The windows that one aircraft's starts and ends make."""
+        spans: list[tuple[float, float]] = []
+        for _, together in groupby(marks, key=lambda entry: entry.at):
+            waiting = list(together)
+            while waiting:
+                is_open = spans[-1][1] == np.inf if spans else all(each.what == END for each in waiting)
+                # Of a start and an end at one moment, the one that can come next goes first.
+                entry = min(waiting, key=lambda each: (each.what == END) != is_open)
+                waiting.remove(entry)
+                if entry.what == START and not is_open:
+                    spans.append((self._begins(entry), np.inf))
+                elif entry.what == START and entry.row not in self.log.part_ages:
+                    table = self.log.tables[0]
+                    self.drop(entry.row, "a start with no end since the last")
+                    text = "a second `start` has no `end` before it, so the time between counts as observed"
+                    self._intake.warn(table, f"{text}. If it was not, add the `end`.")
+                elif entry.what == END and is_open:
+                    spans[-1:] = [(spans[-1][0] if spans else -np.inf, entry.at + self.log.dated)]
+                elif entry.what == END and entry.at + self.log.dated > spans[-1][1]:
+                    self._refuse_after_end(entry)
+        return spans
+
+    def _begins(self, start: Entry) -> float:
+        """A part's stated age stands at the end of its day, as a replacement does, so its watch begins there."""
+        return start.at + (self.log.dated and start.row in self.log.part_ages)
+
+    def _refuse_after_end(self, entry: Entry) -> NoReturn:
+        """Events after an end most likely mean that the code for it stands for something else."""
+        table, row = self.log.source_of(entry.row)
+        mend = (
+            "If it was watched again, add a `start` row. If the event that ends it means a replacement, say so with"
+            " --event VALUE=replace."
+        )
+        raise InputError(Fault(table.place(row), "the aircraft's log goes on after its observation has ended", mend))
 
     def _watch(self, window: Window) -> Watch:
         if not self.log.dated or not self.usage.sums:
-            return Watch(window.start, window.stop, new_at_zero=not self.log.dated)
-        ends = np.array(
-            [self.usage.clock(at, days) for at, days in enumerate(zip(window.start, window.stop, strict=True))]
-        )
-        return Watch(ends[:, 0], ends[:, 1], new_at_zero=False)
+            return Watch(window.start, window.stop, not self.log.dated, window.gaps, window.ages)
+        clock = self.usage.clock
+        ends = np.array([clock(at, days) for at, days in enumerate(zip(window.start, window.stop, strict=True))])
+        gaps = [(at, float(clock(at, begins)), float(clock(at, stops))) for at, begins, stops in window.gaps]
+        ages = [(at, float(clock(at, day)), age) for at, day, age in window.ages]
+        return Watch(ends[:, 0], ends[:, 1], False, [gap for gap in gaps if gap[2] > gap[1]], ages)
+
+    def usage_between(self, window: Window, edges: Floats) -> Floats:
+        """By aircraft, the usage that was watched between each two of these days."""
+        clock = self.usage.clock
+        usage = np.diff([clock(at, edges.clip(window.start[at], window.stop[at])) for at in self.log.aircraft.values()])
+        for at, begins, stops in window.gaps:
+            usage[at] -= np.diff(clock(at, edges.clip(begins, stops)))
+        return np.asarray(usage.round(9))
 
     def _days_reported(self) -> dict[int, set[float]]:
         days: dict[int, set[float]] = {}
@@ -216,8 +274,25 @@ class Observation:
             if len(days.get(aircraft, ())) >= _FEWEST_REPORTS:
                 marks = np.array([self.window.start[aircraft] - 1, *sorted(days[aircraft]), self.window.stop[aircraft]])
                 gaps = np.diff(self.usage.clock(aircraft, marks))
+                for _, begins, stops in (gap for gap in self.window.gaps if gap[0] == aircraft):
+                    gaps -= np.diff(self.usage.clock(aircraft, marks.clip(begins, stops)))
                 for at in long_silences(gaps, reports):
                     silences.append(
                         Silence(name, date.fromordinal(int(marks[at]) + 1), date.fromordinal(int(marks[at + 1]) - 1))
                     )
         return tuple(silences)
+
+
+def _merged(
+    gaps: Sequence[tuple[int, float, float]], start: Floats, stop: Floats
+) -> tuple[tuple[int, float, float], ...]:
+    """The gaps within each aircraft's start and stop, with those that overlap joined."""
+    joined: list[tuple[int, float, float]] = []
+    for aircraft, begins, ends in sorted(gaps):
+        begins = max(begins, float(start[aircraft]))
+        ends = min(ends, float(stop[aircraft]))
+        if joined and joined[-1][0] == aircraft and begins <= joined[-1][2]:
+            joined[-1] = (aircraft, joined[-1][1], max(ends, joined[-1][2]))
+        elif ends > begins:
+            joined.append((aircraft, begins, ends))
+    return tuple(joined)

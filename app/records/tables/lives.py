@@ -20,7 +20,7 @@ from maintplan.records.intake import NAME_ROLES, Intake, column_mend, rows_by_co
 from maintplan.records.names import find_name
 from maintplan.records.options import FitOptions
 from maintplan.records.prepared import Prepared
-from maintplan.records.tables.outcomes import CENSORED_HEADERS, read_outcomes
+from maintplan.records.tables.outcomes import CENSORED_HEADERS, NO_FAILURE, read_outcomes
 from maintplan.writing.table import Cell, OutputTable
 
 _OPTIONAL = ("failed", "censored", "entry_age", "last_good_age", "count", "failure_mode", *NAME_ROLES)
@@ -94,7 +94,7 @@ def _every_life(intake: Intake, table: Table) -> Lives:
     entry = np.nan_to_num(intake.numbers(table, "entry_age"))
     count = np.nan_to_num(intake.numbers(table, "count", whole=True, required=table.has("count")), nan=1)
     covariates = read_covariates(intake, table, choose_covariates(intake, table, offered=()))
-    failed = read_outcomes(intake, table)
+    failed = _outcomes(intake, table)
     for row in np.flatnonzero(entry > age)[:_SHOWN].tolist():
         table.complain(row, "entry_age", f"the entry at {entry[row]:g} is after the age of {age[row]:g}")
     for row in np.flatnonzero((age == 0) & failed & (count > 0))[:_SHOWN].tolist():
@@ -107,6 +107,24 @@ def _every_life(intake: Intake, table: Table) -> Lives:
         orders=stated_orders(intake, table, covariates),
     )
     return _of_one_mode(table, lives, intake.options.failure_mode) if intake.options.failure_mode else lives
+
+
+def _outcomes(intake: Intake, table: Table) -> Bools:
+    """Many tables mark a survivor by a word in the column of failure modes."""
+    modes = table.texts("failure_mode") if header_key(table.header("failure_mode")) not in table.roles.ignored else []
+    survived = np.array([header_key(mode or "") in NO_FAILURE for mode in modes], dtype=bool)
+    if not survived.any():
+        return read_outcomes(intake, table)
+    word = modes[int(survived.argmax())]
+    if table.has("failed") or table.has("censored"):
+        failed = read_outcomes(intake, table)
+        for row in np.flatnonzero(failed & survived)[:_SHOWN].tolist() if not table.faults else ():
+            table.complain(row, "failure_mode", f"the unit failed, but its mode is '{modes[row]}'", "Correct one.")
+        return failed
+    intake.warn(table, f"'{word}' in '{table.header('failure_mode')}' is read as a unit that has not failed.")
+    for row in [row for row, mode in enumerate(modes) if not mode][:_SHOWN]:
+        table.complain(row, "failure_mode", "a row without a mode may be a survivor or a failure", "Fill it in.")
+    return ~survived
 
 
 def _last_good_ages(intake: Intake, table: Table, *, age: Floats, entry: Floats, failed: Bools) -> Floats | None:

@@ -17,6 +17,12 @@ CENSORED_HEADERS = (
 
 _FAILED = ("failed", "failure", "fail", "unscheduled", "отказ", "f", "u")
 _CENSORED = ("censored", "suspended", "suspension", "survived", "running", "scheduled", "приостановка", "s", "c")
+# In a column of failure modes. A single letter may well be the code of a mode.
+_NO_FAILURE = (
+    "none", "no failure", "no fault", "no fault found", "nff", "unfailed", "survivor", "censor", "cens", "susp", "ok",
+    "good", "working", "operating", "serviceable", "scheduled removal", "planned removal", "preventive", "end of test",
+)  # fmt: skip
+NO_FAILURE = frozenset(header_key(word) for word in (*_NO_FAILURE, *_CENSORED, *CENSORED_HEADERS) if len(word) > 1)
 _YES_OR_NO = frozenset(("0", "1", "true", "false", "yes", "no", "y", "n", "t", "f", "да", "нет"))
 # Under these headers a flag very likely tells failures from survivors, but 1 may mean either.
 _DOUBTFUL_HEADERS = (

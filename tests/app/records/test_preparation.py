@@ -165,7 +165,7 @@ def test_numeric_event_codes_in_any_spelling(code):
 @pytest.mark.parametrize(
     ("rows", "kind", "options", "message"),
     [
-        (table(hours=[5]), "lives", {}, "--column age=HEADER"),
+        (table(time=[5]), "lives", {}, "--column age=HEADER"),
         (table(age=[5]), "lives", {"columns": {"agee": "age"}}, "Did you mean 'age'?"),
         (table(age=[5]), "lives", {"modle": "weibull"}, "Did you mean 'model'?"),
         (table(age=[5]), "lives", {"model": "arima"}, "cannot be fitted to lives"),

@@ -86,7 +86,7 @@ def test_the_printed_lines_of_config_plan_with_the_same_model(command):
 
 def test_the_components_with_notes_are_named():
     Path("two.csv").write_text("component,age\n" + "pump,100\n" * 8 + "".join(f"fan,{50 * n}\n" for n in range(1, 9)))
-    assert "There are notes on the fit of pump." in run("fit", "two.csv", "--kind", "lives")
+    assert "There are notes on the fit of pump" in run("fit", "two.csv", "--kind", "lives")
 
 
 def test_saving_again_shows_what_moved():

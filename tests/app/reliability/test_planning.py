@@ -174,7 +174,7 @@ def test_a_fleets_covariates_come_through_a_log():
         ({"data": COUNTS, "kind": "counts"}, [{"id": "A", "hours_per_day": 1}], "no column conditions"),
         ({"data": table(failures=[1, 2]), "kind": "counts"}, FLEET, "a plan needs a rate"),
         ({"data": table(age=[5], component=["pumps"]), "kind": "lives"}, FLEET, "Did you mean 'pumps'?"),
-        ({"saved": {"format": "maintplan-model", "version": 3}}, FLEET, "of version 3"),
+        ({"saved": {"format": "maintplan-model", "version": 99}}, FLEET, "of version 99"),
         ({"saved": {"shape": 2}}, FLEET, "not a model file"),
     ],
 )
