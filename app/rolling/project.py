@@ -3,7 +3,7 @@
 import math
 import os
 import statistics
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -26,7 +26,7 @@ from maintplan.rolling.flying import METERS
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.writing.copies import copied_table, with_table
-from maintplan.writing.problem_workbook import problem_workbook
+from maintplan.writing.own_workbook import own_content, updated_workbook
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import Cell, OutputTable
 
@@ -53,18 +53,25 @@ class RolledProject:
     warnings: tuple[str, ...]
     _files: dict[str, bytes]
     _data: Mapping[str, Any]
+    _old_data: Mapping[str, Any]
+    _old_tables: Mapping[KeyPath, Table]
 
-    def files(self) -> dict[str, bytes]:
-        """The problem as a folder: each file's content by its name, with `plan.yaml` last."""
+    def files(self, warn: Callable[[str], object] | None = None) -> dict[str, bytes]:
+        """The problem as a folder: each file's content by its name, with `plan.yaml` last.
+
+        `warn` is told what the old problem's workbook held that a folder does not.
+        """
+        if warn and (own := own_content(self._old_data, self._old_tables, json_schema())):
+            warn(f"A folder does not keep {own}. Roll to a name in .xlsx to keep them.")
         return dict(self._files)
 
-    def workbook(self) -> bytes:
-        """The problem as one .xlsx workbook.
+    def workbook(self, warn: Callable[[str], object] = lambda _: None) -> bytes:
+        """The problem as one .xlsx workbook: the planner's own, if it came as one. `warn` is told what is not kept.
 
         Raises:
             InputError: A table or a value is too large for Excel.
         """
-        return problem_workbook(self._data, json_schema())
+        return updated_workbook(self._old_data, self._old_tables, self._data, json_schema(), warn)
 
 
 def roll_project(
@@ -124,6 +131,8 @@ def roll_project(
         warnings=tuple(warnings),
         _files=files,
         _data=editor.data_for_sheets(),
+        _old_data=old.document.data,
+        _old_tables=old.tables,
     )
 
 

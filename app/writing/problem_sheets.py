@@ -1,7 +1,9 @@
 """A config as the sheets that `reading.problem_sheets` reads."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from maintplan.models.errors import Fault, InputError
@@ -27,15 +29,17 @@ from maintplan.writing.table import Cell, OutputTable
 from maintplan.writing.xlsx import MOST_CHARACTERS, MOST_ROWS
 from maintplan.writing.yaml_text import yaml_line
 
+_ISO_DAY = re.compile(r"(19|20|21)\d\d-\d\d-\d\d")
 _LONGEST_SHEET_NAME = 24  # Excel allows 31 characters, and a few may be added to tell two sheets apart.
 _RESERVED = (SETTINGS, ACTIONS, NOTES, EXAMPLES, *LISTS, *BY_NAME, *TABLES, "history")  # The last is Excel's own.
 
 
-def problem_sheets(data: Mapping[str, Any]) -> dict[str, OutputTable]:
+def problem_sheets(data: Mapping[str, Any], warn: Callable[[str], object]) -> dict[str, OutputTable]:
     """Lay a config out on sheets.
 
     Args:
         data: The config. Its tables may be given in any way but by a path.
+        warn: Is told of each text in a table that is too long for a cell.
 
     Returns:
         Each sheet by its name, with only the rows and columns that the config needs.
@@ -54,6 +58,12 @@ def problem_sheets(data: Mapping[str, Any]) -> dict[str, OutputTable]:
         table = keys.pop("file")
         if len(table) > MOST_ROWS:
             raise _too_large(key, f"{len(table):,} rows are more than a sheet holds")
+        for header, cells in table.columns.items():
+            long = [row for row, cell in enumerate(cells, 1) if isinstance(cell, str) and len(cell) > MOST_CHARACTERS]
+            if long:
+                others = f" and {len(long) - 1:,} more" if len(long) > 1 else ""
+                place = f"{'.'.join(map(str, key))}, entry {long[0]:,}{others}, column {header}"
+                warn(f"{place}: the text is cut after {MOST_CHARACTERS:,} characters, which is all that a cell holds.")
         if own_sheet := next((sheet for sheet, path in TABLES.items() if path == key), None):
             sheets[own_sheet] = table
             return keys if keys and len(table) else None
@@ -75,6 +85,14 @@ def problem_sheets(data: Mapping[str, Any]) -> dict[str, OutputTable]:
             sheets[key] = _table_of([_row({"name": name, **(entry or {})}, key) for name, entry in named.items()])
     sheets[SETTINGS] = OutputTable.from_rows(("key", "value"), _flattened(settings, outer=(), within=()))
     return sheets
+
+
+def as_date(value: Cell) -> Cell:
+    """A text such as 2027-01-04 as a date, and any other value as it is."""
+    if isinstance(value, str) and _ISO_DAY.fullmatch(value):
+        with suppress(ValueError):
+            return date.fromisoformat(value)
+    return value
 
 
 def _sheet_name(wanted: str, table: OutputTable, sheets: Mapping[str, OutputTable]) -> str:

@@ -1,18 +1,27 @@
 """A whole problem as one workbook, with notes, drop-down lists and examples for whoever edits it."""
 
 import io
-import re
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from maintplan.reading.documents.problem_sheets import ACTIONS, BY_NAME, EXAMPLES, LISTS, NOTES, SETTINGS, key_steps
+from maintplan.reading.documents.problem_sheets import (
+    ACTIONS,
+    BY_NAME,
+    EXAMPLES,
+    KEY_SHEETS,
+    LISTS,
+    NOTES,
+    SETTINGS,
+    key_steps,
+)
 from maintplan.reading.values.headers import ALIASES, NAME_ROLES, header_key
 from maintplan.writing import workbook_guide as guide
-from maintplan.writing.problem_sheets import problem_sheets
+from maintplan.writing.problem_sheets import as_date, problem_sheets
 from maintplan.writing.table import Cell, OutputTable
 
 _SHEET_ORDER = (
@@ -20,18 +29,20 @@ _SHEET_ORDER = (
     *("directives", "blackouts", "pins", "forbid", "utilisation", "holidays", "spares"),
 )
 _TEXT_HEADERS = (*NAME_ROLES, "interval", "visits", "visit", "skill")  # Excel must not turn 05-10 into a date.
-_ISO_DAY = re.compile(r"(19|20|21)\d\d-\d\d-\d\d")
 _SPARE_ROWS = 2_000  # Drop-down lists reach this far below the last row.
 _ROWS_MEASURED = 200  # for a column's width
 _WIDEST = 110  # characters
 
 
-def problem_workbook(data: Mapping[str, Any], schema: Mapping[str, Any]) -> bytes:
+def problem_workbook(
+    data: Mapping[str, Any], schema: Mapping[str, Any], warn: Callable[[str], object] = warnings.warn
+) -> bytes:
     """Write a config and all its tables as one .xlsx workbook.
 
     Args:
         data: The config. Its tables may be given in any way but by a path: see `reading.table_keys.with_files`.
         schema: The config's JSON Schema, from which the notes and choices of its keys are taken.
+        warn: Is told of each text that is too long for a cell.
 
     Returns:
         The workbook. It also has an empty sheet for each usual table that the config lacks.
@@ -39,7 +50,7 @@ def problem_workbook(data: Mapping[str, Any], schema: Mapping[str, Any]) -> byte
     Raises:
         InputError: A table cannot be read, or a table or a value is too large for Excel.
     """
-    stated = problem_sheets(data)
+    stated = problem_sheets(data, warn)
     resources = [str(name) for name in data.get("resources") or ()]
     sheets = {
         name: _with_offered_columns(name, stated.get(name), resources)
@@ -121,7 +132,7 @@ class _SheetWriter:
         table = self._sheets[name]
         sheet = self._book.add_worksheet(name)
         sheet.freeze_panes(1, 0)
-        holds_keys = name in (SETTINGS, ACTIONS, *LISTS, *BY_NAME)
+        holds_keys = name in KEY_SHEETS
         for column, (header, cells) in enumerate(table.columns.items()):
             role = _role(name, header)
             width = max(len(str(value or "")) for value in [header, "2027-01-04", *cells[:_ROWS_MEASURED]]) + 3
@@ -172,8 +183,8 @@ class _SheetWriter:
 
     def _write(self, sheet: Any, row: int, column: int, value: Cell | object, *, dates: bool) -> None:
         """Text stays text, and is never a formula. With `dates`, text such as 2027-01-04 becomes a date."""
-        if dates and isinstance(value, str) and _ISO_DAY.fullmatch(value):
-            value = date.fromisoformat(value)
+        if dates and isinstance(value, str):
+            value = as_date(value)
         if isinstance(value, str):
             sheet.write_string(row, column, value)
         elif isinstance(value, datetime):

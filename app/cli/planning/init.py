@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from maintplan.cli.terminal import quoted_path, say
+from maintplan.cli.terminal import quoted_path, say, warn
 from maintplan.models.errors import Fault, InputError
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
@@ -58,4 +58,4 @@ def _as_workbook(config: Path) -> bytes:
     from maintplan.reading.documents.table_keys import with_files
     from maintplan.writing.problem_workbook import problem_workbook
 
-    return problem_workbook(with_files(read_document(config).data, config.parent), json_schema())
+    return problem_workbook(with_files(read_document(config).data, config.parent), json_schema(), warn)

@@ -1,5 +1,6 @@
 """`maintplan roll`."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from maintplan.writing.table import OutputTable
 
 _PATH = click.Path(path_type=Path)
+_COMMENT = re.compile(rb"(?:^|\s)#")
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
 
 
@@ -106,7 +108,7 @@ def _roll_project(
     for warning in rolled.warnings:
         warn(warning)
     is_workbook = target.suffix.lower() == ".xlsx"
-    files = {target.name: rolled.workbook()} if is_workbook else rolled.files()
+    files = {target.name: rolled.workbook(warn)} if is_workbook else rolled.files(warn)
     paths = [target] if is_workbook else [target / name for name in files]
     refuse_inputs(paths)
     if out and out.absolute() in map(Path.absolute, paths):
@@ -123,6 +125,8 @@ def _roll_project(
         write_set(target, files, keep_in=earlier)
     if earlier:
         note(f"What was there before is kept in {earlier}.")
+    if config.suffix.lower() in (".yaml", ".yml") and config.is_file() and _COMMENT.search(config.read_bytes()):
+        note(f"The comments in {config} are not carried over.")
     say(f"The problem of {day}, after {counted(rolled.actions_done, 'action')}, is written to {target}.\n")
     for change in rolled.changes:
         say(f"  {safe_text(change)}")

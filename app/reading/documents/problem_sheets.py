@@ -27,6 +27,13 @@ EXAMPLES = "examples"
 # Sheets with a row for each entry of the config key of that name, and the column that every row fills.
 LISTS = {"components": "id", "stations": "name", "visits": "name", "overrides": "component", "directives": "id"}
 BY_NAME = ("resources", "spares")
+# Every sheet of keys, with the columns that it must have.
+KEY_SHEETS: dict[str, tuple[str, ...]] = {
+    SETTINGS: ("key", "value"),
+    ACTIONS: ("component", "name"),
+    **{sheet: (column,) for sheet, column in LISTS.items()},
+    **dict.fromkeys(BY_NAME, ("name",)),
+}
 # Sheets that hold one table, and its key.
 TABLES: dict[str, KeyPath] = {
     **{name: (name,) for name in TOP_LEVEL_TABLES},
@@ -89,8 +96,8 @@ class _WorkbookReader:
 
     def read(self) -> Document:
         self._read_settings()
-        for key, column in LISTS.items():
-            self._read_list(key, column)
+        for key in LISTS:
+            self._read_list(key)
         for key in BY_NAME:
             self._read_by_name(key)
         self._read_actions()
@@ -109,7 +116,7 @@ class _WorkbookReader:
         if SETTINGS not in self._sheets:
             mend = "A problem in one workbook needs it; `maintplan init --workbook` writes a template."
             raise InputError(Fault(self._book.name, f"there is no sheet '{SETTINGS}'", mend))
-        table = self._table(SETTINGS, "key", "value")
+        table = self._table(SETTINGS)
         if not table:
             return
         for row, (key, cell) in enumerate(zip(table.texts("key", required=False), table.cells("value"), strict=True)):
@@ -122,14 +129,14 @@ class _WorkbookReader:
         if unused := [header for header in others if not self._is_passed_over(header)]:
             self._warnings.append(unused_warning(table.name, "column", unused))
 
-    def _read_list(self, key: str, column: str) -> None:
-        table = self._table(key, column)
+    def _read_list(self, key: str) -> None:
+        table = self._table(key)
         if table and self._is_free(key, table):
             cells = self._columns(table)
             self._data[key] = [self._entry(table, cells, row, (key, row)) for row in range(len(table))]
 
     def _read_by_name(self, key: str) -> None:
-        table = self._table(key, "name")
+        table = self._table(key)
         if not table or not self._is_free(key, table):
             return
         entries: dict[str, Any] = {}
@@ -143,7 +150,7 @@ class _WorkbookReader:
         self._faults += table.faults
 
     def _read_actions(self) -> None:
-        table = self._table(ACTIONS, "component", "name")
+        table = self._table(ACTIONS)
         if not table:
             return
         listed = self._data.get("components")
@@ -164,6 +171,7 @@ class _WorkbookReader:
 
     def _add_table(self, sheet: str, path: KeyPath) -> None:
         """A sheet named after a table is that table, unless the settings give another."""
+        sheet = header_key(sheet)
         if sheet not in self._sheets:
             return
         rows = self._book.grid(self._sheets[sheet], first_rows=2).rows
@@ -186,13 +194,13 @@ class _WorkbookReader:
         self._used.add(header_key(str(source["sheet"])))
         return {"file": self._file, **source}
 
-    def _table(self, sheet: str, *columns: str) -> Table | None:
+    def _table(self, sheet: str) -> Table | None:
         """None for a sheet that is absent or blank."""
         self._used.add(sheet)
         grid = self._book.grid(self._sheets[sheet]) if sheet in self._sheets else None
         if grid is None or not grid.rows:
             return None
-        table = table_of(grid, Roles(columns, usual_aliases=False), AUTOMATIC)
+        table = table_of(grid, Roles(KEY_SHEETS[sheet], usual_aliases=False), AUTOMATIC)
         self._warnings += [*table.warnings, *marked_rows(table)]
         return table
 

@@ -19,13 +19,18 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
+def is_zipped(content: bytes) -> bool:
+    """Whether a workbook is in the newer format, .xlsx."""
+    return content.startswith(_ZIP)
+
+
 class Workbook:
     """The sheets of one workbook, each read when it is asked for."""
 
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
         with self._damage_reported():
-            self._book = Xlsx(content, name) if content.startswith(_ZIP) else Xls(content)
+            self._book = Xlsx(content, name) if is_zipped(content) else Xls(content)
         self.sheets = self._book.sheets
         self.hidden = self._book.hidden
         self.from_1904 = self._book.from_1904

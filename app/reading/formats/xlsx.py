@@ -34,30 +34,30 @@ class Xlsx:
         if sum(member.file_size for member in self._archive.infolist()) > MAX_UNPACKED_BYTES:
             message = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB"
             raise InputError(Fault(name, message, "Remove the sheets that are not needed, or save the table as CSV."))
-        self._members = {_part_key(member.filename): member for member in self._archive.infolist()}
-        book = next(path for _, kind, path in self._relations("") if kind == "officeDocument")
-        relations = self._relations(book)
+        self._members = {part_key(member.filename): member for member in self._archive.infolist()}
+        self.path = next(path for _, kind, path in self.relations("") if kind == "officeDocument")
+        relations = self.relations(self.path)
         self._parts = {kind: path for _, kind, path in relations}
         worksheets = {key: path for key, kind, path in relations if kind == "worksheet"}
-        self._paths: dict[str, str] = {}
+        self.sheet_paths: dict[str, str] = {}
         self.hidden: set[str] = set()
         self.from_1904 = False
         self._awaits_calculation = False
-        for tag, element in self._elements(book, "sheet", "workbookPr", "calcPr"):
+        for tag, element in self._elements(self.path, "sheet", "workbookPr", "calcPr"):
             key = next((value for attribute, value in element.items() if attribute.endswith("}id")), "")
             if tag == "workbookPr":
                 self.from_1904 |= element.get("date1904") in ("1", "true")
             elif tag == "calcPr":
                 self._awaits_calculation = element.get("fullCalcOnLoad") in ("1", "true")
             elif key in worksheets:
-                self._paths[element.attrib["name"]] = worksheets[key]
+                self.sheet_paths[element.attrib["name"]] = worksheets[key]
                 if element.get("state", "visible") != "visible":
                     self.hidden.add(element.attrib["name"])
-        self.sheets = list(self._paths)
+        self.sheets = list(self.sheet_paths)
 
     def rows(self, sheet: str, name: str, layout: SheetLayout) -> Iterator[tuple[int, list[Cell]]]:
         """Each row with its number. What else the sheet shows is added to `layout`."""
-        member = self._members[_part_key(self._paths[sheet])]
+        member = self._members[part_key(self.sheet_paths[sheet])]
         if member.file_size > _COUNTED_FROM_BYTES:
             with self._archive.open(member) as part:
                 check_sheet_size(part, name)
@@ -87,7 +87,7 @@ class Xlsx:
         struck = [str(style) for style, font in enumerate(fonts) if font in struck_fonts]
         return {str(style): readers[key] for style, key in enumerate(formats)}, struck
 
-    def _relations(self, part: str) -> list[tuple[str, str, str]]:
+    def relations(self, part: str) -> list[tuple[str, str, str]]:
         """The key, kind and path of each part that this one refers to."""
         folder, file = posixpath.split(part)
         return [
@@ -103,7 +103,7 @@ class Xlsx:
         """The part's elements of these names, whatever their namespace. Each is emptied once it has been used."""
         if path is None:
             return
-        with self._archive.open(self._members[_part_key(path)]) as part:
+        with self._archive.open(self._members[part_key(path)]) as part:
             if b"<!DOCTYPE" in part.read(65_536).replace(b"\0", b""):
                 raise ValueError("a workbook defines no entities")
             part.seek(0)
@@ -125,6 +125,6 @@ class Xlsx:
                     element.clear()
 
 
-def _part_key(path: str) -> str:
+def part_key(path: str) -> str:
     """The names of parts are URIs in which case does not count, and some programs on Windows write backslashes."""
     return unquote(path).replace("\\", "/").lstrip("/").lower()

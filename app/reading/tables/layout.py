@@ -48,6 +48,9 @@ def table_of(grid: Grid, roles: Roles, options: ReadingOptions) -> Table:
     numbers = [grid.row_numbers[index] for index in kept]
     body = replace(grid, rows=rows, row_numbers=numbers, warnings=warnings)
     table = Table(body, [" ".join(cell_text(cell).split()) for cell in header], roles, options)
+    table.titles = grid.rows[:top]
+    table.header_row = grid.row_numbers[start]
+    table.last_row = grid.row_numbers[-1]
     if grid.separator and rows:
         _check_row_lengths(table, body)
     _check_rows_above(table, grid, top, roles)

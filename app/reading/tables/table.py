@@ -67,6 +67,11 @@ class Table:
         taken = set(self._bound.values()) | self._join_spellings()
         self.other_headers = tuple(header for index, header in enumerate(headers) if header and index not in taken)
         self._used = taken
+        self.row_numbers = body.row_numbers  # as the user's editor shows them
+        # Of a table in a file: the rows above its header, the number of the header's row, and that of the last row.
+        self.titles: Sequence[Sequence[Cell]] = ()
+        self.header_row = 0
+        self.last_row = 0
         self.dated_columns: set[int] = set()  # those that were read as dates
         self.workbook: Workbook | None = None  # where the table is a sheet, and other sheets may go unused
         self.used_sheets = set(options.ignore_sheets or ())
@@ -81,6 +86,15 @@ class Table:
         """The role's header as the user wrote it."""
         index = self._index(role)
         return role if index is None else self.headers[index]
+
+    @property
+    def width(self) -> int:
+        """The number of columns, with those that have no header."""
+        return max(len(self.headers), max(map(len, self._body.rows), default=0))
+
+    def is_read(self, index: int) -> bool:
+        """Whether the column at this position has a role, or was read by its header."""
+        return index in self._used
 
     def role_at(self, index: int) -> str | None:
         """The role of the column at this position."""

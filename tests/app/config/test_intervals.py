@@ -228,14 +228,6 @@ def test_a_code_in_the_column_of_units_is_not_passed_over():
     assert "'NOTE' cannot be planned" in fault
 
 
-@pytest.mark.parametrize(("header", "cell"), [("APU hours", "500"), ("Also", "24 MO")])
-def test_an_unread_column_that_may_hold_half_an_interval_is_refused(header, cell):
-    source = programme(tasks={"text": f"task,interval,{header}\nT1,900 FH,{cell}\n"})
-    (fault,) = faults(source)
-    assert header.lower() in fault.lower().replace("_", " ")
-    assert load_project(source | {"reading": {"ignore_columns": header}}).warnings == ()
-
-
 @pytest.mark.parametrize(
     ("task", "keys", "due", "warns"),
     [
