@@ -1,17 +1,12 @@
 """A problem of components alone, compiled to clocks and capacity buckets."""
 
-import math
 from collections.abc import Callable
-from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
-from maintplan.models.curves import Floats
 from maintplan.optimizer.baselines.due_date import DueDatePlanner
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
-from maintplan.optimizer.bound.consensus import load_consensus
-from maintplan.optimizer.bound.lagrangian import Bound, lower_bound, proves_impossible
-from maintplan.optimizer.bound.shares import load_pricing
+from maintplan.optimizer.bounds import BoundRequest, load_bound_kernels, lower_bound, proves_impossible
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
 from maintplan.optimizer.ga.encoding import AircraftPlan, Effort, Variant
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes
@@ -23,9 +18,6 @@ from maintplan.optimizer.milp.size import Size, size_of
 from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.state import SearchState
 
-_BRANCHES = 2000  # of each aircraft
-_ROUNDS = 3000  # of the bound
-_BRIEF_ROUNDS = 150
 _LEAST_HEAD_START = 0.4  # seconds
 _HEAD_START = 1e-3  # seconds more for each item and period
 _CHECK_SECONDS = 1e-4  # for each item
@@ -57,8 +49,7 @@ class ComponentBackend:
     def load_kernels(on_compile: Callable[[], None]) -> None:
         """Read the kernels from their cache, or call `on_compile` and compile them."""
         load_kernels(on_compile)
-        load_pricing(on_compile)
-        load_consensus(on_compile)
+        load_bound_kernels(on_compile)
 
     @property
     def head_start(self) -> float:
@@ -89,7 +80,7 @@ class ComponentBackend:
         planner = DueDatePlanner(model)
         if not planner.draft(self._previous(model), state.over):
             # One item alone has no legal work. A single round of the bound proves it, and no search can help.
-            lower_bound(model, state, seconds=state.seconds_left, rounds=1)
+            lower_bound(self.problem, state, BoundRequest(state.seconds_left, brief=True), model=model)
             state.halt()
             return None
         genes = planner.repair(stop, persistent=persistent)
@@ -114,18 +105,14 @@ class ComponentBackend:
 
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
         seconds_left = self.state.seconds_left
-        task = partial(_bound_task, seconds=share * seconds_left, overtime=(1 - share) * seconds_left, brief=brief)
-        found = executor.run(task, self._model)
-        if found and found.value > -math.inf:
-            self.state.offer_bound(found.value)
-            self.resource_prices = self._by_resource(found.prices)
-        if found and found.draft is not None:
-            self._polish(found.draft)
+        request = BoundRequest(share * seconds_left, (1 - share) * seconds_left, brief, self._column_taker())
+        found = lower_bound(self.problem, self.state, request, executor, self._model)
+        self.resource_prices = found.resource_prices or self.resource_prices
+        if found.draft is not None:
+            self._polish(self.genes(found.draft))
 
     def refute(self, executor: Executor, share: float) -> None:
-        task = partial(proves_impossible, seconds=share * self.state.seconds_left, rounds=_ROUNDS)
-        if executor.run(task, self._model):
-            self.state.offer_bound(math.inf)
+        proves_impossible(self.problem, self.state, share * self.state.seconds_left, executor, self._model)
 
     def milp_size(self) -> Size:
         return size_of(self._model)
@@ -145,29 +132,15 @@ class ComponentBackend:
         replan = self.problem.replan
         return model.genes(replan.previous) if replan else NO_GENES
 
-    def _by_resource(self, prices: Floats) -> dict[str, tuple[float, ...]]:
-        by_name = {}
-        for group in self._model.groups:
-            if group.rule == "capacity" and isinstance(group.subject, int):
-                own = prices[group.first : group.first + len(group.periods)]
-                by_name[self.problem.resources[group.subject].name] = tuple(own.tolist())
-        return by_name
+    def _column_taker(self) -> Callable[[int, Plan], None]:
+        """The plans of single aircraft that the bound meets go to the genetic algorithm's gene pool."""
+        workspace = Workspace(self._model, seed=0)
 
+        def take(aircraft: int, plan: Plan) -> None:
+            if workspace.load(self.genes(plan), [aircraft]) == NONE:
+                cost, load = workspace.measure(aircraft)
+                mended = workspace.genes_by_aircraft()[aircraft].copy()
+                column = AircraftPlan(mended, workspace.visits(aircraft), cost, load)
+                self.state.columns.append(Variant.of(aircraft, column))
 
-def _bound_task(
-    model: CompiledModel, state: SearchState | None, *, seconds: float, overtime: float, brief: bool
-) -> Bound:
-    """Work out the bound. The plans of single aircraft that it meets go to the genetic algorithm's gene pool."""
-    if brief:
-        return lower_bound(model, state, seconds=seconds, rounds=_BRIEF_ROUNDS, overtime=overtime)
-    workspace = Workspace(model, seed=0)
-
-    def offer_column(aircraft: int, genes: Genes) -> None:
-        if state and workspace.load(genes, [aircraft]) == NONE:
-            cost, load = workspace.measure(aircraft)
-            mended = workspace.genes_by_aircraft()[aircraft].copy()
-            state.columns.append(Variant.of(aircraft, AircraftPlan(mended, workspace.visits(aircraft), cost, load)))
-
-    return lower_bound(
-        model, state, seconds=seconds, rounds=_ROUNDS, branches=_BRANCHES, overtime=overtime, on_column=offer_column
-    )
+        return take

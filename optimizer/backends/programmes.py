@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.baselines.due_date import blind_to_wear
 from maintplan.optimizer.baselines.fixed_blocks import fixed_blocks
 from maintplan.optimizer.baselines.fixed_interval import CATCHING_UP, with_fixed_intervals
-from maintplan.optimizer.bound.programme import load_bound_kernels, programme_bound
+from maintplan.optimizer.bounds import BoundRequest, load_bound_kernels, lower_bound
 from maintplan.optimizer.compiler.model import OutOfTimeError
 from maintplan.optimizer.compiler.programme import compile_programme
 from maintplan.optimizer.kernels.model_arrays import Genes
@@ -30,7 +29,6 @@ _LEAST_HEAD_START = 0.4  # seconds
 _HEAD_START = 3e-8  # seconds more for each unit of the work of a sweep
 _CHECK_SECONDS = 2e-5  # for each item, and for each action of the plan
 _MENDING_SWEEPS = 20
-_BRIEF_SHARE = 0.1  # of the time that is left
 
 
 class ProgrammeBackend:
@@ -58,7 +56,7 @@ class ProgrammeBackend:
     def load_kernels(on_compile: Callable[[], None]) -> None:
         """Read the kernels from their cache, or call `on_compile` and compile them."""
         load_packing_kernels(on_compile)
-        load_bound_kernels()
+        load_bound_kernels(on_compile)
 
     @property
     def head_start(self) -> float:
@@ -104,10 +102,7 @@ class ProgrammeBackend:
         return None
 
     def bound(self, executor: Executor, share: float, *, brief: bool = False) -> None:
-        seconds = (min(share, _BRIEF_SHARE) if brief else share) * self.state.seconds_left
-        found = executor.run(partial(programme_bound, seconds=seconds), self._programme)
-        if found is not None:
-            self.state.offer_bound(found)
+        lower_bound(self.problem, self.state, BoundRequest(share * self.state.seconds_left, brief=brief), executor)
 
     def refute(self, executor: Executor, share: float) -> None:
         """The bound itself shows when an aircraft has no legal plan."""

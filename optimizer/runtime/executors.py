@@ -46,7 +46,7 @@ def open_executor(scheduler: str | None, state: SearchState) -> Iterator[Executo
         InputError: Dask is not installed, or no scheduler answers.
     """
     if scheduler is None:
-        yield _LocalExecutor(state)
+        yield LocalExecutor(state)
         return
     with connect(scheduler) as client:
         yield _ClusterExecutor(client, state)
@@ -73,7 +73,7 @@ def connect(scheduler: str) -> Any:
         raise InputError(Fault(place, f"no Dask scheduler answers at '{scheduler}'", mend)) from None
 
 
-class _LocalExecutor:
+class LocalExecutor:
     """Runs a task in the thread that asks for it. The kernels release the interpreter's lock, so threads overlap."""
 
     def __init__(self, state: SearchState) -> None:

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.optimizer.bound.lagrangian import lower_bound, proves_impossible
-from maintplan.optimizer.bound.split import split_levels
+from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
+from maintplan.optimizer.bounds.split import split_levels
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.local_search.workspace import Workspace
 from maintplan.optimizer.runtime.result import Settings
@@ -51,9 +51,9 @@ def hold_to_truth(problem, find_truth=optimum):
     workspace = Workspace(model, 0)
     workspace.load(model.genes(truth.plan), range(model.fleet))
     assert (workspace.cost, workspace.overloads) == (close, 0)
-    assert not proves_impossible(model, None, seconds=AMPLE, rounds=30)
+    assert not has_no_plan(model, None, seconds=AMPLE, rounds=30)
     for relaxed in (model, split_levels(model, least_stride=1)):
-        assert lower_bound(relaxed, None, seconds=AMPLE, rounds=30, branches=5).value <= truth.objective + 1e-7
+        assert lagrangian_bound(relaxed, None, seconds=AMPLE, rounds=30, branches=5).value <= truth.objective + 1e-7
 
     bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=3))
     assert check(problem, bred.plan).legal

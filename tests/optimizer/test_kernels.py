@@ -9,8 +9,8 @@ import pytest
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import VisitKind
 from maintplan.constraints.problem.plan import Work
-from maintplan.optimizer.bound import lagrangian as bound
-from maintplan.optimizer.bound.lagrangian import lower_bound
+from maintplan.optimizer.bounds import lagrangian as bound
+from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.compiler import clock_records
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.kernels.model_arrays import NONE
@@ -36,7 +36,7 @@ def cheapest_by_enumeration(problem):
 @pytest.mark.parametrize("seed", range(2))
 def test_one_item_alone_is_priced_exactly(feature, seed):
     problem = replace(tiny(seed, "weibull", feature, shapes=ONE_ITEM), visits=(VisitKind("free"),))
-    priced = lower_bound(compile_problem(problem), None, seconds=600, rounds=1).value
+    priced = lagrangian_bound(compile_problem(problem), None, seconds=600, rounds=1).value
     assert priced == pytest.approx(cheapest_by_enumeration(problem), rel=1e-7)
 
 
@@ -80,8 +80,8 @@ def test_the_short_cuts_for_long_daily_horizons_lose_little(monkeypatch):
     assert sampled.objective == pytest.approx(thorough.objective, rel=0.02)
 
     model = compile_problem(problem)
-    whole = lower_bound(model, None, seconds=600, rounds=20).value
+    whole = lagrangian_bound(model, None, seconds=600, rounds=20).value
     monkeypatch.setattr(bound, "_STEPS_A_SECOND", 0)
-    split = lower_bound(model, None, seconds=600, rounds=20).value
+    split = lagrangian_bound(model, None, seconds=600, rounds=20).value
     assert split != whole
     assert 0.95 * whole < split < min(sampled.objective, thorough.objective)

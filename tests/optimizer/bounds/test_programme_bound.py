@@ -14,8 +14,8 @@ from maintplan.config.load import load_project
 from maintplan.constraints.problem import Aircraft, Objective, Problem, Skill, VisitKind
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import UNLIMITED, Action, Item, Limit
-from maintplan.optimizer.bound.programme import programme_bound
-from maintplan.optimizer.bound.programme.demand import Calendar, Depth, lost_yield
+from maintplan.optimizer.bounds.programme import programme_bound
+from maintplan.optimizer.bounds.programme.demand import Calendar, Depth, lost_yield
 from maintplan.optimizer.compiler.programme import compile_programme
 from support.shared import shared
 from support.tiny_programmes import FEATURES, mixed_programme, programme_optimum, tiny_programme

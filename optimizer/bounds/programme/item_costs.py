@@ -8,8 +8,8 @@ from maintplan.constraints.costs.end_of_horizon import Leftover, leftovers
 from maintplan.constraints.costs.wear import wear_of
 from maintplan.constraints.problem import Problem
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.programme.relaxation import Origin, price_above_lighter
-from maintplan.optimizer.bound.programme.workload import Workload, due_periods
+from maintplan.optimizer.bounds.programme.relaxation import Origin, price_above_lighter
+from maintplan.optimizer.bounds.programme.workload import Workload, due_periods
 from maintplan.optimizer.compiler.programme import CompiledProgramme
 
 _AGE_STEPS = 2000

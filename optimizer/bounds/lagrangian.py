@@ -17,14 +17,14 @@ from functools import partial
 import numpy as np
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.branching import OnColumn, branch
-from maintplan.optimizer.bound.consensus import Consensus, consensus_steps
-from maintplan.optimizer.bound.diving import dive
-from maintplan.optimizer.bound.dual import LEAST_MEMORY, Dual, PriceAircraft, Step, steps
-from maintplan.optimizer.bound.partial import RecentWork
-from maintplan.optimizer.bound.pricing import has_separate_visits
-from maintplan.optimizer.bound.shares import AircraftPricer, SharedVisits
-from maintplan.optimizer.bound.split import SLOW_STRIDE, split_levels
+from maintplan.optimizer.bounds.branching import OnColumn, branch
+from maintplan.optimizer.bounds.consensus import Consensus, consensus_steps
+from maintplan.optimizer.bounds.diving import dive
+from maintplan.optimizer.bounds.dual import LEAST_MEMORY, Dual, PriceAircraft, Step, steps
+from maintplan.optimizer.bounds.partial import RecentWork
+from maintplan.optimizer.bounds.pricing import has_separate_visits
+from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
+from maintplan.optimizer.bounds.split import SLOW_STRIDE, split_levels
 from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE, Genes
 from maintplan.optimizer.runtime.state import SearchState
@@ -45,7 +45,7 @@ _SAMPLE = 0.03  # for partial pricing
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class PricedBound:
     """A lower bound on the objective, with the prices that gave it."""
 
     value: float  # inf proves that there is no legal plan; -inf means that no round was finished
@@ -53,7 +53,7 @@ class Bound:
     draft: Genes | None = None  # what a dive ended in: a cheap plan, which may need mending
 
 
-def lower_bound(
+def lagrangian_bound(
     model: CompiledModel,
     state: SearchState | None,
     *,
@@ -62,7 +62,7 @@ def lower_bound(
     branches: float = 0,
     overtime: float = 0.0,
     on_column: OnColumn | None = None,
-) -> Bound:
+) -> PricedBound:
     """The best bound that can be found within the limits.
 
     Args:
@@ -95,8 +95,8 @@ def lower_bound(
     return run.best
 
 
-def proves_impossible(model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
-    """Whether the bound shows that there is no legal plan. The arguments are those of `lower_bound`.
+def has_no_plan(model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
+    """Whether the bound shows that there is no legal plan. The arguments are those of `lagrangian_bound`.
 
     Where nothing has a cost, any legal plan costs 0. A bound above 0 then shows that there is none.
     """
@@ -120,7 +120,7 @@ class _Run:
         self._state = state
         self._deadline = time.monotonic() + seconds
         self._overtime = overtime
-        self.best = Bound(-math.inf, np.zeros(len(model.arrays.buckets)))
+        self.best = PricedBound(-math.inf, np.zeros(len(model.arrays.buckets)))
 
     def share_visits(self, model: CompiledModel, rounds: int, share: float = 1.0) -> None:
         seconds = share * self._seconds_left
@@ -175,7 +175,7 @@ class _Run:
 
     def _offer(self, value: float, prices: Floats) -> None:
         if value > self.best.value:
-            self.best = Bound(value, prices.copy())
+            self.best = PricedBound(value, prices.copy())
             if self._state:
                 self._state.offer_bound(value)
 

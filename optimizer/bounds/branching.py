@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.optimizer.bound.dual import Dual
-from maintplan.optimizer.bound.pricing import (
+from maintplan.optimizer.bounds.dual import Dual
+from maintplan.optimizer.bounds.pricing import (
     FIRST_ITEM_ROW,
     NO_VISIT,
     PREPAID,
@@ -25,7 +25,7 @@ from maintplan.optimizer.bound.pricing import (
     VISIT,
     has_separate_visits,
 )
-from maintplan.optimizer.bound.shares import AircraftPricer, SharedVisits, Shares
+from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits, Shares
 from maintplan.optimizer.kernels.model_arrays import Genes
 
 OnColumn = Callable[[int, Genes], None]  # takes an aircraft and its work

@@ -7,11 +7,11 @@ from collections import defaultdict
 import numpy as np
 
 from maintplan.constraints.problem import Problem
-from maintplan.optimizer.bound.programme.demand import Depth
-from maintplan.optimizer.bound.programme.item_costs import WearBound, least_task_cost, least_wear_cost
-from maintplan.optimizer.bound.programme.nesting import VisitBound
-from maintplan.optimizer.bound.programme.relaxation import Origin, price_above_lighter, relax
-from maintplan.optimizer.bound.programme.workload import NO_TIER, open_starts, workload_of
+from maintplan.optimizer.bounds.programme.demand import Depth
+from maintplan.optimizer.bounds.programme.item_costs import WearBound, least_task_cost, least_wear_cost
+from maintplan.optimizer.bounds.programme.nesting import VisitBound
+from maintplan.optimizer.bounds.programme.relaxation import Origin, price_above_lighter, relax
+from maintplan.optimizer.bounds.programme.workload import NO_TIER, open_starts, workload_of
 from maintplan.optimizer.compiler.programme import CompiledProgramme, Flags
 from maintplan.optimizer.runtime.state import SearchState
 

@@ -19,6 +19,7 @@ from maintplan.models.curves import Floats
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# What `least_man_hours` returns
 FINISHED = 0
 TOO_MUCH_WORK = 1
 _MOST_LABELS = 400_000

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.programme.demand import Calendar, Depth, Start, calendar_of, lost_yield
-from maintplan.optimizer.bound.programme.kernels import Ints, add_visit
-from maintplan.optimizer.bound.programme.workload import Workload
+from maintplan.optimizer.bounds.programme.demand import Calendar, Depth, Start, calendar_of, lost_yield
+from maintplan.optimizer.bounds.programme.kernels import Ints, add_visit
+from maintplan.optimizer.bounds.programme.workload import Workload
 
 FREQUENT = 6  # times in the horizon, from which a task's price is counted stretch by stretch
 _PROHIBITIVE = 1e3  # times the dearest man-hour: a price that rules out too few visits

@@ -5,9 +5,9 @@ Such a round moves the prices nearly as well as a full one, in a fraction of the
 
 import numpy as np
 
-from maintplan.optimizer.bound.dual import Step
-from maintplan.optimizer.bound.shares import SharedVisits
-from maintplan.optimizer.bound.split import SLOW_STRIDE
+from maintplan.optimizer.bounds.dual import Step
+from maintplan.optimizer.bounds.shares import SharedVisits
+from maintplan.optimizer.bounds.split import SLOW_STRIDE
 from maintplan.optimizer.kernels.model_arrays import Genes
 
 _RECENT_ROUNDS = 90

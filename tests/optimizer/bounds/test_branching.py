@@ -3,12 +3,13 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Resource
-from maintplan.optimizer.bound.lagrangian import lower_bound
+from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.runtime.state import SearchState
 from support.brute import optimum
@@ -23,7 +24,7 @@ def crowded(seed, *features):
     rng = random.Random(seed)
     problem = tiny(seed, *features, shapes=ONE_AIRCRAFT)
     number = len(problem.resources)
-    labour = Resource("scarce", (rng.choice((5, 6, 7)),) * problem.horizon.periods)
+    labour = Resource("scarce", np.full(problem.horizon.periods, rng.choice((5.0, 6.0, 7.0))))
     items = []
     for item in problem.items:
         actions = [replace(action, uses={**action.uses, number: rng.randint(2, 4)}) for action in item.actions]
@@ -38,7 +39,7 @@ def test_no_branch_cuts_off_the_optimum(feature):
         truth = optimum(problem)
         if truth is not None:
             state = SearchState(AMPLE)
-            lower_bound(compile_problem(problem), state, seconds=AMPLE, rounds=20, branches=60)
+            lagrangian_bound(compile_problem(problem), state, seconds=AMPLE, rounds=20, branches=60)
             assert 0 < state.bound <= truth.objective + 1e-7
 
 
@@ -49,9 +50,9 @@ def test_branching_raises_the_bound_and_finds_optimal_plans():
         problem = crowded(seed, "weibull")
         model = compile_problem(problem)
         columns = []
-        shared = lower_bound(model, None, seconds=AMPLE, rounds=300)
+        shared = lagrangian_bound(model, None, seconds=AMPLE, rounds=300)
         keep = lambda _, genes, columns=columns: columns.append(genes)  # noqa: E731
-        whole = lower_bound(model, None, seconds=AMPLE, rounds=300, branches=100, on_column=keep)
+        whole = lagrangian_bound(model, None, seconds=AMPLE, rounds=300, branches=100, on_column=keep)
         raised += whole.value > 1.001 * shared.value
         checked = [check(problem, model.plan(genes)) for genes in columns]
         found_optimum += pytest.approx(optimum(problem).objective) in [each.objective for each in checked if each.legal]
@@ -74,4 +75,4 @@ def test_long_actions_and_dear_visits_leave_at_least_the_price_of_the_work():
             "components": [{"id": "first", "actions": [first]}, {"id": "second", "actions": [second]}],
         }
     )
-    assert lower_bound(compile_problem(problem), None, seconds=AMPLE, rounds=50).value >= 3 * 50 + 300 - 1e-6
+    assert lagrangian_bound(compile_problem(problem), None, seconds=AMPLE, rounds=50).value >= 3 * 50 + 300 - 1e-6

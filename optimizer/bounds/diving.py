@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from maintplan.optimizer.bound.dual import Dual, Step, steps
-from maintplan.optimizer.bound.partial import RecentWork
+from maintplan.optimizer.bounds.dual import Dual, Step, steps
+from maintplan.optimizer.bounds.partial import RecentWork
 from maintplan.optimizer.kernels.model_arrays import Genes
 
 _SURCHARGES = (0.02, 1.0)  # the first and the last, as multiples of a bucket's typical penalty

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.programme.kernels import Ints
+from maintplan.optimizer.bounds.programme.kernels import Ints
 from maintplan.optimizer.compiler.programme import CompiledProgramme, Flags, touches
 
 NO_TIER = -1

@@ -6,10 +6,10 @@ import pytest
 
 from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
-from maintplan.optimizer.bound.dual import Step
-from maintplan.optimizer.bound.lagrangian import lower_bound
-from maintplan.optimizer.bound.partial import RecentWork
-from maintplan.optimizer.bound.shares import AircraftPricer, SharedVisits
+from maintplan.optimizer.bounds.dual import Step
+from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
+from maintplan.optimizer.bounds.partial import RecentWork
+from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
 from maintplan.optimizer.compiler.model import compile_problem
 
 AMPLE = 600.0
@@ -38,7 +38,7 @@ def test_the_dive_ends_near_the_bound(seed):
     """The aircraft are nearly alike, so by themselves they would all pick the same slots."""
     problem = slot_contest(seed)
     model = compile_problem(problem)
-    found = lower_bound(model, None, seconds=AMPLE, rounds=400, branches=1)
+    found = lagrangian_bound(model, None, seconds=AMPLE, rounds=400, branches=1)
     checked = check(problem, model.plan(found.draft))
     assert checked.legal
     assert found.value <= checked.objective <= 1.02 * found.value

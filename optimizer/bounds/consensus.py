@@ -15,8 +15,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.optimizer.bound.dual import Step
-from maintplan.optimizer.bound.layers import (
+from maintplan.optimizer.bounds.dual import Step
+from maintplan.optimizer.bounds.layers import (
     ARCS,
     Layers,
     inside,
@@ -27,14 +27,14 @@ from maintplan.optimizer.bound.layers import (
     table_bytes,
     trace,
 )
-from maintplan.optimizer.bound.pricing import (
+from maintplan.optimizer.bounds.pricing import (
     Pricing,
     has_separate_visits,
     price_visits,
     take_for_action,
     take_for_visit,
 )
-from maintplan.optimizer.bound.shares import SharedVisits
+from maintplan.optimizer.bounds.shares import SharedVisits
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, Record, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.lanes import LANES, at, put, repeat, store

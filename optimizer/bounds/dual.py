@@ -9,7 +9,7 @@ import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.pricing import Pricing
+from maintplan.optimizer.bounds.pricing import Pricing
 from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import CompiledModel
 

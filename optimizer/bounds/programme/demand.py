@@ -12,8 +12,8 @@ from enum import Enum, auto
 import numpy as np
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.programme.kernels import FINISHED, Ints, least_man_hours
-from maintplan.optimizer.bound.programme.workload import Workload, due_periods
+from maintplan.optimizer.bounds.programme.kernels import FINISHED, Ints, least_man_hours
+from maintplan.optimizer.bounds.programme.workload import Workload, due_periods
 
 _ALIKE_INTERVALS = 1.01  # tasks whose intervals are within this ratio may be followed as one class
 _ALIKE_FIRST_DUE = 0.02  # if they are also first due within this share of an interval

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bound.dual import FRESH, Step
-from maintplan.optimizer.bound.pricing import (
+from maintplan.optimizer.bounds.dual import FRESH, Step
+from maintplan.optimizer.bounds.pricing import (
     FIRST_ITEM_ROW,
     NO_VISIT,
     PREPAID,

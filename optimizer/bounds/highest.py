@@ -1,0 +1,165 @@
+"""The one way in: each bound that suits a problem gets some of the time, and the highest counts."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.plan import Plan
+from maintplan.models.curves import Floats
+from maintplan.optimizer.bounds import programme
+from maintplan.optimizer.bounds.consensus import load_consensus
+from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
+from maintplan.optimizer.bounds.shares import load_pricing
+from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
+from maintplan.optimizer.compiler.programme import compile_programme
+from maintplan.optimizer.kernels.model_arrays import Genes
+from maintplan.optimizer.runtime.executors import Executor, LocalExecutor
+from maintplan.optimizer.runtime.state import SearchState
+
+OnPlan = Callable[[int, Plan], None]  # takes an aircraft and its work
+
+_BRANCHES = 2000
+_ROUNDS = 3000
+_BRIEF_ROUNDS = 150
+_CELLS_A_SECOND = 50_000
+
+
+@dataclass(frozen=True)
+class BoundRequest:
+    """How long to work on a bound, and who wants what it finds on the way."""
+
+    seconds: float
+    overtime: float = 0.0  # the seconds more that the first round may take, so that there is some bound
+    brief: bool = False  # whether to stop after the first rounds, which gain the most
+    on_column: OnPlan | None = None  # is given good plans of single aircraft, which may be illegal
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """A lower bound on the objective, with what was found on the way."""
+
+    value: float  # inf proves that there is no legal plan; -inf means that no round was finished
+    resource_prices: dict[str, tuple[float, ...]] = field(default_factory=dict)  # by name and period
+    draft: Plan | None = None  # a cheap plan, which may need mending
+
+
+def lower_bound(
+    problem: Problem,
+    state: SearchState,
+    request: BoundRequest,
+    executor: Executor | None = None,
+    model: CompiledModel | None = None,
+) -> Bound:
+    """The highest bound that can be found in the time. It is valid whenever it is stopped.
+
+    Args:
+        problem: The problem.
+        state: Is offered each better bound, and asked whether to stop.
+        request: The time to spend.
+        executor: Where the work runs; by default in this thread.
+        model: The problem's compiled model with all of its items, if there is one already.
+    """
+    executor = executor or LocalExecutor(state)
+    deadline = time.monotonic() + request.seconds
+    value = -math.inf
+    sees_all = _items_see_all(problem)
+    by_items = _items_suit(problem) and (sees_all or _is_small(problem, request.seconds))
+    if not (by_items and sees_all):
+        seconds = request.seconds * (0.5 if by_items else 1.0) * (0.2 if request.brief else 1.0)
+        found = executor.run(partial(programme.programme_bound, seconds=seconds), compile_programme(problem))
+        value = value if found is None else found
+        state.offer_bound(value)
+    model = _compiled(problem, state, model) if by_items else None
+    if model is None:
+        return Bound(value)
+    task = partial(
+        lagrangian_bound,
+        seconds=deadline - time.monotonic(),
+        rounds=_BRIEF_ROUNDS if request.brief else _ROUNDS,
+        branches=0 if request.brief else _BRANCHES,
+        overtime=request.overtime,
+        on_column=_Columns(model, request.on_column),
+    )
+    priced = executor.run(task, model)
+    if priced is None or priced.value == -math.inf:
+        return Bound(value)
+    state.offer_bound(priced.value)
+    draft = None if priced.draft is None else model.plan(priced.draft)
+    return Bound(max(value, priced.value), _by_resource(problem, model, priced.prices), draft)
+
+
+def proves_impossible(
+    problem: Problem,
+    state: SearchState,
+    seconds: float,
+    executor: Executor | None = None,
+    model: CompiledModel | None = None,
+) -> bool:
+    """Whether prices on the capacities show that there is no legal plan. The arguments are as in `lower_bound`."""
+    if not (_items_suit(problem) and (_items_see_all(problem) or _is_small(problem, seconds))):
+        return False
+    model = _compiled(problem, state, model)
+    task = partial(has_no_plan, seconds=seconds, rounds=_ROUNDS)
+    proven = model is not None and bool((executor or LocalExecutor(state)).run(task, model))
+    if proven:
+        state.offer_bound(math.inf)
+    return proven
+
+
+def load_bound_kernels(on_compile: Callable[[], None]) -> None:
+    """Read the kernels from their cache; or call `on_compile`, and compile them."""
+    load_pricing(on_compile)
+    load_consensus(on_compile)
+    programme.load_bound_kernels()
+
+
+def _items_suit(problem: Problem) -> bool:
+    if problem.credits or any(aircraft.has_seasonal_price for aircraft in problem.aircraft):
+        return False
+    kinds = range(len(problem.visits))
+    return not any(problem.visits[kind].duration or problem.labour_surcharge(kind, 1.0) < 0 for kind in kinds)
+
+
+def _items_see_all(problem: Problem) -> bool:
+    """Whether no cap on man-hours and no access ties the work of a visit together."""
+    return not problem.access and all(kind.max_man_hours == math.inf for kind in problem.visits)
+
+
+def _is_small(problem: Problem, seconds: float) -> bool:
+    return len(problem.items) * problem.horizon.periods <= _CELLS_A_SECOND * seconds
+
+
+def _compiled(problem: Problem, state: SearchState, model: CompiledModel | None) -> CompiledModel | None:
+    try:
+        return model or compile_problem(problem, state.over)
+    except OutOfTimeError:
+        return None
+
+
+def _by_resource(problem: Problem, model: CompiledModel, prices: Floats) -> dict[str, tuple[float, ...]]:
+    by_name = {}
+    for group in model.groups:
+        if group.rule == "capacity" and isinstance(group.subject, int):
+            own = prices[group.first : group.first + len(group.periods)]
+            by_name[problem.resources[group.subject].name] = tuple(own.tolist())
+    return by_name
+
+
+class _Columns:
+    """Hands on the plans of single aircraft. A copy that is sent to a cluster has nobody to hand them to."""
+
+    def __init__(
+        self, model: CompiledModel | None = None, on_column: Callable[[int, Plan], None] | None = None
+    ) -> None:
+        self._model = model
+        self._on_column = on_column
+
+    def __call__(self, aircraft: int, genes: Genes) -> None:
+        if self._model and self._on_column:
+            self._on_column(aircraft, self._model.plan(genes))
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Columns, ()
