@@ -214,15 +214,15 @@ class Result(_Planned):
         return write_run(self._outcome, Path(folder), self._input_warnings, self._what_if).files
 
     def what_if(self, seconds: float, margins: Sequence[float] = MARGIN_STEPS) -> "Result":
-        """Replan briefly, to see what each step of flying margin costs and what one more unit of a resource saves.
+        """Replan briefly, to price each step of flying margin, one more unit of a resource, and each station.
 
         Args:
             seconds: The time that the replans share.
             margins: The shares of more flying to plan for, such as 0.02 for 2%.
 
         Returns:
-            A result with the same plan. Its summary has `margin_steps`, and a `worth_of_one_more` for the tightest
-            resources. Its report shows both.
+            A result with the same plan. Its summary has `margin_steps`, `station_worth`, and a `worth_of_one_more` for
+            the tightest resources. Its report shows them.
 
         Raises:
             InputError: If the time or a margin is out of range.

@@ -9,6 +9,7 @@ from maintplan.writing.text import format_number
 
 _LABELS = {
     "end_of_horizon": "Life used up at the end",
+    "objective": "Total cost",
     "moves": "Moved work",
     "interval": "Unused interval",
     "extra_capacity": "Extra capacity",

@@ -1,23 +1,24 @@
-"""Short replans that show what a flying margin costs, and what one more unit of a resource saves.
+"""Short replans that show what a flying margin costs, and what a station or one more unit of a resource is worth.
 
 Every figure comes from a plan that the checker has passed. None is an estimate from prices.
 """
 
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass, field, replace
 
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.models.errors import InputError
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
+from maintplan.optimizer.analysis.replans import TUNING, Replanner, noise_of
+from maintplan.optimizer.analysis.worth import (
+    StationWorth,
+    evident_worths,
+    replanned_worths,
+    tightest_resources,
+    with_one_more,
+)
 from maintplan.optimizer.runtime.result import Outcome
-
-_MOST_RESOURCES = 2
-_NEARLY_FULL = 0.99
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class WhatIf:
 
     margins: tuple[MarginStep, ...]  # from no margin up, with the problem's own among them
     savings: dict[str, float]  # by resource: what one more unit saved, against the best plan found without it
+    noise: float | None = None  # how large a saving the search gives by chance; None if that is not known
+    stations: dict[str, StationWorth] = field(default_factory=dict)
 
 
 def what_if(
@@ -47,9 +50,10 @@ def what_if(
     margins: Sequence[float] = MARGIN_STEPS,
     cancel: Callable[[], bool] | None = None,
 ) -> WhatIf:
-    """Replan from a plan with each step of flying margin, and with one more unit of its tightest resources.
+    """Replan with each step of flying margin, with one more unit of the tightest resources, and without each station.
 
-    One replan changes nothing. It shows what more searching alone is worth, which is then not put down to a change.
+    Every replan gets the same time. Some change nothing. They show what more searching alone is worth, which is then
+    not put down to a change, and how much the search's own luck matters.
 
     Args:
         outcome: A run that found a plan. The replans take its settings.
@@ -58,7 +62,7 @@ def what_if(
         cancel: Once it returns true, no more replans are made.
 
     Returns:
-        What each step of margin costs and buys, and the savings that were confirmed.
+        What each step of margin costs and buys, the savings that were confirmed, and each station's worth.
 
     Raises:
         ValueError: If the outcome has no plan.
@@ -68,60 +72,42 @@ def what_if(
     if assessment is None:
         raise ValueError("there is no plan to start from")
     steps = sorted({0.0, problem.flying_margin, *margins})
-    resources = _tightest_resources(outcome, assessment)
-    replanner = _Replanner(outcome, seconds, replans=len(steps) + len(resources), cancel=cancel)
+    others = [margin for margin in steps if margin != problem.flying_margin]
+    resources = tightest_resources(outcome, assessment)
+    worths = evident_worths(problem, assessment)
+    stations = [station for station in range(len(problem.stations)) if station not in worths]
+    is_proven = outcome.status == "optimal"
+    repeats = 0 if is_proven else TUNING.controls if resources else 1
+    replans = repeats + len(others) + len(resources) + len(stations) + (TUNING.controls if stations else 0)
+    replanner = Replanner(outcome, seconds, replans, cancel)
 
-    plans = [assessment]
-    for margin in steps:
-        is_served = margin > problem.flying_margin and _cheapest(problem, plans, margin) is min(plans, key=_objective)
-        if is_served or (margin == problem.flying_margin and outcome.status == "optimal"):
-            replanner.skip()
-            continue
-        start = plans[-1] if margin > problem.flying_margin else assessment
-        if replanned := replanner.solve(replace(problem, flying_margin=margin), start):
-            plans.append(replanned)
-
-    with_one_more = {}
+    controls = [plan for step in range(repeats) if (plan := replanner.solve(problem, assessment, step))]
+    plans = [assessment, *controls]
+    with_more = {}
     for index in resources:
-        if replanned := replanner.solve(_with_one_more(problem, index), assessment):
-            with_one_more[problem.resources[index].name] = replanned.objective
+        if replanned := replanner.solve(with_one_more(problem, index), assessment):
+            with_more[problem.resources[index].name] = replanned.objective
             # A replan that does not need the unit has only searched for longer.
-            if (without := check(problem, replanned.plan)).legal:
+            if (without := check(problem, replanned.settled_plan)).legal:
                 plans.append(without)
 
+    start = min(plans, key=_objective)
+    for margin in others:
+        is_wider = margin > problem.flying_margin
+        if is_wider and _cheapest(problem, plans, margin) is min(plans, key=_objective):
+            continue
+        if replanned := replanner.solve(replace(problem, flying_margin=margin), start):
+            plans.append(replanned)
+            start = replanned if is_wider else start
+
     best = _cheapest(problem, plans, problem.flying_margin) or assessment
+    worths |= replanned_worths(problem, stations, replanner)
     return WhatIf(
         margins=tuple(_margin_step(outcome, margin, plans) for margin in steps),
-        savings={name: max(0.0, best.objective - objective) for name, objective in with_one_more.items()},
+        savings={name: max(0.0, best.objective - objective) for name, objective in with_more.items()},
+        noise=0.0 if is_proven else noise_of(controls),
+        stations={station.name: worths[index] for index, station in enumerate(problem.stations)},
     )
-
-
-class _Replanner:
-    """Shares the time among the replans. What one leaves over goes to the rest."""
-
-    def __init__(self, outcome: Outcome, seconds: float, replans: int, cancel: Callable[[], bool] | None) -> None:
-        # No bound is wanted, so the time is better spent on the search alone.
-        method = outcome.settings.method
-        self._settings = replace(outcome.settings, method="ga" if method == "auto" else method, bound=False)
-        self._deadline = time.monotonic() + seconds
-        self._left = replans
-        self._cancel = cancel
-
-    def skip(self) -> None:
-        self._left -= 1
-
-    def solve(self, problem: Problem, start: Assessment) -> Assessment | None:
-        from maintplan.optimizer.solve import solve  # slow to import, and the outputs need only the results' types
-
-        seconds = (self._deadline - time.monotonic()) / self._left
-        self._left -= 1
-        if seconds <= 0 or (self._cancel and self._cancel()):
-            return None
-        settings = replace(self._settings, time_limit=seconds, target_gap=None)
-        try:
-            return solve(problem, settings, start=start.plan, baselines=False, cancel=self._cancel).assessment
-        except InputError:  # the exact model may be too large with a margin, which must not cost the user the plan
-            return None
 
 
 def _objective(plan: Assessment) -> float:
@@ -150,24 +136,3 @@ def _margin_step(outcome: Outcome, margin: float, plans: Sequence[Assessment]) -
         visits=len(best.visits),
         chance_of_overflight=chance_of_overflight(problem, best),
     )
-
-
-def _tightest_resources(outcome: Outcome, assessment: Assessment) -> list[int]:
-    """Those with the highest shadow price, then those most often full. One more man-hour of a skill says little."""
-    problem = outcome.problem
-    of_skills = {skill.resource for skill in problem.skills}
-    tightness = {}
-    for index, (resource, load) in enumerate(zip(problem.resources, assessment.load, strict=True)):
-        price = sum(outcome.resource_prices.get(resource.name, ()))
-        periods_full = int(np.sum((load > 0) & (load >= _NEARLY_FULL * resource.capacity)))
-        if index not in of_skills and (price > 0 or periods_full):
-            tightness[index] = (price, periods_full)
-    return sorted(tightness, key=lambda index: tightness[index], reverse=True)[:_MOST_RESOURCES]
-
-
-def _with_one_more(problem: Problem, index: int) -> Problem:
-    """A resource that is closed in a period stays closed."""
-    resources = list(problem.resources)
-    capacity = resources[index].capacity
-    resources[index] = replace(resources[index], capacity=capacity + (capacity > 0))
-    return replace(problem, resources=tuple(resources))

@@ -3,13 +3,18 @@
 from maintplan.cli.terminal import note, print_table, say, warn
 from maintplan.output.plan.sentences import (
     behaviour_sentence,
+    budget_sentence,
     flying_sentence,
     gap_in_money,
+    kind_name,
     man_hours_sentence,
     margin_note,
     margin_table,
     one_more_sentence,
+    pool_sentence,
     saving_sentence,
+    station_sentence,
+    visit_change_sentence,
     wait_sentence,
 )
 from maintplan.output.plan.summary import Summary
@@ -38,6 +43,8 @@ def print_run(summary: Summary) -> None:
     say(f"Proven gap: {_gap(summary)}")
     if changes := summary["changes"]:
         say("Changes to the last schedule: " + ", ".join(f"{count:,} {kind}" for kind, count in changes.items()))
+        for change in summary["visits_changed"][:_FINDINGS_SHOWN]:
+            say(f"  {safe_text(visit_change_sentence(change))}")
     _print_what_if(summary)
 
 
@@ -57,10 +64,16 @@ def print_costs(summary: Summary) -> None:
     print_table(("Criterion", "Amount", "Weight", "Value"), criteria, indent=2)
     parts = [(label(part), cost) for part, cost in summary["cost_by_part"].items() if cost]
     say()
-    print_table(("Part", "Cost"), [*parts, ("Objective", summary["objective"])], indent=2)
+    print_table(("Part", "Cost"), [*parts, ("Total cost", summary["objective"])], indent=2)
     say()
     if summary["man_hours"]["total"]:
         _print_labour(summary)
+    elif summary["stations"]:
+        rows = ((line["name"], line["visits"], line["ground_days"], line["cost"]) for line in summary["stations"])
+        print_table(("Station", "Visits", "Ground days", "Money spent"), rows, indent=2)
+        say()
+    for sentence in (*map(budget_sentence, summary["budgets"]), *map(pool_sentence, summary["pools"])):
+        say(safe_text(sentence))
     say(f"Downtime: {format_number(summary['downtime_hours']['total'])} hours")
     say(f"Expected failures: {format_number(summary['expected_failures'])}")
     for line in summary["assumed_behaviour"]:
@@ -99,10 +112,17 @@ def print_findings(summary: Summary, the_rest_in: str) -> None:
 
 def _print_labour(summary: Summary) -> None:
     rows = [
-        (line["visit"], line["visits"], line["actions"], line["man_hours"], percent(line["mean_share_of_cap"]))
+        (
+            kind_name(line),
+            line["visits"],
+            line["days"],
+            line["actions"],
+            line["man_hours"],
+            percent(line["mean_share_of_cap"]),
+        )
         for line in summary["visits_by_kind"]
     ]
-    print_table(("Visit", "Visits", "Actions", "Man-hours", "Mean share of cap"), rows, indent=2)
+    print_table(("Visit", "Visits", "Days", "Actions", "Man-hours", "Mean share of cap"), rows, indent=2)
     say(f"\nMan-hours: {safe_text(man_hours_sentence(summary['man_hours']))}")
     say(f"Mean yield: {percent(summary['mean_yield'])}")
 
@@ -116,6 +136,10 @@ def _print_what_if(summary: Summary) -> None:
     for resource in summary["resources"]:
         if resource["worth_of_one_more"] is not None:
             say(safe_text(one_more_sentence(resource)))
+    for name, worth in (summary["station_worth"] or {}).items():
+        say(safe_text(station_sentence(name, worth)))
+    if len(summary["stations"]) > 1 and summary["station_worth"] is None:
+        say("To see what each station and one more slot are worth, add --what-if SECONDS.")
 
 
 def _gap(summary: Summary) -> str:

@@ -31,8 +31,8 @@ _CLOSING_SECONDS_PER_TASK = 1e-4
     "what_if_seconds",
     type=click.FloatRange(min=0, min_open=True, max=1e9),
     metavar="SECONDS",
-    help="Spend this much more time on short replans, to show what each step of flying margin costs and what one more"
-    " unit of a full resource saves.",
+    help="Spend this much more time on short replans, to show what each step of flying margin costs, what one more"
+    " unit of a full resource saves, and what each station is worth.",
 )
 @reading_flags
 def plan(
@@ -70,7 +70,7 @@ def plan(
         if what_if_seconds and outcome.plan is not None:
             from maintplan.optimizer.analysis.what_if import what_if
 
-            note(f"Replanning for {what_if_seconds:g} s, with more flying and with more of each full resource.")
+            note(f"Replanning for {what_if_seconds:g} s, with more flying, more slots and fewer stations.")
             replans = what_if(outcome, what_if_seconds, cancel=cancel)
         written = write_run(project.with_fits_noted(outcome), out, project.warnings, replans)
     print_run(written.summary)

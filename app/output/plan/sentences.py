@@ -27,7 +27,37 @@ def wait_sentence(wait: Summary) -> str:
 def man_hours_sentence(man_hours: Summary) -> str:
     """The summary's `man_hours`."""
     by_skill = ", ".join(f"{skill} {format_number(hours)}" for skill, hours in man_hours["by_skill"].items() if hours)
-    return f"{format_number(man_hours['total'])} ({by_skill}), of which {format_number(man_hours['access'])} for access"
+    findings = f" and {format_number(man_hours['findings'])} for findings" if man_hours["findings"] else ""
+    parts = f"{format_number(man_hours['access'])} for access{findings}"
+    return f"{format_number(man_hours['total'])} ({by_skill}), of which {parts}"
+
+
+def kind_name(line: Summary) -> str:
+    """The kind and station of a line of the summary's `visits_by_kind`."""
+    return f"{line['visit']} ({line['station']})" if line["station"] else str(line["visit"])
+
+
+def pool_sentence(pool: Summary) -> str:
+    """One line of the summary's `pools`."""
+    taken = f"{pool['name']}: {format_number(pool['taken'])} taken from the pool"
+    empty = f"no spare is in stock on {counted(pool['days_empty'], 'day')}"
+    if not pool["lease_days"]:
+        return f"{taken}, and none on lease; {empty}."
+    days = "1 lease day" if pool["lease_days"] == 1 else f"{format_number(pool['lease_days'])} lease days"
+    most = f"up to {format_number(pool['most_on_lease'])} at once"
+    return f"{taken}, with {days} for {format_number(pool['lease_cost'])} ({most}); {empty}."
+
+
+def budget_sentence(budget: Summary) -> str:
+    """One line of the summary's `budgets`."""
+    rest = f"{format_number(abs(budget['left']))} {'left' if budget['left'] >= 0 else 'over'}"
+    return f"Budget {budget['budget']}: {format_number(budget['spent'])} of {format_number(budget['amount'])}, {rest}."
+
+
+def visit_change_sentence(change: Summary) -> str:
+    """One line of the summary's `visits_changed`."""
+    work = counted(change["actions"], "action")
+    return f"{change['aircraft']} on {change['date']}: {change['old']} becomes {change['new']}, for {work}."
 
 
 def saving_sentence(summary: Summary) -> str:
@@ -38,7 +68,7 @@ def saving_sentence(summary: Summary) -> str:
     sentence = f"Saving against {best['name']}: {format_number(best['amount'])} ({percent(best['share'])})"
     for name, objective in summary["baselines"].items():
         if name != best["name"] and objective is not None:
-            sentence += f"; the {name} plan's objective is {format_number(objective)}"
+            sentence += f"; the {name} plan costs {format_number(objective)}"
     return sentence
 
 
@@ -72,7 +102,7 @@ def behaviour_sentence(line: Summary) -> str:
 
 def margin_table(summary: Summary) -> OutputTable:
     """The summary's `margin_steps`, in words for people."""
-    names = ("Margin", "Objective", "Extra cost", "Extra share", "Visits", "Chance of an overflight")
+    names = ("Margin", "Total cost", "Extra cost", "Extra share", "Visits", "Chance of an overflight")
     rows = []
     for step in summary["margin_steps"]:
         is_own = step["margin"] == summary["more_flying"]["margin"]
@@ -103,10 +133,31 @@ def gap_in_money(summary: Summary) -> str:
     """The proven gap with the weight on cost taken off, so that it is in the unit of the prices."""
     weight = summary["criteria"]["cost"]["weight"]
     amount = summary["gap_amount"]
-    return f"{format_number(amount / weight)} in money" if weight else f"{format_number(amount)} of the objective"
+    return f"{format_number(amount / weight)} in money" if weight else f"{format_number(amount)} of the total cost"
 
 
 def one_more_sentence(resource: Summary) -> str:
     """A line of the summary's `resources` that has a `worth_of_one_more`."""
     saving = resource["worth_of_one_more"]
-    return f"With one more {resource['name']}, a short replan saved {format_number(saving) if saving else 'nothing'}."
+    amount = _against_noise(saving, resource["worth_noise"]) if saving else "nothing"
+    return f"With one more {resource['name']}, a short replan saved {amount}."
+
+
+def station_sentence(name: str, worth: Summary) -> str:
+    """One entry of the summary's `station_worth`."""
+    if worth["finding"] == "unused":
+        return f"The plan does not use {name}, so it is worth nothing here."
+    if worth["finding"] == "needed":
+        return f"There is no plan without {name}: it is needed for {worth['needed_for']}."
+    if worth["finding"] == "unknown":
+        return f"Without {name}, a short search found no plan. That is no proof that there is none."
+    amount = _against_noise(worth["amount"], worth["noise"]) if worth["amount"] else "nothing"
+    return f"Without {name}, an equal search found a plan that is dearer by {amount}."
+
+
+def _against_noise(amount: float, noise: float | None) -> str:
+    if noise is None:
+        return f"{format_number(amount)}, which may be the luck of the search"
+    if amount <= noise:
+        return f"{format_number(amount)}, which is noise: the search alone varies by up to {format_number(noise)}"
+    return format_number(amount) + (f", give or take {format_number(noise)}" if noise else "")

@@ -79,6 +79,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | 
         "baselines": _baselines(outcome),
         "resources": _resources(outcome, assessment, what_if) if assessment else [],
         "margin_steps": plain(what_if.margins) if what_if else None,
+        "station_worth": {name: plain(worth) for name, worth in what_if.stations.items()} if what_if else None,
         "changes": _changes(problem, assessment) if assessment else None,
         "visits_changed": _visits_changed(problem, assessment) if assessment else None,
         "left_out": left_out_tasks(problem),
@@ -129,6 +130,7 @@ def _resources(outcome: Outcome, assessment: Assessment, what_if: WhatIf | None)
             "extra_use": float(np.sum(load - resource.capacity, where=load > resource.capacity + SLACK)),
             "shadow_price": None if prices is None else finite(sum(prices)),
             "worth_of_one_more": what_if.savings.get(resource.name) if what_if else None,
+            "worth_noise": what_if.noise if what_if and resource.name in what_if.savings else None,
         }
         lines.append(line)
     return lines

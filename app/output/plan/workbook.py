@@ -3,7 +3,16 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from maintplan.output.plan.sentences import behaviour_sentence, flying_sentence, one_more_sentence, wait_sentence
+from maintplan.output.plan.sentences import (
+    behaviour_sentence,
+    flying_sentence,
+    kind_name,
+    one_more_sentence,
+    pool_sentence,
+    station_sentence,
+    visit_change_sentence,
+    wait_sentence,
+)
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import label, verdict
 from maintplan.writing.table import Cell, OutputTable
@@ -49,10 +58,12 @@ def _result_lines(summary: Summary) -> Iterator[_Line]:
     yield "Result", "Mean yield, %", _in_percent(summary["mean_yield"])
     yield "More flying", flying_sentence(summary["more_flying"]), None
     for step in summary["margin_steps"] or ():
-        yield "More flying", f"Objective with a margin of {100 * step['margin']:g}%", step["objective"]
+        yield "More flying", f"Total cost with a margin of {100 * step['margin']:g}%", step["objective"]
     for resource in summary["resources"]:
         if resource["worth_of_one_more"] is not None:
             yield "Resources", one_more_sentence(resource), None
+    for name, worth in (summary["station_worth"] or {}).items():
+        yield "Stations", station_sentence(name, worth), None
 
 
 def _plan_lines(summary: Summary) -> Iterator[_Line]:
@@ -64,14 +75,25 @@ def _plan_lines(summary: Summary) -> Iterator[_Line]:
     for name, line in summary["criteria"].items():
         yield "Criteria, weighted", label(name), line["value"]
     for line in summary["visits_by_kind"]:
-        yield "Visits by kind", line["visit"], line["visits"]
+        yield "Visits by kind", kind_name(line), line["visits"]
+    for line in summary["stations"]:
+        for key in ("visits", "ground_days", "cost", "man_hours"):
+            yield f"Station {line['name']}", label(key), line[key]
+    for year, spent in summary["spent_by_year"].items():
+        yield "Spent on actions and visits", year, spent
+    for pool in summary["pools"]:
+        yield "Pools", pool_sentence(pool), None
     if summary["man_hours"]["total"]:
         yield "Man-hours", "Total", summary["man_hours"]["total"]
         yield "Man-hours", "Of which for access", summary["man_hours"]["access"]
+        if summary["man_hours"]["findings"]:
+            yield "Man-hours", "Of which for findings", summary["man_hours"]["findings"]
         for skill, hours in summary["man_hours"]["by_skill"].items():
             yield "Man-hours by skill", skill, hours
     for kind, count in (summary["changes"] or {}).items():
         yield "Changes", label(kind), count
+    for change in summary["visits_changed"] or ():
+        yield "Changes", visit_change_sentence(change), None
 
 
 def _run_lines(summary: Summary) -> Iterator[_Line]:

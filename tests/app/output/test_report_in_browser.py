@@ -124,7 +124,7 @@ def test_printing_draws_every_chart_to_the_width_of_the_paper(page):
     widths = page.eval_on_selector_all(
         ".chart:visible, #gantt", "all => all.map(c => [c.querySelector('svg')?.clientWidth, c.clientWidth])"
     )
-    assert len(widths) == 9
+    assert len(widths) == 12
     assert all(0.9 * room < drawn <= room for drawn, room in widths), widths
 
 

@@ -82,6 +82,7 @@ def test_the_summary_holds_the_figures_of_the_run(folder, outcome):
             "extra_use": 2,
             "shadow_price": 20,
             "worth_of_one_more": None,
+            "worth_noise": None,
         }
     ]
     assert {warning["rule"] for warning in summary["warnings"]} == {"extra_capacity", "input"}

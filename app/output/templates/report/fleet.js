@@ -174,7 +174,7 @@ function taskOf(row) {
     access: action.access.map((access) => data.access[access].name).join(", "),
     manHours: action.manHours,
     hours: action.hours,
-    cost: action.cost,
+    cost: action.cost + action.manHours * (kinds[visits.kind[work.visit[row]]].labourRate - data.labourRate),
   };
 }
 
@@ -211,7 +211,8 @@ function openVisit(visit) {
   byId("visit-name").textContent = `${visitName(data, visit)}, ${datesOf(visit)}`;
   byId("visit-totals").textContent =
     `Work package ${visit + 1}: ${counted(visits.count[visit], "action")}. With the visit's own charge, it costs ` +
-    `${number(visits.cost[visit])} and takes ${counted(visits.hours[visit], "ground hour")}.`;
+    `${number(visits.cost[visit])} and takes ${counted(visits.hours[visit], "ground hour")}.` +
+    (visits.findings[visit] > 0 ? ` That includes ${number(visits.findings[visit])} man-hours of findings.` : "");
   showWorkPackage(byId("package"), packageOf(visit), { componentCell, highlight });
   if (!dialog.open) dialog.showModal();
 }

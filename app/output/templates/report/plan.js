@@ -1,5 +1,6 @@
 // A plan's report. Each module draws one of its sections.
 import "./fleet.js";
+import "./months.js";
 import "./due.js";
 import "./ranked.js";
 import "./yield.js";

@@ -18,8 +18,27 @@ export interface Generation {
   diversity: number;
 }
 
+/** Each figure is by station and then by month; `labour` is by skill first. */
+export interface Months {
+  firstDays: string[];
+  stations: string[];
+  cost: number[][];
+  groundDays: number[][];
+  downtimeCost: number[][];
+  labour: number[][][];
+}
+
 export interface ReportData extends Plan {
-  visits: Plan["visits"] & { cost: number[]; hours: number[]; labour: number[][]; access: number[][] };
+  visits: Plan["visits"] & {
+    cost: number[];
+    hours: number[];
+    findings: number[];
+    labour: number[][];
+    access: number[][];
+  };
+  kinds: (Plan["kinds"][number] & { labourRate: number })[];
+  months: Months;
+  labourRate: number;
   skills: string[];
   access: { name: string }[];
   components: string[];

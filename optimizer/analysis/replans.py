@@ -1,0 +1,81 @@
+"""Short replans that can be compared with each other, because each gets the same search."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.models.errors import InputError
+from maintplan.optimizer.runtime.result import Outcome
+
+
+@dataclass(frozen=True)
+class ReplanTuning:
+    """How the replans tell a change from the luck of the search.
+
+    Attributes:
+        controls: The replans that change nothing but the seed.
+        noise_ranges: A difference is noise up to so many times the range of the controls. Three values understate
+            their own spread, so this is more than 1.
+        most_resources: How many of the fullest resources are tried with one more unit.
+        nearly_full: The part of its capacity from which a resource counts as full.
+        checks_in_a_replan: What a replan takes beyond its time limit, as a multiple of one check of a plan.
+    """
+
+    controls: int = 3
+    noise_ranges: float = 2.0
+    most_resources: int = 6
+    nearly_full: float = 0.99
+    checks_in_a_replan: float = 2.0
+
+
+TUNING = ReplanTuning()
+
+
+class Replanner:
+    """Gives each of a known number of replans the same time.
+
+    Args:
+        outcome: A run that found a plan. The replans take its settings.
+        seconds: The time that they share.
+        replans: How many there will be, at most.
+        cancel: Once it returns true, no more are made.
+    """
+
+    def __init__(self, outcome: Outcome, seconds: float, replans: int, cancel: Callable[[], bool] | None) -> None:
+        began = time.monotonic()
+        check(outcome.problem, outcome.plan or ())
+        overhead = TUNING.checks_in_a_replan * (time.monotonic() - began)
+        each = seconds / max(1, replans)
+        # No bound is wanted, so the time is better spent on the search alone.
+        method = "ga" if outcome.settings.method == "auto" else outcome.settings.method
+        time_limit = max(each - overhead, each / 2)
+        self._settings = replace(outcome.settings, method=method, bound=False, time_limit=time_limit, target_gap=None)
+        self._cancel = cancel
+
+    def solve(self, problem: Problem, start: Assessment | None, seed_step: int = 0) -> Assessment | None:
+        """The best legal plan that one replan finds, from a plan or from nothing. None if it was cut short."""
+        from maintplan.optimizer.solve import solve  # slow to import, and the outputs need only the results' types
+
+        if self._cancel and self._cancel():
+            return None
+        settings = replace(self._settings, seed=self._settings.seed + seed_step)
+        plan = start.settled_plan if start else None
+        try:
+            outcome = solve(problem, settings, start=plan, baselines=False, cancel=self._cancel)
+        except InputError:  # the exact model may be too large with a change, which must not cost the user the plan
+            return None
+        return None if outcome.cancelled else outcome.assessment
+
+    def controls(self, problem: Problem, start: Assessment | None) -> list[Assessment]:
+        """Replan with nothing changed but the seed."""
+        found = (self.solve(problem, start, step) for step in range(TUNING.controls))
+        return [plan for plan in found if plan]
+
+
+def noise_of(controls: Sequence[Assessment]) -> float | None:
+    """How far two replans of one problem may differ by chance. None if there are too few controls to tell."""
+    objectives = [float(plan.objective) for plan in controls]
+    return TUNING.noise_ranges * (max(objectives) - min(objectives)) if len(objectives) > 1 else None
