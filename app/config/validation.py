@@ -19,6 +19,8 @@ from maintplan.config.schema.limits import UsageSpec
 from maintplan.config.schema.wording import wording
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import ReadingOptions
+from maintplan.reading.documents.blanks import blanks_in
+from maintplan.reading.values.cells import FILL_IN
 
 _LISTS = ("components", "stations", "visits", "overrides", "directives", "counters")
 _STAND_INS: dict[str, object] = {"horizon": {"start": "2000-01-01", "periods": 1}, "aircraft": []}
@@ -45,6 +47,11 @@ def validated(context: Context, reading: ReadingOptions | None) -> Config:
     if not isinstance(data, Mapping):
         message = "the config is empty" if data is None else "the config must be a mapping of keys to values"
         context.stop((), message, "Run `maintplan init` for an example.")
+    if blanks := [
+        Fault(context.place(key), f"{FILL_IN} still stands here", "Put your own value there.")
+        for key in blanks_in(data)
+    ]:
+        raise InputError(*blanks)
     # A section with every line commented out is no section.
     data = {key: value for key, value in data.items() if value is not None or key not in Config.model_fields}
     order = data["reading"].get("date_order") if isinstance(data.get("reading"), Mapping) else None

@@ -10,6 +10,7 @@ from maintplan.config.intervals import (
     Conventions,
     Part,
     Requirement,
+    Undefined,
     describe,
     read_requirement,
     unit_named,
@@ -56,13 +57,14 @@ def conventions_of(context: Context, config: Config, options: ReadingOptions) ->
 
 
 class Unplannable(Exception):
-    """A row's interval cannot be planned safely."""
+    """A row's interval cannot be planned safely. `missing_key` is as in `Undefined`, where a key would mend that."""
 
-    def __init__(self, header: str | None, message: str, mend: str) -> None:
+    def __init__(self, header: str | None, message: str, mend: str, missing_key: tuple[str, ...] = ()) -> None:
         super().__init__(message)
         self.header = header
         self.message = message
         self.mend = mend
+        self.missing_key = missing_key
 
 
 class Requirements:
@@ -88,6 +90,10 @@ class Requirements:
         self._by_cells: dict[tuple[str | None, ...], Requirement] = {}
         self._doubts: dict[tuple[str | None, ...], list[tuple[Part, str]]] = {}
         self._warned: set[tuple[str, tuple[str | None, ...]]] = set()
+
+    def header(self, role: str) -> str | None:
+        """The header of the column that is read in this role, which for a unit may have been found by its cells."""
+        return self._headers.get(role)
 
     def cells(self, row: int) -> tuple[str | None, ...]:
         """The cells that say when a row is due. Rows with equal cells have one and the same requirement."""
@@ -213,7 +219,8 @@ class Requirements:
                 self._known[text, part, unit] = read_requirement(text, self._conventions, part=part, unit=unit)
             except CellError as error:
                 message = f"'{' '.join(text.split())[:200]}' cannot be planned: {error.message}"
-                raise Unplannable(self._headers.get(role), message, error.mend.rstrip(".")) from None
+                missing_key = error.key if isinstance(error, Undefined) else ()
+                raise Unplannable(self._headers.get(role), message, error.mend.rstrip("."), missing_key) from None
         return self._known[text, part, unit]
 
 

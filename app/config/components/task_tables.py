@@ -15,7 +15,7 @@ from maintplan.reading.formats.files import Attachment
 
 _TASKS: Key = ("tasks",)
 _DUE_LIST: Key = ("due_list",)
-_LOOKALIKES = {
+LOOKALIKES = {
     "threshold": ("initial", "first", "first inspection"),
     "man_hours": ("labour", "labor", "workload", "effort"),
     "visits": ("check", "checks", "check type", "allowed visits"),
@@ -91,7 +91,7 @@ def _table(
     if not config.stations:
         optional.remove("stations")  # in a task card, a station is often a place along the fuselage
     aliases = {role: headers for role, headers in (requirements.HEADERS | known).items() if headers}
-    return context.table(source, key, required, optional, aliases=aliases, lookalikes=_LOOKALIKES)
+    return context.table(source, key, required, optional, aliases=aliases, lookalikes=LOOKALIKES)
 
 
 def _interval_columns(config: Config) -> tuple[str, ...]:

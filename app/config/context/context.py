@@ -190,6 +190,8 @@ class Context:
             for fault in error.faults:
                 self.fault(key if fault.place == name else fault.place, fault.message, fault.mend)
             return None
+        if blanks := table.blanks():
+            self.stop(blanks.place, blanks.message, blanks.mend)
         self.tables[key] = table
         if key[-1] in _TABLES_OF_CREDIT:
             self._refuse_marked_rows(table)

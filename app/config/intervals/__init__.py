@@ -10,7 +10,7 @@ from maintplan.config.intervals.requirement import (
     Requirement,
     describe,
 )
-from maintplan.config.intervals.scanner import Conventions, MeaningOfHR, read_requirement, unit_named
+from maintplan.config.intervals.scanner import Conventions, MeaningOfHR, Undefined, read_requirement, unit_named
 from maintplan.config.intervals.spellings import BUILT_IN_COUNTERS
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "Part",
     "Percentage",
     "Requirement",
+    "Undefined",
     "describe",
     "read_requirement",
     "unit_named",

@@ -31,6 +31,14 @@ _EXAMPLE = "Write it as in '1200 FH, 300 FC, 6 MO'"
 _KNOWN_UNITS = "Use FH, FC, DY, MO or YR, or name it under `counters`"
 
 
+class Undefined(CellError):
+    """A text needs a key of the config. `key` has its steps, and for a counter also its name and its spelling."""
+
+    def __init__(self, message: str, mend: str, *key: str) -> None:
+        super().__init__(message, mend)
+        self.key = key
+
+
 class _NotThisPattern(Exception):
     """Leaves a match to a later pattern."""
 
@@ -120,7 +128,8 @@ def _refuse_unsafe(text: str, conventions: Conventions) -> None:
     for pattern, name in spellings.OTHER_COUNTERS.items():
         if match := re.search(pattern, text, re.IGNORECASE):
             mend = f"Name it, as in `counters: [{{name: {name}, spellings: [{match[0]}]}}]`"
-            raise CellError(f"'{match[0]}' is a counter of its own, which the config does not name", mend)
+            message = f"'{match[0]}' is a counter of its own, which the config does not name"
+            raise Undefined(message, mend, "counters", name, match[0])
 
 
 class _Scanner:
@@ -262,7 +271,7 @@ class _Scanner:
         if letter not in self._conventions.checks:
             other = {"C": ", write FC for cycles", "D": ", write DY for days"}.get(letter, "")
             mend = f"Define it, as in `programme: {{checks: {{{letter}: 750 FH}}}}`{other}"
-            raise CellError(f"the interval of the {letter}-check is not defined", mend)
+            raise Undefined(f"the interval of the {letter}-check is not defined", mend, "programme", "checks", letter)
         times = int(match["times"] or 1)
         amounts = self._conventions.checks[letter]
         if re.search(spellings.LATER_OF, match.string, re.IGNORECASE):
@@ -314,7 +323,9 @@ class _Scanner:
         if unit == "hr":
             if self._conventions.hr is None:
                 mend = "Write FH, set `programme: {hr: flown}` or `programme: {hr: elapsed}`"
-                raise CellError("HR is elapsed time in some programmes, and time flown in others", mend)
+                raise Undefined(
+                    "HR is elapsed time in some programmes, and time flown in others", mend, "programme", "hr"
+                )
             unit = "hours" if self._conventions.hr == "flown" else "elapsed"
         if unit == "elapsed":
             unit = "days"

@@ -1,9 +1,10 @@
 """Refuses a column that was read as something that its header or its cells belie."""
 
 from maintplan.config.context import Context
-from maintplan.config.intervals import Measure
-from maintplan.config.scrutiny.looks import counters_near, number_in
+from maintplan.config.intervals import HeaderVocabulary, Measure
+from maintplan.config.scrutiny.looks import Totals, counters_near, number_in
 from maintplan.config.scrutiny.rows import TaskTable
+from maintplan.reading import Table
 from maintplan.reading.values.cells import quoted
 
 _POINTS_IN_TIME = ("next_due", "remaining", "last_done", "total")
@@ -22,8 +23,9 @@ def refuse_misread_columns(context: Context, rows: TaskTable) -> None:
         says = context.vocabulary.measure_of(header)
         if role in table.roles.columns:
             _check_choice(context, rows, role, read_as, says)
-        elif (says is None or not says.point or not says.unit) and header != role:
-            _check_guess(context, rows, role, read_as)
+        elif header != role and (roles := half_told_roles(table, role, context.vocabulary, rows.totals)):
+            message = f"the header {quoted(header)} does not tell what the numbers under it are"
+            context.fault(table.name, message, f"Give it its role under `columns`: {' or '.join(roles)}.")
         if read_as.point == "total":
             _check_totals(context, rows, role, read_as.unit)
 
@@ -42,26 +44,26 @@ def _check_choice(context: Context, rows: TaskTable, role: str, read_as: Measure
         context.fault(rows.table.name, message, f"{mend} If it is the header that is wrong, rename it.")
 
 
-def _check_guess(context: Context, rows: TaskTable, role: str, read_as: Measure) -> None:
-    """A header such as "FH" or "Next Due" tells only half, and a total of 50,200 hours is also a day in 2037."""
-    table = rows.table
-    is_date = role in ("next_due", "last_done")
-    if not is_date and (read_as.point != "interval" or read_as.unit not in rows.fleet_totals):
-        return
-    header = quoted(table.header(role))
-    cells = table.cells(role)
-    numbers = {cell: number_in(cell) for cell in set(cells)}
-    values = list(map(numbers.__getitem__, cells))
-    if is_date and any(values):
-        message = f"the column {header} holds plain numbers, which may be days, hours or cycles"
-        mend = f"Give it its role under `columns`: {role} for dates, {role}_hours or {role}_cycles."
-        context.fault(table.name, message, mend)
-    if is_date or not any(value % _ROUND for value in values if value):
-        return
-    if counters_near(values, {read_as.unit: rows.totals[read_as.unit]}):
-        message = f"the column {header} may hold intervals, but its cells lie near the aircraft's totals"
-        mend = f"Give it its role under `columns`: {role}, next_due_{read_as.unit} or last_done_{read_as.unit}."
-        context.fault(table.name, message, mend)
+def half_told_roles(table: Table, role: str, vocabulary: HeaderVocabulary, totals: Totals) -> list[str]:
+    """The roles that a column might have, where its header tells only half and its cells do not bear out the rest.
+
+    "FH" may head intervals or due points, and under "Next Due", 50,200 hours would also be a day in 2037.
+    """
+    header = table.header(role)
+    says = vocabulary.measure_of(header)
+    if role in table.roles.columns or header == role or (says and says.point and says.unit):
+        return []
+    if role in ("next_due", "last_done"):
+        has_numbers = any(map(number_in, set(table.cells(role))))
+        return [role, f"{role}_hours", f"{role}_cycles"] if has_numbers else []
+    if says is None or says.point or says.unit in ("days", "weeks", "months", "years", "date"):
+        return []
+    numbers = {cell: number_in(cell) for cell in set(table.cells(role))}
+    if not any(number % _ROUND for number in numbers.values() if number):
+        return []
+    values = list(map(numbers.__getitem__, table.cells(role)))
+    is_near = says.unit in totals and counters_near(values, {says.unit: totals[says.unit]})
+    return [role, f"next_due_{says.unit}", f"last_done_{says.unit}"] if is_near else []
 
 
 def _check_totals(context: Context, rows: TaskTable, role: str, counter: str) -> None:

@@ -60,7 +60,7 @@ def doubts_of_closure(table: Table) -> dict[int, str]:
     for column in table.unused_columns():
         header = table.headers[column]
         cells = table.cells_at(column)
-        meanings = {cell: _meaning(cell) for cell in set(cells) if header_key(cell_text(cell)) not in _BLANK}
+        meanings = {cell: state_of(cell) for cell in set(cells) if header_key(cell_text(cell)) not in _BLANK}
         is_status = header_key(header) in _HEADERS
         doubtful = {
             cell for cell, state in meanings.items() if state in ("open", "never_done") or (is_status and not state)
@@ -73,9 +73,10 @@ def _holds_states(table: Table, header: str) -> bool:
     key = header_key(header)
     if key not in _HEADERS or key in table.roles.ignored:
         return False
-    known = [_meaning(cell) for cell in set(table.cells(header)) if header_key(cell_text(cell)) not in _BLANK]
+    known = [state_of(cell) for cell in set(table.cells(header)) if header_key(cell_text(cell)) not in _BLANK]
     return all(known) or (key != "condition" and any(known))  # a condition is often Serviceable or Overhauled
 
 
-def _meaning(cell: Cell) -> State | None:
+def state_of(cell: Cell) -> State | None:
+    """The state that a cell names, if any."""
     return _MEANINGS.get(header_key(cell_text(cell)))

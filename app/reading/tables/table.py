@@ -9,6 +9,7 @@ from typing import TypeVar
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.formats.workbooks import Workbook
 from maintplan.reading.values.cells import (
+    FILL_IN,
     Ambiguous,
     Cell,
     CellError,
@@ -116,6 +117,16 @@ class Table:
         return {
             row: marks[number] for row, number in enumerate(self._body.row_numbers if marks else ()) if number in marks
         }
+
+    def blanks(self) -> Fault | None:
+        """The fault of a table that still has the marks of a new project."""
+        rows = [number for number, row in enumerate(self._body.rows) if FILL_IN in row]
+        if not rows:
+            return None
+        headers = (header for index, header in enumerate(self.headers) if FILL_IN in self._column(index))
+        others = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+        message = f"{FILL_IN} still stands under {', '.join(headers)}"
+        return Fault(f"{self.place(rows[0])}{others}", message, "Put your own values there.")
 
     def use(self, *headers: str) -> None:
         """Count these columns as used, although they were not read as text, numbers, dates or flags."""

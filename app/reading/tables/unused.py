@@ -10,7 +10,7 @@ All that the user gave is either used or named:
 4. What the options `ignore_columns` and `ignore_sheets` list is passed over in silence.
 5. A row that is struck through or hidden is read, and named in a warning.
 
-A config's own tables are then judged by their cells too, in `config/unread/`.
+A config's own tables are then judged by their cells too, in `config/scrutiny/`.
 
 Keys of a config need no part here: an unknown key is always an error.
 """
@@ -107,7 +107,7 @@ def _how_to_ignore(kind: str, pronoun: str) -> str:
 def _refusal(table: Table, column: int) -> Fault | None:
     """The fault of an unused column that seems meant for a role."""
     header = table.headers[column]
-    role = _role_resembled(table, column)
+    role = role_resembled(table, column)
     if role is None:
         return None
     if not table.has(role):
@@ -123,7 +123,8 @@ def _refusal(table: Table, column: int) -> Fault | None:
     return None
 
 
-def _role_resembled(table: Table, column: int) -> str | None:
+def role_resembled(table: Table, column: int) -> str | None:
+    """The role that an unused column seems meant for, by its header or by telltale words in it."""
     header = table.headers[column]
     roles = table.roles
     # A role whose column the user chose is settled, whatever else the table holds.

@@ -12,6 +12,8 @@ from maintplan.reading.values.options import DecimalMark
 # An empty cell is "". Only workbooks, DataFrames and inline rows hold anything but text.
 Cell: TypeAlias = str | int | float | date | timedelta
 
+FILL_IN = "FILL IN"  # what a new project says where only the user knows the value
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | dict.fromkeys(
     map(ord, "\u00a0\u202f"), " "
 )

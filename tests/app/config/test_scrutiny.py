@@ -100,7 +100,7 @@ def test_a_header_that_tells_only_half_is_checked_against_its_cells():
     (fault,) = faults(config(due_list="aircraft,task,Next Due\nP2,T1,30050"))
     assert "next_due_hours" in fault
     (fault,) = faults(config(due_list="aircraft,task,FH,remaining_hours\nP1,T1,10051,51\nP2,T1,30207,207"))
-    assert "near the aircraft's totals" in fault
+    assert "interval_hours or next_due_hours" in fault
 
 
 def test_a_newer_export_beside_an_old_fleet_table():
