@@ -200,6 +200,7 @@ def _described(side: Side, simulation: Simulation | None) -> Summary:
             for name, values in simulation.figures.items()
         },
         "spares_demand": {name: _demand(simulation, name) for name in simulation.spares_demand},
+        "pools": {name: _pool(side.project.problem, simulation, name) for name in simulation.pools},
         "overflight": _chance(simulation.overflights, "by_aircraft"),
         "clash": _chance(simulation.clashes, "by_cause"),
     }
@@ -208,6 +209,8 @@ def _described(side: Side, simulation: Simulation | None) -> Summary:
 def _run_columns(simulation: Simulation) -> Iterator[tuple[str, Sequence[Cell]]]:
     for name, values in simulation.figures.items():
         yield name, values.tolist()
+    for name, pool in simulation.pools.items():
+        yield f"days_short: {name}", pool.short_days.tolist()
     if simulation.overflights:
         yield "aircraft_overflown", np.sum(list(simulation.overflights.values()), axis=0).tolist()
     if simulation.clashes:
@@ -242,11 +245,25 @@ def _figure(values: Floats, groups: Indices, expected: float) -> Summary:
 def _demand(simulation: Simulation, name: str) -> Summary:
     demand = simulation.spares_demand[name]
     supply = simulation.spares_supply.get(name)
+    # A pool serves more than its supply, so what counts there is whether it is ever short.
+    is_short = simulation.pools[name].short_days > 0 if name in simulation.pools else demand > (supply or 0.0) + 1e-6
     return {
         "planned": simulation.spares_planned[name],
         **_spread(demand, simulation.groups),
         "supply": supply,
-        "chance_over_supply": None if supply is None else float(np.mean(demand > supply + 1e-6)),
+        "chance_over_supply": None if supply is None else float(np.mean(is_short)),
+    }
+
+
+def _pool(problem: Problem, simulation: Simulation, name: str) -> Summary:
+    """The days short, summed over the units, and what they cost if they are leased."""
+    pool = simulation.pools[name]
+    price = next(spare.lease_per_day for spare in problem.spares if spare.name == name)
+    return {
+        "lease_per_day": price,
+        "days_short": {"planned": pool.planned, **_spread(pool.short_days, simulation.groups)},
+        "days_saved_by_one_more": _spread(pool.short_days - pool.with_one_more, simulation.groups),
+        "leases_for_failures": None if price is None else price * (float(pool.short_days.mean()) - pool.planned),
     }
 
 

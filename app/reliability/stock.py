@@ -55,16 +55,31 @@ class Stock:
 
 
 @dataclass(frozen=True)
+class PoolWorth:
+    """What one more unit in a pool would save over a plan's horizon, with the plan kept and the failures drawn."""
+
+    part: str
+    units: float  # on the first day
+    days_short: float  # the mean, summed over the units
+    with_one_more: float
+    price_per_day: float  # of a lease; or where there is none, of an aircraft that waits on the ground
+    worth: float
+    standard_error: float  # of `worth`
+
+
+@dataclass(frozen=True)
 class Spares(Exportable):
     """The result of `spares` and `plan_spares`."""
 
-    resupply_days: float
+    resupply_days: float | None  # None where each pool's own turn-around was taken
     service: float
     parts: tuple[Stock, ...]
     warnings: tuple[str, ...] = ()
+    pools: tuple[PoolWorth, ...] = ()
 
     def tables(self) -> dict[str, OutputTable]:
-        return {"parts": table_of(Stock, self.parts, shares=["service"])}
+        pools = {"pools": table_of(PoolWorth, self.pools)} if self.pools else {}
+        return {"parts": table_of(Stock, self.parts, shares=["service"]), **pools}
 
 
 def spares(
@@ -116,17 +131,18 @@ def spares(
     return Spares(fleet.resupply_days, fleet.service, tuple(parts), tuple(warnings))
 
 
-def plan_spares(problem: Any, schedule: Any, *, resupply_days: float, service: float = 0.95) -> Spares:
+def plan_spares(problem: Any, schedule: Any, *, resupply_days: float | None = None, service: float = 0.95) -> Spares:
     """Size the stock that carries a schedule through its worst resupply time: planned work plus random failures.
 
     Args:
         problem: A `maintplan.Problem`, or a config as `maintplan.load` takes it.
         schedule: A `maintplan.Result`, or a table of date, aircraft, component and action.
-        resupply_days: The time from an order to its delivery.
+        resupply_days: The time from an order to its delivery. By default each pool's own `turnaround_days`.
         service: The least chance that the stock lasts that long.
 
     Returns:
-        The least stock of each part that gives the service level, with the config's warnings.
+        The least stock of each part that gives the service level, what one more unit in each pool is worth, and the
+        config's warnings.
 
     Raises:
         InputError: If the config, the schedule or an argument cannot be used.
@@ -141,19 +157,26 @@ def plan_spares(problem: Any, schedule: Any, *, resupply_days: float, service: f
     return replace(result, warnings=(*result.warnings, *warnings))
 
 
-def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, service: float) -> Spares:
+def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float | None, service: float) -> Spares:
     """`plan_spares`, for a problem and a plan that have been read."""
     from maintplan.constraints.checker import check
     from maintplan.optimizer.analysis.spares_demand import demand_by_part
 
-    supply = checked(_Supply, {"resupply_days": resupply_days, "service": service})
+    turnarounds = {spare.name: spare.turnaround_days for spare in problem.spares if spare.turnaround_days}
+    if resupply_days is None and not turnarounds:
+        raise InputError(Fault("resupply_days", "no spare has `turnaround_days`", "Give the days to a delivery."))
+    longest = max(turnarounds.values()) if resupply_days is None else resupply_days
+    supply = checked(_Supply, {"resupply_days": longest, "service": service})
     horizon = problem.horizon
     warnings = [] if check(problem, plan).legal else ["The schedule breaks a rule: `maintplan check` says which."]
     if supply.resupply_days > horizon.days:
         warnings.append(f"The plan ends after {horizon.days} days, within the resupply time. Later demand is left out.")
-    periods = supply.resupply_days / horizon.days_per_period
     parts = []
     for part, demand in demand_by_part(problem, plan).items():
+        if resupply_days is None and part not in turnarounds:
+            warnings.append(f"{part} has no turn-around, and is left out. Give the resupply days to size its stock.")
+            continue
+        periods = (turnarounds[part] if resupply_days is None else supply.resupply_days) / horizon.days_per_period
         planned = window_sums(demand.planned, math.ceil(periods))
         failures = window_sums(demand.failures, periods)
         _refuse_huge(part, float(failures.max()))
@@ -171,7 +194,34 @@ def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float, servi
                 peak=horizon.first_day(worst),
             )
         )
-    return Spares(supply.resupply_days, supply.service, tuple(parts), tuple(warnings))
+    days = None if resupply_days is None else supply.resupply_days
+    return Spares(days, supply.service, tuple(parts), tuple(warnings), _pool_worths(problem, plan))
+
+
+def _pool_worths(problem: "Problem", plan: "Plan") -> tuple[PoolWorth, ...]:
+    from maintplan.optimizer.analysis.pools import is_pool, price_of_a_day_short
+    from maintplan.optimizer.analysis.simulation import simulate
+    from maintplan.optimizer.analysis.tuning import SIMULATION
+
+    if not any(map(is_pool, problem.spares)):
+        return ()
+    pools = simulate(problem, plan, runs=SIMULATION.pool_runs, seed=0).pools
+    worths = []
+    for index, spare in enumerate(problem.spares):
+        if pool := pools.get(spare.name):
+            price = price_of_a_day_short(problem, index)
+            saved = price * (pool.short_days - pool.with_one_more)
+            worth = PoolWorth(
+                part=spare.name,
+                units=float(spare.supply[0]),
+                days_short=float(pool.short_days.mean()),
+                with_one_more=float(pool.with_one_more.mean()),
+                price_per_day=price,
+                worth=float(saved.mean()),
+                standard_error=float(saved.std(ddof=1)) / math.sqrt(len(saved)),
+            )
+            worths.append(worth)
+    return tuple(worths)
 
 
 def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[str, float], list[str]]:

@@ -21,6 +21,7 @@ class Exposure(NamedTuple):
     span: float
     unseen: float  # the usage between the item's last action and the start: a hidden failure may date from then
     predicted: bool = False  # it follows `Failure.prediction`, and its age is the usage since the first day
+    flown_before: float = 0.0  # the aircraft's usage from the first day to the start
 
 
 class ModeSpan(NamedTuple):
@@ -96,7 +97,7 @@ def exposures(timeline: Timeline, index: int, failure: Failure) -> Iterator[tupl
         for span in spans:
             flown = totals[span.stop] - totals[span.start]
             if flown != 0:
-                found.append(Exposure(span.after, span.age, flown, unseen, span.predicted))
+                found.append(Exposure(span.after, span.age, flown, unseen, span.predicted, totals[span.start]))
             unseen = 0.0
         yield mode, found
 

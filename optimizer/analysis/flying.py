@@ -11,12 +11,12 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Floats
 from maintplan.optimizer.analysis.luck import generator_for
+from maintplan.optimizer.analysis.tuning import SIMULATION
 
 MARGIN_STEPS = (0.01, 0.02, 0.03, 0.05)  # the shares of more flying that the outputs speak of
 FLEET_CORRELATION = 0.5  # between two aircraft's flying, unless the user states another
 FLYING_SPREAD = 0.02  # the uncertainty of the flying under which plans are compared
 
-_QUADRATURE_POINTS = 60
 _ROUNDING = 1e-7  # the checker too lets a limit be passed by a hair
 
 
@@ -71,7 +71,7 @@ def chance_of_overflight(problem: Problem, assessment: Assessment) -> float:
     """
     headroom = _aircraft_headroom(problem, assessment)
     limits = (headroom[np.isfinite(headroom)] + _ROUNDING) / FLYING_SPREAD
-    deviations, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
+    deviations, weights = np.polynomial.hermite_e.hermegauss(SIMULATION.quadrature_points)
     own_limits = (limits[:, np.newaxis] - math.sqrt(FLEET_CORRELATION) * deviations) / math.sqrt(1 - FLEET_CORRELATION)
     all_within = np.vectorize(NormalDist().cdf, otypes=[float])(own_limits).prod(axis=0)
     return float((1 - all_within) @ weights / weights.sum())

@@ -2,36 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import InputError
+from maintplan.optimizer.analysis.tuning import REPLANS
 from maintplan.optimizer.runtime.result import Outcome
-
-
-@dataclass(frozen=True)
-class ReplanTuning:
-    """How the replans tell a change from the luck of the search.
-
-    Attributes:
-        controls: The replans that change nothing but the seed.
-        noise_ranges: A difference is noise up to so many times the range of the controls. Three values understate
-            their own spread, so this is more than 1.
-        most_resources: How many of the fullest resources are tried with one more unit.
-        nearly_full: The part of its capacity from which a resource counts as full.
-        checks_in_a_replan: What a replan takes beyond its time limit, as a multiple of one check of a plan.
-    """
-
-    controls: int = 3
-    noise_ranges: float = 2.0
-    most_resources: int = 6
-    nearly_full: float = 0.99
-    checks_in_a_replan: float = 2.0
-
-
-TUNING = ReplanTuning()
 
 
 class Replanner:
@@ -47,7 +25,7 @@ class Replanner:
     def __init__(self, outcome: Outcome, seconds: float, replans: int, cancel: Callable[[], bool] | None) -> None:
         began = time.monotonic()
         check(outcome.problem, outcome.plan or ())
-        overhead = TUNING.checks_in_a_replan * (time.monotonic() - began)
+        overhead = REPLANS.checks_in_a_replan * (time.monotonic() - began)
         each = seconds / max(1, replans)
         # No bound is wanted, so the time is better spent on the search alone.
         method = "ga" if outcome.settings.method == "auto" else outcome.settings.method
@@ -71,11 +49,11 @@ class Replanner:
 
     def controls(self, problem: Problem, start: Assessment | None) -> list[Assessment]:
         """Replan with nothing changed but the seed."""
-        found = (self.solve(problem, start, step) for step in range(TUNING.controls))
+        found = (self.solve(problem, start, step) for step in range(REPLANS.controls))
         return [plan for plan in found if plan]
 
 
 def noise_of(controls: Sequence[Assessment]) -> float | None:
     """How far two replans of one problem may differ by chance. None if there are too few controls to tell."""
     objectives = [float(plan.objective) for plan in controls]
-    return TUNING.noise_ranges * (max(objectives) - min(objectives)) if len(objectives) > 1 else None
+    return REPLANS.noise_ranges * (max(objectives) - min(objectives)) if len(objectives) > 1 else None

@@ -13,7 +13,7 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.analysis.spare_parts import parts_for_a_failure, parts_for_actions
 
 
-class Demand(NamedTuple):
+class PartDemand(NamedTuple):
     """The demand for one spare part."""
 
     planned: Floats  # by period
@@ -21,7 +21,7 @@ class Demand(NamedTuple):
     amounts: set[float]  # that one failure takes, which can differ by component
 
 
-def demand_by_part(problem: Problem, plan: Plan) -> dict[str, Demand]:
+def demand_by_part(problem: Problem, plan: Plan) -> dict[str, PartDemand]:
     """Count the parts that a plan needs.
 
     Args:
@@ -33,7 +33,7 @@ def demand_by_part(problem: Problem, plan: Plan) -> dict[str, Demand]:
     """
     timeline = lay_out(problem, plan)
     periods = problem.horizon.periods
-    demand: dict[str, Demand] = defaultdict(lambda: Demand(np.zeros(periods), np.zeros(periods), set()))
+    demand: dict[str, PartDemand] = defaultdict(lambda: PartDemand(np.zeros(periods), np.zeros(periods), set()))
     for index, item in enumerate(problem.items):
         taken = parts_for_actions(problem, item)
         for work in timeline.item_work[index]:

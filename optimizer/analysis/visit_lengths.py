@@ -16,16 +16,16 @@ from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.models.curves import Floats
 from maintplan.optimizer.analysis.luck import generator_for
+from maintplan.optimizer.analysis.tuning import SIMULATION
 
 RUNS_INTO_NEXT = "the aircraft's next visit or blackout"  # a cause of clashes, beside the resources
-
-_VALUES_AT_ONCE = 4_000_000  # runs × visits, or runs × periods
 
 
 class DrawnLengths(NamedTuple):
     """The outcome of each run."""
 
     extra: Floats  # by row of `amounts` and by run: how much more the visits add up to than was planned
+    extra_downtime: Floats  # by run: the price of the extra ground hours, each at that of its day
     clashes: dict[str, NDArray[np.bool_]]  # by the name of a resource, or `RUNS_INTO_NEXT`
 
 
@@ -46,7 +46,7 @@ def draw_lengths(
     Args:
         timeline: The plan, laid out in time.
         load: Its planned load, by resource and period.
-        amounts: Rows of amounts by visit, such as ground hours, that grow with a visit's length.
+        amounts: Rows of amounts by visit that grow with its length. The first is its ground hours.
         runs: The number of runs.
         seed: Seeds the draws. An aircraft's k-th visit of a kind meets the same luck in any plan.
         spread: The standard deviation of a visit's length, as a share of the planned length.
@@ -62,20 +62,22 @@ def draw_lengths(
     sigma = math.sqrt(math.log1p(spread**2))
 
     extra = np.zeros((len(amounts), runs))
+    extra_downtime = np.zeros(runs)
     clashes = {problem.resources[resource].name: np.zeros(runs, dtype=bool) for resource in sorted(holds)}
     clashes[RUNS_INTO_NEXT] = np.zeros(runs, dtype=bool)
-    batch = max(1, _VALUES_AT_ONCE // max(len(days), problem.horizon.periods))
+    batch = max(1, SIMULATION.values_at_once // max(len(days), problem.horizon.periods))
     for first in range(0, runs, batch):
         some = slice(first, min(first + batch, runs))
         count = some.stop - first
         normals = np.array([generator.standard_normal(count) for generator in generators]).reshape(len(days), count)
         factors = np.exp(sigma * normals - sigma**2 / 2)
         extra[:, some] = amounts @ (factors - 1)
+        extra_downtime[some] = _price_of_stretching(timeline, amounts[0], first_days, days, factors)
         clashes[RUNS_INTO_NEXT][some] = (_stretched(days, factors) > free_days[:, np.newaxis]).any(axis=0)
         for resource, own in holds.items():
             name = problem.resources[resource].name
             clashes[name][some] = _overloaded(timeline, resource, load[resource], own, factors)
-    return DrawnLengths(extra, clashes)
+    return DrawnLengths(extra, extra_downtime, clashes)
 
 
 def visit_days(timeline: Timeline) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
@@ -99,6 +101,24 @@ def _generators(timeline: Timeline, seed: int) -> list[np.random.Generator]:
 
 def _stretched(days: NDArray[np.int64], factors: Floats) -> NDArray[np.int64]:
     return np.asarray(np.maximum(np.rint(days[:, np.newaxis] * factors), 1), dtype=np.int64)
+
+
+def _price_of_stretching(
+    timeline: Timeline, hours: Floats, first_days: NDArray[np.int64], days: NDArray[np.int64], factors: Floats
+) -> Floats:
+    """By run. A visit's hours a day stay as planned, so the days that are added or saved take their own prices."""
+    problem = timeline.problem
+    owners = np.array([visit.aircraft for visit in timeline.visits], dtype=np.int64)
+    extra = np.zeros(factors.shape[1])
+    for aircraft in np.unique(owners).tolist():
+        own = owners == aircraft
+        ends = first_days[own, np.newaxis] + days[own, np.newaxis] * factors[own]
+        planned_ends = first_days[own] + days[own]
+        count = math.ceil(max(ends.max(), planned_ends.max()))
+        so_far = np.append(0.0, problem.aircraft[aircraft].downtime_costs(problem.horizon, count).cumsum())
+        added = np.interp(ends, np.arange(count + 1), so_far) - so_far[planned_ends, np.newaxis]
+        extra += (hours[own] / days[own]) @ added
+    return extra
 
 
 def _days_free(timeline: Timeline, first_days: NDArray[np.int64], days: NDArray[np.int64]) -> Floats:
@@ -128,7 +148,7 @@ def _holds(timeline: Timeline, first_days: NDArray[np.int64], days: NDArray[np.i
     for done in timeline.work:
         action = problem.items[done.item].actions[done.action]
         if action.duration:
-            # Within a visit of a fixed length, the work is signed off later than the action itself ends.
+            # Within a visit that has a length of its own, the work is signed off later than the action itself ends.
             stop = min(done.signed_off + 1, (done.last_period + 1) * problem.horizon.days_per_period)
             for resource, amount in action.uses.items():
                 holds[resource].append(_Hold(done.visit, amount, done.starts, stop - done.starts))

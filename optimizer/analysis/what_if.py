@@ -10,7 +10,8 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
-from maintplan.optimizer.analysis.replans import TUNING, Replanner, noise_of
+from maintplan.optimizer.analysis.replans import Replanner, noise_of
+from maintplan.optimizer.analysis.tuning import REPLANS
 from maintplan.optimizer.analysis.worth import (
     StationWorth,
     evident_worths,
@@ -77,8 +78,8 @@ def what_if(
     worths = evident_worths(problem, assessment)
     stations = [station for station in range(len(problem.stations)) if station not in worths]
     is_proven = outcome.status == "optimal"
-    repeats = 0 if is_proven else TUNING.controls if resources else 1
-    replans = repeats + len(others) + len(resources) + len(stations) + (TUNING.controls if stations else 0)
+    repeats = 0 if is_proven else REPLANS.controls if resources else 1
+    replans = repeats + len(others) + len(resources) + len(stations) + (REPLANS.controls if stations else 0)
     replanner = Replanner(outcome, seconds, replans, cancel)
 
     controls = [plan for step in range(repeats) if (plan := replanner.solve(problem, assessment, step))]

@@ -8,7 +8,8 @@ import numpy as np
 
 from maintplan.constraints.problem import Ban, Problem
 from maintplan.constraints.timeline.assessment import Assessment
-from maintplan.optimizer.analysis.replans import TUNING, Replanner, noise_of
+from maintplan.optimizer.analysis.replans import Replanner, noise_of
+from maintplan.optimizer.analysis.tuning import REPLANS
 from maintplan.optimizer.runtime.result import Outcome
 
 
@@ -68,10 +69,10 @@ def tightest_resources(outcome: Outcome, assessment: Assessment) -> list[int]:
     tightness = {}
     for index, (resource, load) in enumerate(zip(problem.resources, assessment.load, strict=True)):
         price = sum(outcome.resource_prices.get(resource.name, ()))
-        periods_full = int(np.sum((load > 0) & (load >= TUNING.nearly_full * resource.capacity)))
+        periods_full = int(np.sum((load > 0) & (load >= REPLANS.nearly_full * resource.capacity)))
         if index not in problem.staff_resources and (price > 0 or periods_full):
             tightness[index] = (price, periods_full)
-    return sorted(tightness, key=lambda index: tightness[index], reverse=True)[: TUNING.most_resources]
+    return sorted(tightness, key=lambda index: tightness[index], reverse=True)[: REPLANS.most_resources]
 
 
 def with_one_more(problem: Problem, index: int) -> Problem:

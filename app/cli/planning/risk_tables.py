@@ -81,7 +81,7 @@ def _print_sides(summary: Summary, *titles: str) -> None:
     print_table(("Mean", *titles, "Difference", "± s.e.", "P5", "P95"), rows, indent=2)
     say()
     print_table(("A bad run (1 in 20)", *titles), _bad_runs(*sides), indent=2)
-    say(f"\n{titles[1]} has the lower objective in {percent(summary['chance_second_is_cheaper'])} of the runs.")
+    say(f"\n{titles[1]} has the lower total cost in {percent(summary['chance_second_is_cheaper'])} of the runs.")
     for title, side in zip(titles, sides, strict=True):
         _print_chances(side, prefix=f"{title}: ")
 
@@ -96,7 +96,21 @@ def _print_spares(demand: Summary) -> None:
     print_table(("Spares demand", "Planned", *_SPREAD_HEADERS, *stock_headers), rows, indent=2)
 
 
+def _pool_sentence(name: str, pool: Summary) -> str:
+    days = pool["days_short"]
+    figures = f"{format_number(days['mean'])} days on average (P95 {format_number(days['percentiles']['95'])})"
+    figures += f", against {format_number(days['planned'])} for the planned work alone"
+    if pool["lease_per_day"] is None:
+        return f"The pool of {name} is short for {figures}. With no lease_per_day, those days are in no figure above."
+    return (
+        f"The pool of {name} leases for {figures}. That adds {format_number(pool['leases_for_failures'])} to the mean"
+        " cost, which the checker's figure leaves out."
+    )
+
+
 def _print_chances(side: Summary, prefix: str = "") -> None:
+    for name, pool in side["pools"].items():
+        say(prefix + safe_text(_pool_sentence(name, pool)))
     for key, by, event in (("overflight", "by_aircraft", "an overflight"), ("clash", "by_cause", "a clash of slots")):
         if line := side[key]:
             chance = f"{percent(line['chance'])} ± {percent(line['standard_error'])}"

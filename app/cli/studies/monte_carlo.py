@@ -75,7 +75,12 @@ def monte_carlo(
 @click.command()
 @click.argument("config", type=_PATH, required=False)
 @click.argument("schedule", type=_PATH, required=False)
-@click.option("--resupply-days", type=float, required=True, metavar="DAYS", help="From an order to its delivery.")
+@click.option(
+    "--resupply-days",
+    type=float,
+    metavar="DAYS",
+    help="From an order to its delivery. Default: each pool's turnaround_days.",
+)
 @click.option("--service", type=float, default=0.95, metavar="CHANCE", help="That the stock suffices. Default: 0.95.")
 @click.option("--rate", type=float, help="One unit's failures per day, or per unit of --usage-per-day.")
 @click.option("--saved", type=_PATH, metavar="FILE", help="A model file: a stock for each of its components.")
@@ -95,7 +100,7 @@ def monte_carlo(
 def spares(
     config: Path | None,
     schedule: Path | None,
-    resupply_days: float,
+    resupply_days: float | None,
     service: float,
     as_json: bool,
     reading: "ReadingOptions",
@@ -105,7 +110,8 @@ def spares(
 
     From a model, the demand is that of the parts at their present ages.
 
-    With CONFIG and SCHEDULE, the stock covers planned work and failures through the plan's worst resupply time.
+    With CONFIG and SCHEDULE, the stock covers planned work and failures through the plan's worst resupply time. For
+    each pool it also says what one more unit is worth.
     """
     from maintplan.cli.planning.solving import open_project
     from maintplan.cli.studies.study_text import show
@@ -120,6 +126,8 @@ def spares(
             result = stock.stock_for_plan(
                 project.problem, project.schedule(schedule, reading, warn), resupply_days, service
             )
+        elif resupply_days is None:
+            raise click.UsageError("Missing option '--resupply-days'.")
         else:
             result = stock.spares(resupply_days=resupply_days, service=service, **given)
     for warning in result.warnings:
@@ -127,7 +135,11 @@ def spares(
     if as_json:
         print_json(result.to_dict())
         return
-    say(f"The least stock that lasts a resupply of {resupply_days:g} days with a chance of {service * 100:g}%.")
+    time = "its turn-around" if resupply_days is None else f"a resupply of {resupply_days:g} days"
+    say(f"The least stock that lasts {time} with a chance of {service * 100:g}%.")
     show("", result.tables()["parts"])
     if not result.parts:
         say("The plan replaces nothing, and expects no failure.")
+    if result.pools:
+        say("\nWhat one more unit in each pool saves over the horizon, with this schedule kept and the failures drawn.")
+        show("", result.tables()["pools"])

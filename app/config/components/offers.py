@@ -18,7 +18,7 @@ class Offer(NamedTuple):
     station: int | None
 
 
-class Offers:
+class VisitOffers:
     """The kinds of visit, the stations, and which offers which.
 
     Args:

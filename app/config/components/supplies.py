@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from maintplan.config.components.offers import Offers
+from maintplan.config.components.offers import VisitOffers
 from maintplan.config.context import Context, Key, Names, Rows
 from maintplan.config.schema.components import DurationSpec
 from maintplan.config.schema.config import Config
@@ -35,7 +35,7 @@ class Supplies:
         self._has_working_start = any(map(horizon.is_working_day, map(horizon.first_day, range(horizon.periods))))
         self._resources = Names(context, "resource", config.resources, complete=not context.entries_lost("resources"))
         self._spares = Names(context, "spare", config.spares, complete=not context.entries_lost("spares"))
-        self.offers = Offers.of_config(context, config)
+        self.offers = VisitOffers.of_config(context, config)
         self.visits = self.offers.kinds
         self.stations = self.offers.stations
         self._skills: list[Skill] = []

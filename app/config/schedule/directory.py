@@ -6,7 +6,7 @@ from typing import Literal
 
 from maintplan.config.columns import TASK_HEADERS
 from maintplan.config.components import TASK_ACTION
-from maintplan.config.components.offers import Offers
+from maintplan.config.components.offers import VisitOffers
 from maintplan.config.context import Context, Names
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Horizon
@@ -42,7 +42,7 @@ class Directory:
         self.problem = problem
         self._context = context
         self.aircraft = Names(context, "aircraft", (aircraft.id for aircraft in problem.aircraft), complete=complete)
-        self.offers = Offers.of_problem(context, problem)
+        self.offers = VisitOffers.of_problem(context, problem)
         names = dict.fromkeys(name for item in problem.items for name in (item.component, item.part_name))
         self._components = Names(context, "component", names, complete=complete)
         self._left_out = {task.task.casefold() for task in problem.left_out}

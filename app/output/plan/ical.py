@@ -27,7 +27,7 @@ _MOST_ACTIONS_LISTED = 100  # a heavy check has over a thousand, and calendar pr
 _MOST_LEFT_OUT_IN_AN_EVENT = 10  # the calendar's own description names them all
 
 
-class _Entry(NamedTuple):
+class _Event(NamedTuple):
     key: str  # the same in a later plan if the event is the same, so that importing that plan updates it
     first_day: date
     last_day: date
@@ -92,7 +92,7 @@ def _folded(line: str) -> bytes:
     return b"\r\n ".join(pieces) + b"\r\n"
 
 
-def _visit_entries(problem: Problem, assessment: Assessment) -> Iterator[_Entry]:
+def _visit_entries(problem: Problem, assessment: Assessment) -> Iterator[_Event]:
     work = work_columns(problem, assessment)
     by_visit = np.argsort(work.visit, kind="stable")
     packages = work_packages(problem, assessment)
@@ -109,7 +109,7 @@ def _visit_entries(problem: Problem, assessment: Assessment) -> Iterator[_Entry]
         content = lines[0] if package.actions == 1 else counted(package.actions, "action")
         if package.actions > len(lines):
             lines.append(f"... and {package.actions - len(lines):,} more: see work package {number} in plan.xlsx.")
-        yield _Entry(
+        yield _Event(
             key=f"{first_day} {aircraft}",
             first_day=first_day,
             last_day=visit.last_day,
@@ -119,7 +119,7 @@ def _visit_entries(problem: Problem, assessment: Assessment) -> Iterator[_Entry]
         )
 
 
-def _cancelled_entries(problem: Problem, kept: Collection[str]) -> list[_Entry]:
+def _cancelled_entries(problem: Problem, kept: Collection[str]) -> list[_Event]:
     previous = problem.replan.previous if problem.replan else ()
     starts = {(work.period, problem.items[work.item].aircraft): work.visit for work in previous}
     entries = []
@@ -128,7 +128,7 @@ def _cancelled_entries(problem: Problem, kept: Collection[str]) -> list[_Entry]:
         aircraft = problem.aircraft[index].id
         if (key := f"{day} {aircraft}") not in kept:
             title = f"Cancelled: {aircraft} {'visit' if visit is None else problem.visits[visit].name}"
-            entries.append(_Entry(key, day, day, title, ["A replan moved or dropped this visit."], is_cancelled=True))
+            entries.append(_Event(key, day, day, title, ["A replan moved or dropped this visit."], is_cancelled=True))
     return entries
 
 
@@ -146,10 +146,10 @@ def _labour_lines(problem: Problem, visit: Visit, package: WorkPackage) -> list[
     return lines
 
 
-def _wait_entries(problem: Problem, assessment: Assessment) -> Iterator[_Entry]:
+def _wait_entries(problem: Problem, assessment: Assessment) -> Iterator[_Event]:
     for wait in assessment.waits:
         aircraft = problem.aircraft[wait.aircraft].id
-        yield _Entry(
+        yield _Event(
             key=f"wait {wait.first_day} {aircraft}",
             first_day=wait.first_day,
             last_day=wait.first_day + timedelta(days=wait.days - 1),

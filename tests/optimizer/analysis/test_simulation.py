@@ -13,6 +13,7 @@ from maintplan.models.errors import InputError
 from maintplan.optimizer.analysis import random_failures
 from maintplan.optimizer.analysis.simulation import simulate
 from maintplan.optimizer.analysis.spread import spread_of
+from maintplan.optimizer.analysis.tuning import SimulationTuning
 from support.hand import REPLACE, fleet, pump, random_plan, work
 from support.tiny import tiny
 
@@ -104,7 +105,7 @@ def test_availability_counts_ground_hours_and_the_days_of_long_actions():
 
 
 def test_endless_renewals_are_refused(monkeypatch):
-    monkeypatch.setattr(random_failures, "_MOST_THRESHOLDS", 10_000)
+    monkeypatch.setattr(random_failures, "SIMULATION", SimulationTuning(most_draws=10_000))
     with pytest.raises(InputError, match="A pump: it fails over"):
         simulate(fleet(wearing("renewal", Weibull(2, 0.01))), (), 100, 0)
 
