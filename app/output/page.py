@@ -65,7 +65,13 @@ def chart_page(title: str, figure: Figure, note: str = "", table: OutputTable | 
     return panels_page(title, [Section("", [Panel("", note, figure, table, wide=True)])])
 
 
-def panels_page(title: str, sections: Sequence[Section], findings: Sequence[str] = (), subtitle: str = "") -> str:
+def panels_page(
+    title: str,
+    sections: Sequence[Section],
+    findings: Sequence[str] = (),
+    subtitle: str = "",
+    links: Mapping[str, str] | None = None,
+) -> str:
     """Write a page of charts and tables.
 
     Args:
@@ -73,12 +79,21 @@ def panels_page(title: str, sections: Sequence[Section], findings: Sequence[str]
         sections: Its parts, in order.
         findings: Sentences that go at the top.
         subtitle: A line below the heading.
+        links: The files beside this one that it points to, by the text of each link.
 
     Returns:
         The page's HTML. All text is escaped, except that in the figures, which needs `chart_text`.
     """
     figures = [panel.figure for section in sections for panel in section.panels if panel.figure]
-    return render("panels.html", title=title, subtitle=subtitle, findings=findings, sections=sections, data=figures)
+    return render(
+        "panels.html",
+        title=title,
+        subtitle=subtitle,
+        links=links or {},
+        findings=findings,
+        sections=sections,
+        data=figures,
+    )
 
 
 def chart_text(text: str) -> str:

@@ -29,10 +29,10 @@ def study_report(study: Study) -> str:
         findings = [f"The chosen model is the {wording(analysis)}. {analysis.advice}", *analysis.notes]
         sections.append(Section(f"The model of {name}", list(analysis_panels(analysis, unit)), findings, choice=True))
     problem = study.outcome.problem
-    subtitle = (
-        f"{PurePath(study.name).name} · {len(problem.aircraft):,} aircraft · {counted(len(problem.items), 'item')}"
-    )
-    return panels_page("From the failure log to a plan", sections, study.sentences(), subtitle)
+    name = problem.name or PurePath(study.name).name
+    subtitle = f"{name} · {len(problem.aircraft):,} aircraft · {counted(len(problem.items), 'item')}"
+    links = {"The plan itself, and its saving against simple rules": "report.html"}
+    return panels_page("From the failure log to a plan", sections, study.sentences(), subtitle, links)
 
 
 def _savings(study: Study) -> Panel:

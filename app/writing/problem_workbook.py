@@ -27,8 +27,10 @@ from maintplan.writing.table import Cell, OutputTable
 _SHEET_ORDER = (
     *(SETTINGS, "aircraft", "tasks", "access", "status", "visits", "resources", "components", ACTIONS),
     *("directives", "blackouts", "pins", "forbid", "utilisation", "holidays", "spares"),
+    *("stations", "returns", "budgets"),
 )
-_TEXT_HEADERS = (*NAME_ROLES, "interval", "visits", "visit", "skill")  # Excel must not turn 05-10 into a date.
+# Excel must not turn 05-10 into a date.
+_TEXT_HEADERS = (*NAME_ROLES, "interval", "visits", "visit", "station", "stations", "skill")
 _SPARE_ROWS = 2_000  # Drop-down lists reach this far below the last row.
 _ROWS_MEASURED = 200  # for a column's width
 _WIDEST = 110  # characters

@@ -14,6 +14,7 @@ HOW_TO = (
     "tasks and access: the maintenance programme. Write intervals as your programme does: 1200 FH, 3 MO.",
     "components and actions: parts that wear out. List each part's actions from the lightest to the heaviest.",
     "visits and resources: the kinds of check, and the bays and trades that they need.",
+    "stations, returns and budgets: where checks can be held, what a lessor asks to be left, and each year's money.",
     "blackouts, pins, forbid and directives: days that are closed, work that is agreed, and work that is required.",
     "Leave a sheet or a column empty if you do not need it. Write a list with commas: A, C.",
     "Where a cell asks for a table, such as a resource's calendar, add a sheet and write its name in the cell.",
@@ -23,6 +24,7 @@ HOW_TO = (
 _AIRCRAFT = "The aircraft's id, as on the sheet 'aircraft'."
 _COMPONENT = "The task, or the component. For a position write it as wheel:left."
 _ACTION = "The component's action. Leave it empty for a task."
+_STATION = "The station, as on the sheet 'stations'."
 _REFERENCE = "Why, or the document behind it. It is shown wherever the rule is named."
 
 # By sheet, the columns of a table with their notes. The first are those that most planners fill.
@@ -37,6 +39,7 @@ TABLE_COLUMNS = {
         "total_cycles": "Flight cycles since new, on the first day. Needed for last_done_cycles.",
         "joins": "The day on which it joins the fleet, if that is after the first day.",
         "retires": "The day from which it no longer flies or needs work.",
+        "built": "The day from which its age counts. Needed for findings that grow with age.",
     },
     "tasks": {
         "task": "The task's number in the programme.",
@@ -46,6 +49,7 @@ TABLE_COLUMNS = {
         "skill": "The trade. A resource of the same name limits its man-hours a day.",
         "man_hours": "The work that it takes, without access.",
         "visits": "The kinds of visit that it may be done in, as in: C, heavy. Empty means any.",
+        "stations": "The stations that may do it. Empty means any.",
         "access": "The panels or zones that must be open, from the sheet 'access'.",
         "types": "The aircraft types that it applies to. Empty means all.",
     },
@@ -75,12 +79,14 @@ TABLE_COLUMNS = {
         "to": "The last day of the spell.",
         "hours_per_day": "Flight hours a day in that time, in place of the figure on the sheet 'aircraft'.",
         "cycles_per_day": "Flight cycles a day in that time.",
+        "downtime_cost_per_hour": "What an hour of planned ground time costs in that time.",
     },
     "blackouts": {
         "aircraft": _AIRCRAFT,
         "from": "The first day on which it cannot come in.",
         "to": "The last such day.",
         "visit": "To close only one kind of visit. Empty closes all.",
+        "station": "To close only one station. Empty closes all.",
         "reference": _REFERENCE,
     },
     "pins": {
@@ -89,6 +95,8 @@ TABLE_COLUMNS = {
         "component": f"{_COMPONENT} Leave it empty to pin a visit.",
         "action": _ACTION,
         "visit": "The kind of visit.",
+        "station": f"{_STATION} Needed where several offer that kind.",
+        "end_date": "The visit's last day. Empty leaves its length to the plan.",
         "reference": _REFERENCE,
     },
     "forbid": {
@@ -98,6 +106,7 @@ TABLE_COLUMNS = {
         "component": _COMPONENT,
         "action": _ACTION,
         "visit": "A kind of visit to forbid, in place of a task or component.",
+        "station": "A station to forbid, in place of a task or component.",
         "reference": _REFERENCE,
     },
     "predictions": {
@@ -109,6 +118,19 @@ TABLE_COLUMNS = {
         "as_of": "The day of the prediction. Empty means the first day.",
         "elapsed": "How much of those lives the part had already survived on that day. Empty means none.",
     },
+    "returns": {
+        "aircraft": f"{_AIRCRAFT} It goes back on its day in the column 'retires'.",
+        "component": _COMPONENT,
+        "action": _ACTION,
+        "remaining": "The life that must be left then, as in: 12 MO, 3000 FH.",
+    },
+    "budgets": {
+        "year": "The calendar year. Or give from and to.",
+        "amount": "The most that the actions and visits which start in that time may cost.",
+        "from": "The first day, as for a financial year.",
+        "to": "The last day.",
+        "name": "What the results call it.",
+    },
     "holidays": {"date": "A day that is not a working day.", "name": "What it is."},
 }
 # The columns of tables that stand on a sheet of the user's own naming.
@@ -119,6 +141,8 @@ OTHER_COLUMNS = {
     "component": _COMPONENT,
     "action": _ACTION,
     "visit": "The kind of visit.",
+    "station": _STATION,
+    "end_date": "The last day of the work.",
     "date": "The day.",
     "from": "The first day.",
     "to": "The last day.",
@@ -132,18 +156,20 @@ OTHER_COLUMNS = {
 
 # By sheet, the keys that are offered beside those in use. Any other key of the config can be added as a column.
 OFFERED_KEYS = {
-    "settings": "horizon.start horizon.periods horizon.days_per_period labour_rate calendar.working_days"
+    "settings": "name horizon.start horizon.periods horizon.days_per_period labour_rate calendar.working_days"
     " calendar.working_days_only month_end overdue margin.flying budget programme.leave_out objective.cost_weight"
     " objective.downtime_weight objective.end_of_horizon replan.previous replan.frozen_days replan.move_cost"
     " reading.date_order reading.ignore_columns solver.method solver.time_limit",
-    "visits": "name cost ground_hours duration.days max_man_hours",
+    "stations": "name labour_rate",
+    "visits": "name station cost ground_hours ground_hours_per_day duration.days duration.man_hours_per_day"
+    " findings.ratio findings.per_year max_man_hours",
     "resources": "name capacity extra_cost calendar",
     "components": "id types positions failure.model failure.shape failure.scale failure.unit failure.cost"
     " life_limit.hours life_limit.cycles",
     "actions": "component name cost ground_hours restores limit.hours limit.cycles limit.days limit.months visits",
     "directives": "id component action due.date due.hours due.cycles repeat.hours repeat.cycles repeat.days aircraft"
     " reference",
-    "spares": "name stock deliveries",
+    "spares": "name stock deliveries turnaround_days lease_per_day",
 }
 
 STATES = ("done", "never_done", "new", "terminated")
@@ -153,6 +179,8 @@ NAME_SHEETS = {
     "component": ("tasks", "components"),
     "visit": ("visits",),
     "visits": ("visits",),
+    "station": ("stations",),
+    "stations": ("stations",),
     "skill": ("resources",),
     "access": ("access",),
 }
@@ -182,6 +210,7 @@ EXAMPLES: dict[str, Sequence[Sequence[object]]] = {
         ("id", "component", "action", "due.date", "repeat.hours"),
         ("AD-1", "fuel_pump", "inspect, replace", "2027-03-31", 900),
     ),
+    "budgets": (("year", "amount"), (2027, 900000)),
     "holidays": (("date", "name"), ("2027-05-03", "Bank holiday")),
     "spares": (("name", "stock"), ("pump kit", 4)),
 }

@@ -2,6 +2,7 @@
 #
 #   maintplan plan configs/airline/plan.yaml
 version: 1
+name: Synthetic narrow-body fleet
 horizon: {start: 2027-01-04, periods: 546, days_per_period: 1}
 
 aircraft: aircraft.csv         # with each aircraft's hours and cycles since new; N09 retires, and N10 joins

@@ -3,6 +3,7 @@
 #
 #   maintplan plan configs/nested-forms/plan.yaml
 version: 1
+name: Synthetic Tu-154M fleet
 horizon: {start: 2027-01-04, periods: 104, days_per_period: 7}
 
 aircraft:                      # about 1,800 flight hours a year

@@ -1,6 +1,7 @@
 # A synthetic maintenance programme: six aircraft, 40 tasks and a part that wears out, planned by the day for two years.
 # docs/programmes.md explains each key.
 version: 1
+name: Synthetic programme
 horizon: {start: 2027-01-04, periods: 730, days_per_period: 1}
 
 aircraft: aircraft.csv

@@ -5,6 +5,7 @@
 #
 # last_schedule.csv was planned before the charter was known. The results' changes.csv lists what had to move.
 version: 1
+name: Synthetic regulated fleet
 horizon: {start: 2027-01-04, periods: 39, days_per_period: 7}
 
 aircraft:

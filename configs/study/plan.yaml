@@ -2,6 +2,7 @@
 # Twelve aircraft fly in normal, harsh or extreme conditions. log.csv has six years of their failures and work.
 # The five years before the horizon are fitted. The sixth is planned, and set beside the work that the log shows in it.
 version: 1
+name: Synthetic study fleet
 horizon: {start: 2025-12-29, periods: 51, days_per_period: 7}
 aircraft: aircraft.csv
 status: log

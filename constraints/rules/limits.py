@@ -8,7 +8,7 @@ from itertools import pairwise
 from maintplan.constraints.problem.items import DAYS, SLACK, Extension, Item, Limit
 from maintplan.constraints.rules.overdue import is_done_before_flying
 from maintplan.constraints.rules.returns import check_return
-from maintplan.constraints.timeline.findings import figure, limit_name
+from maintplan.constraints.timeline.findings import figure, limit_name, quantity
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.constraints.timeline.limit_spans import LimitRun, LimitSpan, due_day, extension_used
 
@@ -48,7 +48,7 @@ def warn_of_odd_status(timeline: Timeline) -> None:
                 heavy_age = heavy.since[older[0]]
                 unit = counters[older[0]]
                 text = (
-                    f"the {light.name} clock, at {figure(light_age)} {unit}, is older than that of the heavier "
+                    f"the {light.name} clock, at {quantity(light_age, unit)}, is older than that of the heavier "
                     f"{heavy.name}, at {figure(heavy_age)}; both are used as given"
                 )
                 day = timeline.date(0)
@@ -86,13 +86,13 @@ def _allowed(limit: Limit, span: LimitSpan, unit: int, name: str, *, first: bool
     if unit == DAYS and months is not None and span.value[DAYS] != stated[DAYS]:
         text = f"{limit_name(limit)} of {months} month{'' if months == 1 else 's'}"
     else:
-        text = f"{limit_name(limit)} of {figure(span.value[unit])} {name}"
+        text = f"{limit_name(limit)} of {quantity(span.value[unit], name)}"
     if span.later and len(span.stated) > 1:
         text += ", the last of its values to be reached,"
     if span.tolerance[unit]:
         extended = span.extension and span.extension[unit] == span.tolerance[unit]
         allowance = "extension" if extended else "tolerance"
-        text = f"{text.rstrip(',')}, with {figure(span.tolerance[unit])} {name} of {allowance},"
+        text = f"{text.rstrip(',')}, with {quantity(span.tolerance[unit], name)} of {allowance},"
     return text
 
 
@@ -102,7 +102,7 @@ def _warn_of_overdue(timeline: Timeline, item: Item, limit: Limit, span: LimitSp
     day = timeline.date(span.stop)
     text = (
         f"the {_allowed(limit, span, unit, counters[unit], first=True)} is already overdue by "
-        f"{figure(excess)} {counters[unit]}; the aircraft must not fly before the work on {day}"
+        f"{quantity(excess, counters[unit])}; the aircraft must not fly before the work on {day}"
     )
     timeline.findings.add(
         "overdue", text, item, day, amount=excess, unit=counters[unit], reference=limit.reference, warning=True
@@ -131,7 +131,7 @@ def _warn_of_extension(timeline: Timeline, item: Item, run: LimitRun, extension:
     span = run.spans[0]
     day = timeline.date(span.stop if span.reset else span.stop - 1)
     text = f"by {day} the {limit_name(run.limit)} uses "
-    text += " and ".join(f"{figure(amount)} {name}" for amount, name in amounts) + " of its extension"
+    text += " and ".join(f"{quantity(amount, name)}" for amount, name in amounts) + " of its extension"
     if extension.approved_by:
         text += f", approved by {extension.approved_by}"
     if run.limit.repeats:
@@ -160,7 +160,7 @@ def _report_excess(
     day = horizon.first_day(day_run_out(unit) // horizon.days_per_period)
     text = (
         f"the {_allowed(limit, span, unit, counters[unit], first=first)} is overflown in the period from {day}, "
-        f"and is {figure(excess)} {counters[unit]} over {until(timeline, span.reset)}"
+        f"and is {quantity(excess, counters[unit])} over {until(timeline, span.reset)}"
     )
     timeline.findings.add(limit.kind, text, item, day, amount=excess, unit=counters[unit], reference=limit.reference)
 
@@ -176,7 +176,7 @@ def _check_due_date(timeline: Timeline, item: Item, run: LimitRun) -> None:
     overdue_by = timeline.logbooks[item.aircraft].first_day - due
     if overdue_by > 0 and is_done_before_flying(timeline, item, span.reset):
         day = timeline.date(span.stop)
-        text += f"already overdue by {overdue_by} days; the aircraft must not fly before the work on {day}"
+        text += f"already overdue by {quantity(overdue_by, 'days')}; the aircraft must not fly before the work on {day}"
         timeline.findings.add(
             "overdue", text, item, day, amount=overdue_by, unit="days", reference=limit.reference, warning=True
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from maintplan.constraints.problem.calendar import add_months
 from maintplan.constraints.problem.items import DAYS, SLACK, Handback
-from maintplan.constraints.timeline.findings import figure, limit_name
+from maintplan.constraints.timeline.findings import figure, limit_name, quantity
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.constraints.timeline.limit_spans import LimitRun
 
@@ -65,7 +65,7 @@ def check_return(timeline: Timeline, run: LimitRun) -> None:
     elif short := shortfall(timeline, run, day):
         unit = timeline.problem.counters[short.unit]
         text = (
-            f"the {limit_name(run.limit)} has {figure(max(short.left, 0.0))} {unit} left at the {RETURN} on {when}, "
+            f"the {limit_name(run.limit)} has {quantity(max(short.left, 0.0), unit)} left at the {RETURN} on {when}, "
             f"which asks for {figure(short.asked)}"
         )
         timeline.findings.add(

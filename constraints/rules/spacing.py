@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from maintplan.constraints.problem.items import SLACK, ZERO
-from maintplan.constraints.timeline.findings import figure
+from maintplan.constraints.timeline.findings import quantity
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 
 
@@ -36,8 +36,8 @@ def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
         if least > 0 and not reading >= least - SLACK:
             day = timeline.date(done.starts)
             text = (
-                f"{action.name} on {day} comes {figure(reading)} {unit} after the last; "
-                f"the least spacing is {figure(least)} {unit}"
+                f"{action.name} on {day} comes {quantity(reading, unit)} after the last; "
+                f"the least spacing is {quantity(least, unit)}"
             )
             timeline.findings.add("spacing", text, item, day, amount=least - reading, unit=unit)
             return
@@ -56,7 +56,7 @@ def _check_starts_of_one_action(timeline: Timeline, work: list[PlacedWork]) -> N
             too_soon = open_from - done.starts
             other = problem.aircraft[problem.items[closed_by.item].aircraft].id
             text = (
-                f"{action.name} on {day} starts {figure(too_soon)} days too soon after that of {other} "
+                f"{action.name} on {day} starts {quantity(too_soon, 'days')} too soon after that of {other} "
                 f"on {timeline.date(closed_by.starts)}"
             )
             timeline.findings.add("min_days_between_starts", text, item, day, amount=too_soon, unit="days")

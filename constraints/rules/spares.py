@@ -4,7 +4,7 @@ import numpy as np
 
 from maintplan.constraints.problem import Problem, Spare
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.findings import Findings, figure
+from maintplan.constraints.timeline.findings import Findings, figure, quantity
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.models.curves import Floats
 
@@ -65,7 +65,7 @@ def _report_shortages(problem: Problem, spare: Spare, taken: Floats, short: Floa
             f"stock and deliveries by then come to {figure(spare.supply[period])}"
         )
         if spare.turnaround_days is not None:
-            text += f", and each unit that comes off is {spare.turnaround_days} days in the shop"
+            text += f", and each unit that comes off is {quantity(spare.turnaround_days, 'days')} in the shop"
         findings.add("spares", text, None, day, amount=short[period], unit=spare.name)
 
 

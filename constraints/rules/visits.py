@@ -4,7 +4,7 @@ import math
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Visit
-from maintplan.constraints.timeline.findings import figure, work_name
+from maintplan.constraints.timeline.findings import figure, with_article, work_name
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.constraints.timeline.stays import Stay
 
@@ -89,7 +89,9 @@ def _check_work(timeline: Timeline, stay: Stay, visit: Visit) -> None:
         item = problem.items[done.item]
         if action.visits is not None and visit.kind not in action.visits:
             needed = " or ".join(problem.visit_name(allowed) for allowed in sorted(action.visits))
-            text = f"{work_name(item, done.action)} needs a {needed} visit, but the visit on {day} is {kind}"
+            text = (
+                f"{work_name(item, done.action)} needs {with_article(needed)} visit, but the visit on {day} is {kind}"
+            )
             findings.add("visit_kind", text, item, timeline.date(done.starts))
         if item.is_task and done.period != visit.first_period:
             text = (

@@ -14,6 +14,18 @@ def figure(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
+def quantity(value: float, unit: str) -> str:
+    """An amount with its unit, as in "1 day" and "2.5 days"."""
+    text = figure(value)
+    return f"{text} {unit.removesuffix('s') if text == '1' else unit}"
+
+
+def with_article(name: str) -> str:
+    """A name as in "a line", "an A" and "an HMV": capitals are read out letter by letter."""
+    is_spelt = name[:1].isupper() and not name[1:2].islower()
+    return f"{'an' if name[:1].upper() in tuple('AEFHILMNORSX8' if is_spelt else 'AEIO8') else 'a'} {name}"
+
+
 def with_reference(text: str, reference: str) -> str:
     """The text, followed by the rule's reference in brackets if it has one."""
     return f"{text} ({reference})" if reference else text

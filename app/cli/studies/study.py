@@ -73,7 +73,7 @@ def study(
         outcome = solve(project.problem, settings, progress=progress, cancel=cancel)
     if outcome.cancelled and outcome.plan is None:
         raise KeyboardInterrupt  # nothing was learnt, so earlier results stay where they are
-    written = write_run(project.with_fits_noted(outcome), out, project.warnings)
+    written = write_run(project.with_fits_noted(outcome), out, project.warnings, study=_REPORT)
     if outcome.plan is None:
         from maintplan.cli.planning.closing import print_run
 

@@ -12,12 +12,13 @@ from maintplan.output.wording import verdict
 _MOST_CHANGES = 200  # changes.csv has them all
 
 
-def plan_report(outcome: Outcome, summary: Summary) -> str:
+def plan_report(outcome: Outcome, summary: Summary, study: str = "") -> str:
     """Write the report of a run.
 
     Args:
         outcome: The solver's answer. Without a plan, the report gives the diagnosis.
         summary: The run's figures.
+        study: The name of a study's page beside this one, which sets the plan against the work that was flown.
 
     Returns:
         One HTML page that loads nothing else.
@@ -33,6 +34,7 @@ def plan_report(outcome: Outcome, summary: Summary) -> str:
         notices=[*run_notices(summary), *plan_notices(problem, assessment)],
         data=report_data(outcome, assessment),
         sentences=sentences,
+        study=study,
         is_programme=problem.is_programme,
         was_searched=bool(outcome.history or outcome.seconds),  # A plan that was only checked has no baselines either.
         changes=changes_table(problem, assessment) if problem.replan else None,

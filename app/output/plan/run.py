@@ -67,7 +67,9 @@ def check_folder(folder: Path, problem: Problem) -> None:
 
 
 @collector_paused()
-def write_run(outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what_if: WhatIf | None = None) -> Written:
+def write_run(
+    outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what_if: WhatIf | None = None, study: str = ""
+) -> Written:
     """Replace the folder's results with this run's, all or none.
 
     Args:
@@ -75,6 +77,7 @@ def write_run(outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what
         folder: Where the results go.
         warnings: The warnings from reading the input.
         what_if: The results of short replans, if any were made.
+        study: The name of a study's page in the same folder, for the report to link to.
 
     Returns:
         The files that were written, and the run's summary.
@@ -84,7 +87,7 @@ def write_run(outcome: Outcome, folder: Path, warnings: Sequence[str] = (), what
         SolverError: If the plan breaks a rule.
     """
     summary = summarise(outcome, warnings, what_if)
-    files = _files(outcome, summary)
+    files = _files(outcome, summary, study)
     plan_files = [name for name in run_file_names(folder, outcome.problem) if name not in _RUN_FILES]
     displaces_a_plan = outcome.assessment is None and any((folder / name).exists() for name in plan_files)
     earlier = unused_name(folder, "earlier") if displaces_a_plan else None
@@ -110,7 +113,7 @@ def run_files(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | 
     return _files(outcome, summarise(outcome, warnings, what_if))
 
 
-def _files(outcome: Outcome, summary: Summary) -> dict[str, bytes | str]:
+def _files(outcome: Outcome, summary: Summary, study: str = "") -> dict[str, bytes | str]:
     # Imported here, so that `check_folder` does not delay the search.
     from maintplan.output.plan.ical import visits_calendar
     from maintplan.output.plan.report import plan_report
@@ -130,7 +133,7 @@ def _files(outcome: Outcome, summary: Summary) -> dict[str, bytes | str]:
         workbook = beside.submit(plan_workbook, summary, sheets)
         files = {csv_names[name]: csv_bytes(table) for name, table in sheets.items() if name in csv_names}
         calendar = visits_calendar(problem, assessment)
-        report = plan_report(outcome, summary)
+        report = plan_report(outcome, summary, study)
     files["plan.xlsx"] = workbook.result()
     if calendar:
         files["visits.ics"] = calendar
