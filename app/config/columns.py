@@ -49,7 +49,7 @@ def next_due_columns(counters: Iterable[str]) -> Columns:
 def status_columns(counters: Collection[str]) -> Columns:
     """The columns that say where a clock stands. `counters` are those beside hours, cycles and days."""
     clocks: Columns = {role(counter): () for role in (since, last_done, owed) for counter in (*UNITS, *counters)}
-    return clocks | next_due_columns(counters) | {"state": (), "as_of": (), "in_work_until": ()}
+    return clocks | next_due_columns(counters) | {"state": (), "as_of": (), "in_work_until": (), "extensions_used": ()}
 
 
 def due_list_columns(counters: Collection[str]) -> Columns:

@@ -1,6 +1,7 @@
 """The `extensions` table: approvals to do one occurrence of some work later."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 from maintplan.config.columns import TASK_HEADERS
@@ -14,6 +15,7 @@ from maintplan.config.intervals import Conventions, read_requirement
 from maintplan.config.schedule import Directory
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.limits import read_percentage
+from maintplan.config.status import ClockStatus
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Extension, Item, Limit
 from maintplan.reading import Table, is_percentage
@@ -22,7 +24,7 @@ from maintplan.reading.values.cells import CellError
 KEY: Key = ("extensions",)
 
 _HEADERS = {
-    "component": TASK_HEADERS,
+    "task": (*TASK_HEADERS[1:], "component"),
     "amount": ("extension", "extended by", "extension amount"),
     "reference": ("ref", "approval", "approval reference", "approval ref", "approval no"),
     "approved_by": ("approver", "authorised by", "authorized by"),
@@ -32,7 +34,15 @@ _NAMED_AS_A_DIRECTIVE = re.compile(r"(?:(?:EASA|FAA)[ _-]?)?AD[ _-]?\d", re.IGNO
 _NO_REFERENCE = ("-", "--", "–", "—", "?", "n/a", "na", "none", "tbd", "tba", "pending")
 
 
-def with_extensions(context: Context, config: Config, fleet: Fleet, problem: Problem, *, complete: bool) -> Problem:
+def with_extensions(
+    context: Context,
+    config: Config,
+    fleet: Fleet,
+    problem: Problem,
+    statuses: Mapping[tuple[int, str], ClockStatus],
+    *,
+    complete: bool,
+) -> Problem:
     """Put each extension on the limit that it names.
 
     Args:
@@ -40,12 +50,13 @@ def with_extensions(context: Context, config: Config, fleet: Fleet, problem: Pro
         config: The checked config.
         fleet: The aircraft.
         problem: The problem without them.
+        statuses: By item and clock, each status that may name an extension as used.
         complete: False where aircraft or items were lost to another fault.
 
     Returns:
         The problem with them.
     """
-    required = ("aircraft", "component", "amount", "reference")
+    required = ("aircraft", "task", "amount", "reference")
     table = context.table(config.extensions, KEY, required, ("action", "approved_by", "approved_on"), aliases=_HEADERS)
     if table is None:
         return problem
@@ -67,14 +78,18 @@ def with_extensions(context: Context, config: Config, fleet: Fleet, problem: Pro
         index = directory.item(aircraft, component, table, row)
         stated = _amount(table, row, amount, conventions)
         limit = None if index is None else _limit_named(context, items[index], action, table, row)
-        if index is None or limit is None or not rows.is_first(row, (index, limit.name), "extension"):
+        if index is None or limit is None:
             continue
         item = items[index]
-        if approved_on and _was_done_since(item, limit, (fleet.first_day(item.aircraft) - approved_on).days):
+        status = statuses.get((index, limit.name))
+        is_used = status is not None and f"; {reference}; " in f"; {status.extensions_used}; "
+        if is_used or (
+            approved_on and _was_done_since(item, limit, (fleet.first_day(item.aircraft) - approved_on).days)
+        ):
             context.warn_of_no_effect(
-                table.place(row), f"{item.component} has been done since {approved_on}", "Remove it."
+                table.place(row), f"{item.component} has been done since {reference}", "Remove it."
             )
-        elif stated and reference:
+        elif rows.is_first(row, (index, limit.name), "extension") and stated and reference:
             overrun, months = overrun_of(context, fleet, limit, stated, (*KEY, row), moves_dates=True)
             extended = replace(limit, extension=Extension(overrun, months, reference, approver or ""))
             items[index] = replace(item, limits=tuple(extended if each is limit else each for each in item.limits))

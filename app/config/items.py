@@ -13,7 +13,7 @@ from maintplan.config.credits import Credits, credits_by_aircraft
 from maintplan.config.failures import Failures, ItemFailure
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
-from maintplan.config.status import DONE, ClockStatus, Place, Standing, State, StatusTable
+from maintplan.config.status import DONE, ClockStatus, LeftOutStatus, Place, Standing, State, StatusTable
 from maintplan.constraints.problem import Ban
 from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Action, Failure, Floor, Item, Limit, Usage
 
@@ -35,7 +35,8 @@ class BuiltItems:
         items: The items, aircraft by aircraft.
         bans: The periods before each task's earliest day.
         states: For each item, the state of each of its clocks.
-        statuses: By item and clock, the status that the clock alone does not show: next-due values, or work under way.
+        statuses: By item and clock, each status that says more than a clock and a state, such as next-due values.
+        left_out: The status of the tasks that are left out.
         sources: For each item, its fitted or saved failure model, if it has one.
         fits: A line about each fitted or saved failure model.
         dated: Whether the status says that it is that of the first day.
@@ -45,6 +46,7 @@ class BuiltItems:
     bans: tuple[Ban, ...]
     states: tuple[States, ...]
     statuses: Mapping[tuple[int, str], ClockStatus]
+    left_out: tuple[LeftOutStatus, ...]
     sources: tuple["ItemModel | None", ...]
     fits: tuple[str, ...]
     dated: bool
@@ -86,6 +88,7 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
         bans=tuple(builder.bans),
         states=tuple(builder.states),
         statuses=builder.statuses,
+        left_out=tuple(builder.status.left_out),
         sources=tuple(model.fitted if model else None for model in models),
         fits=tuple(dict.fromkeys(failures.summaries)),
         dated=builder.status.dated,
@@ -237,7 +240,7 @@ class _ItemBuilder:
             message = "a life limit or a directive may never be overrun"
             self._context.fault(self.status.place(status, role), message, "Remove it.")
         limit, state = self.standing.limit(place, rule, clock, status)
-        if status.remaining or status.in_work_until:
+        if status.remaining or status.in_work_until or status.extensions_used:
             self.statuses[len(self.states), rule.name] = status
         if limit and not limit.repeats and (limit.first, limit.first_months, limit.due_date) == (UNLIMITED, None, None):
             self._check_undated_task(place, status)
@@ -252,7 +255,7 @@ class _ItemBuilder:
             self._context.warn(f"{self._context.place(component.key)}: {text}", alike="terminating tasks are optional")
         elif self.status.is_readable(place.aircraft) and not self._has_retired[place.aircraft]:
             mend = f"Give one, or the state closed, or list {place.name} under `programme: {{leave_out: [...]}}`."
-            message = f"{place.name} has no interval and no next-due value"
+            message = f"{place.name} has no interval, and no due point such as next_due or remaining_cycles"
             self._context.fault(self.status.place(status), message, mend, alike="rows do not say when they are due")
 
     def _status_of_rule(self, draft: _Draft, rule: Limit) -> tuple[str, ClockStatus]:

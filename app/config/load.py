@@ -137,7 +137,7 @@ def load_project(
     if config.calendar.working_days_only:
         problem = keep_to_working_days(problem)
     complete = fleet.names.complete and catalogue.complete
-    problem = with_extensions(context, config, fleet, problem, complete=complete)
+    problem = with_extensions(context, config, fleet, problem, built.statuses, complete=complete)
     problem = with_returns(context, config, problem, complete=complete)
     problem = with_predictions(context, config.predictions, problem, complete=complete)
     problem = with_commitments(context, config, problem, complete=complete, dated=built.dated)
@@ -155,6 +155,8 @@ def load_project(
         sources=built.sources,
         states=built.states,
         statuses=built.statuses,
+        left_out_statuses=built.left_out,
+        due_list=catalogue.due_list,
         usage_known=tuple(record.usage_known for record in fleet.records),
         reading=options,
         allow_paths=allow_paths,

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
+from maintplan.config.components.tasks import DueList
 from maintplan.config.context import Key
 from maintplan.config.schedule import read_schedule, schedule_options
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.solver import SolverSpec
 from maintplan.config.schema.wording import wording
-from maintplan.config.status import ClockStatus, State
+from maintplan.config.status import ClockStatus, LeftOutStatus, State
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import Fault, InputError, did_you_mean
@@ -34,7 +35,9 @@ class Project:
         fits: A line for each fitted or saved failure model.
         sources: For each item, its fitted or saved failure model, if it has one.
         states: For each item, the state of each of its clocks, by name.
-        statuses: By item and clock, each status that has next-due values, or work under way.
+        statuses: By item and clock, each status that says more than a clock and a state, such as next-due values.
+        left_out_statuses: The status of the tasks that are left out.
+        due_list: The due list, with what each of its rows names.
         usage_known: For each aircraft and unit, whether its flying is stated for the whole horizon.
         reading: How its tables were read.
         allow_paths: Whether files may be named. This holds for its schedules and settings too.
@@ -59,10 +62,12 @@ class Project:
     totals: tuple[tuple[float | None, ...], ...] = field(default=(), repr=False)
     tables: Mapping[Key, Table] = field(default_factory=dict, repr=False)
     statuses: Mapping[tuple[int, str], ClockStatus] = field(default_factory=dict, repr=False)
+    left_out_statuses: tuple[LeftOutStatus, ...] = field(default=(), repr=False)
+    due_list: DueList | None = field(default=None, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
         """A copy for another process goes without the tables, which may be large and hold open workbooks."""
-        return self.__dict__ | {"tables": {}, "statuses": {}}
+        return self.__dict__ | {"tables": {}, "statuses": {}, "left_out_statuses": (), "due_list": None}
 
     def schedule(
         self, source: object, reading: ReadingOptions | None = None, warn: Callable[[str], object] | None = None

@@ -1,29 +1,31 @@
 """The record of the work done: which rows count, when each really ended, and what was planned and not done."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from maintplan.config.columns import total
 from maintplan.config.context import Context
 from maintplan.config.schedule import Directory, schedule_table, work_by_row
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import DAYS
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.errors import InputError
 from maintplan.reading import Table
 from maintplan.reading.tables.resemblance import first_clause
 from maintplan.reading.tables.sources import read_other_sheet
 from maintplan.reading.values.headers import header_key
-from maintplan.writing.table import OutputTable
+from maintplan.writing.table import Cell, OutputTable
 
-TOTALS = ("total_hours", "total_cycles")
 TOTALS_HEADERS = {
     "total_hours": ("aircraft hours", "airframe hours", "total fh", "tah"),
     "total_cycles": ("aircraft cycles", "airframe cycles", "total fc", "tac"),
 }
 
-_ROLES = ("end_date", "status", "cancelled", *TOTALS)
+_ROLES = ("end_date", "status", "cancelled")
 _HEADERS = TOTALS_HEADERS | {
     "date": ("date done", "done date", "done on", "actual date", "actual start", "date performed", "start date"),
     "end_date": ("end", "actual end", "last day", "finish date", "completion date", "signed off", "sign off date"),
@@ -53,8 +55,9 @@ class WorkDone:
     Attributes:
         plan: The work that counts.
         ends: The day on which each work really ended, where that is stated.
-        readings: The aircraft's total hours and cycles at each work, where either is stated.
-        later: The rows from the new first day on: date, aircraft, component, action and visit.
+        readings: The aircraft's total in each counter at each work, where any is stated.
+        later: The rows from the new first day on: date, aircraft, component, action and visit, and
+            where they matter, station and end_date.
     """
 
     plan: Plan
@@ -82,7 +85,8 @@ def read_done(context: Context, directory: Directory, source: object, *, is_plan
     if source is None:
         context.fault("schedule", "there is no schedule", "Give a table of date, aircraft, component and action.")
     roles: dict[str, Any] = {"aliases": _HEADERS, "lookalikes": _LOOKALIKES, "telltales": _TELLTALES}
-    table = schedule_table(context, directory, source, key, _ROLES, **roles)
+    totals = [total(counter) for counter in directory.problem.counters if counter != "days"]
+    table = schedule_table(context, directory, source, key, (*_ROLES, *totals), **roles)
     if table is None:
         context.raise_faults()
         raise AssertionError("a table that cannot be read has a fault")
@@ -100,12 +104,13 @@ def read_done(context: Context, directory: Directory, source: object, *, is_plan
         _name_unsigned_rows(context, table, work_of_row)
         _name_rows(context, table, earlier, f"is dated before the start, {problem.horizon.start}, and is not counted")
         _name_rows(context, table, later, f"is dated {new_start} or later, and is not counted as done")
-    readings = list(zip(*(context.amounts(table, role) for role in TOTALS), strict=True))
+    meters = [context.amounts(table, role) for role in totals]
+    readings = list(zip(*meters[:DAYS], [None] * len(table), *meters[DAYS:], strict=True))
     return WorkDone(
         plan=tuple(sorted(work_of_row.values(), key=lambda work: work[:3])),
         ends=_ends(context, table, work_of_row),
-        readings={work: readings[row] for row, work in work_of_row.items() if readings[row] != (None, None)},
-        later=_rows(table, days, later),
+        readings={work: readings[row] for row, work in work_of_row.items() if set(readings[row]) != {None}},
+        later=_rows(problem, table, days, later),
     )
 
 
@@ -249,7 +254,9 @@ def _name_rows(context: Context, table: Table, rows: Sequence[int], why: str) ->
     context.warn(f"{table.name}: this work {why}: {some_of(names, len(rows))}.")
 
 
-def _rows(table: Table, days: Sequence[date | None], rows: Sequence[int]) -> OutputTable:
-    names = {role: table.texts(role, required=False) for role in ("aircraft", "component", "action", "visit")}
-    texts = {role: [column[row] for row in rows] for role, column in names.items()}
-    return OutputTable({"date": [days[row] for row in rows], **texts})
+def _rows(problem: Problem, table: Table, days: Sequence[date | None], rows: Sequence[int]) -> OutputTable:
+    roles = ("aircraft", "component", "action", "visit", *(("station",) if problem.stations else ()))
+    cells: dict[str, Sequence[Cell]] = {"date": days, **{role: table.texts(role, required=False) for role in roles}}
+    if any(kind.man_hours_per_day < math.inf for kind in problem.visits):
+        cells["end_date"] = table.dates("end_date")
+    return OutputTable({role: [column[row] for row in rows] for role, column in cells.items()})

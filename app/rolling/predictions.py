@@ -5,7 +5,6 @@ from maintplan.config.failures.predictions import predicted_items
 from maintplan.models.curves import Quantiles
 from maintplan.reading import Document
 from maintplan.rolling.clocks import rounded
-from maintplan.rolling.flying import with_real_flying
 from maintplan.rolling.span import RolledSpan
 from maintplan.writing.copies import copied_table
 from maintplan.writing.table import OutputTable
@@ -20,7 +19,7 @@ def rolled_predictions(span: RolledSpan) -> tuple[OutputTable, str] | None:
     table = span.project.tables.get(("predictions",))
     if table is None or not len(table):
         return None
-    problem = with_real_flying(span.project.problem, span.flown)
+    problem = span.flown_problem
     done = {(work.item, work.action) for work in span.done.plan}
     elapsed = {}
     renewed = []

@@ -9,6 +9,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from maintplan.config.columns import total
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.config.schema.config import json_schema
@@ -20,17 +21,17 @@ from maintplan.reading.documents.strict_yaml import KeyPath
 from maintplan.reading.documents.table_keys import tables_in, with_files, with_tables, with_value
 from maintplan.reading.formats.files import Attachment
 from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
-from maintplan.rolling.clocks import rounded, status_table
-from maintplan.rolling.done import TOTALS, not_done, some_of
-from maintplan.rolling.flying import METERS
+from maintplan.rolling.clocks import rounded
+from maintplan.rolling.done import not_done, some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
+from maintplan.rolling.tables import RolledClocks, rolled_source, rolled_clocks, used_extensions
 from maintplan.writing.copies import copied_table, with_table
 from maintplan.writing.own_workbook import own_content, updated_workbook
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import Cell, OutputTable
 
-_DATE_ROLES = ("date", "from", "to")
+_DATE_ROLES = ("date", "from", "to", "approved_on")
 # Where the config puts no price on a move, it gets this share of a usual action's cost. That is enough to leave work
 # in place where moving it gains little.
 _MOVE_COST_SHARE = 0.1
@@ -41,7 +42,7 @@ class RolledProject:
     """A problem that starts on a later day.
 
     Attributes:
-        status: Its status table.
+        status: Its status table, or its due list.
         actions_done: How many actions were counted as done.
         changes: How it differs from the old problem, a sentence for each key.
         warnings: What needs attention, such as work that was not done.
@@ -110,8 +111,9 @@ def roll_project(
     folder = Path(config).parent if isinstance(config, str | os.PathLike) else Path()
     assert old.document is not None  # as in every project that was loaded
     editor = _Editor(old, span, with_files(old.document.data, folder if allow_paths else None))
-    status = status_table(span)
-    editor.set_start(status)
+    clocks = rolled_clocks(span)
+    editor.set_start(clocks)
+    editor.drop_used_extensions()
     editor.set_aircraft_totals()
     editor.age_predictions()
     editor.use_up_spares()
@@ -125,7 +127,7 @@ def roll_project(
     files = project_files(editor.data)
     warnings = dict.fromkeys((*span.warnings, *editor.warnings, *_faults_left(files)))
     return RolledProject(
-        status=status,
+        status=clocks.table,
         actions_done=len(span.done.plan),
         changes=tuple(editor.changes),
         warnings=tuple(warnings),
@@ -149,14 +151,26 @@ class _Editor:
         self._sources = dict(tables_in(data))
         self._edited: dict[KeyPath, OutputTable] = {}
 
-    def set_start(self, status: OutputTable) -> None:
+    def set_start(self, clocks: RolledClocks) -> None:
         self._set(("horizon", "start"), self._day, f"{self._day}.")
-        self._set(("status",), status, f"the clocks on {self._day}.")
+        due_list = self._span.project.due_list
+        source = rolled_source(self._sources.get(due_list.key if due_list else ("status",)), clocks.table)
+        self._set((clocks.key,), source, f"the clocks on {self._day}.")
+        for key in clocks.replaces:
+            del self.data[key]
+            self.changes.append(f"{key}: now part of the due list.")
+
+    def drop_used_extensions(self) -> None:
+        if used := used_extensions(self._span):
+            table = self._old.tables["extensions",]
+            self._set_table(("extensions",), _with_rows(_dated_copy(table), set(range(len(table))) - used.keys()))
+            self.changes.append(f"extensions: without those whose work has been done: {some_of(list(used.values()))}.")
 
     def set_aircraft_totals(self) -> None:
         table = self._old.tables["aircraft",]
         columns = {
-            table.header(TOTALS[unit]): [rounded(meters[unit].total) for meters in self._span.flown] for unit in METERS
+            table.header(total(counter)): [rounded(meters[unit].total) for meters in self._span.flown]
+            for unit, counter in enumerate(self._old.problem.counters)
         }
         if known := {header: cells for header, cells in columns.items() if any(cell is not None for cell in cells)}:
             emptied = {header: cells for header, cells in columns.items() if table.has(header)}
@@ -298,7 +312,8 @@ class _Editor:
         moved: dict[tuple[Cell, ...], None] = {}
         for day, *work in rows:
             assert isinstance(day, date)
-            moved[day - timedelta(days=(day - self._day).days % length), *work] = None
+            back = timedelta(days=(day - self._day).days % length)
+            moved[tuple(cell - back if isinstance(cell, date) else cell for cell in (day, *work))] = None
         if list(moved) != rows and length > 1:
             self.warnings.append(
                 f"The periods now start on other days, so the last plan's work is moved back to each one's first day."

@@ -5,10 +5,12 @@ from datetime import date
 from pathlib import Path
 
 from maintplan.config.context import Context
+from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.config.schedule import Directory, schedule_options
 from maintplan.config.schema.config import Config
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.roll import Rolled, roll_forward
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document, ReadingOptions
@@ -30,7 +32,8 @@ class RolledSpan:
         project: The config, loaded in daily periods that cover just those days, and without its commitments.
         done: The work done.
         last_plan: The plan that was to be followed, if it was given.
-        flown: For each aircraft, its hours and its cycles.
+        flown: For each aircraft, its usage in each counter.
+        flown_problem: The project's problem, with the real flying spread over its days.
         rolled: Each item's clocks on the new day, and what was used up.
         warnings: What needs attention, in the input and in what happened.
     """
@@ -40,6 +43,7 @@ class RolledSpan:
     done: WorkDone
     last_plan: WorkDone | None
     flown: list[tuple[Flown, ...]]
+    flown_problem: Problem
     rolled: Rolled
     warnings: tuple[str, ...]
 
@@ -74,13 +78,16 @@ def roll_span(
     project = load_project(config, allow_paths=allow_paths, recast=lambda stated: _daily_until(stated, day))
     problem = project.problem
     context = Context(Document("", None), Path() if allow_paths else None, schedule_options(project.reading, reading))
+    assert project.config is not None
+    context.vocabulary = HeaderVocabulary(Conventions(counters=project.config.counter_spellings))
     directory = Directory(context, problem)
     work = read_done(context, directory, done)
     last_plan = None if previous is None else read_done(context, directory, previous, is_plan=True)
     flown = read_flying(context, project, directory, totals)
     check_readings(context, problem, work, flown)
     context.raise_faults()
-    rolled = roll_forward(with_real_flying(problem, flown), work.plan, problem.horizon.periods, real_ends=work.ends)
+    flown_problem = with_real_flying(problem, flown)
+    rolled = roll_forward(flown_problem, work.plan, problem.horizon.periods, real_ends=work.ends)
     warnings = [*project.warnings, *context.warnings()]
     if last_plan and (missed := not_done(problem, last_plan.plan, work.plan)):
         warnings.append(f"This work was planned and not done: {some_of(missed)}.")
@@ -89,7 +96,14 @@ def roll_span(
     if len(broken) > _MOST_VIOLATIONS:
         warnings.append(f"{len(broken) - _MOST_VIOLATIONS:,} more rules were broken on the way.")
     return RolledSpan(
-        day=day, project=project, done=work, last_plan=last_plan, flown=flown, rolled=rolled, warnings=tuple(warnings)
+        day=day,
+        project=project,
+        done=work,
+        last_plan=last_plan,
+        flown=flown,
+        flown_problem=flown_problem,
+        rolled=rolled,
+        warnings=tuple(warnings),
     )
 
 

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from maintplan.config.columns import total
 from maintplan.config.load import ConfigSource
+from maintplan.constraints.problem.items import DAYS
 from maintplan.reading import Document, ReadingOptions
 from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
-from maintplan.rolling.clocks import status_table
+from maintplan.rolling.done import some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
+from maintplan.rolling.tables import RolledClocks, rolled_clocks, used_extensions
 from maintplan.writing.table import OutputTable
 
 
@@ -19,16 +22,18 @@ class RolledStatus:
     """The status of a later day.
 
     Attributes:
-        table: The new status table.
+        table: The new status table; or where the config has a due list, the new due list, with every clock in it.
         actions_done: How many actions were counted as done.
         edits: What else in the config must change with the status.
         warnings: What needs attention, such as limits that were overflown.
+        key: The key of the config that is to name the table.
     """
 
     table: OutputTable
     actions_done: int
     edits: tuple[str, ...]
     warnings: tuple[str, ...]
+    key: str = "status"
 
 
 def roll_status(
@@ -59,12 +64,19 @@ def roll_status(
     span = roll_span(config, done, day, totals=totals, previous=previous, reading=reading)
     then = "Add a blackout until then, and lower the capacity that it holds."
     warnings = (*span.warnings, *(open_visit_warning(visit, then) for visit in open_visits(span)))
-    return RolledStatus(status_table(span), len(span.done.plan), tuple(_edits(span)), warnings)
+    clocks = rolled_clocks(span)
+    return RolledStatus(clocks.table, len(span.done.plan), tuple(_edits(span, clocks)), warnings, clocks.key)
 
 
-def _edits(span: RolledSpan) -> Iterator[str]:
+def _edits(span: RolledSpan, clocks: RolledClocks) -> Iterator[str]:
     problem = span.project.problem
     yield f"horizon.start: set it to {span.day}."
+    for key in clocks.replaces:
+        yield f"{key}: remove it, since the new due list holds all of it."
+    if span.project.due_list and span.project.due_list.table.roles.columns:
+        yield "due_list.columns: remove the roles of the old clocks, whose columns now have the roles' own names."
+    if used := used_extensions(span):
+        yield f"extensions: remove those whose work has been done: {some_of(list(used.values()))}."
     if rolled := rolled_predictions(span):
         yield f"predictions: predict again, or let `roll --project` write them {rolled[1]}"
     for name, stock in spares_left(span).items():
@@ -80,4 +92,5 @@ def _edits(span: RolledSpan) -> Iterator[str]:
     for component, action, last_day in closed_starts(span):
         yield f"forbid: {component} {action} on each aircraft, to {last_day}, to keep its days between starts."
     if any(meter.total_before is not None for meters in span.flown for meter in meters):
-        yield "aircraft: bring total_hours and total_cycles up to that day."
+        others = "".join(f", {total(counter)}" for counter in problem.counters[DAYS + 1 :])
+        yield f"aircraft: bring total_hours{others} and total_cycles up to that day."

@@ -37,13 +37,13 @@ _OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
     "--out",
     type=_PATH,
     metavar="FILE",
-    help="Write the status table, as CSV or .xlsx. Default without --project: status-DATE.csv.",
+    help="Write the status table, or the due list, as CSV or .xlsx. Default without --project: status-DATE.csv.",
 )
 @click.option(
     "--totals",
     type=_PATH,
     metavar="FILE",
-    help="A table of aircraft, total_hours and total_cycles on DATE. Default: the config's flying.",
+    help="A table of aircraft, total_hours, total_cycles and other totals on DATE. Default: the config's flying.",
 )
 @click.option(
     "--plan",
@@ -91,7 +91,7 @@ def _roll_status(config: Path, done: Path, day: date, inputs: Mapping[str, Any],
     _write_status(rolled.table, out, config, others=[done, inputs["totals"], inputs["previous"]])
     say(f"The status of {day}, after {counted(rolled.actions_done, 'action')}, is written to {out}.")
     say(f"\nTo plan from that day, change these keys of {config}, or roll again with --project:")
-    for edit in ("status: name the new file.", *rolled.edits):
+    for edit in (f"{rolled.key}: name the new file.", *rolled.edits):
         say(f"  {safe_text(edit)}")
 
 

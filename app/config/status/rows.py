@@ -34,6 +34,7 @@ class ClockStatus(NamedTuple):
         remaining: The usage left until the next-due values. None where there are none.
         is_dated: Whether the row gives the day on which the work was last done.
         in_work_until: The last day of the work, where that is under way on the first day.
+        extensions_used: The references of extensions whose occurrence is behind it, parted by semicolons.
         table: The table that holds the row.
         row: The row, counted from 0.
     """
@@ -44,6 +45,7 @@ class ClockStatus(NamedTuple):
     remaining: Usage | None = None
     is_dated: bool = False
     in_work_until: date | None = None
+    extensions_used: str | None = None
     table: Table | None = None
     row: int | None = None
 
@@ -100,6 +102,7 @@ class StatusRows:
                 _usages(remaining, None),
                 map(bool, context.days(table, "last_done")),
                 in_work_until,
+                table.texts("extensions_used"),
                 repeat(table),
                 range(len(table)),
             )

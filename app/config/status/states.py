@@ -29,13 +29,16 @@ _BLANK = ("", "-", "--", "–", "—", "na")
 _HEADERS = ("status", "taskstatus", "compliance", "compliancestatus", "adstatus", "duestatus", "condition")
 
 
+def state_header(table: Table) -> str | None:
+    """The header of a table's column of states, if it has one."""
+    if table.has("state"):
+        return table.header("state")
+    return next((header for header in table.other_headers if _holds_states(table, header)), None)
+
+
 def read_states(context: Context, table: Table) -> list[State | None] | None:
     """Each row's state, or None for a table that has no column of states."""
-    header = (
-        "state"
-        if table.has("state")
-        else next(filter(lambda other: _holds_states(table, other), table.other_headers), None)
-    )
+    header = "state" if table.has("state") else state_header(table)
     if header is None:
         return None
     texts = table.texts(header)

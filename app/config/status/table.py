@@ -26,6 +26,7 @@ _TELLTALES = {"state": ("never_done", "not done", "not yet done", "not complied"
 
 # An aircraft, an item and a clock. A row that calls a whole item or aircraft new leaves out the last, or the last two.
 _ClockName = tuple[int, str | None, str | None]
+LeftOutStatus = tuple[int, str, str | None, ClockStatus]  # an aircraft, a task, a clock, and what the row says
 
 
 class StatusTable:
@@ -43,6 +44,7 @@ class StatusTable:
         dated: Whether anything ties the status to the horizon's start.
         absent: The status of a clock of which nothing is said.
         without_states: The tables that have no column of states.
+        left_out: The rows of tasks that are left out.
     """
 
     def __init__(
@@ -58,6 +60,7 @@ class StatusTable:
         self.dated = self.from_log
         self.absent = ClockStatus(fleet.usage_of({}, math.nan))
         self.without_states: list[Table] = []
+        self.left_out: list[LeftOutStatus] = []
         self._default = ClockStatus(fleet.usage_of({}, 0.0), "new") if word == "new" else self.absent
         self._table: Table | None = None
         self._clocks: dict[_ClockName, ClockStatus] = {}
@@ -207,6 +210,7 @@ class StatusTable:
             owed=_each(np.fmax, one.owed, other.owed),
             remaining=_each(np.fmin, one.remaining, other.remaining),
             is_dated=one.is_dated or other.is_dated,
+            extensions_used=other.extensions_used or one.extensions_used,
             in_work_until=other.in_work_until or one.in_work_until,
             **({} if one.table in self.without_states else {"table": one.table, "row": one.row}),
         )
@@ -221,6 +225,9 @@ class StatusTable:
             # A row that names one action must never be taken to call the whole aircraft new.
             return written if is_new and clock is None else self._refuse_empty(table, row, aircraft, item_role)
         carried = self._catalogue.carried[aircraft]
+        if item not in carried and item.casefold() in self._left_out:
+            self.left_out.append((aircraft, item, clock, status))
+            return None
         if item not in carried and (item := self._respelt_item(table, row, aircraft, item, item_role)) is None:
             return None
         variant = carried[item]
@@ -243,8 +250,6 @@ class StatusTable:
         return aircraft, item, known[index]
 
     def _respelt_item(self, table: Table, row: int, aircraft: int, item: str, role: str) -> str | None:
-        if item.casefold() in self._left_out:
-            return None
         names = self._catalogue.item_names
         index = names.find_cell(item, table, row, role)
         if index is not None and names.names[index] in self._catalogue.carried[aircraft]:
