@@ -25,7 +25,7 @@ from maintplan.rolling.clocks import rounded
 from maintplan.rolling.done import not_done, some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
-from maintplan.rolling.tables import RolledClocks, rolled_source, rolled_clocks, used_extensions
+from maintplan.rolling.tables import RolledClocks, rolled_clocks, rolled_source, used_extensions
 from maintplan.writing.copies import copied_table, with_table
 from maintplan.writing.own_workbook import own_content, updated_workbook
 from maintplan.writing.project import CONFIG_NAME, project_files

@@ -58,6 +58,7 @@ class Catalogue:
             key = next((key for key in ("due_list", "tasks") if getattr(config, key) is not None), "components")
             message = "there are no components" if key == "components" else "there are no tasks to plan"
             context.fault((key,), message, "Add at least one.")
+            self.complete = False
         self._refuse_repeats(components, task_list.tasks)
         self._by_name: dict[str, Component] = {}
         for component in everything:

@@ -197,6 +197,8 @@ class Context:
             self._refuse_marked_rows(table)
         if isinstance(source, list | tuple) and not other_keys:
             for header in (table.headers[column] for column in table.unused_columns()):
+                if header.lower() == "status" and "state" in optional:
+                    continue  # its cells tell whether it is the state
                 self.fault(table.name, f"unknown key '{header}'", did_you_mean(header[:100], [*required, *optional]))
                 table.use(header)
         return table

@@ -40,7 +40,8 @@ class Names:
         index = self.get(name)
         if index is None:
             place = self._context.place(key)
-            self._report(name, place, scope=place)
+            table = self._context.tables.get(key[:1])
+            self._report(name, place, scope=place if table is None else table.name)
         return index
 
     def find_all(self, names: Iterable[str], key: Key) -> frozenset[int]:

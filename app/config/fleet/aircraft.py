@@ -73,6 +73,7 @@ class Fleet:
         horizon: The days that are planned.
         counters: The problem's counters. The APU's are among them only where a table of the fleet states them.
         counters_not_in_use: The built-in counters that are not.
+        counters_lacked: Those of them that something has asked for, which is a fault.
         names: The aircraft's ids.
         records: The aircraft, in the table's order.
 
@@ -107,7 +108,7 @@ class Fleet:
         self._in_use = [index for index, meter in enumerate(self._meters) if self._is_in_use(meter)]
         self.counters = (*UNITS, *(self._meters[index] for index in self._in_use[DAYS:]))
         self.counters_not_in_use = tuple(meter for meter in self._meters if meter not in self.counters)
-        self._counters_lacked: set[str] = set()
+        self.counters_lacked: set[str] = set()
         self._usage_is_whole = self._utilisation.is_whole and not context.damaged("horizon")
         self._shared_flying: dict[object, _Flying] = {}
         self._days_kept = 0
@@ -149,8 +150,8 @@ class Fleet:
         if counter not in self.counters_not_in_use:
             known = Names(self._context, "unit", self.counters, complete=not self._context.damaged("counters"))
             return known.find(counter, where if isinstance(where, tuple) else ()) or HOURS
-        if counter not in self._counters_lacked and self.table is not None and self._usage_is_whole:
-            self._counters_lacked.add(counter)
+        if counter not in self.counters_lacked and self.table is not None and self._usage_is_whole:
+            self.counters_lacked.add(counter)
             mend = f"Give each aircraft its {per_day(counter)} in the aircraft table."
             self._context.fault(where, f"this counts {counter}, but no aircraft has any", mend)
         return HOURS

@@ -38,7 +38,6 @@ def warnings(source):
         ({"remaining_cycles": -10}, "2027-01-02"),
         ({"interval": "300 FC or 6 MO, whichever is later", "last_done": START, "cycles_since": 0}, "2027-07-04"),
         ({"interval": "300 FC or 6 MO, whichever is later", "remaining_days": 9, "remaining_cycles": 50}, "2027-01-14"),
-        ({"threshold": "100 FC or 2027-03-01, whichever is later", "cycles_since": 0, "state": "open"}, "2027-03-01"),
     ],
 )
 def test_a_row_is_due_on_the_day_worked_out_by_hand(row, due):

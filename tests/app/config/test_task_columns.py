@@ -56,6 +56,9 @@ def test_a_limit_of_a_component_may_be_due_at_the_later_value():
     action = {"name": "check", "limit": {"cycles": 300, "months": 6, "whichever": "later"}}
     source = due_list(due_list=None, status="new", components=[{"id": "x", "actions": [action]}])
     assert due_days(source) == {"x": "2027-07-04"}
+    for day, due in (("2027-03-01", "2027-03-01"), ("2027-01-10", "2027-01-24")):
+        action["first_limit"] = {"cycles": 100, "date": day, "whichever": "later"}
+        assert due_days(source) == {"x": due}
 
 
 def test_credits_are_closed_under_chains():
