@@ -21,7 +21,8 @@ from maintplan.models.errors import Fault, InputError, MaintplanError
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS
 from maintplan.optimizer.analysis.what_if import WhatIf, what_if
 from maintplan.optimizer.runtime.result import Outcome, Status
-from maintplan.output.plan import management, tables
+from maintplan.output.plan import accounting, management, tables
+from maintplan.output.plan.due_list import due_table
 from maintplan.output.plan.run import write_run
 from maintplan.output.plan.summary import FORMAT_VERSION, summarise, summarise_schedule
 from maintplan.rolling.status import RolledStatus
@@ -108,9 +109,19 @@ class _Planned:
         return frame_of(tables.left_out_table(self._project.problem))
 
     @property
+    def closed(self) -> "DataFrame":
+        """One row for each task that was done for good on an aircraft before the first day."""
+        return frame_of(accounting.closed_table(self._project.problem))
+
+    @property
+    def extensions(self) -> "DataFrame":
+        """One row for each approved extension: its reference and approver, and how much of it is used."""
+        return self._frame(accounting.extensions_table)
+
+    @property
     def due_list(self) -> "DataFrame":
         """Every limit as it stands on the first day, the soonest first."""
-        return self._frame(tables.due_table)
+        return self._frame(due_table)
 
     @property
     def resource_load(self) -> "DataFrame":

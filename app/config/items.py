@@ -253,7 +253,9 @@ class _ItemBuilder:
         if component.task and component.task.terminates:
             text = f"{place.name} has no due point, so it is planned only where that pays for the tasks that it ends."
             self._context.warn(f"{self._context.place(component.key)}: {text}", alike="terminating tasks are optional")
-        elif self.status.is_readable(place.aircraft) and not (self._has_retired[place.aircraft] or self._fleet.counters_lacked):
+        elif self.status.is_readable(place.aircraft) and not (
+            self._has_retired[place.aircraft] or self._fleet.counters_lacked
+        ):
             mend = f"Give one, or the state closed, or list {place.name} under `programme: {{leave_out: [...]}}`."
             message = f"{place.name} has no interval, and no due point such as next_due or remaining_cycles"
             self._context.fault(self.status.place(status), message, mend, alike="rows do not say when they are due")

@@ -1,6 +1,7 @@
 """The figures that `plan` and `check` end with."""
 
 from maintplan.cli.terminal import note, print_table, say, warn
+from maintplan.output.plan.accounting import rows_sentence
 from maintplan.output.plan.sentences import (
     behaviour_sentence,
     budget_sentence,
@@ -34,6 +35,7 @@ def print_run(summary: Summary) -> None:
     if summary["objective"] is None:
         say(f"{verdict(summary)} ({how}).")
         _print_diagnosis(summary)
+        say(rows_sentence(summary["rows"]))
         print_left_out(summary)
         return
     counts = summary["counts"]
@@ -50,6 +52,7 @@ def print_run(summary: Summary) -> None:
 
 def print_costs(summary: Summary) -> None:
     """Print the figures of any schedule: the money spent first, then the objective, the visits and what they take."""
+    say(rows_sentence(summary["rows"]))
     print_left_out(summary)
     for wait in summary["waits"]:
         say(safe_text(wait_sentence(wait)))

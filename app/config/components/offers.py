@@ -77,11 +77,11 @@ class VisitOffers:
         """
         if not kinds[0] and not stations[0]:
             return None
-        faults_before = self._context.fault_count
         named = (self.kinds.find_all(kinds[0] or (), kinds[1]), self.stations.find_all(stations[0] or (), stations[1]))
         if named not in self._open:
             self._open[named] = frozenset(self._matching(*named))
-        if not self._open[named] and self._is_whole and self._context.fault_count == faults_before:
+        looked_up = (*map(self.kinds.get, kinds[0] or ()), *map(self.stations.get, stations[0] or ()))
+        if not self._open[named] and self._is_whole and None not in looked_up:
             wanted = " or ".join(kinds[0] or ["any visit"])
             message = f"no station can do {work}: {wanted} is not offered at {' or '.join(stations[0] or ())}"
             mend = f"Change its `stations` or `visits`, or add that visit. {self._where(named[0])}"

@@ -133,7 +133,7 @@ class StatusTable:
 
     def _read_status(self) -> None:
         config = self._config
-        has_tasks = config.tasks is not None or config.due_list is not None
+        has_tasks = config.tasks is not None or config.due_list is not None or not config.components
         table = self._table = self._context.table(
             config.status,
             ("status",),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.output.plan.accounting import extension_sentence, rows_sentence
 from maintplan.output.plan.sentences import behaviour_sentence, flying_sentence, wait_sentence
 from maintplan.output.plan.summary import Summary
 from maintplan.output.wording import counted, label, left_out_sentence
@@ -31,14 +32,17 @@ def run_notices(summary: Summary) -> list[Notice]:
     by_rule: defaultdict[str, list[str]] = defaultdict(list)
     for warning in summary["warnings"]:
         by_rule[warning["rule"]].append(warning["message"])
+    by_rule.pop("extension", None)  # each is listed below, used or not
     notices = [
         Notice("Overdue", by_rule.pop("overdue", [])),
         Notice("Waiting", [wait_sentence(wait) for wait in summary["waits"] or ()], most=None),
         Notice("Input", by_rule.pop("input", []), in_view=_INPUT_LINES_IN_VIEW, most=None),
         Notice("Left out", _left_out_lines(summary), most=None),
+        Notice("Extensions", list(map(extension_sentence, summary["extensions"] or ())), most=None),
         *(Notice(label(rule), lines) for rule, lines in by_rule.items()),
     ]
     notices.append(Notice("Assumed", [behaviour_sentence(line) for line in summary["assumed_behaviour"] or ()]))
+    notices.append(Notice("Rows", [rows_sentence(summary["rows"])], warns=False))
     if more_flying := summary["more_flying"]:
         notices.append(Notice("More flying", [flying_sentence(more_flying)], warns=False))
     if summary["cancelled"]:

@@ -12,7 +12,8 @@ from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome
-from maintplan.output.plan import management, tables
+from maintplan.output.plan import accounting, management, tables
+from maintplan.output.plan.due_list import due_table
 from maintplan.output.plan.summary import Summary, summarise
 from maintplan.writing.atomic import check_writable, unused_name, write_set
 from maintplan.writing.table import OutputTable, csv_bytes
@@ -145,7 +146,7 @@ def _sheets(problem: Problem, assessment: Assessment) -> dict[str, OutputTable]:
         "Schedule": tables.schedule_table(problem, assessment),
         "Visits": tables.visits_table(problem, assessment),
         "Work packages": tables.packages_table(problem, assessment),
-        "Due list": tables.due_table(problem, assessment),
+        "Due list": due_table(problem, assessment),
         "Resource load": tables.load_table(problem, assessment),
         "Spares demand": tables.spares_table(problem, assessment),
     }
@@ -155,6 +156,10 @@ def _sheets(problem: Problem, assessment: Assessment) -> dict[str, OutputTable]:
             sheets[name] = table
     if problem.is_programme:
         sheets["Yield"] = tables.yield_table(problem, assessment)
+    if assessment.extensions:
+        sheets["Extensions"] = accounting.extensions_table(problem, assessment)
+    if len(closed := accounting.closed_table(problem)):
+        sheets["Closed"] = closed
     if problem.left_out:
         sheets["Left out"] = tables.left_out_table(problem)
     if problem.replan:

@@ -1,7 +1,6 @@
 """The figures of any schedule, legal or not, as plain JSON values."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Assessment, Finding
 from maintplan.optimizer.analysis.assumptions import assumed_behaviours
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
+from maintplan.output.plan.accounting import count_rows, extensions_table
 from maintplan.output.plan.management import budgets_table, spending_by_year
 from maintplan.output.plan.packages import skill_names
 from maintplan.output.plan.tables import waits_table
@@ -36,6 +36,7 @@ SCHEDULE_FIGURES = (
     "man_hours",
     "mean_yield",
     "waits",
+    "extensions",
     "more_flying",
     "assumed_behaviour",
 )
@@ -50,7 +51,7 @@ def summarise_schedule(problem: Problem, assessment: Assessment, warnings: Itera
         warnings: The warnings from reading the input.
 
     Returns:
-        The keys of `SCHEDULE_FIGURES`, and the lists `violations`, `warnings` and `left_out`.
+        The keys of `SCHEDULE_FIGURES`, `rows`, and the lists `violations`, `warnings` and `left_out`.
     """
     yields = work_columns(problem, assessment).reasons.yields
     yields = yields[~np.isnan(yields)]
@@ -65,6 +66,8 @@ def summarise_schedule(problem: Problem, assessment: Assessment, warnings: Itera
         "man_hours": _man_hours(problem, assessment),
         "mean_yield": finite(yields.mean()) if len(yields) else None,
         "waits": _lines(waits_table(problem, assessment)),
+        "extensions": _lines(extensions_table(problem, assessment)),
+        "rows": count_rows(problem, assessment)._asdict(),
         "more_flying": _more_flying(problem, assessment),
         "assumed_behaviour": plain(assumed_behaviours(problem, assessment)),
         "warnings": all_warnings(assessment.warnings, warnings),
@@ -99,7 +102,7 @@ def all_warnings(found: Iterable[Finding], from_input: Iterable[str]) -> list[Su
 
 def left_out_tasks(problem: Problem) -> list[Summary]:
     """The name, title and interval of each task that the user chose not to plan."""
-    return [asdict(task) for task in problem.left_out]
+    return [{"task": task.task, "title": task.title, "interval": task.interval} for task in problem.left_out]
 
 
 def _lines(table: OutputTable) -> list[Summary]:

@@ -10,6 +10,7 @@ from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome
+from maintplan.output.plan.accounting import count_rows
 from maintplan.output.plan.schedule_summary import (
     SCHEDULE_FIGURES,
     Summary,
@@ -82,6 +83,7 @@ def summarise(outcome: Outcome, warnings: Sequence[str] = (), what_if: WhatIf | 
         "station_worth": {name: plain(worth) for name, worth in what_if.stations.items()} if what_if else None,
         "changes": _changes(problem, assessment) if assessment else None,
         "visits_changed": _visits_changed(problem, assessment) if assessment else None,
+        "rows": schedule.get("rows") or count_rows(problem, None)._asdict(),
         "left_out": left_out_tasks(problem),
         "warnings": all_warnings(assessment.warnings if assessment else (), warnings),
         "notes": list(outcome.notes),

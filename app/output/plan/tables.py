@@ -5,7 +5,7 @@ titles, man-hours and access are there only where the problem is a maintenance p
 findings only where it has them.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
@@ -15,8 +15,9 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.spare_parts import own_replacements
+from maintplan.output.plan.amounts import amounts_text
 from maintplan.output.plan.packages import has_findings, skill_names, work_packages
-from maintplan.output.plan.work import SHARE_DECIMALS, Indices, WorkColumns, day_numbers, whole_numbers, work_columns
+from maintplan.output.plan.work import SHARE_DECIMALS, Indices, WorkColumns, work_columns
 from maintplan.writing.table import Cell, Coded, OutputTable, finite
 
 Columns = dict[str, Sequence[Cell]]
@@ -105,25 +106,9 @@ def packages_table(problem: Problem, assessment: Assessment) -> OutputTable:
         findings = man_hours * np.array([visit.findings_factor - 1 for visit in assessment.visits])[work.visit]
         columns["findings_man_hours"] = Coded.of_numbers(findings, _DECIMALS)
         columns["findings_cost"] = Coded.of_numbers(findings * rates, _DECIMALS)
+    columns |= _remarks(problem, assessment)
     by_visit = np.argsort(work.visit, kind="stable")
     return OutputTable({name: column.at(by_visit) for name, column in columns.items()})
-
-
-def due_table(problem: Problem, assessment: Assessment) -> OutputTable:
-    """One row for each limit and floor as it stands on the first day, the soonest first."""
-    work = work_columns(problem, assessment)
-    lines = work.due
-    columns: Columns = {
-        "aircraft": work.item_aircraft.at(lines.item),
-        "component": work.item_components.at(lines.item),
-        "rule": lines.rule,
-        "due_date": lines.due,
-        "planned_date": lines.planned,
-        "days_to_spare": whole_numbers(day_numbers(lines.due) - day_numbers(lines.planned)),
-    }
-    if problem.is_programme:
-        columns["title"] = work.item_titles.at(lines.item)
-    return OutputTable(columns)
 
 
 def yield_table(problem: Problem, assessment: Assessment) -> OutputTable:
@@ -228,6 +213,26 @@ def left_out_table(problem: Problem) -> OutputTable:
 def _described(work: WorkColumns, describe: Callable[[Action], Cell]) -> Coded:
     """A column that describes each action. An action is done many times, and is described only once."""
     return Coded.of([describe(action) for action in work.definitions.actions]).at(work.definitions.of_work)
+
+
+def _remarks(problem: Problem, assessment: Assessment) -> dict[str, Coded]:
+    """For each action, the tasks that it signs off too, and the extension that it is done under."""
+    remarks: defaultdict[str, defaultdict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    work = work_columns(problem, assessment)
+    for item, giver, ends in assessment.credits:
+        remarks["terminates" if ends else "satisfies"][work.row_of(giver)].append(problem.items[item].component)
+    for _, extension, _, covered in assessment.extensions:
+        if covered is not None:
+            row = work.row_of(covered)
+            remarks["extension"][row].append(amounts_text(problem.counters, extension.amount, extension.months))
+            remarks["extension_reference"][row].append(extension.reference)
+            remarks["approved_by"][row].append(extension.approved_by)
+    columns = {}
+    for name, texts in remarks.items():
+        codes = np.zeros(len(work.item), dtype=np.intp)
+        codes[list(texts)] = range(1, len(texts) + 1)
+        columns[name] = Coded([None, *map(", ".join, texts.values())], codes)
+    return columns
 
 
 def _entries(assessment: Assessment) -> Indices:

@@ -1,5 +1,6 @@
 """A checked plan's work in columns, from which every table and chart of it is made."""
 
+from bisect import bisect_left
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from maintplan.constraints.changes import Change, list_changes
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
+from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Floats
 from maintplan.writing.table import Coded
@@ -64,6 +66,10 @@ class WorkColumns:
         self.item = np.array([work.item for work in plan], dtype=np.intp)
         self.action = np.array([work.action for work in plan], dtype=np.intp)
 
+    def row_of(self, work: Work) -> int:
+        """The place in the plan of one of its actions."""
+        return bisect_left(self._assessment.plan, work[:3])
+
     @cached_property
     def visit(self) -> Indices:
         """Its place in `Assessment.visits`."""
@@ -72,9 +78,14 @@ class WorkColumns:
     @cached_property
     def reasons(self) -> Reasons:
         actions = self._assessment.actions
+        drivers = [planned.driver for planned in actions]
+        for _, extension, _, work in self._assessment.extensions:
+            if work is not None:
+                approver = f", approved by {extension.approved_by}" if extension.approved_by else ""
+                drivers[self.row_of(work)] += f"; extension {extension.reference}{approver}"
         return Reasons(
             last_day=Coded.of([planned.last_day for planned in actions]),
-            driver=Coded.of([planned.driver for planned in actions]),
+            driver=Coded.of(drivers),
             due=Coded.of([planned.due for planned in actions]),
             yields=np.array([planned.yield_ for planned in actions], dtype=np.float64),
         )

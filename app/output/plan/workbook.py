@@ -69,7 +69,12 @@ def _result_lines(summary: Summary) -> Iterator[_Line]:
 def _plan_lines(summary: Summary) -> Iterator[_Line]:
     yield "Plan", "First day", date.fromisoformat(summary["horizon"]["start"])
     yield "Plan", "Last day", date.fromisoformat(summary["horizon"]["end"])
-    for section, key in (("Plan", "counts"), ("Cost by part", "cost_by_part"), ("Downtime hours", "downtime_hours")):
+    for section, key in (
+        ("Plan", "counts"),
+        ("Rows", "rows"),
+        ("Cost by part", "cost_by_part"),
+        ("Downtime hours", "downtime_hours"),
+    ):
         for name, value in summary[key].items():
             yield section, label(name), value
     for name, line in summary["criteria"].items():
