@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from maintplan.config.schema.config import MAX_HORIZON_DAYS
+from maintplan.constraints.problem import Budget
 from maintplan.constraints.problem.items import Item
 from maintplan.rolling.done import some_of, work_name
 from maintplan.rolling.span import RolledSpan
@@ -39,9 +40,23 @@ class OpenVisit(NamedTuple):
 
 
 def spares_left(span: RolledSpan) -> dict[str, float]:
-    """Each spare's stock on the new first day. It is negative if more was taken than the config says there was."""
+    """Each spare's stock on the new first day. It is negative if units are on lease, or more were taken than exist."""
     spares = zip(span.project.problem.spares, span.rolled.spares_taken, strict=True)
     return {spare.name: float(spare.supply[-1]) - taken for spare, taken in spares}
+
+
+def units_in_shop(span: RolledSpan) -> dict[str, dict[date, float]]:
+    """By pool and day, the units that came off and are due back after the new first day."""
+    due: dict[str, dict[date, float]] = {}
+    for part, day, units in span.rolled.spares_due_back:
+        due.setdefault(span.project.problem.spares[part].name, {})[day] = units
+    return due
+
+
+def budgets_spent(span: RolledSpan) -> dict[Budget, float]:
+    """What the work done has taken of each budget that it touched."""
+    spending = zip(span.project.problem.budgets, span.rolled.budgets_spent, strict=True)
+    return {budget: spent for budget, spent in spending if spent}
 
 
 def lengths_left(span: RolledSpan) -> Iterator[LengthsLeft]:
@@ -76,10 +91,9 @@ def open_visits(span: RolledSpan) -> list[OpenVisit]:
         holds: dict[tuple[int, date], float] = defaultdict(float)
         for resource, amount in problem.visits[visit.kind].uses.items():
             holds[resource, visit.last_day] += amount
-        days = (visit.last_day - problem.horizon.first_day(visit.first_period)).days + 1
         for skill, man_hours in visit.labour.items():
-            if (trade := problem.skills[skill].resource) is not None:
-                holds[trade, visit.last_day] += man_hours / days
+            if (trade := problem.staff(visit.kind, skill)) is not None:
+                holds[trade, visit.last_day] += man_hours / visit.days
         for action in actions:
             for resource, amount in problem.items[action.work.item].actions[action.work.action].uses.items():
                 holds[resource, problem.horizon.last_day(action.last_period)] += amount

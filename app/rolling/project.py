@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from maintplan.config.columns import total
+from maintplan.config.fleet.capacities import budget_days
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
 from maintplan.config.schema.config import json_schema
@@ -20,7 +21,15 @@ from maintplan.reading import Document, ReadingOptions, Table, parse_yaml
 from maintplan.reading.documents.strict_yaml import KeyPath
 from maintplan.reading.documents.table_keys import tables_in, with_files, with_tables, with_value
 from maintplan.reading.formats.files import Attachment
-from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
+from maintplan.rolling.carried import (
+    budgets_spent,
+    closed_starts,
+    lengths_left,
+    open_visit_warning,
+    open_visits,
+    spares_left,
+    units_in_shop,
+)
 from maintplan.rolling.clocks import rounded
 from maintplan.rolling.done import not_done, some_of
 from maintplan.rolling.predictions import rolled_predictions
@@ -31,7 +40,7 @@ from maintplan.writing.own_workbook import own_content, updated_workbook
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import Cell, OutputTable
 
-_DATE_ROLES = ("date", "from", "to", "approved_on")
+_DATE_ROLES = ("date", "from", "to", "end_date", "approved_on")
 # Where the config puts no price on a move, it gets this share of a usual action's cost. That is enough to leave work
 # in place where moving it gains little.
 _MOVE_COST_SHARE = 0.1
@@ -87,7 +96,7 @@ def roll_project(
 ) -> RolledProject:
     """Make the problem of a later day from the work done and the flying since the config's start.
 
-    The new horizon is as long as the old. The status, the aircraft's totals, the spares, the budget and the totals of
+    The new horizon is as long as the old. The status, the aircraft's totals, the spares, the budgets and the totals of
     resources are brought up to its first day, and the last plan becomes the one to stay close to.
 
     Args:
@@ -118,6 +127,8 @@ def roll_project(
     editor.age_predictions()
     editor.use_up_spares()
     editor.use_up_budget()
+    editor.use_up_dated_budgets()
+    editor.drop_past_returns()
     editor.use_up_resource_totals()
     editor.move_durations_on()
     editor.drop_past_pins()
@@ -184,12 +195,52 @@ class _Editor:
             self.changes.append(f"predictions: {rolled[1]}")
 
     def use_up_spares(self) -> None:
+        leasable = {spare.name for spare in self._old.problem.spares if spare.lease_per_day is not None}
+        in_shop = units_in_shop(self._span)
         for name, stock in spares_left(self._span).items():
             key = ("spares", self._as_written("spares", name))
-            if stock < 0:
-                self.warnings.append(f"spares.{name}: the work took {-stock:g} more than there was. Count the stock.")
-            self._set((*key, "stock"), rounded(max(stock, 0.0)), f"{max(stock, 0.0):g}.")
+            short = max(0.0, -stock)
+            if name in leasable and (short or self.data["spares"][key[1]].get("on_lease")):
+                self._set((*key, "on_lease"), rounded(short), f"{short:g}.")
+            elif short:
+                self.warnings.append(f"spares.{name}: the work took {short:g} more than there was. Count the stock.")
+            self._set((*key, "stock"), rounded(stock + short), f"{stock + short:g}.")
             self._drop_past_rows(("spares", name, "deliveries"))
+            if name in in_shop:
+                rows = [{"date": day, "quantity": rounded(units)} for day, units in in_shop[name].items()]
+                self._add_rows(("spares", name, "deliveries"), rows, "the units that come back from the shop.")
+
+    def use_up_dated_budgets(self) -> None:
+        table = self._old.tables.get(("budgets",))
+        if not table:
+            return
+        spent = {(budget.first, budget.last): (budget.name, used) for budget, used in budgets_spent(self._span).items()}
+        spans = list(map(budget_days, table.integers("year"), table.dates("from"), table.dates("to")))
+        amounts: list[Cell] = []
+        for days, amount in zip(spans, table.numbers("amount"), strict=True):
+            assert days is not None  # or the old problem would not have loaded
+            assert amount is not None
+            name, used = spent.get(days, ("", 0.0))
+            amounts.append(rounded(max(amount - used, 0.0)))
+            if used > amount:
+                self.warnings.append(f"budgets: the work cost {used - amount:,.0f} more than the budget for {name}.")
+            if used and days[1] >= self._day:
+                self.changes.append(f"budgets: {max(amount - used, 0.0):,.0f} is left of {amount:,.0f} for {name}.")
+        kept = {row for row, days in enumerate(spans) if days and days[1] >= self._day}
+        if len(kept) < len(table):
+            self.changes.append(f"budgets: without those that end before {self._day}.")
+        if spent or len(kept) < len(table):
+            lowered = OutputTable({**_dated_copy(table).columns, table.header("amount"): amounts})
+            self._set_table(("budgets",), _with_rows(lowered, kept))
+
+    def drop_past_returns(self) -> None:
+        if table := self._old.tables.get(("returns",)):
+            fleet = self._old.problem.aircraft
+            gone = {each.id.casefold() for each in fleet if each.retires and each.retires <= self._day}
+            kept = {row for row, name in enumerate(table.texts("aircraft")) if (name or "").casefold() not in gone}
+            if len(kept) < len(table):
+                self._set_table(("returns",), _with_rows(copied_table(table), kept))
+                self.changes.append("returns: without the aircraft that have gone back.")
 
     def use_up_budget(self) -> None:
         budget = self._old.problem.budget
@@ -347,9 +398,12 @@ class _Editor:
         records = [dict(zip(before.columns, row, strict=True)) for row in before.rows()] if before else []
         records += [{table.header(role) if table else role: cell for role, cell in row.items()} for row in rows]
         headers = dict.fromkeys(header for record in records for header in record)
-        cells = dict.fromkeys(tuple(record.get(header) for header in headers) for record in records)
-        self._set_table(key, OutputTable.from_rows(list(headers), cells))
-        self.changes.append(f"{key[0]}: with {sentence}")
+        cells = [tuple(record.get(header) for header in headers) for record in records]
+        # A rule may stand only once, but two like deliveries are two.
+        self._set_table(
+            key, OutputTable.from_rows(list(headers), cells if key[0] == "spares" else dict.fromkeys(cells))
+        )
+        self.changes.append(f"{'.'.join(map(str, key))}: with {sentence}")
 
 
 def _dated_copy(table: Table) -> OutputTable:

@@ -19,7 +19,17 @@ from maintplan.rolling.done import WorkDone, not_done, read_done, some_of
 from maintplan.rolling.flying import Flown, check_readings, read_flying, with_real_flying
 
 # Capacities are stated for the config's periods, so they say nothing about work that is followed day by day.
-_ITEM_RULES = ("interval", "life_limit", "directive", "floor", "spacing", "overlap", "working_day", "not_in_fleet")
+_ITEM_RULES = (
+    "return",
+    "interval",
+    "life_limit",
+    "directive",
+    "floor",
+    "spacing",
+    "overlap",
+    "working_day",
+    "not_in_fleet",
+)
 _MOST_VIOLATIONS = 50
 
 

@@ -9,7 +9,15 @@ from maintplan.config.columns import total
 from maintplan.config.load import ConfigSource
 from maintplan.constraints.problem.items import DAYS
 from maintplan.reading import Document, ReadingOptions
-from maintplan.rolling.carried import closed_starts, lengths_left, open_visit_warning, open_visits, spares_left
+from maintplan.rolling.carried import (
+    budgets_spent,
+    closed_starts,
+    lengths_left,
+    open_visit_warning,
+    open_visits,
+    spares_left,
+    units_in_shop,
+)
 from maintplan.rolling.done import some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
@@ -81,6 +89,13 @@ def _edits(span: RolledSpan, clocks: RolledClocks) -> Iterator[str]:
         yield f"predictions: predict again, or let `roll --project` write them {rolled[1]}"
     for name, stock in spares_left(span).items():
         yield f"spares.{name}.stock: {stock:g} left, with the deliveries before that day."
+        if stock < 0 and any(spare.name == name and spare.lease_per_day is not None for spare in problem.spares):
+            yield f"spares.{name}.on_lease: write {-stock:g} here, and 0 as the stock."
+    for name, by_day in units_in_shop(span).items():
+        due = ", ".join(f"{units:g} on {day}" for day, units in by_day.items())
+        yield f"spares.{name}.deliveries: add the units that come back from the shop: {due}."
+    for budget, spent in budgets_spent(span).items():
+        yield f"budgets: {spent:,.0f} of the {budget.amount:,.0f} for {budget.name} is spent."
     if problem.budget < math.inf:
         yield f"budget: {span.rolled.spent:,.0f} of {problem.budget:,.0f} is spent."
     for resource, used in zip(problem.resources, span.rolled.resources_used, strict=True):

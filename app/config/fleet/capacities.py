@@ -121,7 +121,9 @@ def build_spare(context: Context, horizon: Horizon, name: str, spec: SpareSpec) 
                 arrivals[period] += quantity
             else:
                 context.warn_of_no_effect(table.place(row), "this delivery comes after the last period has started")
-    supply = spec.stock + np.cumsum(arrivals)
+    if spec.on_lease and spec.lease_per_day is None and not context.damaged("spares", name):
+        context.fault(("spares", name, "on_lease"), "the units on lease have no price", "Add lease_per_day.")
+    supply = spec.stock - spec.on_lease + np.cumsum(arrivals)
     return Spare(name, supply, turnaround_days=spec.turnaround_days, lease_per_day=spec.lease_per_day)
 
 
@@ -149,18 +151,25 @@ def build_budgets(context: Context, horizon: Horizon, config: Config) -> tuple[B
     budgets = []
     for row, first, last in context.spans(table):
         year = years[row]
-        if year is not None and not (first or last) and FIRST_DAY.year <= year <= LAST_DAY.year:
-            first = date(year, 1, 1)
-            last = date(year, 12, 31)
-        elif year is not None or first is None or last is None:
+        days = budget_days(year, first, last)
+        if days is None:
             table.complain(row, None, "the budget's days are unclear", "Give a year of four digits, or from and to.")
             continue
+        first, last = days
         amount = amounts[row]
         if last < horizon.start or first > end:
             context.warn_of_no_effect(table.place(row), "this budget is for no day of the horizon")
         elif amount is not None and rows.is_first(row, (first, last), "dates"):
             budgets.append(Budget(first, last, amount, names[row] or str(year or f"{first} to {last}")))
     return tuple(budgets)
+
+
+def budget_days(year: int | None, first: date | None, last: date | None) -> tuple[date, date] | None:
+    """The first and last day of a row of `budgets`. None unless it gives either a year, or both days."""
+    if year is None:
+        return (first, last) if first and last else None
+    is_clear = not (first or last) and FIRST_DAY.year <= year <= LAST_DAY.year
+    return (date(year, 1, 1), date(year, 12, 31)) if is_clear else None
 
 
 def build_availability(context: Context, horizon: Horizon, config: Config) -> Floats | None:

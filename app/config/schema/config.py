@@ -115,6 +115,9 @@ class SpareSpec(Spec):
         None,
         description="Allows a shortage, at this price for each unit and day within the horizon. Default: no shortage.",
     )
+    on_lease: Amount = Field(
+        0, description="The units on lease on the first day. The first that arrive end those leases."
+    )
 
 
 class AvailabilitySpec(Spec):
