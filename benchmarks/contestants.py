@@ -16,7 +16,6 @@ from pathlib import Path
 import numpy as np
 
 from maintplan.benchmarking import child
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
@@ -67,14 +66,13 @@ class Scorecard:
 def plain_model(problem, card):
     """Binaries for actions and visits, and a flow or covering rows for each clock: no cuts, pruning or warm start."""
     card.start()
-    model = compile_problem(problem)
-    formulation = Formulation(read_instance(model, problem, only_useful=True), cuts=False)
+    formulation = Formulation(read_instance(problem, only_useful=True), cuts=False)
     matrix = Matrix(formulation.model)
     program = matrix.program
 
     def offer(values):
         values = np.asarray(values, dtype=np.float64)
-        plan = model.plan(formulation.plan(matrix.reader(values)))
+        plan = formulation.plan(matrix.reader(values))
         card.offer_plan(plan, float(program.constant + program.cost @ values))
 
     return program.keeping(np.arange(len(program.cost))), offer

@@ -15,7 +15,6 @@ import numpy as np
 from maintplan.config.load import load_problem
 from maintplan.optimizer.analysis.front import priced
 from maintplan.optimizer.analysis.pareto import trade_off
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.highs import load_highs
 from maintplan.optimizer.milp.model.formulation import Formulation
@@ -25,7 +24,7 @@ from maintplan.optimizer.runtime.result import Settings
 
 def program_of(problem):
     """The problem's whole exact model, as a matrix."""
-    return Matrix(Formulation(read_instance(compile_problem(problem), problem)).model).program
+    return Matrix(Formulation(read_instance(problem)).model).program
 
 
 def exact_front(problem, against, resolution):

@@ -115,10 +115,10 @@ class ComponentBackend:
         proves_impossible(self.problem, self.state, share * self.state.seconds_left, executor, self._model)
 
     def milp_size(self) -> Size:
-        return size_of(self._model)
+        return size_of(self.problem, cutoff=self.state.cost)
 
     def run_milp(self, solver: str) -> None:
-        run_milp(self._model, self.state, solver=solver)
+        run_milp(self.problem, self.state, as_plan=self.plan, as_genes=self.genes, solver=solver)
 
     def _polish(self, draft: Genes) -> None:
         """Mend a plan that is nearly right by a cold local search, and offer it."""

@@ -13,8 +13,8 @@ from maintplan.optimizer.bounds import BoundRequest, load_bound_kernels, lower_b
 from maintplan.optimizer.compiler.model import OutOfTimeError
 from maintplan.optimizer.compiler.programme import compile_programme
 from maintplan.optimizer.kernels.model_arrays import Genes
-from maintplan.optimizer.milp.exact import run_milp_on
-from maintplan.optimizer.milp.size import Size, size_of_problem
+from maintplan.optimizer.milp.exact import run_milp
+from maintplan.optimizer.milp.size import Size, size_of
 from maintplan.optimizer.packing import genes as conversions
 from maintplan.optimizer.packing.component_tables import ComponentTables
 from maintplan.optimizer.packing.encoding import ProgrammeEncoding
@@ -108,10 +108,10 @@ class ProgrammeBackend:
         """The bound itself shows when an aircraft has no legal plan."""
 
     def milp_size(self) -> Size:
-        return size_of_problem(self.problem, cutoff=self.state.cost)
+        return size_of(self.problem, cutoff=self.state.cost)
 
     def run_milp(self, solver: str) -> None:
-        run_milp_on(self.problem, self.state, as_plan=self.plan, as_genes=self.genes, solver=solver)
+        run_milp(self.problem, self.state, as_plan=self.plan, as_genes=self.genes, solver=solver)
 
     def _by_rule(self, components: ComponentTables, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
         replan = self.problem.replan

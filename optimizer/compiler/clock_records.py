@@ -156,6 +156,10 @@ class ClockRecords:
             )
         origin = self._problem.horizon.start.toordinal()
         points = clock.flying.points
+        terms = dict(clock.terms)
+        if limit.due_date and limit.extension:
+            terms["days_to_due_date"] = limit.due_date.toordinal() - origin - clock.flying.first_day
+            terms["days_past_due_date"] = (limit.extension.moved(limit.due_date) - limit.due_date).days
         return self._tolerances.add(
             repeat_months=NONE if limit.repeat_months is None else limit.repeat_months,
             tolerance_months=limit.tolerance_months,
@@ -164,5 +168,5 @@ class ClockRecords:
             repeat_later=limit.later,
             restart_dates=self._point_dates.share(origin + points.days),
             sign_off_dates=self._point_dates.share(origin + points.sign_off_days),
-            **clock.terms,
+            **terms,
         )

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from maintplan.constraints.costs.end_of_horizon import leftovers
-from maintplan.constraints.costs.wear import Wear, wear_of
+from maintplan.constraints.costs.wear import Wear, predicted_wear, wear_of
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK, Failure, Limit, Mode
 from maintplan.models.curves import Curve, Floats
@@ -177,16 +177,10 @@ class ItemClocks:
         renewing = self._item.renewing
         return 0 <= renewing < len(self._levels) and (failure.behaviour != "hidden" or renewing == 0)
 
-    def _predicted_wear(self) -> Wear:
-        failure = self._item.failure
-        assert failure is not None
-        assert failure.prediction is not None
-        return replace(wear_of(self._problem, self._item, 1.0), curve=failure.prediction)
-
     def _add_predicted_part(self, failure: Failure, prediction: Curve) -> None:
         """A predicted part that no action renews, or whose hidden failure lighter actions find."""
         item = self._item
-        wear = self._predicted_wear()
+        wear = predicted_wear(self._problem, item)
         if failure.behaviour != "hidden" or not item.actions:
             self.constant += float(wear.cost(self._flying.at_periods[failure.unit, -1:])[0])
             return
@@ -203,7 +197,7 @@ class ItemClocks:
         if not failure.prediction:
             return cost
         if self._predicts_on_level(failure) and (mode.renewed_from == item.renewing or len(item.modes) == 1):
-            predicted = self._predicted_wear()
+            predicted = predicted_wear(self._problem, item)
             return replace(cost, before_reset=lambda usage: predicted.cost(usage[0]))
         return replace(cost, before_reset=span_costs.nothing)
 

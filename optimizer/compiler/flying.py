@@ -24,6 +24,22 @@ class Mornings(Protocol):
     of_period: Ints  # by period, and for the horizon's end, the point of work that starts then and takes no time
 
 
+class ListedMornings:
+    """The start of each period, the horizon's end, and further restart points.
+
+    Args:
+        horizon: The horizon.
+        restarts: For each further point, its day plus its day of sign-off, which is that day or the one before.
+    """
+
+    def __init__(self, horizon: Horizon, restarts: Ints) -> None:
+        period_starts = 2 * horizon.days_per_period * np.arange(horizon.periods + 1)
+        sums = np.union1d(period_starts, restarts)
+        self.days: Ints = (sums + 1) // 2
+        self.sign_off_days: Ints = sums // 2
+        self.of_period: Ints = sums.searchsorted(period_starts)
+
+
 class Flying:
     """The usage from the first day on. Each array of totals has a row for each counter.
 

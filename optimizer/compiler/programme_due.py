@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import Limit
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.deadlines import Interval, due_day, first_deadlines, repeat_deadlines
-from maintplan.optimizer.compiler.flying import Flying
+from maintplan.optimizer.compiler.flying import Flying, ListedMornings
 from maintplan.optimizer.compiler.pools import Ints
 
 __all__ = ["DueCalendar", "Interval", "Ints", "is_plain"]
@@ -23,13 +22,6 @@ __all__ = ["DueCalendar", "Interval", "Ints", "is_plain"]
 def is_plain(limit: Limit) -> bool:
     """Whether `DueCalendar` says all about a limit. Any other needs the item solver."""
     return not (any(limit.tolerance) or limit.tolerance_months or limit.extension or limit.handback)
-
-
-class _EveryMorning:
-    def __init__(self, horizon: Horizon) -> None:
-        self.days: Ints = np.arange(horizon.days + 1)
-        self.sign_off_days: Ints = self.days
-        self.of_period: Ints = self.days[:: horizon.days_per_period]
 
 
 class DueCalendar:
@@ -44,7 +36,7 @@ class DueCalendar:
 
     def __init__(self, problem: Problem, index: int) -> None:
         aircraft = problem.aircraft[index]
-        mornings = _EveryMorning(problem.horizon)
+        mornings = ListedMornings(problem.horizon, 2 * np.arange(problem.horizon.days))
         self.flying = Flying(aircraft, problem.horizon, mornings, factor=1 + problem.flying_margin)
         self.flown: Floats = Flying(aircraft, problem.horizon, mornings).at_points
         self.status_day = self.flying.first_day

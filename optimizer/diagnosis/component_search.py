@@ -15,9 +15,8 @@ from maintplan.optimizer.compiler.model import CompiledModel, compile_problem
 from maintplan.optimizer.diagnosis.allowance import MOST_EXACT_VARIABLES, Allowance
 from maintplan.optimizer.kernels.model_arrays import NEVER_RESET, NONE, Genes
 from maintplan.optimizer.local_search.workspace import NO_GENES, SLICE, Workspace
-from maintplan.optimizer.milp.exact import run_milp
+from maintplan.optimizer.milp import exact as exact_method
 from maintplan.optimizer.milp.size import size_of
-from maintplan.optimizer.runtime.state import SearchState
 
 # Work is in the kernels' nominal nanoseconds, for each item and period.
 _QUICK = 1e5
@@ -60,11 +59,13 @@ def least_overload(problem: Problem, allowance: Allowance) -> Plan | None:
     workspace = Workspace(_with_token_costs(model), seed=0)
     if workspace.load(NO_GENES, range(model.fleet)) != NONE:
         return None
-    exact = allowance.exact and _suits_exact(model)
+    exact = allowance.exact and size_of(problem).variables <= MOST_EXACT_VARIABLES
     _anneal(workspace, allowance.share(0.6 if exact else 0.4))
     genes = workspace.genes(best=workspace.best_cost < math.inf)
     if exact:
-        return model.plan(_least_exactly(model, genes, allowance))
+        with suppress(MaintplanError):  # the search's answer stands without it
+            return exact_method.least_overload(problem, allowance.over) or model.plan(genes)
+        return model.plan(genes)
     return model.plan(_levelled(workspace.model, genes, workspace.buckets["load"], allowance))
 
 
@@ -77,24 +78,6 @@ def _anneal(workspace: Workspace, allowance: Allowance) -> None:
         progress = max(done / work, 1 - allowance.seconds_left / seconds)
         workspace.anneal(step, _HOT * (_COLD / _HOT) ** progress)
         done += step
-
-
-def _suits_exact(model: CompiledModel) -> bool:
-    return size_of(model).variables <= MOST_EXACT_VARIABLES
-
-
-def _least_exactly(model: CompiledModel, genes: Genes, allowance: Allowance) -> Genes:
-    state = SearchState(allowance.seconds_left, cancel=allowance.cancel)
-    workspace = Workspace(model, seed=0)
-    workspace.load(genes, range(model.fleet))
-    has_misfits = workspace.buckets["load"][-1]
-    if not has_misfits:
-        state.offer_plan(workspace.genes(best=False), workspace.cost)
-    state.offer_bound(0.0)
-    if not state.over():
-        with suppress(MaintplanError):  # the search's answer stands without it
-            run_milp(model, state)
-    return genes if state.genes is None else state.genes
 
 
 def _levelled(model: CompiledModel, genes: Genes, load: Floats, allowance: Allowance) -> Genes:

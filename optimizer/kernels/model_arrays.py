@@ -112,6 +112,8 @@ TOLERANCE_TERMS = record(
     to_month_end=INTEGER,  # 1 if months run on to the last day of their month
     first_later=INTEGER,  # 1 if the first span is due at the last of its values to be reached, and not at the first
     repeat_later=INTEGER,  # likewise for the others
+    days_to_due_date=REAL,  # from the first day. The days by which an extension lets that date pass are owed too,
+    days_past_due_date=REAL,  # up to so many.
     restart_dates=INTEGER,  # a row of `point_dates`
     sign_off_dates=INTEGER,  # a row of `point_dates`
 )

@@ -141,7 +141,7 @@ def _tolerance_span(model: ModelArrays, item: Record, slot: int, state: Floats, 
         if value == np.inf:
             continue
         stated += 1
-        passed += reading > value
+        passed += reading > value + SLACK
         broken += reading > value + allowed + SLACK
         if tolerance > 0:
             tolerance_used = max(tolerance_used, (overrun - extension) / tolerance)
@@ -157,6 +157,9 @@ def _tolerance_span(model: ModelArrays, item: Record, slot: int, state: Floats, 
         tolerance_used = 0.0
         for unit in range(counters):
             after[clock.first_owed + unit] = 0.0
+    if since == NEVER_RESET:
+        late = model.usage[model.tolerance_units[clock.terms, DAYS].usage, end] - terms.days_to_due_date
+        after[clock.first_owed + DAYS] = max(after[clock.first_owed + DAYS], min(late, terms.days_past_due_date))
     unused = max(0.0, 1 - (least_used if later else most_used)) if period < model.periods else 0.0
     return float(terms.overrun_price * tolerance_used + terms.unused_price * unused)
 

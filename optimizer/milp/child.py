@@ -14,10 +14,10 @@ import psutil
 
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.milp.memory import free_gigabytes
+from maintplan.optimizer.milp.tuning import TUNING
 
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _POLL_SECONDS = 0.02
-_LAST_GIGABYTES = 0.3  # The solver is stopped before the machine starts to swap or to kill.
 
 # The terminal's Ctrl-C must reach only the parent. A new session sees to that on POSIX, and this flag on Windows.
 _OWN_PROCESS_GROUP: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
@@ -77,7 +77,7 @@ class SolverProcess:
             try:
                 kind, content = self._replies.get(timeout=_POLL_SECONDS)
             except queue.Empty:
-                if free_gigabytes() < _LAST_GIGABYTES:
+                if free_gigabytes() < TUNING.last_gigabytes:
                     message = f"The exact solver ran short of memory while {self.doing}. Use `auto`."
                     raise SolverError(message) from None
                 yield "waiting", None

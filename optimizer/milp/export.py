@@ -11,12 +11,11 @@ import pyomo.environ
 
 from maintplan.constraints.problem import Problem
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.memory import Size, free_gigabytes, refuse_if_too_big
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
-from maintplan.optimizer.milp.size import size_of_problem
+from maintplan.optimizer.milp.size import size_of
 
 _LONGEST_WORD = 40
 _LONGEST_NAME = 230  # Readers take up to 255 characters.
@@ -26,7 +25,7 @@ def export_model(problem: Problem, file_format: Literal["mps", "lp"]) -> tuple[b
     """Write a problem's exact model. Its optimum is the least objective of any legal plan.
 
     Args:
-        problem: The problem. Of a programme, work that can never lower the objective is left out.
+        problem: The problem. Work that can never lower the objective is left out.
         file_format: Free MPS, or LP.
 
     Returns:
@@ -35,11 +34,10 @@ def export_model(problem: Problem, file_format: Literal["mps", "lp"]) -> tuple[b
     Raises:
         InputError: The model would not fit in memory, or has no variables.
     """
-    only_useful = problem.is_programme
-    refuse_if_too_big(size_of_problem(problem, only_useful=only_useful), free_gigabytes())
-    model = Formulation(read_instance(compile_problem(problem), problem, only_useful=only_useful)).model
+    refuse_if_too_big(size_of(problem), free_gigabytes())
+    model = Formulation(read_instance(problem, only_useful=True)).model
     if not len(model.do):
-        raise InputError(Fault("", "No action may start in any period, so there is no model to write."))
+        raise InputError(Fault("", "No action is of use or may start in any period, so there is no model to write."))
     program = Matrix(model).program
     rows = list(model.component_data_objects(pyomo.environ.Constraint, active=True))
     for row, entries in zip(rows, np.diff(program.matrix.indptr).tolist(), strict=True):

@@ -16,14 +16,13 @@ import pyomo.environ  # noqa: F401  (It registers the writers and solvers that a
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.child import SolverProcess
 from maintplan.optimizer.milp.data.instance import Reals
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.memory import free_gigabytes, refuse_if_too_big
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix, UnsuitableModelError
-from maintplan.optimizer.milp.size import size_of_problem
+from maintplan.optimizer.milp.size import size_of
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, Settings
 from maintplan.optimizer.runtime.state import PROOF_GAP
 
@@ -54,11 +53,9 @@ class ExtendedModel:
     """
 
     def __init__(self, problem: Problem, *, only_useful: bool) -> None:
-        refuse_if_too_big(size_of_problem(problem, only_useful=only_useful), free_gigabytes())
+        refuse_if_too_big(size_of(problem, only_useful=only_useful), free_gigabytes())
         self._problem = problem
-        self._compiled = compile_problem(problem)
-        instance = read_instance(self._compiled, problem, only_useful=only_useful, with_all_visits=True)
-        self._formulation = Formulation(instance, extensible=True)
+        self._formulation = Formulation(read_instance(problem, only_useful=only_useful), extensible=True)
 
     @property
     def model(self) -> Any:
@@ -137,7 +134,7 @@ class ExtendedModel:
             raise InputError(Fault(_PLACE, str(error), "HiGHS solves only linear models.")) from None
 
     def _checked(self, unsolved: Outcome, matrix: Matrix, values: Reals, bound: float) -> ExtendedOutcome:
-        plan = self._compiled.plan(self._formulation.plan(matrix.reader(values)))
+        plan = self._formulation.plan(matrix.reader(values))
         assessment = check(self._problem, plan)
         if not assessment.legal:
             message = f"its solution breaks a rule of the config: {assessment.violations[0].message}"

@@ -10,22 +10,19 @@ import numpy as np
 from maintplan.optimizer.milp.data.instance import Indices, Reals
 from maintplan.optimizer.milp.program import Program
 from maintplan.optimizer.milp.pruning import Arcs, price_variables
+from maintplan.optimizer.milp.tuning import TUNING
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _GAP = 1e-7  # The parent stops the search sooner, once it has its proof.
 _ROUNDING = 1e-7  # of the objective
 _IN_USE = 1e-5  # the least value in the relaxation at which a binary is a part of its solution
-_CORE_NODES = 200
-
-# On a small program the plan in hand is all but optimal, so the time is better spent on the proof than on other plans.
-_SMALL = 30_000  # variables
 _NO_HEURISTICS = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
 
 
-class Start(NamedTuple):
+class KnownSolution(NamedTuple):
     """A known solution, given by the values of enough of its variables."""
 
     columns: Indices
@@ -45,7 +42,7 @@ class Listener(Protocol):
     def bound(self, value: float) -> None:
         """No solution costs less than this. With inf, there is none."""
 
-    def start(self) -> Start | None:
+    def start(self) -> KnownSolution | None:
         """The best solution from elsewhere. It is the same object until there is a better one."""
 
 
@@ -62,7 +59,7 @@ def load_highs(program: Program, threads: int = 1) -> Any:
     return highs
 
 
-class Search:
+class ProgramSearch:
     """One solve of a program. HiGHS has fixed tolerances, so it sees the costs in a unit that suits them.
 
     Args:
@@ -79,7 +76,7 @@ class Search:
         self._arcs = arcs
         self._listener = listener
         self._degenerate = degenerate
-        self._own_best: Start | None = None
+        self._own_best: KnownSolution | None = None
 
     def run(self, branch: Callable[[Indices], float] | None = None) -> None:
         """Solve to the end.
@@ -132,7 +129,7 @@ class Search:
             return None
         raise RuntimeError(highs.modelStatusToString(status))
 
-    def _best(self) -> Start | None:
+    def _best(self) -> KnownSolution | None:
         known = [start for start in (self._listener.start(), self._own_best) if start is not None]
         return min(known, key=lambda start: start.cost, default=None)
 
@@ -147,7 +144,7 @@ class Search:
         cost = float(program.constant + program.cost @ values) * self._unit
         if self._own_best is None or cost < self._own_best.cost:
             whole = np.flatnonzero(program.integer)
-            self._own_best = Start(whole, values[whole], cost)
+            self._own_best = KnownSolution(whole, values[whole], cost)
             self._listener.solution(values, cost)
 
     def _branch(self, kept: Indices, *, proving: bool) -> float:
@@ -170,7 +167,7 @@ class Search:
                 reported = event.data_out.mip_dual_bound
                 self._listener.bound(min(reported, cutoff) * self._unit)
 
-        def left_of(start: Start) -> tuple[Any, Reals]:
+        def left_of(start: KnownSolution) -> tuple[Any, Reals]:
             is_left = position[start.columns] >= 0
             return position[start.columns[is_left]], start.values[is_left]
 
@@ -191,12 +188,12 @@ class Search:
         highs = load_highs(program)
         options: dict[str, Any] = {"mip_rel_gap": _GAP, "mip_abs_gap": 0.0}
         if not proving:
-            options["mip_max_nodes"] = _CORE_NODES
+            options["mip_max_nodes"] = TUNING.core_nodes
         elif self._degenerate:
             options["mip_lp_solver"] = "ipm"  # A release of HiGHS that lacks this option passes over it.
         elif passed_on is not None:
             options["presolve"] = "off"  # After the pruning it finds little, and its restarts take most of the time.
-            options |= _NO_HEURISTICS if len(kept) <= _SMALL else {}
+            options |= _NO_HEURISTICS if len(kept) <= TUNING.small_program else {}
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.cbMipImprovingSolution.subscribe(lambda event: report_solution(event.data_out.mip_solution))

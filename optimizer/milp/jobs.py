@@ -7,20 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintplan.optimizer.milp.data.instance import Indices, Instance, Reals, WorkRows
-from maintplan.optimizer.milp.highs import Search, Start
+from maintplan.constraints.problem.plan import Plan
+from maintplan.optimizer.milp.data.instance import Indices, Instance, Reals
+from maintplan.optimizer.milp.highs import KnownSolution, ProgramSearch
+from maintplan.optimizer.milp.model.capacities import allow_overload
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
+from maintplan.optimizer.milp.model.sums import total
 from maintplan.optimizer.milp.program import Program
 from maintplan.optimizer.milp.pruning import arcs_of
-
-_WRITING_SECONDS = 2e-5  # for each entry of the matrix, to pass the model on to another solver
+from maintplan.optimizer.milp.tuning import TUNING
 
 
 class KnownPlan(NamedTuple):
     """The parent's best plan."""
 
-    rows: WorkRows
+    plan: Plan
     cost: float
 
 
@@ -52,7 +54,7 @@ class _ProgramListener:
     def bound(self, value: float) -> None:
         self._link.reply("bound", value)
 
-    def start(self) -> Start | None:
+    def start(self) -> KnownSolution | None:
         return None
 
 
@@ -63,9 +65,9 @@ class _PlanListener(_ProgramListener):
         super().__init__(link)
         self._formulation = formulation
         self._matrix = matrix
-        self._step = _cost_step(formulation.instance, matrix.program)
+        self._step = _cost_step(formulation.model, matrix)
         self._known: KnownPlan | None = None
-        self._start: Start | None = None
+        self._start: KnownSolution | None = None
 
     def solution(self, values: Reals, cost: float) -> None:
         self._link.reply("solution", (self._formulation.plan(self._matrix.reader(values)), cost))
@@ -78,19 +80,19 @@ class _PlanListener(_ProgramListener):
             value = max(value, constant + self._step * math.ceil(steps - 1e-4 - 1e-6 * abs(steps)))
         super().bound(value)
 
-    def start(self) -> Start | None:
+    def start(self) -> KnownSolution | None:
         known = self._link.known
         if known is not None and known is not self._known:
-            pairs = self._formulation.start_values(known.rows)
+            pairs = self._formulation.start_values(known.plan)
             columns = self._matrix.columns([variable for variable, _ in pairs])
             self._known = known
-            self._start = Start(columns, np.array([value for _, value in pairs], dtype=np.float64), known.cost)
+            self._start = KnownSolution(columns, np.array([value for _, value in pairs], dtype=np.float64), known.cost)
         return self._start
 
 
 def solve_program(link: Link, program: Program, degenerate: bool) -> None:
     """Solve a program about which nothing else is known. Its solutions are sent as the values of its variables."""
-    Search(program, arcs_of([], []), _ProgramListener(link), degenerate=degenerate).run()
+    ProgramSearch(program, arcs_of([], []), _ProgramListener(link), degenerate=degenerate).run()
 
 
 def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) -> None:
@@ -113,25 +115,36 @@ def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) 
     listener = _PlanListener(link, formulation, matrix)
 
     def branch_by_name(kept: Indices) -> float:
-        seconds_left = 0.9 * (deadline - time.monotonic()) - 1 - _WRITING_SECONDS * matrix.program.matrix.nnz
+        seconds_left = 0.9 * (deadline - time.monotonic()) - 1 - TUNING.writing_seconds * matrix.program.matrix.nnz
         return _solve_by_name(solver, formulation.model, matrix, kept, listener, seconds_left)
 
-    search = Search(matrix.program, arcs, listener, degenerate=instance.has_tasks)
+    search = ProgramSearch(matrix.program, arcs, listener, degenerate=instance.has_tasks)
     search.run(None if solver == "highs" else branch_by_name)
 
 
-def _cost_step(instance: Instance, program: Program) -> int:
+def solve_least_overload(link: Link, instance: Instance) -> None:
+    """Find the plan that passes the fleet's capacities by the least, and with little work. It is sent as a plan."""
+    formulation = Formulation(instance, cuts=False)
+    model = formulation.model
+    model.objective.expr = allow_overload(model) + TUNING.token_cost * total(
+        [*model.do.values(), *model.visit.values()]
+    )
+    matrix = Matrix(model)
+    listener = _PlanListener(link, formulation, matrix)
+    ProgramSearch(matrix.program, arcs_of([], []), listener, degenerate=False).run()
+
+
+def _cost_step(model: Any, matrix: Matrix) -> int:
     """A whole number that divides every plan's cost less the constant, or 0."""
+    program = matrix.program
     if (program.cost % 1).any() or np.abs(program.cost).max(initial=0) >= 2**53:
         return 0
-    priced = {number for number, capacity in enumerate(instance.capacities) if capacity.extra_cost.any()}
-    if any(skill.daily in priced for skill in instance.skills):
-        return 0
-    amounts = [instance.capacities[number].capacity for number in priced]
-    for aircraft in instance.aircraft:
-        demands = [*aircraft.visit_demands, *(demand for item in aircraft.items for demand in item.demands)]
-        amounts += [demand.amount for demand in demands if demand.capacity in priced]
-    if any((values[np.isfinite(values)] % 1).any() for values in amounts):
+    # Extra capacity comes in whole units if its rows have only whole numbers. Any other priced variable is 0 or 1.
+    extra = matrix.columns([*model.resources.extra.values(), *model.spares.extra.values()])
+    rows = np.unique(program.matrix[:, extra].nonzero()[0])
+    entries = program.matrix[rows]
+    numbers = np.concatenate((entries.data, program.low[rows], program.high[rows]))
+    if (numbers[np.isfinite(numbers)] % 1).any() or not program.integer[np.setdiff1d(entries.indices, extra)].all():
         return 0
     return int(np.gcd.reduce(program.cost.astype(np.int64)))
 

@@ -7,10 +7,7 @@ from typing import NamedTuple
 import psutil
 
 from maintplan.models.errors import Fault, InputError
-
-_BYTES_AT_REST = 3e8
-_BYTES_PER_VARIABLE = 2400
-_BYTES_PER_ENTRY = 200  # Pyomo and HiGHS together, at the root node
+from maintplan.optimizer.milp.tuning import TUNING
 
 
 class Size(NamedTuple):
@@ -22,7 +19,8 @@ class Size(NamedTuple):
     @property
     def gigabytes(self) -> float:
         """About how much memory it takes to build and to solve."""
-        return (_BYTES_AT_REST + _BYTES_PER_VARIABLE * self.variables + _BYTES_PER_ENTRY * self.entries) / 1e9
+        needed = TUNING.bytes_per_variable * self.variables + TUNING.bytes_per_entry * self.entries
+        return (TUNING.bytes_at_rest + needed) / 1e9
 
 
 class TooBigError(InputError):

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from maintplan.optimizer.milp.data.instance import Flags, Indices, Reals
+from maintplan.optimizer.milp.tuning import TUNING
 
 _FEASIBILITY = 1e-6  # as the solver's tolerance
-_TYPICAL_COST = 100.0  # of a decision, in the unit that the solver sees
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Program:
         costs = np.abs(self.cost[self.integer & (self.cost != 0)])
         if not len(costs):
             costs = np.abs(self.cost[self.cost != 0])
-        return float(np.median(costs)) / _TYPICAL_COST if len(costs) else 1.0
+        return float(np.median(costs)) / TUNING.typical_cost if len(costs) else 1.0
 
     def in_units_of(self, money_unit: float) -> "Program":
         """The same program, with its objective divided by `money_unit`."""

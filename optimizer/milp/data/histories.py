@@ -1,20 +1,19 @@
 """Clocks that depend on history or on each other, as a network over the states that the item can reach.
 
-The states come from the search's own `take_action`, so a new kind of clock needs no change here.
+The states come from the search's own `end_spans`, so a new kind of clock needs no change here.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import entry
 from maintplan.optimizer.kernels.model_arrays import ENDED, IDLE, NEVER_RESET, NONE, PLAIN, ModelArrays
 from maintplan.optimizer.kernels.scratch import STEP
-from maintplan.optimizer.kernels.spans import clock_after, take_action
-from maintplan.optimizer.milp.data.clocks import FIRST_NODE, ArcList, clocks_of
-from maintplan.optimizer.milp.data.instance import SINK, SOURCE, Indices, Network, Reals, Ways
+from maintplan.optimizer.kernels.spans import clock_after, end_spans
+from maintplan.optimizer.milp.data.clocks import FIRST_NODE, ArcList, Resets
+from maintplan.optimizer.milp.data.instance import SINK, SOURCE, Indices, Network, Reals
 
 # A row of a table of states holds the item's state, and then these two.
 _LAST_ACTION = -2
@@ -24,119 +23,99 @@ _DIGITS = 9  # Rounding to these merges states that differ only by the order of 
 
 
 @entry
-def _advance(
-    model: ModelArrays,
-    states: Reals,
-    action: int,
-    occurrence: int,
-    period: int,
-    restart: int,
-    into: Reals,
-    costs: Reals,
-    steps: Record,
-) -> None:
-    """Take one action from each state of the model's only item. Occurrences and pins have rules of their own."""
+def _advance(model: ModelArrays, states: Reals, steps: Record, into: Reals, costs: Reals) -> None:
+    """Take one step from each state of the model's only item. `into` comes as a copy of `states`."""
     item = model.items[0]
-    counter = item.first_counter + max(action, 0)
+    step = steps[0]
     for row in range(states.shape[0]):
-        state = states[row]
-        state[counter] = occurrence
-        step = steps[0]
-        step.previous = int(state[_LAST_ACTION])
-        step.level = action
-        step.period = period
-        step.restart = restart
-        costs[row] = take_action(model, item, state, into[row], step)
-        state[counter] = 0
-        if costs[row] == np.inf or action == NONE:
-            continue
-        into[row, counter] = 0
-        into[row, _LAST_ACTION] = NONE if model.clocks[0].first_variant == NONE else action
+        step.previous = int(states[row, _LAST_ACTION])
+        costs[row] = end_spans(model, item, states[row], into[row], step)
         into[row, _DEADLINE] = model.periods
         for index in range(item.clock_count):
-            clock = clock_after(model, index, action)
+            clock = clock_after(model, index, step.level)
             since = int(into[row, index])
             if clock.kind == PLAIN and since != ENDED:
                 into[row, _DEADLINE] = min(into[row, _DEADLINE], model.deadlines[clock.deadlines, since])
+            if model.clocks[index].first_variant != NONE:
+                into[row, _LAST_ACTION] = step.level
 
 
 def history_network(
-    model: CompiledModel, item: Record, group: list[int], name: str, ways: Ways, watch: Callable[[int], None]
+    tables: ModelArrays, group: list[int], name: str, resets: Resets, watch: Callable[[int], None]
 ) -> Network:
-    """The network of a group of an item's clocks. An arc leads from one state to the next by one of the item's ways.
+    """The network of a group of an item's clocks. An arc leads from one state to the next by one of the resets.
 
     Args:
-        model: The compiled model.
-        item: The item's record.
-        group: The clocks, counted within the item.
+        tables: The item's clocks.
+        group: Those to follow.
         name: The network's name.
-        ways: The item's ways.
+        resets: The events that reset any of them.
         watch: Is told the number of arcs as the network grows, and may raise.
     """
-    periods = model.periods
-    clocks = clocks_of(model, item)[group]
-    resets = np.flatnonzero(ways.among(np.bitwise_or.reduce(clocks["reset_by"] | clocks["ended_by"])))
-    alone = _with_only(model, item, group)
+    item = tables.items[0]
+    own = _with_only(tables, group)
+    credited = _without_unused_interval(own)
     states = np.zeros((1, item["state_width"] + 2))
     states[0, : item["clock_count"]] = NEVER_RESET
     states[0, _LAST_ACTION] = NONE
-    plain = clocks[clocks["kind"] == PLAIN]
-    states[0, _DEADLINE] = model.arrays.deadlines[plain["deadlines"], NEVER_RESET].min(initial=periods)
+    plain = own.clocks[group][own.clocks["kind"][group] == PLAIN]
+    states[0, _DEADLINE] = tables.deadlines[plain["deadlines"], NEVER_RESET].min(initial=tables.periods)
     nodes = np.array([SOURCE])
-    unreachable = FIRST_NODE  # A way that no state allows gets its one arc from here, so it cannot be taken.
+    unreachable = np.array([FIRST_NODE])  # An event that no state allows gets its one arc from here.
     node_count = FIRST_NODE + 1
     arcs = ArcList()
     arc_count = 0
-    for period in np.unique(ways.start[resets]).tolist():
+    for period in np.unique(resets.period).tolist():
         in_time = states[:, _DEADLINE] >= period
         states = states[in_time]
         nodes = nodes[in_time]
+        free = np.flatnonzero(states[:, item["free_slot"]] <= period)
         steps = []
-        for way in resets[ways.start[resets] == period].tolist():
-            work = (ways.action[way], ways.occurrence[way], period, ways.restart[way])
-            legal, reached, costs = _step(alone, states, work)
-            reached[:, item["free_slot"]] = ways.last[way] + 1
-            steps.append((nodes[legal], np.full(len(legal), way), costs, reached))
+        for at in np.flatnonzero(resets.period == period).tolist():
+            step = np.array([(NONE, resets.action[at], period, resets.restart[at])], STEP)
+            legal, reached, costs = _take(own if resets.own[at] else credited, states[free], step)
+            reached[:, item["free_slot"]] = resets.last[at] + 1
+            if resets.ends[at]:
+                reached[:, : item["free_slot"]] = ENDED
+                reached[:, _DEADLINE] = tables.periods
+            steps.append((nodes[free[legal]], np.full(len(legal), resets.event[at]), costs, reached))
             if not len(legal):
-                arcs.add(tail=np.array([unreachable]), head=np.array([SINK]), moment=period, way=way)
-        tails, taken, costs, reached = map(np.concatenate, zip(*steps, strict=True))
+                arcs.add(tail=unreachable, head=SINK, moment=period, event=resets.event[at])
+        tails, events, costs, reached = map(np.concatenate, zip(*steps, strict=True))
         born, which = np.unique(reached.round(_DIGITS) + 0.0, axis=0, return_inverse=True)
-        arcs.add(tail=tails, head=node_count + which.ravel(), moment=period, way=taken, cost=costs)
+        arcs.add(tail=tails, head=node_count + which.ravel(), moment=period, event=events, cost=costs)
         states = np.concatenate((states, born))
         nodes = np.append(nodes, node_count + np.arange(len(born)))
         node_count += len(born)
         arc_count += len(tails)
         watch(arc_count)
-    in_time = states[:, _DEADLINE] >= periods
-    legal, _, costs = _step(alone, states[in_time], (NONE, 0, periods, NONE))
-    arcs.add(tail=nodes[in_time][legal], head=np.full(len(legal), SINK), moment=periods, cost=costs)
+    legal, _, costs = _take(own, states, np.array([(NONE, NONE, tables.periods, 0)], STEP))
+    arcs.add(tail=nodes[legal], head=SINK, moment=tables.periods, cost=costs)
     return arcs.network("histories", name)
 
 
-def _with_only(model: CompiledModel, item: Record, group: list[int]) -> ModelArrays:
-    """Arrays that hold this item alone, without pins or waiting, and with every clock outside the group idle."""
-    given = model.arrays
-    items = np.array([item])
-    items["first_clock"] = 0
-    items["next_pins"] = 0
-    clocks = clocks_of(model, item).copy()
-    clocks["kind"][np.setdiff1d(np.arange(len(clocks)), group)] = IDLE
-    first_variant = clocks["first_variant"][0]
-    clocks["first_variant"][0] = NONE
-    if first_variant != NONE and 0 in group:
-        clocks["first_variant"][0] = len(clocks)
-        variants = given.clocks[first_variant:][: item["action_count"]]
-        clocks = np.concatenate((clocks, variants)).astype(clocks.dtype)
-    clocks["wait_share"] = 0.0
-    no_pins = np.full((1, model.periods + 1), model.periods, np.int32)
-    return given.replace(items=items, clocks=clocks, next_pins=no_pins)
+def _with_only(tables: ModelArrays, group: list[int]) -> ModelArrays:
+    """The same clocks, of which all those outside the group are idle."""
+    clocks = tables.clocks.copy()
+    others = np.setdiff1d(np.arange(tables.items[0]["clock_count"]), group)
+    clocks["kind"][others] = IDLE
+    clocks["first_variant"][others] = NONE
+    return tables.replace(clocks=clocks)
 
 
-def _step(alone: ModelArrays, states: Reals, work: tuple[int, int, int, int]) -> tuple[Indices, Reals, Reals]:
-    """For an action, occurrence, period and restart point: the states that allow it, where it leads, and its cost."""
-    into = np.zeros_like(states)
+def _without_unused_interval(tables: ModelArrays) -> ModelArrays:
+    """A task's clocks as a credit resets them. A task has no wear, so its tables hold only the unused interval."""
+    clocks = tables.clocks.copy()
+    clocks["table"] = NONE
+    tolerances = tables.tolerances.copy()
+    tolerances["unused_price"] = 0.0
+    return tables.replace(clocks=clocks, tolerances=tolerances)
+
+
+def _take(tables: ModelArrays, states: Reals, step: Record) -> tuple[Indices, Reals, Reals]:
+    """The states that allow a step, where it leads from each, and what it costs."""
+    into = states.copy()
     costs = np.zeros(len(states))
-    action, occurrence, period, restart = map(int, work)
-    _advance(alone, states, action, occurrence, period, restart, into, costs, np.zeros(1, STEP))
+    _advance(tables, states, step, into, costs)
     legal = np.flatnonzero(costs < np.inf)
     return legal, into[legal], costs[legal]

@@ -1,62 +1,59 @@
-"""The sets and parameters of the exact model, as plain data that can be sent to the solver's process."""
+"""What the exact model is built from, as plain data that can be sent to the solver's process.
 
-from collections.abc import Hashable
+Days are counted from the horizon's start. An item's **events** are numbered: first its starts, option by option, and
+then its credits.
+"""
+
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Item
+
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-WorkRows = NDArray[np.int32]  # a plan, as rows of item, period, action and kind of visit
 NetworkPurpose = Literal["spans", "histories", "occurrences"]
 
-OPEN_ENDED = -1  # in place of a kind with a duration: the visit lasts as long as its work
-NO_WAY = -1
+NO_EVENT = -1
 SOURCE = 0
 SINK = 1
 
 
-class Ways(NamedTuple):
-    """The ways to start an item's actions. They differ in date, in length, and in the visit that sets their restart."""
+@dataclass(frozen=True, eq=False)
+class Host:
+    """Visits of one aircraft that are all alike to the work in them.
 
-    action: Indices  # counted within the item
-    occurrence: Indices  # which of the action's lengths it has
-    start: Indices  # its first period
-    last: Indices  # its last period within the horizon, or that of its visit if the kind has a duration
-    last_day: Indices  # counted from the horizon's start; known only in a programme
-    restart: Indices  # the restart point of the clocks that it resets
-    fixed_kind: Indices  # the kind of visit with a duration that it is done in, or OPEN_ENDED
-    kinds: Indices  # a bit for each kind of visit that may hold it
-    cost: Reals
+    That is one entry of `Problem.visits` at one length; or the open-ended entries that count labour alike.
+    """
 
-    def among(self, actions: int) -> Flags:
-        """Which ways are of the actions that have a bit in the mask."""
-        return np.asarray((actions >> self.action) & 1 == 1)
+    name: str
+    length: int | None  # in the days that its duration counts; None if it lasts as long as its work
+    last_days: Indices  # by first period: when work that takes no time is signed off
+    is_open: dict[int, Flags]  # by entry and period: whether it may start then or, if open-ended, be under way
 
 
-class VisitOptions(NamedTuple):
-    """The ways in which an aircraft can be in a visit."""
+class Option(NamedTuple):
+    """An action at one of its lengths, in one host. The arrays are by the periods in which it may start."""
 
-    kind: Indices
-    start: Indices
-    last: Indices  # within the horizon; the same as `start` for an open-ended kind
-    days: Indices  # over which its man-hours are spread
-    continues: Flags  # whether it carries an open-ended visit on into this period, instead of starting one
-    cost: Reals
+    action: int  # counted within the item
+    occurrence: int  # which of the action's lengths it has
+    host: Host
+    kinds: tuple[int, ...]  # the host's entries that may hold it
+    periods: Indices
+    last_days: Indices  # of the action itself
+    costs: Reals
 
 
-class Demand(NamedTuple):
-    """Each of some ways or visits takes an amount from one capacity's buckets, from `first` up to `stop`."""
+class Credits(NamedTuple):
+    """The resets of a task that other tasks satisfy. Each comes from one start, of its own or of another task."""
 
-    capacity: int  # its place in `Instance.capacities`
-    owner: Indices
-    first: Indices
-    stop: Indices
-    amount: Reals
-    during_visit: bool  # whether the buckets are periods in which the work is under way
+    giver: Indices  # of `Problem.items`
+    start: Indices  # counted within the giver
+    ends: Flags  # whether some task terminates it in the same period
 
 
 class Deadlines(NamedTuple):
@@ -64,7 +61,7 @@ class Deadlines(NamedTuple):
 
     clock: str
     periods: Indices  # of the deadlines
-    resets: Indices  # the ways that reset the clock
+    events: Indices  # that reset the clock
     first: Indices
     stop: Indices
 
@@ -74,127 +71,60 @@ class EndCharge(NamedTuple):
 
     clock: str
     steps: Reals  # by rank of restart: what is charged on top if no reset has this rank or a later one
-    resets: Indices  # the ways that reset the clock
+    events: Indices  # that reset the clock
     rank: Indices  # of each of those
 
 
 class Network(NamedTuple):
-    """An acyclic network that carries one unit from SOURCE to SINK. An arc with a way is used if that way is taken."""
+    """An acyclic network that carries one unit from SOURCE to SINK. An event that happens takes one of its arcs."""
 
     purpose: NetworkPurpose
     name: str
     tail: Indices
     head: Indices
     moment: Indices  # an arc leaves its tail at a later moment than all the arcs that enter it
-    way: Indices  # or NO_WAY
+    event: Indices  # or NO_EVENT
     cost: Reals
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ItemData:
     """One component or task on one aircraft. A booked visit is an item too, with one pinned action."""
 
-    index: int  # as in the rows of a plan
-    component: str
-    actions: tuple[str, ...]
-    ways: Ways
-    pinned: Indices  # the periods in which it must start an action
-    is_task: bool  # a task is dated on the first day of its visit
-    labour: Reals  # man-hours by action and skill
-    access: tuple[frozenset[int], ...]  # by action
-    first_deadline: int  # the last period in which its first action may start
+    index: int | None  # of `Problem.items`; None for a booking
+    item: Item  # without its limits and failures, which have become the clocks below
+    options: list[Option]
+    pins: list[tuple[int, int]]  # periods and actions
+    due_by: int | None = None  # the last period for its own first action, if it must have one
+    credits: Credits | None = None
     deadlines: list[Deadlines] = field(default_factory=list)
     end_charges: list[EndCharge] = field(default_factory=list)
     networks: list[Network] = field(default_factory=list)
-    demands: list[Demand] = field(default_factory=list)
-    waits: list[Indices] = field(default_factory=list)  # for each overdue limit, the ways that end the wait for it
-
-
-@dataclass(frozen=True, eq=False)
-class AircraftData:
-    """An aircraft with its items and possible visits."""
-
-    name: str
-    items: list[ItemData]
-    visits: VisitOptions | None  # None where visits cost nothing, take nothing and are all alike
-    visit_demands: list[Demand]
-    wait_costs: Reals  # by period: of waiting on the ground for overdue work
-    in_fleet: Flags  # by period
-
-
-class Capacity(NamedTuple):
-    """The buckets of one fleet-wide rule, such as a resource's periods or the budget."""
-
-    rule: str  # the name of its block in the model
-    buckets: list[Hashable]  # the index of each bucket in that block
-    capacity: Reals
-    most_extra: Reals
-    extra_cost: Reals
-
-
-class Kind(NamedTuple):
-    """A kind of visit."""
-
-    name: str
-    has_duration: bool
-    grounds: bool
-    max_man_hours: float
-
-
-class Access(NamedTuple):
-    """A panel or a zone that is opened once for all the work of a visit."""
-
-    name: str
-    cost: float  # weighted as in the objective
-    spent: float  # as the budget counts it
-    labour: Reals  # man-hours by skill
-
-
-class Skill(NamedTuple):
-    """A trade, and the places in `Instance.capacities` of its daily capacity and its total, where it has them."""
-
-    name: str
-    daily: int | None
-    total: int | None
+    waits: list[tuple[Indices, Indices]] = field(default_factory=list)  # by overdue clock: its resets, their periods
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """All that the model is built from."""
+    """A problem, with its items as options and clocks."""
 
-    dates: list[Hashable]  # of each period
-    days_per_period: int
-    aircraft: list[AircraftData]
-    kinds: list[Kind]
-    capacities: list[Capacity]
-    access: list[Access]
-    skills: list[Skill]
-    budget: int | None  # its place in `capacities`
-    availability: int | None  # its place in `capacities`
+    problem: Problem  # without its items
+    items: list[ItemData]
+    credits: list[tuple[int, int, bool]]  # as `Problem.credits`
     constant: float  # the part of the objective that no plan changes
-
-    @property
-    def periods(self) -> int:
-        """How many periods the horizon has."""
-        return len(self.dates)
 
     @property
     def has_tasks(self) -> bool:
         """Whether any item is a task of a programme."""
-        return any(item.is_task for aircraft in self.aircraft for item in aircraft.items)
-
-
-def ranges(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
-    """List every number in each of some ranges.
-
-    Returns:
-        For each number, which range it is from; and the numbers.
-    """
-    counts = np.maximum(stop - first, 0)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner]
+        return any(data.item.is_task for data in self.items)
 
 
 def joined(pieces: list[Indices]) -> Indices:
     """The pieces end to end. There may be none."""
     return np.concatenate([np.zeros(0, np.int64), *pieces])
+
+
+def visit_prices(problem: Problem, aircraft: int, kind: int, days: int) -> Reals:
+    """By first period, what a visit of so many days adds to the objective, without its labour."""
+    entry = problem.visits[kind]
+    ground_prices = entry.ground_prices(problem.aircraft[aircraft], problem.horizon, days)
+    return problem.objective.cost_weight * entry.cost + problem.objective.downtime_weight * ground_prices

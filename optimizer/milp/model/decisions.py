@@ -1,160 +1,238 @@
-"""The model's named sets, and its binaries: which action is done when, and when each aircraft is in a visit."""
+"""The model's sets and its binaries: which action starts when, and when each aircraft is in a visit."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
-import numpy as np
-from pyomo.core import Any as AnyIndex
-from pyomo.core import Binary, Block, Constraint, Expression, Set, Var
+from pyomo.core import Binary, Block, Set, Var
 
-from maintplan.optimizer.milp.data.instance import OPEN_ENDED, AircraftData, Instance, ItemData, VisitOptions
-from maintplan.optimizer.milp.model.sums import by_run, pick, total, weighted
-
-Key = tuple[Hashable, ...]
+from maintplan.constraints.problem.items import Action
+from maintplan.optimizer.milp.data.instance import Host, Instance, ItemData, Option, visit_prices
+from maintplan.optimizer.milp.model.sums import Key, grouped, sparse_variable
 
 
-@dataclass(frozen=True, eq=False)
-class ItemVariables:
-    """An item's data, with the binary of each of its ways."""
+@dataclass(slots=True, eq=False)
+class Start:
+    """One option of an action, on one date."""
+
+    key: Key  # its aircraft, component, action and date
+    action: Action
+    option: Option
+    periods: range  # that the action itself touches within the horizon
+    last_day: int  # of the action itself
+    cost: float
+    taken: Any = None  # its binary
+
+
+@dataclass(slots=True, eq=False)
+class GroundTime:
+    """A visit of one kind and length from one date; or a period into which long work carries an open-ended visit."""
+
+    aircraft: str
+    kind: int
+    host: Host
+    periods: range  # that it touches within the horizon
+    last_day: int
+    is_stay: bool = False
+    held: Any = None  # its binary
+
+
+@dataclass(eq=False)
+class Part:
+    """An item, with its starts and the binary of each of its events."""
 
     key: tuple[str, str]  # its aircraft and component
     data: ItemData
-    ways: list[Any]
+    starts: list[Start]
+    events: list[Any]
 
 
-@dataclass(frozen=True, eq=False)
-class AircraftVariables:
-    """An aircraft's data, with its items and the binary of each of its visit options."""
-
-    name: str
-    data: AircraftData
-    items: list[ItemVariables]
-    visits: list[Any]
-
-
-def all_items(fleet: list[AircraftVariables]) -> Iterator[ItemVariables]:
-    """Every aircraft's items in turn."""
-    for aircraft in fleet:
-        yield from aircraft.items
-
-
-def with_visits(fleet: list[AircraftVariables]) -> Iterator[tuple[AircraftVariables, VisitOptions]]:
-    """The aircraft whose visits are in the model, each with its visit options."""
-    for aircraft in fleet:
-        if aircraft.data.visits is not None:
-            yield aircraft, aircraft.data.visits
-
-
-def rule(doc: str) -> Any:
-    """A family of constraints, which gets its rows one at a time."""
-    return Constraint(AnyIndex, doc=doc)
-
-
-def add_decisions(model: Any, instance: Instance, *, every_date: bool) -> list[AircraftVariables]:
-    """Add the sets, the variables `do`, `visit` and `stay`, and the block `work`.
+class Decisions:
+    """Adds the sets, the variables `do`, `visit` and `stay`, and those that divide them further.
 
     Args:
         model: An empty Pyomo model.
-        instance: Its sets and parameters.
-        every_date: Whether `do` and `visit` also exist on the dates where they are ruled out, with an upper bound of 0.
+        instance: What it is built from.
+        every_date: Whether `do` and `visit` also exist on the dates where they are ruled out, with an upper bound of 0,
+            and every aircraft has visits in the model.
 
-    Returns:
-        The variables, by aircraft.
+    Attributes:
+        parts: The items.
+        starts: Those of all the items.
+        with_visits: The aircraft whose visits are in the model. The others' cost and take nothing, and are all alike.
+        modes: Every visit that may be held, by its kind and length. That of an open-ended one is a day, unless it
+            `has_lengths`.
+        beginnings: Each visit with a duration, and the first period of each open-ended one.
+        stays: The further periods of open-ended visits.
+        has_lengths: The aircraft whose long work stretches visits of which the length matters.
+        visits_under_way: By aircraft and date, the beginnings and stays that touch that period.
     """
-    dates = instance.dates
-    items = [(aircraft.name, item) for aircraft in instance.aircraft for item in aircraft.items]
-    model.AIRCRAFT = Set(initialize=[aircraft.name for aircraft in instance.aircraft])
-    model.DATES = Set(initialize=dates, doc="The first day of each period.")
-    model.KINDS = Set(initialize=[kind.name for kind in instance.kinds], doc="The kinds of visit.")
-    model.ITEMS = Set(initialize=[(name, item.component) for name, item in items], dimen=2)
-    actions = [(name, item.component, action) for name, item in items for action in item.actions]
-    model.ACTIONS = Set(initialize=actions, dimen=3)
 
-    starts = {item: _start_keys(name, item, instance) for name, item in items}
-    possible = dict.fromkeys(key for keys in starts.values() for key in keys)
-    listed = [(*action, date) for action, date in product(actions, dates)] if every_date else list(possible)
-    model.STARTS = Set(initialize=listed, dimen=4, doc="(aircraft, component, action, date)")
-    model.do = Var(model.STARTS, domain=Binary, doc="1 if the action starts on that date.")
-    _rule_out(model.do, listed, possible)
-
-    visit_variables = _add_visit_variables(model, instance, every_date=every_date)
-    model.work = Block(doc="Each item's actions.")
-    model.work.way = Var(AnyIndex, dense=False, domain=Binary, doc="1 if it starts then, with that length and visit.")
-    model.work.in_one_way = rule("do = Σ way, where an action can start on a date in several ways")
-    fleet = []
-    for aircraft, visits in zip(instance.aircraft, visit_variables, strict=True):
-        own = [
-            ItemVariables((aircraft.name, item.component), item, _add_ways(model, instance, item, starts[item]))
-            for item in aircraft.items
-        ]
-        fleet.append(AircraftVariables(name=aircraft.name, data=aircraft, items=own, visits=visits))
-    _add_work_rules(model.work, instance, fleet)
-    return fleet
-
-
-def _start_keys(aircraft: str, item: ItemData, instance: Instance) -> list[Key]:
-    ways = zip(item.ways.action.tolist(), item.ways.start.tolist(), strict=True)
-    return [(aircraft, item.component, item.actions[action], instance.dates[start]) for action, start in ways]
-
-
-def _rule_out(variable: Any, listed: list[Any], possible: dict[Any, None]) -> None:
-    for key in listed:
-        if key not in possible:
-            variable[key].upper = 0
-
-
-def _add_ways(model: Any, instance: Instance, item: ItemData, starts: list[Key]) -> list[Any]:
-    """The binary of each way. That is `do` itself where an action has only one way to start on a date."""
-    positions = defaultdict(list)
-    for position, start in enumerate(starts):
-        positions[start].append(position)
-    variables = [model.do[start] for start in starts]
-    for start, alike in positions.items():
-        if len(alike) == 1:
-            continue
-        for position in alike:
-            kind = item.ways.fixed_kind[position]
-            visit = "open-ended" if kind == OPEN_ENDED else instance.kinds[kind].name
-            variables[position] = model.work.way[*start, int(item.ways.occurrence[position]) + 1, visit]
-        model.work.in_one_way[start] = model.do[start] == total(variables[position] for position in alike)
-    return variables
-
-
-def _add_visit_variables(model: Any, instance: Instance, *, every_date: bool) -> list[list[Any]]:
-    options = []
-    for aircraft in instance.aircraft:
-        visits = aircraft.visits
-        rows = [] if visits is None else np.column_stack((visits.kind, visits.start, visits.continues)).tolist()
-        options.append(
-            [((aircraft.name, instance.kinds[k].name, instance.dates[t]), goes_on) for k, t, goes_on in rows]
+    def __init__(self, model: Any, instance: Instance, *, every_date: bool) -> None:
+        self.instance = instance
+        self.problem = problem = instance.problem
+        self.horizon = problem.horizon
+        self.dates = [self.horizon.first_day(period) for period in range(self.horizon.periods)]
+        self.kind_names = [problem.visit_name(kind) for kind in range(len(problem.visits))]
+        self.fleet = {aircraft.id: number for number, aircraft in enumerate(problem.aircraft)}
+        self._visit_prices = cache(partial(visit_prices, problem))
+        self.parts = [self._part(data) for data in instance.items]
+        self.starts = [start for part in self.parts for start in part.starts]
+        self.parts_of = grouped((part.key[0], part) for part in self.parts)
+        self.with_visits = {name: None for name in self.fleet if every_date or self._visits_matter(name)}
+        self.modes: list[GroundTime] = []
+        self.beginnings: list[GroundTime] = []
+        self.stays: list[GroundTime] = []
+        self.has_lengths: set[str] = set()
+        for aircraft in self.with_visits:
+            self._list_visits(aircraft)
+        self.visits_under_way = grouped(
+            ((visit.aircraft, self.dates[period]), visit)
+            for visit in self.beginnings + self.stays
+            for period in visit.periods
         )
-    possible = dict.fromkeys(key for own in options for key, continues in own if not continues)
-    stays = [key for own in options for key, continues in own if continues]
-    listed = list(product(model.AIRCRAFT, model.KINDS, model.DATES)) if every_date else list(possible)
-    model.VISITS = Set(initialize=listed, dimen=3, doc="(aircraft, kind, date)")
-    model.STAYS = Set(initialize=stays, dimen=3, doc="(aircraft, kind, date)")
-    model.visit = Var(model.VISITS, domain=Binary, doc="1 if a visit of that kind starts on that date.")
-    model.stay = Var(model.STAYS, domain=Binary, doc="1 if long work carries an open-ended visit into that period.")
-    _rule_out(model.visit, listed, possible)
-    return [[(model.stay if continues else model.visit)[key] for key, continues in own] for own in options]
+        model.AIRCRAFT = Set(initialize=list(self.fleet))
+        model.DATES = Set(initialize=self.dates, doc="The first day of each period.")
+        model.KINDS = Set(initialize=self.kind_names, doc="The kinds of visit, at each station.")
+        self._add_work(model, every_date)
+        self._add_visits(model, every_date)
 
+    def first_date(self, visit: GroundTime) -> date:
+        """The date on which a visit or a stay begins."""
+        return self.dates[visit.periods.start]
 
-def _add_work_rules(block: Any, instance: Instance, fleet: list[AircraftVariables]) -> None:
-    block.one_at_a_time = rule("Σ the item's actions under way ≤ 1. Where there are visits, their rules imply it.")
-    block.pinned = rule("Σ the item's actions that start on a pinned or frozen date = 1")
-    costs = []
-    for aircraft in fleet:
-        for item in aircraft.items:
-            ways = item.data.ways
-            costs += weighted(ways.cost.tolist(), item.ways)
-            for period in item.data.pinned.tolist():
-                block.pinned[*item.key, instance.dates[period]] = total(pick(item.ways, ways.start == period)) == 1
-            if aircraft.data.visits is None and (ways.action.any() or (ways.last > ways.start).any()):
-                under_way = by_run(block, item.ways, ways.start, ways.last + 1, instance.periods)
-                for date, actions in zip(instance.dates, under_way, strict=True):
-                    if actions:
-                        block.one_at_a_time[*item.key, date] = total(actions) <= 1
-    block.cost = Expression(expr=total(costs), doc="The actions, less the move cost of those that are kept in place.")
+    def visit_key(self, visit: GroundTime) -> Key:
+        """Its index in `visit` or `stay`."""
+        return visit.aircraft, self.kind_names[visit.kind], self.first_date(visit)
+
+    def days(self, visit: GroundTime) -> int:
+        """How many days a visit lasts."""
+        return visit.last_day - visit.periods.start * self.horizon.days_per_period + 1
+
+    def price(self, mode: GroundTime) -> float:
+        """What a visit adds to the objective, without its labour."""
+        return float(self._visit_prices(self.fleet[mode.aircraft], mode.kind, self.days(mode))[mode.periods.start])
+
+    def touched(self, period: int, last_day: int) -> range:
+        """The periods within the horizon from one up to that of a day."""
+        return range(period, min(last_day // self.horizon.days_per_period + 1, self.horizon.periods))
+
+    def _part(self, data: ItemData) -> Part:
+        key = (self.problem.aircraft[data.item.aircraft].id, data.item.component)
+        starts = []
+        for option in data.options:
+            action = data.item.actions[option.action]
+            columns = option.periods.tolist(), option.last_days.tolist(), option.costs.tolist()
+            for period, last_day, cost in zip(*columns, strict=True):
+                index = (*key, action.name, self.dates[period])
+                starts.append(Start(index, action, option, self.touched(period, last_day), last_day, cost))
+        return Part(key, data, starts, events=[])
+
+    def _visits_matter(self, aircraft: str) -> bool:
+        problem = self.problem
+        kind = problem.visits[0]
+        takes = kind.uses or (kind.grounds and problem.min_available is not None)
+        if len(problem.visits) > 1 or kind.duration or kind.cost or kind.total_ground_hours(1) or takes:
+            return True
+        parts = self.parts_of[aircraft]
+        return self._has_labour(aircraft) or any(part.data.item.is_task or part.data.index is None for part in parts)
+
+    def _has_labour(self, aircraft: str) -> bool:
+        return any(each.labour or each.access for part in self.parts_of[aircraft] for each in part.data.item.actions)
+
+    def _length_matters(self, aircraft: str) -> bool:
+        problem = self.problem
+        seasonal = problem.aircraft[self.fleet[aircraft]].has_seasonal_price
+        return self._has_labour(aircraft) or any(
+            kind.ground_hours_per_day or (seasonal and kind.ground_hours) or problem.staff_resources & kind.uses.keys()
+            for kind in problem.visits
+            if not kind.duration
+        )
+
+    def _list_visits(self, aircraft: str) -> None:
+        """List the visits and stays that some of an aircraft's work could use."""
+        length = self.horizon.days_per_period
+        begun: dict[tuple[Host, int], set[int]] = {}
+        going_on: dict[tuple[Host, int], set[int]] = {}
+        long_work: list[tuple[Part, Start]] = []
+        for part in self.parts_of[aircraft]:
+            for option in part.data.options:
+                for kind in option.kinds:
+                    begun.setdefault((option.host, kind), set()).update(option.periods.tolist())
+            for start in part.starts:
+                if start.option.host.length is None and start.last_day > start.periods.start * length:
+                    long_work.append((part, start))
+                    for kind in start.option.kinds:
+                        going_on.setdefault((start.option.host, kind), set()).update(start.periods[1:])
+
+        def listed(periods_by_kind: dict[tuple[Host, int], set[int]], is_stay: bool) -> Iterator[GroundTime]:
+            for (host, kind), periods in periods_by_kind.items():
+                for period in sorted(periods):
+                    last_day = period * length if host.length is None else int(host.last_days[period])
+                    if host.is_open[kind][period]:
+                        yield GroundTime(aircraft, kind, host, self.touched(period, last_day), last_day, is_stay)
+
+        beginnings = list(listed(begun, is_stay=False))
+        self.beginnings += beginnings
+        self.stays += listed(going_on, is_stay=True)
+        if not (long_work and self._length_matters(aircraft)):
+            self.modes += beginnings
+            return
+        self.has_lengths.add(aircraft)
+        # The long actions of several items can overlap, and so form a chain of any length.
+        chains = len({part for part, _ in long_work}) > 1
+        for visit in beginnings:
+            if visit.host.length is not None:
+                self.modes.append(visit)
+                continue
+            first = visit.periods.start
+            later = (start for _, start in long_work if start.periods.start >= first)
+            ends = {start.last_day for start in later if chains or start.periods.start == first}
+            for last_day in sorted({visit.last_day, *ends}):
+                self.modes.append(GroundTime(aircraft, visit.kind, visit.host, self.touched(first, last_day), last_day))
+
+    def _add_work(self, model: Any, every_date: bool) -> None:
+        self.options_of = grouped((start.key, start) for start in self.starts)
+        actions = [(*part.key, action.name) for part in self.parts for action in part.data.item.actions]
+        listed = [(*action, day) for action, day in product(actions, self.dates)] if every_date else self.options_of
+        model.ITEMS = Set(initialize=[part.key for part in self.parts], dimen=2)
+        model.ACTIONS = Set(initialize=actions, dimen=3)
+        model.STARTS = Set(initialize=list(listed), dimen=4, doc="(aircraft, component, action, date)")
+        model.do = Var(model.STARTS, domain=Binary, doc="1 if the action starts on that date.")
+        model.work = Block(doc="Each item's actions.")
+        model.work.option = sparse_variable(Binary, "1 if it starts then, with that length and in that visit.")
+        for key, do in model.do.items():
+            starts = self.options_of.get(key, ())
+            if not starts:
+                do.upper = 0
+            for start in starts:
+                option = start.option
+                start.taken = (
+                    do if len(starts) == 1 else model.work.option[*key, option.occurrence + 1, option.host.name]
+                )
+        for part in self.parts:
+            part.events = [start.taken for start in part.starts]
+
+    def _add_visits(self, model: Any, every_date: bool) -> None:
+        self.lengths_of = grouped((self.visit_key(mode), mode) for mode in self.modes)
+        listed = product(self.fleet, self.kind_names, self.dates) if every_date else self.lengths_of
+        model.VISITS = Set(initialize=list(listed), dimen=3, doc="(aircraft, kind, date)")
+        model.STAYS = Set(initialize=list(map(self.visit_key, self.stays)), dimen=3, doc="(aircraft, kind, date)")
+        model.visit = Var(model.VISITS, domain=Binary, doc="1 if a visit of that kind starts on that date.")
+        model.stay = Var(model.STAYS, domain=Binary, doc="1 if long work carries an open-ended visit into that period.")
+        model.long_visits = Block(doc="The length of each visit that can have several.")
+        model.long_visits.lasts = sparse_variable(Binary, "1 if the visit of that kind and date lasts so many days.")
+        for key, visit in model.visit.items():
+            modes = self.lengths_of.get(key, ())
+            if not modes:
+                visit.upper = 0
+            for mode in modes:
+                mode.held = visit if len(modes) == 1 else model.long_visits.lasts[*key, self.days(mode)]
+        for beginning in self.beginnings:
+            if beginning.host.length is None:
+                beginning.held = model.visit[self.visit_key(beginning)]
+        for stay in self.stays:
+            stay.held = model.stay[self.visit_key(stay)]

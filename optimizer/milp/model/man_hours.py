@@ -1,231 +1,224 @@
-"""A programme's man-hours: access that a visit's tasks share, the cap of each kind of visit, and the skills.
+"""Man-hours: the access that a visit's work shares, the visit's cap, its station's rate, and its staff.
 
-A visit's man-hours of a skill are spread evenly over its days.
+A **package** is the work of one visit: by aircraft, host and date. Findings multiply all of its man-hours, and those of
+each skill are spread evenly over the visit's days.
 """
 
 import math
+from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import Any, NamedTuple
 
-import numpy as np
-from pyomo.core import Any as AnyIndex
-from pyomo.core import Binary, Block, Expression, NonNegativeReals, Var
+from pyomo.core import Binary, Block, Expression, NonNegativeReals, UnitInterval
 
-from maintplan.optimizer.milp.data.instance import OPEN_ENDED, Demand, Indices, Instance, Reals, VisitOptions
-from maintplan.optimizer.milp.model.capacities import Load, Loads
-from maintplan.optimizer.milp.model.decisions import AircraftVariables, Key, rule, with_visits
-from maintplan.optimizer.milp.model.long_visits import VisitLengths, last_period, long_visits_block
-from maintplan.optimizer.milp.model.sums import greatest, pick, times, total, weighted
-from maintplan.optimizer.milp.model.visits import kind_names
-
-_SLACK = 1e-6  # by which the checker lets man-hours pass a cap
+from maintplan.constraints.problem.items import SLACK
+from maintplan.optimizer.milp.model.decisions import Decisions, GroundTime, Start
+from maintplan.optimizer.milp.model.sums import Key, greatest, grouped, sparse_variable, total, weighted
 
 
-class _Package(NamedTuple):
-    """The work that could be in one visit: in a kind with a duration, or in any open-ended kind, from one period."""
+class Labour(NamedTuple):
+    """The routine man-hours of an action or an access, and the variable that is 1 if a package holds them."""
 
-    key: Key
-    fixed_kind: int
-    period: int
-    days: int  # unless long actions stretch it
-    options: Indices  # the visit options that could hold it
-    variables: list[Any]  # of its tasks and its access
-    labour: list[Reals]  # of each of those, by skill
+    by_skill: Mapping[int, float]
+    man_hours: float
+    present: Any
 
 
-class _Spread(NamedTuple):
-    """Man-hours that are spread evenly over a visit."""
-
-    man_hours: Any
-    first_period: int
-    last_period: int  # within the horizon
-    days: int
-
-
-def add_man_hours(model: Any, instance: Instance, fleet: list[AircraftVariables], loads: Loads, *, cuts: bool) -> None:
-    """Add the blocks `access`, `man_hours`, `skills` and `long_visits`, and their loads on the fleet's capacities.
+class Packages:
+    """Adds the blocks `access`, `man_hours` and `skills`.
 
     Args:
         model: The Pyomo model.
-        instance: Its sets and parameters.
-        fleet: Its variables.
-        loads: Receives the loads on the skills and on the budget.
+        decisions: Its sets and binaries.
         cuts: Whether to add the rows that only tighten the relaxation.
+
+    Attributes:
+        spending: The date, the money and the variable of each access, and of what labour costs above the usual rate.
+        staffing: The resource, the visit and the variable of the man-hours that it takes over its days.
     """
-    model.access = access = Block(doc="Panels and zones, each opened once for a visit's tasks.")
-    access.is_open = Var(AnyIndex, dense=False, domain=Binary, doc="By aircraft, kind of visit, date and access.")
-    access.for_work = rule("do ≤ is_open, for each access that the action needs")
-    model.man_hours = man_hours = Block(doc="The cap on the man-hours of a visit.")
-    man_hours.within_cap = rule("Σ the man-hours of tasks and access ≤ Σ cap × visit")
-    man_hours.enough_visits = rule("A cut: the visits up to a date can hold the work that is due by then")
-    model.skills = skills = Block(doc="Each visit's man-hours by skill, which load the resource of that name.")
-    skills.man_hours = Var(AnyIndex, dense=False, domain=NonNegativeReals, doc="By visit, skill and length in days.")
-    skills.all_counted = rule("Σ man_hours over the lengths = Σ the man-hours of tasks and access")
-    skills.at_its_length = rule("man_hours ≤ their most × lasts")
-    model.long_visits = long_visits_block()
 
-    costs = []
-    for aircraft, options in with_visits(fleet):
-        lengths = VisitLengths(model.long_visits, instance, aircraft, options)
-        packages, opened = _add_access(access, instance, aircraft, options, lengths)
-        is_open = [access.is_open[key] for key in opened]
-        costs += weighted([instance.access[number].cost for number in opened.values()], is_open)
-        _spend_on_access(instance, aircraft, is_open, list(opened.values()), loads)
-        for package in packages:
-            _add_cap(man_hours, instance, aircraft, options, package)
-        if cuts:
-            _add_enough_visits(man_hours, instance, aircraft, options)
-        _add_skills(skills, instance, aircraft, packages, lengths, loads)
-    access.cost = Expression(expr=total(costs))
-
-
-def _add_access(
-    block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions, lengths: VisitLengths
-) -> tuple[list[_Package], dict[Key, int]]:
-    """Returns the aircraft's packages, and the number of the access behind each of its keys of `is_open`."""
-    packages: dict[tuple[int, int], _Package] = {}
-    opened: dict[Key, int] = {}
-    for item in aircraft.items:
-        for action, fixed_kind, period, done in lengths.places_of_labour(item):
-            if (fixed_kind, period) not in packages:
-                packages[fixed_kind, period] = _empty_package(instance, aircraft.name, options, fixed_kind, period)
-            package = packages[fixed_kind, period]
-            package.variables.append(done)
-            package.labour.append(item.data.labour[action])
-            for needed in sorted(item.data.access[action]):
-                access = instance.access[needed]
-                key = (*package.key, access.name)
-                if key not in opened:
-                    opened[key] = needed
-                    package.variables.append(block.is_open[key])
-                    package.labour.append(access.labour)
-                block.for_work[*key, item.data.component, len(package.variables)] = done <= block.is_open[key]
-    return list(packages.values()), opened
-
-
-def _empty_package(instance: Instance, aircraft: str, options: VisitOptions, fixed_kind: int, period: int) -> _Package:
-    has_duration = np.array([kind.has_duration for kind in instance.kinds])[options.kind]
-    of_kind = ~has_duration if fixed_kind == OPEN_ENDED else options.kind == fixed_kind
-    hosts = np.flatnonzero(of_kind & (options.start == period) & ~options.continues)
-    label = "open-ended" if fixed_kind == OPEN_ENDED else instance.kinds[fixed_kind].name
-    return _Package(
-        key=(aircraft, label, instance.dates[period]),
-        fixed_kind=fixed_kind,
-        period=period,
-        days=int(options.days[hosts].max(initial=1)),
-        options=hosts,
-        variables=[],
-        labour=[],
-    )
-
-
-def _spend_on_access(
-    instance: Instance, aircraft: AircraftVariables, is_open: list[Any], numbers: list[int], loads: Loads
-) -> None:
-    if instance.budget is not None and is_open:
-        demand = Demand(
-            capacity=instance.budget,
-            owner=np.arange(len(numbers)),
-            first=np.zeros(len(numbers), np.int64),
-            stop=np.ones(len(numbers), np.int64),
-            amount=np.array([instance.access[number].spent for number in numbers]),
-            during_visit=False,
+    def __init__(self, model: Any, decisions: Decisions, *, cuts: bool) -> None:
+        self._decisions = decisions
+        self._problem = decisions.problem
+        self._modes = grouped(
+            ((mode.aircraft, mode.host.name, decisions.first_date(mode)), mode) for mode in decisions.modes
         )
-        loads.add(aircraft, Load(demand, is_open, peak=math.inf))
+        self._labour: dict[Key, list[Labour]] = grouped(())
+        self.spending: list[tuple[Any, float, Any]] = []
+        self.staffing: list[tuple[int, GroundTime, Any]] = []
+        model.access = Block(doc="Panels and zones, each opened once for a visit's work.")
+        model.man_hours = Block(doc="The cap on a visit's man-hours, and their price at its station, with findings.")
+        model.skills = Block(doc="Each visit's man-hours by skill, which load its station's staff.")
+        self._add_access(model.access, self._placed_work(model.long_visits))
+        self._add_caps(model.man_hours)
+        self._add_skills(model.skills)
+        if cuts:
+            _add_enough_visits(model.man_hours, decisions)
+
+    def _findings(self, package: Key) -> float:
+        aircraft = self._problem.aircraft[self._decisions.fleet[package[0]]]
+        return self._problem.visits[self._modes[package][0].kind].findings_factor(aircraft, package[-1])
+
+    def _placed_work(self, block: Any) -> list[tuple[Key, Start, Any]]:
+        """Each package that some labour may fall in. A component can join an open-ended visit after its first day."""
+        decisions = self._decisions
+        block.joins = sparse_variable(UnitInterval, "1 if the work is in the visit from that date.")
+        placed = []
+        visits_reaching: dict[Key, list[GroundTime]] = {}
+        joins_of: dict[Key, tuple[Start, list[Any]]] = {}
+        for part in decisions.parts:
+            aircraft = part.key[0]
+            may_join = aircraft in decisions.has_lengths and not part.data.item.is_task
+            for number, start in enumerate(part.starts):
+                host = start.option.host
+                if not (start.action.labour or start.action.access):
+                    continue
+                if host.length or not may_join:
+                    placed.append(((aircraft, host.name, start.key[-1]), start, start.taken))
+                    continue
+                joins_of[*part.key, number] = start, []
+                for date in decisions.dates[: start.periods.start + 1]:
+                    modes = self._modes.get((aircraft, host.name, date), ())
+                    if reaching := [mode for mode in modes if start.periods.start in mode.periods]:
+                        visits_reaching[*part.key, number, date] = reaching
+                        joins_of[*part.key, number][1].append(block.joins[*part.key, number, date])
+                        placed.append(((aircraft, host.name, date), start, block.joins[*part.key, number, date]))
+
+        @block.Constraint(list(joins_of))
+        def in_one_visit(block: Any, *key: Any) -> Any:
+            start, joins = joins_of[key]
+            return total(joins) == start.taken
+
+        @block.Constraint(list(visits_reaching))
+        def while_it_lasts(block: Any, *key: Any) -> Any:
+            return block.joins[key] <= total(mode.held for mode in visits_reaching[key])
+
+        return placed
+
+    def _add_access(self, block: Any, placed: list[tuple[Key, Start, Any]]) -> None:
+        problem = self._problem
+        block.is_open = sparse_variable(Binary, "By aircraft, visit, date and access.")
+        openings = {}
+        work_needing = {}
+        numbers = count()
+        for package, start, present in placed:
+            self._labour[package].append(Labour(start.action.labour, start.action.man_hours, present))
+            for access in (problem.access[number] for number in sorted(start.action.access)):
+                openings[*package, access.name] = access
+                work_needing[*package, access.name, start.key[1], next(numbers)] = present
+        for key, access in openings.items():
+            self._labour[key[:3]].append(Labour(access.labour, access.man_hours, block.is_open[key]))
+            self.spending.append((key[2], access.cost, block.is_open[key]))
+
+        @block.Constraint(list(work_needing))
+        def for_work(block: Any, *key: Any) -> Any:
+            return work_needing[key] <= block.is_open[key[:4]]
+
+        weight = problem.objective.cost_weight
+        block.cost = Expression(expr=weighted((weight * money, is_open) for _, money, is_open in self.spending))
+
+    def _add_caps(self, block: Any) -> None:
+        problem = self._problem
+        man_hours: dict[Key, list[tuple[float, Any]]] = {}
+        room: dict[Key, list[tuple[float, Any]]] = {}
+        surcharges = []
+        for package, labour in self._labour.items():
+            modes = self._modes[package]
+            factor = self._findings(package)
+            man_hours[package] = [(factor * each.man_hours, each.present) for each in labour]
+            most = sum(amount for amount, _ in man_hours[package])
+            caps = [problem.visits[mode.kind].most_man_hours(mode.host.length or 1) for mode in modes]
+            if min(caps) < most:
+                room[package] = [(min(cap, most), mode.held) for cap, mode in zip(caps, modes, strict=True)]
+            if surcharge := problem.labour_surcharge(modes[0].kind, factor):
+                surcharges += [(package[-1], surcharge * each.man_hours, each.present) for each in labour]
+        self.spending += surcharges
+
+        @block.Constraint(list(room))
+        def within_cap(block: Any, *package: Any) -> Any:
+            return weighted(man_hours[package]) <= weighted(room[package])
+
+        weight = problem.objective.cost_weight
+        block.cost = Expression(expr=weighted((weight * money, present) for _, money, present in surcharges))
+
+    def _add_skills(self, block: Any) -> None:
+        problem = self._problem
+        block.man_hours = sparse_variable(NonNegativeReals, "By aircraft, visit, date, skill and length in days.")
+        needed: dict[Key, list[tuple[float, Any]]] = {}
+        lengths: dict[Key, dict[int, list[GroundTime]]] = {}
+        for package, labour in self._labour.items():
+            modes = self._modes[package]
+            factor = self._findings(package)
+            for number, skill in enumerate(problem.skills):
+                staff = problem.staff(modes[0].kind, number)
+                terms = [(factor * each.by_skill[number], each.present) for each in labour if number in each.by_skill]
+                if staff is None or not terms:
+                    continue
+                needed[*package, skill.name] = terms
+                lengths[*package, skill.name] = grouped((self._decisions.days(mode), mode) for mode in modes)
+                for days, alike in lengths[*package, skill.name].items():
+                    block.man_hours[*package, skill.name, days].upper = greatest(terms)
+                    self.staffing.append((staff, alike[0], block.man_hours[*package, skill.name, days]))
+
+        @block.Constraint(list(needed))
+        def all_counted(block: Any, *key: Any) -> Any:
+            return total(block.man_hours[*key, days] for days in lengths[key]) == weighted(needed[key])
+
+        @block.Constraint([(*key, days) for key, choices in lengths.items() if len(choices) > 1 for days in choices])
+        def at_its_length(block: Any, *key: Any) -> Any:
+            return block.man_hours[key] <= block.man_hours[key].ub * total(
+                mode.held for mode in lengths[key[:-1]][key[-1]]
+            )
 
 
-def _add_cap(
-    block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions, package: _Package
-) -> None:
-    man_hours = np.sum(package.labour, axis=1)
-    caps = np.array([instance.kinds[kind].max_man_hours for kind in options.kind[package.options]])
-    if (caps < man_hours.sum()).any():
-        room = times(np.minimum(caps, man_hours.sum()).tolist(), pick(aircraft.visits, package.options))
-        block.within_cap[package.key] = total(weighted(man_hours.tolist(), package.variables)) <= total(room)
-
-
-def _add_enough_visits(block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions) -> None:
+def _add_enough_visits(block: Any, decisions: Decisions) -> None:
     """Chvátal-Gomory cuts. The relaxation would otherwise buy one and a half visits for one and a half caps of work.
 
-    Take the tasks that only some kinds can hold, and are first due by some date. With W man-hours of those and their
-    access, and any unit u, Σ ⌈cap / u⌉ × visit ≥ ⌈W / u⌉ over the visits of those kinds up to that date.
+    Take the tasks that only some kinds can hold, and are first due by some date. With W routine man-hours of those and
+    their access, and any unit u, Σ ⌈cap / u⌉ × visit ≥ ⌈W / u⌉ over the visits of those kinds up to that date.
     """
-    tasks = [item.data for item in aircraft.items if item.data.is_task and item.data.first_deadline < instance.periods]
-    tasks.sort(key=lambda task: task.first_deadline)
-    masks = [int(np.bitwise_or.reduce(task.ways.kinds)) for task in tasks]
-    caps = np.array([kind.max_man_hours + _SLACK for kind in instance.kinds])[options.kind]
-    for mask in sorted(set(masks)):
-        hosts = ((mask >> options.kind) & 1 == 1) & ~options.continues
-        due_by: dict[int, float] = {}
+    problem = decisions.problem
+    cuts: dict[Key, tuple[list[tuple[float, Any]], int]] = {}
+    for aircraft, modes in grouped((mode.aircraft, mode) for mode in decisions.modes).items():
+        owner = problem.aircraft[decisions.fleet[aircraft]]
+        caps = {}
+        for mode in modes:
+            kind = problem.visits[mode.kind]
+            cap = kind.most_man_hours(mode.host.length or 1) + SLACK
+            caps[mode] = cap / kind.findings_factor(owner, decisions.first_date(mode))
+        for kinds, due_by in _man_hours_due(decisions, aircraft):
+            hosts = [mode for mode in modes if mode.kind in kinds]
+            name = " or ".join(decisions.kind_names[kind] for kind in sorted(kinds))
+            units = {max(each) for each in grouped((mode.kind, caps[mode]) for mode in hosts).values()}
+            for unit in sorted(units - {math.inf}):
+                needed = 1
+                for deadline, man_hours in due_by.items():
+                    if math.ceil(man_hours / unit - SLACK) > needed:
+                        needed = math.ceil(man_hours / unit - SLACK)
+                        in_time = (mode for mode in hosts if mode.periods.start <= deadline)
+                        worth = [(float(math.ceil(min(caps[mode] / unit, needed))), mode.held) for mode in in_time]
+                        cuts[aircraft, name, round(unit, 3), decisions.dates[deadline]] = worth, needed
+
+    @block.Constraint(list(cuts))
+    def enough_visits(block: Any, *key: Any) -> Any:
+        worth, needed = cuts[key]
+        return weighted(worth) >= needed
+
+
+def _man_hours_due(decisions: Decisions, aircraft: str) -> Iterator[tuple[frozenset[int], dict[int, float]]]:
+    """For each choice of kinds that a task has: by period, the routine man-hours that those must have held by then."""
+    due = [part.data for part in decisions.parts_of[aircraft] if part.data.item.is_task]
+    tasks = sorted(((data.due_by, data) for data in due if data.due_by is not None), key=lambda pair: pair[0])
+    choices = [frozenset(kind for option in data.options for kind in option.kinds) for _, data in tasks]
+    for kinds in sorted(set(choices), key=sorted):
+        due_by = {}
         opened: set[int] = set()
         man_hours = 0.0
-        for task, own_mask in zip(tasks, masks, strict=True):
-            if own_mask & ~mask == 0:
-                man_hours += task.labour[0].sum()
-                man_hours += sum(instance.access[number].labour.sum() for number in task.access[0] - opened)
-                opened |= task.access[0]
-                due_by[task.first_deadline] = man_hours
-        for unit in np.unique(caps[hosts & np.isfinite(caps)]).tolist():
-            needed_before = 1
-            for deadline, man_hours in due_by.items():
-                needed = math.ceil(man_hours / unit - _SLACK)
-                if needed > needed_before:
-                    needed_before = needed
-                    in_time = hosts & (options.start <= deadline)
-                    worth = np.minimum(np.ceil(caps[in_time] / unit), needed)
-                    key = (aircraft.name, kind_names(instance, mask), round(unit, 3), instance.dates[deadline])
-                    block.enough_visits[key] = total(times(worth.tolist(), pick(aircraft.visits, in_time))) >= needed
-
-
-def _add_skills(
-    block: Any,
-    instance: Instance,
-    aircraft: AircraftVariables,
-    packages: list[_Package],
-    lengths: VisitLengths,
-    loads: Loads,
-) -> None:
-    limited = [number for number, skill in enumerate(instance.skills) if (skill.daily, skill.total) != (None, None)]
-    for number in limited:
-        skill = instance.skills[number]
-        spreads = []
-        for package in packages:
-            needed = weighted([float(labour[number]) for labour in package.labour], package.variables)
-            if not needed:
-                continue
-            choices = lengths.from_period[package.period] if package.fixed_kind == OPEN_ENDED else {}
-            parts = []
-            for days in choices or [package.days]:
-                key = (*package.key, skill.name, days)
-                part = block.man_hours[key]
-                part.upper = greatest(needed)
-                if choices:
-                    block.at_its_length[key] = part <= part.ub * choices[days]
-                parts.append(part)
-                spreads.append(_Spread(part, package.period, last_period(instance, package.period, days), days))
-            block.all_counted[*package.key, skill.name] = total(parts) == total(needed)
-        if spreads:
-            _load_skill(aircraft, spreads, skill.daily, skill.total, loads)
-
-
-def _load_skill(
-    aircraft: AircraftVariables, spreads: list[_Spread], daily: int | None, in_total: int | None, loads: Loads
-) -> None:
-    variables = [spread.man_hours for spread in spreads]
-    owner = np.arange(len(spreads))
-    first = np.array([spread.first_period for spread in spreads])
-    stop = np.array([spread.last_period for spread in spreads]) + 1
-    share = 1 / np.array([spread.days for spread in spreads])
-    peak = max(variable.ub for variable in variables)  # An aircraft is in one visit at a time.
-    if daily is not None:
-        demand = Demand(capacity=daily, owner=owner, first=first, stop=stop, amount=share, during_visit=True)
-        loads.add(aircraft, Load(demand, variables, peak))
-    if in_total is not None:
-        demand = Demand(
-            capacity=in_total,
-            owner=owner,
-            first=np.zeros_like(first),
-            stop=np.ones_like(first),
-            amount=share * (stop - first),
-            during_visit=False,
-        )
-        loads.add(aircraft, Load(demand, variables, peak))
+        for (deadline, data), own in zip(tasks, choices, strict=True):
+            if own <= kinds:
+                action = data.item.actions[0]
+                man_hours += action.man_hours
+                man_hours += sum(decisions.problem.access[number].man_hours for number in action.access - opened)
+                opened |= action.access
+                due_by[deadline] = man_hours
+        yield kinds, due_by

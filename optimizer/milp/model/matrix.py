@@ -116,7 +116,7 @@ class Matrix:
         for term in expression.args:
             amount = 1.0
             variable = term
-            if type(term) is MonomialTermExpression and type(term.args[0]) is float:
+            if type(term) is MonomialTermExpression and type(term.args[0]) in (float, int):
                 amount, variable = term.args
             if type(variable) is VarData and id(variable) in columns:
                 self._entry_columns.append(columns[id(variable)])

@@ -4,116 +4,173 @@ A kind with a duration holds its periods whatever is in it. An open-ended kind s
 `stay` for exactly as long as some long action does.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from pyomo.core import Block, Expression
 
-from maintplan.optimizer.milp.data.instance import OPEN_ENDED, Flags, Instance, VisitOptions
-from maintplan.optimizer.milp.model.decisions import AircraftVariables, ItemVariables, rule, with_visits
-from maintplan.optimizer.milp.model.sums import Term, by_row, by_run, pick, total, weighted
+from maintplan.optimizer.milp.model.decisions import Decisions, GroundTime, Part, Start
+from maintplan.optimizer.milp.model.sums import Key, grouped, total, weighted
 
 
-def add_visits(model: Any, instance: Instance, fleet: list[AircraftVariables], *, never_empty: bool) -> None:
+def add_visits(model: Any, decisions: Decisions, *, never_empty: bool) -> None:
     """Add the block `visits`.
 
     Args:
         model: The Pyomo model.
-        instance: Its sets and parameters.
-        fleet: Its variables.
+        decisions: Its sets and binaries.
         never_empty: Whether to forbid a visit without work. No optimum has one, unless a user's addition rewards it.
     """
     model.visits = block = Block(doc="Each aircraft's visits.")
-    block.one_at_a_time = rule("Σ the visits under way ≤ 1")
-    block.hold_work = rule("Σ the item's work that needs these kinds ≤ Σ the visits of these kinds")
-    block.stay_for_work = rule("Σ the item's work that goes on into this period ≤ Σ stay")
-    block.stay_only_for_work = rule("Σ stay ≤ Σ all work that goes on into this period")
-    block.keep_kind = rule("stay ≤ the visit or stay of the same kind in the period before")
-    block.never_empty = rule("Σ the visits that start ≤ Σ the work that starts")
-    costs = []
-    for aircraft, options in with_visits(fleet):
-        costs += weighted(options.cost.tolist(), aircraft.visits)
-        for date, visits in zip(instance.dates, visits_under_way(block, instance, aircraft), strict=True):
-            if visits:
-                block.one_at_a_time[aircraft.name, date] = total(visits) <= 1
-        for item in aircraft.items:
-            _hold_work(block, instance, aircraft, options, item)
-        if options.continues.any():
-            _stay(block, instance, aircraft, options)
-        if never_empty:
-            _forbid_empty(block, instance, aircraft, options)
-    block.cost = Expression(expr=total(costs))
+    visits_under_way = decisions.visits_under_way
+    work_needing: dict[Key, list[Start]] = {}  # by aircraft, component, a choice of visits, and date
+    visits_for: dict[Key, list[GroundTime]] = {}
+    for aircraft in decisions.with_visits:
+        for part in decisions.parts_of[aircraft]:
+            for key, starts, visits in _choices(decisions, part):
+                work_needing[key] = starts
+                visits_for[key] = visits
+    work_starting = grouped(((start.key[0], start.key[-1]), start) for start in decisions.starts if never_empty)
+    visits_starting = grouped(
+        ((visit.aircraft, decisions.first_date(visit)), visit) for visit in decisions.beginnings if never_empty
+    )
+
+    @block.Constraint(list(visits_under_way))
+    def one_at_a_time(block: Any, aircraft: str, date: Any) -> Any:
+        return total(visit.held for visit in visits_under_way[aircraft, date]) <= 1
+
+    @block.Constraint(list(work_needing))
+    def hold_work(block: Any, *key: Any) -> Any:
+        return total(start.taken for start in work_needing[key]) <= total(visit.held for visit in visits_for[key])
+
+    @block.Constraint(list(visits_starting))
+    def not_empty(block: Any, *key: Any) -> Any:
+        return total(visit.held for visit in visits_starting[key]) <= total(start.taken for start in work_starting[key])
+
+    _add_stays(model, decisions)
+    block.cost = Expression(expr=weighted((decisions.price(mode), mode.held) for mode in decisions.modes))
 
 
-def visits_under_way(
-    block: Any, instance: Instance, aircraft: AircraftVariables, chosen: Flags | None = None
-) -> list[list[Term]]:
-    """For each period, terms that add up to 1 if the aircraft is in one of its chosen visit options, or in any."""
-    options = aircraft.data.visits
-    if options is None:
-        return [[] for _ in instance.dates]
-    stop = options.last + 1 if chosen is None else np.where(chosen, options.last + 1, 0)
-    return by_run(block, aircraft.visits, options.start, stop, instance.periods)
+def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start], list[GroundTime]]]:
+    """For each choice of visits that some of an item's work needs, and each date: that work, and those visits.
+
+    A choice is a host with a duration, or some open-ended kinds: those of an option, or all that the item may use.
+    """
+    aircraft = part.key[0]
+    dates = decisions.dates
+    timed = grouped(
+        ((start.option.host, start.periods.start), start) for start in part.starts if start.option.host.length
+    )
+    for (host, period), starts in timed.items():
+        under_way = decisions.visits_under_way[aircraft, dates[period]]
+        visits = [visit for visit in under_way if visit.host is host and visit.periods.start == period]
+        yield (*part.key, host.name, dates[period]), starts, visits
+
+    choices = {frozenset(option.kinds) for option in part.data.options if option.host.length is None}
+    is_task = part.data.item.is_task  # A task is dated on its visit's first day.
+    for kinds in sorted(choices | {frozenset().union(*choices)}, key=sorted):
+        name = " or ".join(decisions.kind_names[kind] for kind in sorted(kinds))
+        work = grouped(
+            (period, start)
+            for start in part.starts
+            if start.option.host.length is None and kinds.issuperset(start.option.kinds)
+            for period in (start.periods[:1] if is_task else start.periods)
+        )
+        for period, starts in work.items():
+            under_way = decisions.visits_under_way[aircraft, dates[period]]
+            visits = [visit for visit in under_way if visit.kind in kinds and not (is_task and visit.is_stay)]
+            yield (*part.key, name, dates[period]), starts, visits
 
 
-def visits_by_start(instance: Instance, aircraft: AircraftVariables, chosen: Flags) -> list[list[Term]]:
-    """For each period, the chosen visit options that begin in it."""
-    assert aircraft.data.visits is not None
-    return by_row(pick(aircraft.visits, chosen), aircraft.data.visits.start[chosen], instance.periods)
+def _add_stays(model: Any, decisions: Decisions) -> None:
+    block = model.visits
+    dates = decisions.dates
+    stays_on = grouped(((stay.aircraft, decisions.first_date(stay)), stay) for stay in decisions.stays)
+    before = {decisions.visit_key(stay): (stay.kind, dates[stay.periods.start - 1]) for stay in decisions.stays}
+    going_on = grouped(
+        ((*start.key[:2], dates[period]), start)
+        for start in decisions.starts
+        if start.action.duration and start.option.host.length is None and start.key[0] in decisions.with_visits
+        for period in start.periods[1:]
+    )
+    all_going_on = grouped(((key[0], key[-1]), start) for key, starts in going_on.items() for start in starts)
+
+    @block.Constraint(list(going_on))
+    def stay_for_work(block: Any, aircraft: str, component: str, date: Any) -> Any:
+        work = total(start.taken for start in going_on[aircraft, component, date])
+        return work <= total(stay.held for stay in stays_on.get((aircraft, date), ()))
+
+    @block.Constraint(list(stays_on))
+    def stay_only_for_work(block: Any, *key: Any) -> Any:
+        return total(stay.held for stay in stays_on[key]) <= total(start.taken for start in all_going_on[key])
+
+    @block.Constraint(model.STAYS)
+    def keep_kind(block: Any, aircraft: str, name: str, date: Any) -> Any:
+        kind, date_before = before[aircraft, name, date]
+        visits = decisions.visits_under_way[aircraft, date_before]
+        return model.stay[aircraft, name, date] <= total(visit.held for visit in visits if visit.kind == kind)
 
 
-def kind_names(instance: Instance, mask: int) -> str:
-    """The kinds of visit that have a bit in the mask, as one label."""
-    return " or ".join(kind.name for number, kind in enumerate(instance.kinds) if mask >> number & 1)
+def add_lengths(model: Any, decisions: Decisions) -> None:
+    """Fill the block `long_visits`. An open-ended visit ends with the last of its long actions."""
+    block = model.long_visits
+    dates = decisions.dates
+    lengths_of = decisions.lengths_of
+    stretched = [mode for mode in decisions.modes if mode.aircraft in decisions.has_lengths and not mode.host.length]
+    ending_in = grouped(((mode.aircraft, mode.kind, mode.periods[-1]), mode) for mode in stretched)
+    ending_on = grouped(((mode.aircraft, mode.last_day), mode) for mode in stretched if decisions.days(mode) > 1)
+    in_kind = grouped(
+        ((visit.aircraft, visit.kind, visit.periods.start), visit)
+        for visit in decisions.beginnings + decisions.stays
+        if visit.aircraft in decisions.has_lengths and not visit.host.length
+    )
+    long_work = [
+        start
+        for start in decisions.starts
+        if start.key[0] in decisions.has_lengths and start.action.duration and not start.option.host.length
+    ]
+    work_ending_on = grouped(((start.key[0], start.last_day), start) for start in long_work)
+    item_ending_on = grouped(((*start.key[:2], start.last_day), start) for start in long_work)
 
+    @block.Constraint([key for key, modes in lengths_of.items() if len(modes) > 1])
+    def one_length(block: Any, *key: Any) -> Any:
+        return model.visit[key] == total(mode.held for mode in lengths_of[key])
 
-def _hold_work(
-    block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions, item: ItemVariables
-) -> None:
-    """There is a row for each set of kinds that some of the item's work allows, and for all its open-ended kinds."""
-    ways = item.data.ways
-    open_ended = ways.fixed_kind == OPEN_ENDED
-    stop = np.where(open_ended, ways.last, ways.start) + 1
-    masks = {*ways.kinds.tolist(), int(np.bitwise_or.reduce(ways.kinds[open_ended]))} - {0}
-    for mask in sorted(masks):
-        hosts = (mask >> options.kind) & 1 == 1
-        if item.data.is_task:
-            hosts &= ~options.continues
-        visits = visits_by_start(instance, aircraft, hosts)
-        needing = ways.kinds & ~mask == 0
-        work = by_run(block, item.ways, ways.start, np.where(needing, stop, 0), instance.periods)
-        label = kind_names(instance, mask)
-        for period, date in enumerate(instance.dates):
-            if work[period]:
-                block.hold_work[*item.key, label, date] = total(work[period]) <= total(visits[period])
+    @block.Constraint(list({**in_kind, **ending_in}))
+    def ends_with_stay(block: Any, aircraft: str, kind: int, period: int) -> Any:
+        going_on = [visit for visit in in_kind[aircraft, kind, period + 1] if visit.is_stay]
+        leaving = total(visit.held for visit in ending_in[aircraft, kind, period] + going_on)
+        return leaving == total(visit.held for visit in in_kind[aircraft, kind, period])
 
+    @block.Constraint(list(ending_on))
+    def ends_with_work(block: Any, *key: Any) -> Any:
+        return total(mode.held for mode in ending_on[key]) <= total(start.taken for start in work_ending_on[key])
 
-def _stay(block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions) -> None:
-    stays = visits_by_start(instance, aircraft, options.continues)
-    all_going_on: list[list[Term]] = [[] for _ in instance.dates]
-    for item in aircraft.items:
-        ways = item.data.ways
-        stop = np.where(ways.fixed_kind == OPEN_ENDED, ways.last + 1, 0)
-        for period, going_on in enumerate(by_run(block, item.ways, ways.start + 1, stop, instance.periods)):
-            if going_on:
-                block.stay_for_work[*item.key, instance.dates[period]] = total(going_on) <= total(stays[period])
-                all_going_on[period] += going_on
-    for period, date in enumerate(instance.dates):
-        if stays[period]:
-            block.stay_only_for_work[aircraft.name, date] = total(stays[period]) <= total(all_going_on[period])
-    for number, kind in enumerate(instance.kinds):
-        of_kind = visits_by_start(instance, aircraft, options.kind == number)
-        for option in np.flatnonzero(options.continues & (options.kind == number)).tolist():
-            period = options.start[option]
-            before = total(of_kind[period - 1])
-            block.keep_kind[aircraft.name, kind.name, instance.dates[period]] = aircraft.visits[option] <= before
+    @block.Constraint(list(item_ending_on))
+    def outlasts_work(block: Any, aircraft: str, component: str, day: int) -> Any:
+        work = item_ending_on[aircraft, component, day]
+        ending = (
+            mode for kind in range(len(decisions.kind_names)) for mode in ending_in[aircraft, kind, work[0].periods[-1]]
+        )
+        return total(start.taken for start in work) + total(mode.held for mode in ending if mode.last_day < day) <= 1
 
+    # Only its work can state a length, so a booked visit that stays empty has its least.
+    overruns: dict[Key, GroundTime] = {}
+    for booking in decisions.problem.bookings:
+        if booking.period in range(len(dates)):
+            key = (
+                decisions.problem.aircraft[booking.aircraft].id,
+                decisions.kind_names[booking.visit],
+                dates[booking.period],
+            )
+            least = decisions.problem.visits[booking.visit].least_length(0.0)
+            longer = (mode for mode in lengths_of.get(key, ()) if not booking.days and (mode.host.length or 0) > least)
+            overruns |= {(*key, decisions.days(mode)): mode for mode in longer}
 
-def _forbid_empty(block: Any, instance: Instance, aircraft: AircraftVariables, options: VisitOptions) -> None:
-    work: list[list[Term]] = [[] for _ in instance.dates]
-    for item in aircraft.items:
-        for period, way in zip(item.data.ways.start.tolist(), item.ways, strict=True):
-            work[period].append(way)
-    for period, visits in enumerate(visits_by_start(instance, aircraft, ~options.continues)):
-        if visits:
-            block.never_empty[aircraft.name, instance.dates[period]] = total(visits) <= total(work[period])
+    @block.Constraint(list(overruns))
+    def longer_only_for_work(block: Any, *key: Any) -> Any:
+        mode = overruns[key]
+        work = (start for part in decisions.parts_of[key[0]] if part.data.index is not None for start in part.starts)
+        return mode.held <= total(
+            start.taken for start in work if start.option.host is mode.host and start.key[-1] == key[2]
+        )

@@ -18,13 +18,12 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Objective
 from maintplan.constraints.problem.plan import Work
 from maintplan.models.errors import InputError, SolverError
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp import exact
 from maintplan.optimizer.milp.data import reading
-from maintplan.optimizer.milp.exact import run_milp, run_milp_on
+from maintplan.optimizer.milp.exact import least_overload, run_milp
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
-from maintplan.optimizer.milp.size import TooBigError, size_of, size_of_problem
+from maintplan.optimizer.milp.size import TooBigError, size_of
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
@@ -55,6 +54,24 @@ def config(tmp_path):
     return tmp_path / "plan.yaml"
 
 
+def run(problem, state, solver="highs"):
+    """The state holds plans as arrays of their work."""
+
+    def as_genes(plan):
+        return np.array([(*work[:4], work.days or 0) for work in plan]).reshape(-1, 5)
+
+    run_milp(problem, state, as_plan=as_plan, as_genes=as_genes, solver=solver)
+
+
+def as_plan(genes):
+    return tuple(Work(*row[:4], row[4] or None) for row in genes.tolist())
+
+
+def offer(problem, plan, state):
+    checked = check(problem, plan)
+    state.offer_plan(np.array(checked.settled_plan), checked.objective)
+
+
 def workers():
     children = psutil.Process().children()
     return [
@@ -72,13 +89,11 @@ def workers():
 )
 def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
     problem = next(problem for seed in range(50) if optimum(problem := tiny(seed, *features)))
-    model = compile_problem(problem)
     state = SearchState(AMPLE)
     if warm:
-        genes = model.genes(solve(problem, Settings("due-date")).plan)
-        state.offer_plan(genes, check(problem, model.plan(genes)).objective)
-    run_milp(model, state, solver=solver)
-    checked = check(problem, model.plan(state.genes))
+        offer(problem, solve(problem, Settings("due-date")).plan, state)
+    run(problem, state, solver=solver)
+    checked = check(problem, as_plan(state.genes))
     truth = optimum(problem).objective
     assert checked.legal
     assert state.proven
@@ -91,9 +106,8 @@ def test_it_proves_the_optimum_of_brute_force(features, warm, solver, capfd):
 def test_it_proves_the_optimum_of_a_mix_of_tasks_and_components():
     problem = next(each for seed in range(50) if programme_optimum(each := tiny_programme(seed, "weibull", "skill")))
     state = SearchState(AMPLE)
-    poor = check(problem, programme_optimum(replace(problem, objective=Objective(cost_weight=0))).plan)
-    state.offer_plan(np.array([work[:4] for work in poor.plan]), poor.objective)
-    run_milp_on(problem, state, as_plan=lambda rows: tuple(Work(*row) for row in rows.tolist()), as_genes=np.array)
+    offer(problem, programme_optimum(replace(problem, objective=Objective(cost_weight=0))).plan, state)
+    run(problem, state)
     assert state.proven
     assert state.cost == pytest.approx(programme_optimum(problem).objective)
 
@@ -104,28 +118,28 @@ def test_the_proof_is_the_same_in_any_unit_of_money(unit):
     truth = optimum(problem).objective
     objective = replace(problem.objective, cost_weight=unit, downtime_weight=unit)
     state = SearchState(AMPLE)
-    run_milp(compile_problem(replace(problem, objective=objective)), state)
+    run(replace(problem, objective=objective), state)
     assert state.cost / unit == pytest.approx(truth, rel=1e-4)
     assert state.bound / unit == pytest.approx(truth, rel=1e-4)
 
 
 def test_it_proves_that_there_is_no_plan():
-    model = compile_problem(replace(tiny(0), budget=0.0))
+    problem = replace(tiny(0), budget=0.0)
     state = SearchState(AMPLE)
-    run_milp(model, state)
+    run(problem, state)
     assert (state.genes, state.bound) == (None, math.inf)
 
 
 def test_a_problem_with_nothing_to_decide_has_the_empty_plan():
-    model = compile_problem(replace(tiny(0), items=()))
+    problem = replace(tiny(0), items=())
     state = SearchState(AMPLE)
-    run_milp(model, state)
+    run(problem, state)
     assert (len(state.genes), state.cost, state.proven) == (0, 0.0, True)
 
 
 def test_it_stops_when_the_search_is_over_and_says_where(config):
     state = SearchState(AMPLE, cancel=lambda: state.bound > -math.inf)
-    thread = threading.Thread(target=run_milp, args=(compile_problem(load_problem(config)), state))
+    thread = threading.Thread(target=run, args=(load_problem(config), state))
     thread.start()
     thread.join()
     assert 0 < state.bound <= CONFIG_OPTIMUM
@@ -141,7 +155,7 @@ def test_a_solver_that_dies_is_an_error_and_not_a_proof(config):
 
     state = SearchState(AMPLE, cancel=kill_worker)
     with pytest.raises(SolverError, match="process ended"):
-        run_milp(compile_problem(load_problem(config)), state)
+        run(load_problem(config), state)
     assert state.bound < math.inf
 
 
@@ -152,23 +166,28 @@ def test_the_solver_ends_when_its_parent_closes_its_input():
 
 def test_an_unknown_solver_is_bad_input():
     with pytest.raises(InputError, match="no solver called 'gorubi'"):
-        run_milp(compile_problem(tiny(0)), SearchState(AMPLE), solver="gorubi")
+        run(tiny(0), SearchState(AMPLE), solver="gorubi")
 
 
 @pytest.mark.parametrize("module", [exact, reading])
 def test_a_model_too_big_is_refused_before_and_while_it_is_built(module, monkeypatch):
     monkeypatch.setattr(module, "free_gigabytes", lambda: 0.1)
     with pytest.raises(TooBigError, match=r"variables and need .* GB.*`auto`"):
-        run_milp(compile_problem(tiny(0)), SearchState(AMPLE))
+        run(tiny(0), SearchState(AMPLE))
 
 
 def test_the_estimate_of_size_is_near_the_truth(config):
     problem = load_problem(config)
     for objective in (problem.objective, replace(problem.objective, end_of_horizon="value")):
-        model = compile_problem(replace(problem, objective=objective))
-        variables = len(Matrix(Formulation(reading.read_instance(model, only_useful=True)).model).variables)
-        assert size_of(model).variables == pytest.approx(variables, rel=0.4)
-        assert size_of_problem(replace(problem, objective=objective)).variables == pytest.approx(variables, rel=0.4)
+        weighed = replace(problem, objective=objective)
+        variables = len(Matrix(Formulation(reading.read_instance(weighed, only_useful=True)).model).variables)
+        assert size_of(weighed).variables == pytest.approx(variables, rel=0.4)
+
+
+def test_the_least_overload_of_a_budget_is_the_cheapest_work(config):
+    problem = replace(load_problem(config), budget=50.0)
+    checked = check(problem, least_overload(problem, stop=lambda: False))
+    assert [(found.rule, found.amount) for found in checked.violations] == [("budget", CONFIG_OPTIMUM - 50)]
 
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])

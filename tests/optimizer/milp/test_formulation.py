@@ -8,16 +8,17 @@ import numpy as np
 import pytest
 
 from maintplan.constraints.checker import check
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.highs import load_highs
-from maintplan.optimizer.milp.model import sums
+from maintplan.optimizer.milp.model import clocks
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.milp.pruning import arcs_of, price_variables
-from support import tiny_programmes
+from maintplan.optimizer.milp.tuning import ExactTuning
+from support import tiny_networks, tiny_programmes
 from support.brute import optimum
 from support.tiny import FEATURES, mixed, tiny
+from support.tiny_networks import mixed_network, mixed_parts, tiny_network, tiny_parts, true_optimum
 from support.tiny_programmes import mixed_programme, programme_optimum, tiny_programme
 
 LONG = ("visit_kinds", "booking", "slots", "hidden", "tolerance", "spacing", "floor", "value", "retires", "pin")
@@ -50,9 +51,8 @@ def solve(program, relaxed=False):
 
 def assert_exact(problem, truth, whole=False):
     """With `whole`, the model is the one that a user gets. If not, it is the smaller one that `milp` solves."""
-    model = compile_problem(problem)
     cutoff = math.inf if whole or truth is None else truth.objective + 1e-6
-    instance = read_instance(model, problem, only_useful=not whole, with_all_visits=whole, cutoff=cutoff)
+    instance = read_instance(problem, only_useful=not whole, cutoff=cutoff)
     formulation = Formulation(instance, extensible=whole)
     matrix = Matrix(formulation.model)
     program = matrix.program
@@ -65,18 +65,18 @@ def assert_exact(problem, truth, whole=False):
     if truth is None:
         return
     values = np.array(solution.col_value)
-    checked = check(problem, model.plan(formulation.plan(matrix.reader(values))))
+    checked = check(problem, formulation.plan(matrix.reader(values)))
     assert checked.legal, checked.violations
     best = pytest.approx(truth.objective, rel=1e-6, abs=1e-4)
     assert program.constant + program.cost @ values == best
     assert checked.objective == best
 
-    # The optimal plan survives pruning against its own cost, and its ways alone settle a solution.
+    # The optimal plan survives pruning against its own cost, and its starts alone settle a solution.
     arcs = arcs_of([flow.network for flow in formulation.flows], [matrix.columns(f.arcs) for f in formulation.flows])
     bound, bound_with = price_variables(program, arcs, np.array(solve(program, relaxed=True).row_dual))
     assert -math.inf < bound <= truth.objective + 1e-6
     fixed = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
-    for variable, value in formulation.start_values(model.genes(check(problem, truth.plan).plan)):
+    for variable, value in formulation.start_values(check(problem, truth.plan).settled_plan):
         column = matrix.columns([variable])
         fixed.lower[column] = fixed.upper[column] = value
     rest = fixed.keeping(np.flatnonzero((bound_with <= truth.objective + 1e-6) | (fixed.lower > 0)))
@@ -103,8 +103,7 @@ def test_each_rule_of_a_programme_gives_the_optimum_of_brute_force(features):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_mixed_rules_with_subtotals(seed, monkeypatch):
-    monkeypatch.setattr(sums, "_MANY_ENTRIES", 0)
-    monkeypatch.setattr(sums, "_LONG_RUN", 0)
+    monkeypatch.setattr(clocks, "TUNING", ExactTuning(long_run=0, many_entries=0))
     assert_exact(mixed(seed), optimum(mixed(seed)))
     assert_exact(mixed_programme(seed), programme_optimum(mixed_programme(seed)))
 
@@ -117,3 +116,17 @@ def test_a_component_with_man_hours_may_join_a_visit_that_long_work_holds_open(s
     items[first] = replace(items[first], is_task=False)
     problem = replace(problem, items=tuple(items))
     assert_exact(problem, programme_optimum(problem))
+
+
+@pytest.mark.parametrize("feature", tiny_networks.FEATURES)
+def test_each_rule_of_due_lists_and_networks_gives_the_optimum_of_brute_force(feature):
+    problems = [tiny_network(seed, feature) for seed in range(2)]
+    problems += [tiny_parts(2, feature)] if feature in tiny_networks.PART_FEATURES else []
+    for number, problem in enumerate(problems):
+        assert_exact(problem, true_optimum(problem), whole=number == 1)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_those_rules_mixed_with_the_others(seed):
+    for problem in (mixed_network(seed), mixed_parts(seed)):
+        assert_exact(problem, true_optimum(problem), whole=seed % 2 == 1)
