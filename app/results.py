@@ -297,8 +297,13 @@ class Roll:
 
     @property
     def status(self) -> "DataFrame":
-        """The table for the `status` key of a config that starts on the new day."""
+        """The table for the `status` key of a config that starts on the new day; or the new `due_list`."""
         return frame_of(self._rolled.table)
+
+    @property
+    def tables(self) -> "dict[str, DataFrame | None]":
+        """`status` under the key that takes it, and None for each key that it replaces: keywords for `load`."""
+        return dict.fromkeys(self._rolled.replaces) | {self._rolled.key: self.status}
 
     @property
     def edits(self) -> tuple[str, ...]:

@@ -35,6 +35,7 @@ class RolledStatus:
         edits: What else in the config must change with the status.
         warnings: What needs attention, such as limits that were overflown.
         key: The key of the config that is to name the table.
+        replaces: The keys that must go, since the table holds all of theirs.
     """
 
     table: OutputTable
@@ -42,6 +43,7 @@ class RolledStatus:
     edits: tuple[str, ...]
     warnings: tuple[str, ...]
     key: str = "status"
+    replaces: tuple[str, ...] = ()
 
 
 def roll_status(
@@ -73,7 +75,9 @@ def roll_status(
     then = "Add a blackout until then, and lower the capacity that it holds."
     warnings = (*span.warnings, *(open_visit_warning(visit, then) for visit in open_visits(span)))
     clocks = rolled_clocks(span)
-    return RolledStatus(clocks.table, len(span.done.plan), tuple(_edits(span, clocks)), warnings, clocks.key)
+    return RolledStatus(
+        clocks.table, len(span.done.plan), tuple(_edits(span, clocks)), warnings, clocks.key, clocks.replaces
+    )
 
 
 def _edits(span: RolledSpan, clocks: RolledClocks) -> Iterator[str]:

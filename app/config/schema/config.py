@@ -163,7 +163,7 @@ class ReplanSpec(Spec):
 class MarginSpec(Spec):
     """How far the future may differ from the forecast, with the plan still legal."""
 
-    flying: Share = Field(0, description="The share by which all hours and cycles may be higher, such as 0.02 or 2%.")
+    flying: Share = Field(0, description="How much faster all counters but days may run, such as 0.02 or 2%.")
 
 
 def _optional_section(keys: type[Spec], description: str) -> Any:
@@ -196,7 +196,10 @@ class Config(Spec):
         None,
         description="The clocks on the first day. A table of `aircraft`, `component` and `action`, with"
         " `hours_since`, `cycles_since` and `days_since`, or `last_done`, `last_done_hours` and"
-        " `last_done_cycles`; and optional `state`, `as_of`, `hours_owed`, `cycles_owed` and `days_owed`."
+        " `last_done_cycles`; or `next_due`, `next_due_hours` and `next_due_cycles`; or `remaining_days`,"
+        " `remaining_hours` and `remaining_cycles`. Other counters follow the same pattern. Optional are `state`,"
+        " `as_of`, `hours_owed`, `cycles_owed` and `days_owed`; `in_work_until`, the last day of work that is under"
+        " way; and `extensions_used`, the references of extensions that no longer apply."
         " Or the word `new`, for all clocks at zero; or `log`, to read them from the failure logs.",
     )
     calendar: CalendarSpec = _optional_section(
@@ -230,7 +233,8 @@ class Config(Spec):
         None,
         description="A maintenance programme. A table of `task` and `interval`, with optional `title`, `threshold`,"
         " `tolerance`, `skill`, `man_hours`, `cost`, `visits`, `access`, `types`, `aircraft`, `reference`,"
-        " `month_end` and `leave_out`. An interval may also stand in a column for each unit, such as"
+        " `class`, `stations`, `spares`, `satisfies`, `terminates`, `not_before`, `month_end` and `leave_out`."
+        " An interval may also stand in a column for each unit, such as"
         " `interval_hours`.",
     )
     due_list: Table = Field(

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
+import maintplan
 from maintplan.config.load import load_project
 from maintplan.rolling.project import roll_project
 from maintplan.rolling.status import roll_status
@@ -132,3 +133,12 @@ def test_a_roll_changes_no_verdict(seed, tmp_path):
         future = [done(START + timedelta(days=day), chance.choice(("T1", "T1", "T2"))) for day in days]
         verdicts.add((is_legal(source, *past, *future), is_legal(tmp_path / "plan.yaml", *future)))
     assert verdicts <= {(True, True), (False, False)}
+
+
+def test_a_program_loads_the_rolled_tables():
+    status = [{"aircraft": "A1", "task": "T1", "last_done": "2026-12-01"}]
+    source = due_list({"interval": "2000 FH, 6 MO", "remaining_hours": 400}, {"next_due": "2027-03-01"}, status=status)
+    rolled = maintplan.roll(source, [done("2027-01-20")], FEBRUARY)
+    later = maintplan.load(source, horizon={"start": FEBRUARY, "periods": 30}, **rolled.tables)
+    due = maintplan.check(later, [done("2027-03-01", "T2")]).due_list
+    assert list(due["due_date"].astype(str)) == ["2027-03-01", "2027-07-20"]
