@@ -2,198 +2,228 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import date
-from functools import cache, partial
-from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
-from maintplan.constraints.collector import collector_paused
+import numpy as np
+
 from maintplan.constraints.costs.wear import predicted_wear, wear_of
-from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Usage
+from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.returns import RETURN, return_day, shortfall
-from maintplan.constraints.timeline.assessment import Due, Explanation, PlannedAction
+from maintplan.constraints.timeline.assessment import Deadlines
+from maintplan.constraints.timeline.columns import Flags, Ints, coded
 from maintplan.constraints.timeline.exposure import first_renewal
 from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.constraints.timeline.floor_spans import FloorSpans
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
-from maintplan.constraints.timeline.limit_spans import LimitRun, LimitSpan, due_day, follow_limit
-from maintplan.constraints.timeline.logbook import NEVER, Logbook, date_of
+from maintplan.constraints.timeline.limit_spans import LimitRuns
+from maintplan.constraints.timeline.logbook import NEVER
+from maintplan.models.curves import Floats
 
 ECONOMICS = "economics"
 PREDICTION = "prediction"
 
 
-class _Deadline(NamedTuple):
-    """When a rule would run out, but for the work that resets it."""
+class _Rules(NamedTuple):
+    """When rules would run out, but for the work that resets them. There is an entry for each span."""
 
-    item: int
-    reset: PlacedWork | None
-    first: bool  # whether it is the rule's first in the horizon
-    rule: str
-    day: float
-    used: float | None
-    needed: bool  # the rule would break without the work, and no lighter action would do in its place
-    unit: int = DAYS
-    due_at: Usage | None = None
+    item: Ints
+    reset: Ints  # the row of that work; -1 if there is none
+    first: Flags  # whether it is the rule's first in the horizon
+    name: Ints
+    day: Floats
+    used: Floats
+    needed: Flags  # the rule would break without the work, and no lighter action would do in its place
+    unit: Ints
+    due_at: Floats  # with a row for each counter
 
 
-@collector_paused()
-def explain(timeline: Timeline, limits: Sequence[LimitRun], floors: Sequence[FloorSpans]) -> Explanation:
-    """The plan's actions with their reasons, and the due list on the first day.
+class _Names(dict[str, int]):
+    """Numbers each text as it is first asked for."""
+
+    def __missing__(self, text: str) -> int:
+        return self.setdefault(text, len(self))
+
+
+def explain(timeline: Timeline, limits: LimitRuns, floors: Sequence[FloorSpans]) -> tuple[Deadlines, Deadlines]:
+    """The reason for each action of the plan, and the due list on the first day.
 
     An action takes its due date and yield from the tightest rule that needs it, or else from the tightest it resets.
     """
-    problem = timeline.problem
-    to_date = cache(partial(date_of, problem.horizon))
-    deadlines = chain(
-        chain.from_iterable(_limit_deadlines(timeline, run) for run in limits),
-        chain.from_iterable(_floor_deadlines(timeline, group) for group in floors),
+    rows = timeline.rows
+    names = _Names()
+    parts = [
+        _limit_rules(timeline, limits, names),
+        *_return_rules(timeline, limits, names),
+        *(_floor_rules(timeline, group, names) for group in floors),
+        _one_rule(timeline, item=0, reset=-1, name=0, day=NEVER, used=math.nan),  # the last: for work that resets none
+    ]
+    rules = _Rules(*(np.concatenate(columns, axis=-1) for columns in zip(*parts, strict=True)))
+    reset_item = np.append(rows.item, -1)[rules.reset]
+    credited = (reset_item != rules.item) & (rules.reset >= 0)
+    tightest = _tightest(rules, np.flatnonzero((rules.reset >= 0) & (rules.needed | ~credited)), len(rows))
+
+    frozen = rows.period < (timeline.problem.replan.frozen_periods if timeline.problem.replan else 0)
+    driver = np.where(rules.needed[tightest], rules.name[tightest], np.where(frozen, names["frozen"], names[ECONOMICS]))
+    texts = list(names)
+    for number in np.flatnonzero(credited[tightest]).tolist():
+        task = timeline.problem.items[rules.item[tightest[number]]].component
+        driver[number] = names[f"{texts[driver[number]]} of {task}"]
+    for index in timeline.columns.failing:
+        failure = timeline.problem.items[index].failure
+        done = first_renewal(timeline, index) if failure and failure.prediction else None
+        if done and not frozen[done.number] and _follows_prediction(timeline, done, rules, tightest[done.number]):
+            driver[done.number] = names[PREDICTION]
+    for pin in timeline.problem.pins:
+        for done in timeline.item_work[pin.item]:
+            if (done.period, done.action) == (pin.period, pin.action):
+                driver[done.number] = names[with_reference("pin", pin.reference)]
+
+    def deadlines(chosen: Ints, item: Ints, name: Ints, planned: Floats) -> Deadlines:
+        day = rules.day[chosen]
+        unit = np.where(day < NEVER, rules.unit[chosen], -1)
+        return Deadlines(item, name, list(names), day, rules.used[chosen], unit, rules.due_at[:, chosen], planned)
+
+    due = np.flatnonzero(rules.first)
+    due = due[np.argsort(rules.item[due], kind="stable")]
+    starts = np.append(rows.starts, NEVER)
+    return (
+        deadlines(tightest, rows.item, driver, starts[:-1]),
+        deadlines(due, rules.item[due], rules.name[due], starts[rules.reset[due]]),
     )
-    tightest: list[_Deadline | None] = [None] * len(timeline.work)
-    due_list = []
-    for deadline in deadlines:
-        reset = deadline.reset
-        if deadline.first:
-            planned = to_date(reset.starts) if reset else None
-            due_list.append(
-                Due(
-                    deadline.item,
-                    deadline.rule,
-                    to_date(deadline.day),
-                    planned,
-                    _unit(timeline, deadline),
-                    deadline.due_at,
-                )
-            )
-        if reset and (reset.item == deadline.item or deadline.needed):
-            best = tightest[reset.number]
-            if best is None or (not deadline.needed, deadline.day) < (not best.needed, best.day):
-                tightest[reset.number] = deadline
-
-    pins = {(pin.period, pin.item, pin.action): with_reference("pin", pin.reference) for pin in problem.pins}
-    frozen_periods = problem.replan.frozen_periods if problem.replan else 0
-    actions = []
-    for done, best in zip(timeline.work, tightest, strict=True):
-        if pins and done.work[:3] in pins:
-            driver = pins[done.work[:3]]
-        elif done.period >= frozen_periods and _follows_prediction(timeline, done, best):
-            driver = PREDICTION
-        elif best and best.needed:
-            driver = best.rule
-        else:
-            driver = "frozen" if done.period < frozen_periods else ECONOMICS
-        action = PlannedAction(
-            work=done.work,
-            last_period=done.last_period,
-            last_day=to_date(done.signed_off) or date.max,
-            restarts=done.restarts,
-            visit=done.visit,
-            driver=driver,
-            due=to_date(best.day) if best else None,
-            yield_=best.used if best else None,
-            unit=_unit(timeline, best),
-            due_at=best.due_at if best else None,
-        )
-        actions.append(action)
-    return Explanation(tuple(actions), tuple(sorted(due_list, key=lambda line: line.item)))
 
 
-def _unit(timeline: Timeline, deadline: _Deadline | None) -> str:
-    return timeline.problem.counters[deadline.unit] if deadline and deadline.day < NEVER else ""
+def _tightest(rules: _Rules, candidates: Ints, count: int) -> Ints:
+    """For each row of the plan, the earliest candidate that needs it, or else the earliest; -1 if there is none."""
+    tightest = np.full(count, -1)
+    rivalled = np.bincount(rules.reset[candidates], minlength=count)[rules.reset[candidates]] > 1
+    tightest[rules.reset[candidates]] = candidates
+    rivals = candidates[rivalled]
+    rivals = rivals[np.lexsort((rules.day[rivals], ~rules.needed[rivals], rules.reset[rivals]))]
+    resets, first = np.unique(rules.reset[rivals], return_index=True)
+    tightest[resets] = rivals[first]
+    return tightest
 
 
-def _follows_prediction(timeline: Timeline, done: PlacedWork, deadline: _Deadline | None) -> bool:
-    """Whether work renews a predicted part when no rule needs that, or well before one does.
+def _limit_rules(timeline: Timeline, limits: LimitRuns, names: _Names) -> _Rules:
+    logbooks, columns = timeline.logbooks, timeline.columns.limits
+    dated = limits.due_days()
+    spans = np.flatnonzero(
+        (limits.first | (limits.reset >= 0)) & (limits.is_stated | (dated < NEVER)) & logbooks.in_fleet[limits.aircraft]
+    )
+    aircraft, limit, reset, later = (
+        limits.aircraft[spans],
+        limits.limit[spans],
+        limits.reset[spans],
+        limits.later[spans],
+    )
+    following, dated = limits.following[spans], dated[spans]
+    at_start = logbooks.at(aircraft, limits.start[spans])
+    flown = logbooks.at(aircraft, following) - at_start
+    day = np.where(later & limits.is_stated[spans], -np.inf, NEVER)
+    unit = np.full(len(spans), DAYS)
+    due_at = np.full(at_start.shape, np.inf)
+    breaks, holds = np.zeros((2, len(spans)), dtype=np.bool_)
+    for counter, values in enumerate(limits.value):
+        at = np.flatnonzero(values[spans] < np.inf)
+        own = spans[at]
+        left = values[own] - limits.opening[counter][own]
+        due_at[counter][at] = totals = at_start[counter][at] + left + limits.extension[counter][own]
+        reached = logbooks.days_reached(counter, aircraft[at], totals)
+        governs = np.where(later[at], reached >= day[at], reached < day[at])
+        day[at[governs]], unit[at[governs]] = reached[governs], counter
+        flying = 1.0 if counter == DAYS else 1 + timeline.problem.flying_margin
+        passes = flying * flown[counter][at] > left + limits.tolerance[counter][own] + SLACK
+        breaks[at[passes]] = holds[at[~passes]] = True
+    needed = ((breaks & ~(later & holds)) | (dated < following)) & (reset >= 0)
+    lightest = columns.reset_by.argmax(axis=1) if columns.reset_by.size else columns.item
+    needed &= ~columns.is_interval[limit] | (np.append(timeline.rows.action, -1)[reset] == lightest[limit])
+    return _Rules(
+        item=limits.item[spans],
+        reset=reset,
+        first=limits.first[spans],
+        name=_limit_names(timeline, names)[limit],
+        day=np.minimum(day, dated),
+        used=limits.used[spans],
+        needed=needed,
+        unit=np.where(dated < day, DAYS, unit),
+        due_at=due_at,
+    )
+
+
+def _limit_names(timeline: Timeline, names: _Names) -> Ints:
+    limits = timeline.columns.limits.all
+    _, codes = coded(map(attrgetter("kind", "name", "reference"), limits))
+    examples = (limits[number] for number in np.unique(codes, return_index=True)[1].tolist())
+    return np.array([names[with_reference(limit_name(each), each.reference)] for each in examples], np.int64)[codes]
+
+
+def _one_rule(timeline: Timeline, *, item: int, reset: int, name: int, day: float, used: float) -> _Rules:
+    """A deadline by the calendar, which needs its reset if it has one, and is not on the due list."""
+    due_at = np.full((len(timeline.problem.counters), 1), np.inf if reset >= 0 else np.nan)
+    fields = (item, reset, False, name, float(day), used, reset >= 0, DAYS)
+    return _Rules._make([*(np.array([field]) for field in fields), due_at])
+
+
+def _return_rules(timeline: Timeline, limits: LimitRuns, names: _Names) -> Iterator[_Rules]:
+    """Each limit's last reset before a return, if the return needs it."""
+    returned = np.flatnonzero(timeline.columns.limits.has_handback)
+    for number, run in zip(returned, limits.runs(returned), strict=True):
+        day = return_day(timeline, run)
+        ended = [span for span in run.spans if span.reset]
+        if day is not None and ended and shortfall(timeline, run, ended[-1], day):
+            span = limits.first_spans[number] + len(ended) - 1
+            reset, used = limits.reset[span], limits.used[span]
+            yield _one_rule(timeline, item=run.item, reset=reset, name=names[RETURN], day=day - 1, used=used)
+
+
+def _floor_rules(timeline: Timeline, group: FloorSpans, names: _Names) -> _Rules:
+    spans = group.spans
+    numbers = [
+        (span.item, span.unit, span.stop, span.following, span.service.number if span.service else -1) for span in spans
+    ]
+    item, unit, stop, following, reset = np.array(numbers, dtype=np.int64).T
+    aircraft = timeline.columns.aircraft[item]
+    totals = timeline.logbooks.totals
+    at_floor = group.readings_at_floor()
+    total_at_floor = totals[unit, aircraft, stop] + at_floor - group.clocks
+    day = np.empty(len(spans))
+    for counter in set(unit.tolist()):
+        own = unit == counter
+        day[own] = timeline.logbooks.days_reached(counter, aircraft[own], total_at_floor[own])
+    texts = (
+        with_reference(floor_name(span.floor) + (f", by {PREDICTION}" if span.predicted else ""), span.floor.reference)
+        for span in spans
+    )
+    return _Rules(
+        item=item,
+        reset=reset,
+        first=np.array([span.first for span in spans]),
+        name=np.array([names[text] for text in texts]),
+        day=day,
+        used=np.where(at_floor < np.inf, group.clocks / at_floor, np.nan),
+        needed=totals[unit, aircraft, following] > total_at_floor + SLACK,
+        unit=unit,
+        due_at=np.where(np.arange(len(totals))[:, np.newaxis] == unit, total_at_floor, np.inf),
+    )
+
+
+def _follows_prediction(timeline: Timeline, done: PlacedWork, rules: _Rules, tightest: int) -> bool:
+    """Whether the work that renews a predicted part is needed by no rule, or comes well before one needs it.
 
     Well before means that the failures which the prediction adds until then outweigh the life that is given up.
     """
+    if not rules.needed[tightest]:
+        return True
     problem = timeline.problem
     item = problem.items[done.item]
-    failure = item.failure
-    if failure is None or failure.prediction is None or done is not first_renewal(timeline, done.item):
-        return False
-    if deadline is None or not deadline.needed:
-        return True
-    totals = timeline.logbooks[item.aircraft].totals[failure.unit]
+    assert item.failure is not None
+    totals = timeline.logbooks[item.aircraft].totals[item.failure.unit]
     flown = totals[done.starts]
-    wait = max(0.0, totals[int(max(0, min(deadline.day, problem.horizon.days)))] - flown)
+    wait = max(0.0, totals[int(max(0, min(rules.day[tightest], problem.horizon.days)))] - flown)
     added = predicted_wear(problem, item).cost(wait, flown)
     added -= sum(wear_of(problem, item, mode.share).cost(wait, mode.age + flown) for mode in item.modes)
     action = item.actions[done.action]
     price = problem.objective.price(action.cost, action.ground_hours, problem.aircraft[item.aircraft])
-    return bool(wait > 0 and added > price * (1 - (deadline.used or 0.0)))
-
-
-def _limit_deadlines(timeline: Timeline, run: LimitRun) -> Iterator[_Deadline]:
-    problem = timeline.problem
-    limit = run.limit
-    logbook = timeline.logbooks[problem.items[run.item].aircraft]
-    if not logbook.in_fleet:
-        return
-    rule = with_reference(limit_name(limit), limit.reference)
-    own_action = min(limit.reset_by, default=None) if limit.kind == "interval" else None
-    for position, span in enumerate(run.spans):
-        first = position == 0
-        reset = span.reset
-        if not first and reset is None:
-            break
-        dated = due_day(timeline, run) if first else None
-        used = span.used
-        if used is None and dated is None:
-            continue
-        following = run.resets[position + 1].starts if position + 1 < len(run.resets) else problem.horizon.days
-        day, unit, due_at, needed = _running_out(logbook, span, following, problem.flying_margin)
-        if dated is not None:
-            needed = needed or dated < following
-            day, unit = min((day, unit), (dated, DAYS))
-        needed = needed and reset is not None and own_action in (None, reset.action)
-        if reset is None or reset.item == run.item:
-            yield _Deadline(run.item, reset, first, rule, day, used, needed, unit, due_at)
-            continue
-        if first:
-            yield _Deadline(run.item, reset, first, rule, day, used, False, unit, due_at)
-        if needed:
-            credited = f"{rule} of {problem.items[run.item].component}"
-            yield _Deadline(run.item, reset, False, credited, day, used, needed, unit, due_at)
-    if run.resets and (returned := return_day(timeline, run)) is not None:
-        without = follow_limit(timeline, run.item, limit, run.resets[:-1])
-        if shortfall(timeline, without, returned):
-            yield _Deadline(
-                run.item, run.resets[-1], False, RETURN, returned - 1, run.spans[len(without.spans) - 1].used, True
-            )
-
-
-def _running_out(logbook: Logbook, span: LimitSpan, following: int, margin: float) -> tuple[float, int, Usage, bool]:
-    """A span's due day, the unit that sets it, its `Due.due_at`, and whether it would break by the following day."""
-    due_at = [math.inf] * len(span.value)
-    days = []
-    breaks = []
-    for unit, totals in enumerate(logbook.totals):
-        if span.value[unit] < math.inf:
-            left = span.value[unit] - span.opening[unit]
-            due_at[unit] = totals[span.start] + left + (span.extension[unit] if span.extension else 0.0)
-            days.append((logbook.day_reached(unit, due_at[unit]), unit))
-            flying = 1.0 if unit == DAYS else 1 + margin
-            breaks.append(flying * (totals[following] - totals[span.start]) > left + span.tolerance[unit] + SLACK)
-    day, unit = (max if span.later else min)(days, default=(NEVER, DAYS))
-    return day, unit, Usage._make(due_at), bool(breaks) and (all(breaks) if span.later else any(breaks))
-
-
-def _floor_deadlines(timeline: Timeline, group: FloorSpans) -> Iterator[_Deadline]:
-    for span, at_floor in zip(group.spans, group.readings_at_floor().tolist(), strict=True):
-        logbook = timeline.logbooks[timeline.problem.items[span.item].aircraft]
-        totals = logbook.totals[span.unit]
-        total_at_floor = totals[span.stop] + at_floor - span.clock
-        name = floor_name(span.floor) + (f", by {PREDICTION}" if span.predicted else "")
-        yield _Deadline(
-            item=span.item,
-            reset=span.service,
-            first=span.first,
-            rule=with_reference(name, span.floor.reference),
-            day=logbook.day_reached(span.unit, total_at_floor),
-            used=span.clock / at_floor if at_floor < math.inf else None,
-            needed=totals[span.following] > total_at_floor + SLACK,
-            unit=span.unit,
-            due_at=UNLIMITED.padded(len(logbook.totals), math.inf).with_amount(span.unit, total_at_floor),
-        )
+    return bool(wait > 0 and added > price * (1 - np.nan_to_num(rules.used[tightest])))

@@ -1,21 +1,21 @@
 """How much more flying a plan can bear, and which work breaks first."""
 
 import heapq
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.returns import RETURN, return_day
 from maintplan.constraints.timeline.assessment import FlyingRoom, Headroom
 from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.constraints.timeline.floor_spans import follow_floors
-from maintplan.constraints.timeline.layout import PlacedWork, Timeline
-from maintplan.constraints.timeline.limit_spans import LimitRun, is_overdue
+from maintplan.constraints.timeline.layout import Timeline
+from maintplan.constraints.timeline.limit_spans import LimitRuns, is_overdue
+from maintplan.models.curves import Floats
 
 LISTED = 20  # spans, the tightest first
 _MOST_SOUGHT = 15.0  # a floor that holds with so much more flying is taken never to break
@@ -27,11 +27,10 @@ class _Room(NamedTuple):
     item: int
     rule: str
     unit: int
-    work: PlacedWork | None
+    day: int | None  # of the work that would come too late
 
 
-@collector_paused()
-def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
+def find_headroom(timeline: Timeline, limits: LimitRuns) -> FlyingRoom:
     """The spans that break first as all counters but days rise by one share.
 
     Work that is overdue on the first day is left out, since its aircraft does not fly before it.
@@ -39,70 +38,81 @@ def find_headroom(timeline: Timeline, limits: Sequence[LimitRun]) -> FlyingRoom:
     Returns:
         Up to `LISTED` spans, the tightest first, and each item's least share.
     """
-    rooms = [room for run in limits for room in _limit_rooms(timeline, run)]
-    rooms += _floor_rooms(timeline)
     by_item = np.full(len(timeline.problem.items), np.inf)
-    np.minimum.at(by_item, np.array([room.item for room in rooms], dtype=np.int64), [room.share for room in rooms])
+    shares = _snapped(_limit_shares(timeline, limits))
+    np.minimum.at(by_item, limits.item, shares.min(axis=0, initial=np.inf))
+    rooms = []
+    cutoff = np.partition(shares.ravel(), LISTED - 1)[LISTED - 1] if shares.size > LISTED else np.inf
+    units, spans = np.nonzero((shares <= cutoff) & (shares < np.inf))
+    for at in np.lexsort((spans, units, limits.limit[spans], shares[units, spans]))[:LISTED]:
+        unit, span = int(units[at]), spans[at]
+        limit = timeline.columns.limits.all[limits.limit[span]]
+        rule = with_reference(limit_name(limit), limit.reference)
+        day = int(limits.stop[span]) if limits.reset[span] >= 0 else None
+        rooms.append(_Room(float(shares[unit, span]), int(limits.item[span]), rule, unit, day))
+    for room in chain(_return_rooms(timeline, limits), _floor_rooms(timeline)):
+        by_item[room.item] = min(by_item[room.item], room.share)
+        rooms.append(room)
     tightest = tuple(
         Headroom(
             share=room.share,
             item=room.item,
             rule=room.rule,
             unit=timeline.problem.counters[room.unit],
-            planned=timeline.date(room.work.starts) if room.work else None,
+            planned=None if room.day is None else timeline.date(room.day),
         )
         for room in heapq.nsmallest(LISTED, rooms, key=lambda room: room.share)
     )
     return FlyingRoom(tightest, by_item)
 
 
-def _limit_rooms(timeline: Timeline, run: LimitRun) -> Iterator[_Room]:
-    limit = run.limit
-    rule = with_reference(limit_name(limit), limit.reference)
-    units = [
-        unit
-        for unit, pair in enumerate(zip(limit.first, limit.repeat, strict=True))
-        if unit != DAYS and min(pair) < math.inf
-    ]
-    by_unit = [_shares(timeline, run, unit) for unit in units]
-    for span, *shares in zip(run.spans, *by_unit, strict=True):
-        rooms = [(share, unit) for share, unit in zip(shares, units, strict=True) if span.value[unit] < math.inf]
-        if span.later:  # it breaks with the last of its values, and never while its days hold
-            held = span.value[DAYS] < math.inf and span.clock[DAYS] <= span.value[DAYS] + span.tolerance[DAYS] + SLACK
-            rooms = [] if held else sorted(rooms)[-1:]
-        yield from (
-            _Room(_snapped(share), run.item, rule, unit, span.reset) for share, unit in rooms if share < math.inf
-        )
-    last = run.spans[-1]
-    if limit.handback and last.reset is None and return_day(timeline, run) is not None:
-        for unit in units:
-            flown = last.clock[unit] - last.opening[unit]
-            if limit.handback.remaining[unit] > 0 and flown > 0 and last.value[unit] < math.inf:
-                share = (last.value[unit] - last.opening[unit] - limit.handback.remaining[unit]) / flown - 1
-                yield _Room(_snapped(share), run.item, RETURN, unit, None)
+def _limit_shares(timeline: Timeline, limits: LimitRuns) -> Floats:
+    """The room by unit and span. An overrun is owed to the next span, so a run of spans shares one tolerance."""
+    flown = limits.clock - limits.opening
+    allowed = limits.value - np.where(limits.first, limits.opening, 0.0)
+    for span in _overdue_spans(timeline, limits):
+        allowed[:, span], flown[:, span] = -limits.overrun[:, span], 0.0
+    shares = np.full(flown.shape, np.inf)
+    for unit in range(len(flown)):
+        if unit == DAYS:
+            continue
+        spans = np.flatnonzero(limits.value[unit] < np.inf)
+        earliest, most, total = spans, allowed[unit, spans] + limits.tolerance[unit, spans], flown[unit, spans]
+        while len(spans):
+            room = np.divide(most, total, out=np.full(len(spans), np.inf), where=total > 0) - 1
+            shares[unit, spans] = np.fmin(shares[unit, spans], room)
+            longer = ~limits.first[earliest] & (limits.tolerance[unit, earliest - 1] > 0)
+            spans, earliest = spans[longer], earliest[longer] - 1
+            most, total = most[longer] + allowed[unit, earliest], total[longer] + flown[unit, earliest]
+    if limits.later.any():  # such a span breaks with the last of its values, and never while its days hold
+        stated = limits.value < np.inf
+        held = stated[DAYS] & (limits.clock[DAYS] <= limits.value[DAYS] + limits.tolerance[DAYS] + SLACK)
+        stated[DAYS] = False
+        last = np.where(stated, shares, -np.inf).argmax(axis=0)
+        shares[limits.later & (held | (np.arange(len(shares))[:, np.newaxis] != last))] = np.inf
+    return shares
 
 
-def _shares(timeline: Timeline, run: LimitRun, unit: int) -> Iterator[float]:
-    """Each span's room in one unit. An overrun is owed to the next span, so a run of spans shares one tolerance."""
-    runs: list[tuple[float, float]] = []  # for each run of spans that ends here: what is allowed, and what is flown
-    may_owe = 0.0
-    for span in run.spans:
-        first = span is run.spans[0]
-        tolerance = span.tolerance[unit]
-        if first and is_overdue(timeline, run):
-            runs = [(-span.overrun[unit], 0.0)]
-            yield math.inf
-        else:
-            flown = span.clock[unit] - span.opening[unit]
-            allowed = span.value[unit] - (span.opening[unit] if first else 0.0)
-            earlier = runs if may_owe else []
-            runs = [(allowed + before, flown + so_far) for before, so_far in [(0.0, 0.0), *earlier]]
-            yield min(((most + tolerance) / total - 1 for most, total in runs if total > 0), default=math.inf)
-        may_owe = tolerance
+def _overdue_spans(timeline: Timeline, limits: LimitRuns) -> list[int]:
+    past_due_date = limits.due_days() < timeline.logbooks.first_day[limits.aircraft]
+    spans = np.flatnonzero(limits.first & (limits.over | past_due_date))
+    runs = limits.runs(limits.limit[spans])
+    return [span for span, run in zip(spans.tolist(), runs, strict=True) if is_overdue(timeline, run)]
 
 
-def _snapped(share: float) -> float:
-    return max(share, 0.0) if share > -SLACK else share
+def _return_rooms(timeline: Timeline, limits: LimitRuns) -> Iterator[_Room]:
+    for run in limits.runs(np.flatnonzero(timeline.columns.limits.has_handback)):
+        last, handback = run.spans[-1], run.limit.handback
+        if handback and last.reset is None and return_day(timeline, run) is not None:
+            for unit in last.stated:
+                flown = last.clock[unit] - last.opening[unit]
+                if unit != DAYS and handback.remaining[unit] > 0 and flown > 0:
+                    share = (last.value[unit] - last.opening[unit] - handback.remaining[unit]) / flown - 1
+                    yield _Room(float(_snapped(np.array(share))), run.item, RETURN, unit, None)
+
+
+def _snapped(shares: Floats) -> Floats:
+    return np.where(shares > -SLACK, np.maximum(shares, 0.0), shares)
 
 
 def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:
@@ -123,4 +133,4 @@ def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:
         for position in np.flatnonzero(holds_at_first & breaks_at_last):
             span = group.spans[position]
             rule = with_reference(floor_name(span.floor), span.floor.reference)
-            yield _Room(float(low[position]), span.item, rule, span.unit, span.service)
+            yield _Room(float(low[position]), span.item, rule, span.unit, span.service.starts if span.service else None)

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +18,9 @@ from maintplan.constraints.problem.parts import first_periods
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.rules.resources import counted_load
 from maintplan.constraints.timeline.assessment import Finding, PlannedAction, Visit
-from maintplan.constraints.timeline.layout import PlacedWork, Timeline, lay_out
-from maintplan.constraints.timeline.limit_spans import follow_limit
-from maintplan.constraints.timeline.logbook import Logbook
+from maintplan.constraints.timeline.layout import PlacedWork, Timeline
+from maintplan.constraints.timeline.limit_spans import LimitRun
+from maintplan.constraints.timeline.logbook import Logbook, logbooks_of
 from maintplan.models.curves import Curve, Floats, Quantiles
 
 
@@ -87,20 +88,24 @@ def roll_forward(problem: Problem, done: Plan, period: int, real_ends: Mapping[W
     past = replace(past, objective=replace(past.objective, end_of_horizon="free"), flying_margin=0.0)
     done = tuple(work for work in done if work.period < period)
     assessment = check(past, done, real_ends=real_ends)
-    timeline = lay_out(past, done, real_ends)
-    under_way = [placed.number for placed in timeline.work if placed.signed_off >= past.horizon.days]
-    logbooks = [Logbook(aircraft, problem.horizon) for aircraft in problem.aircraft]
+    timeline = assessment.details.timeline
+    under_way = np.flatnonzero(timeline.rows.signed_off >= past.horizon.days)
+    logbooks = logbooks_of(problem)
+    runs = iter(assessment.details.limits)
     taken, due_back = _spares_out(past, assessment.spares_demand)
     resources = range(len(problem.resources))
     budgets = [budget.periods(past.horizon) for budget in problem.budgets]
     return Rolled(
-        items=tuple(_item_status(timeline, index, logbooks[item.aircraft]) for index, item in enumerate(problem.items)),
+        items=tuple(
+            _item_status(timeline, index, list(islice(runs, len(item.limits))), logbooks[item.aircraft])
+            for index, item in enumerate(problem.items)
+        ),
         spares_taken=taken,
         spares_due_back=due_back,
         resources_used=tuple(float(counted_load(past, assessment.daily_load, index).sum()) for index in resources),
         spent=float(assessment.spending.sum()),
         budgets_spent=tuple(float(assessment.spending[periods.start : periods.stop].sum()) for periods in budgets),
-        under_way=tuple(assessment.actions[number] for number in under_way),
+        under_way=assessment.details.planned_actions(under_way),
         visits=assessment.visits,
         violations=assessment.violations,
     )
@@ -175,7 +180,7 @@ def _rolled_action(action: Action, clock: Usage, times_done: int) -> Action:
     return replace(action, since=clock, duration=duration)
 
 
-def _item_status(timeline: Timeline, index: int, logbook: Logbook) -> ItemStatus:
+def _item_status(timeline: Timeline, index: int, runs: list[LimitRun], logbook: Logbook) -> ItemStatus:
     """The logbook is that of the whole problem, which runs on past the later day."""
     item = timeline.problem.items[index]
     done = [placed.action for placed in timeline.item_work[index]]
@@ -193,14 +198,14 @@ def _item_status(timeline: Timeline, index: int, logbook: Logbook) -> ItemStatus
         reset=tuple(last is not None for last in last_resets),
         times_done=tuple(map(done.count, actions)),
         last_action=done[-1] if done else None,
-        limits=tuple(_limit_status(timeline, index, limit, logbook) for limit in item.limits),
+        limits=tuple(_limit_status(timeline, run, logbook) for run in runs),
         last_reset=tuple(last_resets),
         flown=Usage._make(totals[timeline.problem.horizon.days] for totals in logbook.totals),
     )
 
 
-def _limit_status(timeline: Timeline, index: int, limit: Limit, logbook: Logbook) -> LimitStatus:
-    run = follow_limit(timeline, index, limit)
+def _limit_status(timeline: Timeline, run: LimitRun, logbook: Logbook) -> LimitStatus:
+    index, limit = run.item, run.limit
     nothing = ZERO.padded(len(limit.since), 0.0)
     span = run.spans[-1]
     if span.reset is not None:

@@ -10,7 +10,6 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +27,7 @@ from maintplan.constraints.costs.renewal_cycles import (
     with_average_months,
 )
 from maintplan.constraints.costs.wear import predicted_wear, wear_of
+from maintplan.constraints.memo import once_for
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, Item, Limit, Usage
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
@@ -139,22 +139,18 @@ def item_charge(clocks: Sequence[Leftover], work: Sequence[PlacedWork]) -> float
     return total
 
 
-_BY_PROBLEM: WeakKeyDictionary[Problem, list[list[Leftover]]] = WeakKeyDictionary()
-
-
+@once_for("items", "aircraft", "horizon", "visits", "objective")
 @collector_paused()
 def leftovers(problem: Problem) -> list[list[Leftover]]:
     """For each item, the clocks that have to be reset again some day, priced as under `value`."""
-    if problem not in _BY_PROBLEM:
-        by_aircraft: list[list[int]] = [[] for _ in problem.aircraft]
-        for index, item in enumerate(problem.items):
-            by_aircraft[item.aircraft].append(index)
-        priced: dict[int, list[Leftover]] = {}
-        for aircraft, indices in enumerate(by_aircraft):
-            items = [problem.items[index] for index in indices]
-            priced.update(zip(indices, _price_aircraft(problem, aircraft, items), strict=True))
-        _BY_PROBLEM[problem] = [priced[index] for index in range(len(problem.items))]
-    return _BY_PROBLEM[problem]
+    by_aircraft: list[list[int]] = [[] for _ in problem.aircraft]
+    for index, item in enumerate(problem.items):
+        by_aircraft[item.aircraft].append(index)
+    priced: dict[int, list[Leftover]] = {}
+    for aircraft, indices in enumerate(by_aircraft):
+        items = [problem.items[index] for index in indices]
+        priced.update(zip(indices, _price_aircraft(problem, aircraft, items), strict=True))
+    return [priced[index] for index in range(len(problem.items))]
 
 
 def _price_aircraft(problem: Problem, index: int, items: list[Item]) -> list[list[Leftover]]:

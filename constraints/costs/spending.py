@@ -20,20 +20,17 @@ class Spend(NamedTuple):
     downtime: Floats  # the price of those hours, and of undetected time
 
 
-def action_spend(timeline: Timeline, hour_price: Floats) -> Spend:
-    """By item, given the price of a ground hour by aircraft and day."""
-    items = timeline.problem.items
-    cost = [0.0] * len(items)
-    hours = [0.0] * len(items)
-    downtime = [0.0] * len(items)
-    for done in timeline.work:
-        item = items[done.item]
-        action = item.actions[done.action]
-        cost[done.item] += action.cost
-        if action.ground_hours:
-            hours[done.item] += action.ground_hours
-            downtime[done.item] += action.ground_hours * hour_price[item.aircraft, done.starts]
-    return Spend(np.array(cost), np.array(hours), np.array(downtime))
+def action_spend(timeline: Timeline) -> Spend:
+    """By item. An action's ground hours take the price of its first day."""
+    problem, rows, columns = timeline.problem, timeline.rows, timeline.columns
+    hours = columns.actions.ground_hours[rows.definition]
+    aircraft = columns.aircraft[rows.item]
+    prices = np.array([each.downtime_cost_per_hour for each in problem.aircraft], dtype=np.float64)[aircraft]
+    for index, each in enumerate(problem.aircraft):
+        if each.has_seasonal_price and (own := (aircraft == index) & (hours != 0)).any():
+            prices[own] = each.downtime_costs(problem.horizon, problem.horizon.days)[rows.starts[own]]
+    amounts = (columns.actions.cost[rows.definition], hours, hours * prices)
+    return Spend(*(np.bincount(rows.item, amount, len(problem.items)).astype(np.float64) for amount in amounts))
 
 
 def visit_spend(timeline: Timeline) -> Spend:
@@ -58,14 +55,15 @@ def waiting_spend(problem: Problem, waits: Sequence[Wait]) -> Spend:
     return spend
 
 
-def failure_spend(timeline: Timeline, failures: Floats, undetected: Floats, hour_price: Floats) -> Spend:
-    """By item, given each item's expected failures, their undetected time and the price of a ground hour."""
-    cost = np.zeros(len(failures))
-    hours = np.zeros(len(failures))
-    undetected_cost = np.zeros(len(failures))
-    for index, item in enumerate(timeline.problem.items):
-        if item.failure:
-            cost[index] = item.failure.cost
-            hours[index] = item.failure.ground_hours
-            undetected_cost[index] = item.failure.undetected_cost
+def failure_spend(timeline: Timeline, failures: Floats, undetected: Floats) -> Spend:
+    """By item, given each item's expected failures and their undetected time."""
+    problem = timeline.problem
+    cost, hours, hour_price, undetected_cost = np.zeros((4, len(failures)))
+    for index in timeline.columns.failing:
+        item = problem.items[index]
+        assert item.failure is not None
+        cost[index] = item.failure.cost
+        hours[index] = item.failure.ground_hours
+        hour_price[index] = problem.aircraft[item.aircraft].downtime_cost_per_hour
+        undetected_cost[index] = item.failure.undetected_cost
     return Spend(cost * failures, hours * failures, hour_price * hours * failures + undetected_cost * undetected)

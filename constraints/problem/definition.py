@@ -61,6 +61,12 @@ class LeftOut:
     aircraft: tuple[str, ...] = ()  # by id, where it is left out on only some
 
 
+class _PaddedItems(tuple[Item, ...]):
+    """Items that are known to be padded, so that a changed copy of a large problem is quick to make."""
+
+    counters: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """Everything that a plan must keep to, and what it costs.
@@ -105,8 +111,10 @@ class Problem:
         for aircraft in self.aircraft:
             if len(aircraft.usage) != count:
                 raise ValueError(f"the usage of {aircraft.id} needs a row for each of {', '.join(self.counters)}")
-        if count > len(UNITS):
-            object.__setattr__(self, "items", tuple(item.padded(count) for item in self.items))
+        if count > len(UNITS) and not (isinstance(self.items, _PaddedItems) and self.items.counters == count):
+            items = _PaddedItems(item.padded(count) for item in self.items)
+            items.counters = count
+            object.__setattr__(self, "items", items)
 
     @cached_property
     def credits(self) -> tuple[Credit, ...]:

@@ -1,8 +1,9 @@
 """Parts of a problem: fewer periods, fewer aircraft and items, or without the rules that tie aircraft together."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,19 +74,26 @@ def only(problem: Problem, aircraft: Sequence[int], items: Sequence[int]) -> Pro
         items=tuple(_on(item, new_aircraft[item.aircraft]) for item in kept),
         visits=_with_lengths_kept(problem),
         min_available=needed,
-        pins=tuple(replace(pin, item=new_item[pin.item]) for pin in problem.pins if pin.item in new_item),
-        bookings=tuple(
+        replan=replan,
+        **commitments_of(problem, new_aircraft, new_item),
+    )
+
+
+def commitments_of(problem: Problem, new_aircraft: Mapping[int, int], new_item: Mapping[int, int]) -> dict[str, Any]:
+    """The `pins`, `bookings` and `bans` of some aircraft and items, given the new index of each."""
+    return {
+        "pins": tuple(replace(pin, item=new_item[pin.item]) for pin in problem.pins if pin.item in new_item),
+        "bookings": tuple(
             replace(booking, aircraft=new_aircraft[booking.aircraft])
             for booking in problem.bookings
             if booking.aircraft in new_aircraft
         ),
-        bans=tuple(
+        "bans": tuple(
             replace(ban, aircraft=new_aircraft[ban.aircraft], item=None if ban.item is None else new_item[ban.item])
             for ban in problem.bans
             if ban.aircraft in new_aircraft and (ban.item is None or ban.item in new_item)
         ),
-        replan=replan,
-    )
+    }
 
 
 def without_shared_rules(problem: Problem) -> Problem:

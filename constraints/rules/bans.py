@@ -5,8 +5,7 @@ from collections import defaultdict
 from maintplan.constraints.problem import Ban
 from maintplan.constraints.timeline.assessment import Visit
 from maintplan.constraints.timeline.findings import work_name
-from maintplan.constraints.timeline.layout import Timeline
-from maintplan.constraints.timeline.stays import Stay
+from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 
 
 def check_bans(timeline: Timeline) -> None:
@@ -21,34 +20,33 @@ def check_bans(timeline: Timeline) -> None:
             on_aircraft[ban.aircraft].append(ban)
         else:
             on_item[ban.item].append(ban)
-    for stay, visit in zip(timeline.stays, timeline.visits, strict=True):
+    for number, visit in enumerate(timeline.visits):
         for ban in on_aircraft[visit.aircraft]:
             if ban.visit in (None, visit.kind) and ban.meets(visit.first_period, visit.last_period, problem.horizon):
-                _report_visit(timeline, stay, visit, ban)
+                _report_visit(timeline, timeline.rows.where(timeline.rows.visit == number), visit, ban)
     for item, bans in on_item.items():
         for ban in bans:
             for done in timeline.item_work[item]:
                 if ban.action in (None, done.action):
-                    _check_action(timeline, done.number, ban)
+                    _check_action(timeline, done, ban)
 
 
-def _report_visit(timeline: Timeline, stay: Stay, visit: Visit, ban: Ban) -> None:
+def _report_visit(timeline: Timeline, work: list[PlacedWork], visit: Visit, ban: Ban) -> None:
     """A ban on all of an aircraft's work names each component's action, but a programme's tasks only by their visit."""
     problem = timeline.problem
     if ban.visit is None:
-        components = [number for number in stay.members if not problem.items[timeline.work[number].item].is_task]
-        touching = [number for number in components if _check_action(timeline, number, ban)]
-        if touching and len(components) == len(stay.members):
+        components = [done for done in work if not problem.items[done.item].is_task]
+        touching = [done for done in components if _check_action(timeline, done, ban)]
+        if touching and len(components) == len(work):
             return
     day = problem.horizon.first_day(visit.first_period)
-    subject = f"the {problem.visit_name(visit.kind)} visit on" if stay.members else "the visit booked for"
+    subject = f"the {problem.visit_name(visit.kind)} visit on" if work else "the visit booked for"
     text = f"{subject} {day} {_in_ban(timeline, ban)}"
     timeline.findings.add(ban.kind, text, visit.aircraft, day, unit="visits", reference=ban.reference)
 
 
-def _check_action(timeline: Timeline, number: int, ban: Ban) -> bool:
+def _check_action(timeline: Timeline, done: PlacedWork, ban: Ban) -> bool:
     """Report an action if it touches the ban, and say whether it does."""
-    done = timeline.work[number]
     if not ban.meets(done.period, done.last_period, timeline.problem.horizon):
         return False
     item = timeline.problem.items[done.item]

@@ -48,8 +48,10 @@ def check_frozen_periods(timeline: Timeline) -> None:
     if problem.replan is None:
         return
     frozen = range(min(problem.replan.frozen_periods, problem.horizon.periods))
+    if not frozen:
+        return
     previous = {work[:3] for work in problem.replan.previous if work.period in frozen}
-    planned = {done.work[:3] for done in timeline.work if done.period in frozen}
+    planned = {work[:3] for work in timeline.rows.plan[: timeline.rows.period.searchsorted(frozen.stop)]}
     for period, index, action in sorted(previous ^ planned):
         item = problem.items[index]
         day = problem.horizon.first_day(period)

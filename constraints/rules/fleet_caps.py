@@ -1,35 +1,29 @@
 """Caps on the whole fleet's work: the actions that start in a period, and the money spent."""
 
-import math
-from collections import Counter
-
 import numpy as np
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
+from maintplan.constraints.timeline.columns import Ints
 from maintplan.constraints.timeline.findings import Findings, figure
 from maintplan.constraints.timeline.layout import Timeline
 from maintplan.models.curves import Floats
 
 
-def check_action_cap(timeline: Timeline) -> None:
-    """Report each period in which too many actions start."""
-    most = timeline.problem.max_actions_per_period
-    if most == math.inf:
-        return
-    for period, count in Counter(done.period for done in timeline.work).items():
-        if count > most + SLACK:
-            day = timeline.problem.horizon.first_day(period)
-            text = f"{count} actions start on {day}, where at most {figure(most)} may"
-            timeline.findings.add("max_actions_per_period", text, None, day, amount=count - most)
+def check_action_cap(problem: Problem, starts: Ints, findings: Findings) -> None:
+    """Report each period in which too many actions start, given how many start in each."""
+    most = problem.max_actions_per_period
+    for period in np.flatnonzero(starts > most + SLACK).tolist():
+        day = problem.horizon.first_day(period)
+        text = f"{starts[period]} actions start on {day}, where at most {figure(most)} may"
+        findings.add("max_actions_per_period", text, None, day, amount=starts[period] - most)
 
 
 def spending(timeline: Timeline) -> Floats:
     """What counts against the budgets in each period: actions and visits, with their access and findings."""
-    problem = timeline.problem
-    spent = np.zeros(problem.horizon.periods)
-    for done in timeline.work:
-        spent[done.period] += problem.items[done.item].actions[done.action].cost
+    problem, rows = timeline.problem, timeline.rows
+    spent = np.bincount(rows.period, timeline.columns.actions.cost[rows.definition], problem.horizon.periods)
+    spent = spent.astype(np.float64)
     for visit in timeline.visits:
         spent[visit.first_period] += visit.cost(problem)
     return spent

@@ -2,23 +2,26 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
 from itertools import pairwise
+
+import numpy as np
 
 from maintplan.constraints.problem.items import DAYS, SLACK, Extension, Item, Limit
 from maintplan.constraints.rules.overdue import is_done_before_flying
 from maintplan.constraints.rules.returns import check_return
 from maintplan.constraints.timeline.findings import figure, limit_name, quantity
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
-from maintplan.constraints.timeline.limit_spans import LimitRun, LimitSpan, due_day, extension_used
+from maintplan.constraints.timeline.limit_spans import LimitRun, LimitRuns, LimitSpan, due_day, extension_used
 
 
-def check_limits(timeline: Timeline, runs: Iterable[LimitRun]) -> None:
+def check_limits(timeline: Timeline, limits: LimitRuns) -> None:
     """Report each limit that is overflown or overdue, uses a tolerance or an extension, or misses its return."""
-    for run in runs:
+    columns = timeline.columns.limits
+    of_note = columns.has_extension | columns.has_handback
+    of_note[limits.limit[limits.over | (limits.stop > limits.due_days())]] = True
+    of_note &= timeline.logbooks.in_fleet[timeline.columns.aircraft[columns.item]]
+    for run in limits.runs(np.flatnonzero(of_note)):
         item = timeline.problem.items[run.item]
-        if not timeline.logbooks[item.aircraft].in_fleet:
-            continue
         for span in run.spans:
             if span.over:
                 _judge_overrun(timeline, item, run.limit, span, first=span is run.spans[0])
@@ -38,7 +41,8 @@ def until(timeline: Timeline, work: PlacedWork | None) -> str:
 def warn_of_odd_status(timeline: Timeline) -> None:
     """A heavier action gives credit for the lighter ones, so their clocks should never be the older."""
     counters = timeline.problem.counters
-    for item in timeline.problem.items:
+    for index in np.flatnonzero(timeline.columns.action_counts > 1).tolist():
+        item = timeline.problem.items[index]
         for position, (light, _) in enumerate(pairwise(item.actions)):
             for heavy in item.actions[position + 1 :]:
                 older = [unit for unit in range(len(counters)) if light.since[unit] > heavy.since[unit] + SLACK]
@@ -90,7 +94,7 @@ def _allowed(limit: Limit, span: LimitSpan, unit: int, name: str, *, first: bool
     if span.later and len(span.stated) > 1:
         text += ", the last of its values to be reached,"
     if span.tolerance[unit]:
-        extended = span.extension and span.extension[unit] == span.tolerance[unit]
+        extended = span.extension[unit] == span.tolerance[unit]
         allowance = "extension" if extended else "tolerance"
         text = f"{text.rstrip(',')}, with {quantity(span.tolerance[unit], name)} of {allowance},"
     return text

@@ -22,9 +22,13 @@ def resource_load(timeline: Timeline) -> Floats:
         stop = last_day + 1 if resource in problem.staff_resources else (last_day // length + 1) * length
         load[resource, first_day:stop] += amount
 
-    for done in timeline.work:
-        for resource, amount in problem.items[done.item].actions[done.action].uses.items():
-            hold(resource, amount, done.starts, done.ends)
+    if uses := timeline.columns.actions.uses:
+        rows = timeline.rows
+        work, resources, amounts = uses.of(rows.definition)
+        for entry in zip(
+            *(each.tolist() for each in (resources, amounts, rows.starts[work], rows.ends[work])), strict=True
+        ):
+            hold(*entry)
     for visit in timeline.visits:
         first_day = visit.first_period * length
         last_day = first_day + visit.days - 1

@@ -7,7 +7,7 @@ from maintplan.constraints.problem.calendar import add_months
 from maintplan.constraints.problem.items import DAYS, SLACK, Handback
 from maintplan.constraints.timeline.findings import figure, limit_name, quantity
 from maintplan.constraints.timeline.layout import Timeline
-from maintplan.constraints.timeline.limit_spans import LimitRun
+from maintplan.constraints.timeline.limit_spans import LimitRun, LimitSpan
 
 RETURN = "lease return"
 
@@ -28,19 +28,17 @@ def return_day(timeline: Timeline, run: LimitRun) -> int | None:
     return int(logbook.retires)
 
 
-def shortfall(timeline: Timeline, run: LimitRun, day: int) -> Shortfall | None:
-    """The first unit in which too little is left on the day of the return, if any."""
-    span = run.spans[-1]
+def shortfall(timeline: Timeline, run: LimitRun, span: LimitSpan, day: int) -> Shortfall | None:
+    """The first unit in which too little would be left, if this span ran on until the day of the return."""
     handback = run.limit.handback
-    if handback is None or span.reset is not None:
-        return None
+    assert handback is not None
     logbook = timeline.logbooks[timeline.problem.items[run.item].aircraft]
     for unit, totals in enumerate(logbook.totals):
         asked = _days_asked(timeline, handback, day) if unit == DAYS else handback.remaining[unit]
         left = math.inf
         if span.value[unit] < math.inf:
             left = span.value[unit] - span.opening[unit] - (totals[day] - totals[min(span.start, day)])
-        if unit == DAYS and not run.resets and run.limit.due_date is not None:
+        if unit == DAYS and span is run.spans[0] and run.limit.due_date is not None:
             left = min(left, (run.limit.due_date - timeline.date(day)).days)
         if asked > 0 and left < asked - SLACK:
             return Shortfall(unit, left, asked)
@@ -62,7 +60,7 @@ def check_return(timeline: Timeline, run: LimitRun) -> None:
         )
         days = late[0].signed_off - day + 1
         timeline.findings.add("return", text, item, when, amount=days, unit="days", reference=reference)
-    elif short := shortfall(timeline, run, day):
+    elif run.spans[-1].reset is None and (short := shortfall(timeline, run, run.spans[-1], day)):
         unit = timeline.problem.counters[short.unit]
         text = (
             f"the {limit_name(run.limit)} has {quantity(max(short.left, 0.0), unit)} left at the {RETURN} on {when}, "

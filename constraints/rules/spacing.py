@@ -1,31 +1,43 @@
 """Least distances: between an action and the item's last one, and between the fleet's starts of one action."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from maintplan.constraints.problem.items import SLACK, ZERO
-from maintplan.constraints.timeline.findings import quantity
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import SLACK
+from maintplan.constraints.timeline.findings import Findings, quantity
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
+
+
+class StaggeredStart(NamedTuple):
+    """The start of an action that states `min_days_between_starts`."""
+
+    day: int
+    item: int
+    action: int
 
 
 def check_spacing(timeline: Timeline) -> None:
     """Report each action that comes before its own clock has reached the least spacing."""
-    items = timeline.problem.items
-    for done in timeline.work:
-        if items[done.item].actions[done.action].spacing != ZERO:
-            _check_own_clock(timeline, done)
+    for done in timeline.rows.where(timeline.columns.actions.is_spaced[timeline.rows.definition]):
+        _check_own_clock(timeline, done)
 
 
-def check_days_between_starts(timeline: Timeline) -> None:
+def staggered_starts(timeline: Timeline) -> list[StaggeredStart]:
+    """The plan's starts that the rest of the fleet must keep away from."""
+    work = timeline.rows.where(timeline.columns.actions.is_staggered[timeline.rows.definition])
+    return [StaggeredStart(done.starts, done.item, done.action) for done in work]
+
+
+def check_days_between_starts(problem: Problem, starts: Iterable[StaggeredStart], findings: Findings) -> None:
     """Report each action that starts too soon after the same action elsewhere in the fleet."""
-    items = timeline.problem.items
-    staggered: defaultdict[tuple[str, str], list[PlacedWork]] = defaultdict(list)
-    for done in timeline.work:
-        item = items[done.item]
-        action = item.actions[done.action]
-        if action.min_days_between_starts > 0:
-            staggered[item.part_name, action.name].append(done)
-    for work in staggered.values():
-        _check_starts_of_one_action(timeline, work)
+    by_name: defaultdict[tuple[str, str], list[StaggeredStart]] = defaultdict(list)
+    for start in sorted(starts):
+        item = problem.items[start.item]
+        by_name[item.part_name, item.actions[start.action].name].append(start)
+    for alike in by_name.values():
+        _check_starts_of_one_action(problem, alike, findings)
 
 
 def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
@@ -43,23 +55,22 @@ def _check_own_clock(timeline: Timeline, done: PlacedWork) -> None:
             return
 
 
-def _check_starts_of_one_action(timeline: Timeline, work: list[PlacedWork]) -> None:
+def _check_starts_of_one_action(problem: Problem, starts: list[StaggeredStart], findings: Findings) -> None:
     """Each start closes the days after it, for as long as its own action says."""
-    problem = timeline.problem
     open_from = 0.0
     closed_by = None
-    for done in work:
-        item = problem.items[done.item]
-        action = item.actions[done.action]
-        if closed_by and (done.starts < open_from - SLACK or closed_by.period == done.period):
-            day = timeline.date(done.starts)
-            too_soon = open_from - done.starts
+    for start in starts:
+        item = problem.items[start.item]
+        action = item.actions[start.action]
+        if closed_by and (start.day < open_from - SLACK or closed_by.day == start.day):
+            day = problem.horizon.date_of(start.day)
+            too_soon = open_from - start.day
             other = problem.aircraft[problem.items[closed_by.item].aircraft].id
             text = (
                 f"{action.name} on {day} starts {quantity(too_soon, 'days')} too soon after that of {other} "
-                f"on {timeline.date(closed_by.starts)}"
+                f"on {problem.horizon.date_of(closed_by.day)}"
             )
-            timeline.findings.add("min_days_between_starts", text, item, day, amount=too_soon, unit="days")
-        if done.starts + action.min_days_between_starts > open_from:
-            open_from = done.starts + action.min_days_between_starts
-            closed_by = done
+            findings.add("min_days_between_starts", text, item, day, amount=too_soon, unit="days")
+        if start.day + action.min_days_between_starts > open_from:
+            open_from = start.day + action.min_days_between_starts
+            closed_by = start

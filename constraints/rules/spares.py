@@ -12,12 +12,8 @@ from maintplan.models.curves import Floats
 def spares_demand(timeline: Timeline) -> Floats:
     """What the plan's work takes, by spare part and period."""
     problem = timeline.problem
-    demand = np.zeros((len(problem.spares), problem.horizon.periods))
-    if problem.spares:
-        for done in timeline.work:
-            for part, amount in problem.items[done.item].actions[done.action].spares.items():
-                demand[part, done.period] += amount
-    return demand
+    shape = problem.horizon.periods, len(problem.spares)
+    return timeline.columns.actions.spares.totals(timeline.rows.definition, timeline.rows.period, shape).T
 
 
 def spares_stock(problem: Problem, demand: Floats) -> Floats:

@@ -8,10 +8,11 @@ def check_starts(timeline: Timeline) -> None:
     """Report each action that starts when it may not."""
     problem = timeline.problem
     findings = timeline.findings
-    for item, work in zip(problem.items, timeline.item_work, strict=True):
+    for index in _items_in_doubt(timeline):
+        item = problem.items[index]
         work_periods = timeline.logbooks[item.aircraft].work_periods
         latest: PlacedWork | None = None  # of the item's work so far, that which ends last
-        for done in work:
+        for done in timeline.item_work[index]:
             if done.period not in work_periods:
                 day = timeline.date(done.starts)
                 text = f"{work_name(item, done.action)} starts on {day}, when the aircraft is not in the fleet"
@@ -32,3 +33,13 @@ def check_starts(timeline: Timeline) -> None:
                 if not problem.horizon.is_working_day(day):
                     text = f"{work_name(item, done.action)} starts on {day}, which is not a working day"
                     findings.add("working_day", text, item, day)
+
+
+def _items_in_doubt(timeline: Timeline) -> list[int]:
+    """The items with a long action, two actions in one period, or work outside their aircraft's time in the fleet."""
+    rows, logbooks = timeline.rows, timeline.logbooks
+    aircraft = timeline.columns.aircraft[rows.item]
+    doubt = (rows.period < logbooks.work_from[aircraft]) | (rows.period >= logbooks.work_until[aircraft])
+    doubt |= timeline.columns.actions.is_long[rows.definition] | (rows.last_period > rows.period)
+    doubt[1:] |= (rows.item[1:] == rows.item[:-1]) & (rows.period[1:] == rows.period[:-1])
+    return sorted(set(rows.item[doubt].tolist()))

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from maintplan.constraints.problem.items import SLACK
 from maintplan.constraints.timeline.assessment import Visit
 from maintplan.constraints.timeline.findings import figure, with_article, work_name
-from maintplan.constraints.timeline.layout import Timeline
+from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.constraints.timeline.stays import Stay
 
 
@@ -20,7 +22,8 @@ def check_visits(timeline: Timeline) -> None:
             latest[visit.aircraft] = visit
         _check_kind(timeline, stay, visit)
         _check_length(timeline, stay, visit)
-        _check_work(timeline, stay, visit)
+    for done in _work_in_doubt(timeline):
+        _check_work(timeline, done)
 
 
 def _report_overlap(timeline: Timeline, earlier: Visit, visit: Visit) -> None:
@@ -78,36 +81,49 @@ def _check_length(timeline: Timeline, stay: Stay, visit: Visit) -> None:
         timeline.findings.add("visit_length", text, visit.aircraft, day, amount=spread, unit="days", warning=True)
 
 
-def _check_work(timeline: Timeline, stay: Stay, visit: Visit) -> None:
+def _work_in_doubt(timeline: Timeline) -> list[PlacedWork]:
+    """The work that refuses its kind of visit, is long, or does not start on the visit's first day or end within it."""
+    rows, actions = timeline.rows, timeline.columns.actions
+    by_stay = [
+        (stay.kind, stay.first_period, stay.last_day, min(stay.stated_days, default=1)) for stay in timeline.stays
+    ]
+    kind, first_period, last_day, shortest = np.array(by_stay, dtype=np.int64).reshape(-1, 4).T.take(rows.visit, axis=1)
+    doubt = (
+        (rows.period != first_period) | (rows.signed_off > last_day) | (shortest < 1) | actions.is_long[rows.definition]
+    )
+    if any(stay.refusals[stay.kind] for stay in timeline.stays):
+        doubt |= actions.refuses(rows.definition, len(timeline.problem.visits))[np.arange(len(rows)), kind]
+    return rows.where(doubt)
+
+
+def _check_work(timeline: Timeline, done: PlacedWork) -> None:
     problem = timeline.problem
     findings = timeline.findings
+    stay, visit = timeline.stays[done.visit], timeline.visits[done.visit]
     kind = problem.visit_name(visit.kind)
     fixed_length = problem.visits[visit.kind].duration is not None
     day = problem.horizon.first_day(visit.first_period)
-    for number, action in zip(stay.members, stay.actions, strict=True):
-        done = timeline.work[number]
-        item = problem.items[done.item]
-        if action.visits is not None and visit.kind not in action.visits:
-            needed = " or ".join(problem.visit_name(allowed) for allowed in sorted(action.visits))
-            text = (
-                f"{work_name(item, done.action)} needs {with_article(needed)} visit, but the visit on {day} is {kind}"
-            )
-            findings.add("visit_kind", text, item, timeline.date(done.starts))
-        if item.is_task and done.period != visit.first_period:
-            text = (
-                f"the task is dated {timeline.date(done.starts)}, within the {kind} visit from {day}; "
-                "a visit's tasks are dated on its first day"
-            )
-            findings.add("visit_overlap", text, item, timeline.date(done.starts))
-        if done.work.days is not None and not fixed_length and done.starts + done.work.days <= done.signed_off:
-            stated = timeline.date(done.starts + done.work.days - 1)
-            text = f"{work_name(item, done.action)} is stated to end on {stated}, "
-            text += f"but takes until {timeline.date(done.signed_off)}"
-            short = done.signed_off - done.starts + 1 - done.work.days
-            findings.add("visit_length", text, item, timeline.date(done.starts), amount=short, unit="days")
-        if done.signed_off > stay.last_day:
-            text = (
-                f"{action.name} runs until {timeline.date(done.signed_off)}, "
-                f"but its {kind} visit from {day} ends on {visit.last_day}"
-            )
-            findings.add("visit_length", text, item, day, amount=done.signed_off - stay.last_day, unit="days")
+    item = problem.items[done.item]
+    action = item.actions[done.action]
+    if action.visits is not None and visit.kind not in action.visits:
+        needed = " or ".join(problem.visit_name(allowed) for allowed in sorted(action.visits))
+        text = f"{work_name(item, done.action)} needs {with_article(needed)} visit, but the visit on {day} is {kind}"
+        findings.add("visit_kind", text, item, timeline.date(done.starts))
+    if item.is_task and done.period != visit.first_period:
+        text = (
+            f"the task is dated {timeline.date(done.starts)}, within the {kind} visit from {day}; "
+            "a visit's tasks are dated on its first day"
+        )
+        findings.add("visit_overlap", text, item, timeline.date(done.starts))
+    if done.work.days is not None and not fixed_length and done.starts + done.work.days <= done.signed_off:
+        stated = timeline.date(done.starts + done.work.days - 1)
+        text = f"{work_name(item, done.action)} is stated to end on {stated}, "
+        text += f"but takes until {timeline.date(done.signed_off)}"
+        short = done.signed_off - done.starts + 1 - done.work.days
+        findings.add("visit_length", text, item, timeline.date(done.starts), amount=short, unit="days")
+    if done.signed_off > stay.last_day:
+        text = (
+            f"{action.name} runs until {timeline.date(done.signed_off)}, "
+            f"but its {kind} visit from {day} ends on {visit.last_day}"
+        )
+        findings.add("visit_length", text, item, day, amount=done.signed_off - stay.last_day, unit="days")

@@ -1,17 +1,21 @@
 """What the checker finds in a plan."""
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Extension, Usage
 from maintplan.constraints.problem.plan import Plan, Work
+from maintplan.constraints.timeline.columns import Ints
+from maintplan.constraints.timeline.rows import WorkRows
 from maintplan.models.curves import Floats
+
+if TYPE_CHECKING:
+    from maintplan.constraints.details import Details
 
 
 @dataclass(frozen=True)
@@ -137,6 +141,22 @@ class Explanation(NamedTuple):
     due: tuple[Due, ...]
 
 
+class Deadlines(NamedTuple):
+    """When rules run out, in columns: for each action of a plan, or for each line of its due list.
+
+    Days are counted from the horizon's start.
+    """
+
+    item: Ints
+    rule: Ints  # a place in `names`
+    names: list[str]  # worded as `PlannedAction.driver`
+    due: Floats  # inf if never, and for an action that resets no limit
+    used: Floats  # the yield; NaN if there is none
+    unit: Ints  # of `Problem.counters`; -1 where `due` is inf
+    due_at: Floats  # with a row for each counter; NaN for an action that resets no limit
+    planned: Floats  # the first day of the work; inf if there is none
+
+
 @dataclass(frozen=True)
 class Headroom:
     """How much more flying one span of a limit or a floor can bear."""
@@ -180,7 +200,6 @@ class Assessment:
     downtime_hours: dict[str, float]  # ground hours by actions, visits, failures and any waiting
     violations: tuple[Finding, ...]
     warnings: tuple[Finding, ...]
-    plan: Plan  # by period, then item
     visits: tuple[Visit, ...]
     item_cost: Floats  # each item's part of the objective
     item_downtime_hours: Floats
@@ -193,50 +212,68 @@ class Assessment:
     spares_stock: Floats  # shape (spares, days): in stock after that day's work has taken its own; negative when short
     spares_leased: Floats  # shape (spares, days): units on lease
     spending: Floats  # by period: what counts against the budgets
-    extensions: tuple[ExtensionUse, ...]  # every one, by item
-    credits: tuple[CreditedReset, ...]  # by period
     waits: tuple[Wait, ...]
-    settle: Callable[[], Plan] = field(repr=False)
-    explain: Callable[[], Explanation] = field(repr=False)
-    find_headroom: Callable[[], FlyingRoom] = field(repr=False)
+    details: "Details" = field(repr=False)
 
-    @cached_property
+    @property
+    def plan(self) -> Plan:
+        """The work that could be placed, by period and then item."""
+        return self.details.plan
+
+    @property
     def settled_plan(self) -> Plan:
         """`plan` with the `visit` and the `days` of all its work stated."""
-        return self.settle()
+        return self.details.settled_plan
+
+    @property
+    def rows(self) -> WorkRows:
+        """`plan` in columns, with each action's days and visit."""
+        return self.details.rows
+
+    @property
+    def reasons(self) -> Deadlines:
+        """`actions` in columns, which is much quicker for a large plan."""
+        return self.details.deadlines[0]
+
+    @property
+    def due_lines(self) -> Deadlines:
+        """`due` in columns."""
+        return self.details.deadlines[1]
+
+    @property
+    def actions(self) -> tuple[PlannedAction, ...]:
+        """Each action of `plan` with its reason, due date and yield."""
+        return self.details.actions
+
+    @property
+    def due(self) -> tuple[Due, ...]:
+        """The due list on the first day, by item."""
+        return self.details.due
+
+    @property
+    def extensions(self) -> tuple[ExtensionUse, ...]:
+        """Every extension, by item."""
+        return self.details.extensions
+
+    @property
+    def credits(self) -> tuple[CreditedReset, ...]:
+        """The resets that other tasks' work gives, by period."""
+        return self.details.credits
 
     @property
     def lease_days(self) -> Floats:
         """By spare part, the days on lease summed over its units."""
         return np.asarray(self.spares_leased.sum(axis=1))
 
-    @cached_property
-    def _explanation(self) -> Explanation:
-        return self.explain()
-
-    @property
-    def actions(self) -> tuple[PlannedAction, ...]:
-        """Each action of `plan` with its reason, due date and yield."""
-        return self._explanation.actions
-
-    @property
-    def due(self) -> tuple[Due, ...]:
-        """The due list on the first day, by item."""
-        return self._explanation.due
-
-    @cached_property
-    def _flying_room(self) -> FlyingRoom:
-        return self.find_headroom()
-
     @property
     def item_headroom(self) -> Floats:
         """By item, the share by which hours and cycles may rise before it breaks a limit or its floor; inf if never."""
-        return self._flying_room.by_item
+        return self.details.flying_room.by_item
 
     @property
     def headroom(self) -> tuple[Headroom, ...]:
         """The spans that break first with more flying, the tightest first. Empty if no flying can break the plan."""
-        return self._flying_room.tightest
+        return self.details.flying_room.tightest
 
     @property
     def legal(self) -> bool:

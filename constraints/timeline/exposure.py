@@ -171,9 +171,10 @@ def expected_failures(timeline: Timeline) -> tuple[Floats, Floats]:
 def _by_curve(timeline: Timeline) -> dict[tuple[Curve, str, float, Successor], list[float]]:
     """The whole fleet's exposures, as flat rows of item, age, span and unseen, so that each curve is called once."""
     groups: defaultdict[tuple[Curve, str, float, Successor], list[float]] = defaultdict(list)
-    for index, item in enumerate(timeline.problem.items):
-        if (failure := item.failure) is None:
-            continue
+    for index in timeline.columns.failing:
+        item = timeline.problem.items[index]
+        failure = item.failure
+        assert failure is not None
         for mode, stretches in exposures(timeline, index, failure):
             in_force = None
             rows = []

@@ -84,7 +84,8 @@ class FloorSpans:
 def follow_floors(timeline: Timeline) -> list[FloorSpans]:
     """The spans of every item that has a floor, grouped by curve."""
     by_curve: defaultdict[Curve, list[FloorSpan]] = defaultdict(list)
-    for index, item in enumerate(timeline.problem.items):
+    for index in timeline.columns.failing:
+        item = timeline.problem.items[index]
         if item.floor and item.failure and timeline.logbooks[item.aircraft].in_fleet:
             for curve, span in _spans(timeline, index, item.floor, item.failure):
                 by_curve[curve].append(span)
@@ -126,6 +127,6 @@ def _spans(timeline: Timeline, index: int, floor: Floor, failure: Failure) -> li
             flown = totals[whole.stop] - totals[whole.start]
             span = spans[position][1]._replace(opening=0.0, clock=flown, modes=[(1.0, whole.age)], delays=[0.0])
             spans[position] = failure.prediction, span._replace(predicted=True)
-            if whole.ended_by is renewal:
+            if whole.ended_by == renewal:
                 break
     return spans

@@ -8,33 +8,22 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import NamedTuple
+
+import numpy as np
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Usage
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.timeline.assessment import Visit
+from maintplan.constraints.timeline.columns import Flags, Ints, ItemColumns, item_columns, plan_table, runs_of
 from maintplan.constraints.timeline.findings import Findings
-from maintplan.constraints.timeline.logbook import Logbook
-from maintplan.constraints.timeline.stays import Stay, find_stays
+from maintplan.constraints.timeline.logbook import Logbooks, logbooks_of
+from maintplan.constraints.timeline.rows import PlacedWork, WorkByItem, WorkRows
+from maintplan.constraints.timeline.stays import StatedWork, Stay, find_stays
+
+__all__ = ["PlacedWork", "Timeline", "lay_out"]
 
 _FARTHEST_DAY = 500_000  # a day further off than this may not be a valid date
-
-
-class PlacedWork(NamedTuple):
-    """One action of the plan, with its days."""
-
-    number: int  # its place in `Timeline.work`
-    period: int
-    item: int
-    action: int
-    last_period: int  # of the action itself; may lie past the horizon
-    starts: int  # its first day
-    signed_off: int  # its last day, or that of its visit if the kind has a duration
-    restarts: int  # the day on whose morning the clocks that it resets run again; may lie past the horizon
-    visit: int  # its place in `Timeline.visits`
-    work: Work
-    ends: int  # the last day of the action itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +31,20 @@ class Timeline:
     """A plan's work and visits in time, and the findings of the rules that have been checked so far."""
 
     problem: Problem
-    logbooks: list[Logbook]  # by aircraft
-    work: list[PlacedWork]  # by period, then item
-    item_work: list[list[PlacedWork]]
-    item_resets: list[list[PlacedWork]]  # an item's own work, and that of the tasks that satisfy it: one in a period
-    terminated: dict[int, PlacedWork]  # by task, the first work that ends it for good
+    columns: ItemColumns
+    logbooks: Logbooks
+    rows: WorkRows  # by period, then item
+    item_work: WorkByItem
+    item_resets: WorkByItem  # an item's own work, and that of the tasks that satisfy it: one in a period
+    terminated: dict[int, int]  # by task, the period in which other work first ends it for good
     stays: list[Stay]  # one for each visit
     visits: tuple[Visit, ...]  # by first period, then aircraft
     findings: Findings
+
+    @property
+    def work(self) -> list[PlacedWork]:
+        """All the rows, one by one. That is slow for a large programme."""
+        return self.rows.all
 
     def date(self, day: int) -> date:
         """The date of a day."""
@@ -78,15 +73,14 @@ class Timeline:
 
     def settled_plan(self) -> Plan:
         """The plan with the kind of visit and the days of all its work stated."""
-        return tuple(
-            Work(*done.work[:3], self.visits[done.visit].kind, done.signed_off - done.starts + 1) for done in self.work
-        )
+        rows = self.rows
+        kinds = np.array([visit.kind for visit in self.visits], dtype=np.int64)[rows.visit]
+        columns = (rows.period, rows.item, rows.action, kinds, rows.signed_off - rows.starts + 1)
+        return tuple(map(Work._make, zip(*(column.tolist() for column in columns), strict=True)))
 
     def with_more_flying(self, share: float) -> "Timeline":
         """The same plan with all counters but days higher by a share, and no findings yet."""
-        problem = self.problem
-        logbooks = [Logbook(aircraft, problem.horizon, 1 + share) for aircraft in problem.aircraft]
-        return replace(self, logbooks=logbooks, findings=Findings(problem))
+        return replace(self, logbooks=Logbooks(self.problem, 1 + share), findings=Findings(self.problem))
 
 
 def lay_out(problem: Problem, plan: Iterable[Work], real_ends: Mapping[Work, date] | None = None) -> Timeline:
@@ -100,62 +94,33 @@ def lay_out(problem: Problem, plan: Iterable[Work], real_ends: Mapping[Work, dat
     Returns:
         The timeline. No rule has been checked on it yet.
     """
-    horizon = problem.horizon
-    length = horizon.days_per_period
     findings = Findings(problem)
-    rows = sorted((work for work in plan if _can_be_placed(problem, work, findings)), key=lambda work: work[:3])
-    real_days = {work: (day - horizon.start).days for work, day in (real_ends or {}).items()}
-    last_days = _last_days(problem, rows, real_days)
-    stays = find_stays(problem, rows, last_days)
-
-    placed: list[PlacedWork] = []
-    for visit, stay in enumerate(stays):
-        fixed_length = problem.visits[stay.kind].duration is not None
-        if fixed_length and real_days:
-            ends = [last_days[number] for number in stay.members if rows[number] in real_days]
-            stay.last_day = max(ends, default=stay.last_day)
-        booked = max((booking.days or 1 for booking in stay.bookings if booking.period == stay.first_period), default=1)
-        for number, action in zip(stay.members, stay.actions, strict=True):
-            work = rows[number]
-            period, item, action_number = work[:3]
-            last_day = last_days[number]
-            signed_off = last_day
-            starts = period * length
-            if work in real_days:
-                pass
-            elif fixed_length:
-                signed_off = max(last_day, stay.last_day)
-            elif action.duration:
-                signed_off = last_day = max(last_day, starts + (work.days or 1) - 1)
-            else:
-                days = work.days or (booked if period == stay.first_period else 1)
-                signed_off = max(last_day, starts + days - 1)
-            restarts = max(signed_off, last_day + 1) if action.duration else signed_off
-            last_period = last_day // length
-            placed.append(
-                PlacedWork(
-                    number,
-                    period,
-                    item,
-                    action_number,
-                    last_period,
-                    starts,
-                    signed_off,
-                    restarts,
-                    visit,
-                    work,
-                    last_day,
-                )
-            )
-    placed.sort()
-    item_work: list[list[PlacedWork]] = [[] for _ in problem.items]
-    for done in placed:
-        item_work[done.item].append(done)
-    item_resets, terminated = _with_credits(problem, item_work)
+    works, stated = _sorted_work(problem, plan, findings)
+    ends = _planned_ends(problem, stated)
+    real = np.zeros(len(works), dtype=np.bool_)
+    if real_ends:
+        for number, work in enumerate(works):
+            if work in real_ends:
+                real[number] = True
+                ends[number] = (
+                    max(real_ends[work], problem.horizon.first_day(work.period)) - problem.horizon.start
+                ).days
+    stays, visit = find_stays(problem, stated, ends)
+    if real_ends:
+        really_ended = np.full(len(stays), -1)
+        np.maximum.at(really_ended, visit[real], ends[real])
+        for stay, day in zip(stays, really_ended.tolist(), strict=True):
+            if day >= 0 and problem.visits[stay.kind].duration:
+                stay.last_day = day
+    rows = WorkRows(works, _days_of_work(problem, stated, stays, visit, ends, real), stated.definition)
+    by_item = np.argsort(rows.item, kind="stable")
+    item_work = WorkByItem(rows, rows.item[by_item], by_item, len(problem.items))
+    item_resets, terminated = _with_credits(problem, rows, item_work)
     return Timeline(
         problem=problem,
-        logbooks=[Logbook(aircraft, horizon) for aircraft in problem.aircraft],
-        work=placed,
+        columns=item_columns(problem),
+        logbooks=logbooks_of(problem),
+        rows=rows,
         item_work=item_work,
         item_resets=item_resets,
         terminated=terminated,
@@ -165,41 +130,81 @@ def lay_out(problem: Problem, plan: Iterable[Work], real_ends: Mapping[Work, dat
     )
 
 
-def _last_days(problem: Problem, plan: list[Work], real_days: Mapping[Work, int]) -> list[int]:
-    """The last day of each action by itself."""
-    horizon = problem.horizon
-    occurrences: Counter[tuple[int, int]] = Counter()
-    last_days = []
-    for work in plan:
-        duration = problem.items[work.item].actions[work.action].duration
-        first_day = work.period * horizon.days_per_period
-        last_day = first_day
-        if duration is not None:
-            last_day = horizon.last_day_of_work(work.period, duration, occurrences[work.item, work.action])
-            occurrences[work.item, work.action] += 1
-        if work in real_days:
-            last_day = max(first_day, real_days[work])
-        last_days.append(last_day)
-    return last_days
+def _sorted_work(problem: Problem, plan: Iterable[Work], findings: Findings) -> tuple[Plan, StatedWork]:
+    """The work that can be placed, in order. The rest is reported."""
+    items = item_columns(problem)
+    works = tuple(plan)
+    table = plan_table(works)
+    period, item, action, visit, days = table
+    known = (item >= 0) & (item < len(problem.items)) & ~((visit < 0) | (visit >= len(problem.visits)))
+    known[known] = (action[known] >= 0) & (action[known] < items.action_counts[item[known].astype(np.int64)])
+    placed = known & (period >= 0) & (period < problem.horizon.periods)
+    for number in np.flatnonzero(~placed).tolist():
+        _report_unplaced(problem, works[number], findings, known=bool(known[number]))
+    kept = np.flatnonzero(placed)
+    period, item, action = table[:3, kept].astype(np.int64)
+    definition = items.first_actions[item] + action
+    order = np.argsort(period * len(items.actions.all) + definition, kind="stable")
+    kept = kept[order]
+    stated = StatedWork(period[order], item[order], action[order], definition[order], visit[kept], days[kept])
+    return tuple(map(works.__getitem__, kept.tolist())), stated
 
 
-def _with_credits(
-    problem: Problem, item_work: list[list[PlacedWork]]
-) -> tuple[list[list[PlacedWork]], dict[int, PlacedWork]]:
+def _planned_ends(problem: Problem, work: StatedWork) -> Ints:
+    """The last day of each action by itself, at its least length."""
+    actions = item_columns(problem).actions
+    ends = work.period * problem.horizon.days_per_period
+    occurrences: Counter[int] = Counter()
+    for number in np.flatnonzero(actions.is_long[work.definition]).tolist():
+        definition = int(work.definition[number])
+        duration = actions.all[definition].duration
+        assert duration is not None
+        ends[number] = problem.horizon.last_day_of_work(int(work.period[number]), duration, occurrences[definition])
+        occurrences[definition] += 1
+    return ends
+
+
+def _days_of_work(problem: Problem, work: StatedWork, stays: list[Stay], visit: Ints, ends: Ints, real: Flags) -> Ints:
+    """The table of `WorkRows`. `real` marks the work whose end is known, and so not planned."""
+    length = problem.horizon.days_per_period
+    by_stay = [
+        (
+            problem.visits[stay.kind].duration is not None,
+            stay.first_period,
+            stay.last_day,
+            max([1, *(booking.days or 1 for booking in stay.bookings if booking.period == stay.first_period)]),
+        )
+        for stay in stays
+    ]
+    fixed, first_period, last_day, booked = np.array(by_stay, dtype=np.int64).reshape(-1, 4).T.take(visit, axis=1)
+    is_long = item_columns(problem).actions.is_long[work.definition]
+    starts = work.period * length
+    unstated = np.where(is_long | (work.period > first_period), 1, booked)
+    stated_end = starts + np.where(np.isnan(work.days), unstated, work.days).astype(np.int64) - 1
+    signed_off = np.where(real, ends, np.maximum(ends, np.where(fixed, last_day, stated_end)))
+    ends = np.where(is_long & (fixed == 0), signed_off, ends)
+    restarts = np.where(is_long, np.maximum(signed_off, ends + 1), signed_off)
+    return np.array([work.period, work.item, work.action, ends // length, starts, ends, signed_off, restarts, visit])
+
+
+def _with_credits(problem: Problem, rows: WorkRows, own: WorkByItem) -> tuple[WorkByItem, dict[int, int]]:
     """`Timeline.item_resets` and `Timeline.terminated`."""
-    by_period: dict[int, dict[int, PlacedWork]] = {}
-    ends: dict[int, int] = {}
-    for giver, taker, ending in problem.credits:
-        if taker not in by_period:
-            by_period[taker] = {done.period: done for done in item_work[taker]}
-        for done in item_work[giver]:
-            by_period[taker].setdefault(done.period, done)
-            if ending:
-                ends[taker] = min(done.period, ends.get(taker, done.period))
-    resets = list(item_work) if by_period else item_work
-    for taker, found in by_period.items():
-        resets[taker] = sorted(found.values())
-    return resets, {taker: by_period[taker][period] for taker, period in ends.items()}
+    if not problem.credits:
+        return own, {}
+    giver, taker, ending = np.array(problem.credits, dtype=np.int64).T
+    firsts = np.searchsorted(own.items, giver)
+    counts = np.searchsorted(own.items, giver, side="right") - firsts
+    given = own.numbers[runs_of(firsts, counts)]
+    takers = np.repeat(taker, counts)
+    terminated: dict[int, int] = {}
+    ends = np.repeat(ending, counts) > 0
+    for item, period in zip(takers[ends].tolist(), rows.period[given[ends]].tolist(), strict=True):
+        terminated[item] = min(period, terminated.get(item, period))
+    items, numbers = np.append(own.items, takers), np.append(own.numbers, given)
+    _, first = np.unique(items * problem.horizon.periods + rows.period[numbers], return_index=True)  # its own, if any
+    kept = np.union1d(first, np.arange(len(own.items)))
+    kept = kept[np.lexsort((numbers[kept], items[kept]))]
+    return WorkByItem(rows, items[kept], numbers[kept], len(own)), terminated
 
 
 def _visit(problem: Problem, stay: Stay) -> Visit:
@@ -208,7 +213,7 @@ def _visit(problem: Problem, stay: Stay) -> Visit:
     aircraft = problem.aircraft[stay.aircraft]
     first_day = stay.first_period * horizon.days_per_period
     days = stay.last_day - first_day + 1
-    routine, access = stay.labour(problem)
+    routine = stay.labour(problem)
     factor = kind.findings_factor(aircraft, horizon.first_day(stay.first_period))
     hour_price = aircraft.downtime_cost_per_hour
     if aircraft.has_seasonal_price:
@@ -220,32 +225,24 @@ def _visit(problem: Problem, stay: Stay) -> Visit:
         last_period=stay.last_day // horizon.days_per_period,
         last_day=horizon.date_of(stay.last_day),
         labour={skill: factor * man_hours for skill, man_hours in routine.items()},
-        access=access,
+        access=frozenset(stay.access),
         station=kind.station,
         days=days,
         least_days=stay.least_days,
         findings_factor=factor,
         ground_hours=kind.total_ground_hours(days),
         downtime=kind.total_ground_hours(days) * hour_price,
-        work_cost=sum(action.cost for action in stay.actions),
+        work_cost=stay.work_cost,
     )
 
 
-def _can_be_placed(problem: Problem, work: Work, findings: Findings) -> bool:
-    period, index, action, visit, _ = work
-    horizon = problem.horizon
-    if not (
-        0 <= index < len(problem.items)
-        and 0 <= action < len(problem.items[index].actions)
-        and (visit is None or 0 <= visit < len(problem.visits))
-    ):
+def _report_unplaced(problem: Problem, work: Work, findings: Findings, *, known: bool) -> None:
+    if not known:
         findings.add("unknown", f"{work} names an item, action or kind of visit that the problem lacks", None, None)
-        return False
-    if not 0 <= period < horizon.periods:
-        item = problem.items[index]
-        day = horizon.first_day(period) if abs(period * horizon.days_per_period) < _FARTHEST_DAY else None
-        last_day = horizon.last_day(horizon.periods - 1)
-        text = f"{item.actions[action].name} is outside the horizon, {horizon.start} to {last_day}"
-        findings.add("horizon", text, item, day)
-        return False
-    return True
+        return
+    horizon = problem.horizon
+    item = problem.items[work.item]
+    day = horizon.first_day(work.period) if abs(work.period * horizon.days_per_period) < _FARTHEST_DAY else None
+    last_day = horizon.last_day(horizon.periods - 1)
+    text = f"{item.actions[work.action].name} is outside the horizon, {horizon.start} to {last_day}"
+    findings.add("horizon", text, item, day)

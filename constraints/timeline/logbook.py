@@ -1,52 +1,107 @@
-"""An aircraft's running totals of usage, and the day on which a total is reached.
+"""Each aircraft's running totals of usage, and the day on which a total is reached.
 
 Days are counted from the horizon's start, which is day 0.
 """
 
 import math
-from bisect import bisect_right
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.problem import Aircraft
+from maintplan.constraints.memo import once_for
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.constraints.problem.items import DAYS, SLACK
+from maintplan.constraints.timeline.columns import Ints
+from maintplan.models.curves import Floats
 
 NEVER = math.inf
 _LAST_ORDINAL = date.max.toordinal()
 
 
-class Logbook:
-    """`totals[unit][day]` is the usage up to the morning of that day, so the last entry is the whole horizon's."""
+class Logbook(NamedTuple):
+    """One aircraft's entries in `Logbooks`, as plain numbers."""
 
-    def __init__(self, aircraft: Aircraft, horizon: Horizon, flying_factor: float = 1.0) -> None:
-        totals = aircraft.usage_by_day(horizon).cumsum(axis=1)
-        totals[np.arange(len(totals)) != DAYS] *= flying_factor
-        self.totals: list[list[float]] = [[0.0, *row] for row in totals.tolist()]
-        self.work_periods = aircraft.work_periods(horizon)
-        # One that joins within a period flies in it, so its limits bind before any work can start.
-        self.first_day = aircraft.first_day(horizon)
-        self.in_fleet = self.totals[DAYS][-1] > 0
-        self.retires = (aircraft.retires - horizon.start).days if aircraft.retires else NEVER
+    totals: list[list[float]]
+    work_periods: range
+    first_day: int
+    in_fleet: bool
+    retires: float
 
-    def day_reached(self, unit: int, total: float) -> float:
-        """The last day that opens at or under a total; NEVER if the aircraft retires first.
+
+class Logbooks:
+    """The whole fleet's. Each array has an entry for each aircraft.
+
+    Attributes:
+        totals: By counter, aircraft and day, the usage up to that morning. The last entry is the whole horizon's.
+        first_day: The day that its status is of. One that joins within a period flies in it, so its limits bind before
+            any work can start.
+        retires: The day on which it leaves the fleet, or NEVER.
+        in_fleet: Whether it is in the fleet on any day.
+    """
+
+    def __init__(self, problem: Problem, flying_factor: float = 1.0) -> None:
+        horizon, fleet = problem.horizon, problem.aircraft
+        self.totals = np.zeros((len(problem.counters), len(fleet), horizon.days + 1))
+        for index, aircraft in enumerate(fleet):
+            self.totals[:, index, 1:] = aircraft.usage_by_day(horizon)
+        np.cumsum(self.totals, axis=2, out=self.totals)
+        if flying_factor != 1:
+            self.totals[np.arange(len(self.totals)) != DAYS] *= flying_factor
+        self._work_periods = [aircraft.work_periods(horizon) for aircraft in fleet]
+        self.work_from = np.array([periods.start for periods in self._work_periods], dtype=np.int64)
+        self.work_until = np.array([periods.stop for periods in self._work_periods], dtype=np.int64)
+        self.first_day = np.array([aircraft.first_day(horizon) for aircraft in fleet], dtype=np.int64)
+        self.retires = np.array(
+            [(each.retires - horizon.start).days if each.retires else NEVER for each in fleet], float
+        )
+        self.in_fleet = self.totals[DAYS, :, -1] > 0
+        self._made: dict[int, Logbook] = {}
+
+    def __getitem__(self, aircraft: int) -> Logbook:
+        if aircraft not in self._made:
+            self._made[aircraft] = Logbook(
+                totals=self.totals[:, aircraft].tolist(),
+                work_periods=self._work_periods[aircraft],
+                first_day=int(self.first_day[aircraft]),
+                in_fleet=bool(self.in_fleet[aircraft]),
+                retires=float(self.retires[aircraft]),
+            )
+        return self._made[aircraft]
+
+    def at(self, aircraft: Ints, days: Ints) -> Floats:
+        """The totals of these aircraft on these mornings, with a row for each counter."""
+        counters, _, mornings = self.totals.shape
+        return np.asarray(self.totals.reshape(counters, -1).take(aircraft * mornings + days, axis=1))
+
+    def days_reached(self, unit: int, aircraft: Ints, totals: Floats) -> Floats:
+        """For each aircraft given, the last day that opens at or under a total; NEVER if it retires first.
 
         Outside the horizon, usage is taken to be the horizon's average.
         """
-        totals = self.totals[unit]
-        flown = totals[-1]
-        day: float
-        if -SLACK <= total < flown:
-            day = bisect_right(totals, total + SLACK) - 1
-        elif not flown > 0:
-            day = self.first_day if total < 0 else NEVER
-        elif total < 0:
-            day = self.first_day + total / flown * self.totals[DAYS][-1]
+        days = np.empty(len(totals))
+        order = np.argsort(aircraft, kind="stable")
+        for own in np.split(order, np.flatnonzero(np.diff(aircraft[order])) + 1) if len(order) else ():
+            days[own] = self._days_reached(unit, int(aircraft[own[0]]), totals[own])
+        return np.where(days < self.retires[aircraft], np.floor(days + SLACK), NEVER)
+
+    def _days_reached(self, unit: int, aircraft: int, wanted: Floats) -> Floats:
+        totals = self.totals[unit, aircraft]
+        flown, first_day, days_flown = totals[-1], self.first_day[aircraft], self.totals[DAYS, aircraft, -1]
+        if flown > 0:
+            share = wanted / flown
+            outside = np.where(wanted < 0, first_day + share * days_flown, len(totals) - 1 + (share - 1) * days_flown)
         else:
-            day = len(totals) - 1 + (total / flown - 1) * self.totals[DAYS][-1]
-        return math.floor(day + SLACK) if day < self.retires else NEVER
+            outside = np.where(wanted < 0, first_day, NEVER)
+        inside = np.searchsorted(totals, wanted + SLACK, side="right") - 1
+        return np.where((wanted >= -SLACK) & (wanted < flown), inside, outside)
+
+
+@once_for("aircraft", "horizon")
+def logbooks_of(problem: Problem) -> Logbooks:
+    """The fleet's logbooks under the stated flying."""
+    return Logbooks(problem)
 
 
 def date_of(horizon: Horizon, day: float) -> date | None:
