@@ -1,21 +1,18 @@
 """One run of peers.py, in a process of its own: a method of ours, or a peer that a user might write instead.
 
-Each peer's clock covers building its model, but not importing its library. At the time limit the process writes its
-best plan and ends, whatever the peer is doing.
+Each peer's clock covers building its model, but not importing its library. At the time limit the process reports its
+best plan and is ended, whatever the peer is doing.
 """
 
 import math
 import os
-import pickle
 import resource
-import sys
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 
-from maintplan.benchmarking import child
+from maintplan.benchmarking import process
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
@@ -27,8 +24,8 @@ CP_SAT_UNIT = 0.01  # of an amount that need not be whole, such as a visit's man
 
 
 class Scorecard:
-    def __init__(self, folder, seconds):
-        self._folder = folder
+    def __init__(self, link, seconds):
+        self._link = link
         self._seconds = seconds
         self._lock = threading.RLock()
         self._plan = None
@@ -58,9 +55,7 @@ class Scorecard:
             status = "no_solution" if self._plan is None else "feasible"
             seconds = time.monotonic() - self._began
             history = tuple(self._history)
-            answer = child.Answer(status, seconds, self._plan, self._bound, history, (), False)
-            (self._folder / child.ANSWER).write_bytes(pickle.dumps(answer))
-            os._exit(0)
+            self._link.report("answer", process.Answer(status, seconds, self._plan, self._bound, history, (), False))
 
 
 def plain_model(problem, card):
@@ -132,15 +127,10 @@ def cp_sat(problem, settings, card):
 PEERS = {"cold-highs": cold_highs, "cp-sat": cp_sat}
 
 
-def main(folder, gigabytes):
-    resource.setrlimit(resource.RLIMIT_AS, (int(gigabytes * 1e9),) * 2)
-    problem, settings = pickle.loads((folder / child.QUESTION).read_bytes())
+def answer(link, problem, settings):
+    resource.setrlimit(resource.RLIMIT_AS, (int(float(os.environ["CONTESTANT_GIGABYTES"]) * 1e9),) * 2)
     if settings.method not in PEERS:
-        return child.main(folder)
-    card = Scorecard(folder, settings.time_limit)
+        return process.answer(link, problem, settings)
+    card = Scorecard(link, settings.time_limit)
     PEERS[settings.method](problem, settings, card)
     return card.finish()
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]))

@@ -9,9 +9,6 @@ and the checker costs every plan. Needs Linux, and the `benchmarks` extra for CP
 
 import argparse
 import json
-import os
-import pickle
-import subprocess
 import sys
 import tempfile
 from itertools import product
@@ -20,13 +17,13 @@ from pathlib import Path
 import contestants
 from generator import write_fleet
 
-from maintplan.benchmarking.child import ANSWER, QUESTION
-from maintplan.benchmarking.process import Attempt, watch
+from maintplan.benchmarking.process import attempt_in
 from maintplan.benchmarking.runs import Trial, judge
 from maintplan.benchmarking.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
 from maintplan.optimizer.backends.components import ComponentBackend
 from maintplan.optimizer.backends.programmes import ProgrammeBackend
+from maintplan.optimizer.runtime.children import ChildProcess
 from maintplan.optimizer.runtime.result import Settings
 
 CONTESTANTS = ("auto", "ga", "milp", "due-date", "plain-ga", *contestants.PEERS)
@@ -38,17 +35,9 @@ COLUMNS = (
 
 
 def attempt(trial, gigabytes):
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as log:
-        Path(scratch, QUESTION).write_bytes(pickle.dumps((trial.problem, trial.settings)))
-        command = [sys.executable, contestants.__file__, scratch, str(gigabytes)]
-        # With an arena for each thread, address space would reach the cap long before memory does.
-        process = subprocess.Popen(command, stderr=log, env=os.environ | {"MALLOC_ARENA_MAX": "2"})
-        peak, in_time = watch(process, 2 * trial.settings.time_limit + 120)
-        if in_time and process.returncode == 0:
-            return Attempt(pickle.loads(Path(scratch, ANSWER).read_bytes()), peak)
-        log.seek(0)
-        said = log.read().strip().splitlines() or [f"it ended with status {process.returncode}"]
-        return Attempt(said[-1] if in_time else "it did not stop", peak)
+    # With an arena for each thread, address space would reach the cap long before memory does.
+    environment = {"MALLOC_ARENA_MAX": "2", "CONTESTANT_GIGABYTES": str(gigabytes)}
+    return attempt_in(ChildProcess(contestants.__name__, environment=environment), trial.problem, trial.settings)
 
 
 def seconds_to_reach(run, cost):

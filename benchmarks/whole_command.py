@@ -18,12 +18,12 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
 
+import psutil
 import yaml
-
-from maintplan.benchmarking.process import watch
 
 COLUMNS = (
     "Case",
@@ -62,7 +62,12 @@ def run(*arguments):
     lines = []
     reader = threading.Thread(target=lambda: lines.extend((time.monotonic() - began, line) for line in process.stderr))
     reader.start()
-    peak, _ = watch(process, allowed=3600)
+    peak = 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            root = psutil.Process(process.pid)
+            peak = max(peak, sum(each.memory_info().rss for each in (root, *root.children(recursive=True))))
+        time.sleep(0.1)
     seconds = time.monotonic() - began
     reader.join()
     if process.returncode:

@@ -17,7 +17,6 @@ from maintplan.optimizer.milp.tuning import TUNING
 from maintplan.optimizer.runtime.state import SearchState
 
 _ROUNDING = 1e-9  # of a cost
-_POLL_SECONDS = 0.02
 
 
 class _SearchOverError(Exception):
@@ -61,11 +60,11 @@ def run_milp(
         refuse_if_too_big(size_of(problem, cutoff=state.cost), free_gigabytes())
         has_dear_visits = any(kind.duration for kind in problem.visits)
         while has_dear_visits and state.genes is None and time.monotonic() < patience and not state.over():
-            time.sleep(_POLL_SECONDS)
+            time.sleep(TUNING.poll_seconds)
         try:
             cutoff = state.cost * (1 + _ROUNDING)
             instance = read_instance(problem, only_useful=True, cutoff=cutoff, interrupt=interrupt)
-            process.send("solve_instance", instance=instance, solver=solver, seconds=state.seconds_left)
+            process.call("solve_instance", instance, solver, state.seconds_left)
             _follow(process, state, offer, as_plan)
         except _SearchOverError:
             pass
@@ -89,7 +88,7 @@ def least_overload(problem: Problem, stop: Callable[[], bool]) -> Plan | None:
         SolverError: The solver failed.
     """
     with SolverProcess() as process:
-        process.send("solve_least_overload", instance=read_instance(problem, only_useful=True))
+        process.call("solve_least_overload", read_instance(problem, only_useful=True))
         plans: list[Plan] = [content[0] for kind, content in process.replies(stop) if kind == "solution"]
         return plans[-1] if plans and process.finished else None
 
@@ -116,4 +115,4 @@ def _follow(
         best = state.genes
         if best is not None and cost < solver_knows - _ROUNDING * abs(cost):
             solver_knows = cost
-            process.send("known_plan", plan=as_plan(best), cost=cost)
+            process.tell((as_plan(best), cost))

@@ -81,7 +81,7 @@ class ExtendedModel:
 
         with SolverProcess() as process:
             matrix = self._matrix()
-            process.send("solve_program", program=matrix.program, degenerate=self._formulation.instance.has_tasks)
+            process.call("solve_program", matrix.program, self._formulation.instance.has_tasks)
             for kind, content in process.replies(stop):
                 if kind == "solution":
                     best, cost = content

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -11,6 +11,7 @@ from maintplan.optimizer.milp.data.instance import Indices, Reals
 from maintplan.optimizer.milp.program import Program
 from maintplan.optimizer.milp.pruning import Arcs, price_variables
 from maintplan.optimizer.milp.tuning import TUNING
+from maintplan.optimizer.runtime.children import ParentLink
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
@@ -30,20 +31,27 @@ class KnownSolution(NamedTuple):
     cost: float
 
 
-class Listener(Protocol):
-    """Who the search reports to. Costs and bounds are in the program's own unit."""
+class Listener:
+    """Passes on what a search finds to the parent process. Costs and bounds are in the program's own unit."""
+
+    def __init__(self, link: ParentLink) -> None:
+        self.link = link
 
     def stage(self, doing: str) -> None:
         """The search has gone on to something else."""
+        self.link.report("stage", doing)
 
     def solution(self, values: Reals, cost: float) -> None:
         """It has found a solution."""
+        self.link.report("solution", (values, cost))
 
     def bound(self, value: float) -> None:
         """No solution costs less than this. With inf, there is none."""
+        self.link.report("bound", value)
 
     def start(self) -> KnownSolution | None:
         """The best solution from elsewhere. It is the same object until there is a better one."""
+        return None
 
 
 def load_highs(program: Program, threads: int = 1) -> Any:

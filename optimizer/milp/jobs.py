@@ -1,15 +1,14 @@
-"""What the solver's process does. Each job reports through `reply`, and is ended from outside when time is up."""
+"""What the solver's process does. Each job reports through its link, and is ended from outside when time is up."""
 
 import math
 import time
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.milp.data.instance import Indices, Instance, Reals
-from maintplan.optimizer.milp.highs import KnownSolution, ProgramSearch
+from maintplan.optimizer.milp.highs import KnownSolution, Listener, ProgramSearch
 from maintplan.optimizer.milp.model.capacities import allow_overload
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
@@ -17,60 +16,22 @@ from maintplan.optimizer.milp.model.sums import total
 from maintplan.optimizer.milp.program import Program
 from maintplan.optimizer.milp.pruning import arcs_of
 from maintplan.optimizer.milp.tuning import TUNING
+from maintplan.optimizer.runtime.children import ParentLink
 
 
-class KnownPlan(NamedTuple):
-    """The parent's best plan."""
+class _PlanListener(Listener):
+    """Turns solutions into plans, and back. The parent's news is its best plan, with that plan's cost."""
 
-    plan: Plan
-    cost: float
-
-
-class Link:
-    """The job's end of the link to the parent.
-
-    Args:
-        reply: Sends the kind of a message and its content.
-
-    Attributes:
-        known: The parent's best plan. Another thread keeps it up to date.
-    """
-
-    def __init__(self, reply: Callable[[str, Any], None]) -> None:
-        self.reply = reply
-        self.known: KnownPlan | None = None
-
-
-class _ProgramListener:
-    def __init__(self, link: Link) -> None:
-        self._link = link
-
-    def stage(self, doing: str) -> None:
-        self._link.reply("stage", doing)
-
-    def solution(self, values: Reals, cost: float) -> None:
-        self._link.reply("solution", (values, cost))
-
-    def bound(self, value: float) -> None:
-        self._link.reply("bound", value)
-
-    def start(self) -> KnownSolution | None:
-        return None
-
-
-class _PlanListener(_ProgramListener):
-    """Turns solutions into plans, and back."""
-
-    def __init__(self, link: Link, formulation: Formulation, matrix: Matrix) -> None:
+    def __init__(self, link: ParentLink, formulation: Formulation, matrix: Matrix) -> None:
         super().__init__(link)
         self._formulation = formulation
         self._matrix = matrix
         self._step = _cost_step(formulation.model, matrix)
-        self._known: KnownPlan | None = None
+        self._known: tuple[Plan, float] | None = None
         self._start: KnownSolution | None = None
 
     def solution(self, values: Reals, cost: float) -> None:
-        self._link.reply("solution", (self._formulation.plan(self._matrix.reader(values)), cost))
+        self.link.report("solution", (self._formulation.plan(self._matrix.reader(values)), cost))
 
     def bound(self, value: float) -> None:
         """Where all costs are whole, the bound is rounded up to the next cost that a plan can have."""
@@ -81,21 +42,21 @@ class _PlanListener(_ProgramListener):
         super().bound(value)
 
     def start(self) -> KnownSolution | None:
-        known = self._link.known
+        known = self.link.news
         if known is not None and known is not self._known:
-            pairs = self._formulation.start_values(known.plan)
+            pairs = self._formulation.start_values(known[0])
             columns = self._matrix.columns([variable for variable, _ in pairs])
             self._known = known
-            self._start = KnownSolution(columns, np.array([value for _, value in pairs], dtype=np.float64), known.cost)
+            self._start = KnownSolution(columns, np.array([value for _, value in pairs], dtype=np.float64), known[1])
         return self._start
 
 
-def solve_program(link: Link, program: Program, degenerate: bool) -> None:
+def solve_program(link: ParentLink, program: Program, degenerate: bool) -> None:
     """Solve a program about which nothing else is known. Its solutions are sent as the values of its variables."""
-    ProgramSearch(program, arcs_of([], []), _ProgramListener(link), degenerate=degenerate).run()
+    ProgramSearch(program, arcs_of([], []), Listener(link), degenerate=degenerate).run()
 
 
-def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) -> None:
+def solve_instance(link: ParentLink, instance: Instance, solver: str, seconds: float) -> None:
     """Build the Pyomo model and solve it. Its solutions are sent as plans.
 
     Args:
@@ -106,7 +67,7 @@ def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) 
     """
     deadline = time.monotonic() + seconds
     if solver != "highs" and not _is_installed(solver):
-        link.reply("unknown_solver", solver)
+        link.report("unknown_solver", solver)
         return
     formulation = Formulation(instance)
     matrix = Matrix(formulation.model)
@@ -122,7 +83,7 @@ def solve_instance(link: Link, instance: Instance, solver: str, seconds: float) 
     search.run(None if solver == "highs" else branch_by_name)
 
 
-def solve_least_overload(link: Link, instance: Instance) -> None:
+def solve_least_overload(link: ParentLink, instance: Instance) -> None:
     """Find the plan that passes the fleet's capacities by the least, and with little work. It is sent as a plan."""
     formulation = Formulation(instance, cuts=False)
     model = formulation.model

@@ -1,13 +1,22 @@
 """Whether an exact model of a given size fits in memory."""
 
 import sys
-from pathlib import Path
+from contextlib import suppress
+from functools import cache
+from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 import psutil
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.milp.tuning import TUNING
+
+# For versions 1 and 2 of control groups: the file of the limit, that of the use, and the start of the names in
+# `memory.stat` that count the groups below as well.
+_GROUP_FILES = {
+    "cgroup": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    "cgroup2": ("memory.max", "memory.current", ""),
+}
 
 
 class Size(NamedTuple):
@@ -51,7 +60,39 @@ def free_gigabytes() -> float:
     room = [psutil.virtual_memory().available]
     if sys.platform == "linux":
         room.append(psutil.Process().rlimit(psutil.RLIMIT_AS)[0])
-        allowed = Path("/sys/fs/cgroup/memory.max")
-        if allowed.exists() and allowed.read_text().strip().isdigit():
-            room.append(int(allowed.read_text()) - psutil.Process().memory_info().rss)
+        room += room_in_groups(Path("/proc/self"))
     return float(min(amount for amount in room if amount >= 0) / 1e9)
+
+
+def room_in_groups(process: Path) -> list[int]:
+    """The bytes left in each control group that limits a process, which is given by its folder in /proc."""
+    room = []
+    for folder, version in _groups(process):
+        limit, use, prefix = _GROUP_FILES[version]
+        with suppress(OSError, ValueError):  # A group without a limit has no such file, or says "max".
+            left = int((folder / limit).read_text()) - int((folder / use).read_text())
+            counts = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+            cached_files = sum(int(counts.get(f"{prefix}{age}_file", 0)) for age in ("active", "inactive"))
+            room.append(max(0, left + cached_files))
+    return room
+
+
+@cache
+def _groups(process: Path) -> list[tuple[Path, str]]:
+    """The folder and the version of the process's own memory groups, and of all those above them."""
+    found = []
+    with suppress(OSError, ValueError):
+        paths = {}
+        for line in (process / "cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                paths["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
+        for line in (process / "mountinfo").read_text().splitlines():
+            mount, _, system = line.partition(" - ")
+            root, mounted_at = mount.split()[3:5]
+            version = system.split()[0]
+            if version in paths and (version == "cgroup2" or "memory" in system.split()[-1].split(",")):
+                # A container may see only its own part of the tree.
+                own = paths[version].relative_to(root) if paths[version].is_relative_to(root) else PurePosixPath()
+                found += [(Path(mounted_at, group), version) for group in (own, *own.parents)]
+    return found

@@ -8,6 +8,7 @@ class ExactTuning:
     """How the exact model is sized, built and solved."""
 
     first_plan_seconds: float = 2.0  # to wait for a plan, whose cost rules out the dear visits
+    poll_seconds: float = 0.02  # between looks at the solver's process
     sample: int = 100  # tasks, and as many components, from which a model's size is estimated
 
     # A reset is written into the row of each deadline that it meets, which suits cutting planes, unless a clock's runs

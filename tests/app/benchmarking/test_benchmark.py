@@ -12,9 +12,8 @@ import yaml
 from click.testing import CliRunner
 
 from maintplan.benchmarking import process, runs
-from maintplan.benchmarking.child import Answer
 from maintplan.benchmarking.files import benchmark_files, median_progress
-from maintplan.benchmarking.process import Attempt, solve_apart
+from maintplan.benchmarking.process import Answer, Attempt, solve_apart
 from maintplan.benchmarking.runs import Run, Trial, judge
 from maintplan.benchmarking.standings import Standing, contradictions, standings
 from maintplan.cli import main
@@ -22,6 +21,7 @@ from maintplan.optimizer.runtime.result import Progress, Settings
 from maintplan.writing.atomic import write_set
 from support import reports
 from support.reports import SCRIPT, draw_all
+from support.service import wait_for
 
 
 def run(method, seed, steps, bound=None, memory=100):
@@ -102,28 +102,34 @@ def test_the_page_shows_the_table_and_both_gaps(open_page, tmp_path):
     assert to_bound[0] == pytest.approx(100 * (1 - 99 / 200))
 
 
+def run_instead(program, monkeypatch, folder):
+    (folder / "stand_in.py").write_text(program)
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setattr(process, "_MODULE", "stand_in")
+
+
 def test_a_runs_helpers_count_in_its_memory_and_end_with_it(outcome, monkeypatch, tmp_path):
-    helper = (
-        f"import os, time; held = b'x' * 80_000_000; os.mkdir({str(tmp_path)!r} + f'/{{os.getpid()}}'); time.sleep(99)"
-    )
+    (tmp_path / "pids").mkdir()
+    pids = str(tmp_path / "pids")
+    helper = f"import os, time; held = b'x' * 80_000_000; os.mkdir({pids!r} + f'/{{os.getpid()}}'); time.sleep(99)"
     program = f"""
-import os, subprocess, sys, time
-subprocess.Popen([{sys.executable!r}, "-c", {helper!r}])
-while not os.listdir({str(tmp_path)!r}): time.sleep(0.05)
-time.sleep(1.5)
-raise ValueError("it broke")
+def answer(*_):
+    import os, subprocess, time
+    subprocess.Popen([{sys.executable!r}, "-c", {helper!r}])
+    while not os.listdir({pids!r}): time.sleep(0.05)
+    raise ValueError("it broke")
 """
-    monkeypatch.setattr(process, "_PROGRAM", program)
+    run_instead(program, monkeypatch, tmp_path)
     answer, peak_bytes = solve_apart(outcome.problem, Settings())
     assert answer == "ValueError: it broke"
     assert peak_bytes > 80_000_000
-    (pid,) = (int(path.name) for path in tmp_path.iterdir())
+    (pid,) = (int(path.name) for path in (tmp_path / "pids").iterdir())
     with suppress(psutil.NoSuchProcess):
-        assert psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        wait_for(lambda: psutil.Process(pid).status() == psutil.STATUS_ZOMBIE)
 
 
 def test_a_hung_run_is_stopped_and_the_files_say_so(config, monkeypatch):
-    monkeypatch.setattr(process, "_PROGRAM", "import time; time.sleep(99)")
+    run_instead("import time; time.sleep(99)", monkeypatch, config.parent)
     monkeypatch.setattr(process, "_GRACE", 0)
     result, document = benchmark(config, "--method", "ga", "--seeds", "1", "--time-limit", "0.1")
     assert result.exit_code == 3

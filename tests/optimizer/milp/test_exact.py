@@ -75,7 +75,7 @@ def offer(problem, plan, state):
 def workers():
     children = psutil.Process().children()
     return [
-        each for each in children if "maintplan.optimizer.milp.worker" in (each.as_dict(["cmdline"])["cmdline"] or ())
+        each for each in children if "maintplan.optimizer.milp.jobs" in (each.as_dict(["cmdline"])["cmdline"] or ())
     ]
 
 
@@ -160,8 +160,9 @@ def test_a_solver_that_dies_is_an_error_and_not_a_proof(config):
 
 
 def test_the_solver_ends_when_its_parent_closes_its_input():
-    worker = [sys.executable, "-m", "maintplan.optimizer.milp.worker"]
-    assert subprocess.run(worker, input=b"", timeout=AMPLE, check=False).returncode == 0
+    child = [sys.executable, "-m", "maintplan.optimizer.runtime.children", "json", "0"]
+    ended = subprocess.run(child, input=b"", timeout=AMPLE, check=False, capture_output=True, start_new_session=True)
+    assert ended.stderr == b""
 
 
 def test_an_unknown_solver_is_bad_input():
