@@ -141,8 +141,8 @@ def check(problem: Problem | ConfigSource, schedule: "TableSource | Result") -> 
 
     Args:
         problem: A problem from `load`, or a config.
-        schedule: A `Result`, or a table of date, aircraft, component, action and optional visit: a path, a list of
-            rows or a DataFrame.
+        schedule: A `Result`, or a table of date, aircraft, component, action, and optional visit, station and
+            end_date: a path, a list of rows or a DataFrame.
 
     Returns:
         The verdict, the objective and the schedule's tables.

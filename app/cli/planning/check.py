@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 def check(config: Path, schedule: Path, as_json: bool, reading: "ReadingOptions") -> None:
     """Cost any schedule, and list every rule that it breaks.
 
-    SCHEDULE is a table of date, aircraft, component, action and optional visit, or a plan.xlsx that you have edited.
-    The flags for reading apply to it alone.
+    SCHEDULE is a table of date, aircraft, component, action, and optional visit, station and end_date; or a plan.xlsx
+    that you have edited. The flags for reading apply to it alone.
     """
     from maintplan.cli.planning.closing import print_warnings
     from maintplan.config.load import load_project

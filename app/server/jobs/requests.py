@@ -41,7 +41,7 @@ class JobRequest(_ProblemRequest):
 class CheckRequest(_ProblemRequest):
     """A problem, and a schedule of it."""
 
-    schedule: Table = Field(description="Table: date, aircraft, component, action; optional visit.")
+    schedule: Table = Field(description="Table: date, aircraft, component, action; optional visit, station, end_date.")
 
 
 class FitRequest(FitOptions, RequestWithFiles):

@@ -14,6 +14,7 @@ from click.testing import CliRunner
 import maintplan
 from maintplan.cli import main
 from maintplan.writing.problem_workbook import problem_workbook
+from support.networks import check_row, network
 from support.service import long_job, small_job
 from support.shared import ROOT
 
@@ -49,6 +50,14 @@ def test_a_job_gives_a_plan_that_check_costs_the_same(service):
     assert service.http.get(f"/jobs/{job['id']}/files/jobs.sqlite").status_code == 404
     assert service.http.delete(f"/jobs/{job['id']}").status_code == 204
     assert service.http.get(f"/jobs/{job['id']}/result").status_code == 404
+
+
+def test_check_takes_stations_lengths_and_budgets(service):
+    problem = network(budgets=[{"year": 2027, "amount": 100_000}])
+    schedule = [check_row("2027-01-04", end_date="2027-01-16")]
+    checked = service.http.post("/check", json={"problem": problem, "schedule": schedule}).json()
+    assert {violation["rule"] for violation in checked["violations"]} == {"visit_length", "budget"}
+    assert checked["stations"][1]["findings_man_hours"] == pytest.approx(810)
 
 
 def test_check_lists_violations_of_a_problem_sent_as_a_workbook(service):
