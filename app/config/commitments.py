@@ -56,7 +56,7 @@ def _bans(
     components, actions = (table.texts(role) if kind == "forbid" else nothing for role in _WORK[:2])
     ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
     stations = directory.stations_in(table)
-    bans = []
+    bans: list[Ban] = []
     rows = Rows(context, table)
     for row, first, last in context.spans(table):
         component = components[row]

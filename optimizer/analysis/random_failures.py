@@ -48,7 +48,7 @@ class FailureDays(NamedTuple):
 class DrawnFailures(NamedTuple):
     """One item's failures."""
 
-    count: Floats  # by run
+    number: Floats  # by run
     undetected: Floats  # by run: the time for which hidden ones stay undetected
     days: FailureDays  # empty unless they were asked for
 

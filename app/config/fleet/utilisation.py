@@ -241,7 +241,7 @@ class Utilisation:
             message = f"the row has both {self._daily_roles[unit]} and {self._monthly_roles[unit]}"
             context.fault(table.place(row), message, "Keep one.", alike="rows give their flying twice")
         self._price = np.array(context.amounts(table, _PRICE), dtype=np.float64)
-        gives_flying = ~np.isnan([*self._per_day, *self._per_month]).all(axis=0)
+        gives_flying = np.asarray(~np.isnan([*self._per_day, *self._per_month]).all(axis=0))
         gives_price = ~np.isnan(self._price)
         for row in np.flatnonzero(~gives_flying & ~gives_price).tolist():
             context.warn_of_no_effect(table.place(row), "the row gives no flying", "For no flying at all, write 0.")

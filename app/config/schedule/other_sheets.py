@@ -14,17 +14,10 @@ from maintplan.reading import Table
 from maintplan.reading.tables.sources import read_other_sheet
 
 # These only report on the plan, and hold nothing that a planner could move.
-_REPORT_SHEETS: tuple[str, ...] = (
-    "Summary",
-    "Due list",
-    "Resource load",
-    "Spares demand",
-    "Yield",
-    "Left out",
-    "Changes",
-    "Waiting",
+_REPORT_SHEETS = (
+    *("Summary", "Due list", "Resource load", "Spares demand", "Yield", "Left out", "Changes", "Waiting"),
+    *("By month", "Budgets", "Leases", "Extensions", "Closed"),
 )
-_REPORT_SHEETS += ("By month", "Budgets", "Leases")
 _MEND = "Only the sheet Schedule is read: make the change there too, or undo it, or delete the other sheet."
 
 
@@ -41,6 +34,13 @@ class _ListedVisit(NamedTuple):
     last_day: date | None
     kind: str | None
     actions: int | None
+    station: str | None
+    days: int | None
+
+    @property
+    def has_new_end(self) -> bool:
+        """Whether its dates no longer fit its length, as they did when they were written."""
+        return bool(self.day and self.last_day and self.days and (self.last_day - self.day).days + 1 != self.days)
 
 
 def compare_other_sheets(context: Context, schedule: Table) -> None:
@@ -52,7 +52,8 @@ def compare_other_sheets(context: Context, schedule: Table) -> None:
     """
     if schedule.workbook is None or not schedule.has("driver"):
         return
-    visits = _sheet(schedule, "Visits", ("package", "aircraft", "visit", "date"), ("end_date", "actions"))
+    optional = ("end_date", "actions", "station", "days")
+    visits = _sheet(schedule, "Visits", ("package", "aircraft", "visit", "date"), optional)
     packages = _sheet(schedule, "Work packages", ("package", "aircraft", "date", "component"), ())
     schedule.used_sheets.update(_REPORT_SHEETS)
     listed = _work_in(schedule)
@@ -60,6 +61,11 @@ def compare_other_sheets(context: Context, schedule: Table) -> None:
     kinds: dict[tuple[str | None, date | None], set[str]] = {}
     for work, kind in zip(listed, schedule.texts("visit"), strict=True):
         kinds.setdefault((work.aircraft, work.day), set()).update([kind.casefold()] if kind else [])
+    stations: dict[tuple[str | None, date | None], set[str]] = {}
+    ends: dict[tuple[str | None, date | None], set[date | None]] = {}
+    for work, station, end in zip(listed, schedule.texts("station"), schedule.dates("end_date"), strict=True):
+        stations.setdefault(work[:2], set()).update([station.casefold()] if station else [])
+        ends.setdefault(work[:2], set()).add(end)
     work_by_package: dict[str | None, list[_ListedWork]] = {}
     if packages:
         for package, work in zip(packages.texts("package"), _work_in(packages), strict=True):
@@ -74,6 +80,10 @@ def compare_other_sheets(context: Context, schedule: Table) -> None:
         what = f"the {visit.kind} visit of {visit.aircraft} on {visit.day}"
         if scheduled_kinds and visit.kind and visit.kind.casefold() not in scheduled_kinds:
             message = f"the sheets differ: {what} is of another kind on Schedule"
+        elif visit.station and visit.station.casefold() not in stations.get(visit[1:3], {visit.station.casefold()}):
+            message = f"the sheets differ: {what} is at another station on Schedule"
+        elif visit.has_new_end and visit.last_day not in ends.get(visit[1:3], {visit.last_day}):
+            message = f"the sheets differ: {what} has another end_date on Schedule"
         elif work_of_visit and _was_moved(visit, work_of_visit, scheduled):
             text = f"{what} has another date on Work packages. That sheet is not read: Schedule and Visits count."
             context.warn(f"{visits.place(visit.row)}: {text}", alike="work packages have another date")
@@ -110,7 +120,8 @@ def _work_in(table: Table) -> list[_ListedWork]:
 
 def _visits_in(table: Table) -> list[_ListedVisit]:
     columns = (table.texts("aircraft"), table.dates("date"), table.dates("end_date"), table.texts("visit"))
-    return list(map(_ListedVisit, range(len(table)), *columns, table.integers("actions")))
+    others = (table.integers("actions"), table.texts("station"), table.integers("days"))
+    return list(map(_ListedVisit, range(len(table)), *columns, *others))
 
 
 def _agree(visit: _ListedVisit, work: Sequence[_ListedWork]) -> bool:

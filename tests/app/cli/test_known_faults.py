@@ -163,3 +163,18 @@ def test_a_clash_quotes_a_limit_as_stated_and_not_as_extended(run, save):
     assert "extend the inspect interval" in relief
     assert "more bay" in relief
     assert set(re.findall(r"interval of ([\d.]+) hours", clash)) == {"7"}
+
+
+def test_an_overrun_into_the_next_check_clashes_in_the_bay(run, fault):
+    fault("check-ignores-overrun")
+    violations = json.loads(run("check", "plan.yaml", "overrun.csv", "--json").stdout)["violations"]
+    assert [(each["rule"], each["date"]) for each in violations] == [
+        ("capacity", f"2027-01-{day}") for day in range(17, 22)
+    ]
+
+
+def test_a_visit_that_changes_its_kind_is_a_listed_and_priced_move(run, fault):
+    fault("station-change-unreported")
+    assert "A_DUB becomes A_STN" in run(*PLAN, "--method", "ga", "--generations", 1).stdout
+    assert json.loads(Path("out/summary.json").read_text())["cost_by_part"]["moves"] == 100_000
+    assert (column("out/changes.csv", "change"), column("out/changes.csv", "new_visit")) == (["moved"], ["A_STN"])

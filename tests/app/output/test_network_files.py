@@ -6,6 +6,7 @@ import json
 from dataclasses import replace
 from datetime import date
 
+import openpyxl
 import pytest
 from icalendar import Calendar
 
@@ -95,6 +96,20 @@ def test_a_written_schedule_reads_back_with_its_station_and_end(tmp_path):
         assert again.objective == json.loads(files["summary.json"])["objective"]
         assert again.visits["days"].tolist() == [27, 15]
         assert not [warning for warning in again.warnings if "not used" in warning]
+
+
+@pytest.mark.parametrize(("column", "value"), [("station", "home"), ("end_date", date(2027, 2, 20))])
+def test_a_station_or_an_end_that_is_changed_on_the_visits_sheet_alone_is_refused(tmp_path, column, value):
+    book = openpyxl.load_workbook(io.BytesIO(files_of(network(), [check_row("2027-01-25")])["plan.xlsx"]))
+
+    def checked_after_editing(sheet):
+        book[sheet].cell(2, [cell.value for cell in book[sheet][1]].index(column) + 1, value)
+        book.save(tmp_path / "plan.xlsx")
+        return maintplan.check(maintplan.load(network()), tmp_path / "plan.xlsx")
+
+    with pytest.raises(maintplan.InputError, match=f"another {column} on Schedule"):
+        checked_after_editing("Visits")
+    assert str(checked_after_editing("Schedule").visits[column][0]).startswith(str(value))
 
 
 def test_a_second_change_leases_until_the_first_engine_is_back():

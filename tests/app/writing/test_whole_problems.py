@@ -103,7 +103,9 @@ def test_a_sheet_that_is_not_read_is_named(config, tmp_path):
     assert "'overides' is not used" in read_document(path).warnings[0]
 
 
-@pytest.mark.parametrize("case", ["fleet-small-1", "chalmers-100", "airline-2017", "programme-small", "programme-network"])
+@pytest.mark.parametrize(
+    "case", ["fleet-small-1", "chalmers-100", "airline-2017", "programme-small", "programme-network"]
+)
 def test_a_reference_case_costs_the_same_as_a_workbook(tmp_path, case):
     folder = shared(f"cases/{case}")
     checked = maintplan.check(as_workbook(folder / "plan.yaml", tmp_path), folder / "reference_schedule.csv")

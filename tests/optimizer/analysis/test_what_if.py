@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 from maintplan.constraints.checker import check
-from maintplan.constraints.problem import Resource
+from maintplan.constraints.problem import Booking, Resource, Station, VisitKind
 from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.analysis.flying import FLEET_CORRELATION, FLYING_SPREAD, chance_of_overflight, draw_flying
 from maintplan.optimizer.analysis.what_if import what_if
+from maintplan.optimizer.analysis.worth import StationWorth
 from maintplan.optimizer.runtime.result import Outcome, Settings
 from maintplan.optimizer.solve import solve
 from support.hand import fleet, interval, pump
@@ -60,3 +61,24 @@ def test_one_more_bay_is_worth_only_what_a_replan_saves(second_limit, saving):
     ]
     outcome = solve(fleet(*items, resources=(Resource("bay", np.ones(10)),)), SETTINGS)
     assert what_if(outcome, 600, margins=()).savings == {"bay": saving}
+
+
+def network(*items, **details):
+    """A visit costs 100 at the first station, 130 at the second and 500 at the third."""
+    visits = tuple(VisitKind("A", cost, station=index) for index, cost in enumerate((100, 130, 500)))
+    return fleet(*items, visits=visits, stations=tuple(map(Station, ("cheap", "near", "dear"))), **details)
+
+
+def test_a_station_is_worth_what_its_visits_would_cost_more_elsewhere():
+    """Two inspections are needed."""
+    stations = what_if(solve(network(pump(interval(40))), SETTINGS), 600, margins=()).stations
+    unused = StationWorth("unused", 0, 0)
+    assert stations == {"cheap": StationWorth("planned", 2 * 30, noise=0), "near": unused, "dear": unused}
+
+
+def test_a_station_is_needed_for_its_own_work_and_its_pinned_visits():
+    only_there = {"visits": frozenset({1})}
+    problem = network(pump(interval(60), inspect=only_there, replace=only_there), bookings=(Booking(1, 3, 2),))
+    stations = what_if(solve(problem, SETTINGS), 600, margins=()).stations
+    assert stations["near"] == StationWorth("needed", needed_for="pump")
+    assert stations["dear"] == StationWorth("needed", needed_for="the pinned visit of B on 2027-01-07")
