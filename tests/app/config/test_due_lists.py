@@ -10,6 +10,7 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem.calendar import add_months
 from support.configs import faults, pump
 from support.due_lists import AIRCRAFT, done, due_days, due_list, is_legal
+from support.shared import shared
 
 START = date(2027, 1, 4)
 BOTH = "3000 FH, 12 MO"
@@ -215,3 +216,15 @@ def test_a_programme_that_cannot_be_read_is_one_fault(tasks):
 def test_one_cause_in_many_rows_is_one_fault(row, aircraft):
     sound = {"interval": "6 MO", "remaining_days": 5}
     assert len(faults(due_list(sound, *[row] * 30, aircraft=aircraft))) == 1
+
+
+def test_a_programme_exported_as_a_due_list_is_the_same_problem():
+    folder = shared("cases/programme-due-list")
+    projects = [load_project(path / "plan.yaml") for path in (folder, shared("cases/programme-small"))]
+    checked = [check(each.problem, each.schedule(folder / "reference_schedule.csv")) for each in projects]
+    due = [
+        {(each.problem.items[line.item].aircraft, each.problem.items[line.item].component): line.due for line in found.due}
+        for each, found in zip(projects, checked, strict=True)
+    ]
+    assert (due[0], checked[0].legal, projects[0].warnings) == (due[1], True, ())
+    assert checked[0].objective == pytest.approx(checked[1].objective)
