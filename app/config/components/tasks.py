@@ -133,9 +133,10 @@ class _TaskReader:
         except Unplannable as error:
             self._refused.append(name)
             mend = f"{error.mend}, or list {name} under `programme: {{leave_out: [...]}}` and track it elsewhere."
-            self._context.fault(
-                rows.table.place(row, error.header), error.message, mend, alike="tasks cannot be planned"
-            )
+            place = rows.table.place(row, error.header)
+            intervals = (role for role in rows.table.roles.names if role.startswith("interval"))
+            cause = None if error.header else self._context.missing_column(rows.table, *intervals)
+            self._context.fault(place, error.message, mend, alike="tasks cannot be planned", cause=cause)
             return entry
         if base and base.requirement:
             requirement = requirement_over(requirement, base.requirement)

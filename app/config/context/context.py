@@ -1,17 +1,18 @@
 """What every step of loading shares: the document, its tables, and the faults and warnings found so far."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.reading import Document, ReadingOptions, Table, account_for, read_table
 from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 from maintplan.reading.formats.files import Attachment
+from maintplan.reading.tables.unused import role_resembled
 from maintplan.reading.values.options import AUTOMATIC
 
 Key = tuple[str | int, ...]  # the steps from the top of a config to one of its values
@@ -20,6 +21,18 @@ Headers = Mapping[str, Sequence[str]]  # by role
 ALIKE_SHOWN = 20  # of one kind of fault or warning; the rest are counted
 # Each of their rows gives credit for work or time, so one that is struck out could make an illegal plan look legal.
 _TABLES_OF_CREDIT = ("schedule", "extensions")
+
+
+class MissingColumn(NamedTuple):
+    """The cause of faults in many rows: a table has none of the columns that would give a value."""
+
+    table: Table
+    roles: tuple[str, ...]
+
+    @property
+    def is_misspelt(self) -> bool:
+        """Whether an unread column looks like one of them, which is reported as such."""
+        return any(role_resembled(self.table, column) in self.roles for column in self.table.unused_columns())
 
 
 class Context:
@@ -49,6 +62,9 @@ class Context:
         self._damaged: set[Key] = set()  # the dropped keys, and all that held them
         self._sections_short: set[str | int] = set()
         self._faults: dict[Fault, None] = {}
+        self._is_missing: dict[MissingColumn, bool] = {}
+        self._first_of_cause: dict[Hashable, Fault] = {}
+        self._faults_of_cause: Counter[Hashable] = Counter()
         self._warnings: dict[str, None] = {}
         self._faults_alike: Counter[str] = Counter()
         self._warnings_alike: Counter[str] = Counter()
@@ -74,7 +90,7 @@ class Context:
             if len(key) <= 2:
                 self._sections_short.add(key[0])
 
-    def fault(self, where: Key | str, message: str, mend: str = "", *, alike: str = "") -> None:
+    def fault(self, where: Key | str, message: str, mend: str = "", *, alike: str = "", cause: Hashable = None) -> None:
         """Note a fault.
 
         Args:
@@ -83,10 +99,26 @@ class Context:
             mend: How to mend it.
             alike: For a kind of fault that can come by the thousand, its name in the plural. Only the first few of a
                 kind are listed.
+            cause: What many faults may follow from, such as a `MissingColumn`. Only the first of them is listed.
         """
         fault = Fault(where if isinstance(where, str) else self.place(where), message, mend)
-        if fault not in self._faults and _has_room(self._faults_alike, alike):
+        if fault in self._faults:
+            return
+        if cause in self._first_of_cause:
+            self._faults_of_cause[cause] += 1
+        elif _has_room(self._faults_alike, alike):
             self._faults[fault] = None
+            if cause is not None:
+                self._first_of_cause[cause] = fault
+
+    def missing_column(self, table: Table | None, *roles: str) -> MissingColumn | None:
+        """The cause of blank cells, unless a column of one of these roles holds anything."""
+        if table is None:
+            return None
+        cause = MissingColumn(table, roles)
+        if cause not in self._is_missing:
+            self._is_missing[cause] = all(cell == "" for role in roles for cell in table.cells(role))
+        return cause if self._is_missing[cause] else None
 
     def stop(self, where: Key | str, message: str, mend: str = "") -> NoReturn:
         """Note a fault after which loading cannot go on.
@@ -105,7 +137,7 @@ class Context:
     def fault_count(self) -> int:
         """A number that grows with each fault, those in the cells of tables included."""
         in_cells = sum(len(table.faults) for table in self.tables.values())
-        return len(self._faults) + self._faults_alike.total() + in_cells
+        return len(self._faults) + self._faults_alike.total() + self._faults_of_cause.total() + in_cells
 
     def has_hidden_faults(self, alike: str) -> bool:
         """Whether faults of this kind are so many that some are only counted."""
@@ -239,7 +271,13 @@ class Context:
 
     def _error(self, of_tables: Iterable[Fault]) -> InputError:
         counted = (Fault(self.document.name, text) for text in _the_rest(self._faults_alike))
-        return InputError(*dict.fromkeys([*self._faults, *of_tables, *counted]))
+        faults: dict[Fault, Fault | None] = {fault: fault for fault in self._faults}
+        for cause, first in self._first_of_cause.items():
+            if isinstance(cause, MissingColumn) and cause.is_misspelt:
+                faults[first] = None
+            elif others := self._faults_of_cause[cause]:
+                faults[first] = replace(first, message=f"{first.message}, and likewise {others:,} more")
+        return InputError(*dict.fromkeys([*filter(None, faults.values()), *of_tables, *counted]))
 
     def _with_unread_columns(self, faults: list[Fault]) -> list[Fault]:
         """Add to the faults which columns are not read, since one of those may hold what is missing."""
@@ -250,6 +288,8 @@ class Context:
                 index = next((index for index, fault in enumerate(faults) if fault.place.startswith(table.name)), -1)
                 hint = f"Not read in {table.name}: {', '.join(unread[:ALIKE_SHOWN])}."
                 faults[index] = replace(faults[index], mend=f"{faults[index].mend} {hint}".lstrip())
+        if sheets := [text.partition(". If ")[0] for text in self.document.warnings if ": the sheet" in text]:
+            faults[-1] = replace(faults[-1], mend=f"{faults[-1].mend} In {sheets[0].replace(':', ',', 1)}.".lstrip())
         return faults
 
     def _as_written(self, key: Key) -> Key:

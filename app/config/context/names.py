@@ -77,7 +77,13 @@ class Names:
         if self.complete and (scope, name) not in self._reported:  # one slip repeated down a column is one fault
             self._reported.add((scope, name))
             mend = did_you_mean(name[:100], self.index) if len(self._reported) <= ALIKE_SHOWN else ""
-            self._context.fault(place, f"unknown {self._kind} '{name}'", mend, alike="names are unknown")
+            self._context.fault(
+                place,
+                f"unknown {self._kind} '{name}'",
+                mend,
+                alike="names are unknown",
+                cause=None if self.index else self._kind,
+            )
 
 
 def _key(name: str) -> str:

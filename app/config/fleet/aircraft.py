@@ -182,7 +182,12 @@ class Fleet:
         if record.usage_gaps[unit] is not None:
             message = f"{aircraft.id} has no {per_day(counter)}{record.usage_gaps[unit]}, which {why} needs"
             mend = "Give it in the aircraft table, or by month in the utilisation table."
-            self._context.fault(place, message, mend, alike="aircraft lack their daily usage")
+            cause = (
+                None
+                if self._utilisation.states(counter)
+                else self._context.missing_column(self.table, per_day(counter))
+            )
+            self._context.fault(place, message, mend, alike="aircraft lack their daily usage", cause=cause)
         elif aircraft.usage[DAYS].any() and not aircraft.usage[unit].any():
             self._context.warn(
                 f"{place}: {aircraft.id} flies no {counter} in the whole horizon, so nothing that counts in"

@@ -183,7 +183,13 @@ class StatusRows:
         for aircraft in np.unique(self._owners[lacks_total]).tolist():
             total = columns.total(self._fleet.counters[unit])
             message = f"{self._fleet.names.names[aircraft]} has no {total}, which {role} needs"
-            self._context.fault(table.name, message, "Add it to the aircraft table.", alike="totals are missing")
+            self._context.fault(
+                table.name,
+                message,
+                "Add it to the aircraft table.",
+                alike="totals are missing",
+                cause=self._context.missing_column(self._fleet.table, total),
+            )
             self.unreadable.add(aircraft)
         return marks
 

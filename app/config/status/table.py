@@ -1,7 +1,7 @@
 """Finds the status of each clock, in the status table and the due list."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import count
 
 import numpy as np
@@ -22,6 +22,7 @@ _LOOKALIKES = {
     "cycles_owed": ("cycles overrun", "cycles extension"),
     "days_owed": ("days overrun", "days extension"),
 }
+_MANY_NAMES = 4
 _TELLTALES = {"state": ("never_done", "not done", "not yet done", "not complied", "never performed", "terminated")}
 
 # An aircraft, an item and a clock. A row that calls a whole item or aircraft new leaves out the last, or the last two.
@@ -65,6 +66,7 @@ class StatusTable:
         self._table: Table | None = None
         self._clocks: dict[_ClockName, ClockStatus] = {}
         self._unreadable: set[int] = set()  # aircraft with a row that is at fault
+        self._with_rows: set[int | None] = set()  # aircraft with any row
         self._lost = any(map(context.damaged, ("status", "due_list", "horizon", "counters")))
         self._left_out = {task.task.casefold() for task in catalogue.left_out}
         self._clock_names: dict[tuple[str, ...], Names] = {}
@@ -126,7 +128,11 @@ class StatusTable:
             mend = f"Give it, or {columns.last_done(counter)}."
             if of_limit:
                 mend += f" {columns.next_due(counter)} or {columns.remaining(counter)} will do as well."
-        self._context.fault(self.place(status), message, mend, alike="status values are missing")
+        roles = (columns.since, columns.last_done, columns.next_due, columns.remaining)
+        cause: Hashable = self._context.missing_column(status.table, *(role(counter) for role in roles))
+        if status.row is None and self._table is not None and aircraft not in self._with_rows:
+            cause = ("no row at all", aircraft)
+        self._context.fault(self.place(status), message, mend, alike="status values are missing", cause=cause)
 
     def _without_own_row(self, aircraft: int, item: str) -> ClockStatus:
         return self._clocks.get((aircraft, item, None)) or self._clocks.get((aircraft, None, None), self._default)
@@ -159,7 +165,23 @@ class StatusTable:
             table.use(*table.other_headers)
             self._lost = True
             return
+        self._refuse_other_programme(table, items)
         self._read(table, aircraft, items, clocks, item_role="component")
+
+    def _refuse_other_programme(self, table: Table, items: Sequence[str | None]) -> None:
+        """Where most names are unknown, the cause is a table of tasks that is missing or is not the right one."""
+        known = self._catalogue.item_names
+        named = [name for name in dict.fromkeys(items) if name and name.casefold() not in self._left_out]
+        unknown = [name for name in named if known.get(name) is None]
+        if known.complete and len(unknown) >= _MANY_NAMES and 2 * len(unknown) > len(named):
+            message = f"{len(unknown):,} of its {len(named):,} names are unknown, such as '{unknown[0]}'"
+            mend = "Check that it belongs to these tasks, and which column names them."
+            if not self._catalogue.tasks:
+                message = f"it names {len(unknown):,} tasks, such as '{unknown[0]}', but there is no table of tasks"
+                mend = "Give that under `tasks`, or in a workbook on a sheet of that name."
+            self._context.fault(table.name, message, mend)
+            known.complete = False
+            self._lost = True
 
     def _read(
         self,
@@ -174,6 +196,7 @@ class StatusTable:
             self._context, self._fleet, table, aircraft_of_row, knows_days=not self._context.damaged("horizon")
         )
         self._unreadable |= read.unreadable
+        self._with_rows.update(aircraft_of_row)
         self.dated |= self._config.horizon.start in read.days
         if not read.has_states:
             self.without_states.append(table)

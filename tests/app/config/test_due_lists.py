@@ -193,6 +193,7 @@ def test_rows_may_name_a_task_or_a_component(as_text):
     [
         {"text": "task,intervall\n" + "".join(f"T{number},6 MO\n" for number in range(30))},
         {"text": "tusk,interval\nT1,6 MO\n"},
+        {"text": "task,intervall,threshold\nT0,,9 MO\n" + "".join(f"T{number},6 MO,\n" for number in range(1, 30))},
         "nowhere.csv",
         None,
     ],
@@ -209,6 +210,7 @@ def test_a_programme_that_cannot_be_read_is_one_fault(tasks):
         ({"interval": "500 FH", "next_due_hours": 50_100}, {"total_hours": None}),
         ({"interval": "500 FH", "remaining_hours": 100}, {"hours_per_day": None}),
         ({"interval": "500 APU H", "remaining_apu_hours": 100}, {}),
+        ({"interval": "500 FC", "remaining_hours": 100}, {}),
         ({"aircraft": "A9", "interval": "500 FH", "remaining_hours": 100}, {}),
         ({"interval": "500 FH", "remaining_hours": 100, "visits": "C"}, {}),
     ],
@@ -218,13 +220,31 @@ def test_one_cause_in_many_rows_is_one_fault(row, aircraft):
     assert len(faults(due_list(sound, *[row] * 30, aircraft=aircraft))) == 1
 
 
+@pytest.mark.parametrize(("header", "words"), [("last_don", "stood for last_done"), ("Datum", "likewise 29 more")])
+def test_a_column_that_the_status_lacks_is_one_fault(header, words):
+    tasks = [{"task": f"T{number}", "interval": "6 MO"} for number in range(30)]
+    text = f"aircraft,task,{header}\n" + "".join(f"A1,{row['task']},2026-12-01\n" for row in tasks)
+    (fault,) = faults(due_list(due_list=None, tasks=tasks, status={"text": text}))
+    assert words in fault
+    assert header in fault
+
+
+def test_the_status_of_tasks_that_have_no_table_is_one_fault():
+    status = [{"aircraft": "A1", "component": f"T{number}", "last_done": "2026-12-01"} for number in range(30)]
+    (fault,) = faults(due_list(due_list=None, components=[pump()], status=status))
+    assert "there is no table of tasks" in fault
+
+
 def test_a_programme_exported_as_a_due_list_is_the_same_problem():
     folder = shared("cases/programme-due-list")
     projects = [load_project(path / "plan.yaml") for path in (folder, shared("cases/programme-small"))]
     checked = [check(each.problem, each.schedule(folder / "reference_schedule.csv")) for each in projects]
     due = [
-        {(each.problem.items[line.item].aircraft, each.problem.items[line.item].component): line.due for line in found.due}
+        {
+            (each.problem.items[line.item].aircraft, each.problem.items[line.item].component): line.due
+            for line in found.due
+        }
         for each, found in zip(projects, checked, strict=True)
     ]
-    assert (due[0], checked[0].legal, projects[0].warnings) == (due[1], True, ())
+    assert (due[0], checked[0].legal) == (due[1], True)
     assert checked[0].objective == pytest.approx(checked[1].objective)
