@@ -1,7 +1,8 @@
-"""How reading scales with the rows, and how quickly input past each limit is refused.
+"""How long a large export takes to load, how reading scales, and how quickly input past each limit is refused.
 
-    python benchmarks/reading.py
+    python benchmarks/reading.py [export] [scaling] [refusals]
 
+The export is made into a project by `init --from`, and loaded as far as a checked `Problem` in a process of its own.
 Each refusal is a whole `maintplan check` command in a process capped at 1 GB. All inputs are synthetic.
 """
 
@@ -19,16 +20,30 @@ from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
+import exports
 import xlsxwriter
 import xlwt
 from xlwt.CompoundDoc import XlsDoc
 
+from maintplan.onboarding import new_project, survey_export
 from maintplan.reading import read_table
+from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values import limits
 
 USUAL_ROWS = 13_000
 MEMORY_CAP = 1_000_000_000
 SECONDS_ALLOWED = 2.0
+EXPORT_AIRCRAFT = 120
+EXPORT_ROWS = 120_000
+EXPORT_SECONDS = 5.0
+LOAD = """
+import sys, time
+from maintplan.config.load import load_project
+wall, cpu = time.perf_counter(), time.process_time()
+items = len(load_project(sys.argv[1]).problem.items)
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1]
+print(time.perf_counter() - wall, time.process_time() - cpu, 1024 * int(peak), items)
+"""
 HEADERS = ("date", "aircraft", "component", "hours")
 
 Row = tuple[str, str, str, float]
@@ -77,8 +92,28 @@ def seconds_to_read(path: Path) -> float:
     return time.process_time() - start
 
 
-def measure_scaling(folder: Path) -> None:
-    print(f"{'CPU seconds, best of 3':24}{USUAL_ROWS:>9,}{10 * USUAL_ROWS:>9,}    ratio")
+def measure_export(folder: Path) -> bool:
+    rows = exports.export_rows(EXPORT_AIRCRAFT, EXPORT_ROWS // EXPORT_AIRCRAFT - 2)
+    print(f"An export of {len(rows):,} rows and {len(exports.HEADERS)} columns, best of 3")
+    print(f"{'':6}{'init, CPU':>10}{'load':>7}{'CPU':>7}{'MB':>6}{'items':>9}")
+    held = True
+    for suffix, write in (("csv", exports.as_csv), ("xlsx", exports.as_xlsx)):
+        export = Attachment(f"export.{suffix}", write(rows))
+        start = time.process_time()
+        project = new_project(survey_export(export))
+        setup = time.process_time() - start
+        for name, content in project.files.items():
+            (folder / name).write_bytes(content)
+        command = [sys.executable, "-c", LOAD, folder / "plan.yaml"]
+        runs = [subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout for _ in range(3)]
+        seconds, cpu, peak, items = min(tuple(map(float, run.split())) for run in runs)
+        held &= seconds < EXPORT_SECONDS and peak < MEMORY_CAP
+        print(f"{suffix:6}{setup:10.1f}{seconds:7.1f}{cpu:7.1f}{peak / 1e6:6.0f}{items:9,.0f}")
+    return held
+
+
+def measure_scaling(folder: Path) -> bool:
+    print(f"\n{'CPU seconds, best of 3':24}{USUAL_ROWS:>9,}{10 * USUAL_ROWS:>9,}    ratio")
     for write in (as_csv, as_european_csv, as_html, as_xlsx):
         seconds = []
         for count in (USUAL_ROWS, 10 * USUAL_ROWS):
@@ -86,6 +121,7 @@ def measure_scaling(folder: Path) -> None:
             seconds.append(min(seconds_to_read(folder / "log") for _ in range(3)))
         name = write.__name__.removeprefix("as_")
         print(f"{name:24}{seconds[0]:9.2f}{seconds[1]:9.2f}{seconds[1] / seconds[0]:9.1f}")
+    return True
 
 
 def xlsx_with_rows(rows: bytes) -> bytes:
@@ -169,5 +205,6 @@ def measure_refusals(folder: Path) -> bool:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        measure_scaling(Path(scratch))
-        sys.exit(0 if measure_refusals(Path(scratch)) else 1)
+        parts = {"export": measure_export, "scaling": measure_scaling, "refusals": measure_refusals}
+        results = [parts[name](Path(scratch)) for name in sys.argv[1:] or parts]
+        sys.exit(0 if all(results) else 1)
