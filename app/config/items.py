@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from maintplan.config import columns
 from maintplan.config.components import TASK_ACTION, Catalogue, Variant, directives_by_item, is_mandatory
 from maintplan.config.context import Context
+from maintplan.config.context.copying import changed
 from maintplan.config.credits import Credits, credits_by_aircraft
 from maintplan.config.failures import Failures, ItemFailure
 from maintplan.config.fleet import Fleet
@@ -224,7 +225,7 @@ class _ItemBuilder:
                 self.standing.need(place, action.name, status, unit, "its least spacing")
         identity = (id(action), id(status.since))
         if identity not in self._shared_actions:  # the clock is kept with it, so that its id is not used again
-            self._shared_actions[identity] = status.since, replace(action, since=status.since)
+            self._shared_actions[identity] = status.since, changed(action, since=status.since)
         return self._shared_actions[identity][1]
 
     def _limit(self, draft: _Draft, rule: Limit) -> tuple[Limit | None, State | None]:

@@ -141,6 +141,7 @@ def _config_text(
     survey: Survey, config: Mapping[str, Any], examples: Mapping[str, str], *, has_access: bool
 ) -> Iterator[str]:
     yield _HEAD
+    yield from (_comment(f"CHECK: {note}") for note in survey.notes)
     for key, value in config.items():
         yield "\n" + _comment(_COMMENTS.get(key, ""))
         yield _comment(f"EXAMPLE: {examples[key]}" if key in examples else "")

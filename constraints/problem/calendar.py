@@ -3,6 +3,7 @@
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ HOURS_PER_DAY = 24
 DAYS_PER_MONTH = 365.25 / 12  # for averages only: a limit in months follows the calendar
 
 
+@lru_cache(maxsize=2**16)
 def add_months(day: date, months: int, *, to_month_end: bool = False) -> date:
     """The same day of a later month, or that month's last day if it is shorter or `to_month_end` is set."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

@@ -161,7 +161,7 @@ class Limit:
     @property
     def repeats(self) -> bool:
         """Whether it still limits anything after its first reset."""
-        return self.repeat != UNLIMITED or self.repeat_months is not None
+        return self.repeat_months is not None or min(self.repeat) < math.inf
 
     def calendar_due(self, signed_off: date, *, first: bool) -> date | None:
         """The last day on which the next reset may start under the months alone; None if none are stated."""

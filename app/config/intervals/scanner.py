@@ -170,9 +170,7 @@ class _Scanner:
         for part in PARTS:
             if part not in self._found.later:
                 continue
-            if part == "threshold" and self._found.due_date:
-                raise CellError("the later of a date and an amount cannot be planned", "Give the one that applies")
-            count = len(self._found.amounts(part))
+            count = len(self._found.amounts(part)) + (part == "threshold" and self._found.due_date is not None)
             if count < 2:
                 mend = "Write it as in '300 FC or 6 MO, whichever is later'"
                 raise CellError(f"it asks for the later limit, but its {part} has not two", mend)

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from maintplan.config.status.rows import AGREEMENT
@@ -81,6 +82,7 @@ def days_left(limit: Limit, days_since: float, first_day: date) -> float:
     return (max if limit.is_later(first=True) else min)(stated, default=math.inf)
 
 
+@lru_cache(maxsize=2**16)
 def days_later(day: date, days: float) -> date:
     """A day so many whole days later, rounded to the earlier side."""
     ordinal = min(max(day.toordinal() + math.floor(days + SLACK), 1), _LAST_ORDINAL)

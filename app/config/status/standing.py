@@ -9,6 +9,7 @@ from maintplan.config import columns
 from maintplan.config.components import Variant
 from maintplan.config.components.limits import limited_units
 from maintplan.config.context import Context, some_of
+from maintplan.config.context.copying import changed
 from maintplan.config.fleet import Fleet
 from maintplan.config.status.next_due import days_left, first_span
 from maintplan.config.status.rows import AGREEMENT, ClockStatus, rows_named
@@ -234,7 +235,7 @@ class Standing:
                 )
                 mend = f"Leave {columns.next_due(fleet.counters[unit])} empty, or give the interval in that unit too."
                 self._context.fault(self._status.place(status), message, mend, alike="rows have a stray next-due value")
-        limit = replace(
+        limit = changed(
             rule, first=span.first, first_months=span.first_months, due_date=span.due_date, since=span.since
         )
         return limit, differ, not missing

@@ -9,7 +9,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
+from operator import itemgetter
 from typing import IO
 from xml.etree.ElementTree import Element, fromstring
 
@@ -25,6 +26,7 @@ _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _ROW_TAG = re.compile(r"<row(?=[\s/>])([^<>]*)>")
 _ROW_NUMBER = re.compile(r"""\sr\s*=\s*["'](\d+)""")
 _CELL_START = re.compile(r'<c(?: r="([A-Z]{1,3})\d+")?(?=[\s/>])')
+_ADDRESSED_CELL_START = re.compile(r'<c r="([A-Z]++)[0-9]++"')  # the usual form, which is found much faster
 _LATE_ADDRESS = re.compile(r"""<c(\s[^<>]*?)?\sr\s*=\s*["']([A-Z]+\d+)["']""")
 _PLAIN_CELL = re.compile(r'(?: s="(\d+)")?(?: t="(\w+)")?><v>([^<&]+)</v></c>')
 _MERGE = re.compile(r"""<mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
@@ -101,8 +103,11 @@ def sheet_rows(part: IO[bytes], reader: CellReader, name: str, layout: SheetLayo
     styles = "|".join(reader.struck_styles)
     struck_cell = re.compile(rf"""<c\s(?:[^<>]*\s)?s=["'](?:{styles})["'][^<>/]*><[vfi]""") if styles else None
     for text in _whole_rows(part):
-        if text.count(" r=") != text.count('<c r="') + text.count('<row r="'):
+        addressed = text.count('<c r="')
+        is_usual = addressed == text.count("<c")
+        if not is_usual and text.count(" r=") != addressed + text.count('<row r="'):
             text = _LATE_ADDRESS.sub(r'<c r="\2"\1', text)
+        split = (_ADDRESSED_CELL_START if is_usual else _CELL_START).split
         pieces = _ROW_TAG.split(text)
         for attributes, content in zip(pieces[1::2], pieces[2::2], strict=True):
             stated = _ROW_NUMBER.search(attributes)
@@ -112,7 +117,7 @@ def sheet_rows(part: IO[bytes], reader: CellReader, name: str, layout: SheetLayo
             elif "h" in attributes and _HIDDEN.search(attributes):
                 layout.marks[number] = "hidden"
             if not attributes.endswith("/"):
-                yield number, _row(content[: content.index("</row>")], known, name)
+                yield number, _row(split(content[: content.index("</row>")]), known, name)
         is_whole = is_whole or "</worksheet>" in pieces[-1]
         is_filtered = is_filtered or "<filterColumn" in pieces[-1]
         layout.merged += [
@@ -169,18 +174,34 @@ def _whole_rows(part: IO[bytes]) -> Iterator[str]:
         text = rest + decoder.decode(chunk)
 
 
-def _row(xml: str, known: _KnownCells, name: str) -> list[Cell]:
-    pieces = _CELL_START.split(xml)
+def _row(pieces: Sequence[str], known: _KnownCells, name: str) -> list[Cell]:
+    """A row from its XML, which is cut into the column and the rest of each cell."""
     letters = pieces[1::2]
     row = list(map(known.__getitem__, pieces[2::2]))
     has_gaps = any(letters) and (letters[-1] is None or _column(letters[-1]) != len(row) - 1)
-    if has_gaps:
+    if has_gaps and (place := _placer(tuple(letters))):
+        row.append("")
+        row = list(place(row))
+    elif has_gaps:
         row = _placed(letters, row, name)
     while row and row[-1] == "":
         row.pop()
     if len(row) > MAX_COLUMNS:
         check_size(name, columns=len(row))
     return row
+
+
+@lru_cache(maxsize=4_096)
+def _placer(letters: tuple[str | None, ...]) -> Callable[[Sequence[Cell]], Sequence[Cell]] | None:
+    """Spreads the values of a row with gaps over their columns, given an empty one at its end.
+
+    An export has few patterns of gaps. None for an unusual row, which `_placed` takes cell by cell.
+    """
+    columns = [_column(address) for address in letters if address]
+    if len(columns) < len(letters) or columns != sorted(set(columns)) or columns[-1] >= MAX_COLUMNS:
+        return None
+    positions = {column: position for position, column in enumerate(columns)}
+    return itemgetter(*(positions.get(column, -1) for column in range(columns[-1] + 1)))
 
 
 def _placed(letters: Sequence[str | None], values: Sequence[Cell], name: str) -> list[Cell]:

@@ -1,10 +1,12 @@
 """A table whose cells stay as they were written until a column of some kind is asked for."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import TypeVar
+from itertools import islice, zip_longest
+from typing import TypeVar, cast
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.formats.workbooks import Workbook
@@ -22,7 +24,14 @@ from maintplan.reading.values.cells import (
     quoted,
     shown_text,
 )
-from maintplan.reading.values.dates import could_be_year_first, half_converted, orders_shown, spelt_out, to_datetime
+from maintplan.reading.values.dates import (
+    could_be_year_first,
+    half_converted,
+    may_need_order,
+    orders_shown,
+    spelt_out,
+    to_datetime,
+)
 from maintplan.reading.values.headers import NAME_ROLES, Roles, header_key
 from maintplan.reading.values.numbers import (
     decimal_mark_by_grouping,
@@ -36,12 +45,15 @@ from maintplan.reading.values.options import DateOrder, DecimalMark, ReadingOpti
 from maintplan.reading.values.units import without_unit
 
 Value = TypeVar("Value")
+Day = TypeVar("Day", bound=date)
 
 FAULTS_PER_COLUMN = 10
 _EQUAL_ONLY_IF_SAME = frozenset((str, float, datetime))
 # In a column of numbers, dates or flags these stand for "nothing". In a column of text, NA is a name.
 _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", "none", "\\n"))
 _COUNT = re.compile(r"(?:\w+_)?(?:cycles|days)(?:_since)?")  # the roles that hold whole numbers
+_PLAIN_WHOLE = re.compile(r"-?[0-9]{1,15}")
+_PLAIN_WITH_POINT = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?")
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
 # How a spreadsheet writes its errors into a text file.
@@ -202,16 +214,20 @@ class Table:
         return self._convert(role, integer, required)
 
     def datetimes(self, role: str, *, required: bool | None = None) -> list[datetime | None]:
-        order = self._date_order(role)
-        moments = self._convert(role, lambda cell: to_datetime(cell, order, from_1904=self.from_1904), required)
-        if (index := self._index(role)) is not None:
-            self.dated_columns.add(index)
-        if self.options.date_order is None and order != "ymd":
-            self._warn_if_year_could_be_first(role, moments)
-        return moments
+        return self._moments(role, required, lambda moment: moment)
 
     def dates(self, role: str, *, required: bool | None = None) -> list[date | None]:
-        return [moment.date() if moment else None for moment in self.datetimes(role, required=required)]
+        return self._moments(role, required, datetime.date)
+
+    def _moments(self, role: str, required: bool | None, keep: Callable[[datetime], Day]) -> list[Day | None]:
+        index = self._index(role)
+        order = None if index is None else self._date_order(role)
+        days = self._convert(role, lambda cell: keep(to_datetime(cell, order, from_1904=self.from_1904)), required)
+        if index is not None:
+            self.dated_columns.add(index)
+            if self.options.date_order is None and order != "ymd":
+                self._warn_if_year_could_be_first(role, days)
+        return days
 
     def flags(
         self, role: str, *, yes: Sequence[str] = (), no: Sequence[str] = (), required: bool | None = None
@@ -274,9 +290,14 @@ class Table:
         """The column at this position, as it was read."""
         return list(self._column(index))
 
+    @cached_property
+    def _transposed(self) -> list[tuple[Cell, ...]]:
+        """One pass over the rows is far quicker than one for each column."""
+        return list(islice(zip_longest(*self._body.rows, fillvalue=""), len(self.headers)))
+
     def _column(self, index: int) -> list[Cell]:
         if index not in self._columns:
-            self._columns[index] = [row[index] if index < len(row) else "" for row in self._body.rows]
+            self._columns[index] = list(self._transposed[index]) if index < len(self._transposed) else [""] * len(self)
         return self._columns[index]
 
     def _convert(
@@ -338,9 +359,16 @@ class Table:
     ) -> Callable[[Cell], float]:
         stated = self.options.decimal
         decimal = stated or self._decimal_mark(role)
+        plain = (_PLAIN_WITH_POINT if decimal == "." else _PLAIN_WHOLE).fullmatch
         counted = next((word for word in (unit, *role.split("_")) if word in ("days", "cycles")), None)
 
+        lowest = -math.inf if minimum is None else minimum
+
         def number(cell: Cell) -> float:
+            # Most cells need none of the tests below.
+            is_plain = type(cell) is float or (type(cell) is str and plain(cell))
+            if is_plain and lowest <= (value := float(cast(float, cell))) < math.inf and value > -math.inf:
+                return value
             value = to_number(without_unit(cell, unit or role), decimal, stated=stated is not None)
             if not percent and is_percentage(cell):
                 raise CellError(f"{quoted(cell)} is a percentage", "Give the amount itself.")
@@ -397,7 +425,7 @@ class Table:
             marks |= self._decimal_marks[index]
         return marks
 
-    def _warn_if_year_could_be_first(self, role: str, moments: Sequence[datetime | None]) -> None:
+    def _warn_if_year_could_be_first(self, role: str, moments: Sequence[date | None]) -> None:
         cells = self.cells(role)
         example = could_be_year_first(set(cells))
         if example and (moment := moments[cells.index(example)]):
@@ -423,7 +451,7 @@ class Table:
             message = f"the dates are in more than one order: {' and '.join(sorted(shown))}"
             mend = "Write them all alike. To list the odd ones: " + setting("date_order", *sorted(shown))
             self._complain_of_column(role, message, mend)
-        if not shown and any(isinstance(cell, str) and cell and not cell[:4].isdigit() for cell in cells):
+        if not shown and may_need_order(cells):
             others = set(self._bound.values()) - {self._bound.get(role) for role in NAME_ROLES}
             shown = orders_shown({cell for index in others for cell in self.cells_at(index)})
         return next(iter(shown)) if len(shown) == 1 else None

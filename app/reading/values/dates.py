@@ -7,6 +7,7 @@ benchmarks/file_libraries.py, dateutil misreads 6 and dateparser, in its strict 
 import re
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 from maintplan.reading.values.cells import Ambiguous, Cell, CellError, cell_text, quoted
 from maintplan.reading.values.options import DateOrder, setting
@@ -36,6 +37,7 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
+_HAS_THREE_NUMBERS = re.compile(r"\d[-/. ]+\d+[-/. ]+\d")
 _PARTS = re.compile(r"\d+|[^\W\d_]+")
 _FILLERS = frozenset(("st", "nd", "rd", "th", "of", "de", "г", "года"))
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
@@ -43,6 +45,7 @@ _LONGEST = 60  # characters of a date with its weekday and time
 _EITHER: tuple[DateOrder, ...] = ("dmy", "mdy")
 
 
+@lru_cache(maxsize=1_000)
 def month_number(word: str) -> int | None:
     """The month that a name, or its first three or more letters, stands for."""
     word = word.lower().rstrip(".")
@@ -95,12 +98,18 @@ def orders_shown(cells: Iterable[Cell]) -> set[DateOrder]:
     """The orders proven by dates that can be read in one way only, such as 25/04/2027."""
     shown: set[DateOrder] = set()
     for cell in cells:
-        if isinstance(cell, str) and len(cell) <= _LONGEST:
+        if isinstance(cell, str) and len(cell) <= _LONGEST and _HAS_THREE_NUMBERS.search(cell):
             text = _split_time(cell)[0]
             orders = [order for order in _readings_by_order(text) or () if order in _usual_orders(text)]
             if len(orders) == 1:
                 shown.add(orders[0])
     return shown
+
+
+def may_need_order(cells: Iterable[Cell]) -> bool:
+    """Whether any of the dates is all digits, with a first number that is no long year."""
+    texts = (cell for cell in cells if isinstance(cell, str) and not cell[:4].isdigit())
+    return any(map(_HAS_THREE_NUMBERS.search, texts))
 
 
 def could_be_year_first(cells: Iterable[Cell]) -> str | None:
