@@ -1,6 +1,8 @@
 """A synthetic due list, as a tracking system would export it. `reading.py` times a large one.
 
-    python benchmarks/exports.py configs/export/due_list.csv    # the one that the planner's tutorial starts from
+The planner's tutorial starts from the one that this writes:
+
+    python benchmarks/exports.py configs/export/due_list.csv
 """
 
 import csv
