@@ -9,6 +9,7 @@ from maintplan.config.schedule import Directory, plan_from, schedule_options, sc
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
 from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.timeline.findings import with_article
 from maintplan.reading import Table
 
 _WORK = ("component", "action", "visit", "reference")
@@ -139,6 +140,11 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
             pins.append(Pin(item, action, period, reference))
         if books_a_visit:
             booking = Booking(aircraft, period, visit or 0, reference, (end - day).days + 1 if end else None)
+            kind = directory.problem.visits[booking.visit]
+            least = kind.calendar_days(horizon, period, kind.least_length(0.0))
+            if booking.days and booking.days < least and (visit is not None or len(directory.problem.visits) == 1):
+                mend = f"Give {horizon.date_of(period * horizon.days_per_period + least - 1)} or later, or no end_date."
+                table.complain(row, "end_date", f"{with_article(kind.name)} visit lasts at least {least} days", mend)
             earlier = bookings.setdefault((aircraft, period, visit or 0), booking)
             if booking.days and earlier.days not in (None, booking.days):
                 table.complain(row, "end_date", "an earlier pin gives this visit another end", "Give it one end_date.")

@@ -10,12 +10,13 @@ from maintplan.config.intervals import describe, read_requirement
 from maintplan.config.schedule import Directory
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.calendar import DAYS_PER_MONTH
 from maintplan.constraints.problem.items import DAYS, SLACK, Handback, Item, Limit, Usage
 from maintplan.reading import Table
 from maintplan.reading.values.cells import CellError, quoted
 
 _CALENDAR = ("days", "months")
+_SHORTEST_MONTH = 28
+_LONGEST_MONTH = 31
 _HEADERS = {"component": ("task",), "remaining": ("life remaining", "life left", "return condition")}
 
 
@@ -134,10 +135,11 @@ def _longest(limit: Limit, counters: tuple[str, ...]) -> dict[str, float]:
         for counter, value in zip(counters, usage, strict=False):
             if counter != counters[DAYS] and math.isfinite(value):
                 longest[counter] = max(longest.get(counter, 0.0), value)
-        days = min(usage[DAYS], math.inf if months is None else 31.0 * (months + limit.to_month_end))
+        days = min(usage[DAYS], math.inf if months is None else _LONGEST_MONTH * (months + limit.to_month_end))
         if math.isfinite(days):
             longest["days"] = max(longest.get("days", 0.0), days)
-            longest["months"] = longest["days"] / (DAYS_PER_MONTH - 2)
+            most = days / _SHORTEST_MONTH if months is None else months + limit.to_month_end
+            longest["months"] = max(longest.get("months", 0.0), most)
     if limit.due_date:
         longest |= dict.fromkeys(_CALENDAR, math.inf)
     # Once a one-off is done, nothing runs out.

@@ -102,8 +102,8 @@ def _edits(span: RolledSpan, clocks: RolledClocks) -> Iterator[str]:
         yield f"budgets: {spent:,.0f} of the {budget.amount:,.0f} for {budget.name} is spent."
     if problem.budget < math.inf:
         yield f"budget: {span.rolled.spent:,.0f} of {problem.budget:,.0f} is spent."
-    for resource, used in zip(problem.resources, span.rolled.resources_used, strict=True):
-        if used and resource.total < math.inf:
+    for resource, amount in zip(problem.resources, span.rolled.resources_used, strict=True):
+        if amount and resource.total < math.inf:
             yield f"resources.{resource.name}.total: lower it by what the work used."
     for left in lengths_left(span):
         name = f"{problem.aircraft[left.item.aircraft].id} {left.item.component} {left.action}"

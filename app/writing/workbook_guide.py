@@ -15,6 +15,7 @@ HOW_TO = (
     "components and actions: parts that wear out. List each part's actions from the lightest to the heaviest.",
     "visits and resources: the kinds of check, and the bays and trades that they need.",
     "stations, returns and budgets: where checks can be held, what a lessor asks to be left, and each year's money.",
+    "To limit a skill at a station, add a column such as staff.ndt on 'stations', and write its resource there.",
     "blackouts, pins, forbid and directives: days that are closed, work that is agreed, and work that is required.",
     "Leave a sheet or a column empty if you do not need it. Write a list with commas: A, C.",
     "Where a cell asks for a table, such as a resource's calendar, add a sheet and write its name in the cell.",

@@ -323,7 +323,7 @@ class Fleet:
     def _check_age(self, table: Table, row: int, aircraft: Aircraft) -> None:
         first_day = self.horizon.start + timedelta(days=aircraft.first_day(self.horizon))
         ageing = (kind.name for kind in self._config.visits if kind.findings and kind.findings.per_year)
-        if aircraft.built is None and (kind := next(ageing, None)):
+        if (kind := next(ageing, None)) and table.cells("built")[row] == "":
             message = f"{aircraft.id} has no `built` date, from which the findings of {kind} grow"
             mend = "Give it in a column `built`, or remove `per_year` from the findings."
             self._context.fault(table.place(row), message, mend, alike="aircraft have no built date")

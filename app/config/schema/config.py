@@ -133,6 +133,12 @@ def _availability(value: object) -> object:
     return {"count": value} if isinstance(value, int | float | str) else value
 
 
+def _one_budget(value: object) -> object:
+    if isinstance(value, dict | list):
+        raise ValueError("this is one number. For each year, write `budgets: [{year: 2027, amount: 900000}]`")
+    return value
+
+
 class ObjectiveSpec(Spec):
     """What a plan is judged by."""
 
@@ -295,7 +301,7 @@ class Config(Spec):
         description="The least number of aircraft that are in the fleet and not grounded by a visit: a number, or a"
         " `count` with a `calendar`.",
     )
-    budget: Amount | None = Field(
+    budget: Annotated[Amount | None, BeforeValidator(_one_budget)] = Field(
         None, description="A cap on the cost of all actions and visits. Failures and extra capacity are outside it."
     )
     budgets: Table = Field(
