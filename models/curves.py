@@ -79,6 +79,29 @@ class Lognormal:
 
 
 @dataclass(frozen=True)
+class Gamma:
+    """A gamma life, of mean shape × scale. With age the rate tends to 1 / scale."""
+
+    shape: float
+    scale: float
+
+    @property
+    def ages(self) -> bool:
+        return self.shape != 1
+
+    def cumulative(self, age: ArrayLike) -> Floats:
+        from scipy.special import gammainc, gammaincc
+
+        x = np.maximum(np.asarray(age, dtype=np.float64), 0) / self.scale
+        surviving = gammaincc(self.shape, x)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # Where the chance of surviving underflows, the first term of its continued fraction takes over.
+            far = x - self.shape * np.log(x) + np.log(x + 1 - self.shape) + math.lgamma(self.shape)
+            near = np.where(surviving > 0.5, -np.log1p(-gammainc(self.shape, x)), -np.log(surviving))
+        return np.asarray(np.where(surviving > 1e-290, near, far))
+
+
+@dataclass(frozen=True)
 class Competing:
     """Independent failure modes, of which the first to strike ends the life. Their intensities add up."""
 

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maintplan.models.curves import Competing, Curve, Exponential, Floats, Lognormal, Steps, Weibull
+from maintplan.models.curves import Competing, Curve, Exponential, Floats, Gamma, Lognormal, Steps, Weibull
 from maintplan.models.design import AGE, Covariate, Design
 from maintplan.models.evidence import bounded_exp
 
@@ -83,6 +83,23 @@ class WeibullModel(_OneCurve):
 
 
 @dataclass(frozen=True)
+class GammaModel(_OneCurve):
+    """A gamma life, with the covariance of the logarithms of its mean and its coefficient of variation."""
+
+    shape: float
+    mean: float
+    covariance: Matrix
+
+    @property
+    def curve(self) -> Curve:
+        return Gamma(self.shape, self.mean / self.shape)
+
+    def draw(self, rng: np.random.Generator) -> "GammaModel":
+        of_mean, of_variation = _normal_draw(np.array(self.covariance), rng).tolist()
+        return replace(self, shape=self.shape * bounded_exp(-2 * of_variation), mean=self.mean * bounded_exp(of_mean))
+
+
+@dataclass(frozen=True)
 class LifeRegressionModel:
     """log life = design × coefficients + sigma × error: the accelerated failure time model.
 
@@ -124,7 +141,7 @@ class LifeRegressionModel:
         return Weibull(1 / self.sigma, bounded_exp(location))
 
 
-ModeModel = RateModel | WeibullModel | LifeRegressionModel
+ModeModel = RateModel | WeibullModel | GammaModel | LifeRegressionModel
 
 
 @dataclass(frozen=True)

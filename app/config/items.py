@@ -148,6 +148,8 @@ class _ItemBuilder:
         for action, status in zip(variant.actions, statuses, strict=True):
             actions.append(self._action(place, action, status))
             states[action.name] = status.state or ("done" if status.is_dated else None)
+        if model and model.shares:
+            actions = [replace(action, share=share) for action, share in zip(actions, model.shares, strict=True)]
         limits = []
         for rule in (*variant.limits, *self._directives.get((aircraft, name), ())):
             limit, states[rule.name] = self._limit(draft, rule)

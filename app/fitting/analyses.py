@@ -5,15 +5,19 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from maintplan.fitting.priors import Priors
 from maintplan.fitting.reader import Records
 from maintplan.fitting.result import FitResult
 from maintplan.models.analysis import Analysis
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.analysis import History, analyse_history
-from maintplan.models.lives.analysis import BOOTSTRAP_RUNS, LifeAnalysis, analyse_lives
+from maintplan.models.events.restores import with_restores
+from maintplan.models.evidence import cannot_fit
+from maintplan.models.lives.analysis import BOOTSTRAP_RUNS, ON_REQUEST, LifeAnalysis, analyse_lives
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.modes import analyse_modes
 from maintplan.models.lives.pooling import can_pool, pool
+from maintplan.models.lives.priors import Prior
 from maintplan.models.verdict import FEWEST_FOR_RANDOM
 from maintplan.records.names import WHOLE
 from maintplan.records.options import FitOptions
@@ -47,6 +51,7 @@ def fit_records(records: Records, *, from_readings: bool = True, estimator: obje
     analyses: dict[str, Analysis] = {}
     conditions: dict[str, ConditionAnalysis] = {}
     failed: dict[str, Fault] = {}
+    priors = Priors(records)
     ranks = {rank.component: at for at, rank in enumerate(records.preparation.ranking)}
     for name in sorted(components, key=lambda name: ranks.get(name, 0)):
         try:
@@ -54,7 +59,7 @@ def fit_records(records: Records, *, from_readings: bool = True, estimator: obje
             with np.errstate(all="ignore"):
                 if from_readings and name in records.prepared.readings:
                     conditions[name] = _learn(records.prepared.readings[name], options, estimator)
-                analyses[name] = _analyse(components[name], options, len(components))
+                analyses[name] = _analyse(components[name], options, len(components), priors.of(name))
         except InputError as error:
             failed[name] = error.faults[0]
     if not analyses:
@@ -82,21 +87,35 @@ def _learn(readings: Readings, options: FitOptions, estimator: object) -> "Condi
     return analyse_condition(readings.units, readings.sensors, estimator=estimator, seed=options.seed)
 
 
-def _analyse(data: "Lives | History | Counts | Series", options: FitOptions, components: int) -> Analysis:
+def _analyse(
+    data: "Lives | History | Counts | Series", options: FitOptions, components: int, prior: Prior | None
+) -> Analysis:
+    def fit_lives(lives: Lives, renews: bool) -> LifeAnalysis:
+        return _fit_lives(lives, options, components, prior, renews=renews)
+
     if options.study == "flow":
         return _forecast(cast("Series", data), options)
     if isinstance(data, Lives):
-        return analyse_modes(
-            data, lambda lives: _fit_lives(lives, options, components, renews=True), options.within, options.seed
-        )
+        if prior and data.modes is not None and len(set(data.modes[data.failed])) > 1:
+            raise cannot_fit("one prior cannot hold for several failure modes", "Choose one with `failure_mode`.")
+        return analyse_modes(data, lambda lives: fit_lives(lives, True), options.within, options.seed)
     if not isinstance(data, History):
         return _regress(cast("Counts", data), options, renews=False)
     if data.counts and data.counts.failures.sum() >= (FEWEST_FOR_RANDOM if components > 1 else 1):
         return _regress(data.counts, options, renews=data.renews)
-    return analyse_history(data, lambda lives, renews: _fit_lives(lives, options, components, renews=renews))
+    if (clocks := data.clocks) is not None:
+        return analyse_history(
+            data,
+            lambda lives, _: with_restores(
+                analyse_lives(lives, renews=False, bootstrap=0), lives, clocks, options.within
+            ),
+        )
+    return analyse_history(data, fit_lives)
 
 
-def _fit_lives(lives: Lives, options: FitOptions, components: int, *, renews: bool) -> LifeAnalysis:
+def _fit_lives(
+    lives: Lives, options: FitOptions, components: int, prior: Prior | None, *, renews: bool
+) -> LifeAnalysis:
     model = options.model if options.study == "lives" else "exponential"
     is_thin = components > 1 and lives.failures < FEWEST_FOR_RANDOM
     if is_thin and model != "exponential" and _may_borrow(options) and can_pool(lives):
@@ -107,6 +126,7 @@ def _fit_lives(lives: Lives, options: FitOptions, components: int, *, renews: bo
         model,
         renews=renews,
         shape=options.known_shape,
+        prior=prior,
         within=options.within,
         bootstrap=0 if options.as_published else runs,
         seed=options.seed,
@@ -140,7 +160,9 @@ def _forecast(series: "Series", options: FitOptions) -> Analysis:
 
 def _may_borrow(options: FitOptions) -> bool:
     """A borrowed model is a plain Weibull or a constant rate, so it would overrule a request for anything else."""
-    return not (options.as_published or options.known_shape or options.model == "lognormal")
+    return not (
+        options.as_published or options.known_shape or options.prior or options.model in (*ON_REQUEST, "restores")
+    )
 
 
 def _pooled(records: Records, analyses: dict[str, Analysis]) -> dict[str, LifeAnalysis]:
@@ -154,7 +176,7 @@ def _pooled(records: Records, analyses: dict[str, Analysis]) -> dict[str, LifeAn
     return pool(
         analyses={name: each for name, each in analyses.items() if isinstance(each, LifeAnalysis) and name in lenders},
         lives=lenders,
-        chapters=records.chapters,
+        group_of=records.groups,
         model=options.model if options.study == "lives" else None,
         within=options.within,
     )

@@ -54,6 +54,11 @@ def _component(result: FitResult, name: str, source: Mapping[str, object]) -> li
     if needed := [AGE if each == AIRCRAFT_AGE else each for each in covariates if each not in _NOT_OF_AIRCRAFT]:
         lines.append(f"      # The table of aircraft needs the columns {_yaml(needed)}.")
     lines.append("    actions:  # fill in their costs")
+    if estimated := getattr(analysis, "restores", {}):
+        return [
+            *lines,
+            *(f"      - {{name: {name}, cost: 0}}  # restores {each:.3g}" for name, each in estimated.items()),
+        ]
     if LAST_ACTION in covariates:
         labels = covariates[LAST_ACTION].levels or ACTIONS
         return [*lines, *(f"      - {_yaml({'name': label, 'cost': 0})}" for label in labels)]

@@ -24,7 +24,8 @@ class Records:
     options: FitOptions
     prepared: Prepared
     preparation: Preparation
-    chapters: dict[str, str]  # each component's ATA chapter, where it is known
+    groups: dict[str, str]  # by component: the group within which it lends and borrows
+    folder: Path | None  # what the options' paths are relative to
     critical: frozenset[str]
     fingerprint: str
 
@@ -59,6 +60,10 @@ def read_records(intake: Intake, data: object) -> Records:
     if not prepared.components:
         raise InputError(Fault(name, "no row names a component"))
     critical = intake.critical({*prepared.components, *prepared.reports})
+    groups = intake.groups(prepared.components)
+    prior = intake.options.prior
+    if prior and (prior.mtbf or prior.component) and len(prepared.components) > 1 and not intake.for_one_component:
+        intake.warn(intake.tables[0], f"the one prior holds for each of its {len(prepared.components):,} components.")
     preparation = Preparation(
         rows=prepared.rows,
         kept=prepared.rows - len(intake.dropped),
@@ -77,7 +82,8 @@ def read_records(intake: Intake, data: object) -> Records:
         options=intake.options,
         prepared=prepared,
         preparation=preparation,
-        chapters=intake.chapters,
+        groups=groups,
+        folder=intake.folder,
         critical=critical,
         fingerprint=intake.fingerprint(),
     )

@@ -21,6 +21,7 @@ from maintplan.models.fitted import (
     BoostedModel,
     CompetingModel,
     FittedModel,
+    GammaModel,
     LifeRegressionModel,
     RateModel,
     RegressionModel,
@@ -44,7 +45,7 @@ SavedModel = str | os.PathLike[str] | Mapping[str, object]  # a model file's pat
 _READABLE_VERSIONS = (1, 2, VERSION)
 _FAR_BEYOND = 1.5  # times the oldest age in the data, from which a use of the model is worth a warning
 _QUALITY = ("log_likelihood", "aic", "ks", "deviance", "cross_validated_rmse", "chi_square", "rolling_rmse")
-_Form = Literal["rate", "weibull", "regression", "life_regression", "competing", "boosted"]
+_Form = Literal["rate", "weibull", "regression", "life_regression", "competing", "boosted", "gamma"]
 _FORMS: dict[type, _Form] = {
     RateModel: "rate",
     WeibullModel: "weibull",
@@ -52,6 +53,7 @@ _FORMS: dict[type, _Form] = {
     LifeRegressionModel: "life_regression",
     CompetingModel: "competing",
     BoostedModel: "boosted",
+    GammaModel: "gamma",
 }
 
 
@@ -76,6 +78,7 @@ class SavedComponent(_Stored):
     critical: bool = False
     oldest: Amount | None = None  # the greatest age in the data of a life model
     in_service: tuple[tuple[Amount, Positive], ...] | None = None  # the ages of the parts that had not failed
+    restores: dict[Literal["inspect", "repair", "replace"], Annotated[float, Field(ge=0, le=1)]] = {}
     condition: ConditionModel | None = None
     cautions: tuple[str, ...] = ()  # about the model of remaining life
 
@@ -163,6 +166,7 @@ def saved_component(analysis: "Analysis", condition: "ConditionAnalysis | None",
             "notes": analysis.notes,
             "curve": {_FORMS[type(planning)]: planning},
             "critical": critical,
+            "restores": getattr(analysis, "restores", {}),
             "condition": condition.model if condition else None,
             "cautions": condition.notes if condition else (),
             **(of_lives or {}),
@@ -233,6 +237,8 @@ def _is_sound(model: FittedModel) -> bool:
             return model.rate >= 0 and model.error >= 0
         case WeibullModel():
             return model.shape > 0 and model.scale > 0 and _is_covariance(model.covariance, 2)
+        case GammaModel():
+            return 0 < model.shape <= 1e6 and model.mean > 0 and _is_covariance(model.covariance, 2)
         case CompetingModel():
             return bool(model.modes) and all(map(_is_sound, model.modes))
         case BoostedModel():

@@ -20,15 +20,27 @@ from maintplan.models.events.histories import FAILURE, REPLACE
 from maintplan.models.fitted import BoostedModel, FittedModel, RegressionModel
 from maintplan.reading.values.cells import cell_text
 from maintplan.reading.values.options import ReadingOptions
+from maintplan.records.arguments import RENEWS
 from maintplan.records.intake import Intake, column_mend
 from maintplan.records.log import ACTIONS, END, Entry, Log, meaning_of
 from maintplan.records.names import find_name, pick_component
-from maintplan.records.options import DataSource, FitOptions, SavedSource
+from maintplan.records.options import DataSource, FitOptions, PriorSpec, SavedSource
 
 Values = tuple[tuple[str, float | str], ...]  # of covariates, by name
 Fits = dict[str, tuple[Records, FitResult] | InputError]  # by the data and the options
 
-_SPELT_OUT = (str, int, float, date, Path, tuple, list, dict, type(None))  # a DataFrame's text leaves rows out
+_SPELT_OUT = (
+    PriorSpec,
+    str,
+    int,
+    float,
+    date,
+    Path,
+    tuple,
+    list,
+    dict,
+    type(None),
+)  # a DataFrame's text leaves rows out
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,7 +259,7 @@ class Sources:
 
     def _fitted(self, spec: DataSource, place: str) -> tuple[Records, FitResult]:
         values = {key: getattr(spec, key) for key in FitOptions.model_fields}
-        if getattr(spec, "behaviour", None) == "renewal" and spec.kind == "events" and spec.model != "power-law":
+        if getattr(spec, "behaviour", None) == "renewal" and spec.kind == "events" and RENEWS.get(spec.model, True):
             values["failure_renews"] = spec.failure_renews is not False
         given = (spec.data, self._until, *values.values())
         key = repr([value if isinstance(value, _SPELT_OUT) else id(value) for value in given])
@@ -264,7 +276,8 @@ class Sources:
     def _read(self, spec: DataSource, values: dict[str, object], place: str) -> Records:
         def read(until: date | None) -> Records:
             options = FitOptions.model_construct(None, **{**values, "until": until})
-            return read_records(Intake(options, self._folder, self._reading, place, self._counters), spec.data)
+            intake = Intake(options, self._folder, self._reading, place, self._counters, for_one_component=True)
+            return read_records(intake, spec.data)
 
         records = read(spec.until)
         last_day = records.preparation.last_day  # only now is it known whether the records have dates

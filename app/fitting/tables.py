@@ -69,7 +69,9 @@ def wording(analysis: "Analysis") -> str:
     parameters = analysis.best.parameters
     values = ", ".join(f"{name} {parameters[name]:,.5g}" for name in _OF_THE_LIFE if name in parameters)
     borrowed = f", borrowed from {analysis.borrowed_from}" if analysis.borrowed_from else ""
-    return f"{analysis.chosen}{depends}, {values}{borrowed}"
+    restores = "".join(f", {action} restores {value:.3g}" for action, value in list(analysis.restores.items())[:-1])
+    model = "power-law" if analysis.restores else analysis.chosen
+    return f"{model}{depends}, {values}{restores}{borrowed}{', with a prior' if analysis.prior else ''}"
 
 
 def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:

@@ -11,8 +11,8 @@ from maintplan.records.options import CountModel, FitOptions, FlowModel, LifeMod
 Arguments = TypeVar("Arguments", bound=BaseModel)
 
 _MODELS = {
-    "lives": ("exponential", "weibull", "lognormal"),
-    "condition": ("exponential", "weibull", "lognormal"),
+    "lives": ("exponential", "weibull", "lognormal", "gamma"),
+    "condition": ("exponential", "weibull", "lognormal", "gamma"),
     "counts": get_args(CountModel),
     "series": get_args(FlowModel),
     "events": (*get_args(LifeModel), *get_args(CountModel), *get_args(FlowModel)),
@@ -31,13 +31,17 @@ _OF_A_LOG = (
     "watched_from",
 )
 _OF_A_STUDY = {
-    "lives": ("within", "trim", "known_shape"),
+    "lives": ("within", "trim", "known_shape", "prior"),
     "counts": ("bin", "penalty"),
     "flow": ("months", "units", "order", "ahead", "sigmas", "alert"),
 }
 _OF_COVARIATES = ("covariates", "categorical", "levels")
 _NOT_OF_READINGS = ("categorical", "levels", "trim", "outliers", "until", "as_published")
-RENEWS: dict[str | None, bool] = {"weibull": True, "lognormal": True, "power-law": False}  # whether a failure does
+# By model: whether a failure renews the part.
+RENEWS: dict[str | None, bool] = {
+    **dict.fromkeys(("weibull", "lognormal", "gamma"), True),
+    **dict.fromkeys(("power-law", "restores"), False),
+}
 _STUDY_NAMES = {"lives": "life models", "counts": "a regression", "flow": "a forecast"}
 
 
@@ -63,10 +67,11 @@ def checked(kind: type[Arguments], values: Mapping[str, object], date_order: str
         for breach in error.errors():
             key = str(breach["loc"][0])
             message = breach["msg"].removeprefix("Value error, ")
-            if breach["type"] == "extra_forbidden":
+            if breach["type"] == "extra_forbidden" and len(breach["loc"]) == 1:
                 faults[key] = Fault(key, "there is no such option", did_you_mean(key, kind.model_fields))
             else:
-                faults.setdefault(key, Fault(key, message[0].lower() + message[1:]))
+                place = f"{key}.{breach['loc'][1]}" if key == "prior" and breach["loc"][1:] else key
+                faults.setdefault(key, Fault(place, message[0].lower() + message[1:]))
         raise InputError(*faults.values()) from None
 
 
@@ -98,9 +103,13 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
         problems.append("`failure_mode` is only for lives")
     if options.known_shape and options.model not in (None, "weibull", "power-law"):
         problems.append("`known_shape` is only for a Weibull or a power law")
-    needs_whole_sample = options.known_shape or options.covariates or options.model == "lognormal"
+    problems += _of_priors_and_groups(options)
+    if options.model in ("gamma", "restores") and options.covariates and options.kind != "condition":
+        problems.append(f"the model {options.model} takes no covariates")
+    is_special = options.model in ("lognormal", "gamma", "restores")
+    needs_whole_sample = options.known_shape or options.covariates or options.prior or is_special
     if options.study == "lives" and needs_whole_sample and (options.trim or options.outliers):
-        problems.append("lives cannot be trimmed for a lognormal, a known shape or covariates")
+        problems.append("lives cannot be trimmed for a lognormal, a gamma, a known shape, a prior or covariates")
     if options.penalty is not None and options.model == "boosting":
         problems.append("`penalty` is not for boosting")
     if options.interpolate and options.kind not in ("counts", "series"):
@@ -122,6 +131,21 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
         raise InputError(
             *(Fault(place, problem, "Remove it, or change the kind or the model.") for problem in problems)
         )
+
+
+def _of_priors_and_groups(options: FitOptions) -> list[str]:
+    problems = []
+    prior = options.prior
+    is_special = options.model in ("lognormal", "gamma", "restores") or options.as_published
+    if prior and is_special:
+        problems.append("`prior` is only for a constant rate, a Weibull or a power law")
+    if prior and prior.shape and (options.known_shape or options.model == "exponential"):
+        problems.append("the prior's `shape` contradicts `known_shape` and the exponential model")
+    if options.groups and (
+        is_special or prior or options.known_shape or options.study == "flow" or options.kind == "counts"
+    ):
+        problems.append("`groups` is only for a constant rate or a Weibull, with no prior or known shape")
+    return problems
 
 
 def _is_set(value: object, default: object) -> bool:

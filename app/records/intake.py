@@ -25,6 +25,8 @@ from maintplan.records.units import CONVERSIONS, USAGE_HEADERS, counter_named, m
 TOO_LATE = "after the last day observed"
 NAME_ROLES = ("component", "ata", "chapter", "section")
 
+_FEWEST_IN_A_CHAPTER = 4  # components, before a chapter is a group that nobody has named
+_THE_REST = "others"  # in a group: every component that is in no other
 _SMALLEST = 1e-15  # above zero
 _USAGE_ROLES = ("age", "entry_age", "last_good_age", "part_age", "exposure", "hours", "cycles")
 _ROLE_SPELLINGS = {"mode": "failure_mode"}
@@ -41,6 +43,7 @@ class Intake:
     reading: ReadingOptions
     place: str = "data"  # stands in messages about a table that has no file
     counters: Sequence[str] = ()  # the names that a config gives to what its aircraft count
+    for_one_component: bool = False  # as in a config, where each component has its own options
     warnings: list[str] = field(default_factory=list)
     chapters: dict[str, str] = field(default_factory=dict)  # by component
     changes: list[Change] = field(default_factory=list)
@@ -224,15 +227,33 @@ class Intake:
 
     def critical(self, components: Collection[str]) -> frozenset[str]:
         """Those of the components that the option `critical` names, by their name or their ATA chapter."""
+        return frozenset(self._named(self.options.critical or (), components, "critical"))
+
+    def groups(self, components: Collection[str]) -> dict[str, str]:
+        """Each component's group, if it has one: as the option `groups` says, or else its large enough ATA chapter."""
+        if self.options.groups is None:
+            sizes = Counter(self.chapters.get(name) for name in components)
+            chapters = {name: chapter for name, chapter in self.chapters.items() if name in components}
+            return {name: f"ATA {each}" for name, each in chapters.items() if sizes[each] >= _FEWEST_IN_A_CHAPTER}
+        group_of: dict[str, str] = {}
+        for group, members in self.options.groups.items():
+            for name in self._named([each for each in members if each != _THE_REST], components, "in a group"):
+                if group_of.setdefault(name, group) != group:
+                    message = f"'{name}' is in both the groups '{group_of[name]}' and '{group}'"
+                    raise InputError(Fault(self.place, message, "Keep it in one."))
+        rest = [group for group, members in self.options.groups.items() if _THE_REST in members]
+        return dict.fromkeys(components, rest[0]) | group_of if rest else group_of
+
+    def _named(self, names: Sequence[str], components: Collection[str], purpose: str) -> set[str]:
         found: set[str] = set()
-        for wanted in self.options.critical or ():
+        for wanted in names:
             named = {name for name in components if self.chapters.get(name, "") == ata_category(wanted)}
             named |= set(filter(None, [find_name(wanted, components)]))
             if not named:
-                message = f"no component or ATA chapter is called '{wanted}', so it cannot be critical"
+                message = f"no component or ATA chapter is called '{wanted}', so it cannot be {purpose}"
                 raise InputError(Fault(self.place, message, did_you_mean(wanted, components)))
             found |= named
-        return frozenset(found)
+        return found
 
     def unit(self, *headers: str) -> str | None:
         """What the headers say, else the option. A model has one unit, so they must agree."""

@@ -1,9 +1,9 @@
 """How a table is to be fitted. The same keys serve `fit`, the command's flags and a component's `failure`."""
 
 import re
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from maintplan.models.events.cleaning import name_key
 from maintplan.reading.fields import Amount, Amounts, Chance, Count, Day, Length, Name, Names, Positive, Spec, Table
@@ -11,7 +11,7 @@ from maintplan.records.log import MEANINGS
 
 Kind = Literal["lives", "events", "counts", "series", "condition"]
 Meaning = Literal["failure", "replace", "repair", "inspect", "start", "end", "ignore"]
-LifeModel = Literal["exponential", "weibull", "power-law", "lognormal"]
+LifeModel = Literal["exponential", "weibull", "power-law", "lognormal", "gamma", "restores"]
 CountModel = Literal["poisson", "constant", "linear", "polynomial", "boosting"]  # the first leaves the choice open
 FlowModel = Literal["forecast", "arima", "trend", "mean"]  # likewise
 ModelName = Literal[LifeModel, CountModel, FlowModel]
@@ -32,6 +32,33 @@ def _as_counter(name: str) -> str:
 
 Unit = Annotated[Name, AfterValidator(_as_counter)]  # hours, cycles, days, or the name of another counter
 _Lag = Annotated[int, Field(ge=0, le=5)]
+
+
+class PriorSpec(Spec):
+    """What is known of a life before its data. Its weight fades as failures come in."""
+
+    mtbf: Positive | None = Field(None, description="The mean life, such as a maker's MTBF, in the data's unit.")
+    failures: Annotated[Positive, Field(ge=0.01, le=1e6)] | None = Field(
+        None, description="How many failures that mean is worth. Default: 2, or those of a saved model up to 5."
+    )
+    shape: Annotated[Positive, Field(ge=0.1, le=50)] | None = Field(
+        None, description="The likely Weibull shape. With it the model is a Weibull."
+    )
+    shape_spread: Annotated[Positive, Field(ge=0.01, le=2)] | None = Field(
+        None, description="The standard deviation of the shape's logarithm. Default: 0.2, a factor of 1.5 at 95%."
+    )
+    saved: str | dict[str, object] | None = Field(
+        None, description="The model file of a similar type, or its content. It gives the mean life and the shape."
+    )
+    component: Name | None = Field(None, description="The component in that file. Default: that of the same name.")
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.saved is None and not self.mtbf and (self.failures or not self.shape):
+            raise ValueError("a prior needs `mtbf` or `saved`, or else `shape` alone")
+        if self.saved is None and (self.component or (self.shape_spread and not self.shape)):
+            raise ValueError("in a prior, `component` needs `saved`, and `shape_spread` needs `shape`")
+        return self
 
 
 class FitOptions(Spec):
@@ -55,6 +82,12 @@ class FitOptions(Spec):
 
     known_shape: Annotated[Positive, Field(ge=0.05, le=100)] | None = Field(
         None, description="A Weibull shape known from elsewhere. Only the scale is fitted, even with no failure."
+    )
+    prior: PriorSpec | None = Field(None, description="What is known of the life beforehand.")
+    groups: dict[Name, Names] | None = Field(
+        None,
+        description="A group: its components and ATA chapters, or `others`. A component with few failures borrows only"
+        " from its group. Default: each ATA chapter of four or more components.",
     )
     failure_mode: Name | None = Field(None, description="Fit only this failure mode. The others count as censored.")
 

@@ -1,6 +1,7 @@
 """`spares` and `plan_spares`: the stock for a service level and a resupply time."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,7 +14,14 @@ from maintplan.fitting.saved import SavedComponent, SavedFile, SavedModel, read_
 from maintplan.models.curves import Curve, mean_life
 from maintplan.models.design import AGE
 from maintplan.models.errors import Fault, InputError
-from maintplan.models.policies.stock import AgeGroups, age_groups, failures_per_part, least_stock, window_sums
+from maintplan.models.policies.stock import (
+    AgeGroups,
+    age_groups,
+    demand_spread,
+    failures_per_part,
+    least_stock,
+    window_sums,
+)
 from maintplan.reading.fields import Amount, Chance, Length, Positive, Spec
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
@@ -23,6 +31,7 @@ from maintplan.writing.table import OutputTable
 if TYPE_CHECKING:
     from maintplan.constraints.problem import Problem
     from maintplan.constraints.problem.plan import Plan
+    from maintplan.fitting.sources import ItemModel
 
 _MOST_DEMAND = 1e9
 _CLEARLY_MORE = 1.5  # times the present demand, from which the long-run demand is worth a warning
@@ -118,15 +127,15 @@ def spares(
     if saved is None and fleet.ages:
         raise InputError(Fault("ages", "a constant rate does not depend on age", "Leave them out, or give a model."))
     usage = (fleet.usage_per_day or 1) * fleet.resupply_days
-    demands = {"all": (fleet.rate or 0.0) * usage}
+    demands = {"all": ((fleet.rate or 0.0) * usage, 0.0)}
     warnings: list[str] = []
     if saved is not None:
         demands, warnings = _saved_demands(read_saved(saved, Path(), "saved"), fleet, usage)
     parts = []
-    for part, of_one_unit in demands.items():
+    for part, (of_one_unit, spread) in demands.items():
         failures = of_one_unit * fleet.aircraft * fleet.units
         _refuse_huge(part, failures)
-        cover = least_stock(np.zeros(1), np.full(1, failures), fleet.service)
+        cover = least_stock(np.zeros(1), np.full(1, failures), fleet.service, spread=spread)
         parts.append(Stock(part=part, stock=cover.stock, service=cover.service, failures=failures))
     return Spares(fleet.resupply_days, fleet.service, tuple(parts), tuple(warnings))
 
@@ -153,12 +162,18 @@ def plan_spares(problem: Any, schedule: Any, *, resupply_days: float | None = No
     project = problem._project if hasattr(problem, "_project") else load_project(problem)
     warnings = list(project.warnings)
     plan = project.schedule(getattr(schedule, "schedule", schedule), warn=warnings.append)
-    result = stock_for_plan(project.problem, plan, resupply_days, service)
+    result = stock_for_plan(project.problem, plan, resupply_days, service, project.sources)
     return replace(result, warnings=(*result.warnings, *warnings))
 
 
-def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float | None, service: float) -> Spares:
-    """`plan_spares`, for a problem and a plan that have been read."""
+def stock_for_plan(
+    problem: "Problem",
+    plan: "Plan",
+    resupply_days: float | None,
+    service: float,
+    sources: "Sequence[ItemModel | None]" = (),
+) -> Spares:
+    """`plan_spares`, for a problem and a plan that have been read. `sources` are the items' fitted models."""
     from maintplan.constraints.checker import check
     from maintplan.optimizer.analysis.spares_demand import demand_by_part
 
@@ -168,7 +183,9 @@ def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float | None
     longest = max(turnarounds.values()) if resupply_days is None else resupply_days
     supply = checked(_Supply, {"resupply_days": longest, "service": service})
     horizon = problem.horizon
-    warnings = [] if check(problem, plan).legal else ["The schedule breaks a rule: `maintplan check` says which."]
+    assessment = check(problem, plan)
+    spreads = _spreads_by_part(problem, sources, assessment.item_failures.tolist())
+    warnings = [] if assessment.legal else ["The schedule breaks a rule: `maintplan check` says which."]
     if supply.resupply_days > horizon.days:
         warnings.append(f"The plan ends after {horizon.days} days, within the resupply time. Later demand is left out.")
     parts = []
@@ -183,7 +200,7 @@ def stock_for_plan(problem: "Problem", plan: "Plan", resupply_days: float | None
         amount = max(demand.amounts, default=1.0)
         if len(demand.amounts) > 1:
             warnings.append(f"Failures take different amounts of {part}. Its stock allows {amount:g} for each.")
-        stock, chance, worst = least_stock(planned, failures, supply.service, amount)
+        stock, chance, worst = least_stock(planned, failures, supply.service, amount, spreads.get(part, 0.0))
         parts.append(
             Stock(
                 part=part,
@@ -224,8 +241,39 @@ def _pool_worths(problem: "Problem", plan: "Plan") -> tuple[PoolWorth, ...]:
     return tuple(worths)
 
 
-def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[str, float], list[str]]:
-    """One unit's expected failures over `usage`, by component, and the warnings that go with them."""
+def _spreads_by_part(
+    problem: "Problem", sources: "Sequence[ItemModel | None]", failures: Sequence[float]
+) -> dict[str, float]:
+    """The uncertainty of each spare's demand. Items of one fit err together, and different fits independently."""
+    from maintplan.optimizer.analysis.spare_parts import parts_for_a_failure
+
+    by_fit: dict[int, list[int]] = defaultdict(list)
+    totals: dict[str, float] = defaultdict(float)
+    shares: dict[tuple[str, int], float] = defaultdict(float)
+    for index, (item, model) in enumerate(zip(problem.items, sources, strict=False)):
+        if model:
+            by_fit[id(model.source.model)].append(index)
+        for part in parts_for_a_failure(problem, item) if item.failure else ():
+            totals[part] += failures[index]
+            shares[part, id(model.source.model) if model else 0] += failures[index]
+    spreads = {0: 0.0}
+    for fit, indices in by_fit.items():
+        item = problem.items[indices[0]]
+        model = sources[indices[0]]
+        assert model is not None
+        assert item.failure is not None
+        ages = age_groups(np.array([problem.items[index].age(-1) for index in indices]), np.ones(len(indices)))
+        usage = float(problem.aircraft[item.aircraft].usage[item.failure.unit].sum())
+        renews = item.failure.behaviour == "renewal"
+        spreads[fit] = demand_spread(model.source.model, dict(model.settings[-1]), ages, usage, renews=renews)
+    found: dict[str, float] = defaultdict(float)
+    for (part, fit), share in shares.items():
+        found[part] += spreads[fit] * (share / totals[part]) ** 2 if share else 0.0
+    return found
+
+
+def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[str, tuple[float, float]], list[str]]:
+    """One unit's expected failures over `usage` with their spread, by component, and the warnings about them."""
     if file.unit != "days" and fleet.usage_per_day is None:
         message = f"the model counts {file.unit or 'no stated unit'}, and resupply takes days"
         raise InputError(Fault("usage_per_day", message, "Give each aircraft's usage in a day."))
@@ -240,7 +288,9 @@ def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[s
         curve = _one_curve(component)
         if curve and (ages or not curve.ages or component.renews):
             with np.errstate(over="ignore", invalid="ignore"):
-                demands[name], cautions = _demand(component, curve, ages, usage)
+                mean, cautions = _demand(component, curve, ages, usage)
+                span = usage if ages or not curve.ages else math.inf  # unknown ages are those of the long run
+                demands[name] = mean, demand_spread(component.planning, {}, ages or _NEW, span, renews=component.renews)
             warnings += [f"{name}: {text}" for text in (*component.caveats, *cautions)]
     if left_out := [name for name in file.components if name not in demands]:
         cause = f"the demand for {', '.join(left_out[:10])} depends on each aircraft's age or covariates"

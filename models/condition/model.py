@@ -56,7 +56,7 @@ class Signals:
             signals.append(np.column_stack((carried_forward(sensors) @ self.weights, sensors)))
         ages = [unit.ages for unit in units]
         history = trends(ages, signals, self.life)
-        return np.column_stack((np.concatenate(ages).astype(np.float32), history.reshape(len(history), -1)))
+        return np.column_stack((np.concatenate(ages) / self.life, history.reshape(len(history), -1)))
 
     def target(self, remaining: Floats) -> Floats:
         """What the regressor learns. Long lives are pressed together, since readings hardly tell them apart."""

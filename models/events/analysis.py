@@ -1,6 +1,6 @@
 """The life model of one component of a log, with the log's own checks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -31,6 +31,7 @@ class History:
     aircraft: Sequence[str]  # their names
     undecided: bool = False  # whether the fit is to find out if a failure renews the part
     starts_aged: bool = False  # whether ages were stated; parts that start alike wear out together, which is no trend
+    clocks: Mapping[str, Stretches] | None = None  # by action, where `restores` is to be estimated
     counts: "Counts | None" = None  # where a regression is asked for
 
 

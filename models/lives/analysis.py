@@ -14,7 +14,9 @@ from maintplan.models.fitted import Family, LifeModel
 from maintplan.models.lives.checks import ks_test
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.fit import WeibullEstimate, fit_exponential, fit_weibull
+from maintplan.models.lives.gamma import fit_gamma
 from maintplan.models.lives.plots import Box, LifePlots, MeanCumulative, box_of, life_plots
+from maintplan.models.lives.priors import Prior, rate_with_prior, weibull_with_prior
 from maintplan.models.lives.regression import Estimate, fit_regression
 from maintplan.models.lives.summary import (
     LifeFit,
@@ -22,6 +24,7 @@ from maintplan.models.lives.summary import (
     known_shape_fit,
     outlook,
     summarise_exponential,
+    summarise_gamma,
     summarise_rate,
     summarise_regression,
     summarise_weibull,
@@ -30,6 +33,7 @@ from maintplan.models.policies.stock import AgeGroups, age_groups
 from maintplan.models.verdict import ADVICE, FEWEST_FOR_A_SHAPE, FEWEST_FOR_RANDOM, TIE, Verdict
 
 BOOTSTRAP_RUNS = 499
+ON_REQUEST = ("lognormal", "gamma")  # models that are fitted only when they are named
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,9 @@ class LifeAnalysis:
     box: Box | None  # of the ages at failure; in a log, of the times between failures
     boxes_by_aircraft: dict[str, Box] = field(default_factory=dict)
     modes: "dict[str, LifeAnalysis]" = field(default_factory=dict)  # where failure modes compete
-    borrowed_from: str = ""  # the ATA chapter or "fleet", for a thin component
+    borrowed_from: str = ""  # the group, for a thin component
+    restores: dict[str, float] = field(default_factory=dict)  # by action, where they were estimated
+    prior: Prior | None = None
     trend: Significance | None = None  # Laplace's test of a log: above zero, failures come ever faster
     mean_cumulative: MeanCumulative | None = None
 
@@ -78,6 +84,7 @@ def analyse_lives(
     *,
     renews: bool = True,
     shape: float | None = None,
+    prior: Prior | None = None,
     within: Sequence[float] | None = None,
     bootstrap: int = BOOTSTRAP_RUNS,
     seed: int = 0,
@@ -86,9 +93,10 @@ def analyse_lives(
 
     Args:
         lives: One component's lives, with any covariates.
-        model: Takes this model instead: `exponential`, `weibull`, `power-law` or `lognormal`.
+        model: Takes this model instead: `exponential`, `weibull`, `power-law`, `lognormal` or `gamma`.
         renews: Whether a failure makes the part new. If not, the Weibull is the power-law process.
         shape: The Weibull's shape, where it is known.
+        prior: What was known before these lives. One with a shape asks for the Weibull.
         within: The times at which to give the chance of a failure.
         bootstrap: The samples behind the p-value of the KS test; 0 takes the textbook's p-value.
         seed: Seeds those samples.
@@ -99,11 +107,13 @@ def analyse_lives(
     Raises:
         InputError: If the exposure is zero, or the model that was asked for cannot be fitted.
     """
+    if prior:
+        return _with_prior(lives, model, prior, renews=renews, within=within, seed=seed)
     weibull = "weibull" if renews else "power-law"
     model = weibull if shape else model
     notes = []
     design = Design.of(lives.covariates, lives.orders) if lives.failures else Design()
-    if (shape or model == "lognormal" or design.covariates) and not lives.known.all():
+    if (shape or model in ON_REQUEST or design.covariates) and not lives.known.all():
         lives = _of_known_ages(lives)
         design = Design.of(lives.covariates, lives.orders) if lives.failures else Design()
         notes.append("Each aircraft's first stretch in the log is left out, since the part's age in it is not known.")
@@ -116,7 +126,7 @@ def analyse_lives(
     rng = np.random.default_rng(seed)
     candidates = {}
     not_fitted = {}
-    for name in ("exponential", weibull, *(["lognormal"] if model == "lognormal" else [])):
+    for name in ("exponential", weibull, *(name for name in ON_REQUEST if name == model)):
         try:
             candidate = _candidate(name, lives, design, shape if name == weibull else None)
         except InputError as error:
@@ -141,7 +151,7 @@ def analyse_lives(
     if wins and rises and renews and lives.step and not shape and _rounding_explains(lives, rng):
         wins = False
         notes.append("The Weibull's lead comes from dating failures by whole days, so it does not count.")
-    verdict = _verdict_of_shape(shape) if shape else _verdict(lives.failures, shaped, wins=wins)
+    verdict = _verdict_of_shape(shape) if shape else verdict_of(lives.failures, shaped, wins=wins)
     if wins and verdict == "too little data" and "exponential" in fits and model is None:
         wins = False
         notes.append("So few failures cannot settle a shape, so the rate is constant. Name a model or give a prior.")
@@ -175,6 +185,45 @@ def analyse_lives(
     )
 
 
+def _with_prior(
+    lives: Lives, model: str | None, prior: Prior, *, renews: bool, within: Sequence[float] | None, seed: int
+) -> LifeAnalysis:
+    """The data alone choose between a constant rate and a Weibull, unless the prior has a shape or a model is named."""
+    if lives.covariates or lives.found_later.any():
+        raise cannot_fit(
+            "a prior cannot be joined with covariates, or with failures found at inspections", "Remove it."
+        )
+    weibull = "weibull" if renews else "power-law"
+    if not prior.mtbf and not lives.failures:  # nothing then bounds the scale from above
+        return analyse_lives(lives, renews=renews, shape=prior.shape, within=within, bootstrap=0)
+    alone = analyse_lives(lives, renews=renews, within=within, bootstrap=0, seed=seed)
+    verdict = alone.verdict
+    if (model or (weibull if prior.shape else alone.chosen)) == "exponential":
+        best = rate_with_prior(lives, prior)
+        estimate = WeibullEstimate(1.0, best.mean, np.zeros((2, 2)), best.log_likelihood)
+    else:
+        best, estimate = weibull_with_prior(weibull, lives, prior)
+        low, high = best.intervals["shape"]
+        if prior.shape and not low <= 1 <= high:
+            verdict = _verdict_of_shape(estimate.shape)
+    notes = [prior.note(lives.failures)]
+    own_low, own_high = next((fit for fit in alone.fits if fit.model == best.model), alone.best).intervals["mean"]
+    if prior.mtbf and not own_low <= prior.mtbf <= own_high:
+        notes.append(f"The data alone give a mean life of {own_low:,.4g} to {own_high:,.4g}, so doubt the prior.")
+    return replace(
+        alone,
+        fits=(best,),
+        best=best,
+        verdict=verdict,
+        advice=ADVICE[verdict],
+        outlook=outlook(best, within),
+        notes=tuple(notes),
+        plots=life_plots(lives, {best.model: estimate}),
+        not_fitted={},
+        prior=prior,
+    )
+
+
 def _of_known_ages(lives: Lives) -> Lives:
     if not lives.known.any():
         mend = "Give the log of replacements, or use the exponential model without covariates."
@@ -186,6 +235,9 @@ def _candidate(name: str, lives: Lives, design: Design, shape: float | None) -> 
     if name == "exponential" and lives.failures == 0:
         fit = summarise_rate(0.5, lives.exposure, 0.0, (0.0, -math.log(SIGNIFICANT) / lives.exposure))
         return _Candidate(fit, WeibullEstimate(1.0, fit.mean, np.zeros((2, 2)), 0.0), lives)
+    if name == "gamma":
+        gamma = fit_gamma(lives)
+        return _Candidate(summarise_gamma(gamma, lives), gamma, lives)
     if name == "lognormal" or design.covariates or lives.found_later.any():
         family: Family = "lognormal" if name == "lognormal" else "weibull"
         sigma = 1.0 if name == "exponential" else 1 / shape if shape else None
@@ -204,6 +256,8 @@ def _candidate(name: str, lives: Lives, design: Design, shape: float | None) -> 
 
 def _refitter(name: str, shape: float | None) -> Callable[[Lives], Estimate]:
     """How the KS test fits each of its simulated samples."""
+    if name == "gamma":
+        return fit_gamma
     if name == "lognormal":
         return lambda lives: fit_regression(lives, "lognormal", Design()).reference
     if shape:
@@ -220,7 +274,8 @@ def _rounding_explains(lives: Lives, rng: np.random.Generator) -> bool:
         return False
 
 
-def _verdict(failures: float, shaped: LifeFit | None, *, wins: bool) -> Verdict:
+def verdict_of(failures: float, shaped: LifeFit | None, *, wins: bool) -> Verdict:
+    """What a fit with a shape says of wear. `wins` is whether it beats the constant rate."""
     if shaped is None or failures < FEWEST_FOR_A_SHAPE:
         return "too little data"
     low, high = shaped.intervals["shape"]

@@ -57,7 +57,7 @@ def fit_exponential(lives: Lives) -> WeibullEstimate:
     scale = exposure / failures
     if math.isinf(lives.trimmed_at):
         return WeibullEstimate(1.0, scale, np.diag([1 / failures, 0]), -failures * (math.log(scale) + 1))
-    best, covariance, height = _maximise(lambda at: log_likelihood(lives, at[0], 0.0), np.log([scale]))
+    best, covariance, height = maximise(lambda at: log_likelihood(lives, at[0], 0.0), np.log([scale]))
     return WeibullEstimate(1.0, math.exp(best[0]), np.diag([covariance[0, 0], 0]), height)
 
 
@@ -81,7 +81,7 @@ def fit_weibull(lives: Lives) -> WeibullEstimate:
     if lives.known.all() and math.isinf(lives.trimmed_at):
         return plain
     start = np.log([plain.scale, plain.shape])
-    best, covariance, height = _maximise(lambda at: log_likelihood(lives, at[0], at[1]), start)
+    best, covariance, height = maximise(lambda at: log_likelihood(lives, at[0], at[1]), start)
     if not math.log(SHAPES[0]) < best[1] < math.log(SHAPES[1]):
         raise cannot_fit("the gaps between failures are too few or too alike to give a shape")
     return WeibullEstimate(math.exp(best[1]), math.exp(best[0]), covariance, height)
@@ -147,7 +147,7 @@ def _fit_plain_weibull(lives: Lives) -> WeibullEstimate:
     raise cannot_fit("the failures came too soon after entry to give a shape")
 
 
-def _maximise(height: Callable[[Floats], float], start: Floats) -> tuple[Floats, Floats, float]:
+def maximise(height: Callable[[Floats], float], start: Floats) -> tuple[Floats, Floats, float]:
     """Newton's method with differences, which also gives the covariance: (best point, covariance, its height)."""
     at = start
     here = height(start)
@@ -173,4 +173,4 @@ def _maximise(height: Callable[[Floats], float], start: Floats) -> tuple[Floats,
             move /= 2
         at = at + move
         here = there
-    raise cannot_fit("the likelihood has no clear peak: the gaps between failures are too few or too alike")
+    raise cannot_fit("the likelihood has no clear peak: the failures are too few or too alike")

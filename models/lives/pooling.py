@@ -1,4 +1,4 @@
-"""Thin components borrow strength from their ATA chapter, or from the fleet.
+"""Thin components borrow strength from the others of their group.
 
 The rates of a group are taken as draws from one gamma distribution, fitted to the group (empirical Bayes). A thin
 component's rate is its mean under that distribution, given its own failures. Where the group clearly shares a shape
@@ -20,7 +20,6 @@ from maintplan.models.lives.fit import WeibullEstimate, log_likelihood
 from maintplan.models.lives.summary import LifeFit, outlook, summarise_rate, summarise_weibull
 from maintplan.models.verdict import FEWEST_FOR_RANDOM
 
-_FEWEST_IN_A_GROUP = 4
 _LOG_SHAPES = np.arange(-30, 51) * 0.05
 _CLEAR_GAIN = 5.0  # in log-likelihood over a constant rate, before a group's shape is lent
 
@@ -46,7 +45,7 @@ def can_pool(lives: Lives) -> bool:
 def pool(
     analyses: Mapping[str, LifeAnalysis],
     lives: Mapping[str, Lives],
-    chapters: Mapping[str, str],
+    group_of: Mapping[str, str],
     model: str | None = None,
     within: Sequence[float] | None = None,
 ) -> dict[str, LifeAnalysis]:
@@ -55,7 +54,7 @@ def pool(
     Args:
         analyses: The components that may borrow.
         lives: The lives of every component that lends, the borrowers among them.
-        chapters: Each component's ATA chapter, where it is known.
+        group_of: The name of each component's group. One that has none neither lends nor borrows.
         model: The model that the user asked for, if any.
         within: The times at which to give the chance of a failure.
 
@@ -64,19 +63,18 @@ def pool(
     """
     members = defaultdict(list)
     for name in lives:
-        members["fleet"].append(lives[name])
-        if chapters.get(name):
-            members[f"ATA {chapters[name]}"].append(lives[name])
+        if name in group_of:
+            members[group_of[name]].append(lives[name])
     usable = {
         label
         for label, group in members.items()
-        if len(group) >= _FEWEST_IN_A_GROUP and sum(each.failures for each in group) >= FEWEST_FOR_RANDOM
+        if len(group) > 1 and sum(each.failures for each in group) >= FEWEST_FOR_RANDOM
     }
     groups: dict[str, _Group] = {}
     pooled = dict(analyses)
     for name, own in analyses.items():
-        label = next((label for label in (f"ATA {chapters.get(name)}", "fleet") if label in usable), None)
-        if label and own.verdict == "too little data" and own.failures < FEWEST_FOR_RANDOM:
+        label = group_of.get(name, "")
+        if label in usable and own.verdict == "too little data" and own.failures < FEWEST_FOR_RANDOM:
             if label not in groups:
                 groups[label] = _fit_group(members[label], model)
             best = _borrow(groups[label], lives[name], "weibull" if own.renews else "power-law")

@@ -25,6 +25,7 @@ from maintplan.models.evidence import Bools, bounded_exp, cannot_fit
 from maintplan.models.fitted import Family, LifeRegressionModel, as_matrix
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.fit import SHAPES, WeibullEstimate
+from maintplan.models.lives.gamma import GammaEstimate
 
 _MOST_STEPS = 100
 _LONGEST_STEP = 2.0  # in any one parameter
@@ -48,7 +49,7 @@ class LognormalEstimate:
         return np.asarray(np.exp(self.mu - self.sigma * special.ndtri_exp(-cumulative)))
 
 
-Estimate = WeibullEstimate | LognormalEstimate
+Estimate = WeibullEstimate | LognormalEstimate | GammaEstimate
 
 
 @dataclass(frozen=True, eq=False)

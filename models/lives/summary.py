@@ -11,9 +11,10 @@ from scipy import special
 from maintplan.models.curves import B10, Floats
 from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Interval, Significance, bounded_exp, round_number
 from maintplan.models.exposure import undetected_time
-from maintplan.models.fitted import LifeModel, LifeRegressionModel, RateModel, WeibullModel, as_matrix
+from maintplan.models.fitted import GammaModel, LifeModel, LifeRegressionModel, RateModel, WeibullModel, as_matrix
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.fit import WeibullEstimate
+from maintplan.models.lives.gamma import GammaEstimate
 from maintplan.models.lives.regression import LifeRegression
 
 _TAILS = (0.025, 0.975)
@@ -24,7 +25,7 @@ _NORMAL_B10 = -1.2815515655446004  # a tenth of a standard normal lies under thi
 class LifeFit:
     """One model of one component's lives. With covariates, `mean` and `b10` are those of the reference."""
 
-    model: str  # exponential, weibull, power-law, lognormal or competing modes
+    model: str  # exponential, weibull, power-law, lognormal, gamma, restores or competing modes
     parameters: dict[str, float]  # rate; shape and scale; or mu and sigma. Then each covariate's effect on log life
     mean: float  # for a power law this and `b10` are of the first failure
     b10: float  # the age by which a tenth have failed
@@ -71,14 +72,23 @@ def summarise_exponential(estimate: WeibullEstimate, lives: Lives) -> LifeFit:
     return summarise_rate(events, exposure, estimate.log_likelihood, (low / exposure, high / exposure))
 
 
-def summarise_weibull(name: str, estimate: WeibullEstimate, lives: Lives) -> LifeFit:
-    """The fit of a Weibull life or a power law, which `name` says."""
+def summarise_weibull(name: str, estimate: WeibullEstimate, lives: Lives | None) -> LifeFit:
+    """The fit of a Weibull life or a power law, which `name` says. `lives` is None where a prior steadies the shape."""
     covariance = estimate.covariance * [[1, -1], [-1, 1]]  # log sigma is minus log shape
     figures = _Figures(covariance, lives)
     figures.add_weibull(math.log(estimate.scale), 1 / estimate.shape)
     figures.values |= {"shape": estimate.shape, "scale": estimate.scale}
     planning = WeibullModel(estimate.shape, estimate.scale, as_matrix(estimate.covariance))
     return figures.fit(name, planning, estimate.log_likelihood, free_parameters=2)
+
+
+def summarise_gamma(estimate: GammaEstimate, lives: Lives) -> LifeFit:
+    """The fit of a gamma life."""
+    mean = estimate.shape * estimate.scale
+    figures = _Figures(estimate.covariance, lives)
+    figures.add_gamma(math.log(mean), estimate.shape)
+    planning = GammaModel(estimate.shape, mean, as_matrix(estimate.covariance))
+    return figures.fit("gamma", planning, estimate.log_likelihood, free_parameters=2)
 
 
 def summarise_regression(name: str, regression: LifeRegression, lives: Lives) -> LifeFit:
@@ -162,14 +172,14 @@ class _Figures:
     by that bias, widened by it, and takes Student's t in place of the normal.
     """
 
-    def __init__(self, covariance: Floats, lives: Lives) -> None:
+    def __init__(self, covariance: Floats, lives: Lives | None) -> None:
         self.values: dict[str, float] = {}
         self._intervals: dict[str, Interval] = {}
         self._covariance = covariance
         self._terms = len(covariance) - 1
         self._bias = 0.0
         self._width = Z95
-        if covariance[-1, -1] > 0:
+        if lives is not None and covariance[-1, -1] > 0:
             self._bias = (self._terms + 1) / (2 * float(lives.count.sum()))
             self._width = float(special.stdtrit(max(lives.failures - self._terms, 4), _TAILS[1]))
 
@@ -188,6 +198,15 @@ class _Figures:
         self._add_log("sigma", math.log(sigma), by_log_sigma=1)
         self._add_log("mean", location + sigma**2 / 2, by_location=1, by_log_sigma=sigma**2)
         self._add_log("b10", location + sigma * _NORMAL_B10, by_location=1, by_log_sigma=sigma * _NORMAL_B10)
+
+    def add_gamma(self, log_mean: float, shape: float) -> None:
+        """Sigma is here the coefficient of variation, 1 / √shape."""
+        shapes = shape * np.exp([0, -2e-4])
+        log_b10, nearby = np.log((special.gammaincinv(shapes, 0.1) / shapes).clip(1e-300)).tolist()
+        self._add_log("shape", math.log(shape), by_log_sigma=-2)
+        self._add_log("scale", log_mean - math.log(shape), by_location=1, by_log_sigma=2)
+        self._add_log("mean", log_mean, by_location=1)
+        self._add_log("b10", log_mean + log_b10, by_location=1, by_log_sigma=(nearby - log_b10) / 1e-4)
 
     def add_effects(self, model: LifeRegressionModel) -> None:
         """Undo the design's scaling: the intercept is the log life where every number is zero."""

@@ -12,10 +12,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.estimator_checks import check_estimator
 
+from benchmarks.reliability import coverage
 from maintplan.models.counts.analysis import analyse_counts
 from maintplan.models.counts.fit import Counts, Sample, cross_predict, make_folds
 from maintplan.reliability import PoissonRateRegressor, fit
-from support.records import fits, synthetic, table
+from support.records import fits, table
 
 
 def counts(log_rate, *, dispersion=0.0, rows=200, seed=0, **known):
@@ -107,7 +108,7 @@ def test_leakage_and_identifiers_are_warned_of():
 
 @pytest.mark.parametrize("case", ["Poisson regression, 120 rows", "negative binomial, 120 rows"])
 def test_intervals_cover_the_truth(case):
-    assert min(synthetic().covered(synthetic().COVERAGE[case], 40).values()) >= 0.85
+    assert min(coverage.covered(coverage.COVERAGE[case], 40).values()) >= 0.85
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
+from benchmarks.reliability import coverage
 from maintplan.models.curves import Competing, Lognormal, Weibull
 from maintplan.models.design import Design
 from maintplan.models.exposure import expected_renewals
@@ -15,7 +16,7 @@ from maintplan.models.lives.plots import box_of, turnbull
 from maintplan.models.lives.regression import fit_regression
 from maintplan.models.policies import intervals
 from maintplan.reliability import fit
-from support.records import only, refusal, synthetic, table
+from support.records import only, refusal, table
 
 
 def frozen(family, location, sigma):
@@ -133,4 +134,4 @@ def test_the_search_for_any_curves_best_interval_meets_the_weibulls_closed_form(
 
 @pytest.mark.parametrize("case", ["lognormal, 30 lives", "Weibull with covariates, 120 lives"])
 def test_intervals_cover_the_truth(case):
-    assert min(synthetic().covered(synthetic().COVERAGE[case], 100).values()) >= 0.88
+    assert min(coverage.covered(coverage.COVERAGE[case], 100).values()) >= 0.88

@@ -1,22 +1,23 @@
-"""Life models against SciPy and against known truth. benchmarks/reliability.py has the long runs."""
+"""Life models against SciPy and against known truth. benchmarks/reliability/ has the long runs."""
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from benchmarks.reliability import coverage, synthetic, verdicts
 from maintplan.models.events.histories import FAILURE, Event, Watch, cut_stretches, laplace_test
 from maintplan.models.lives.analysis import analyse_lives
 from maintplan.models.lives.checks import ks_test
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.fit import fit_exponential, fit_weibull
 from maintplan.models.lives.plots import kaplan_meier
-from support.records import only, synthetic
+from support.records import only
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_weibull_fit_maximises_scipys_likelihood(seed):
     rng = np.random.default_rng(seed)
-    single = synthetic().censored_lives(rng, 60, rng.uniform(0.6, 4), 100, watched=80, entry=50 * (seed % 2))
+    single = synthetic.censored_lives(rng, 60, rng.uniform(0.6, 4), 100, watched=80, entry=50 * (seed % 2))
     lives = Lives.of(single.age, single.failed, single.entry, rng.integers(1, 4, 60))
 
     def misfit(logs):
@@ -32,7 +33,7 @@ def test_the_weibull_fit_maximises_scipys_likelihood(seed):
 
 
 def test_kaplan_meier_is_scipys():
-    lives = synthetic().censored_lives(np.random.default_rng(0), 50, 2, 100, watched=100)
+    lives = synthetic.censored_lives(np.random.default_rng(0), 50, 2, 100, watched=100)
     ages, surviving = kaplan_meier(lives)
     assert surviving == pytest.approx(
         stats.ecdf(stats.CensoredData.right_censored(lives.age, ~lives.failed)).sf.evaluate(ages)
@@ -47,7 +48,7 @@ def test_laplaces_statistic():
 
 def test_the_ks_test_holds_its_level_and_has_power_under_censoring():
     rng = np.random.default_rng(0)
-    make = synthetic().censored_lives
+    make = synthetic.censored_lives
 
     def p_values(shape, runs):
         return np.array(
@@ -62,22 +63,22 @@ def test_the_ks_test_holds_its_level_and_has_power_under_censoring():
     "case", ["exponential, 100 lives, 60% censored", "Weibull, 30 lives", "Weibull, 200 truncated and censored lives"]
 )
 def test_intervals_cover_the_truth(case):
-    shares = synthetic().covered(synthetic().COVERAGE[case], 300)
+    shares = coverage.covered(coverage.COVERAGE[case], 300)
     assert all(0.91 <= share <= 0.99 for share in shares.values()), shares
 
 
 def test_exponential_lives_are_rarely_called_wear_out():
     def of(shape):
-        return lambda rng: analyse_lives(synthetic().censored_lives(rng, 40, shape, 1, watched=2), bootstrap=0)
+        return lambda rng: analyse_lives(synthetic.censored_lives(rng, 40, shape, 1, watched=2), bootstrap=0)
 
-    assert synthetic().share_called("wears out", of(1), 400) < 0.05
-    assert synthetic().share_called("wears out", of(2), 50) > 0.9
+    assert verdicts.share_called("wears out", of(1), 400) < 0.05
+    assert verdicts.share_called("wears out", of(2), 50) > 0.9
 
 
 def test_a_dated_log_gives_back_its_weibull():
-    best = only(synthetic().renewal_log(np.random.default_rng(0), 2, 400, aircraft=200), "events").best
+    best = only(synthetic.renewal_log(np.random.default_rng(0), 2, 400, aircraft=200), "events").best
     assert best.parameters == pytest.approx({"shape": 2, "scale": 400}, rel=0.05)
 
 
 def test_whole_days_do_not_make_random_failures_wear_out():
-    assert only(synthetic().renewal_log(np.random.default_rng(0), 1, 6, aircraft=3), "events").verdict == "random"
+    assert only(synthetic.renewal_log(np.random.default_rng(0), 1, 6, aircraft=3), "events").verdict == "random"

@@ -1,9 +1,7 @@
 """Small failure records, and ways to fit them."""
 
-import importlib.util
 import json
 from datetime import date, timedelta
-from functools import cache
 
 import pytest
 from click.testing import CliRunner
@@ -11,7 +9,6 @@ from click.testing import CliRunner
 from maintplan import InputError
 from maintplan.cli import main
 from maintplan.reliability import fit
-from support.shared import ROOT
 
 FIRST = date(2020, 1, 1)
 
@@ -47,12 +44,3 @@ def run(*arguments, status=0):
     result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
     assert result.exit_code == status, result.output
     return json.loads(result.stdout) if "--json" in arguments and not status else result.output
-
-
-@cache
-def synthetic():
-    """The generators and studies of benchmarks/reliability.py, which the tests run at a small size."""
-    spec = importlib.util.spec_from_file_location("reliability_benchmark", ROOT / "benchmarks/reliability.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module

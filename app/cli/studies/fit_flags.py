@@ -54,6 +54,21 @@ _FLAGS = {
         ),
         click.option("--known-shape", type=float, metavar="SHAPE", help="Fit only the scale of this Weibull."),
         click.option(
+            "--prior-mtbf", type=float, metavar="LIFE", help="A mean life known beforehand, such as a maker's."
+        ),
+        click.option("--prior-failures", type=float, metavar="N", help="The failures that it is worth. Default: 2."),
+        click.option("--prior-shape", type=float, metavar="SHAPE", help="The likely Weibull shape."),
+        click.option("--prior-shape-spread", type=float, metavar="SD", help="Of that shape's logarithm. Default: 0.2."),
+        click.option("--prior-saved", metavar="FILE", help="The model file of a similar type, as the prior."),
+        click.option("--prior-component", metavar="NAME", help="The component in that file."),
+        click.option(
+            "--group",
+            "groups",
+            multiple=True,
+            metavar="NAME=A,B,C",
+            help="Components or ATA chapters that borrow from each other; `others` is all the rest.",
+        ),
+        click.option(
             "--failure-mode", metavar="NAME", help="Fit only this failure mode. The others count as censored."
         ),
         click.option("--trim", type=float, metavar="QUANTILE", help="Leave out longer gaps, and correct for that."),
@@ -120,9 +135,12 @@ def _as_keys(flags: dict[str, Any]) -> dict[str, Any]:
         pairs = _pairs("columns", options["columns"], str.partition)
         headers = {role: [header for same, header in pairs if same == role] for role, _ in pairs}
         options["columns"] = {role: own if len(own) > 1 else own[0] for role, own in headers.items()}
-    if "levels" in options:
-        pairs = _pairs("levels", options["levels"], str.partition)
-        options["levels"] = {header: [label.strip() for label in labels.split(",")] for header, labels in pairs}
+    for key in ("levels", "groups"):
+        if key in options:
+            pairs = _pairs(key, options[key], str.partition)
+            options[key] = {name: [label.strip() for label in labels.split(",")] for name, labels in pairs}
+    if prior := {key.removeprefix("prior_"): options.pop(key) for key in list(options) if key.startswith("prior_")}:
+        options["prior"] = prior
     if "order" in options:
         options["order"] = options["order"].strip("()").split(",")
     return options

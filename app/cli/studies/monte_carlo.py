@@ -124,7 +124,7 @@ def spares(
         if config:
             project = open_project(config, reading)
             result = stock.stock_for_plan(
-                project.problem, project.schedule(schedule, reading, warn), resupply_days, service
+                project.problem, project.schedule(schedule, reading, warn), resupply_days, service, project.sources
             )
         elif resupply_days is None:
             raise click.UsageError("Missing option '--resupply-days'.")

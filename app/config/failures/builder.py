@@ -11,13 +11,16 @@ from maintplan.config.failure_models.keys import FailureKeys, StatedFailure
 from maintplan.config.failures.aircraft_values import AircraftValues
 from maintplan.config.failures.function_curve import tabulate
 from maintplan.config.failures.regressor_curve import RegressorCurves, features_of
+from maintplan.config.failures.restores import estimated_shares
 from maintplan.config.fleet import Fleet
+from maintplan.config.schema.counters import counter_name
 from maintplan.config.schema.failures import FittedFailure, FunctionFailure, RegressorFailure, SavedFailure
 from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, Failure
 from maintplan.models.curves import Curve
 from maintplan.models.design import LAST_ACTION
 from maintplan.models.errors import InputError
 from maintplan.reading.fields import LARGEST
+from maintplan.records.units import CONVERSIONS
 
 if TYPE_CHECKING:
     from maintplan.fitting.sources import Fits, ItemModel, Source, Sources
@@ -29,6 +32,7 @@ class ItemFailure(NamedTuple):
     failure: Failure
     by_last_action: bool
     fitted: "ItemModel | None"
+    shares: tuple[float, ...] | None = None  # of the actions, where the fit has estimated what they restore
 
 
 class Failures:
@@ -77,6 +81,10 @@ class Failures:
         spec = variant.spec.failure
         source = self.source(variant, component)
         name = (spec.unit if spec else None) or (source.unit if source else None) or "hours"
+        if (counted := dict(CONVERSIONS.keys()).get(name)) and name not in self._fleet.counters and source:
+            mend = f"Fit them with `unit: {counted}`, which converts them."
+            self._context.fault(variant.key(None, "failure"), f"the data count {name}, which a plan does not", mend)
+            name = counted
         return self._fleet.unit(name, (*variant.key(None, "failure"), "unit"))
 
     def model(self, variant: Variant, component: str, aircraft: int, reach: float) -> ItemFailure | None:
@@ -111,7 +119,14 @@ class Failures:
         if not curves or not all(self._is_sound(curve, reach, unit, key) for curve in curves):
             return None
         ages = any(curve.ages for curve in curves)
-        self._check_restores(variant, by_last_action, ages)
+        shares = None
+        if source and source.fitted.restores:
+            shares = estimated_shares(self._context, variant, source.fitted.restores)
+            if spec.behaviour == "renewal":
+                message = "`restores` was estimated with failures that are repaired, and leave the age as it was"
+                self._context.fault((*key, "behaviour"), message, "Remove it, or fit the model weibull.")
+        else:
+            self._check_restores(variant, by_last_action, ages)
         if source and ages:
             for caveat in source.fitted.beyond_the_data(curves[0], reach, "left alone, a part in this plan"):
                 self._context.warn(f"{component}: {caveat}")
@@ -130,20 +145,26 @@ class Failures:
             undetected_cost=self._undetected_cost(spec, key, unit, aircraft),
             behaviour_assumed=behaviour_assumed,
         )
-        return ItemFailure(failure, by_last_action, fitted)
+        return ItemFailure(failure, by_last_action, fitted, shares)
 
     def _resolve(self, spec: FittedFailure | SavedFailure, key: Key, component: str) -> "Source | None":
         from maintplan.fitting.sources import Sources
 
         context = self._context
         if self._library is None:
-            self._library = Sources(context.folder, until=self._until, reading=context.options, fits=self._fits)
+            self._library = Sources(
+                context.folder,
+                until=self._until,
+                reading=context.options,
+                fits=self._fits,
+                counters=self._fleet.counters,
+            )
         try:
             source = self._library.resolve(spec, component, context.place(key))
         except InputError as error:
             context.adopt(error)
             return None
-        if source.unit and spec.unit and source.unit != spec.unit:
+        if source.unit and spec.unit and source.unit != counter_name(spec.unit):
             context.fault((*key, "unit"), f"the data count {source.unit}, not {spec.unit}", "Remove the unit.")
         self.summaries.append(source.summary)
         for warning in source.warnings:

@@ -34,7 +34,7 @@ _TABLES = (
     ("replan", "previous"),
     *((*failure, key) for failure in _FAILURES for key in ("data", "replacements", "fleet", "idle", "flying")),
 )
-_SAVED_MODELS = tuple((*failure, "saved") for failure in _FAILURES)
+_SAVED_MODELS = tuple((*failure, *key) for failure in _FAILURES for key in (("saved",), ("prior", "saved")))
 
 
 def tables_in(data: object) -> Iterator[tuple[KeyPath, Any]]:

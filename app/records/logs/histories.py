@@ -92,7 +92,9 @@ def read_events(intake: Intake, data: object) -> Prepared:
 def _choose_regression(intake: Intake, log: Log) -> None:
     """With covariates a log gets a life model, unless it holds lighter work, which only a regression on counts uses."""
     options = intake.options
-    is_open = options.covariates and options.model is None and not (options.known_shape or options.within)
+    is_open = (
+        options.covariates and options.model is None and not (options.known_shape or options.within or options.prior)
+    )
     lighter = any(entry.what in ACTIONS[:-1] for entries in log.entries.values() for entry in entries)
     if options.study == "lives" and is_open and lighter:
         intake.options = options.model_copy(update={"model": "poisson"})
@@ -103,7 +105,11 @@ def _choose_regression(intake: Intake, log: Log) -> None:
 def _cautions(intake: Intake, observation: Observation, failures: Mapping[str, int]) -> Iterator[str]:
     log = observation.log
     window = observation.window
-    if intake.options.study == "lives" and (lighter := _lighter_work(intake, log)):
+    if (
+        intake.options.study == "lives"
+        and intake.options.model != "restores"
+        and (lighter := _lighter_work(intake, log))
+    ):
         yield (
             f"life models pass over its {lighter:,} inspections and repairs. If that work takes off any wear, the"
             " verdicts can miss the wear-out: the models restores and poisson allow for it."
@@ -169,7 +175,18 @@ def _history(
         aircraft=observation.names,
         undecided=undecided,
         starts_aged=bool(watch.ages),
+        clocks=_clocks(observed) if options.model == "restores" else None,
     )
+
+
+def _clocks(observed: Observed) -> dict[str, Stretches]:
+    """The log cut by the clock of each action that it holds, which that action and every heavier one reset."""
+    done = {event.what for event in observed.events} | {REPLACE}
+    return {
+        action: cut_stretches(observed.events, observed.watch, frozenset(ACTIONS[rank:]))
+        for rank, action in enumerate(ACTIONS)
+        if action in done
+    }
 
 
 def _trimmed(intake: Intake, observation: Observation, stretches: Stretches) -> Lives:

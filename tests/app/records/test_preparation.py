@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.reliability import synthetic
 from maintplan.models.events.cleaning import ata_category, unified
 from maintplan.reliability import fit, forecast, prepare
-from support.records import day, fits, only, refusal, reports, synthetic, table
+from support.records import day, fits, only, refusal, reports, table
 
 
 def changes(preparation):
@@ -59,7 +60,7 @@ def test_a_raw_defect_log():
 
 
 def test_the_clean_log_gives_the_same_fit():
-    log = synthetic().renewal_log(np.random.default_rng(0), 2, 300)
+    log = synthetic.renewal_log(np.random.default_rng(0), 2, 300)
     clean = prepare(log + log[:9], "events").frames()["clean"]
     assert only(clean, "events").best.parameters == pytest.approx(only(log, "events").best.parameters)
 
@@ -98,7 +99,7 @@ def test_a_long_silence_is_shown_and_can_be_skipped():
 
 
 def test_a_trimmed_log_keeps_its_true_rate_only_in_the_sound_form():
-    log = synthetic().renewal_log(np.random.default_rng(0), 1, 40, aircraft=30)
+    log = synthetic.renewal_log(np.random.default_rng(0), 1, 40, aircraft=30)
     result = fit(log, "events", trim=0.95, model="exponential")
     assert result.components["all"].best.mean == pytest.approx(
         only(log, "events", model="exponential").best.mean, rel=0.03

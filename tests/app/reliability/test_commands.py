@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 import yaml
 
+from benchmarks.reliability import synthetic
 from maintplan.config.load import load_project
 from support.configs import WEIBULL, config, pump
-from support.records import run, synthetic, table
+from support.records import run, table
 from support.shared import ROOT
 
 
@@ -20,7 +21,7 @@ def _files(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     tables = {
         "lives": table(Hours=1000 * rng.weibull(3, 40), State=["Failed", "Failed", "Failed", "Censored"] * 10),
-        "log": synthetic().defect_log(rng, {"21-50": 60, "33-40": 30, "33-41": 2, "52-10": 3}),
+        "log": synthetic.defect_log(rng, {"21-50": 60, "33-40": 30, "33-41": 2, "52-10": 3}),
         "counts": table(failures=rng.poisson([3, 12] * 10), exposure=[100] * 20, conditions=["normal", "harsh"] * 10),
         "flow": table(period=range(2010, 2022), rate=rng.uniform(1e-3, 2e-3, 12)),
         "chapters": table(ata=[21, 22], failures=[10, 30], hours=[1000, 1000]),
@@ -33,7 +34,7 @@ LIVES = ("fit", "lives.csv", "--kind", "lives", "--column", "age=Hours", "--colu
 RATES = "--failure-rate 3 --repair-rate 10 --check-rate 30"
 COMMANDS = {
     " ".join(LIVES): "Verdict: wears out",
-    "fit log.csv --kind events": "borrowed from",
+    "fit log.csv --kind events --group lights=33": "borrowed from",
     "fit log.csv --kind events --component 3340": "Mean cumulative failures",
     "fit log.csv --kind events --bin 100 --component 21-50": "held out by time",
     "fit counts.csv --kind counts": "conditions=harsh",
@@ -86,7 +87,7 @@ def test_the_printed_lines_of_config_plan_with_the_same_model(command):
 
 def test_the_components_with_notes_are_named():
     Path("two.csv").write_text("component,age\n" + "pump,100\n" * 8 + "".join(f"fan,{50 * n}\n" for n in range(1, 9)))
-    assert "There are notes on the fit of pump" in run("fit", "two.csv", "--kind", "lives")
+    assert "There are notes on the fit of fan, pump." in run("fit", "two.csv", "--kind", "lives")
 
 
 def test_saving_again_shows_what_moved():

@@ -5,18 +5,18 @@ import json
 import numpy as np
 import pytest
 
+from benchmarks.reliability import pooling, synthetic
 from maintplan import InputError
 from maintplan.reliability import fit, forecast
-from support.records import day, only, reports, synthetic, table
+from support.records import day, only, refusal, reports, table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def test_each_component_gets_its_verdict_and_thin_ones_borrow():
     rng = np.random.default_rng(0)
-    make = synthetic()
     shapes = {"21-10": 3, "21-20": 1, "21-30": 0.5}
-    log = [{**row, "ata": code} for code, shape in shapes.items() for row in make.renewal_log(rng, shape, 200)]
+    log = [{**row, "ata": code} for code, shape in shapes.items() for row in synthetic.renewal_log(rng, shape, 200)]
     log += [{"aircraft": 0, "date": "2019-05-01", "ata": code} for code in ("21-40", "79-10")]
     components = fit(log, "events").components
     assert {name: (each.verdict, each.borrowed_from) for name, each in components.items()} == {
@@ -24,9 +24,21 @@ def test_each_component_gets_its_verdict_and_thin_ones_borrow():
         "21-20": ("random", ""),
         "21-30": ("early failures", ""),
         "21-40": ("too little data", "ATA 21"),
-        "79-10": ("too little data", "fleet"),
+        "79-10": ("too little data", ""),
     }
     assert components["21-40"].best.mean < components["21-40"].fits[0].mean  # drawn towards its busier chapter
+
+
+def test_a_thin_component_borrows_only_within_the_group_that_names_it():
+    lives = table(
+        component=["pump"] * 12 + ["fan"] * 12 + ["valve", "seal"], age=[*range(1, 13), *range(100, 1300, 100), 50, 50]
+    )
+    assert not any(each.borrowed_from for each in fit(lives, "lives").components.values())
+    found = fit(lives, "lives", groups={"fuel": ["pump", "valve"], "air": ["others"]}).components
+    assert (found["valve"].borrowed_from, found["seal"].borrowed_from) == ("fuel", "air")
+    assert found["valve"].best.mean < 50 < found["seal"].best.mean
+    assert "in both the groups" in refusal(fit, lives, "lives", groups={"a": ["pump"], "b": ["pump", "fan"]})
+    assert "Did you mean 'valve'" in refusal(fit, lives, "lives", groups={"a": ["valv"]})
 
 
 def test_one_component_that_cannot_be_fitted_does_not_stop_the_rest():
@@ -37,7 +49,9 @@ def test_one_component_that_cannot_be_fitted_does_not_stop_the_rest():
 
 
 def test_pooling_beats_separate_fits_on_held_out_failures():
-    pooled, separate = np.sum([synthetic().held_out_deviance(seed, 1500, 100) for seed in range(3)], axis=0)
+    pooled, separate = np.sum(
+        [pooling.held_out_deviance(seed, 1500, 100, {"fleet": ["others"]}) for seed in range(3)], axis=0
+    )
     assert pooled < separate
 
 
