@@ -40,7 +40,7 @@ def main():
     for rows, (name, groups) in product((1_000, 13_000), GROUPS.items()):
         pooled, separate = np.array([held_out_deviance(seed, rows, 450, groups) for seed in range(10)]).T
         print(
-            f"{rows:,} rows, {name}: held-out deviance {pooled.mean():.0f} pooled against {separate.mean():.0f} separate;"
+            f"{rows:,} rows, {name}: deviance {pooled.mean():.0f} pooled against {separate.mean():.0f} separate;"
             f" pooling wins on {(pooled < separate).sum()} seeds of 10"
         )
 

@@ -17,8 +17,8 @@ from maintplan.reliability import fit, predict
 from support.records import refusal, run
 from support.shared import shared
 
-HISTORY = sensor_fleet(np.random.default_rng(0), 60, watched=3200)
-NOW = [{**row, "failed": 0} for row in sensor_fleet(np.random.default_rng(1), 3) if row["hours"] < 1200]
+HISTORY = sensor_fleet(np.random.default_rng(1), 60, watched=3200)
+NOW = [{**row, "failed": 0} for row in sensor_fleet(np.random.default_rng(3), 3) if row["hours"] < 1200]
 
 
 @pytest.fixture(scope="module")
