@@ -1,5 +1,6 @@
 """What the cells of a column could be, if they said when work is due."""
 
+import operator
 import re
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +8,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, NamedTuple
 
-from maintplan.config.intervals import Conventions, HeaderVocabulary, Measure, read_requirement
+from maintplan.config.intervals import Conventions, HeaderVocabulary, Measure, Undefined, read_requirement
+from maintplan.config.intervals.spellings import OTHER_COUNTERS
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import Cell, CellError, shown_text
 from maintplan.reading.values.dates import orders_shown, to_datetime
@@ -17,8 +19,15 @@ Totals = Mapping[str, Sequence[float | None]]  # by counter: for each row, its a
 Amounts = Mapping[str, float]  # by unit. The unit "date" holds a day's ordinal.
 Kind = Literal["interval", "next_due", "remaining"]
 
+OTHER_COUNTER = "a counter that the config does not name"
+
 _USUAL_UNITS = ("hours", "cycles", "days", "months")
 _WORDS_OF_LIMITS = re.compile(r"limit|period|life|expir|tbo|deadline|cal", re.IGNORECASE)
+# Beside these, a header that speaks of a limit has no counter of its own in mind.
+_PLAIN_WORDS = re.compile(
+    r"\b(?:old|prev|previous|orig|original|former|planned|forecast|est|estimated|pct|percent|mpd|rev|no|id|code|type)\b|%",
+    re.IGNORECASE,
+)
 _NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "none"))
 _MOST_SAMPLED = 300  # distinct cells, by which a column's kind is told
 # A due point lies a little behind the aircraft's total at most, and seldom more than its life so far ahead of it.
@@ -51,6 +60,8 @@ class Look(NamedTuple):
     def words(self) -> str:
         """What the column looks like, for a message."""
         unit = f" in {self.unit.replace('_', ' ')}" if self.unit else ""
+        if self.unit == OTHER_COUNTER:
+            return "limits, in a unit that its header does not make clear"
         if self.unit == "date":
             return "due dates"
         return {"interval": "intervals", "next_due": "due points", "remaining": "what is left"}[self.kind] + unit
@@ -131,8 +142,8 @@ class _Column:
         conventions = self._conventions if self._conventions.hr else replace(self._conventions, hr="flown")
         try:
             requirement = read_requirement(text, conventions)
-        except CellError:
-            return {}
+        except CellError as error:
+            return {OTHER_COUNTER: 1.0} if isinstance(error, Undefined) and error.key[0] == "counters" else {}
         day = {"date": requirement.due_date.toordinal()} if requirement.due_date else {}
         return requirement.threshold | requirement.interval | day
 
@@ -167,6 +178,9 @@ class _Column:
         def look(kind: Kind, unit: str) -> Look:
             return Look(kind, unit, {cell: {unit: value} for cell, value in numbers.items()})
 
+        if self._has_other_counter(values):
+            yield look("remaining", OTHER_COUNTER)
+            return
         totals = {counter: each for counter, each in self._totals.items() if counter in units or not units}
         near = counters_near(values, totals)
         if near and all(value in (None, total) for value, total in zip(values, totals[near[0]], strict=True)):
@@ -181,6 +195,17 @@ class _Column:
             yield from (look(kind, unit) for unit in units if _could_be_limits(list(numbers.values()), unit))
         else:
             yield from (look(*each) for each in self._gaps_beside(list(numbers.values())))
+
+    def _has_other_counter(self, values: Sequence[float | None]) -> bool:
+        """Under "Next due engine cycles" or "Interval RIN", no number can be held against the aircraft's flying."""
+        table = self._table
+        header = table.headers[self._column].replace("_", " ")
+        if any(re.search(pattern, header, re.IGNORECASE) for pattern in OTHER_COUNTERS):
+            return True
+        if not self._points or self._vocabulary.measure_of(header) or _PLAIN_WORDS.search(header):
+            return False
+        read = (table.cells_at(column) for column in range(len(table.headers)) if table.role_at(column))
+        return not any(all(map(operator.eq, map(number_in, cells), values)) for cells in read)
 
     def _gaps_beside(self, numbers: Sequence[float]) -> Iterator[tuple[Kind, str]]:
         """Round numbers beside a column of limits may be those of a unit that has no column yet."""

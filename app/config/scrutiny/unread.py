@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from maintplan.config.context import Context
-from maintplan.config.scrutiny.looks import Look, looks_of
+from maintplan.config.scrutiny.looks import OTHER_COUNTER, Look, looks_of
 from maintplan.config.scrutiny.rows import TaskTable, names_in
 from maintplan.reading import Table
 from maintplan.reading.values.cells import Cell, cell_text, quoted
@@ -32,6 +32,7 @@ def _refuse_limits(context: Context, rows: TaskTable, column: int, look: Look, l
                 name = f"{item.component} of {rows.problem.aircraft[item.aircraft].id}"
                 sooner, now = days
                 change = f"due again by {sooner}" if now and now <= sooner else f"due by {sooner}, not {now or 'never'}"
+                change = "due at a time that is not known" if OTHER_COUNTER in look.amounts[cell] else change
                 message = (
                     f"the column {quoted(table.headers[column])} is not read, but its cells look like {look.words}."
                     f" With {quoted(cell)}, {name} would be {change}"
@@ -45,6 +46,11 @@ def _refuse_limits(context: Context, rows: TaskTable, column: int, look: Look, l
 
 def _advice(table: Table, looks: list[Look]) -> str:
     """The roles that fit the cells. Where the cells do not tell the unit, the user must."""
+    if looks[0].unit == OTHER_COUNTER:
+        return (
+            "Give it a header of its point and its unit alone, as in 'Next due FC' or 'Interval MO'. If the unit is not"
+            " the aircraft's own, first name it, as in `counters: [{name: engine_cycles, spellings: [EFC]}]`."
+        )
     roles = list(dict.fromkeys(look.role for look in looks))
     if free := [role for role in roles if role in table.roles.names and not table.has(role)]:
         if len(free) == 1:

@@ -113,7 +113,7 @@ class StatusTable:
         if not self.is_readable(aircraft):
             return
         if self._config.status is None and self._table is None:
-            self._context.fault((), "the key 'status' is missing", "Give a table of the clocks, or the word new.")
+            self._context.fault((), "the key 'status' is missing", "Give a table of the clocks, or new if all is new.")
             return
         name = f"{self._fleet.records[aircraft].aircraft.id}, {what}"
         counter = self._fleet.counters[unit]

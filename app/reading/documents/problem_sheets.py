@@ -161,10 +161,11 @@ class _WorkbookReader:
             if isinstance(entry, dict) and "id" in entry
         }
         cells = self._columns(table, without="component")
-        for row, name in enumerate(table.texts("component")):
+        names = table.texts("component")
+        for row, name in enumerate(names):
             if name in positions and isinstance(actions := components[positions[name]].setdefault(ACTIONS, []), list):
                 actions.append(self._entry(table, cells, row, ("components", positions[name], ACTIONS, len(actions))))
-            elif name is not None:
+            elif name is not None and names.index(name) == row:
                 message = f"{quoted(name)} is not on the sheet 'components'"
                 table.complain(row, "component", message, did_you_mean(name, positions))
         self._faults += table.faults

@@ -43,6 +43,15 @@ def has_same_words(header: str, name: str) -> bool:
 
 def is_misspelling(header: str, name: str) -> bool:
     """Whether the header is the name with a slip of the keyboard."""
+    words = re.findall(r"[^\W_]+", header[:_LONGEST_HEADER].casefold())
+    parts = name.split("_")
+    if len(words) == len(parts) > 1:
+        # interval_miles is close to interval_cycles as a whole, but its own word is another.
+        pairs = [(word, part) for word, part in zip(words, parts, strict=True) if word != part]
+        if any(
+            min(len(word), len(part)) > _SHORTEST_MISSPELT and not is_misspelling(word, part) for word, part in pairs
+        ):
+            return False
     written = header_key(header)[:_LONGEST_HEADER]
     meant = header_key(name)
     if written in _OTHER_WORDS or len(meant) < _SHORTEST_MISSPELT:

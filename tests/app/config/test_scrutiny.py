@@ -69,6 +69,16 @@ def test_a_column_that_would_change_nothing_is_only_named(key, text, cells):
     assert f"'{cells[0]}' is not used" in warning
 
 
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("Next due engine cycles", 900), ("interval_miles", 50_000), ("RIN", 9000), ("Also", "900 EFC")],
+)
+def test_a_limit_in_a_counter_that_is_not_named_is_never_harmless(header, cell):
+    (fault,) = faults(config(due_list=with_column(DUE_LIST, header, cell, cell)))
+    assert "due at a time that is not known" in fault
+    assert "interval_cycles" not in fault
+
+
 def test_a_shorter_interval_counts_although_its_first_occurrence_is_the_same():
     status = STATUS.replace("9950", "9500").replace("29950", "29500")
     (fault,) = faults(config(tasks=with_column("task,FH\nT1,500", "Auch", "2 MO"), status=status))
