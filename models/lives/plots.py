@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from maintplan.models.curves import Floats
 from maintplan.models.evidence import evenly_picked
 from maintplan.models.lives.data import Lives
-from maintplan.models.lives.regression import Estimate
+
+if TYPE_CHECKING:  # importing it loads SciPy, which reading a config does not need
+    from maintplan.models.lives.regression import Estimate
 
 FEWEST_IN_A_BOX = 3
 _MOST_PLOTTED = 300
@@ -82,7 +85,7 @@ def box_of(values: Floats, counts: Floats | None = None) -> Box | None:
     )
 
 
-def life_plots(lives: Lives, estimates: Mapping[str, Estimate]) -> LifePlots | None:
+def life_plots(lives: Lives, estimates: Mapping[str, "Estimate"]) -> LifePlots | None:
     """Set the observed lives beside each estimate.
 
     Args:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.constraints.timeline.columns import item_columns
 from maintplan.models.curves import Floats
 from maintplan.optimizer.analysis.luck import generator_for
 from maintplan.optimizer.analysis.tuning import SIMULATION
@@ -79,6 +80,5 @@ def chance_of_overflight(problem: Problem, assessment: Assessment) -> float:
 
 def _aircraft_headroom(problem: Problem, assessment: Assessment) -> Floats:
     headroom = np.full(len(problem.aircraft), np.inf)
-    owners = np.array([item.aircraft for item in problem.items], dtype=np.int64)
-    np.minimum.at(headroom, owners, assessment.item_headroom)
+    np.minimum.at(headroom, item_columns(problem).aircraft, assessment.item_headroom)
     return headroom

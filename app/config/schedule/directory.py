@@ -1,7 +1,9 @@
 """Finding what the rows of a schedule, a pin or a ban name."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 from maintplan.config.columns import TASK_HEADERS
@@ -43,19 +45,40 @@ class Directory:
         self._context = context
         self.aircraft = Names(context, "aircraft", (aircraft.id for aircraft in problem.aircraft), complete=complete)
         self.offers = VisitOffers.of_problem(context, problem)
-        names = dict.fromkeys(name for item in problem.items for name in (item.component, item.part_name))
-        self._components = Names(context, "component", names, complete=complete)
+        self._complete = complete
         self._left_out = {task.task.casefold() for task in problem.left_out}
-        self._items = {(item.aircraft, item.component): index for index, item in enumerate(problem.items)}
-        self._positions: dict[tuple[int, str], list[int]] = {}
         self._actions: dict[str, Names] = {}
-        for index, item in enumerate(problem.items):
-            if item.part:
-                self._positions.setdefault((item.aircraft, item.part), []).append(index)
         self.has_tasks = any(item.is_task for item in problem.items)
         self.headers = {"component": TASK_HEADERS} if self.has_tasks else {}
         self._has_stations = bool(problem.stations)
         self.lookalikes = {role: _LOOKALIKES[role] for role in self.roles(*_LOOKALIKES)}
+
+    # These take a while for a large fleet, and most configs have no table that needs them.
+    @cached_property
+    def _components(self) -> Names:
+        names = dict.fromkeys(name for item in self.problem.items for name in (item.component, item.part_name))
+        return Names(self._context, "component", names, complete=self._complete)
+
+    @cached_property
+    def _items(self) -> dict[tuple[int, str], int]:
+        return {(item.aircraft, item.component): index for index, item in enumerate(self.problem.items)}
+
+    @cached_property
+    def _positions(self) -> dict[tuple[int, str], list[int]]:
+        positions: dict[tuple[int, str], list[int]] = {}
+        for index, item in enumerate(self.problem.items):
+            if item.part:
+                positions.setdefault((item.aircraft, item.part), []).append(index)
+        return positions
+
+    def tasks_named(self, aircraft: Sequence[str | None], names: Sequence[str | None]) -> list[int | None]:
+        """For each row, the task that it names exactly as the problem does, or None. Nothing is reported."""
+        tasks: dict[str | None, dict[str | None, int]] = defaultdict(dict)
+        by_aircraft = [tasks[each.id] for each in self.problem.aircraft]
+        for index, item in enumerate(self.problem.items):
+            if item.is_task:
+                by_aircraft[item.aircraft][item.component] = index
+        return list(map(dict.get, map(tasks.__getitem__, aircraft), names))
 
     def roles(self, *roles: str) -> tuple[str, ...]:
         """These roles, each once. Without stations, a column `station` is the user's own, and is named as unread."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from operator import itemgetter
 from pathlib import Path
 
+from maintplan.config.components import TASK_ACTION
 from maintplan.config.context import Context, Headers, Key, Rows
 from maintplan.config.schedule.directory import Directory, Outside
 from maintplan.config.schedule.lengths import with_stated_lengths
@@ -143,23 +145,32 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
         The work by row, counted from 0. A row that is at fault, is skipped or names only a visit has none.
     """
     found: dict[int, Work] = {}
-    rows = Rows(context, table)
     periods: dict[date | None, int | None] = {}
+    visits: dict[tuple[str | None, str | None], int | None] = {(None, None): None}
     visits_alone: list[tuple[int, Booking]] = []
-    names = (table.texts(role, required=False) for role in ("component", "action", "visit"))
-    cells = zip(context.days(table, "date"), table.texts("aircraft"), *names, directory.stations_in(table), strict=True)
-    for row, (day, registration, component, action_name, kind, station) in enumerate(cells):
+    days, registrations = context.days(table, "date"), table.texts("aircraft")
+    components, actions, kinds = (table.texts(role, required=False) for role in ("component", "action", "visit"))
+    tasks = directory.tasks_named(registrations, components)
+    offers = zip(kinds, directory.stations_in(table), strict=True)
+    cells = zip(days, registrations, components, tasks, actions, offers, strict=True)
+    for row, (day, registration, component, task, action_name, offer) in enumerate(cells):
         period = periods.get(day)
+        if period is not None and task is not None and action_name in (None, TASK_ACTION) and offer in visits:
+            found[row] = Work(period, task, 0, visits[offer])  # nearly every row of a programme
+            continue
         if period is None:
             period = periods[day] = directory.period(day, table, row, outside)
         if period is None and outside == "skip":
             continue
+        kind, station = offer
         aircraft = directory.aircraft.find_cell(registration, table, row, "aircraft")
-        item = directory.item(aircraft, component, table, row)
+        item = directory.item(aircraft, component, table, row) if task is None else task
         action = directory.action(item, action_name, table, row)
         visit = directory.offers.one_in_row(kind, station, table, row)
+        if visit is not None:
+            visits[offer] = visit
         if item is not None and action is not None:
-            if period is not None and rows.is_first(row, (period, item, action), "work"):
+            if period is not None:
                 found[row] = Work(period, item, action, visit)
         elif component is None and action_name is None and kind is not None:
             if period is not None and aircraft is not None and visit is not None:
@@ -167,6 +178,9 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
         elif component is None or (item is not None and action_name is None):
             place = table.place(row, "action" if component else "component")
             context.fault(place, "the cell is empty", "Fill it in.", alike="cells are empty")
+    if len(set(map(itemgetter(0, 1, 2), found.values()))) < len(found):
+        rows = Rows(context, table)
+        found = {row: work for row, work in found.items() if rows.is_first(row, work[:3], "work")}
     if visits_alone:
         return _with_visits_alone(context, directory.problem, table, found, visits_alone, outside)
     return found

@@ -69,11 +69,10 @@ def _work_by_period(problem: Problem, assessment: Assessment, items: Sequence[in
         if item.failure:
             history.usage[row] = problem.aircraft[item.aircraft].usage[item.failure.unit]
             followed[index] = row, totals_by_day[item.aircraft][item.failure.unit]
-    for planned in assessment.actions:
-        if planned.work.item in followed:
-            row, totals = followed[planned.work.item]
-            history.action[row, planned.work.period] = planned.work.action
-            history.restart[row, planned.work.period] = totals[min(planned.restarts, horizon.days)]
+    for done in assessment.rows.where(np.isin(assessment.rows.item, list(followed))):
+        row, totals = followed[done.item]
+        history.action[row, done.period] = done.action
+        history.restart[row, done.period] = totals[min(done.restarts, horizon.days)]
     return history
 
 

@@ -53,7 +53,7 @@ def summarise_schedule(problem: Problem, assessment: Assessment, warnings: Itera
     Returns:
         The keys of `SCHEDULE_FIGURES`, `rows`, and the lists `violations`, `warnings` and `left_out`.
     """
-    yields = work_columns(problem, assessment).reasons.yields
+    yields = assessment.reasons.used
     yields = yields[~np.isnan(yields)]
     return {
         **summarise_assessment(assessment),
@@ -117,8 +117,8 @@ def _finding(finding: Finding) -> Summary:
 def _money_spent(problem: Problem, assessment: Assessment) -> Summary:
     """What is paid out, without any weight. Downtime and life used up are in the objective, but are not paid out."""
     total = assessment.criteria["cost"].amount
-    failure_costs = np.array([item.failure.cost if item.failure else 0.0 for item in problem.items])
-    on_failures = float(assessment.item_failures @ failure_costs)
+    failing = ((index, problem.items[index].failure) for index in np.flatnonzero(assessment.item_failures).tolist())
+    on_failures = float(sum(assessment.item_failures[index] * failure.cost for index, failure in failing if failure))
     return {"total": finite(total), "planned_work": finite(total - on_failures), "failures": finite(on_failures)}
 
 

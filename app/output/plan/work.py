@@ -14,6 +14,8 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
 from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.timeline.assessment import Assessment
+from maintplan.constraints.timeline.columns import item_columns
+from maintplan.constraints.timeline.logbook import date_of
 from maintplan.models.curves import Floats
 from maintplan.writing.table import Coded
 
@@ -56,51 +58,51 @@ class WorkColumns:
         period: When it starts.
         item: What it is done on.
         action: Its place among the item's actions.
+        visit: Its place in `Assessment.visits`.
     """
 
     def __init__(self, problem: Problem, assessment: Assessment) -> None:
         self.problem = problem
         self._assessment: Assessment = proxy(assessment)  # or this would keep it alive, as the key of its own entry
-        plan = assessment.plan
-        self.period = np.array([work.period for work in plan], dtype=np.intp)
-        self.item = np.array([work.item for work in plan], dtype=np.intp)
-        self.action = np.array([work.action for work in plan], dtype=np.intp)
+        rows = assessment.rows
+        self.period, self.item, self.action, self.visit = rows.period, rows.item, rows.action, rows.visit
 
     def row_of(self, work: Work) -> int:
         """The place in the plan of one of its actions."""
         return bisect_left(self._assessment.plan, work[:3])
 
     @cached_property
-    def visit(self) -> Indices:
-        """Its place in `Assessment.visits`."""
-        return np.array([planned.visit for planned in self._assessment.actions], dtype=np.intp)
-
-    @cached_property
     def reasons(self) -> Reasons:
-        actions = self._assessment.actions
-        drivers = [planned.driver for planned in actions]
+        reasons = self._assessment.reasons
+        drivers, codes = list(reasons.names), reasons.rule.copy()
         for _, extension, _, work in self._assessment.extensions:
             if work is not None:
+                row = self.row_of(work)
                 approver = f", approved by {extension.approved_by}" if extension.approved_by else ""
-                drivers[self.row_of(work)] += f"; extension {extension.reference}{approver}"
+                drivers.append(f"{drivers[codes[row]]}; extension {extension.reference}{approver}")
+                codes[row] = len(drivers) - 1
         return Reasons(
-            last_day=Coded.of([planned.last_day for planned in actions]),
-            driver=Coded.of(drivers),
-            due=Coded.of([planned.due for planned in actions]),
-            yields=np.array([planned.yield_ for planned in actions], dtype=np.float64),
+            last_day=self._dates(self._assessment.rows.signed_off.astype(np.float64)),
+            driver=_texts(drivers, codes),
+            due=self._dates(reasons.due),
+            yields=reasons.used,
         )
 
     @cached_property
     def due(self) -> DueLines:
-        lines = self._assessment.due
-        due = Coded.of([line.due for line in lines])
+        lines = self._assessment.due_lines
+        due = self._dates(lines.due)
         order = np.argsort(np.nan_to_num(day_numbers(due), nan=np.inf), kind="stable")
         return DueLines(
-            item=np.array([line.item for line in lines], dtype=np.intp)[order],
-            rule=Coded.of([line.rule for line in lines]).at(order),
+            item=lines.item[order],
+            rule=_texts(lines.names, lines.rule[order]),
             due=due.at(order),
-            planned=Coded.of([line.planned for line in lines]).at(order),
+            planned=self._dates(lines.planned[order]),
         )
+
+    def _dates(self, days: Floats) -> Coded:
+        distinct, codes = np.unique(days, return_inverse=True)
+        return Coded.of([date_of(self.problem.horizon, day) for day in distinct.tolist()]).at(codes)
 
     @cached_property
     def definitions(self) -> Definitions:
@@ -131,8 +133,7 @@ class WorkColumns:
     @cached_property
     def item_aircraft(self) -> Coded:
         """By item, the id of its aircraft. The codes are the aircraft's indices."""
-        owners = np.array([item.aircraft for item in self.problem.items], dtype=np.intp)
-        return Coded([aircraft.id for aircraft in self.problem.aircraft], owners)
+        return Coded([aircraft.id for aircraft in self.problem.aircraft], item_columns(self.problem).aircraft)
 
     @cached_property
     def item_components(self) -> Coded:
@@ -149,6 +150,12 @@ class WorkColumns:
         """What differs from the last schedule. Empty if there is none."""
         replan = self.problem.replan
         return list_changes(replan.previous, self._assessment.settled_plan) if replan else ()
+
+
+def _texts(texts: list[str], codes: Indices) -> Coded:
+    """A column whose values are only those that it holds."""
+    used, codes = np.unique(codes, return_inverse=True)
+    return Coded.of([texts[code] for code in used.tolist()]).at(codes)
 
 
 _MADE: WeakKeyDictionary[Assessment, WorkColumns] = WeakKeyDictionary()
