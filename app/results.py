@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maintplan import risk
 from maintplan.config.project import Project
 from maintplan.constraints import problem as engine
 from maintplan.constraints.checker import check
@@ -30,6 +29,8 @@ from maintplan.writing.table import OutputTable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from maintplan import risk  # imported where it is used, as it loads SciPy
 
 _DATE_COLUMN = re.compile(r"([a-z]+_)?date|as_of")
 _FINDING_COLUMNS = ("date", "aircraft", "component", "rule", "amount", "unit", "reference", "message")
@@ -248,7 +249,9 @@ class Result(_Planned):
         extended._what_if = what_if(self._outcome, float(seconds), [float(each) for each in margins])
         return extended
 
-    def _side(self, name: str) -> risk.Side:
+    def _side(self, name: str) -> "risk.Side":
+        from maintplan import risk
+
         return risk.Side(name, self._project, self._outcome.plan, self._outcome)
 
     def __repr__(self) -> str:
@@ -282,7 +285,9 @@ class Check(_Planned):
         figures = summarise_schedule(self._project.problem, self._assessment, self._input_warnings)
         return {"version": FORMAT_VERSION, "legal": self.legal, **figures}
 
-    def _side(self, name: str) -> risk.Side:
+    def _side(self, name: str) -> "risk.Side":
+        from maintplan import risk
+
         return risk.Side(name, self._project, self._plan, warnings=self._input_warnings)
 
     def __repr__(self) -> str:
@@ -319,7 +324,7 @@ class Roll:
 class Risk:
     """What `simulate`, `compare` or `backtest` found."""
 
-    def __init__(self, found: risk.RiskFigures, warnings: Sequence[str]) -> None:
+    def __init__(self, found: "risk.RiskFigures", warnings: Sequence[str]) -> None:
         self._found = found
         self._warnings = tuple(dict.fromkeys(warnings))
 

@@ -11,6 +11,7 @@ from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.returns import RETURN, return_day
 from maintplan.constraints.timeline.assessment import FlyingRoom, Headroom
+from maintplan.constraints.timeline.columns import Ints
 from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.constraints.timeline.floor_spans import follow_floors
 from maintplan.constraints.timeline.layout import Timeline
@@ -39,7 +40,8 @@ def find_headroom(timeline: Timeline, limits: LimitRuns) -> FlyingRoom:
         Up to `LISTED` spans, the tightest first, and each item's least share.
     """
     by_item = np.full(len(timeline.problem.items), np.inf)
-    shares = _snapped(_limit_shares(timeline, limits))
+    flying = _Spans(timeline, limits)
+    shares = _limit_shares(limits, flying)
     np.minimum.at(by_item, limits.item, shares.min(axis=0, initial=np.inf))
     rooms = []
     cutoff = np.partition(shares.ravel(), LISTED - 1)[LISTED - 1] if shares.size > LISTED else np.inf
@@ -50,7 +52,7 @@ def find_headroom(timeline: Timeline, limits: LimitRuns) -> FlyingRoom:
         rule = with_reference(limit_name(limit), limit.reference)
         day = int(limits.stop[span]) if limits.reset[span] >= 0 else None
         rooms.append(_Room(float(shares[unit, span]), int(limits.item[span]), rule, unit, day))
-    for room in chain(_return_rooms(timeline, limits), _floor_rooms(timeline)):
+    for room in chain(_return_rooms(timeline, limits, flying), _floor_rooms(timeline)):
         by_item[room.item] = min(by_item[room.item], room.share)
         rooms.append(room)
     tightest = tuple(
@@ -66,24 +68,40 @@ def find_headroom(timeline: Timeline, limits: LimitRuns) -> FlyingRoom:
     return FlyingRoom(tightest, by_item)
 
 
-def _limit_shares(timeline: Timeline, limits: LimitRuns) -> Floats:
-    """The room by unit and span. An overrun is owed to the next span, so a run of spans shares one tolerance."""
-    flown = limits.clock - limits.opening
-    allowed = limits.value - np.where(limits.first, limits.opening, 0.0)
-    for span in _overdue_spans(timeline, limits):
-        allowed[:, span], flown[:, span] = -limits.overrun[:, span], 0.0
-    shares = np.full(flown.shape, np.inf)
-    for unit in range(len(flown)):
-        if unit == DAYS:
-            continue
-        spans = np.flatnonzero(limits.value[unit] < np.inf)
-        earliest, most, total = spans, allowed[unit, spans] + limits.tolerance[unit, spans], flown[unit, spans]
-        while len(spans):
-            room = np.divide(most, total, out=np.full(len(spans), np.inf), where=total > 0) - 1
-            shares[unit, spans] = np.fmin(shares[unit, spans], room)
-            longer = ~limits.first[earliest] & (limits.tolerance[unit, earliest - 1] > 0)
-            spans, earliest = spans[longer], earliest[longer] - 1
-            most, total = most[longer] + allowed[unit, earliest], total[longer] + flown[unit, earliest]
+class _Spans:
+    """What each span of the limits is allowed to fly, and what it flies, by unit."""
+
+    def __init__(self, timeline: Timeline, limits: LimitRuns) -> None:
+        self._limits = limits
+        self._flown = limits.clock - limits.opening
+        self._allowed = limits.value - np.where(limits.first, limits.opening, 0.0)
+        for span in _overdue_spans(timeline, limits):
+            self._allowed[:, span], self._flown[:, span] = -limits.overrun[:, span], 0.0
+
+    def shares(self, unit: int, spans: Ints, beyond: Floats) -> Floats:
+        """The share of more flying at which each of these spans passes its value by so much.
+
+        An overrun is owed to the next span, so a run of spans with a tolerance must also hold as one. Under "whichever
+        is later" not every overrun is owed, so the share may then be too low.
+        """
+        limits, allowed, flown = self._limits, self._allowed[unit], self._flown[unit]
+        shares = np.full(len(spans), np.inf)
+        at, earliest, most, total = np.arange(len(spans)), spans, allowed[spans] + beyond, flown[spans]
+        while len(at):
+            shares[at] = np.fmin(shares[at], np.divide(most, total, out=np.full(len(at), np.inf), where=total > 0) - 1)
+            longer = ~limits.first[earliest] & (limits.tolerance[unit][earliest - 1] > 0)
+            at, earliest = at[longer], earliest[longer] - 1
+            most, total = most[longer] + allowed[earliest], total[longer] + flown[earliest]
+        return np.where(shares > -SLACK, np.maximum(shares, 0.0), shares)
+
+
+def _limit_shares(limits: LimitRuns, flying: _Spans) -> Floats:
+    """The room by unit and span."""
+    shares = np.full(limits.value.shape, np.inf)
+    for unit, values in enumerate(limits.value):
+        if unit != DAYS:
+            spans = np.flatnonzero(values < np.inf)
+            shares[unit][spans] = flying.shares(unit, spans, limits.tolerance[unit][spans])
     if limits.later.any():  # such a span breaks with the last of its values, and never while its days hold
         stated = limits.value < np.inf
         held = stated[DAYS] & (limits.clock[DAYS] <= limits.value[DAYS] + limits.tolerance[DAYS] + SLACK)
@@ -100,19 +118,17 @@ def _overdue_spans(timeline: Timeline, limits: LimitRuns) -> list[int]:
     return [span for span, run in zip(spans.tolist(), runs, strict=True) if is_overdue(timeline, run)]
 
 
-def _return_rooms(timeline: Timeline, limits: LimitRuns) -> Iterator[_Room]:
-    for run in limits.runs(np.flatnonzero(timeline.columns.limits.has_handback)):
+def _return_rooms(timeline: Timeline, limits: LimitRuns, flying: _Spans) -> Iterator[_Room]:
+    returned = np.flatnonzero(timeline.columns.limits.has_handback)
+    last_spans = limits.first_spans[returned] + limits.span_counts[returned] - 1
+    for span, run in zip(last_spans, limits.runs(returned), strict=True):
         last, handback = run.spans[-1], run.limit.handback
         if handback and last.reset is None and return_day(timeline, run) is not None:
             for unit in last.stated:
-                flown = last.clock[unit] - last.opening[unit]
-                if unit != DAYS and handback.remaining[unit] > 0 and flown > 0:
-                    share = (last.value[unit] - last.opening[unit] - handback.remaining[unit]) / flown - 1
-                    yield _Room(float(_snapped(np.array(share))), run.item, RETURN, unit, None)
-
-
-def _snapped(shares: Floats) -> Floats:
-    return np.where(shares > -SLACK, np.maximum(shares, 0.0), shares)
+                if unit != DAYS and handback.remaining[unit] > 0:
+                    (share,) = flying.shares(unit, np.array([span]), np.array([-handback.remaining[unit]])).tolist()
+                    if share < np.inf:
+                        yield _Room(share, run.item, RETURN, unit, None)
 
 
 def _floor_rooms(timeline: Timeline) -> Iterator[_Room]:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -26,7 +26,7 @@ def _ints(values: Iterable[int]) -> Ints:
 
 def _numbers(objects: Sequence[Any], name: str) -> Floats:
     """An attribute of each object; NaN for None."""
-    return np.array(list(map(attrgetter(name), objects)), dtype=np.float64)
+    return np.fromiter(map(attrgetter(name), objects), np.float64, len(objects))
 
 
 def _flags(objects: Sequence[Any], name: str) -> Flags:
@@ -43,12 +43,8 @@ def coded(values: Iterable[Value]) -> tuple[list[Value], Ints]:
 
 def plan_table(plan: Plan) -> Floats:
     """A row for each field of `Work` and a column for each action, with NaN for None."""
-    table = np.full((len(Work._fields), len(plan)), np.nan)
-    for field, row in enumerate(table):
-        values = list(map(itemgetter(field), plan))
-        if values.count(None) < len(values):
-            row[:] = np.array(values, dtype=np.float64)
-    return table
+    width = len(Work._fields)
+    return np.fromiter(chain.from_iterable(plan), np.float64, width * len(plan)).reshape(-1, width).T
 
 
 def runs_of(firsts: Ints, counts: Ints) -> Ints:

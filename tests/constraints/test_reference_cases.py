@@ -8,6 +8,7 @@ from support.shared import shared
 
 SMALL = ("fleet-small-1", "fleet-small-2", "fleet-small-3", "chalmers-100", "chalmers-125")
 LARGE = ("fleet-medium", "fleet-large", "fleet-xlarge", "airline-2017", "programme-small", "programme-a350")
+NETWORKS = ("programme-network",)
 
 
 def reference(name):
@@ -17,7 +18,7 @@ def reference(name):
     return project.problem, project.schedule(folder / "reference_schedule.csv"), best
 
 
-@pytest.mark.parametrize("name", [*SMALL, *LARGE])
+@pytest.mark.parametrize("name", [*SMALL, *LARGE, *NETWORKS])
 def test_reference_schedule_costs_its_best_known_value(name):
     problem, plan, best = reference(name)
     assessment = check(problem, plan)

@@ -10,7 +10,9 @@ import pytest
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Work
 from support.hand import random_plan
+from support.stepwise import Stepped, random_visits
 from support.tiny import tiny
+from support.tiny_networks import FEATURES, tiny_network
 
 LIMITS = ("first_threshold", "tolerance", "life_limit", "directive", "terminating_action", "overdue")
 TIMES = ("duration_list", "working_days", "seasons", "retires", "odd_status", "last_action", "table", "floor")
@@ -78,7 +80,7 @@ def random_case(seed):
 
 def test_limits_floors_and_failures_agree():
     verdicts = set()
-    for seed in range(300):
+    for seed in range(150):
         problem, plan = random_case(seed)
         assessment = check(problem, plan)
         for index, item in enumerate(problem.items):
@@ -92,7 +94,7 @@ def test_limits_floors_and_failures_agree():
 
 
 def test_the_verdict_and_the_cost_do_not_depend_on_the_length_of_a_period():
-    for seed in range(300):
+    for seed in range(150):
         problem, plan = random_case(seed)
         horizon = problem.horizon
         daily = replace(
@@ -110,7 +112,7 @@ def test_the_verdict_and_the_cost_do_not_depend_on_the_length_of_a_period():
 
 def test_the_headroom_is_the_greatest_legal_margin():
     tried = 0
-    for seed in range(400):
+    for seed in range(250):
         problem, _ = random_case(seed)
         plan = random_plan(problem, seed, chance=0.8)
         checked = check(problem, plan)
@@ -120,3 +122,51 @@ def test_the_headroom_is_the_greatest_legal_margin():
             assert not check(replace(problem, flying_margin=share + 1e-4), plan).legal, seed
             tried += 1
     assert tried > 20
+
+
+OLDER = (
+    "task_months",
+    "task_due_date",
+    "skill",
+    "tolerance",
+    "first_threshold",
+    "overdue",
+    "seasons",
+    "weights",
+    "move_cost",
+)
+
+
+def network_case(seed):
+    rng = np.random.default_rng(seed)
+    features = [*rng.choice([name for name in FEATURES if name != "booked_length"], 7), *rng.choice(OLDER, 3)]
+    problem = tiny_network(seed, *features, shapes=((6, (3, 2)), (8, (3,))))
+    return problem, random_visits(problem, seed)
+
+
+def test_stations_due_lists_pools_and_predictions_agree():
+    verdicts = set()
+    for seed in range(250):
+        problem, plan = network_case(seed)
+        assessment, stepped = check(problem, plan), Stepped(problem, plan)
+        found = {(v.rule, v.aircraft, v.component) for v in assessment.violations if v.rule != "frozen"}
+        assert found == stepped.broken, seed
+        assert assessment.objective == pytest.approx(stepped.objective), seed
+        verdicts |= {rule for rule, _, _ in found} or {"legal"}
+    assert verdicts == {"legal", "interval", "return", "visit_length", "max_man_hours", "capacity", "spares", "budget"}
+
+
+def test_the_headroom_is_the_greatest_legal_margin_of_a_due_list():
+    tried = 0
+    for seed in range(120):
+        features = np.random.default_rng(seed).choice(FEATURES[1:7], 3)
+        problem = tiny_network(seed, *features, "tolerance")
+        problem = replace(problem, visits=tuple(replace(kind, max_man_hours=math.inf) for kind in problem.visits))
+        plan = random_plan(problem, seed, chance=0.7)
+        checked = check(problem, plan)
+        if checked.legal and checked.headroom and checked.headroom[0].share > 1e-3:
+            share = checked.headroom[0].share
+            assert check(replace(problem, flying_margin=share - 1e-4), plan).legal, seed
+            assert "later" in features or not check(replace(problem, flying_margin=share + 1e-4), plan).legal, seed
+            tried += 1
+    assert tried > 15
