@@ -68,19 +68,43 @@ def test(arguments: list[str]) -> None:
 
 
 def lint(arguments: list[str]) -> None:
-    """Run ruff, import-linter and mypy."""
+    """Run ruff, import-linter and mypy, and check the JavaScript."""
     install(".[dev]")
     run("ruff", "check", ".")
     run("ruff", "format", "--check", ".")
     layers([])
     types(arguments)
+    scripts([])
+
+
+def npm(*arguments: str) -> None:
+    """Run npm with the tools of package.json installed, and exit with its status if it fails."""
+    program = shutil.which("npm")
+    if program is None:
+        sys.exit("Checking the page's scripts needs Node.js 20 or later, with npm.")
+    stamp = ROOT / "node_modules" / f"installed-{hashlib.sha256((ROOT / 'package.json').read_bytes()).hexdigest()[:16]}"
+    if not stamp.exists():
+        subprocess.check_call([program, "install", "--no-package-lock", "--no-audit", "--no-fund"], cwd=ROOT)
+        stamp.touch()
+    status = subprocess.call([program, *arguments], cwd=ROOT)
+    if status:
+        sys.exit(status)
+
+
+def scripts(arguments: list[str]) -> None:
+    """Lint the JavaScript, and check its format, and its types against the service's schema."""
+    install(".[dev]")
+    run("python", "-m", "tools.service_schema", "build/service.json")
+    npm("run", "--silent", "check")
 
 
 def reformat(arguments: list[str]) -> None:
-    """Let ruff mend and format the code."""
+    """Let ruff and Biome mend and format the code."""
     install(".[dev]")
     run("ruff", "check", "--fix", *arguments)
     run("ruff", "format", *arguments)
+    if not arguments:
+        npm("run", "--silent", "format")
 
 
 def layers(arguments: list[str]) -> None:
@@ -124,6 +148,7 @@ TASKS = {
     "format": reformat,
     "layers": layers,
     "types": types,
+    "scripts": scripts,
     "reference": reference,
     "docs": docs,
     "dependencies": dependencies,

@@ -1,4 +1,4 @@
-"""Lays the capacity changes, blackouts and pins of the `adjustments` key over a problem.
+"""Lays the capacity changes, blackouts, groundings and pins of the `adjustments` key over a problem.
 
 The key's `flying` and `joins` change how the fleet's tables are read, so they are applied where the fleet is built.
 """
@@ -8,9 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintplan.config.schema.adjustments import AdjustmentsSpec, CapacityChangeSpec, DateSpanSpec, ExtraPinSpec
+from maintplan.config.schema.adjustments import (
+    AdjustmentsSpec,
+    CapacityChangeSpec,
+    DateSpanSpec,
+    ExtraBlackoutSpec,
+    ExtraPinSpec,
+)
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Resource
 from maintplan.constraints.problem.calendar import Horizon
+from maintplan.constraints.problem.items import DAYS
 from maintplan.models.errors import Fault, InputError, did_you_mean
 
 
@@ -22,11 +29,13 @@ def adjusted(problem: Problem, adjustments: AdjustmentsSpec) -> Problem:
         adjustments: The changes.
 
     Returns:
-        A problem with the same aircraft and items, and with the changed resources, bans, pins and bookings.
+        A problem with the same items, and with the changed flying, resources, bans, pins and bookings.
 
     Raises:
         InputError: An adjustment names what the problem lacks, or pins a day on which no period starts.
     """
+    if adjustments.grounded:
+        problem = _with_aircraft_grounded(problem, adjustments.grounded)
     if not (adjustments.capacity or adjustments.blackouts or adjustments.pins):
         return problem
     ids = [aircraft.id for aircraft in problem.aircraft]
@@ -38,6 +47,28 @@ def adjusted(problem: Problem, adjustments: AdjustmentsSpec) -> Problem:
     pins, bookings = _pins_and_bookings(problem, adjustments.pins)
     resources = _changed_resources(problem, adjustments.capacity)
     return replace(problem, resources=resources, bans=tuple(bans), pins=pins, bookings=bookings)
+
+
+def _with_aircraft_grounded(problem: Problem, spans: Sequence[ExtraBlackoutSpec]) -> Problem:
+    horizon = problem.horizon
+    fleet = list(problem.aircraft)
+    ids = [aircraft.id for aircraft in fleet]
+    on_ground = np.zeros((len(fleet), horizon.days), dtype=bool)
+    for number, span in enumerate(spans):
+        index = _index(span.aircraft, ids, "aircraft", f"adjustments.grounded[{number}]")
+        first = max(0, (span.first - horizon.start).days)
+        on_ground[index, first : max(0, (span.last - horizon.start).days + 1)] = True
+    by_period = (-1, horizon.periods, horizon.days_per_period)
+    needed = None if problem.min_available is None else problem.min_available.astype(np.float64)
+    for index in np.flatnonzero(on_ground.any(axis=1)):
+        stated = fleet[index].usage_by_day(horizon)
+        daily = np.where(on_ground[index], 0.0, stated)
+        daily[DAYS] = stated[DAYS]
+        fleet[index] = replace(fleet[index], usage=daily.reshape(by_period).sum(axis=2), daily_usage=daily)
+        if needed is not None:
+            is_missing = (on_ground[index] & (stated[DAYS] > 0)).reshape(by_period)[0].any(axis=1)
+            needed += is_missing & (needed > 0)
+    return replace(problem, aircraft=tuple(fleet), min_available=needed)
 
 
 def _changed_resources(problem: Problem, changes: Sequence[CapacityChangeSpec]) -> tuple[Resource, ...]:

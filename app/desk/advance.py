@@ -1,52 +1,35 @@
-"""From one step of a scenario to the next: opening a project, editing, planning and replanning."""
+"""From one step of a scenario to the next."""
 
-import math
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Annotated
 
-from maintplan.constraints.problem import Problem, Replan
-from maintplan.constraints.problem.plan import Plan
+from pydantic import Field
+
+from maintplan.constraints.problem.plan import Work
 from maintplan.desk.bundle import Bundle
-from maintplan.desk.edits import Edit
-from maintplan.desk.effects import describe_effect
-from maintplan.desk.scenario import Scenario, ScenarioCache, stated_adjustments
-from maintplan.desk.steps import Json, Proof, Step, encode_plan
-from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
-from maintplan.reading.fields import Amount, Positive, Spec
+from maintplan.desk.cache import ScenarioCache, stated_adjustments
+from maintplan.desk.documents import export_reading
+from maintplan.desk.edits import Adjust, ChangeKind, LoadSchedule, MoveTask, MoveVisit, RemoveVisit, StretchVisit, Thaw
+from maintplan.desk.effects import changed_aircraft, describe_effect
+from maintplan.desk.events import DefectFound, ExtensionApproved, Grounded, VisitHeld, VisitMissed
+from maintplan.desk.numbering import numbered
+from maintplan.desk.scenario import Scenario, by_aircraft
+from maintplan.desk.steps import Step, encode_work, in_order
 
-_REPLAN_POLISHING_SECONDS = 0.7
-_REPLAN_STALL_SECONDS = 1.0
-# Unless the planner names a price for moving an action, it is this share of what the plan costs for each action.
-_MOVE_COST_SHARE = 0.05
-
-
-class SearchOrder(Spec):
-    """What to search for."""
-
-    mode: Literal["plan", "replan"]  # the cheapest plan, or a legal one close to the present plan
-    seconds: Positive
-    move_cost: Amount | None = None  # in a replan, the price of each action that moves
+_PlanEdit = MoveVisit | ChangeKind | StretchVisit | RemoveVisit | MoveTask | Adjust | Thaw | LoadSchedule
+Edit = Annotated[
+    _PlanEdit | VisitHeld | VisitMissed | Grounded | DefectFound | ExtensionApproved, Field(discriminator="type")
+]
 
 
-@dataclass(frozen=True)
-class SearchReport:
-    """What a search found."""
-
-    step: Step | None  # None where it found no legal plan
-    status: str
-    clash: tuple[str, ...]
-    relief: tuple[str, ...]
-    notes: tuple[str, ...]
-
-
-def first_step(cache: ScenarioCache, bundle: Bundle) -> Scenario:
+def first_step(cache: ScenarioCache, bundle: Bundle, earlier: Step | None = None) -> Scenario:
     """Open a project. One that names a last schedule starts with that as its plan.
 
     Args:
         cache: The scenarios in memory.
         bundle: The project's files.
+        earlier: The step that Next month made the files from. Its work packages keep their numbers.
 
     Returns:
         The scenario, checked.
@@ -55,12 +38,27 @@ def first_step(cache: ScenarioCache, bundle: Bundle) -> Scenario:
         InputError: The files are wrong.
     """
     step = Step(f"Opened {bundle.config}", stated_adjustments(bundle))
-    problem = cache.project(bundle, step.adjustments).problem
-    if problem.replan is None or not problem.replan.previous:
-        return cache.scenario(bundle, step)
-    plan = _in_order(problem.replan.previous)
-    step = replace(step, label="Opened with the last schedule as the plan", plan=encode_plan(problem, plan))
-    return cache.scenario(bundle, step, plan)
+    if earlier:
+        step = replace(step, packages=earlier.packages, last_package=earlier.last_package)
+        step = replace(step, export_reading=earlier.export_reading)
+    else:
+        step = replace(step, export_reading=export_reading(bundle))
+    problem = cache.project(bundle, step).problem
+    work = {}
+    if problem.replan and problem.replan.previous:
+        work = {index: in_order(own) for index, own in by_aircraft(problem, problem.replan.previous).items()}
+        plan = {problem.aircraft[index].id: encode_work(problem, own) for index, own in work.items()}
+        step = replace(step, label="Opened with the last schedule as the plan", plan=plan)
+    scenario = cache.scenario(bundle, step, work)
+    return cache.scenario(bundle, numbered(scenario, range(len(problem.aircraft))))
+
+
+def opened(cache: ScenarioCache, bundle: Bundle, step: Step) -> Scenario:
+    """Load and check a stored step. One from before work packages had numbers gets them in order of time."""
+    scenario = cache.scenario(bundle, step)
+    if step.packages:
+        return scenario
+    return replace(scenario, step=numbered(scenario, range(len(scenario.problem.aircraft))))
 
 
 def apply_edit(cache: ScenarioCache, before: Scenario, edit: Edit) -> Scenario:
@@ -77,112 +75,46 @@ def apply_edit(cache: ScenarioCache, before: Scenario, edit: Edit) -> Scenario:
     Raises:
         InputError: The edit names what the scenario lacks.
     """
-    edited = edit.apply(before)
-    step = replace(before.step, label=edited.label, adjustments=edited.adjustments or before.step.adjustments)
-    extras = {"pins": list(edited.pins), "warnings": list(edited.warnings)}
-    return _advance(cache, before, step, edited.plan, extras)
+    edited = edit.apply(replace(before, step=replace(before.step, warnings=())))
+    return advance(cache, before, replace(edited.step, was_searched=False), edited.work)
 
 
-def search(
+def advance(
     cache: ScenarioCache,
     before: Scenario,
-    order: SearchOrder,
-    *,
-    progress: Callable[[Progress], None],
-    cancel: Callable[[], bool],
-) -> SearchReport:
-    """Plan a scenario, or replan it around its pins.
+    step: Step,
+    work: Mapping[int, Sequence[Work]],
+    own: Collection[tuple[int, int]] | None = None,
+) -> Scenario:
+    """Check a new step, and note in it what has changed.
 
     Args:
         cache: The scenarios in memory.
-        before: The scenario.
-        order: The kind of search and its time limit.
-        progress: Called with each better plan or bound.
-        cancel: Asked whether to stop with the best plan so far.
+        before: The scenario that it follows.
+        step: The new step, still with the old plan.
+        work: All the work of each aircraft that may have other work now.
+        own: As for `describe_effect`.
 
     Returns:
-        The next step, or else why there is no legal plan. A legal plan is never replaced by a dearer one.
+        The scenario at the new step.
 
     Raises:
-        InputError: The config's solver settings cannot be used on this problem.
+        InputError: The step's adjustments or events are wrong.
     """
-    from maintplan.optimizer.solve import solve  # A worker that only checks edits is spared this import.
-
-    settings = replace(before.project.settings, time_limit=order.seconds)
-    start = before.plan if before.step.plan else None
-    if order.mode == "replan" and start is not None:
-        problem = _kept_close(before, order.move_cost)
-        settings = Settings(method="ga", time_limit=order.seconds, workers=1, stall_limit=_REPLAN_STALL_SECONDS)
-        watch = _ReplanWatch(progress, cancel)
-        outcome = solve(problem, settings, progress=watch.progress, cancel=watch.cancel, start=start, baselines=False)
-        step = replace(before.step, label="Replanned")
-    else:
-        outcome = solve(before.problem, settings, progress=progress, cancel=cancel, start=start, baselines=False)
-        step = replace(before.step, label="Planned", proof=_best_proof(before, outcome))
-    diagnosis = outcome.diagnosis
-    return SearchReport(
-        step=_step_with_best_plan(cache, before, step, outcome),
-        status=outcome.status,
-        clash=diagnosis.clash if diagnosis else (),
-        relief=diagnosis.relief if diagnosis else (),
-        notes=outcome.notes,
+    problem = before.problem
+    ordered = {index: in_order(list(each)) for index, each in work.items()}
+    changed = {index: each for index, each in ordered.items() if each != before.work[index]}
+    if work:
+        parts = {problem.aircraft[index].id: encode_work(problem, each) for index, each in changed.items()}
+        step = replace(step, plan={**(step.plan or {}), **parts})
+    last_legal_cost = before.assessment.objective if before.has_legal_plan else before.step.last_legal_cost
+    step = replace(step, last_legal_cost=last_legal_cost, comparison=None)
+    after = cache.scenario(
+        before.bundle, step, changed if cache.project(before.bundle, step) is before.project else None
     )
-
-
-class _ReplanWatch:
-    """Ends a replan soon after its first legal plan. A large fleet would otherwise go on gaining for minutes."""
-
-    def __init__(self, progress: Callable[[Progress], None], cancel: Callable[[], bool]) -> None:
-        self._progress = progress
-        self._cancel = cancel
-        self._deadline = math.inf
-
-    def progress(self, latest: Progress) -> None:
-        if latest.objective is not None:
-            self._deadline = min(self._deadline, time.monotonic() + _REPLAN_POLISHING_SECONDS)
-        self._progress(latest)
-
-    def cancel(self) -> bool:
-        return self._cancel() or time.monotonic() > self._deadline
-
-
-def _kept_close(scenario: Scenario, move_cost: float | None) -> Problem:
-    """The scenario's problem, with a price on each departure from its present plan."""
-    if move_cost is None:
-        move_cost = _MOVE_COST_SHARE * scenario.assessment.objective / max(1, len(scenario.plan))
-    stated = scenario.problem.replan or Replan(previous=())
-    # What the config freezes stays as the config has it, whatever has been edited since.
-    frozen = [work for work in stated.previous if work.period < stated.frozen_periods]
-    free = [work for work in scenario.plan if work.period >= stated.frozen_periods]
-    return replace(scenario.problem, replan=Replan((*frozen, *free), stated.frozen_periods, move_cost))
-
-
-def _best_proof(before: Scenario, outcome: Outcome) -> Proof | None:
-    bounds = [bound for bound in (before.lower_bound, outcome.lower_bound) if bound]
-    return Proof(max(bounds), before.step.adjustments) if bounds else None
-
-
-def _step_with_best_plan(cache: ScenarioCache, before: Scenario, step: Step, outcome: Outcome) -> Step | None:
-    if outcome.plan is None:
-        return None
-    after = _advance(cache, before, step, outcome.plan, {})
-    had_a_legal_plan = before.step.plan is not None and before.assessment.legal
-    if had_a_legal_plan and before.assessment.objective <= after.assessment.objective:
-        after = _advance(cache, before, replace(step, label="Kept the plan: no cheaper one was found"), None, {})
-    return after.step
-
-
-def _advance(cache: ScenarioCache, before: Scenario, step: Step, plan: Plan | None, extras: Json) -> Scenario:
-    """Check a step with a new plan, or with the old one, and note in it what has changed."""
-    if plan is None:
-        plan = before.plan
-    else:
-        plan = _in_order(plan)
-        step = replace(step, plan=encode_plan(before.problem, plan))
-    after = cache.scenario(before.bundle, step, plan)
-    effect = describe_effect(before, after) if before.step.plan else {}
-    return cache.scenario(before.bundle, replace(step, effect=effect | extras), plan)
-
-
-def _in_order(plan: Plan) -> Plan:
-    return tuple(sorted(plan, key=lambda work: work[:3]))
+    step = replace(
+        numbered(after, changed_aircraft(before, after), before),
+        effect=None if before.step.plan is None else describe_effect(before, after, own),
+        new_days_from=None if after.has_legal_plan else step.new_days_from,
+    )
+    return cache.scenario(before.bundle, step)

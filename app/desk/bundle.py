@@ -1,10 +1,13 @@
 """A config with the content of the files that it names, so that it can be read without opening any path."""
 
 import hashlib
+import io
 import os
+import zipfile
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Self
 
 from maintplan.models.errors import Fault, InputError
@@ -13,6 +16,7 @@ from maintplan.reading.documents.config_files import parse_document
 from maintplan.reading.documents.strict_json import parse_json
 from maintplan.reading.formats.files import Attachment, locate, read_file
 from maintplan.reading.values.cells import quoted
+from maintplan.reading.values.limits import MAX_REQUEST_BYTES, MEGABYTE
 
 EXAMPLE_CONFIG = "plan.yaml"
 
@@ -65,6 +69,39 @@ class Bundle:
             if "." in text and os.path.isfile(locate(text, path.parent)):
                 files[text] = read_file(text, path.parent)
         return cls.of(path.name, files)
+
+    @classmethod
+    def from_zip(cls, archive: Attachment) -> Self:
+        """Unpack a config with its tables, in memory.
+
+        Args:
+            archive: A zip file. Its config is the YAML file, or else the workbook, that lies in the fewest folders.
+
+        Returns:
+            The bundle, with the files of the config's folder.
+
+        Raises:
+            InputError: The file is damaged or too large, or has no one config.
+        """
+        try:
+            with zipfile.ZipFile(io.BytesIO(archive.content)) as opened:
+                entries = [each for each in opened.infolist() if not each.is_dir() and "__MACOSX" not in each.filename]
+                if sum(entry.file_size for entry in entries) > MAX_REQUEST_BYTES:
+                    message = f"it holds over {MAX_REQUEST_BYTES // MEGABYTE} MB"
+                    raise InputError(Fault(archive.name, message, "Leave out what the config does not name."))
+                files = {PurePosixPath(_plain_name(entry.filename)): opened.read(entry) for entry in entries}
+        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+            mend = "Unpack it, and open its folder."
+            raise InputError(Fault(archive.name, f"it cannot be unpacked: {error}", mend)) from None
+        configs = [path for path in files if path.suffix.lower() in (".yaml", ".yml")]
+        configs = configs or [path for path in files if path.suffix.lower() in (".xlsx", ".xlsm", ".xls")]
+        configs = [path for path in configs if len(path.parts) == min(len(each.parts) for each in configs)]
+        if len(configs) != 1:
+            message = "it holds several configs" if configs else "it holds no YAML file and no workbook"
+            raise InputError(Fault(archive.name, message, "Unpack it, and open the config with its tables."))
+        folder = configs[0].parent
+        inside = {str(path.relative_to(folder)): data for path, data in files.items() if path.is_relative_to(folder)}
+        return cls.of(configs[0].name, inside)
 
     def document(self) -> Document:
         """The config, with each file in the place of its name. Raises an `InputError` if it cannot be parsed."""

@@ -1,23 +1,23 @@
-"""What a planner takes away from a scenario: its files, and next month's project."""
+"""The files that a planner takes away from a scenario."""
 
 import io
 import zipfile
-from dataclasses import replace
 from datetime import date
 
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.documents import document_of
+from maintplan.desk.pins import distinct, visit_pin
 from maintplan.desk.scenario import Scenario
 from maintplan.desk.steps import Json
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, relative_gap
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
-from maintplan.reading import Document
 from maintplan.reading.formats.files import Attachment
-from maintplan.writing.project import CONFIG_NAME, project_files
-from maintplan.writing.table import csv_bytes
+from maintplan.writing.project import project_files
+from maintplan.writing.table import OutputTable, csv_bytes
 
 NAMES = ("plan.xlsx", "report.html", "schedule.csv", "config.zip")
+FROZEN_FOLDER = "frozen"
 
 _FROM_THE_PAGE = (
     "This plan comes from the planner's page, where it may have been edited by hand. It was checked in full."
@@ -30,8 +30,8 @@ def make_file(scenario: Scenario, name: str) -> bytes:
 
     Args:
         scenario: The scenario.
-        name: One of `NAMES`. In `config.zip`, planning `plan.yaml` gives this very plan, and `scenario/plan.yaml` is
-            the scenario's problem, free to be planned afresh.
+        name: One of `NAMES`. In `config.zip`, `plan.yaml` has this plan as its last schedule, and can go on from it.
+            Planning `frozen/plan.yaml` gives this very plan.
 
     Returns:
         The file's content.
@@ -46,37 +46,19 @@ def make_file(scenario: Scenario, name: str) -> bytes:
     if scenario.step.plan is None:
         raise InputError(Fault(name, "there is no plan yet", "Plan first."))
     if name == "schedule.csv":
-        return _schedule(scenario).content
+        return csv_bytes(schedule_table(scenario.problem, scenario.assessment))
     if not scenario.assessment.legal:
         raise InputError(Fault(name, "the plan breaks a rule, so it is not written", "Replan, or undo."))
     content = run_files(_outcome(scenario), scenario.project.warnings)[name]
     return content.encode(errors="replace") if isinstance(content, str) else content
 
 
-def roll(
-    scenario: Scenario, day: date, *, done: Attachment | None, totals: Attachment | None
-) -> tuple[Bundle, list[str]]:
-    """Make the problem as of a later day, with the scenario's plan as the one to stay close to.
-
-    Args:
-        scenario: The scenario.
-        day: The new first day.
-        done: The work really done. None says that the plan was followed.
-        totals: Each aircraft's real total hours and cycles on that day, if they are known.
-
-    Returns:
-        The new project's files, and the warnings from making them.
-
-    Raises:
-        InputError: A file or the day is wrong, or there is neither a plan nor a record of the work done.
-    """
-    from maintplan.rolling.project import roll_project
-
-    plan = _schedule(scenario) if scenario.step.plan else None
-    if plan is None and done is None:
-        raise InputError(Fault("", "There is no plan that could have been followed", "Give the work really done."))
-    rolled = roll_project(_document(scenario), done or plan, day, totals=totals, previous=plan, allow_paths=False)
-    return Bundle.of(CONFIG_NAME, rolled.files()), list(rolled.warnings)
+def planned_work(scenario: Scenario, name: str, before: date = date.max) -> Attachment:
+    """The plan's actions that start before a day, as a schedule in a CSV file of that name."""
+    table = schedule_table(scenario.problem, scenario.assessment)
+    day, component = map(list(table.columns).index, ("date", "component"))
+    rows = [row for row in table.rows() if row[component] and str(row[day]) < before.isoformat()]
+    return Attachment(name, csv_bytes(OutputTable.from_rows(list(table.columns), rows)))
 
 
 def _outcome(scenario: Scenario) -> Outcome:
@@ -95,31 +77,15 @@ def _outcome(scenario: Scenario) -> Outcome:
     return scenario.project.with_fits_noted(outcome)
 
 
-def _schedule(scenario: Scenario) -> Attachment:
-    return Attachment("schedule.csv", csv_bytes(schedule_table(scenario.problem, scenario.assessment)))
-
-
-def _document(scenario: Scenario) -> Document:
-    """The project's config, with the scenario's adjustments in place of its own."""
-    document = scenario.bundle.document()
-    data = {key: value for key, value in document.data.items() if key != "adjustments"}
-    if adjustments := _without_defaults(scenario.step.adjustments):
-        data["adjustments"] = adjustments
-    origins = {key: origin for key, origin in document.origins.items() if key[0] != "adjustments"}
-    return replace(document, data=data, origins=origins)
-
-
-def _without_defaults(adjustments: Json) -> Json:
-    pins = [{key: value for key, value in pin.items() if value is not None} for pin in adjustments["pins"]]
-    return {key: value for key, value in (adjustments | {"pins": pins}).items() if value and value != 1}
-
-
 def _config_zip(scenario: Scenario) -> bytes:
-    data = _document(scenario).data
-    files = project_files(data)
-    if scenario.step.plan:
-        free = {f"scenario/{name}": content for name, content in files.items()}
-        files = project_files(_held_to_its_plan(scenario, data)) | free
+    data = document_of(scenario.bundle, scenario.step).data
+    if scenario.step.plan is None:
+        files = project_files(data)
+    else:
+        previous = {"file": planned_work(scenario, "schedule.csv"), "encoding": "utf-8"}
+        frozen = project_files(_frozen(scenario, data, previous))
+        files = project_files(_going_on(scenario, data, previous))
+        files |= {f"{FROZEN_FOLDER}/{name}": content for name, content in frozen.items()}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -127,20 +93,26 @@ def _config_zip(scenario: Scenario) -> bytes:
     return buffer.getvalue()
 
 
-def _held_to_its_plan(scenario: Scenario, data: Json) -> Json:
-    """The config with all work frozen. That leaves a visit's kind free, so each visit is pinned too."""
-    problem = scenario.problem
+def _going_on(scenario: Scenario, data: Json, previous: Json) -> Json:
+    """The config with the plan as its last schedule."""
+    if any(finding.rule == "frozen" for finding in scenario.assessment.violations):
+        message = "the plan changes frozen work, and would pass as legal if it were the config's last schedule"
+        raise InputError(Fault("config.zip", message, "Undo that change, or thaw the work in the Scenario tab."))
+    return data | {"replan": (data.get("replan") or {}) | {"previous": previous}}
+
+
+def _frozen(scenario: Scenario, data: Json, previous: Json) -> Json:
+    """The config with all work frozen. That leaves a visit's kind and length free, so each visit is pinned too."""
     adjustments = data.get("adjustments", {})
-    pins = list(adjustments.get("pins", []))
-    for visit in scenario.assessment.visits if len(problem.visits) > 1 else ():
-        pin = {
-            "aircraft": problem.aircraft[visit.aircraft].id,
-            "date": problem.horizon.first_day(visit.first_period).isoformat(),
-            "visit": problem.visits[visit.kind].name,
-        }
-        pins.append(pin)
+    visits = [
+        visit_pin(scenario, visit.aircraft, visit.first_period, visit.kind, visit.days if is_long else None)
+        for visit in scenario.assessment.visits
+        for is_long in [scenario.problem.visits[visit.kind].duration and visit.days > visit.least_days]
+        if is_long or len(scenario.problem.visits) > 1
+    ]
+    pins = distinct([*visits, *scenario.step.adjustments["pins"]])
     return data | {
-        "adjustments": adjustments | {"pins": pins},
-        "replan": {"previous": {"file": _schedule(scenario), "encoding": "utf-8"}, "frozen_days": problem.horizon.days},
+        "adjustments": adjustments | {"pins": [{key: cell for key, cell in pin.items() if cell} for pin in pins]},
+        "replan": {"previous": previous, "frozen_days": scenario.problem.horizon.days},
         "solver": (data.get("solver") or {}) | {"stall_limit": _STALL_SECONDS},
     }

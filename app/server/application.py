@@ -43,11 +43,12 @@ def create_app(settings: ServiceSettings) -> FastAPI:
     database = Database(settings.folder)
     store = JobStore(database, settings.queue)
     pool = TaskPool(_SHORT_TASK_WORKERS, settings.max_memory)
-    scenarios = ScenarioService(database, settings, pool)
+    scenarios = ScenarioService(store, settings, pool)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with closing(database), closing(pool), closing(scenarios), closing(JobRunner(store, settings)) as runner:
+        runner = JobRunner(store, settings, scenarios.searches.errand)
+        with closing(database), closing(pool), closing(scenarios), closing(runner):
             app.state.service = job_routes.Service(settings, store, runner, pool)
             yield
 
@@ -81,7 +82,7 @@ def create_app(settings: ServiceSettings) -> FastAPI:
 def _complete_description(spec: dict[str, Any], settings: ServiceSettings) -> None:
     """Add what FastAPI cannot see: the request bodies, and the token."""
     _, schemas = models_json_schema(
-        [(model, "validation") for model in (JobRequest, CheckRequest, FitRequest)],
+        [(model, "validation") for model in (JobRequest, CheckRequest, FitRequest, *scenario_routes.REQUESTS)],
         ref_template="#/components/schemas/{model}",
     )
     spec["components"]["schemas"] |= schemas["$defs"]

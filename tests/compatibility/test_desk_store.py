@@ -5,7 +5,7 @@ import shutil
 from contextlib import closing
 from pathlib import Path
 
-from support.desk import Tab
+from support.desk import Tab, day, move
 from support.service import Service
 
 RELEASE = Path(__file__).parent / "release_0_2"
@@ -28,4 +28,7 @@ def test_every_scenario_shows_what_it_showed_and_keeps_its_history(tmp_path):
                 assert all(a.items() <= b.items() for a, b in zip(entries, now["adjustments"][key], strict=True))
             assert then.items() <= now.items()
         base = Tab(service, next(iter(stored)))
-        assert not base.send("POST", "history/redo").json()["verdict"]["legal"]
+        broken = base.send("POST", "history/redo").json()
+        assert (broken["verdict"]["legal"], broken["lastLegalCost"]) == (False, 2100)
+        assert (broken["held"]["pins"][0]["date"], broken["effect"]["visits"][0]["new"]) == (day(40), 40)
+        assert base.edit(move(1, 24)).json()["verdict"]["legal"]

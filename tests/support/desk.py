@@ -37,6 +37,17 @@ SCHEDULE = "date,aircraft,component,action,visit\n" + "".join(
 )
 LOAD_SCHEDULE = {"type": "load_schedule", "name": "own.csv", "base64": base64.b64encode(SCHEDULE.encode()).decode()}
 
+# A tracking system's due list, and that of two weeks later. No rule knows the header of the man-hours.
+_HEADERS = "Reg,Task No,Interval,Next Due,Next Due FH,Total Hours,Aufwand,As Of\n"
+EXPORT = _HEADERS + (
+    f"A1,gear,300 FH,,5100,5000,3,{day(0)}\nA1,wash,30 DY,{day(25)},,5000,2,{day(0)}\n"
+    f"A2,gear,500 FH,,7400,7000,3,{day(0)}\nA2,AD-1,,{day(45)},,7000,1,{day(0)}\n"
+)
+FRESH_EXPORT = _HEADERS + (
+    f"A1,gear,300 FH,,5100,5150,3,{day(14)}\nA1,wash,30 DY,{day(25)},,5150,2,{day(14)}\n"
+    f"A2,gear,500 FH,,7400,7140,3,{day(14)}\nA2,SB-9,,{day(33)},,7140,1,{day(14)}\n"
+)
+
 
 def move(visit, period):
     return {"type": "move_visit", "visit": visit, "period": period}
@@ -89,9 +100,9 @@ def laptop_page(browser, address):
     return page
 
 
-def hold_visit(page, visit, pixels):
+def hold_visit(page, visit, pixels, part="rect"):
     """Press on a visit and drag it sideways, without letting go."""
-    box = page.locator(f'#timeline [data-visit="{visit}"] rect').first.bounding_box()
+    box = page.locator(f'#timeline [data-visit="{visit}"] {part}').first.bounding_box()
     x = box["x"] + box["width"] / 2
     y = box["y"] + box["height"] / 2
     page.mouse.move(x, y)

@@ -30,7 +30,7 @@ class CapacityChangeSpec(DateSpanSpec):
 
 
 class ExtraBlackoutSpec(DateSpanSpec):
-    """Days on which an aircraft cannot come in, beside those of `blackouts`."""
+    """Some days of one aircraft."""
 
     aircraft: Name = Field(description="The aircraft's id.")
 
@@ -67,6 +67,11 @@ class AdjustmentsSpec(Spec):
     capacity: tuple[CapacityChangeSpec, ...] = Field((), description="Changes to the capacity of resources.")
     blackouts: tuple[ExtraBlackoutSpec, ...] = Field(
         (), description="Days on which an aircraft cannot come in, beside the top-level `blackouts`."
+    )
+    grounded: tuple[ExtraBlackoutSpec, ...] = Field(
+        (),
+        description="Days on which an aircraft does not fly. It may have visits then. `min_available` is raised by one"
+        " on those days, which counts it twice during a visit.",
     )
     pins: tuple[ExtraPinSpec, ...] = Field(
         (), description="Work or visits that must start on a day, beside the top-level `pins`."

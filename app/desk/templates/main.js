@@ -1,14 +1,38 @@
 // Starts the page, and wires its buttons and keys. The address names the scenario after its "#", so a reload keeps it.
-import { download } from "./api.js";
-import * as commands from "./commands.js";
+import { byId } from "../views/common.js";
+import { copy, download, help, loadSchedule, remove, rename, renameProject, replanOptions, roll } from "./commands.js";
+import { compare } from "./compare.js";
 import { Desk } from "./desk.js";
-import { byId, toast } from "./parts.js";
-import { reporting, session } from "./session.js";
-import { showStart } from "./start.js";
+import { dueList } from "./due.js";
+import { attempt } from "./parts.js";
+import { defect, extension, grounded } from "./record.js";
+import { session } from "./session.js";
+import { listenForFiles, showStart } from "./start.js";
+import { addBay, blackout, closeBay, delivery, flying } from "./what_if.js";
+
+/** @import { Scenario, Screen } from "./types.js" */
+
+/** @type {Record<string, (scenario: Scenario, screen: Screen) => unknown>} by a button's `data-do` */
+const COMMANDS = {
+  ...{ copy, rename, remove, compare, roll, help, replanOptions, loadSchedule, dueList },
+  ...{ blackout, closeBay, addBay, delivery, flying, grounded, defect, extension },
+  renameProject: ({ id, project }) => renameProject(project, () => session.open(id)),
+  undo: () => session.travel("undo"),
+  redo: () => session.travel("redo"),
+  stop: () => session.stop(),
+  mend: () => session.offer?.effect && session.takeOffer(),
+  find: () => byId("find").focus(),
+  timeline: () => desk.timeline.focus(),
+};
+/** @type {Record<string, string>} */
+const KEYS = { "/": "find", t: "timeline", m: "mend", "?": "help", "ctrl z": "undo", "ctrl y": "redo" };
 
 const desk = new Desk();
-const run = reporting((command) => commands[command](session.scenario, desk));
 
+/** @param {string} command */
+const run = (command) => attempt(() => COMMANDS[command](session.shown, desk));
+
+/** @param {boolean} isDesk */
 function showScreen(isDesk) {
   byId("start").hidden = isDesk;
   byId("desk").hidden = !isDesk;
@@ -32,44 +56,38 @@ async function followAddress() {
   await showStart(error);
 }
 
+/** @param {Element | null} [except] */
 function closeMenus(except) {
-  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.toggleAttribute("open", menu === except);
 }
 
-async function save(name) {
-  toast("Making the file…");
-  await download(session.scenario, name);
-  byId("toast").hidden = true;
-}
-
-addEventListener("hashchange", reporting(followAddress));
-byId("scenario").addEventListener("change", ({ target }) => (location.hash = target.value));
+addEventListener("hashchange", () => attempt(followAddress));
+byId("scenario").addEventListener("change", () => {
+  location.hash = byId("scenario", HTMLSelectElement).value;
+});
 byId("plan-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  reporting(() => session.search({ mode: "plan", seconds: byId("seconds").valueAsNumber }))();
+  attempt(() => session.search({ mode: "plan", seconds: byId("seconds", HTMLInputElement).valueAsNumber }));
 });
 addEventListener("click", ({ target }) => {
-  closeMenus(target.closest("summary")?.parentElement);
-  if (!session.scenario) return;
-  if (target.dataset.do) run(target.dataset.do);
-  if (target.dataset.file) reporting(save)(target.dataset.file);
+  closeMenus(target instanceof Element ? target.closest("summary")?.parentElement : null);
+  if (!session.scenario || !(target instanceof HTMLElement)) return;
+  const { do: command, file } = target.dataset;
+  if (command) run(command);
+  if (file) attempt(() => download(file));
 });
 addEventListener("keydown", (event) => {
-  if (!session.scenario || document.querySelector("dialog")) return;
-  const key = event.key.toLowerCase();
-  const withControl = event.ctrlKey || event.metaKey;
-  if (key === "escape") {
+  const { target } = event;
+  if (!session.scenario || document.querySelector("dialog") || !(target instanceof Element)) return;
+  if (event.key === "Escape") {
     closeMenus();
-    if (byId("panel").contains(event.target)) desk.timeline.focus();
-  } else if (event.target.matches("input, select") || event.altKey) return;
-  else if (withControl && key === "z") run(event.shiftKey ? "redo" : "undo");
-  else if (withControl && key === "y") run("redo");
-  else if (withControl) return;
-  else if (key === "/") byId("find").focus();
-  else if (key === "t") desk.timeline.focus();
-  else if (key === "?") run("help");
-  else return;
-  if (key !== "escape") event.preventDefault();
+    if (byId("panel").contains(target)) desk.timeline.focus();
+  }
+  const command = KEYS[(event.ctrlKey || event.metaKey ? "ctrl " : "") + event.key.toLowerCase()];
+  if (!command || event.altKey || target.matches("input, select")) return;
+  event.preventDefault();
+  run(command === "undo" && event.shiftKey ? "redo" : command);
 });
 
-reporting(followAddress)();
+listenForFiles();
+attempt(followAddress);

@@ -3,9 +3,11 @@
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
+
+import psutil
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.values.limits import MEGABYTE
@@ -17,6 +19,11 @@ RESERVE_BYTES = 100 * MEGABYTE  # kept free for the results of jobs that are alr
 _APPLICATION_ID = int.from_bytes(b"mpln")
 _LOCK_SECONDS = 2
 _BUSY_SECONDS = 60
+_LOCAL_FILE_SYSTEMS = (
+    *("bcachefs", "btrfs", "ext2", "ext3", "ext4", "f2fs", "jfs", "overlay", "tmpfs", "xfs", "zfs"),
+    *("apfs", "hfs", "ufs"),
+    *("exfat", "fat32", "ntfs", "ntfs3", "refs", "vfat"),
+)
 
 # Each script brings a store from one version to the next. A released script is never changed.
 _MIGRATIONS = (
@@ -69,6 +76,10 @@ _MIGRATIONS = (
     );
     CREATE INDEX steps_by_scenario ON steps (scenario, id);
     """,
+    """
+    ALTER TABLE jobs ADD COLUMN scenario TEXT;
+    CREATE INDEX jobs_by_scenario ON jobs (scenario);
+    """,
 )
 VERSION = len(_MIGRATIONS)
 
@@ -85,6 +96,20 @@ def sqlite_uri(path: PurePath) -> str:
     """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
+
+
+def is_on_a_local_disk(path: PurePath) -> bool:
+    """Whether an absolute path is known to lie on this machine's own disk.
+
+    Shares come in too many kinds to list, so a file system that is not known to be local counts as one.
+    """
+    mounts = []
+    with suppress(OSError, psutil.Error):
+        mounts = [mount for mount in psutil.disk_partitions(all=True) if path.is_relative_to(mount.mountpoint)]
+    if not mounts:
+        return False
+    mount = max(reversed(mounts), key=lambda each: len(each.mountpoint))  # The last one mounted hides the others.
+    return mount.fstype.lower() in _LOCAL_FILE_SYSTEMS and "remote" not in mount.opts.split(",")
 
 
 class Database:
@@ -178,8 +203,8 @@ class Database:
             message = f"the job store has version {version}, and this maintplan reads up to version {VERSION}"
             raise InputError(Fault(str(self._path), message, "Upgrade maintplan, or choose another folder."))
         # A write-ahead log needs shared memory, which a network share does not reliably give.
-        is_on_a_share = self._uri.startswith("file:////")
-        db.executescript(f"PRAGMA journal_mode = {'DELETE' if is_on_a_share else 'WAL'}")
+        is_local = not self._uri.startswith("file:////") and is_on_a_local_disk(self._path.resolve())
+        db.executescript(f"PRAGMA journal_mode = {'WAL' if is_local else 'DELETE'}")
         if version < VERSION:
             # In one transaction, so that a crash leaves the store as it was.
             marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {VERSION};"

@@ -1,7 +1,7 @@
 """What all request bodies share. A file's name in one stands for an entry of its `files`, never for a path."""
 
 import base64
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, ValidationError
 
@@ -12,6 +12,11 @@ from maintplan.reading.documents.strict_json import parse_json
 from maintplan.reading.fields import Spec
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.cells import quoted
+from maintplan.server.common.refusals import Error
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    status: {"model": Error, "description": "Refused"} for status in ("4XX", "5XX")
+}
 
 _MOST_FAULTS = 100
 
@@ -54,9 +59,21 @@ class RequestWithFiles(RequestBody):
         {}, description="The text or bytes of each file that the request names, by that name."
     )
 
+    def attachment(self, name: str) -> Attachment:
+        """The file of that name. Raises an `InputError` if the request lacks it, or for bad base64."""
+        if name not in self.files:
+            raise InputError(Fault("files", f"the file {quoted(name)} is not part of the request"))
+        return Attachment(name, _content(name, self.files[name]))
+
     def attachments(self) -> dict[str, Attachment]:
         """The request's files by name. Raises an `InputError` for a bad name or bad base64."""
         return {name: Attachment(name, _content(name, file)) for name, file in self.files.items()}
+
+
+def request_body(model: str) -> dict[str, Any]:
+    """Bodies are parsed in a worker, where a large one holds up nobody. So FastAPI has to be told of them."""
+    schema = {"$ref": f"#/components/schemas/{model}"}
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
 def _content(name: str, file: str | EncodedFile) -> bytes:

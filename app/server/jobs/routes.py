@@ -6,13 +6,14 @@ import uuid
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import PurePath
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from maintplan.server.common.database import now
-from maintplan.server.common.refusals import Error, Refusal
+from maintplan.server.common.refusals import Refusal
+from maintplan.server.common.requests import REFUSALS, request_body
 from maintplan.server.common.settings import ServiceSettings
 from maintplan.server.jobs.answers import Checked, Fitted, Health, Job, JobPage, JobResult, JobState
 from maintplan.server.jobs.runner import JobRunner
@@ -49,22 +50,16 @@ Key = Annotated[str, Header(max_length=200, description="Any text that is new fo
 
 router = APIRouter(
     prefix="/v1",
-    responses={status: {"model": Error, "description": "Refused"} for status in ("4XX", "5XX")},
+    responses=REFUSALS,
     generate_unique_id_function=lambda route: route.name,
 )
-
-
-def _request_body(model: str) -> dict[str, Any]:
-    """Bodies are parsed in a worker, where a large one holds up nobody. So FastAPI has to be told of them."""
-    schema = {"$ref": f"#/components/schemas/{model}"}
-    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
 
 
 @router.post(
     "/jobs",
     status_code=202,
     responses={200: {"model": Job, "description": "The job that this request made before"}},
-    openapi_extra=_request_body("JobRequest"),
+    openapi_extra=request_body("JobRequest"),
 )
 async def submit_job(service: Served, request: Request, response: Response, idempotency_key: Key = "") -> Job:
     """Check a problem and queue it. Once this has answered, the job outlives any crash."""
@@ -141,13 +136,13 @@ def get_file(service: Served, request: Request, id: str, name: str) -> Response:
     return Response(content, headers=headers, media_type=_MEDIA_TYPES[PurePath(name).suffix])
 
 
-@router.post("/check", response_model=Checked, openapi_extra=_request_body("CheckRequest"))
+@router.post("/check", response_model=Checked, openapi_extra=request_body("CheckRequest"))
 async def check(service: Served, request: Request) -> Response:
     """Cost a schedule, and list every rule that it breaks."""
     return await _answer_from_worker(service.pool, request, "jobs.tasks.check")
 
 
-@router.post("/fit", response_model=Fitted, openapi_extra=_request_body("FitRequest"))
+@router.post("/fit", response_model=Fitted, openapi_extra=request_body("FitRequest"))
 async def fit(service: Served, request: Request) -> Response:
     """Fit failure models to records."""
     return await _answer_from_worker(service.pool, request, "jobs.tasks.fit")

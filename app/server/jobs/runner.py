@@ -3,14 +3,14 @@
 import logging
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from maintplan.server.common.refusals import Error, Refusal
 from maintplan.server.common.settings import ServiceSettings
-from maintplan.server.jobs.answers import Job
-from maintplan.server.jobs.store import JobStore
+from maintplan.server.jobs.answers import Job, PlanStatus
+from maintplan.server.jobs.store import JobStore, Started
 from maintplan.server.workers.supervisor import JobProgress
 from maintplan.server.workers.worker import SEARCH_NICENESS, Worker, time_cap
 
@@ -20,6 +20,14 @@ MOST_DEATHS = 3  # of its worker, before a job is taken to be the cause, and fai
 
 _RETRY_SECONDS = 1.0
 _log = logging.getLogger(__name__)
+
+
+class Errand(NamedTuple):
+    """What a worker is to do for a job, and what becomes of the result."""
+
+    task: str  # named as for `Worker.run`
+    arguments: tuple[object, ...]
+    keep: Callable[[Any], tuple[PlanStatus | None, Mapping[str, bytes]]]  # gives the job's status and gzipped files
 
 
 class _Stopping(Exception):
@@ -32,10 +40,14 @@ class JobRunner:
     Args:
         store: The jobs.
         settings: How many may run at once, and with how much memory.
+        errand_of_search: Gives the errand of a search from the page, by its scenario and its request's body.
     """
 
-    def __init__(self, store: JobStore, settings: ServiceSettings) -> None:
+    def __init__(
+        self, store: JobStore, settings: ServiceSettings, errand_of_search: Callable[[str, bytes], Errand]
+    ) -> None:
         self._store = store
+        self._errand_of_search = errand_of_search
         self._stopping = threading.Event()
         self._arrivals = threading.Semaphore(0)
         self._progress: dict[str, JobProgress] = {}  # It changes too often to store, and means nothing after a restart.
@@ -78,22 +90,25 @@ class JobRunner:
                     self._arrivals.acquire()
         worker.close()
 
-    def _start_next(self) -> tuple[Job, bytes] | None:
+    def _start_next(self) -> Started | None:
         if not self._store.count("queued"):
             return None
         self._store.database.check_space()
         return self._store.start_next()
 
-    def _run(self, worker: Worker, job: Job, body: bytes) -> None:
+    def _run(self, worker: Worker, job: Job, body: bytes, scenario: str | None) -> None:
         def report(progress: JobProgress) -> None:
             self._progress[job.id] = progress
 
         report(JobProgress(stage="reading"))
         try:
-            status, files = worker.run(
-                "jobs.tasks.solve",
-                body,
-                job.time_limit,
+            if scenario is None:
+                errand = Errand("jobs.tasks.solve", (body, job.time_limit), lambda result: result)
+            else:
+                errand = self._errand_of_search(scenario, body)
+            result = worker.run(
+                errand.task,
+                *errand.arguments,
                 seconds=time_cap(job.time_limit),
                 report=report,
                 cancelled=lambda: self._is_cancelled(job),
@@ -101,6 +116,7 @@ class JobRunner:
         except Refusal as refusal:
             self._fail(job, refusal)
         else:
+            status, files = self._retrying(lambda: errand.keep(result))
             state = "cancelled" if self._is_cancelled(job) else "done"
             last = self._progress[job.id].model_copy(update={"stage": "finished"})
             self._retrying(lambda: self._store.finish(job.id, files, state=state, status=status, progress=last))

@@ -18,6 +18,14 @@ class Identity(NamedTuple):
     digest: str  # of the request's body
 
 
+class Started(NamedTuple):
+    """A job that is to run now."""
+
+    job: Job
+    body: bytes  # of its request
+    scenario: str | None  # the id of the scenario that it plans, if the page asked for it
+
+
 class JobStore:
     """The queue of jobs and their results. Every method raises a `Refusal` for an unknown job or a faulty disk.
 
@@ -48,6 +56,29 @@ class JobStore:
             db.execute("INSERT INTO requests VALUES (?, ?)", (job.id, body))
         return job
 
+    def add_search(self, job: Job, scenario: str, body: bytes) -> None:
+        """Queue a scenario's search in place of its last one. It is refused while that one is not over."""
+        gone = "scenario IS NOT NULL AND (scenario = ? OR scenario NOT IN (SELECT id FROM scenarios))"
+        with self.database.transaction(writing=True) as db:
+            _check_idle(db, scenario)
+            self._find_retried(db, Identity(None, ""))
+            db.execute(f"DELETE FROM jobs WHERE {gone} AND state NOT IN ('queued', 'running')", (scenario,))
+            row = (job.id, job.state, job.model_dump_json(), scenario)
+            db.execute("INSERT INTO jobs (id, digest, state, job, scenario) VALUES (?, '', ?, ?, ?)", row)
+            db.execute("INSERT INTO requests VALUES (?, ?)", (job.id, body))
+
+    def search_of(self, scenario: str) -> tuple[Job, bytes] | None:
+        """A scenario's last search with its request's body, if it has had one."""
+        query = "SELECT job, body FROM jobs JOIN requests USING (id) WHERE scenario = ?"
+        with self.database.transaction() as db:
+            row = db.execute(query, (scenario,)).fetchone()
+        return (Job.model_validate_json(row[0]), row[1]) if row else None
+
+    def check_idle(self, scenario: str) -> None:
+        """Refuse a change to a scenario that is being planned, since it would clash with the result."""
+        with self.database.transaction() as db:
+            _check_idle(db, scenario)
+
     def get(self, job_id: str) -> Job:
         """The job of that id."""
         with self.database.transaction() as db:
@@ -55,9 +86,11 @@ class JobStore:
 
     def page(self, state: JobState | None, before: int | None, limit: int) -> JobPage:
         """The newest `limit` jobs in that state, or in any, that were added before the one numbered `before`."""
-        query = "SELECT number, job FROM jobs WHERE number < ? AND state = coalesce(?, state) ORDER BY number DESC"
+        query = "SELECT number, job FROM jobs WHERE number < ? AND state = coalesce(?, state) AND scenario IS NULL"
         with self.database.transaction() as db:
-            rows = db.execute(f"{query} LIMIT ?", (before or _LARGEST_NUMBER, state, limit + 1)).fetchall()
+            rows = db.execute(
+                f"{query} ORDER BY number DESC LIMIT ?", (before or _LARGEST_NUMBER, state, limit + 1)
+            ).fetchall()
         jobs = [Job.model_validate_json(job) for _, job in rows[:limit]]
         return JobPage(jobs=jobs, next=rows[limit - 1][0] if len(rows) > limit else None)
 
@@ -66,16 +99,19 @@ class JobStore:
         with self.database.transaction() as db:
             return _count(db, state)
 
-    def start_next(self) -> tuple[Job, bytes] | None:
-        """Mark the oldest queued job as running, and give it with its request's body. None if no job waits."""
-        query = "SELECT id, body FROM jobs JOIN requests USING (id) WHERE state = 'queued' ORDER BY number LIMIT 1"
+    def start_next(self) -> Started | None:
+        """Mark the oldest queued job as running. The page's go first, since a planner waits. None if no job waits."""
+        query = """
+            SELECT id, body, scenario FROM jobs JOIN requests USING (id)
+            WHERE state = 'queued' ORDER BY scenario IS NULL, number LIMIT 1
+        """
         with self.database.transaction(writing=True) as db:
             row = db.execute(query).fetchone()
             if row is None:
                 return None
-            job_id, body = row
+            job_id, body, scenario = row
             job = _get(db, job_id)
-            return _update(db, job, state="running", started=now(), attempts=job.attempts + 1), body
+            return Started(_update(db, job, state="running", started=now(), attempts=job.attempts + 1), body, scenario)
 
     def put_back(self, job_id: str) -> None:
         """Queue a running job again, or end it if it has been cancelled."""
@@ -133,6 +169,11 @@ def _get(db: sqlite3.Connection, job_id: str) -> Job:
     return Job.model_validate_json(row[0])
 
 
+def _check_idle(db: sqlite3.Connection, scenario: str) -> None:
+    if db.execute("SELECT 1 FROM jobs WHERE scenario = ? AND state IN ('queued', 'running')", (scenario,)).fetchone():
+        raise Refusal("conflict", "This scenario is being planned. Stop that first, or wait for it.")
+
+
 def _count(db: sqlite3.Connection, state: JobState) -> int:
     return int(db.execute("SELECT count(*) FROM jobs WHERE state = ?", (state,)).fetchone()[0])
 
@@ -144,7 +185,8 @@ def _update(db: sqlite3.Connection, job: Job, **changes: Any) -> Job:
 
 
 def _end(db: sqlite3.Connection, job: Job, **changes: Any) -> Job:
-    db.execute("DELETE FROM requests WHERE id = ?", (job.id,))
+    # A search from the page keeps its request, which is small and says what it was.
+    db.execute("DELETE FROM requests WHERE id = (SELECT id FROM jobs WHERE id = ? AND scenario IS NULL)", (job.id,))
     return _update(db, job, finished=now(), **changes)
 
 

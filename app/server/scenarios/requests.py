@@ -2,8 +2,11 @@
 
 from pydantic import Field
 
-from maintplan.desk.advance import SearchOrder
-from maintplan.desk.edits import Edit, Index
+from maintplan.desk.advance import Edit
+from maintplan.desk.edits import Index
+from maintplan.desk.exports import ExportReading, ProjectForms
+from maintplan.desk.questions import DueQuery
+from maintplan.desk.searching import SearchOrder
 from maintplan.reading.fields import Day, Name
 from maintplan.server.common.requests import RequestBody, RequestWithFiles
 
@@ -11,10 +14,25 @@ _MOST_PERIODS_TO_TRY = 1000
 
 
 class OpenRequest(RequestWithFiles):
-    """A config among `files`, or the name of an example."""
+    """A config or a zip file among `files`, or the name of an example."""
 
     config: Name | None = None
     example: Name | None = None
+    name: Name | None = None  # of the project; by default that of the config
+
+
+class SurveyRequest(RequestWithFiles):
+    """The name of an export among `files`, and how to read it."""
+
+    export: Name
+    reading: ExportReading = ExportReading()
+
+
+class ExportRequest(SurveyRequest):
+    """An export, and what else a project needs."""
+
+    name: Name
+    forms: ProjectForms
 
 
 class EditRequest(RequestBody):
@@ -34,15 +52,20 @@ class StartsRequest(RequestBody):
     periods: list[Index] = Field(max_length=_MOST_PERIODS_TO_TRY)
 
 
+class DueRequest(DueQuery, RequestBody):
+    """Which lines of the due list to give."""
+
+
 class NameRequest(RequestBody):
-    """A scenario's name."""
+    """The name of a scenario or a project."""
 
     name: Name
 
 
 class RollRequest(RequestWithFiles):
-    """The new first day, and the names among `files` of the work done and of the aircraft's totals."""
+    """The new first day, and the names among `files` of the work done, the aircraft's totals and a fresh due list."""
 
     to: Day
     done: Name | None = None  # None says that the plan was followed
     totals: Name | None = None
+    export: Name | None = None

@@ -1,132 +1,106 @@
-"""The searches that the page starts. They run one at a time, in a worker that stays ready."""
+"""The searches that the page starts. Each is a job, which adds a step to its scenario when it ends."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass, field
+import gzip
+import json
+import uuid
+from collections.abc import Mapping
+from functools import partial
 
-from maintplan.desk.advance import SearchOrder, SearchReport
-from maintplan.desk.steps import Json
-from maintplan.server.common.refusals import Error, Refusal
+from maintplan.desk.answers import Origin
+from maintplan.desk.searching import SearchOrder, SearchReport
+from maintplan.models.errors import Fault, InputError
+from maintplan.server.common.database import now
+from maintplan.server.common.refusals import Refusal
 from maintplan.server.common.settings import ServiceSettings
+from maintplan.server.jobs.answers import Job
+from maintplan.server.jobs.runner import Errand, JobRunner
+from maintplan.server.jobs.store import JobStore
+from maintplan.server.scenarios.answers import Search, SearchFailure
 from maintplan.server.scenarios.store import ScenarioStore, StoredScenario
 from maintplan.server.workers.supervisor import JobProgress
-from maintplan.server.workers.worker import SEARCH_NICENESS, Worker, time_cap
+
+_FAILURE = "failure.json"
 
 
-@dataclass
-class _Search:
-    order: SearchOrder
-    progress: JobProgress = field(default_factory=lambda: JobProgress(stage="waiting"))
-    stop: threading.Event = field(default_factory=threading.Event)
-    is_over: bool = False
-    failure: Json | None = None  # why it left the scenario as it was
-    revision: int = 0  # of the scenario that it started from
-
-
-class _Closing(Exception):
-    """The service is shutting down."""
+class _QueuedOrder(SearchOrder):
+    revision: int
 
 
 class Searches:
-    """The last search of each scenario. A search adds a step when it ends; until then it is only in memory.
+    """Every method raises a `Refusal` for what cannot be done.
 
     Args:
-        store: The scenarios.
-        settings: The caps on time, memory and waiting searches.
+        scenarios: The scenarios.
+        jobs: The queue.
+        settings: The cap on time.
     """
 
-    def __init__(self, store: ScenarioStore, settings: ServiceSettings) -> None:
-        self._store = store
+    def __init__(self, scenarios: ScenarioStore, jobs: JobStore, settings: ServiceSettings) -> None:
+        self._scenarios = scenarios
+        self._jobs = jobs
         self._settings = settings
-        self._worker = Worker(settings.max_memory, niceness=SEARCH_NICENESS)
-        self._thread = ThreadPoolExecutor(1)
-        self._searches: dict[str, _Search] = {}
-        self._starting = threading.Lock()
-        self._closing = threading.Event()
-        self._prepared_project: str | None = None
-
-    def prepare(self, scenario: StoredScenario) -> None:
-        """Have the worker read a scenario's project in the background, unless that was the last that it read."""
-        if self._prepared_project != scenario.project.id:
-            self._prepared_project = scenario.project.id
-            self._thread.submit(self._prepare, scenario)
 
     def start(self, scenario: StoredScenario, order: SearchOrder) -> None:
-        """Queue a search from where a scenario stands. Raises a `Refusal` if it has one, or the queue is full."""
+        """Queue a search from where a scenario stands. The runner has then to be woken."""
+        if order.mode == "compare" and self._scenarios.get(order.against or "").project.id != scenario.project.id:
+            raise InputError(Fault("against", "that scenario is of another project", "Choose one of this project."))
         seconds = min(order.seconds, self._settings.max_time_limit)
-        search = _Search(SearchOrder(mode=order.mode, seconds=seconds, move_cost=order.move_cost))
-        search.revision = scenario.revision
-        with self._starting:
-            self.check_idle(scenario.id)
-            if sum(not other.is_over for other in self._searches.values()) > self._settings.queue:
-                raise Refusal("busy", "Too many searches are waiting. Try again later.")
-            self._searches[scenario.id] = search
-        self._thread.submit(self._run, scenario, search)
+        queued = _QueuedOrder(**order.model_dump() | {"seconds": seconds}, revision=scenario.revision)
+        job = Job(id=uuid.uuid4().hex, state="queued", created=now(), time_limit=seconds)
+        self._jobs.add_search(job, scenario.id, queued.model_dump_json().encode())
 
-    def check_idle(self, scenario_id: str) -> None:
-        """Raise a `Refusal` if the scenario is being planned, since a change would clash with the result."""
-        search = self._searches.get(scenario_id)
-        if search and not search.is_over:
-            raise Refusal("conflict", "This scenario is being planned. Stop that first, or wait for it.")
+    def errand(self, scenario_id: str, body: bytes) -> Errand:
+        """What the runner is to do for a search. One whose step was stored just before a crash is refused as stale."""
+        order = _QueuedOrder.model_validate_json(body)
+        scenario = self._scenarios.get(scenario_id, order.revision)
+        arguments = (self._scenarios.bundle(scenario.project.id), scenario.step)
+        keep = partial(self._keep, scenario)
+        if order.mode != "compare":
+            return Errand(
+                "scenarios.tasks.search", (*arguments, SearchOrder(**order.model_dump(exclude={"revision"}))), keep
+            )
+        other = self._scenarios.get(order.against or "")
+        against = (Origin(id=other.id, name=other.name), other.step_id)
+        return Errand("scenarios.tasks.compare", (*arguments, other.step, against, order.seconds), keep)
 
     def stop(self, scenario_id: str) -> None:
         """Ask the scenario's search, if it has one, to end with its best plan so far."""
-        if search := self._searches.get(scenario_id):
-            search.stop.set()
+        if search := self._jobs.search_of(scenario_id):
+            self._jobs.cancel(search[0].id)
 
-    def status(self, scenario_id: str) -> Json | None:
-        """The state of the scenario's last search; None if it has had none since the service started."""
-        search = self._searches.get(scenario_id)
+    def status(self, scenario_id: str, runner: JobRunner) -> Search | None:
+        """The state of the scenario's last search, if it has had one."""
+        search = self._jobs.search_of(scenario_id)
         if search is None:
             return None
-        return {
-            "running": not search.is_over,
-            "stopping": search.stop.is_set(),
-            "mode": search.order.mode,
-            "limit": search.order.seconds,
-            "revision": search.revision,
-            "progress": search.progress.model_dump(),
-            "failure": search.failure,
-        }
+        job = runner.with_progress(search[0])
+        order = _QueuedOrder.model_validate_json(search[1])
+        return Search(
+            running=not job.is_over,
+            stopping=job.cancel_requested,
+            mode=order.mode,
+            limit=job.time_limit,
+            revision=order.revision,
+            progress=job.progress or JobProgress(stage="waiting"),
+            failure=self._failure(job),
+        )
 
-    def close(self) -> None:
-        """Give up all searches, and end the worker."""
-        self._closing.set()
-        self._thread.shutdown(cancel_futures=True)
-        self._worker.close()
+    def _failure(self, job: Job) -> SearchFailure | None:
+        if _FAILURE in job.files:
+            found = json.loads(gzip.decompress(self._jobs.gzipped_file(job.id, _FAILURE)))
+            return SearchFailure(status=found[0], clash=found[1], relief=found[2], notes=found[3], error=None)
+        if job.error or (job.state == "cancelled" and job.progress is None):
+            status = "failed" if job.error else "stopped"
+            return SearchFailure(status=status, clash=[], relief=[], notes=[], error=job.error)
+        return None
 
-    def _prepare(self, scenario: StoredScenario) -> None:
-        with suppress(Refusal, _Closing):  # The search itself will meet the same fault, and report it.
-            bundle = self._store.bundle(scenario.project.id)
-            task = "scenarios.tasks.prepare_to_search"
-            self._worker.run(task, bundle, scenario.step, seconds=time_cap(0), cancelled=self._check_open)
-
-    def _run(self, scenario: StoredScenario, search: _Search) -> None:
-        def report(progress: JobProgress) -> None:
-            search.progress = progress
-
-        report(JobProgress(stage="reading"))
+    def _keep(self, scenario: StoredScenario, found: SearchReport) -> tuple[None, Mapping[str, bytes]]:
+        if found.step is None:
+            failure = json.dumps([found.status, found.clash, found.relief, found.notes])
+            return None, {_FAILURE: gzip.compress(failure.encode())}
         try:
-            found: SearchReport = self._worker.run(
-                "scenarios.tasks.search",
-                self._store.bundle(scenario.project.id),
-                scenario.step,
-                search.order,
-                seconds=time_cap(search.order.seconds),
-                report=report,
-                cancelled=lambda: self._check_open() or search.stop.is_set(),
-            )
-            if found.step is None:
-                search.failure = {key: getattr(found, key) for key in ("status", "clash", "relief", "notes")}
-            else:
-                self._store.append(scenario.id, scenario.revision, found.step)
+            self._scenarios.append(scenario.id, scenario.revision, found.step)
         except Refusal as refusal:
-            search.failure = {"error": Error.of(refusal).model_dump()}
-        finally:
-            search.is_over = True
-
-    def _check_open(self) -> bool:
-        if self._closing.is_set():
-            raise _Closing
-        return False
+            if refusal.code == "storage":  # The runner waits that out. Otherwise the scenario is gone.
+                raise
+        return None, {}

@@ -1,24 +1,28 @@
 """Projects, their scenarios and each scenario's steps, in the service's database."""
 
 import gzip
+import itertools
 import json
 import sqlite3
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from maintplan.desk.answers import Origin
 from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Json, Proof, Step
+from maintplan.desk.steps import Step
 from maintplan.server.common.database import Database, now
 from maintplan.server.common.refusals import Refusal
+from maintplan.server.scenarios.answers import ProjectLine
 
 STEPS_KEPT = 100  # of each scenario, for undo
 FIRST_SCENARIO = "Base"
 
 _BUNDLES_KEPT = 4
+_NO_SCENARIO = "There is no such scenario. It may have been deleted."
 
 
 class StoredProject(NamedTuple):
@@ -57,7 +61,7 @@ class ScenarioStore:
         self._database = database
         self.bundle = lru_cache(_BUNDLES_KEPT)(self._read_bundle)
 
-    def projects(self) -> list[Json]:
+    def projects(self) -> list[ProjectLine]:
         """Every project with the ids and names of its scenarios, the one last worked on first."""
         query = """
             SELECT projects.id, projects.name, scenarios.id, scenarios.name, changed
@@ -65,13 +69,14 @@ class ScenarioStore:
         """
         with self._database.transaction() as db:
             rows = db.execute(query).fetchall()
-        projects: dict[str, Json] = {}
+        projects: dict[str, ProjectLine] = {}
         for project_id, project_name, scenario_id, name, changed in rows:
-            blank = {"id": project_id, "name": project_name, "changed": "", "scenarios": []}
+            blank = ProjectLine(id=project_id, name=project_name, changed="", latest=scenario_id, scenarios=[])
             project = projects.setdefault(project_id, blank)
             project["scenarios"].append({"id": scenario_id, "name": name})
             if changed > project["changed"]:
-                project.update(changed=changed, latest=scenario_id)
+                project["changed"] = changed
+                project["latest"] = scenario_id
         return sorted(projects.values(), key=lambda project: project["changed"], reverse=True)
 
     def latest_scenario_of(self, bundle: Bundle) -> str | None:
@@ -85,15 +90,34 @@ class ScenarioStore:
         return str(row[0]) if row else None
 
     def add_project(self, name: str, bundle: Bundle, step: Step, notes: Sequence[str]) -> str:
-        """Store a project's files, with a first scenario that starts at `step`. Gives that scenario's id."""
+        """Store a project's files, with a first scenario that starts at `step`. Gives that scenario's id.
+
+        A name that is taken gets a number.
+        """
         self._database.check_space()
         project_id = uuid.uuid4().hex
         files = [(project_id, file, gzip.compress(content, 1)) for file, content in bundle.files.items()]
         with self._database.transaction(writing=True) as db:
-            row = (project_id, name, bundle.config, bundle.digest, json.dumps(notes))
+            taken = {each for (each,) in db.execute("SELECT name FROM projects")}
+            names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
+            row = (
+                project_id,
+                next(each for each in names if each not in taken),
+                bundle.config,
+                bundle.digest,
+                json.dumps(notes),
+            )
             db.execute("INSERT INTO projects VALUES (?, ?, ?, ?, ?)", row)
             db.executemany("INSERT INTO project_files VALUES (?, ?, ?)", files)
             return _add_scenario(db, project_id, FIRST_SCENARIO, step)
+
+    def rename_project(self, project_id: str, name: str) -> None:
+        """Give a project a name that no other has."""
+        with self._database.transaction(writing=True) as db:
+            if db.execute("SELECT 1 FROM projects WHERE name = ? AND id != ?", (name, project_id)).fetchone():
+                raise Refusal("conflict", "Another project has that name already. Choose another.")
+            if not db.execute("UPDATE projects SET name = ? WHERE id = ?", (name, project_id)).rowcount:
+                raise Refusal("not_found", "There is no such project.")
 
     def delete_project(self, project_id: str) -> None:
         """Remove a project with all its scenarios."""
@@ -106,13 +130,21 @@ class ScenarioStore:
         with self._database.transaction() as db:
             return _get(db, scenario_id, revision)
 
+    def revision(self, scenario_id: str) -> int:
+        """A scenario's revision, which is quicker to read than the scenario."""
+        with self._database.transaction() as db:
+            row = db.execute("SELECT revision FROM scenarios WHERE id = ?", (scenario_id,)).fetchone()
+        if row is None:
+            raise Refusal("not_found", _NO_SCENARIO)
+        return int(row[0])
+
     def copy(self, scenario_id: str, revision: int, name: str) -> str:
         """Start a scenario of a new name where another one stands. Gives the new one's id."""
         with self._changing(scenario_id, revision) as (db, scenario):
             _check_name_is_free(db, scenario.project.id, name)
-            step = Step(
-                f"Copied from {scenario.name}", scenario.step.adjustments, scenario.step.plan, scenario.step.proof
-            )
+            origin = Origin(id=scenario.id, name=scenario.name)
+            step = replace(scenario.step, label=f"Copied from {scenario.name}", origin=origin, comparison=None)
+            step = replace(step, effect=None, was_searched=False, warnings=())
             return _add_scenario(db, scenario.project.id, name, step)
 
     def rename(self, scenario_id: str, revision: int, name: str) -> None:
@@ -170,14 +202,11 @@ def _get(db: sqlite3.Connection, scenario_id: str, expected_revision: int | None
     """
     row = db.execute(query, (scenario_id,)).fetchone()
     if row is None:
-        raise Refusal("not_found", "There is no such scenario. It may have been deleted.")
+        raise Refusal("not_found", _NO_SCENARIO)
     name, revision, step_id, project_id, project_name, notes = row
     if expected_revision not in (None, revision):
         raise Refusal("stale", "The scenario was changed elsewhere, perhaps in another tab, so this was not done.")
-    details, plan = db.execute("SELECT details, plan FROM steps WHERE id = ?", (step_id,)).fetchone()
-    fields = json.loads(details)
-    proof = fields.pop("proof")
-    step = Step(**fields, plan=plan, proof=Proof(**proof) if proof else None)
+    step = Step.from_stored(*db.execute("SELECT details, plan FROM steps WHERE id = ?", (step_id,)).fetchone())
     following = _neighbour(db, scenario_id, step_id, back=False)
     return StoredScenario(
         id=scenario_id,
@@ -194,7 +223,8 @@ def _get(db: sqlite3.Connection, scenario_id: str, expected_revision: int | None
 def _neighbour(db: sqlite3.Connection, scenario_id: str, step_id: int, *, back: bool) -> tuple[int, str] | None:
     """The id and the label of the step before or after."""
     side = "id < ? ORDER BY id DESC" if back else "id > ? ORDER BY id"
-    row = db.execute(f"SELECT id, details FROM steps WHERE scenario = ? AND {side}", (scenario_id, step_id)).fetchone()
+    query = f"SELECT id, details FROM steps WHERE scenario = ? AND {side} LIMIT 1"
+    row = db.execute(query, (scenario_id, step_id)).fetchone()
     return (row[0], json.loads(row[1])["label"]) if row else None
 
 
@@ -206,10 +236,8 @@ def _add_scenario(db: sqlite3.Connection, project_id: str, name: str, step: Step
 
 
 def _add_step(db: sqlite3.Connection, scenario_id: str, step: Step) -> int:
-    details = asdict(step)
-    plan = details.pop("plan")
     query = "INSERT INTO steps (scenario, details, plan) VALUES (?, ?, ?)"
-    return db.execute(query, (scenario_id, json.dumps(details), plan)).lastrowid or 0
+    return db.execute(query, (scenario_id, *step.stored())).lastrowid or 0
 
 
 def _go_to(db: sqlite3.Connection, scenario_id: str, step_id: int) -> None:

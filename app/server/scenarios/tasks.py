@@ -1,18 +1,26 @@
 """What a worker process does for the page. A task raises an `InputError` for a request that is wrong."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from maintplan.constraints.collector import collector_paused
-from maintplan.desk import advance, downloads, views
+from maintplan.desk import advance, comparing, downloads, exports, mending, next_month, questions, searching, views
+from maintplan.desk.answers import DueList, ExportSurvey, Found, Offer, Origin, Overview, Package, StartVerdict
 from maintplan.desk.bundle import Bundle, examples
-from maintplan.desk.scenario import ScenarioCache
-from maintplan.desk.steps import Json, Step
+from maintplan.desk.cache import ScenarioCache
+from maintplan.desk.scenario import Scenario
+from maintplan.desk.starts import judge_starts
+from maintplan.desk.steps import Step
 from maintplan.models.errors import Fault, InputError, did_you_mean
-from maintplan.reading.formats.files import Attachment
-from maintplan.server.scenarios.requests import EditRequest, OpenRequest, RollRequest
+from maintplan.server.scenarios.requests import (
+    DueRequest,
+    EditRequest,
+    ExportRequest,
+    OpenRequest,
+    RollRequest,
+    SurveyRequest,
+)
 from maintplan.server.workers.supervisor import Supervisor
 
 _cache = ScenarioCache()
@@ -31,17 +39,17 @@ def start_up(_: Supervisor) -> None:
     """Do nothing, so that the process has started by the time that it is needed."""
 
 
-def prepare_to_search(_: Supervisor, bundle: Bundle, step: Step) -> None:
-    """Read the project and load the solvers, so that a search starts at once."""
-    _cache.scenario(bundle, step)
-    import_module("maintplan.optimizer.solve")
+def prepare_to_mend(supervisor: Supervisor, bundle: Bundle, step: Step) -> None:
+    """Read the project and load the search, so that the first mend is as quick as the others."""
+    mending.prepare(_opened(bundle, step), lambda: supervisor.report_stage("compiling", 0, None, None))
 
 
 @collector_paused()
 def open_bundle(_: Supervisor, name: str, bundle: Bundle) -> NewProject:
     """Read a project from files that are at hand."""
     step = advance.first_step(_cache, bundle).step
-    notes = [f"{file} is not named by {bundle.config}, and is not used." for file in bundle.unused_files()]
+    unused = [file for file in bundle.unused_files() if not file.startswith(f"{downloads.FROZEN_FOLDER}/")]
+    notes = [f"{file} is not named by {bundle.config}, and is not used." for file in unused]
     return NewProject(name, bundle, step, notes)
 
 
@@ -50,67 +58,101 @@ def open_request(supervisor: Supervisor, body: bytes) -> NewProject:
     request = OpenRequest.parse(body)
     if request.example is None:
         config = request.config or ""
-        bundle = Bundle.of(config, {name: file.content for name, file in request.attachments().items()})
-        return open_bundle(supervisor, PurePosixPath(config).name, bundle)
+        if config.lower().endswith(".zip"):
+            bundle = Bundle.from_zip(request.attachment(config))
+        else:
+            bundle = Bundle.of(config, {name: file.content for name, file in request.attachments().items()})
+        return open_bundle(supervisor, request.name or PurePosixPath(config).name, bundle)
     known = examples()
     if request.example not in known:
         raise InputError(Fault("example", "there is no such example", did_you_mean(request.example, known)))
-    return open_bundle(supervisor, f"Example: {request.example}", Bundle.from_disk(known[request.example]))
+    return open_bundle(supervisor, f"Synthetic example: {request.example}", Bundle.from_disk(known[request.example]))
+
+
+def survey(_: Supervisor, body: bytes) -> ExportSurvey:
+    """How the export of a `SurveyRequest` would be read."""
+    request = SurveyRequest.parse(body)
+    return exports.survey(request.attachment(request.export), request.reading)
+
+
+def open_export(supervisor: Supervisor, body: bytes) -> NewProject:
+    """Make and read the project of an `ExportRequest`."""
+    request = ExportRequest.parse(body)
+    bundle = exports.project_from(request.attachment(request.export), request.reading, request.forms)
+    return open_bundle(supervisor, request.name, bundle)
 
 
 @collector_paused()
-def overview(_: Supervisor, bundle: Bundle, step: Step) -> Json:
+def overview(_: Supervisor, bundle: Bundle, step: Step) -> Overview:
     """What the main screen shows of a step."""
-    return views.overview(_cache.scenario(bundle, step))
+    return views.overview(_opened(bundle, step))
 
 
 @collector_paused()
-def edit(_: Supervisor, bundle: Bundle, step: Step, body: bytes) -> tuple[Step, Json]:
+def edit(_: Supervisor, bundle: Bundle, step: Step, body: bytes) -> tuple[Step, Overview]:
     """The step after an `EditRequest`, and its overview."""
     request = EditRequest.parse(body)
-    after = advance.apply_edit(_cache, _cache.scenario(bundle, step), request.edit)
+    after = advance.apply_edit(_cache, _opened(bundle, step), request.edit)
     return after.step, views.overview(after)
 
 
 @collector_paused()
-def work_package(_: Supervisor, bundle: Bundle, step: Step, visit: int) -> Json:
-    """One visit's work, with the reasons for it."""
-    return views.work_package(_cache.scenario(bundle, step), visit)
-
-
-def find(_: Supervisor, bundle: Bundle, step: Step, text: str) -> Json:
-    """The aircraft and the visits that match some text."""
-    return views.find(_cache.scenario(bundle, step), text)
+def offer(_: Supervisor, bundle: Bundle, step: Step) -> tuple[Offer, Step | None]:
+    """The nearest legal plan that keeps the edits."""
+    return mending.offer(_cache, _opened(bundle, step))
 
 
 @collector_paused()
-def starts(_: Supervisor, bundle: Bundle, step: Step, visit: int, periods: Sequence[int]) -> list[Json]:
+def work_package(_: Supervisor, bundle: Bundle, step: Step, visit: int) -> Package:
+    """One visit's work, with the reasons for it."""
+    return questions.work_package(_opened(bundle, step), visit)
+
+
+def find(_: Supervisor, bundle: Bundle, step: Step, text: str) -> Found:
+    """The aircraft and the visits that match some text."""
+    return questions.find(_opened(bundle, step), text)
+
+
+@collector_paused()
+def due_list(_: Supervisor, bundle: Bundle, step: Step, body: bytes) -> DueList:
+    """The lines that a `DueRequest` asks for."""
+    return questions.due_list(_opened(bundle, step), DueRequest.parse(body))
+
+
+@collector_paused()
+def starts(_: Supervisor, bundle: Bundle, step: Step, visit: int, periods: Sequence[int]) -> list[StartVerdict]:
     """The checker's verdict on starting a visit in the first few of those periods."""
-    return views.judge_starts(_cache.scenario(bundle, step), visit, periods)
+    return judge_starts(_opened(bundle, step), visit, periods)
 
 
-def search(supervisor: Supervisor, bundle: Bundle, step: Step, order: advance.SearchOrder) -> advance.SearchReport:
+def search(supervisor: Supervisor, bundle: Bundle, step: Step, order: searching.SearchOrder) -> searching.SearchReport:
     """Plan or replan from a step."""
-    scenario = _cache.scenario(bundle, step)
-    return advance.search(_cache, scenario, order, progress=supervisor.report_search, cancel=supervisor.cancelled)
+    watch = searching.Watch(supervisor.report_search, supervisor.cancelled)
+    if order.mode == "replan":
+        return searching.replan(_cache, _opened(bundle, step), order, watch)
+    return searching.plan(_cache, _opened(bundle, step), order.seconds, watch)
+
+
+def compare(
+    supervisor: Supervisor, bundle: Bundle, step: Step, other: Step, against: tuple[Origin, int], seconds: float
+) -> searching.SearchReport:
+    """Search two steps alike."""
+    watch = searching.Watch(supervisor.report_search, supervisor.cancelled)
+    return comparing.compare(_cache, _opened(bundle, step), _opened(bundle, other), against, seconds, watch)
 
 
 def download(_: Supervisor, bundle: Bundle, step: Step, name: str) -> bytes:
     """The content of one of `downloads.NAMES`."""
-    return downloads.make_file(_cache.scenario(bundle, step), name)
+    return downloads.make_file(_opened(bundle, step), name)
 
 
 def roll(_: Supervisor, bundle: Bundle, step: Step, project_name: str, body: bytes) -> NewProject:
     """The project as of the later day of a `RollRequest`."""
     request = RollRequest.parse(body)
-    files = request.attachments()
+    files = (request.attachment(name) if name else None for name in (request.done, request.totals, request.export))
+    rolled, notes = next_month.roll(_cache, _opened(bundle, step), request.to, next_month.Actuals(*files))
+    return NewProject(f"{project_name.partition(', from ')[0]}, from {request.to}", rolled.bundle, rolled.step, notes)
 
-    def named(name: str | None) -> Attachment | None:
-        if name is not None and name not in files:
-            raise InputError(Fault("files", f"the file '{name}' is not part of the request"))
-        return None if name is None else files[name]
 
-    scenario = _cache.scenario(bundle, step)
-    rolled, notes = downloads.roll(scenario, request.to, done=named(request.done), totals=named(request.totals))
-    name = f"{project_name.partition(', from ')[0]}, from {request.to}"
-    return NewProject(name, rolled, advance.first_step(_cache, rolled).step, notes)
+def _opened(bundle: Bundle, step: Step) -> Scenario:
+    return advance.opened(_cache, bundle, step)

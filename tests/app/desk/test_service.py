@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from maintplan.cli import main
 from support.desk import CONFIG, FILES, LOAD_SCHEDULE, Tab, move
-from support.service import refusal
+from support.service import refusal, wait_for
 
 
 def test_edits_and_their_history_outlive_a_killed_service(ui):
@@ -25,6 +25,35 @@ def test_edits_and_their_history_outlive_a_killed_service(ui):
     tab.edit(move(0, 21))
     assert (tab.starts, tab.seen["redo"]) == ([21, 25], None)
     assert {name: (ui.folder / name).read_text() for name in FILES} == FILES
+
+
+def test_a_search_outlives_a_killed_service_and_is_no_job_of_the_api(ui):
+    endless = json.dumps(CONFIG | {"solver": {"method": "ga", "workers": 1, "generations": 10**9}})
+    tab = Tab(ui, Tab(ui).open({"config": "plan.yaml", "files": FILES | {"plan.yaml": endless}}).json()["id"])
+    tab.send("POST", "search", {"mode": "plan", "seconds": 300})
+    ui.kill()
+    ui.start()
+    wait_for(lambda: tab.send("GET", "status").json()["search"]["progress"]["objective"])
+    assert (refusal(tab.edit(LOAD_SCHEDULE)), ui.http.get("/jobs").json()["jobs"]) == ((409, "conflict"), [])
+    tab.send("POST", "stop")
+    wait_for(lambda: not tab.reload()["search"]["running"])
+    assert tab.reload()["verdict"]["legal"]
+
+
+def test_a_search_that_is_stopped_at_once_is_called_stopped(ui):
+    config = json.dumps(CONFIG | {"resources": {"bay": {"capacity": 0}}})
+    tab = Tab(ui, Tab(ui).open({"config": "plan.yaml", "files": FILES | {"plan.yaml": config}}).json()["id"])
+    tab.send("POST", "search", {"mode": "plan", "seconds": 300})
+    tab.send("POST", "stop")
+    assert wait_for(lambda: tab.reload()["search"]["failure"])["status"] == "stopped"
+
+
+def test_projects_have_names_that_tell_them_apart(ui):
+    first, second = (Tab(ui).seen["project"] for _ in range(2))
+    assert first["name"] != second["name"]
+    address = f"{ui.address}/desk/projects/{second['id']}/rename"
+    assert refusal(ui.http.post(address, json={"name": first["name"]})) == (409, "conflict")
+    assert ui.http.post(address, json={"name": "Freighters"}).status_code == 204
 
 
 def test_a_tab_cannot_overwrite_what_it_has_not_seen(ui):

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import PurePosixPath, PureWindowsPath
+from types import SimpleNamespace
 
 import pytest
 
@@ -85,3 +86,20 @@ def test_sqlite_opens_the_form_that_a_share_gets(tmp_path, monkeypatch):
         assert store.get(add_project(store)).name == "Base"
         with opened.transaction() as db:
             assert db.execute("PRAGMA journal_mode").fetchone() == ("delete",)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "is_local"),
+    [
+        ("ext4", "rw", True),
+        ("NTFS", "rw,fixed", True),
+        ("NTFS", "rw,remote", False),
+        *((kind, "rw", False) for kind in ("nfs4", "cifs", "smbfs", "fuse.sshfs", "9p", "one not yet known")),
+    ],
+)
+def test_there_is_a_write_ahead_log_only_on_a_local_disk(tmp_path, monkeypatch, kind, options, is_local):
+    root = SimpleNamespace(mountpoint=tmp_path.anchor, fstype="ext4", opts="rw")
+    mount = SimpleNamespace(mountpoint=str(tmp_path.resolve()), fstype=kind, opts=options)
+    monkeypatch.setattr("psutil.disk_partitions", lambda all: [root, mount])
+    with closing(Database(tmp_path)) as database, database.transaction() as db:
+        assert db.execute("PRAGMA journal_mode").fetchone() == ("wal" if is_local else "delete",)

@@ -40,7 +40,7 @@ def nearly_right(case, job):
 def test_made_up_requests_get_described_answers(service, mode):
     schema = schemathesis.openapi.from_dict(service.http.get(f"{service.address}/openapi.json").json())
     job = service.finished(service.submit(small_job()).json())
-    operations = [found.ok() for found in schema.get_all_operations()]
+    operations = [found.ok() for found in schema.include(path_regex="^/v1").get_all_operations()]
     assert len(operations) == 11
 
     def try_out(operation, session):

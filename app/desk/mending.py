@@ -1,0 +1,88 @@
+"""The nearest legal plan that keeps a planner's edits, found by changing only the aircraft that must change."""
+
+from collections.abc import Callable, Sequence
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.parts import only
+from maintplan.constraints.problem.plan import Plan
+from maintplan.desk.advance import advance
+from maintplan.desk.answers import Offer
+from maintplan.desk.cache import ScenarioCache
+from maintplan.desk.findings import visits_behind
+from maintplan.desk.scenario import Scenario, by_aircraft
+from maintplan.desk.searching import Watch, _nearest, holding_edits, kept_close
+from maintplan.desk.starts import broken_by_pins_alone
+from maintplan.desk.steps import Step
+
+_MOST_AIRCRAFT = 6  # With more to mend, the search of the whole fleet does better.
+_SECONDS = 0.4  # for each aircraft
+_SECONDS_TO_EXPLAIN = 2.0
+_MOST_CAUSES = 3
+
+
+def offer(cache: ScenarioCache, before: Scenario) -> tuple[Offer, Step | None]:
+    """Look for a mend of a plan that breaks rules.
+
+    Args:
+        cache: The scenarios in memory.
+        before: The scenario.
+
+    Returns:
+        What to tell the planner, and the step to the mended plan if there is one. The checker has passed that plan.
+    """
+    problem = kept_close(before)
+    causes = [finding.message for finding in broken_by_pins_alone(problem)] or _in_the_past(before)
+    if causes:
+        return Offer(cost=None, effect=None, causes=causes[:_MOST_CAUSES], isImpossible=True), None
+    at_fault = _at_fault(before)
+    # Changes that a longer horizon brings are told apart only by the replan of the whole fleet.
+    if before.step.new_days_from or not 0 < len(at_fault) <= _MOST_AIRCRAFT:
+        return Offer(cost=None, effect=None, causes=[], isImpossible=False), None
+    mended = mend(problem, before.plan, at_fault, _SECONDS * len(at_fault))
+    if mended is not None:
+        after = advance(cache, before, holding_edits(before, "Mended"), by_aircraft(problem, mended))
+        if after.has_legal_plan:
+            cost = after.assessment.objective
+            return Offer(cost=cost, effect=after.step.effect, causes=[], isImpossible=False), after.step
+    return Offer(cost=None, effect=None, causes=_first_causes(before, problem, at_fault[0]), isImpossible=False), None
+
+
+def mend(problem: Problem, plan: Plan, aircraft: Sequence[int], seconds: float) -> Plan | None:
+    """The nearest legal plan."""
+    return _nearest(problem, plan, 10 * seconds, Watch(lambda _: None, lambda: False)).plan
+
+
+def prepare(scenario: Scenario, on_compile: Callable[[], None]) -> None:
+    """Load what a mend needs, so that the first one is as quick as the others."""
+    import maintplan.optimizer.solve  # noqa: F401
+
+
+def _at_fault(scenario: Scenario) -> list[int]:
+    """The aircraft that were edited, that break a rule, or that share a resource that is short, in that order."""
+    index_of = {aircraft.id: index for index, aircraft in enumerate(scenario.problem.aircraft)}
+    violations = scenario.assessment.violations
+    held = scenario.step.held
+    names = [entry["aircraft"] for entry in (*reversed(held["pins"]), *held["blackouts"])]
+    names += [finding.aircraft for finding in violations if finding.aircraft]
+    sharing = [scenario.visit(index).aircraft for index in visits_behind(scenario, violations)]
+    return list(dict.fromkeys([*(index_of[name] for name in names), *sharing]))
+
+
+def _in_the_past(scenario: Scenario) -> list[str]:
+    """Rules that were broken before today. A limit's finding is dated on the last day that it allows."""
+    if not scenario.past_periods:
+        return []
+    today = scenario.problem.horizon.first_day(scenario.past_periods)
+    return [
+        f"{finding.message} That is before today, so no replan can mend it. Record an approved extension, or use"
+        f" Next month from {today}, which plans overdue work first."
+        for finding in scenario.assessment.violations
+        if finding.date and finding.date < today and finding.rule in ("interval", "life_limit", "directive", "floor")
+    ]
+
+
+def _first_causes(scenario: Scenario, problem: Problem, aircraft: int) -> list[str]:
+    from maintplan.optimizer.diagnosis import diagnose
+
+    alone = only(problem, [aircraft], scenario.items[aircraft])
+    return list(diagnose(alone, _SECONDS_TO_EXPLAIN, exact=False).clash[:_MOST_CAUSES])
