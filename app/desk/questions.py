@@ -88,12 +88,6 @@ def work_package(scenario: Scenario, index: int) -> Package:
     visit = scenario.visit(index)
     skills = skill_names(problem)
     inside = {work[:3] for work in scenario.work_in(index)}
-    extensions = {
-        work[:3]: f"; extension {extension.reference}"
-        + (extension.approved_by and f", approved by {extension.approved_by}")
-        for _, extension, _, work in scenario.assessment.extensions
-        if work
-    }
     tasks = []
     for planned in scenario.explanation(visit.aircraft).actions:
         if planned.work[:3] not in inside:
@@ -105,7 +99,7 @@ def work_package(scenario: Scenario, index: int) -> Package:
             component=item.component,
             title=item.title,
             action=action.name,
-            reason=planned.driver + extensions.get(planned.work[:3], ""),
+            reason=planned.driver,
             due=planned.due and planned.due.isoformat(),
             dueAt=_totals_text(scenario, visit.aircraft, planned.due_at),
             share=finite(planned.yield_),

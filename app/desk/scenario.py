@@ -13,6 +13,7 @@ from operator import attrgetter
 from maintplan.config.project import Project
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import Extension
 from maintplan.constraints.problem.parts import only
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.recheck import CheckedPlan
@@ -116,10 +117,16 @@ class Scenario:
             positions = {index: position for position, index in enumerate(items)}
             plan = [work._replace(item=positions[work.item]) for work in self.work[aircraft]]
             alone = check(only(self.problem, [aircraft], items), plan)
-            self.explanations[aircraft] = Explanation(
-                tuple(each._replace(work=each.work._replace(item=items[each.work.item])) for each in alone.actions),
-                tuple(line._replace(item=items[line.item]) for line in alone.due),
+            extensions = {work[:3]: _named(extension) for _, extension, _, work in alone.extensions if work}
+            actions = (
+                each._replace(
+                    work=each.work._replace(item=items[each.work.item]),
+                    driver=each.driver + extensions.get(each.work[:3], ""),
+                )
+                for each in alone.actions
             )
+            due = (line._replace(item=items[line.item]) for line in alone.due)
+            self.explanations[aircraft] = Explanation(tuple(actions), tuple(due))
         return self.explanations[aircraft]
 
 
@@ -129,3 +136,7 @@ def by_aircraft(problem: Problem, plan: Iterable[Work]) -> Mapping[int, list[Wor
     for each in plan:
         work[problem.items[each.item].aircraft].append(each)
     return work
+
+
+def _named(extension: Extension) -> str:
+    return f"; extension {extension.reference}" + (extension.approved_by and f", approved by {extension.approved_by}")

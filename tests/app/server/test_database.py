@@ -16,6 +16,8 @@ from maintplan.server.common.database import Database, sqlite_uri
 from maintplan.server.scenarios.store import STEPS_KEPT, ScenarioStore
 from support.shared import ROOT
 
+RELEASED_COLUMNS = ("number, id, key, digest, state, job FROM jobs", "* FROM requests", "* FROM files")
+
 
 @pytest.fixture
 def released(tmp_path):
@@ -26,7 +28,7 @@ def released(tmp_path):
 
 def contents(folder):
     with closing(sqlite3.connect(folder / "jobs.sqlite")) as db:
-        rows = [db.execute(f"SELECT * FROM {table}").fetchall() for table in ("jobs", "requests", "files")]
+        rows = [db.execute(f"SELECT {columns}").fetchall() for columns in RELEASED_COLUMNS]
         return db.execute("PRAGMA user_version").fetchone()[0], rows
 
 
@@ -41,7 +43,7 @@ def test_a_released_store_gains_scenarios_and_loses_nothing(released):
         scenario = add_project(ScenarioStore(upgraded))
     with closing(Database(released)) as reopened:
         assert ScenarioStore(reopened).get(scenario).step.label == "opened"
-    assert contents(released) == (2, rows)
+    assert contents(released) == (database.VERSION, rows)
 
 
 def test_an_upgrade_that_fails_half_way_leaves_the_store_as_it_was(released, monkeypatch):
