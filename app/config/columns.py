@@ -6,6 +6,8 @@ Only synonyms are listed here. A header that is a point and a unit, as "Next Due
 from collections.abc import Collection, Iterable
 
 from maintplan.constraints.problem.items import UNITS
+from maintplan.reading import ReadingOptions
+from maintplan.reading.values.headers import header_key
 
 Columns = dict[str, tuple[str, ...]]  # by role, the other headers that mean it
 
@@ -14,6 +16,7 @@ TASK_HEADERS = ("task", "task id", "task number", "task no", "task ref", "mpd ta
 # What a plan's own due_list.csv says of that plan. These follow from the other columns, and are not read back.
 PLAN_COLUMNS = ("rule", "due_date", "planned_date", "days_to_spare")
 
+_PLAIN_WORDS = ("class", "spares", "satisfies", "terminates", "not_before", "position", "remaining")
 _TASK_COLUMNS: Columns = {
     "task": (*TASK_HEADERS[1:], "mpd no", "mpd number", "mpd ref", "task code"),
     "title": ("description", "task title", "task description"),
@@ -43,7 +46,8 @@ def task_columns() -> Columns:
 
 def next_due_columns(counters: Iterable[str]) -> Columns:
     """The columns that say when work is next due. `counters` are those beside hours, cycles and days."""
-    return {role(counter): () for role in (next_due, remaining) for counter in (*UNITS, *counters)}
+    by_unit: Columns = {role(counter): () for role in (next_due, remaining) for counter in (*UNITS, *counters)}
+    return by_unit | {"remaining": ()}
 
 
 def status_columns(counters: Collection[str]) -> Columns:
@@ -59,6 +63,12 @@ def due_list_columns(counters: Collection[str]) -> Columns:
         role(counter): () for role in (total, per_day) for counter in ("hours", "cycles", *counters)
     }
     return task_columns() | names | status_columns(counters) | of_aircraft
+
+
+def unless_ignored(known: Columns, options: ReadingOptions) -> Columns:
+    """Without the roles whose plain names an export may use for something else, where the user passes over those."""
+    ignored = set(map(header_key, options.ignore_columns or ())).intersection(map(header_key, _PLAIN_WORDS))
+    return {role: headers for role, headers in known.items() if header_key(role) not in ignored}
 
 
 def is_own_due_list(headers: Collection[str]) -> bool:

@@ -87,6 +87,7 @@ def _due_list_table(context: Context, config: Config, fleet: Fleet, source: obje
 def _table(
     context: Context, config: Config, source: object, key: Key, required: tuple[str, ...], known: columns.Columns
 ) -> Table | None:
+    known = columns.unless_ignored(known, context.options)
     optional = [role for role in (*_interval_columns(config), *known) if role not in required]
     if not config.stations:
         optional.remove("stations")  # in a task card, a station is often a place along the fuselage

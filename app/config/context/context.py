@@ -29,10 +29,15 @@ class MissingColumn(NamedTuple):
     table: Table
     roles: tuple[str, ...]
 
-    @property
-    def is_misspelt(self) -> bool:
-        """Whether an unread column looks like one of them, which is reported as such."""
-        return any(role_resembled(self.table, column) in self.roles for column in self.table.unused_columns())
+    def is_reported_in(self, faults: Iterable[Fault]) -> bool:
+        """Whether one of these faults refuses an unread column that looks like one of them."""
+        table = self.table
+        alike = [
+            table.headers[column] for column in table.unused_columns() if role_resembled(table, column) in self.roles
+        ]
+        return any(
+            fault.place.startswith(table.name) and header in fault.message for fault in faults for header in alike
+        )
 
 
 class Context:
@@ -271,9 +276,10 @@ class Context:
 
     def _error(self, of_tables: Iterable[Fault]) -> InputError:
         counted = (Fault(self.document.name, text) for text in _the_rest(self._faults_alike))
+        of_tables = list(of_tables)
         faults: dict[Fault, Fault | None] = {fault: fault for fault in self._faults}
         for cause, first in self._first_of_cause.items():
-            if isinstance(cause, MissingColumn) and cause.is_misspelt:
+            if isinstance(cause, MissingColumn) and cause.is_reported_in(of_tables):
                 faults[first] = None
             elif others := self._faults_of_cause[cause]:
                 faults[first] = replace(first, message=f"{first.message}, and likewise {others:,} more")

@@ -14,12 +14,13 @@ import numpy as np
 from maintplan.config import columns
 from maintplan.config.context import Context, some_of
 from maintplan.config.fleet import Fleet
+from maintplan.config.status.points import read_points
 from maintplan.config.status.states import State, read_states
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.problem.items import DAYS, HOURS, Usage
 from maintplan.models.curves import Floats
 from maintplan.reading import Table
-from maintplan.reading.fields import LARGEST
+from maintplan.reading.fields import FIRST_DAY, LARGEST, LAST_DAY
 
 AGREEMENT = 1.0  # two ways of stating flying may differ by rounding
 
@@ -79,6 +80,9 @@ class StatusRows:
         self._owners = np.array([self._nobody if index is None else index for index in aircraft], dtype=np.intp)
         self.unreadable: set[int] = set()
         faults_before = len(table.faults)
+        roles = ("last_done", "next_due", "remaining")
+        self._points = {role: read_points(context, table, role, fleet.counters) for role in roles}
+        self._is_dated = np.zeros(len(table), dtype=bool)
         since = np.array([self._since(unit) for unit in range(len(fleet.counters))])
         remaining = np.array([self._remaining(unit) for unit in range(len(fleet.counters))])
         owed = np.array([self._amounts(columns.owed(counter)) for counter in fleet.counters])
@@ -100,7 +104,7 @@ class StatusRows:
                 states,
                 _usages(owed, None),
                 _usages(remaining, None),
-                map(bool, context.days(table, "last_done")),
+                self._is_dated.tolist(),
                 in_work_until,
                 table.texts("extensions_used"),
                 repeat(table),
@@ -120,11 +124,14 @@ class StatusRows:
         since_role = columns.since(counter)
         role = columns.last_done(counter)
         since = self._amounts(since_role)
-        if not table.has(role):
+        if not table.has(role) and not self._points["last_done"]:
             return since
         new_meter = f"If the meter was replaced since, leave this empty and give {since_role}."
         now = self._present(unit)
-        counted = now - self._marks(role, unit, now, since, new_meter)
+        marks = self._marks(role, unit, now, since, new_meter)
+        counted = now - marks
+        if unit == DAYS:
+            self._is_dated = ~np.isnan(marks)
         for row in np.flatnonzero(counted < 0).tolist():
             if unit == DAYS:
                 message = f"this lies past the day of the status, {date.fromordinal(int(now[row]))}"
@@ -148,10 +155,19 @@ class StatusRows:
         left = np.full(len(table), np.nan)
         if table.has(left_role):
             left = np.clip(np.array(table.numbers(left_role, minimum=None), dtype=np.float64), -LARGEST, LARGEST)
-        if not table.has(role):
+        if points := self._points["remaining"]:
+            left = np.fmin(left, points[counter])
+        if not table.has(role) and not self._points["next_due"]:
             return left
         now = self._present(unit)
-        counted = self._marks(role, unit, now, left, f"For work that is overdue by so much, use {left_role}.") - now
+        marks = self._marks(role, unit, now, left, f"For work that is overdue by so much, use {left_role}.")
+        if (is_blank := (marks == 0) & (now > 0)).any():  # nothing falls due at a total of 0
+            self._context.warn(f"{table.name}: 0 under '{table.header(role)}' is read as a blank cell.")
+            marks[is_blank] = np.nan
+            left[is_blank & ((left == 0) | (left == -now))] = np.nan
+        if unit == DAYS:
+            marks[marks >= LAST_DAY.toordinal()] = np.nan  # systems write 9999-12-31 where they have no date
+        counted = marks - now
         if differing := np.flatnonzero(np.abs(counted - left) > (0 if unit == DAYS else AGREEMENT)).tolist():
             row = differing[0]
             present = "the horizon's start" if unit == DAYS else f"the aircraft's {columns.total(counter)}"
@@ -173,9 +189,15 @@ class StatusRows:
     def _marks(self, role: str, unit: int, now: Floats, otherwise: Floats, if_negative: str) -> Floats:
         """A column of dates as ordinals, or of the aircraft's totals. `otherwise` says the same without a total."""
         table = self._table
+        counter = self._fleet.counters[unit]
+        points = self._points[role.removesuffix(f"_{counter}")]
+        if unit == DAYS and points:
+            return np.clip(points[counter], FIRST_DAY.toordinal(), LAST_DAY.toordinal())
         if unit == DAYS:
             return np.array([day and day.toordinal() for day in self._context.days(table, role)], dtype=np.float64)
         marks = np.minimum(np.array(table.numbers(role, minimum=None), dtype=np.float64), LARGEST)
+        if points:
+            marks = np.fmin(marks, points[counter])
         for row in np.flatnonzero(marks < 0).tolist():
             table.complain(row, role, f"'{marks[row]:g}' is negative", if_negative)
             marks[row] = np.nan

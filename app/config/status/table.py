@@ -129,7 +129,7 @@ class StatusTable:
             if of_limit:
                 mend += f" {columns.next_due(counter)} or {columns.remaining(counter)} will do as well."
         roles = (columns.since, columns.last_done, columns.next_due, columns.remaining)
-        cause: Hashable = self._context.missing_column(status.table, *(role(counter) for role in roles))
+        cause: Hashable = self._context.missing_column(status.table, *(role(counter) for role in roles), "remaining")
         if status.row is None and self._table is not None and aircraft not in self._with_rows:
             cause = ("no row at all", aircraft)
         self._context.fault(self.place(status), message, mend, alike="status values are missing", cause=cause)
@@ -144,7 +144,7 @@ class StatusTable:
             config.status,
             ("status",),
             ("aircraft",),
-            ("component", "action", *columns.status_columns(config.counter_spellings)),
+            ("component", "action", *columns.unless_ignored(columns.status_columns(config.counter_spellings), self._context.options)),
             aliases={"component": columns.TASK_HEADERS} if has_tasks else {},
             lookalikes=_LOOKALIKES,
             telltales=_TELLTALES,

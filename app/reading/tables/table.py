@@ -337,10 +337,10 @@ class Table:
             except CellError as error:
                 errors[key] = error
         if errors:
-            self._complain_of(role, [(row, errors[key]) for row, key in enumerate(keys) if key in errors])
+            self.complain_of_cells(role, [(row, errors[key]) for row, key in enumerate(keys) if key in errors])
         return list(map(values.get, keys))
 
-    def _complain_of(self, role: str, errors: Sequence[tuple[int, CellError]]) -> None:
+    def complain_of_cells(self, role: str, errors: Sequence[tuple[int, CellError]]) -> None:
         """Name the first few bad cells of a column, and count the rest."""
         # One setting mends every ambiguous cell, so one message is enough.
         first_ambiguous = next((row for row, error in errors if isinstance(error, Ambiguous)), None)

@@ -33,8 +33,9 @@ def readings(text: str) -> dict[DecimalMark, float]:
     """The text's value under each decimal mark that it fits."""
     if len(text) > _LONGEST:
         return {}
-    if hours := _HOURS.fullmatch(text):
+    if hours := _HOURS.fullmatch(unsigned := text.removeprefix("-").removeprefix("−")):
         value = int(re.sub(r"\D", "", hours[1])) + int(hours[2]) / 60 + int(hours[3] or 0) / 3600
+        value = value if unsigned == text else -value
         return {".": value, ",": value}
     text = text.replace("−", "-").strip(_CURRENCY_SIGNS)
     divisor = 100 if text.endswith("%") else 1

@@ -34,6 +34,13 @@ def warnings(source):
         ({"interval": "6 MO", "next_due": "2027-08-31"}, "2027-08-31"),
         ({"interval": "1 MO", "next_due": "2027-03-30"}, "2027-03-30"),
         ({"interval": "1 MO", "next_due": "2027-01-15", "month_end": "yes"}, "2027-01-15"),
+        ({"interval": BOTH, "Next Due": "March 15, 2027 / 50200:30 FH"}, "2027-01-24"),
+        ({"interval": "900 FC, 12 MO", "Next Due": "26,000 FC, 15/Mar/2027"}, "2027-03-15"),
+        ({"interval": BOTH, "Remaining": "2000FH/-3DY"}, "2027-01-01"),
+        ({"interval": BOTH, "Remaining": "2 weeks, 0 FH"}, "2027-01-04"),
+        ({"interval": BOTH, "Last Done": "2026-06-01; 47,200.5 FH"}, "2027-01-24"),
+        ({"interval": "100 FH", "remaining_hours": "-10:30"}, "2027-01-02"),
+        ({"interval": "6 MO", "next_due": "2027-03-01", "next_due_hours": 0, "remaining_hours": 0}, "2027-03-01"),
         ({"next_due": "2027-03-01"}, "2027-03-01"),
         ({"next_due_cycles": 25_100, "last_done": "2026-12-01"}, "2027-01-24"),
         ({"remaining_cycles": -10}, "2027-01-02"),
@@ -86,6 +93,12 @@ def test_of_next_due_and_last_done_the_earlier_counts_and_the_row_is_named(next_
     source = due_list(agreeing, agreeing | {"next_due_hours": next_due})
     assert due_days(source) == {"T1": "2027-02-18", "T2": due}
     assert "row 2 (T2): the next-due values differ" in warnings(source)
+
+
+@pytest.mark.parametrize("cell", ["200", "3 MO", "200 FH, 300 FH", "200 FH, soon"])
+def test_text_that_does_not_say_what_is_left_is_refused(cell):
+    (fault,) = faults(due_list({"interval": BOTH, "remaining": cell}))
+    assert "row 1, column remaining" in fault
 
 
 def test_remaining_values_of_another_day_are_named():
