@@ -10,13 +10,13 @@ from maintplan.config import columns
 from maintplan.config.components import TASK_ACTION, Catalogue, Variant, directives_by_item, is_mandatory
 from maintplan.config.context import Context
 from maintplan.config.context.copying import changed
-from maintplan.config.credits import Credits, credits_by_aircraft
+from maintplan.config.credits import credits_by_aircraft
 from maintplan.config.failures import Failures, ItemFailure
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
 from maintplan.config.status import DONE, ClockStatus, LeftOutStatus, Place, Standing, State, StatusTable
 from maintplan.constraints.problem import Ban
-from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Action, Failure, Floor, Item, Limit, Usage
+from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:
     from maintplan.fitting.sources import ItemModel, Source
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 States = Mapping[str, State | None]  # by the name of the action, life limit or directive
 
 NOT_BEFORE = "not before "  # and the day, in the reference of a task's ban
-
-_NO_CREDITS = Credits()
 
 
 @dataclass(frozen=True)
@@ -78,19 +76,24 @@ def build_items(context: Context, config: Config, fleet: Fleet, catalogue: Catal
         builder.draft(Place(aircraft, name, variant))
         for aircraft, carried in enumerate(catalogue.carried)
         for name, variant in carried.items()
+        if variant.component.task is None
     ]
-    models = builder.failure_models(drafts)
-    items = tuple(map(builder.item, drafts, models))
+    components = zip(drafts, builder.failure_models(drafts), strict=True)
+    items = [
+        builder.task(aircraft, name, variant) if variant.component.task else builder.component(*next(components))
+        for aircraft, carried in enumerate(catalogue.carried)
+        for name, variant in carried.items()
+    ]
     builder.standing.report()
     if fleet.table is not None and not (failures.complete and catalogue.complete):
         fleet.table.use(*fleet.table.headers)  # a model that was lost to a fault may have read any of them
     return BuiltItems(
-        items=items,
+        items=tuple(items),
         bans=tuple(builder.bans),
         states=tuple(builder.states),
         statuses=builder.statuses,
         left_out=tuple(builder.status.left_out),
-        sources=tuple(model.fitted if model else None for model in models),
+        sources=tuple(map(builder.sources.get, range(len(items)))),
         fits=tuple(dict.fromkeys(failures.summaries)),
         dated=builder.status.dated,
     )
@@ -109,8 +112,10 @@ class _ItemBuilder:
         self.states: list[States] = []
         self.statuses: dict[tuple[int, str], ClockStatus] = {}
         self.bans: list[Ban] = []
-        self._shared_states: dict[tuple[tuple[str, State | None], ...], States] = {}
-        self._shared_actions: dict[tuple[int, int], tuple[Usage, Action]] = {}
+        self.sources: dict[int, ItemModel | None] = {}
+        # A programme has very many items, and most of them are alike in all but their names.
+        self._outlines: dict[Variant, Item] = {}
+        self._settled: dict[tuple[object, ...], tuple[tuple[Limit, ...], States]] = {}
         start = config.horizon.start
         self._has_retired = [bool(one.aircraft.retires and one.aircraft.retires <= start) for one in fleet.records]
         self._has_gaps = [not all(record.usage_known) for record in fleet.records]
@@ -138,47 +143,77 @@ class _ItemBuilder:
             models[index] = self._failures.model(variant, variant.component.id, aircraft, reach)
         return models
 
-    def item(self, draft: _Draft, model: ItemFailure | None) -> Item:
-        place, statuses = draft
-        aircraft, name, variant = place
-        component = variant.component
-        task = component.task
-        actions = []
-        states: dict[str, State | None] = {}
-        for action, status in zip(variant.actions, statuses, strict=True):
-            actions.append(self._action(place, action, status))
-            states[action.name] = status.state or ("done" if status.is_dated else None)
+    def component(self, draft: _Draft, model: ItemFailure | None) -> Item:
+        (aircraft, name, variant), statuses = draft
+        actions = [
+            replace(action, since=status.since) for action, status in zip(variant.actions, statuses, strict=True)
+        ]
         if model and model.shares:
             actions = [replace(action, share=share) for action, share in zip(actions, model.shares, strict=True)]
+        limits, states = self._limits(draft)
+        item = Item(
+            aircraft=aircraft,
+            component=name,
+            actions=tuple(actions),
+            limits=limits,
+            failure=_failure(statuses, model) if model else None,
+            floor=self._floor(variant),
+            part="" if name == variant.component.id else variant.component.id,
+        )
+        self._check_component(draft, item)
+        self.sources[len(self.states)] = model.fitted if model else None
+        self.states.append(states)
+        return item
+
+    def task(self, aircraft: int, name: str, variant: Variant) -> Item:
+        task = variant.component.task
+        assert task is not None
+        status = self._status(aircraft, name, TASK_ACTION)
+        limits, states = self._limits_of_task(aircraft, name, variant, status)
+        if variant not in self._outlines:
+            self._outlines[variant] = Item(aircraft, name, (), is_task=True, title=task.title, category=task.category)
+        action = changed(variant.actions[0], since=status.since)
+        item = changed(self._outlines[variant], aircraft=aircraft, actions=(action,), limits=limits)
+        # Work that is closed is not done again for the credit that it gives.
+        if limits or states[TASK_ACTION] not in (*DONE, "terminated"):
+            if credits := self._credits[aircraft].get(name):
+                item = changed(item, satisfies=credits.satisfies, terminates=credits.terminates)
+            if task.not_before:
+                self._keep_until(aircraft, task.not_before)
+        self.states.append(states)
+        return item
+
+    def _limits_of_task(
+        self, aircraft: int, name: str, variant: Variant, status: ClockStatus
+    ) -> tuple[tuple[Limit, ...], States]:
+        """As `_limits`. What is worked out for one task with no remark holds for all with its interval and status."""
+        task = variant.component.task
+        is_special = status.owed or status.in_work_until or status.extensions_used or not (task and variant.limits)
+        if is_special or (aircraft, name) in self._directives or (status.state == "new" and status.table):
+            return self._limits(_Draft(Place(aircraft, name, variant), [status]))
+        identity = (id(variant.limits[0]), id(task and task.requirement), aircraft, status[:-1])
+        if known := self._settled.get(identity):
+            if status.remaining:
+                self.statuses[len(self.states), TASK_ACTION] = status
+            return known
+        remarks = self._context.remarks
+        known = self._limits(_Draft(Place(aircraft, name, variant), [status]))
+        if self._context.remarks == remarks:
+            self._settled[identity] = known
+        return known
+
+    def _limits(self, draft: _Draft) -> tuple[tuple[Limit, ...], States]:
+        """The limits that bind on the first day, and the state of each clock."""
+        (aircraft, name, variant), statuses = draft
+        states: dict[str, State | None] = {}
+        for action, status in zip(variant.actions, statuses, strict=True):
+            states[action.name] = status.state or ("done" if status.is_dated else None)
         limits = []
         for rule in (*variant.limits, *self._directives.get((aircraft, name), ())):
             limit, states[rule.name] = self._limit(draft, rule)
             if limit:
                 limits.append(limit)
-        # Work that is closed is not done again for the credit that it gives.
-        is_closed = task is not None and not limits and states[TASK_ACTION] in (*DONE, "terminated")
-        credits = _NO_CREDITS if is_closed else self._credits[aircraft].get(name, _NO_CREDITS)
-        item = Item(
-            aircraft=aircraft,
-            component=name,
-            actions=tuple(actions),
-            limits=tuple(limits),
-            failure=_failure(statuses, model) if model else None,
-            floor=None if task else self._floor(variant),
-            part="" if name == component.id else component.id,
-            is_task=task is not None,
-            title=task.title if task else "",
-            satisfies=credits.satisfies,
-            terminates=credits.terminates,
-            category=task.category if task else "",
-        )
-        if task is None:
-            self._check_component(draft, item)
-        elif task.not_before and not is_closed:
-            self._keep_until(place.aircraft, task.not_before)
-        shared = tuple(states.items())
-        self.states.append(self._shared_states.get(shared) or self._shared_states.setdefault(shared, states))
-        return item
+        return tuple(limits), states
 
     def _ended_tasks(self, catalogue: Catalogue) -> set[tuple[int, str]]:
         """The tasks whose terminating action has been done, unless the status still holds them to be due."""
@@ -220,15 +255,6 @@ class _ItemBuilder:
             since = Usage(*(old if math.isnan(new) or old < new else new for new, old in zip(own, since, strict=True)))
             statuses.append(ClockStatus(since, "done"))
         return statuses[::-1]
-
-    def _action(self, place: Place, action: Action, status: ClockStatus) -> Action:
-        if any(action.spacing):
-            for unit in (unit for unit, least in enumerate(action.spacing) if least):
-                self.standing.need(place, action.name, status, unit, "its least spacing")
-        identity = (id(action), id(status.since))
-        if identity not in self._shared_actions:  # the clock is kept with it, so that its id is not used again
-            self._shared_actions[identity] = status.since, changed(action, since=status.since)
-        return self._shared_actions[identity][1]
 
     def _limit(self, draft: _Draft, rule: Limit) -> tuple[Limit | None, State | None]:
         place = draft.place
@@ -288,6 +314,8 @@ class _ItemBuilder:
         place, statuses = draft
         limited = {rule.name for rule in place.variant.limits}
         for action, status in zip(item.actions, statuses, strict=True):
+            for unit in (unit for unit, least in enumerate(action.spacing) if least):
+                self.standing.need(place, action.name, status, unit, "its least spacing")
             if status.state == "terminated":
                 self._context.fault(self.status.place(status, "state"), "only a directive or a task can be terminated")
             serves_life_limit = (

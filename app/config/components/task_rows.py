@@ -64,16 +64,20 @@ class TaskRows:
         self._context = context
         self.names = table.texts("task")
         self._columns: list[Sequence[object]] = [
-            *map(table.texts, _TEXTS),
+            *map(self.texts, _TEXTS),
             self._categories(),
             *self._labour(),
             context.amounts(table, "cost"),
-            context.days(table, "not_before"),
+            context.days(table, "not_before") if "not_before" in table.roles.names else [None] * len(table),
             table.flags("month_end"),
             table.flags("leave_out", yes=("x",)),
         ]
         self.requirements = Requirements(context, config, table)
         self._columns.append(list(map(self.requirements.cells, range(len(table)))))
+
+    def texts(self, role: str) -> list[str | None]:
+        """A column, or blanks if the table does not take that role, whatever its headers."""
+        return self.table.texts(role) if role in self.table.roles.names else [None] * len(self.table)
 
     def cells(self, row: int) -> TaskCells:
         """What one row says."""
@@ -88,7 +92,7 @@ class TaskRows:
 
     def _categories(self) -> list[str | None]:
         """A column `Type` may hold the task's class, and not the aircraft's type."""
-        stated = self.table.texts("class")
+        stated = self.texts("class")
         types = self.table.texts("types")
         mandatory = {text for text in set(types) if text and is_mandatory(text)}
         if not mandatory:

@@ -147,12 +147,12 @@ class _TaskReader:
         aircraft: list[int | None] = [0] * len(table)
         if table.has("aircraft"):
             aircraft = self._fleet.names.find_column(table.texts("aircraft", required=True), table, "aircraft")
-        if table.has("position"):
+        if any(positions := rows.texts("position")):
             # A position is part of the name only where a task has several, so that other names stay as they are.
             repeated = {
                 name for (_, name), count in Counter(zip(aircraft, rows.names, strict=True)).items() if count > 1
             }
-            named = zip(rows.names, table.texts("position"), strict=True)
+            named = zip(rows.names, positions, strict=True)
             rows.names = [f"{name}:{place}" if name and place and name in repeated else name for name, place in named]
         # An export's own column `Action` says in words what is to be done. That names no clock.
         clocks = table.texts("action")

@@ -53,6 +53,7 @@ class Context:
         vocabulary: Reads the headers and units of its tables.
         kept_entries: For a top-level list that lost entries to a fault, the written index of each that is left.
         warns_of_no_effect: Whether to name input that changes nothing.
+        remarks: How often a fault or a warning was given, repeats included.
     """
 
     def __init__(self, document: Document, folder: Path | None, options: ReadingOptions = AUTOMATIC) -> None:
@@ -63,6 +64,7 @@ class Context:
         self.vocabulary = HeaderVocabulary(Conventions())
         self.kept_entries: dict[str, list[int]] = {}
         self.warns_of_no_effect = True
+        self.remarks = 0
         # Keys that broke the schema were dropped. What follows from their absence is not reported again.
         self._damaged: set[Key] = set()  # the dropped keys, and all that held them
         self._sections_short: set[str | int] = set()
@@ -106,6 +108,7 @@ class Context:
                 kind are listed.
             cause: What many faults may follow from, such as a `MissingColumn`. Only the first of them is listed.
         """
+        self.remarks += 1
         fault = Fault(where if isinstance(where, str) else self.place(where), message, mend)
         if fault in self._faults:
             return
@@ -150,6 +153,7 @@ class Context:
 
     def warn(self, text: str, *, alike: str = "") -> None:
         """Note a warning. `alike` is as for `fault`."""
+        self.remarks += 1
         if text not in self._warnings and _has_room(self._warnings_alike, alike):
             self._warnings[text] = None
 

@@ -21,8 +21,12 @@ from maintplan.reading import Table
 # What binds the first occurrence. `either` is the earlier of the two, for work that may or may not have been done.
 _InForce = Literal["threshold", "interval", "either"]
 
+_LONGEST_MONTH = 31
+_MOST_OF_AN_INTERVAL = 1.1
 _ROW_WARNINGS = {
     "differ": "the next-due values differ from what the last-done values and the interval give, and the earlier counts",
+    "far": "this work is next due more than a whole interval from now. That is right for a threshold. Otherwise"
+    " check the aircraft's totals, and that the values count the aircraft's usage and not the part's",
     "either": "this work is open, and has a threshold and an interval, so the earlier counts. Write never_done or done",
     "taken as closed": "this work is due once, and has a last-done date but no state and no next-due value, so it is"
     " taken to be done, and is not planned. If it is open, write never_done",
@@ -97,6 +101,8 @@ class Standing:
                 self._shared[identity] = known
         if known[1]:
             self._note(status, "differ", item)
+        elif status.since is self._status.absent.since and in_force == "interval" and _is_far(rule, known[0], status):
+            self._note(status, "far", item)
         return known[0], state
 
     def need(
@@ -257,6 +263,7 @@ class Standing:
 
     def _note(self, status: ClockStatus, kind: str, item: Place) -> None:
         if status.table is not None and status.row is not None:
+            self._context.remarks += 1
             self._rows.setdefault((status.table, kind), {})[status.row] = item.name
 
     def _without_open_rows(self, table: Table, rows: dict[int, str]) -> dict[int, str]:
@@ -295,7 +302,19 @@ class Standing:
             doubt = f"the life limit of {item.name} is called new, and does not count the flying so far"
         else:
             return
+        self._context.remarks += 1
         self._doubts.setdefault(doubt, {})[record.aircraft.id] = None
+
+
+def _is_far(rule: Limit, limit: Limit, status: ClockStatus) -> bool:
+    """Whether next-due values leave more than a whole interval, and no threshold or tolerance would explain that."""
+    if limit.first == rule.repeat or _has_threshold(rule) or status.in_work_until:
+        return False
+    if status.table is None or columns.is_own_due_list(status.table.headers):
+        return False
+    longest = limit.repeat.days if limit.repeat_months is None else _LONGEST_MONTH * limit.repeat_months
+    spans = zip(limit.first, limit.since, limit.repeat.with_amount(DAYS, longest), strict=True)
+    return any(_MOST_OF_AN_INTERVAL * whole < first - since < math.inf for first, since, whole in spans)
 
 
 def _has_threshold(rule: Limit) -> bool:

@@ -144,7 +144,11 @@ class StatusTable:
             config.status,
             ("status",),
             ("aircraft",),
-            ("component", "action", *columns.unless_ignored(columns.status_columns(config.counter_spellings), self._context.options)),
+            (
+                "component",
+                "action",
+                *columns.unless_ignored(columns.status_columns(config.counter_spellings), self._context.options),
+            ),
             aliases={"component": columns.TASK_HEADERS} if has_tasks else {},
             lookalikes=_LOOKALIKES,
             telltales=_TELLTALES,

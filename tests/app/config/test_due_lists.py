@@ -101,6 +101,17 @@ def test_text_that_does_not_say_what_is_left_is_refused(cell):
     assert "row 1, column remaining" in fault
 
 
+def test_work_that_is_due_far_more_than_an_interval_ahead_is_named_in_each_row():
+    near, far = ({"interval": "500 FH", "next_due_hours": total} for total in (50_520, 58_000))
+    assert "rows 2, 4 (T2, T4): this work is next due more than" in warnings(due_list(near, far, near, far))
+    assert len(faults(due_list({"interval": "6 MO", "next_due": "9999-12-31"}))) == 1
+
+
+def test_a_column_that_an_old_config_passes_over_is_not_read():
+    text = "aircraft,task,interval,hours_since,Spares,Remaining\nA1,T1,500 FH,0,P/N 12,45%\n"
+    assert warnings(due_list(due_list={"text": text}, reading={"ignore_columns": ["Spares", "Remaining"]})) == ""
+
+
 def test_remaining_values_of_another_day_are_named():
     source = due_list({"interval": "6 MO", "next_due": "2027-02-03", "remaining_days": 40})
     assert due_days(source) == {"T1": "2027-02-03"}
