@@ -9,12 +9,13 @@ from functools import partial
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bounds import programme
+from maintplan.optimizer.bounds.aircraft.rounds import bound_by_aircraft
+from maintplan.optimizer.bounds.aircraft.tree import load_aircraft_kernels
 from maintplan.optimizer.bounds.consensus import load_consensus
 from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
+from maintplan.optimizer.bounds.params import AircraftBoundParams
 from maintplan.optimizer.bounds.shares import load_pricing
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
-from maintplan.optimizer.compiler.programme import compile_programme
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.executors import Executor, LocalExecutor
 from maintplan.optimizer.runtime.state import SearchState
@@ -69,9 +70,7 @@ def lower_bound(
     by_items = _items_suit(problem) and (sees_all or _is_small(problem, request.seconds))
     if not (by_items and sees_all):
         seconds = request.seconds * (0.5 if by_items else 1.0) * (0.2 if request.brief else 1.0)
-        found = executor.run(partial(programme.programme_bound, seconds=seconds), compile_programme(problem))
-        value = value if found is None else found
-        state.offer_bound(value)
+        value = bound_by_aircraft(problem, state, executor, seconds, AircraftBoundParams())
     model = _compiled(problem, state, model) if by_items else None
     if model is None:
         return Bound(value)
@@ -113,7 +112,7 @@ def load_bound_kernels(on_compile: Callable[[], None]) -> None:
     """Read the kernels from their cache; or call `on_compile`, and compile them."""
     load_pricing(on_compile)
     load_consensus(on_compile)
-    programme.load_bound_kernels()
+    load_aircraft_kernels(on_compile)
 
 
 def _items_suit(problem: Problem) -> bool:

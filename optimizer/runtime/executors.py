@@ -19,6 +19,10 @@ _GRACE_SECONDS = 0.5  # for an answer that is on its way when the time is up
 class Executor(Protocol):
     """Runs the long tasks of one solve."""
 
+    @property
+    def slots(self) -> int:
+        """How many tasks one lane of the solve may have running at once."""
+
     def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
         """Run a task, and wait for it. Several threads may call this at once.
 
@@ -76,6 +80,8 @@ def connect(scheduler: str) -> Any:
 class LocalExecutor:
     """Runs a task in the thread that asks for it. The kernels release the interpreter's lock, so threads overlap."""
 
+    slots = 1
+
     def __init__(self, state: SearchState) -> None:
         self._state = state
 
@@ -92,6 +98,10 @@ class _ClusterExecutor:
         self._state = state
         self._shipped: dict[int, Any] = {}
         self._lock = threading.Lock()
+
+    @property
+    def slots(self) -> int:
+        return max(1, sum(self._client.nthreads().values()) // 2)  # The search has the other half.
 
     def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
         future = self._executor.submit(task, self._ship(model), None)

@@ -1,0 +1,49 @@
+"""Bounds every aircraft quickly, and then ever more closely while there is time. Their bounds add up."""
+
+import math
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
+
+from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.parts import only
+from maintplan.optimizer.bounds.aircraft.tree import aircraft_bound
+from maintplan.optimizer.bounds.params import AircraftBoundParams
+from maintplan.optimizer.runtime.executors import Executor
+from maintplan.optimizer.runtime.state import SearchState
+
+
+def bound_by_aircraft(
+    problem: Problem, state: SearchState, executor: Executor, seconds: float, params: AircraftBoundParams
+) -> float:
+    """The sum of the aircraft's bounds; inf if one has no legal plan even by itself. `state` is offered each sum."""
+    deadline = time.monotonic() + seconds
+    fleet = range(len(problem.aircraft))
+    items: list[list[int]] = [[] for _ in fleet]
+    for index, item in enumerate(problem.items):
+        items[item.aircraft].append(index)
+    uncommitted = replace(problem, pins=(), replan=None)
+    alone = cache(lambda aircraft: only(uncommitted, [aircraft], items[aircraft]))
+    bounds = [0.0 for _ in fleet]
+    given = [-math.inf for _ in fleet]  # the seconds of its last turn; inf once more would not help
+
+    def take_turn(aircraft: int, waiting: int) -> bool:
+        left = deadline - time.monotonic()
+        own = 0.0 if given[aircraft] < 0 else left * min(executor.slots / waiting, 1.0)
+        if left <= 0 or state.over() or own <= params.longer_turn * given[aircraft]:
+            return False
+        found = executor.run(partial(aircraft_bound, seconds=own, params=params), alone(aircraft))
+        if found is None:
+            return False
+        bounds[aircraft] = max(bounds[aircraft], found.value)
+        given[aircraft] = math.inf if found.is_final and own else own
+        state.offer_bound(sum(bounds))
+        return True
+
+    with ThreadPoolExecutor(executor.slots, thread_name_prefix="maintplan-bound") as threads:
+        turns = [True]
+        while any(turns):
+            unfinished = [aircraft for aircraft in fleet if given[aircraft] < math.inf]
+            turns = list(threads.map(take_turn, unfinished, range(len(unfinished), 0, -1)))
+    return sum(bounds)
