@@ -245,15 +245,20 @@ def backtest(
     runs: int = Sampling.runs,
     seed: int = 0,
     uncertainty: bool = False,
+    closed_loop: bool = False,
 ) -> Risk:
     """Fit on the config's logs up to a day, plan the rest, and compare that with the work really done.
 
+    Records without dates are replayed in a closed loop instead: held-out lives are flown again under the planner and
+    under simpler rules. The summary then has each policy's measured cost, and `runs` has a row for each life.
+
     Args:
-        config: A config whose failure models are fitted to dated logs.
+        config: A config whose failure models are fitted to logs, lives or readings.
         start: The day on which the fit ends and the plan begins. By default the horizon's start.
         runs: The number of runs.
         seed: Seeds all that is drawn.
         uncertainty: Whether the fitted parameters are drawn too.
+        closed_loop: Whether to replay dated logs too.
 
     Returns:
         The comparison of the work done with the plan.
@@ -264,6 +269,13 @@ def backtest(
     from maintplan import history
 
     sampling = Sampling(runs, seed, uncertainty)
+    if project := history.to_replay(config, closed_loop=closed_loop):
+        from maintplan.replay.backtest import replay
+
+        if start or uncertainty or runs != Sampling.runs:
+            message = "a replay flies each recorded life once, so it takes no start, runs or uncertainty"
+            raise InputError(Fault("backtest", message, "Remove them."))
+        return Risk(replay(project, {"seed": seed}), project.warnings)
     split = history.split_history(config, None if start is None else _day(start, "start"))
     planned = solve(Problem(split.project))
     return Risk(history.backtest(split, planned._outcome, sampling), split.project.warnings)

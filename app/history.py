@@ -10,6 +10,7 @@ import numpy as np
 from maintplan.config.load import ConfigSource, load_project, stated_config
 from maintplan.config.project import Project
 from maintplan.config.schema.config import Config
+from maintplan.config.schema.failures import FittedFailure
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
@@ -40,6 +41,16 @@ class SplitLog:
     done: Plan  # the preventive work in the log, in daily periods
     failures: Counter[str]  # those in the log, by component
     notes: tuple[str, ...]
+
+
+def to_replay(config: ConfigSource, reading: ReadingOptions | None = None, *, closed_loop: bool) -> Project | None:
+    """The config, if its back-test is a replay: by request, or because some records of single parts have no dates."""
+    failures = [component.failure for component in stated_config(config, reading).components]
+    if not closed_loop and not any(isinstance(failure, FittedFailure) for failure in failures):
+        return None
+    project = load_project(config, reading=reading)
+    sources = (model.source for model in project.sources if model)
+    return project if closed_loop or any(each.has_lives and each.last_day is None for each in sources) else None
 
 
 def split_history(config: ConfigSource, start: date | None = None, reading: ReadingOptions | None = None) -> SplitLog:

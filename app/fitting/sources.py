@@ -102,6 +102,12 @@ class Source:
         return any(covariate.name == LAST_ACTION for covariate in self.model.covariates)
 
     @property
+    def has_lives(self) -> bool:
+        """Whether it was fitted in this run, to records that tell of single parts."""
+        options = self.records.options if self.records else None
+        return options is not None and options.kind in ("condition", "lives", "events") and options.study != "flow"
+
+    @property
     def last_day(self) -> date | None:
         """The last day of its log, if that has dates."""
         if not (self.log and self.log.dated):

@@ -64,6 +64,13 @@ class Stretches:
         """The stretches of these rows."""
         return Stretches(*(column[rows] for column in vars(self).values()))
 
+    def histories(self) -> tuple[Ints, Ints, Ints]:
+        """A history is one part, watched without a break: each stretch's history, and each one's first and last."""
+        broken = self.start[1:] > self.end[:-1]
+        begins = np.append(True, (np.diff(self.aircraft) != 0) | (np.diff(self.origin) != 0) | broken)
+        first = np.flatnonzero(begins)
+        return np.cumsum(begins) - 1, first, np.append(first[1:], len(begins)) - 1
+
     def lives(self, step: float = 0.0, trimmed_at: float = math.inf) -> Lives:
         """Each stretch as a life that entered at its start. The arguments are the fields of `Lives`."""
         ones = np.ones(len(self.end))
@@ -145,7 +152,7 @@ def laplace_test(stretches: Stretches) -> Significance | None:
     """Whether failures come later in each history than a constant rate would put them."""
     if not stretches.failed.any():
         return None
-    history, first, last = _histories(stretches)
+    history, first, last = stretches.histories()
     start = stretches.start[first][history]
     end = stretches.end[last][history]
     free = stretches.failed.copy()
@@ -160,7 +167,7 @@ def mean_cumulative(stretches: Stretches) -> MeanCumulative | None:
     """The mean cumulative count at up to 200 ages of failure, or None where there is no failure."""
     if not stretches.failed.any():
         return None
-    history, first, last = _histories(stretches)
+    history, first, last = stretches.histories()
     entry = (stretches.start - stretches.origin)[first]
     leaves = (stretches.end - stretches.origin)[last]
     ages, which, failures = np.unique(
@@ -195,11 +202,3 @@ def split_by_age(stretches: Stretches, width: float) -> tuple[Ints, Ints, Floats
     bins = first[owner] + np.arange(len(owner)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     exposure = np.minimum(age[owner], (bins + 1) * width) - np.maximum(entry[owner], bins * width)
     return owner, bins, exposure.clip(0), stretches.failed[owner] & (bins == last[owner])
-
-
-def _histories(stretches: Stretches) -> tuple[Ints, Ints, Ints]:
-    """A history is one part, watched without a break: each stretch's history, and each one's first and last stretch."""
-    broken = stretches.start[1:] > stretches.end[:-1]
-    begins = np.append(True, (np.diff(stretches.aircraft) != 0) | (np.diff(stretches.origin) != 0) | broken)
-    first = np.flatnonzero(begins)
-    return np.cumsum(begins) - 1, first, np.append(first[1:], len(begins)) - 1

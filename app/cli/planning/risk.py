@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from maintplan.risk import RiskFigures, Sampling, Side
 
 _FILE = click.Path(path_type=Path)
+_RUNS = 10_000
 _SAMPLING_FLAGS = {
-    "runs": click.option("--runs", type=int, default=10_000, metavar="N", help="The number of runs. Default: 10000."),
+    "runs": click.option("--runs", type=int, default=_RUNS, metavar="N", help="The number of runs. Default: 10000."),
     "uncertainty": click.option(
         "--uncertainty", is_flag=True, help="Draw the fitted parameters too, from their uncertainty."
     ),
@@ -147,27 +148,45 @@ def compare(
 @click.option(
     "--from", "start", type=click.DateTime(["%Y-%m-%d"]), metavar="DATE", help="Default: the horizon's start."
 )
+@click.option("--closed-loop", is_flag=True, help="Replay the recorded lives even where the logs have dates.")
 @_simulation_flags
 @solver_flags
 @reading_flags
 def backtest(
     config: Path,
     start: datetime | None,
+    closed_loop: bool,
     drawn: Mapping[str, Any],
     save_runs: Path | None,
     as_json: bool,
     solver: Mapping[str, Any],
     reading: "ReadingOptions",
 ) -> None:
-    """Plan the past, and compare with the work really done.
+    """Test the planner on the past.
 
-    Each component of CONFIG must be fitted from a dated log. Only the rows before the first day are fitted; the later
-    ones give the real work. The saving is the model's estimate, since the plan was never carried out.
+    With dated logs, only the rows before the first day are fitted, and the later ones give the real work. The saving
+    is the model's estimate, since the plan was never carried out.
+
+    With readings, lives or a log of ages, the loop is closed: held-out lives are flown again, planned anew before
+    each period, and fail when their records say so. That saving is measured. The time limit is that of each plan,
+    by default 2 s, and --save-runs writes a row for each life.
     """
     from maintplan.cli.planning.risk_tables import print_backtest
     from maintplan.history import backtest as compare_with_log
-    from maintplan.history import split_history
+    from maintplan.history import split_history, to_replay
 
+    if project := to_replay(config, reading, closed_loop=closed_loop):
+        from maintplan.cli.studies.replay_text import print_replay
+        from maintplan.replay.backtest import replay
+
+        if start or any(value not in (False, _RUNS) for value in drawn.values()):
+            message = "a replay flies each recorded life once, so it takes no --from, and no flag on what is drawn"
+            raise InputError(Fault(str(config), message, "Remove them."))
+        _check_target(save_runs)
+        for warning in project.warnings:
+            warn(warning)
+        _finish(replay(project, solver, note), save_runs, print_json if as_json else print_replay, legal=True)
+        return
     sampling = _sampling(drawn, solver["seed"] or 0)
     history = split_history(config, start.date() if start else None, reading)
     _check_target(save_runs)
