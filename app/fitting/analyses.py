@@ -62,7 +62,7 @@ def fit_records(records: Records, *, from_readings: bool = True, estimator: obje
                 analyses[name] = _analyse(components[name], options, len(components), priors.of(name))
         except InputError as error:
             failed[name] = error.faults[0]
-    if not analyses:
+    if not analyses and not records.prepared.monthly:
         places = {name: records.name if name == WHOLE else f"{records.name}, {name}" for name in failed}
         raise InputError(*(replace(fault, place=places[name]) for name, fault in failed.items()))
     if _may_borrow(options):
@@ -77,6 +77,7 @@ def fit_records(records: Records, *, from_readings: bool = True, estimator: obje
         critical=records.critical,
         preparation=records.preparation,
         conditions={name: each for name, each in conditions.items() if name in analyses},
+        monthly=records.prepared.monthly,
         sensors_offered=records.prepared.sensors_offered,
     )
 
@@ -155,6 +156,7 @@ def _forecast(series: "Series", options: FitOptions) -> Analysis:
         sigmas=options.sigmas,
         alert=options.alert,
         weighted=not published,
+        seed=options.seed,
     )
 
 

@@ -14,7 +14,7 @@ from maintplan.records.names import WHOLE
 
 _MOST_COMPONENTS = 3
 _NOT_OF_AIRCRAFT = (AGE, LAST_ACTION, COMPONENT)
-_OF_OUTPUT_ALONE = ("within", "ahead", "sigmas", "alert")  # these options change no model
+_OF_OUTPUT_ALONE = ("within", "ahead", "sigmas", "alert", "base")  # these options change no model
 
 
 def config_lines(result: FitResult, source: Mapping[str, object], component: str | None = None) -> list[str]:

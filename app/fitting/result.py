@@ -19,9 +19,11 @@ from maintplan.records.preparation import Preparation
 from maintplan.writing.atomic import write_atomically
 from maintplan.writing.plain import plain
 from maintplan.writing.table import OutputTable
+from maintplan.writing.xlsx import Sheet, workbook_bytes
 
 if TYPE_CHECKING:
     from maintplan.models.condition.fit import ConditionAnalysis
+    from maintplan.records.logs.monthly import MonthlyReport
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +41,7 @@ class FitResult(Exportable):
         preparation: The clean table, and the account of every row.
         conditions: For readings, each component's model of remaining life. `components` then has their lives.
         sensors_offered: The columns that were read as sensors.
+        monthly: The monthly reliability report, in the forecast of a log with its flying.
     """
 
     kind: str
@@ -51,10 +54,11 @@ class FitResult(Exportable):
     preparation: Preparation
     conditions: Mapping[str, "ConditionAnalysis"] = field(default_factory=dict)
     sensors_offered: tuple[str, ...] = ()
+    monthly: "MonthlyReport | None" = None
 
     def __repr__(self) -> str:
-        only = next(iter(self.components.values()))
-        return f"<FitResult: {wording(only) if len(self.components) == 1 else f'{len(self.components)} components'}>"
+        found = list(self.components.values())
+        return f"<FitResult: {wording(found[0]) if len(found) == 1 else f'{len(found)} components'}>"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -76,7 +80,17 @@ class FitResult(Exportable):
 
     def tables(self) -> dict[str, OutputTable]:
         """The fits and the preparation as flat tables, by name."""
-        return fit_tables(self.components, self.critical, self.conditions) | self.preparation.tables()
+        monthly = self.monthly.tables() if self.monthly else {}
+        return monthly | fit_tables(self.components, self.critical, self.conditions) | self.preparation.tables()
+
+    def workbook(self) -> bytes:
+        """The tables as an .xlsx workbook, with a first sheet of what must be known to read them."""
+        lines = [*(self.monthly.summary if self.monthly else ()), *self.cautions]
+        lines += [f"{name}: {note}" for name, each in self.components.items() for note in each.notes]
+        lines += [f"No model for {name}: {why}" for name, why in self.failed.items()]
+        tables = {"notes": OutputTable({"notes": lines}), **self.tables()}
+        sheets = (Sheet(name.replace("_", " ").capitalize(), table) for name, table in tables.items())
+        return workbook_bytes([sheet for sheet in sheets if sheet.table.columns and len(sheet.table)])
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: every figure, and the data of the plots."""
@@ -94,6 +108,7 @@ class FitResult(Exportable):
             "components": components,
             "failed": dict(self.failed),
             "in_alert": list(self.in_alert),
+            **({"monthly": plain(self.monthly)} if self.monthly else {}),
             "warnings": list(self.warnings),
             "preparation": {key: value for key, value in plain(self.preparation).items() if key != "warnings"},
         }
@@ -137,6 +152,8 @@ class FitResult(Exportable):
 
     def model_file(self) -> SavedFile:
         """What a model file keeps of this fit."""
+        if not self.components:
+            raise InputError(Fault(self.name, "no component has a model, so there is none to save or compare"))
         prepared = self.preparation
         folder = self.name.removesuffix(Path(self.name).name)  # a model file may be passed on to others
         components = {name: self.saved_component(name) for name in self.components}

@@ -110,6 +110,8 @@ def _of_lives(analysis: LifeAnalysis) -> Iterator[Row]:
     if curve := analysis.mean_cumulative:
         for point in zip(*(column.tolist() for column in vars(curve).values()), strict=True):
             yield "mean_cumulative", dict(zip(("age", "count", "low", "high"), point, strict=True))
+    if analysis.onset:
+        yield "onset", dict(vars(analysis.onset))
 
 
 def _of_readings(analysis: "ConditionAnalysis") -> Iterator[Row]:
@@ -172,6 +174,8 @@ def _of_a_flow(flow: "Forecast") -> Iterator[Row]:
         "mtbur": flow.mtbur,
         "trend_p": _p(flow.trend),
     }  # fmt: skip
+    if onset := flow.onset:
+        yield "onset", vars(onset) | {key: flow.periods[int(getattr(onset, key))] for key in ("at", "low", "high")}
     for period, rate in zip(flow.periods, flow.rates.tolist(), strict=True):
         yield "flow", {"period": period, "rate": rate, "winsorised": flow.capped.get(period)}
     for fit in flow.fits:

@@ -33,7 +33,7 @@ _OF_A_LOG = (
 _OF_A_STUDY = {
     "lives": ("within", "trim", "known_shape", "prior"),
     "counts": ("bin", "penalty"),
-    "flow": ("months", "units", "order", "ahead", "sigmas", "alert"),
+    "flow": ("months", "units", "order", "ahead", "sigmas", "alert", "parts", "base"),
 }
 _OF_COVARIATES = ("covariates", "categorical", "levels")
 _NOT_OF_READINGS = ("categorical", "levels", "trim", "outliers", "until", "as_published")
@@ -91,7 +91,11 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
         mend = f"Use one of: {', '.join(_MODELS[options.kind])}."
         raise InputError(Fault(place, f"the model {options.model} cannot be fitted to {options.kind}", mend))
     if options.kind != "events":
-        problems += [f"`{key}` is only for a log, of the kind events" for key in given if key in (*_OF_A_LOG, "months")]
+        problems += [
+            f"`{key}` is only for a log, of the kind events"
+            for key in given
+            if key in (*_OF_A_LOG, "months", "parts", "base")
+        ]
     for study, keys in _OF_A_STUDY.items():
         if study != options.study:
             problems += [f"`{key}` is only for {_STUDY_NAMES[study]}" for key in given if key in keys]
@@ -120,6 +124,8 @@ def refuse_idle_options(options: FitOptions, place: str) -> None:
         problems.append("`order` is only for the model arima")
     if options.flying is not None and (options.idle is not None or options.skip_idle):
         problems.append("`flying` already says when the aircraft were idle")
+    if options.base and options.flying is None:
+        problems.append("`base` is for the monthly report, which needs `flying`")
     if options.trim and options.outliers:
         problems.append("`trim` and `outliers` each set the longest life that is kept")
     if (

@@ -26,11 +26,19 @@ def _as_meaning(word: object) -> object:
     return MEANINGS.get(name_key(word), _spelt(word)) if isinstance(word, str) else word
 
 
+def _as_months(value: object) -> object:
+    months = re.findall(r"\d{4}-\d\d", str(value))
+    if len(months) != 2:
+        raise ValueError("two months are needed here. Write them as 2025-01..2025-12")
+    return months
+
+
 def _as_counter(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_") or name
 
 
 Unit = Annotated[Name, AfterValidator(_as_counter)]  # hours, cycles, days, or the name of another counter
+_Month = Annotated[str, Field(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
 _Lag = Annotated[int, Field(ge=0, le=5)]
 
 
@@ -125,7 +133,17 @@ class FitOptions(Spec):
     outliers: Literal["z-score", "iqr"] | None = Field(None, description="Drop outlying rows, or cap them in a series.")
     interpolate: bool = Field(False, description="Fill in missing numbers linearly.")
 
-    months: Length = Field(6, description="The control period in which a log's failures are counted for a forecast.")
+    months: Length | None = Field(
+        None,
+        description="The control period in which a log's failures are counted for a forecast. Default: 6, or 1 for a"
+        " log of under four years.",
+    )
+    parts: Table = Field(None, description="The parts fitted: component, quantity per aircraft, and optional ata.")
+    base: Annotated[tuple[_Month, _Month], BeforeValidator(_as_months)] | None = Field(
+        None,
+        description="The first and last month that fix the monthly report's alert levels, as in `2025-01..2025-12`."
+        " Default: the log's first twelve.",
+    )
     units: Annotated[Positive, Field(ge=1e-3, le=1e6)] = Field(1, description="Units per aircraft.")
     order: tuple[_Lag, Annotated[int, Field(ge=0, le=2)], _Lag] | None = Field(None, description="ARIMA p, d, q.")
     ahead: Annotated[int, Field(ge=1, le=120)] = Field(1, description="Periods to forecast.")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from maintplan.models.counts.fit import Counts
     from maintplan.models.series.forecasting import Series
     from maintplan.records.log import Log
+    from maintplan.records.logs.monthly import MonthlyReport
 
 
 class Readings(NamedTuple):
@@ -44,3 +45,4 @@ class Prepared:
     log: "Log | None" = None
     readings: Mapping[str, Readings] = field(default_factory=dict)
     sensors_offered: tuple[str, ...] = ()  # those that never vary too
+    monthly: "MonthlyReport | None" = None

@@ -25,8 +25,7 @@ FIXED_AGE = "best fixed age"
 THRESHOLD = "best threshold"
 FORESIGHT = "perfect foresight"
 
-_SECONDS_FOR_A_PLAN = 2.0
-_GENERATIONS = 5
+_GENERATIONS = 1
 _RESAMPLES = 2000
 _NOT_REPLAYED = ("blackouts", "pins", "forbid", "replan", "predictions", "reliability_floor", "returns")
 
@@ -98,7 +97,7 @@ def _settings(project: Project, flags: Mapping[str, Any]) -> Settings:
     """Hundreds of small plans are made, so by default each gets a short search that repeats exactly."""
     assert project.config is not None
     stated = project.config.solver.model_fields_set | {key for key, value in flags.items() if value is not None}
-    usual: dict[str, Any] = {"time_limit": _SECONDS_FOR_A_PLAN, "workers": 1}
+    usual: dict[str, Any] = {"workers": 1}
     if not stated & {"method", "generations"}:
         usual |= {"method": "ga", "generations": _GENERATIONS}
     return replace(project.settings_with(flags), **{key: value for key, value in usual.items() if key not in stated})
@@ -136,7 +135,7 @@ def _notes(project: Project, sources: Mapping[int, Source], planner: Planner) ->
     if keys := [key for key in _NOT_REPLAYED if getattr(project.config, key, None)]:
         yield f"The replay does not use {', '.join(keys)}."
     if planner.without_plan:
-        yield f"{planner.without_plan:,} times the planner found no legal plan, and only what had to be changed was."
+        yield f"{planner.without_plan:,} times the planner found no legal plan, and kept to its last."
 
 
 def _by_life(shop: Shop, flown: Mapping[str, Flown]) -> OutputTable:

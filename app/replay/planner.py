@@ -14,7 +14,7 @@ class Planner:
 
     Attributes:
         plans: How many it has made.
-        without_plan: How often it found none, so that only the parts at their greatest age were changed.
+        without_plan: How often it found none, and kept to its last.
     """
 
     def __init__(self, shop: Shop, settings: Settings, on_plan: Callable[[int], None]) -> None:
@@ -37,8 +37,9 @@ class Planner:
         positions = sorted(parts, key=lambda at: (self._shop.positions[at].item.aircraft, at))
         items = tuple(self._shop.positions[at].item_at(*parts[at]) for at in positions)
         outcome = solve(replace(self._shop.problem, items=items), self._settings, baselines=False)
-        self._work = [(work.period, positions[work.item]) for work in outcome.plan or ()]
-        self._period = 0
+        if outcome.plan is not None:
+            self._work = [(work.period, positions[work.item]) for work in outcome.plan]
+            self._period = 0
         self.plans += 1
         self.without_plan += outcome.plan is None
         self._on_plan(self.plans)

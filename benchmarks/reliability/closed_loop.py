@@ -33,7 +33,7 @@ if __name__ == "__main__":
         start = time.process_time()
         found = maintplan.backtest(config(given.table, given.aircraft, slots), seed=given.seed).summary
         print(
-            f"{'one slot' if slots else 'free shop'}: {found['plans']} plans, {time.process_time() - start:.0f} s of CPU"
+            f"{'one slot' if slots else 'free shop'}: {found['plans']} plans, {time.process_time() - start:.0f} CPU-s"
         )
         for name, policy in found["policies"].items():
             saving = found["saving"].get(name)

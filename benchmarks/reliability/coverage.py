@@ -28,7 +28,10 @@ from maintplan.models.evidence import Z95
 from maintplan.models.lives.analysis import analyse_lives
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.priors import Prior
+from maintplan.models.policies.stock import least_stock
 from maintplan.models.series.arima import project
+from maintplan.models.series.onset import find_onset
+from maintplan.models.series.removals import removal_rates
 from maintplan.reliability import fit
 
 
@@ -172,6 +175,42 @@ def _one_system(rng):
     return {"mean cumulative count": curve.low[at] <= 15 <= curve.high[at]}
 
 
+def _onset(shape, counted=True):
+    """Thirty periods of ten failures, until the rate climbs or jumps to three times that. Only onsets found count."""
+
+    def trial(rng):
+        found = None
+        while found is None:
+            at = rng.uniform(6, 24)
+            times = np.arange(0.005, 30, 0.01)
+            course = (times - at).clip(0) / (30 - at) if shape == "ramp" else times > at
+            means = 10 * (1 + 2 * course.reshape(30, -1).mean(axis=1))
+            amounts = rng.poisson(means).astype(float) if counted else 1e-4 * means * rng.lognormal(0, 0.15, 30)
+            found = find_onset(np.arange(31.0), amounts, np.ones(30), counted=counted)
+        return {"onset": found.low <= at <= found.high}
+
+    return trial
+
+
+def _no_onset(rng):
+    exposure = rng.uniform(0.5, 1.5, 30)
+    found = find_onset(np.arange(31.0), rng.poisson(5 * exposure).astype(float), exposure, counted=True)
+    return {"no onset found": found is None}
+
+
+def _removal_rate(rng):
+    low, high = removal_rates(rng.poisson(0.7, 12).astype(float), np.full(12, 1000.0), slice(0, 9), 2).interval
+    return {"12-month rate": low <= 0.7 <= high}
+
+
+def _predictive_stock(rng):
+    """The stock for 95%, from a prior of two failures and some data, against the demand at the true rate."""
+    rate = rng.gamma(2, 1 / 2000)
+    events = 2 + rng.poisson(rate * 1000)
+    stock = least_stock(np.zeros(1), np.full(1, events / 3000 * 10_000), 0.95, spread=1 / events).stock
+    return {"stock suffices": rng.poisson(rate * 10_000) <= stock}
+
+
 COVERAGE = {
     "exponential, 30 lives": _lives(30, 1),
     "exponential, 100 lives, 60% censored": _lives(100, 1, watched=550),
@@ -189,6 +228,12 @@ COVERAGE = {
     "restores of a repair, 15 units": _restores(repair=0.7),
     "restores of an inspection and a repair, 15 units": _restores(inspect=0.3, repair=0.7),
     "one system's cumulative count": _one_system,
+    "onset of a ramp, 30 periods of counts": _onset("ramp"),
+    "onset of a step, 30 periods of counts": _onset("step"),
+    "onset of a ramp, 30 periods of rates": _onset("ramp", counted=False),
+    "onset under a constant rate": _no_onset,
+    "monthly report, 8 removals a year": _removal_rate,
+    "stock of spares under a prior": _predictive_stock,
     "known shape, 40 lives with about 6 failures": _further(40, shape=2.5, watched=430),
     "Weibull with covariates, 120 lives": _further(120, covariates=True, watched=900),
     "lognormal with covariates, 120 lives": _further(120, "lognormal", covariates=True, watched=900),

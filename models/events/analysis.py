@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from maintplan.models.events.histories import Stretches, laplace_test, mean_cumulative
+from maintplan.models.events.histories import Stretches, laplace_test, mean_cumulative, split_by_age
 from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.plots import FEWEST_IN_A_BOX, Box, box_of
 from maintplan.models.policies.stock import AgeGroups, age_groups
+from maintplan.models.series.onset import Onset, find_onset, onset_sentence
 from maintplan.models.verdict import FEWEST_FOR_RANDOM, TIE
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _CLEAR_TREND = 0.01  # stricter than usual, since a log has hundreds of components to raise false alarms
 _MOST_BOXES = 20
+_ONSET_BINS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,16 +66,29 @@ def analyse_history(history: History, analyse: Callable[[Lives, bool], LifeAnaly
     ):
         way = "faster" if trend.statistic > 0 else "more slowly"
         notes += (f"Over the log, failures come ever {way} (p = {trend.p_value:.2g}), which this model leaves out.",)
+    onset = _onset(history.process) if trend and trend.statistic > 1 else None
+    if onset:
+        at, low, high = (f"{each:,.4g}" for each in (onset.at, onset.low, onset.high))
+        where = f"at the age of {at}" if history.process.known.all() else f"{at} into each aircraft's log"
+        notes += (onset_sentence(onset, where, low, high, is_first=onset.low == 0),)
     gaps = history.if_renewed.take(history.if_renewed.failed & history.if_renewed.known)
     return replace(
         analysis,
         trend=trend,
+        onset=onset,
         notes=notes,
         mean_cumulative=mean_cumulative(history.process),
         in_service=_present_ages(history.if_renewed if analysis.renews else history.process, renews=analysis.renews),
         box=box_of(gaps.end - gaps.origin),
         boxes_by_aircraft=_boxes(gaps, history.aircraft),
     )
+
+
+def _onset(process: Stretches) -> Onset | None:
+    width = float((process.end - process.origin).max()) / _ONSET_BINS * (1 + 1e-12)
+    _, bins, exposure, failed = split_by_age(process, width)
+    failures, exposures = (np.bincount(bins, each, _ONSET_BINS).astype(np.float64) for each in (failed, exposure))
+    return find_onset(width * np.arange(_ONSET_BINS + 1), failures, exposures, counted=True)
 
 
 def _better_process(repaired: LifeAnalysis, renewed: LifeAnalysis) -> LifeAnalysis:

@@ -30,6 +30,7 @@ from maintplan.models.lives.summary import (
     summarise_weibull,
 )
 from maintplan.models.policies.stock import AgeGroups, age_groups
+from maintplan.models.series.onset import Onset
 from maintplan.models.verdict import ADVICE, FEWEST_FOR_A_SHAPE, FEWEST_FOR_RANDOM, TIE, Verdict
 
 BOOTSTRAP_RUNS = 499
@@ -62,6 +63,7 @@ class LifeAnalysis:
     prior: Prior | None = None
     trend: Significance | None = None  # Laplace's test of a log: above zero, failures come ever faster
     mean_cumulative: MeanCumulative | None = None
+    onset: Onset | None = None  # of a rise in a log's failure rate, on the axis of its mean cumulative count
 
     @property
     def chosen(self) -> str:

@@ -16,13 +16,14 @@ from maintplan.models.fitted import RateModel
 from maintplan.models.series import arima
 from maintplan.models.series.arima import Arima, Correlogram, Order, Periodogram
 from maintplan.models.series.baselines import Ahead, by_line, by_mean, pooled
+from maintplan.models.series.onset import Onset, find_onset, onset_sentence
 
 Method = Callable[[Floats, Floats, int], Ahead]  # from the rates, their weights and the number of periods ahead
 AlertRule = Literal["sigma", "forecast", "upper"]
 
 PUBLISHED_ORDER = (1, 1, 1)
 _RANDOM_WALK = (0, 1, 0)
-_FEWEST_PERIODS = 8
+FEWEST_PERIODS = 8
 _FEWEST_FOR_A_MEAN = 3
 _FEWEST_FAILURES = 5  # in an average period, before counts are near enough to normal for ARIMA
 _MOST_ORIGINS = 12
@@ -100,6 +101,7 @@ class Forecast:
     last_mtbur: float | None
     advice: str
     notes: tuple[str, ...]
+    onset: Onset | None = None  # in periods from the start of the first
 
     verdict = None  # a flow over the calendar says nothing of a part's own age
     renews = False
@@ -126,6 +128,7 @@ def forecast_series(
     sigmas: float = 2,
     alert: AlertRule = "sigma",
     weighted: bool = True,
+    seed: int = 0,
 ) -> Forecast:
     """Forecast by each method, and choose the one with the least error from a rolling origin.
 
@@ -137,6 +140,7 @@ def forecast_series(
         sigmas: The k of the alert level mean + k σ.
         alert: What the alert level is.
         weighted: Whether each period weighs by its exposure. The published study weighs all alike.
+        seed: Seeds the test for an onset of degradation.
 
     Returns:
         The forecasts, their checks and the alert.
@@ -147,7 +151,7 @@ def forecast_series(
     model = model or ("arima" if order else None)
     count = len(series.rates)
     ahead = len(series.next_periods)
-    if count < (fewest := _FEWEST_FOR_A_MEAN if model == "mean" else _FEWEST_PERIODS):
+    if count < (fewest := _FEWEST_FOR_A_MEAN if model == "mean" else FEWEST_PERIODS):
         mend = "Give more or shorter periods" + ("." if count < _FEWEST_FOR_A_MEAN else ", or use the model `mean`.")
         raise cannot_fit(f"the series is too short: a forecast needs {fewest} periods, and it has {count}", mend)
     weights = series.weights if weighted else np.ones(count)
@@ -157,7 +161,7 @@ def forecast_series(
     trending = bool(trend and trend.p_value < SIGNIFICANT)
 
     methods: dict[str, Method] = {"mean": by_mean}
-    if count >= _FEWEST_PERIODS:
+    if count >= FEWEST_PERIODS:
         methods["trend"] = by_line
     diagnosis = None
     not_fitted = {}
@@ -177,6 +181,10 @@ def forecast_series(
     }
     best = fits[model] if model else _choose(list(fits.values()), trending=trending)
     flown = series.weights
+    exposure = flown if series.failures is None or series.exposure is None else series.exposure
+    onset = find_onset(
+        np.arange(count + 1.0), series.rates * exposure, exposure, counted=series.failures is not None, seed=seed
+    )
     return Forecast(
         periods=series.periods,
         rates=series.rates,
@@ -193,8 +201,16 @@ def forecast_series(
         mtbur=float(flown.sum() / (series.rates @ flown)) if series.rates.any() else None,
         last_mtbur=float(1 / series.rates[-1]) if series.rates[-1] else None,
         advice=_advice(trend.statistic if trend and trending else 0),
-        notes=(*_notes(best, diagnosis), *_thin_notes(series, weighted=weighted)),
+        notes=(*_onset_notes(series, onset), *_notes(best, diagnosis), *_thin_notes(series, weighted=weighted)),
+        onset=onset,
     )
+
+
+def _onset_notes(series: Series, onset: Onset | None) -> list[str]:
+    if onset is None:
+        return []
+    at, low, high = (series.periods[int(each)] for each in (onset.at, onset.low, onset.high))
+    return [onset_sentence(onset, f"in the period {at}", low, high, is_first=onset.low == 0)]
 
 
 def _steadied(rates: Floats, weights: Floats) -> Floats:
@@ -227,7 +243,7 @@ def _by_arima(order: Order) -> Method:
 
 
 def _refuse_sparse(series: Series, model: str | None) -> None:
-    if len(series.rates) < _FEWEST_PERIODS:
+    if len(series.rates) < FEWEST_PERIODS:
         raise cannot_fit("the series is too short")
     few = series.failures is not None and series.failures.mean() < _FEWEST_FAILURES
     if model != "arima" and (few or np.median(series.rates) == 0):

@@ -169,7 +169,7 @@ def backtest(
 
     With readings, lives or a log of ages, the loop is closed: held-out lives are flown again, planned anew before
     each period, and fail when their records say so. That saving is measured. The time limit is that of each plan,
-    by default 2 s, and --save-runs writes a row for each life.
+    and --save-runs writes a row for each life.
     """
     from maintplan.cli.planning.risk_tables import print_backtest
     from maintplan.history import backtest as compare_with_log

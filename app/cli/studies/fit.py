@@ -27,6 +27,7 @@ _OUTPUT_FLAGS = (
     click.option("--save", type=_FILE, help="Write the models as JSON, for a config's `failure: {saved: FILE}`."),
     click.option("--previous", type=_FILE, help="Show what moved since this model file. Default: that of --save."),
     click.option("--report", type=_FILE, help="Write an HTML report with the pictures."),
+    click.option("--workbook", type=_FILE, help="Write every table to an .xlsx workbook."),
     json_flag,
 )
 
@@ -111,7 +112,7 @@ def forecast(data: Path, kind: str, options: dict[str, Any], reading: "ReadingOp
     """Forecast the failure flow, and list the components in alert.
 
     DATA is a series, with period and either rate or failures and exposure; or, with --kind events, a defect log.
-    The model is arima, trend or mean.
+    The model is arima, trend or mean. A log with --flying also gets the monthly reliability report.
     """
     from maintplan import reliability
 
@@ -182,6 +183,7 @@ def _hand_over(
     save: Path | None,
     previous: Path | None,
     report: Path | None,
+    workbook: Path | None,
     as_json: bool,
 ) -> None:
     from maintplan.cli.studies.fit_text import print_config_lines, print_fit, print_moves
@@ -191,7 +193,7 @@ def _hand_over(
     from maintplan.writing.inputs import refuse_inputs, release_input
 
     shown = component and pick_component(component, result.components, result.failed, "component")
-    _refuse_overwriting(save, report)
+    _refuse_overwriting(save, report, workbook)
     moves = result.moved_since(previous) if previous else None
     if save and not previous and save.is_file():
         try:
@@ -212,6 +214,9 @@ def _hand_over(
 
         write_atomically(report, reliability_report(result))
         note(f"Wrote {report}")
+    if workbook:
+        write_atomically(workbook, result.workbook())
+        note(f"Wrote {workbook}")
     lines = config_lines(result, {"saved": save} if save else source, shown)
     if as_json:
         print_json(result.to_dict() | {"moves": moves, "config": "\n".join(lines)})

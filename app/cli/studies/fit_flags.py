@@ -88,7 +88,11 @@ _FLAGS = {
         click.option("--penalty", type=float, metavar="WEIGHT", help="The ridge. Default: by cross-validation."),
     ),
     "flow": (
-        click.option("--months", type=int, metavar="N", help="A log's control period. Default: 6."),
+        click.option(
+            "--months", type=int, metavar="N", help="A log's control period. Default: 6, or 1 in a short log."
+        ),
+        click.option("--parts", metavar="FILE", help="The parts fitted: component, quantity, and optional ata."),
+        click.option("--base", metavar="FROM..TO", help="The months that fix the monthly report's alert levels."),
         click.option("--units", type=float, metavar="N", help="Units per aircraft. Default: 1."),
         click.option("--order", metavar="P,D,Q", help="The ARIMA order. By default it is identified."),
         click.option("--ahead", type=int, metavar="N", help="The periods to forecast. Default: 1."),

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from maintplan.models.condition.fit import ConditionAnalysis
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
+    from maintplan.records.logs.monthly import MonthlyReport
 
 _TOP_RANKS = 25
+_NOT_PRINTED = ("removals_1m", "removals_3m", "rate_12m_low", "rate_12m_high")
 _TOP_ROWS = 10
 _CURVE_POINTS = 8
 _NOTED_SHOWN = 5
@@ -32,6 +34,8 @@ def print_fit(result: FitResult, component: str | None) -> None:
     """Print one `component` or the only one in full, or else a line for each."""
     say(f"{result.name}: {_extent(result.preparation)}" + (f" The unit is {result.unit}." if result.unit else ""))
     show("", result.preparation.tables()["reasons"])
+    if result.monthly:
+        _print_monthly(result.monthly)
     if component or len(result.components) == 1:
         name = component or next(iter(result.components))
         _print_analysis(name, result.components[name])
@@ -39,7 +43,7 @@ def print_fit(result: FitResult, component: str | None) -> None:
             _print_condition(
                 result.conditions[name], _own_tables(name, result.components[name], result.conditions[name])
             )
-    else:
+    elif result.components:
         show("", fit_tables(result.components, result.critical)["components"])
         if result.conditions:
             show("Accuracy of the remaining life, on unseen units", result.tables()["accuracy"])
@@ -90,6 +94,15 @@ def print_config_lines(lines: Sequence[str]) -> None:
 def _extent(preparation: Preparation) -> str:
     days = f", observed from {preparation.first_day} to {preparation.last_day}" if preparation.first_day else ""
     return f"{preparation.rows:,} rows, {preparation.kept:,} kept{days}."
+
+
+def _print_monthly(report: "MonthlyReport") -> None:
+    say("\n" + safe_text("\n".join(report.summary)))
+    tables = report.tables()
+    for title, key in (("chapters", "monthly_chapters"), ("parts", "monthly_parts"), ("tails", "monthly_tails")):
+        table = _rows(tables[key], range(min(len(tables[key]), _TOP_ROWS)))
+        columns = {name: cells for name, cells in table.columns.items() if name not in _NOT_PRINTED}
+        show(f"The worst {title}", OutputTable(columns, table.shares))
 
 
 def _own_tables(name: str, analysis: Analysis, condition: "ConditionAnalysis | None" = None) -> dict[str, OutputTable]:

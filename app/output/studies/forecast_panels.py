@@ -69,6 +69,10 @@ def _flow(forecast: Forecast, unit: str | None) -> Panel:
         note += f" MTBUR over all periods is {format_number(forecast.mtbur)} {unit or 'units of exposure'}."
     flow = f"Failures per {unit.removesuffix('s')}" if unit else "Failure flow"
     chart = figure(traces, named_axis(names, most=10), axis(flow, rangemode="tozero"))
+    if onset := forecast.onset:
+        span = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": onset.low - 0.5, "x1": onset.high - 0.5}
+        chart["layout"]["shapes"] = [span | {"fillcolor": RED, "opacity": 0.08, "line": {"width": 0}}]
+        note += " Degradation began within the shaded span."
     return Panel("Failure flow, forecast and alert level", note, chart, wide=True)
 
 

@@ -18,6 +18,7 @@ from maintplan.output.studies.condition_panels import condition_panels
 from maintplan.output.studies.count_panels import count_panels
 from maintplan.output.studies.forecast_panels import forecast_panels
 from maintplan.output.studies.life_panels import life_panels
+from maintplan.output.studies.monthly_panels import monthly_section
 from maintplan.output.wording import counted
 from maintplan.records.names import WHOLE
 from maintplan.records.preparation import Activity, Rank
@@ -33,7 +34,8 @@ def reliability_report(result: FitResult) -> str:
     """The report of a fit or a forecast, as a page of HTML that needs no other file."""
     prepared = result.preparation
     overview = list(_overview(result))
-    sections = [Section("The records", overview)] if overview else []
+    sections = [monthly_section(result.monthly)] if result.monthly else []
+    sections += [Section("The records", overview)] if overview else []
     for name, analysis in result.components.items():
         lines = [text for text in (analysis.advice, *analysis.notes) if text]
         subject = "All records" if name == WHOLE and len(result.components) == 1 else name

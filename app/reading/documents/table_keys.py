@@ -32,7 +32,7 @@ _TABLES = (
     ("spares", _ANY, "deliveries"),
     ("min_available", "calendar"),
     ("replan", "previous"),
-    *((*failure, key) for failure in _FAILURES for key in ("data", "replacements", "fleet", "idle", "flying")),
+    *((*failure, key) for failure in _FAILURES for key in ("data", "replacements", "fleet", "idle", "flying", "parts")),
 )
 _SAVED_MODELS = tuple((*failure, *key) for failure in _FAILURES for key in (("saved",), ("prior", "saved")))
 

@@ -9,11 +9,14 @@ import numpy as np
 from maintplan.models.curves import Floats
 from maintplan.models.errors import Fault, InputError
 from maintplan.models.events.histories import FAILURE
-from maintplan.models.series.forecasting import Series
+from maintplan.models.series.forecasting import FEWEST_PERIODS, Series
 from maintplan.records.intake import Intake
+from maintplan.records.logs.monthly import monthly_report
 from maintplan.records.logs.observation import Observation, Observed, Window
 from maintplan.records.prepared import Prepared
 from maintplan.records.tables.series import clean_series, month_index, month_start
+
+_USUAL_MONTHS = 6
 
 
 def with_flows(
@@ -39,19 +42,23 @@ def with_flows(
     if not log.dated:
         raise InputError(Fault(log.tables[0].name, "a failure flow needs a log of dates, and this one has ages"))
     first, last = (month_index(date.fromordinal(int(day))) for day in (whole.start.min(), whole.stop.max() - 1))
-    first -= first % options.months if 12 % options.months == 0 else 0  # half-years and quarters follow the calendar
-    count = (last - first) // options.months + 1
-    starts = [month_start(first + period * options.months) for period in range(count + 1 + options.ahead)]
+    monthly = None if options.flying is None else monthly_report(intake, observation, observed)
+    months = options.months or (
+        _USUAL_MONTHS if last // _USUAL_MONTHS - first // _USUAL_MONTHS >= FEWEST_PERIODS - 1 else 1
+    )
+    first -= first % months if 12 % months == 0 else 0  # half-years and quarters follow the calendar
+    count = (last - first) // months + 1
+    starts = [month_start(first + period * months) for period in range(count + 1 + options.ahead)]
     edges = np.array([start.toordinal() for start in starts[: count + 1]], dtype=np.float64)
     covered = np.diff(edges.clip(whole.start.min(), whole.stop.max())) >= np.diff(edges) / 2
 
     def usage(window: Window) -> Floats:
-        return np.asarray(observation.usage_between(window, edges).sum(axis=0) * options.units)
+        return np.asarray(observation.usage_between(window, edges).sum(axis=0))
 
     series = {}
     of_the_fleet = usage(whole)
     for name, (events, window, _) in observed.items():
-        exposure = of_the_fleet if window is whole else usage(window)
+        exposure = (of_the_fleet if window is whole else usage(window)) * observation.quantity(name)
         used = covered & (exposure > 0)
         failures = np.zeros(count)
         days = {entry.row: entry.at for entry in log.entries[name]}
@@ -65,4 +72,4 @@ def with_flows(
         following = starts[max(periods, default=0) + 1 :][: options.ahead]
         labels = tuple(str(starts[period]) for period in periods)
         series[name] = Series(labels, failures[used] / exposure[used], tuple(map(str, following)), exposure[used])
-    return replace(prepared, components=series, clean=clean_series(series))
+    return replace(prepared, components=series, clean=clean_series(series), monthly=monthly)

@@ -17,6 +17,7 @@ from maintplan.models.events.histories import FAILURE, REPLACE, Event, Watch
 from maintplan.models.events.usage import UsageClock, UsageSpan
 from maintplan.records.intake import TOO_LATE, Intake
 from maintplan.records.log import END, START, Entry, Log
+from maintplan.records.logs.parts import read_quantities
 from maintplan.records.preparation import Activity, Silence
 
 _FEWEST_REPORTS = 20  # of an aircraft, before its silences are judged
@@ -52,6 +53,7 @@ class Observation:
         self.log = log
         self.renews = renews
         self.names = tuple(log.aircraft)
+        self.quantities = read_quantities(intake, [name for name in log.entries if name])
         self._rng = np.random.default_rng(intake.options.seed)
         self.window = self._narrowed(self._whole_window(), "")
         self.usage = log.usage
@@ -80,6 +82,10 @@ class Observation:
         if log.dated and not self._spread:
             self.step = 1.0 if log.unit == "days" else flown
 
+    def quantity(self, component: str) -> float:
+        """How many of a part each aircraft has."""
+        return self.quantities.get(component, self._intake.options.units)
+
     def drop(self, row: int, reason: str, detail: str = "") -> None:
         """Leave out a row, counted on through the second log."""
         self._intake.drop(*self.log.source_of(row), reason, detail)
@@ -92,7 +98,8 @@ class Observation:
         merges = not self._spread and (self.log.dated or self.renews)
         failed = {(entry.aircraft, entry.at) for entry in entries if entry.what == FAILURE}
         events = []
-        seen = set()
+        seen = Counter[tuple[int, float, str]]()
+        at_once = max(self.quantities.get(component, 1), 1)  # so many units can come off on one day
         gaps: dict[int, list[tuple[float, float]]] = {}
         for aircraft, begins, ends in watch.gaps:
             gaps.setdefault(aircraft, []).append((begins, ends))
@@ -104,7 +111,7 @@ class Observation:
                 self.drop(row, TOO_LATE)
             elif self.log.dated and at + 1 < self.usage.covered(aircraft)[0]:
                 self.drop(row, "before the flying records begin")
-            elif (aircraft, time, what) in seen and (merges or what != FAILURE):
+            elif seen[aircraft, time, what] >= (at_once if what == FAILURE else 1) and (merges or what != FAILURE):
                 self.drop(
                     row, "a second report of one event", "the same component, aircraft and day, or no flying between"
                 )
@@ -115,7 +122,7 @@ class Observation:
                     self.drop(row, "a failure before any usage was observed")
                 elif what == FAILURE and any(begins < time <= ends for begins, ends in gaps.get(aircraft, ())):
                     self.drop(row, "a failure between two windows of observation")
-                seen.add((aircraft, time, what))
+                seen[aircraft, time, what] += 1
                 events.append(Event(aircraft, time, what, row))
         return Observed(events, window, watch)
 

@@ -37,6 +37,7 @@ TABLES = {
     "A,2027-01-25,,,pump,replace,,No part\nB,,2027-02-01,2027-02-07,,,line,",
     "returns": "aircraft,component,action,remaining\nA,pump,inspect,100 FH",
     "budgets": "year,from,to,amount,name\n2027,,,90000,\n,2027-01-01,2027-01-31,5000,January",
+    "predictions": "aircraft,component,p05,p50,p95,as_of,elapsed\nA,pump,400,700,1300,2027-01-01,20",
     "replan.previous": SCHEDULE,
     "schedule": SCHEDULE,
 }
@@ -48,9 +49,10 @@ KEYS = {
     "components": [
         {
             "id": "pump",
+            "failure": {"model": "exponential", "rate": 0.001},
             "actions": [
                 {"name": "inspect", "limit": {"hours": 300, "days": 90}, "tolerance": {"hours": 10}},
-                {"name": "replace", "limit": {"cycles": 900}, "spares": {"kit": 1}},
+                {"name": "replace", "limit": {"cycles": 900}, "spares": {"kit": 1}, "restores": 1},
             ],
         }
     ],
@@ -68,6 +70,7 @@ OPTIONAL = {
     "pins": {"visit", "reference"},
     "forbid": {"date", "from", "to", "action", "visit", "reference"},
     "budgets": {"name"},
+    "predictions": {"component", "p05", "p50", "p95", "as_of", "elapsed"},
     "replan.previous": {"visit"},
     "schedule": {"visit"},
 }

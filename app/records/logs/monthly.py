@@ -1,0 +1,191 @@
+"""The monthly reliability report of a dated log with its flying."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from maintplan.models.curves import Floats
+from maintplan.models.errors import Fault, InputError
+from maintplan.models.events.histories import FAILURE
+from maintplan.models.series.removals import PER, SPANS, Rates, chance_of_so_many, removal_rates
+from maintplan.records.intake import Intake
+from maintplan.records.logs.observation import Observation, Observed
+from maintplan.records.tables.series import month_index, month_start
+from maintplan.writing.table import Cell, OutputTable
+
+_BASE_MONTHS = 12
+_STANDINGS = ("alert", "watch")
+
+
+@dataclass(frozen=True)
+class Line:
+    """A part, whose rates are per unit fitted, or a chapter, whose rates are per aircraft."""
+
+    name: str
+    chapter: str
+    quantity: float | None
+    figures: Rates
+
+
+@dataclass(frozen=True)
+class Tail:
+    """One aircraft over the longest span."""
+
+    aircraft: str
+    usage: float
+    removals: int
+    rate: float
+    expected: float  # at the fleet's rate
+    chance: float  # of so many or more, if all aircraft are alike
+
+
+@dataclass(frozen=True, eq=False)
+class MonthlyReport:
+    """The report of the last of `months`. Parts, chapters and tails are listed worst first."""
+
+    months: tuple[str, ...]
+    base: tuple[str, ...]  # its first and last month; empty where the log is too short for one
+    sigmas: float
+    unit: str
+    usage: tuple[float, ...]  # the fleet's, by month
+    chapters: tuple[Line, ...]
+    parts: tuple[Line, ...]
+    tails: tuple[Tail, ...]
+
+    @property
+    def summary(self) -> list[str]:
+        """What the figures are, and what is in alert."""
+        lines = [
+            f"Reliability in {self.months[-1]}: unscheduled removals per {PER:,.0f} {self.unit}, of each unit for a"
+            " part and of each aircraft for a chapter."
+        ]
+        if len(self.months) < SPANS[-1]:
+            lines.append(f"The records cover only {len(self.months)} months, and so do the figures for longer spans.")
+        if not self.base:
+            return [*lines, "The records are too short for a base period, so there are no alert levels."]
+        lines.append(f"Alert levels are fixed at the mean + {self.sigmas:g} σ of the months {' to '.join(self.base)}.")
+        named = [*(f"ATA {line.name}" for line in self.chapters if line.figures.standing == "alert")]
+        named += [line.name for line in self.parts if line.figures.standing == "alert"]
+        return [*lines, f"Above their level over three months: {', '.join(named) or 'none'}."]
+
+    def tables(self) -> dict[str, OutputTable]:
+        tails = OutputTable.from_rows(
+            list(Tail.__annotations__), (tuple(vars(each).values()) for each in self.tails), ["chance"]
+        )
+        lines = [*((f"ATA {line.name}", line) for line in self.chapters), *((line.name, line) for line in self.parts)]
+        by_month: dict[str, list[Cell]] = {"rate_of": [name for name, _ in lines]}
+        by_month |= {month: [line.figures.by_month[at] for _, line in lines] for at, month in enumerate(self.months)}
+        return {
+            "monthly_chapters": _table(self.chapters, "chapter"),
+            "monthly_parts": _table(self.parts, "part"),
+            "monthly_tails": tails,
+            "monthly_rates": OutputTable(by_month),
+        }
+
+
+def monthly_report(intake: Intake, observation: Observation, observed: Mapping[str, Observed]) -> MonthlyReport | None:
+    """Count the removals and the usage of each calendar month, up to the last whole one.
+
+    Returns:
+        The report, or None if no month has ended.
+
+    Raises:
+        InputError: If the base period lies outside those months.
+    """
+    log = observation.log
+    options = intake.options
+    whole = observation.window
+    first = month_index(date.fromordinal(int(whole.start.min())))
+    stop = month_index(date.fromordinal(int(whole.stop.max())))
+    if stop <= first:
+        return None
+    starts = [month_start(month) for month in range(first, stop + 1)]
+    months = tuple(f"{day:%Y-%m}" for day in starts[:-1])
+    edges = np.array([day.toordinal() for day in starts], dtype=np.float64)
+    if whole.stop.max() > edges[-1]:
+        intake.warn(
+            log.tables[0], f"{starts[-1]:%Y-%m} has not ended in the records, so the monthly report is of {months[-1]}."
+        )
+    base = _base(intake, months)
+    flown = observation.usage_between(whole, edges)
+    removals: dict[str, Floats] = {}  # by aircraft and month
+    parts = []
+    for name in {**observed, **observation.quantities}:
+        removals[name] = np.zeros_like(flown)
+        days = {entry.row: entry.at for entry in log.entries.get(name, ())}
+        events, window, _ = observed.get(name, Observed([], whole, observation.watch))
+        for event in events:
+            if event.what == FAILURE and log.source_of(event.row) not in intake.dropped and days[event.row] < edges[-1]:
+                removals[name][event.aircraft, np.searchsorted(edges, days[event.row], side="right") - 1] += 1
+        quantity = observation.quantity(name)
+        usage = (flown if window is whole else observation.usage_between(window, edges)).sum(axis=0) * quantity
+        figures = removal_rates(removals[name].sum(axis=0), usage, base, options.sigmas)
+        parts.append(Line(name, intake.chapters.get(name, ""), quantity, figures))
+    chapters = []
+    for chapter in sorted({line.chapter for line in parts} - {""}):
+        own = np.sum([removals[line.name].sum(axis=0) for line in parts if line.chapter == chapter], axis=0)
+        chapters.append(Line(chapter, chapter, None, removal_rates(own, flown.sum(axis=0), base, options.sigmas)))
+    return MonthlyReport(
+        months=months,
+        base=(months[base][0], months[base][-1]) if months[base] else (),
+        sigmas=options.sigmas,
+        unit=log.usage.unit,
+        usage=tuple(flown.sum(axis=0).tolist()),
+        chapters=tuple(sorted(chapters, key=_worst_first)),
+        parts=tuple(sorted(parts, key=_worst_first)),
+        tails=_tails(observation.names, np.sum(list(removals.values()), axis=0), flown),
+    )
+
+
+def _base(intake: Intake, months: tuple[str, ...]) -> slice:
+    """By default the first twelve months, short of the three that are judged. Later months never move that."""
+    if intake.options.base is None:
+        length = min(_BASE_MONTHS, len(months) - SPANS[1])
+        return slice(0, length if length >= SPANS[1] else 0)
+    first, last = intake.options.base
+    if first not in months or last not in months or months.index(last) - months.index(first) < 2:
+        message = f"the base period, {first} to {last}, must be three or more of the months {months[0]} to {months[-1]}"
+        raise InputError(Fault("base", message, "Choose it within them."))
+    return slice(months.index(first), months.index(last) + 1)
+
+
+def _worst_first(line: Line) -> tuple[int, int, str]:
+    standing = line.figures.standing
+    return (
+        _STANDINGS.index(standing) if standing in _STANDINGS else len(_STANDINGS),
+        -line.figures.removals[-1],
+        line.name,
+    )
+
+
+def _tails(names: tuple[str, ...], removals: Floats, flown: Floats) -> tuple[Tail, ...]:
+    counts = removals[:, -SPANS[-1] :].sum(axis=1)
+    usage = flown[:, -SPANS[-1] :].sum(axis=1)
+    tails = [
+        Tail(
+            aircraft=name,
+            usage=own,
+            removals=int(count),
+            rate=PER * count / own,
+            expected=float(counts.sum() * own / usage.sum()),
+            chance=chance_of_so_many(count, counts.sum(), own / usage.sum()),
+        )
+        for name, count, own in zip(names, counts.tolist(), usage.tolist(), strict=True)
+        if own > 0
+    ]
+    return tuple(sorted(tails, key=lambda tail: -tail.rate))
+
+
+def _table(lines: tuple[Line, ...], subject: str) -> OutputTable:
+    columns: dict[str, list[Cell]] = {subject: [line.name for line in lines]}
+    if subject == "part":
+        columns |= {"chapter": [line.chapter for line in lines], "quantity": [line.quantity for line in lines]}
+    figures = [line.figures for line in lines]
+    columns |= {f"removals_{span}m": [each.removals[at] for each in figures] for at, span in enumerate(SPANS)}
+    columns |= {f"rate_{span}m": [each.rates[at] for each in figures] for at, span in enumerate(SPANS)}
+    for at, end in enumerate(("low", "high")):
+        columns[f"rate_{SPANS[-1]}m_{end}"] = [each.interval[at] if each.interval else None for each in figures]
+    columns |= {name: [getattr(each, name) for each in figures] for name in ("mtbur", "alert_level", "standing")}
+    return OutputTable(columns)
