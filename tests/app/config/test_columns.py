@@ -37,7 +37,7 @@ TABLES = {
     "A,2027-01-25,,,pump,replace,,No part\nB,,2027-02-01,2027-02-07,,,line,",
     "returns": "aircraft,component,action,remaining\nA,pump,inspect,100 FH",
     "budgets": "year,from,to,amount,name\n2027,,,90000,\n,2027-01-01,2027-01-31,5000,January",
-    "predictions": "aircraft,component,p05,p50,p95,as_of,elapsed\nA,pump,400,700,1300,2027-01-01,20",
+    "predictions": "aircraft,component,p05,p50,p95,as_of,elapsed\nA,pump,400,700,1300,2027-01-04,20",
     "replan.previous": SCHEDULE,
     "schedule": SCHEDULE,
 }
