@@ -1,6 +1,7 @@
 """From the rows of a schedule to a plan."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from operator import itemgetter
 from pathlib import Path
@@ -194,20 +195,31 @@ def _with_visits_alone(
     visits: list[tuple[int, Booking]],
     outside: Outside,
 ) -> dict[int, Work]:
-    """A row with a kind of visit and no work gives the kind of that day's work, or stands for a pinned visit."""
-    kinds = {(visit.aircraft, visit.period): visit.visit for _, visit in visits}
-    known = {(booking.aircraft, booking.period, booking.visit) for booking in problem.bookings}
+    """A row with a kind of visit and no work gives the kind and end of that day's work, or is a pinned visit."""
+    ends = context.days(table, "end_date")
+    stated = {}
+    for row, visit in visits:
+        days = (end - problem.horizon.first_day(visit.period)).days + 1 if (end := ends[row]) else None
+        if days is not None and days < 1:
+            table.complain(row, "end_date", f"the visit ends on {end}, before it starts", "Check both dates.")
+        stated[visit.aircraft, visit.period] = replace(visit, days=days)
+    pinned = {(booking.aircraft, booking.period, booking.visit): booking.days for booking in problem.bookings}
+    with_work = set()
     named = {}
     for row, work in found.items():
         aircraft = problem.items[work.item].aircraft
-        kind = kinds.get((aircraft, work.period)) if work.visit is None else work.visit
-        named[row] = work._replace(visit=kind)
-        if kind is not None:
-            known.add((aircraft, work.period, kind))
+        own = stated.get((aircraft, work.period))
+        named[row] = (
+            work._replace(visit=own.visit if work.visit is None else work.visit, days=own.days) if own else work
+        )
+        with_work.add((aircraft, work.period, named[row].visit))
     for row, visit in visits:
-        if (visit.aircraft, visit.period, visit.visit) in known:
+        key = (visit.aircraft, visit.period, visit.visit)
+        kind = problem.visits[visit.visit]
+        least = kind.calendar_days(problem.horizon, visit.period, kind.least_length(0.0))
+        if key in with_work or (key in pinned and stated[key[:2]].days in (None, pinned[key] or least)):
             continue
-        message = f"this {problem.visits[visit.visit].name} visit has no work and is not pinned"
+        message = f"this {kind.name} visit has no work and is not pinned{' with that end' if key in pinned else ''}"
         if outside == "refuse":  # its bay and its cost would go unchecked
             mend = "Add it to `pins`, so that it is charged and holds its resources, or remove the row."
             context.fault(table.place(row), message, mend, alike="visits have no work")

@@ -156,6 +156,14 @@ def test_a_schedule_states_station_and_length():
         lengths(check_row("2027-01-04", None))
 
 
+def test_a_row_for_the_visit_alone_gives_its_station_and_end_to_that_days_work():
+    alone = check_row("2027-01-04", component=None, end_date="2027-01-30")
+    assert lengths(alone, check_row("2027-01-04", None, visit=None)) == ([(2, 27)], "")
+    pinned = load_project(network(pins=[alone | {"end_date": "2027-01-20"}])).problem
+    with pytest.raises(InputError, match="not pinned with that end"):
+        read_schedule([alone], pinned)
+
+
 def test_an_end_left_behind_by_a_moved_date_is_no_overrun():
     def ours(day, end):
         return check_row(day, "home", end_date=end, driver="interval")
