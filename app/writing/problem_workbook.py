@@ -25,7 +25,8 @@ from maintplan.writing.problem_sheets import as_date, problem_sheets
 from maintplan.writing.table import Cell, OutputTable
 
 _SHEET_ORDER = (
-    *(SETTINGS, "aircraft", "tasks", "access", "status", "visits", "resources", "components", ACTIONS),
+    *(SETTINGS, "aircraft", "tasks", "access", "status", "due_list", "extensions"),
+    *("visits", "resources", "components", ACTIONS),
     *("directives", "blackouts", "pins", "forbid", "utilisation", "holidays", "spares"),
     *("stations", "returns", "budgets"),
 )

@@ -12,6 +12,7 @@ HOW_TO = (
     "settings: the horizon, the prices and the solver. A row with no value is left out.",
     "aircraft and status: the fleet, and how much has been flown since each piece of work was last done.",
     "tasks and access: the maintenance programme. Write intervals as your programme does: 1200 FH, 3 MO.",
+    "due_list: a tracking system's export, with a row for each aircraft and task. It can replace tasks and status.",
     "components and actions: parts that wear out. List each part's actions from the lightest to the heaviest.",
     "visits and resources: the kinds of check, and the bays and trades that they need.",
     "stations, returns and budgets: where checks can be held, what a lessor asks to be left, and each year's money.",
@@ -71,6 +72,24 @@ TABLE_COLUMNS = {
         "last_done_cycles": "The aircraft's total cycles on that day.",
         "state": "never_done makes the threshold apply. new means no time on it. terminated ends a directive.",
         "as_of": "The day of this status. It must be the horizon's start, which guards against an old table.",
+    },
+    "due_list": {
+        "aircraft": _AIRCRAFT,
+        "task": "The task's number. The row holds for its aircraft alone.",
+        "title": "What it is, for the work packages.",
+        "interval": "As on the sheet 'tasks'. Leave it empty for work that is due once.",
+        "next_due": "The day on which it is next due.",
+        "next_due_hours": "The aircraft's total hours at which it is next due.",
+        "next_due_cycles": "The aircraft's total cycles at which it is next due.",
+        "class": "AD, ALI, CMR and LLP take neither an extension nor a tolerance.",
+        "man_hours": "The work that it takes, without access.",
+    },
+    "extensions": {
+        "aircraft": _AIRCRAFT,
+        "task": "The task whose next occurrence may come later.",
+        "amount": "By how much, written as an interval: 50 FH.",
+        "reference": "The approval. It is shown in the work package and the report.",
+        "approved_by": "Who approved it.",
     },
     "utilisation": {
         "aircraft": _AIRCRAFT,
@@ -158,9 +177,9 @@ OTHER_COLUMNS = {
 # By sheet, the keys that are offered beside those in use. Any other key of the config can be added as a column.
 OFFERED_KEYS = {
     "settings": "name horizon.start horizon.periods horizon.days_per_period labour_rate calendar.working_days"
-    " calendar.working_days_only month_end overdue margin.flying budget programme.leave_out objective.cost_weight"
+    " calendar.working_days_only month_end overdue tolerance_needs_extension margin.flying budget programme.leave_out objective.cost_weight"
     " objective.downtime_weight objective.end_of_horizon replan.previous replan.frozen_days replan.move_cost"
-    " reading.date_order reading.ignore_columns solver.method solver.time_limit",
+    " reading.date_order reading.ignore_columns reading.strict solver.method solver.time_limit",
     "stations": "name labour_rate",
     "visits": "name station cost ground_hours ground_hours_per_day duration.days duration.man_hours_per_day"
     " findings.ratio findings.per_year max_man_hours",

@@ -18,6 +18,7 @@ from maintplan.writing import workbook_guide as guide
 from maintplan.writing.problem_workbook import problem_workbook
 from maintplan.writing.project import project_files
 from maintplan.writing.yaml_text import yaml_document
+from support.configs import plain
 from support.shared import ROOT, shared
 
 CONFIG = """
@@ -86,6 +87,54 @@ def test_a_problem_is_the_same_as_a_folder_as_a_workbook_and_as_that_workbooks_f
     problem = load_problem(workbook)
     assert [(each.id, each.downtime_cost_per_hour) for each in problem.aircraft] == [("007", 1200), ("NA", 900)]
     assert (problem.items[0].component, problem.horizon.start) == ("05", date(2027, 1, 4))
+
+
+NETWORK = """
+name: North fleet
+horizon: {start: 2027-01-04, periods: 60}
+counters: [{name: Engine cycles, spellings: [EFC, "E/C"]}, miles]
+aircraft:
+  - {id: A, built: 2011-05-01, retires: 2027-03-01, hours_per_day: 10, total_hours: 5000, engine_cycles_per_day: 4,
+     total_engine_cycles: 900, miles_per_day: 90}
+due_list:
+  text: |
+    ,,,Next due,,,
+    Tail,Job,Interval,Date,FH,EFC,Trade,Zone
+    A,05-10,"900 FH or 6 MO, whichever is later",03/02/2027,5200,,"ndt: 2, Sheet Metal: 1",left
+    A,1.10,300 EFC,,,1000,,right
+  columns: {task: Job}
+  ignore_columns: [Zone]
+  date_order: dmy
+reading: {strict: true}
+tolerance_needs_extension: true
+extensions: [{aircraft: A, task: 1.10, amount: 20 EFC, reference: 007, approved_by: CAMO}]
+status: [{aircraft: A, component: engine, action: change, hours_since: 100, miles_since: 50}]
+labour_rate: 90
+stations: [{name: Home Base, staff: {Sheet Metal: Metal Shop, ndt: ndt}}, {name: 2, labour_rate: 45}]
+resources: {Metal Shop: {capacity: 8}, ndt: {capacity: 4}}
+visits:
+  - {name: A, station: Home Base, cost: 700}
+  - {name: A, station: 2, duration: {days: 2, man_hours_per_day: 150}, findings: {ratio: 0.1, per_year: 0.05}}
+spares: {Spare Engine: {stock: 1, turnaround_days: 20, lease_per_day: 3000}}
+components:
+  - id: engine
+    failure: {model: weibull, shape: 3, scale: 9000, cost: 9000}
+    actions: [{name: change, restores: 1, limit: {miles: 4000}, spares: {Spare Engine: 1}, stations: [Home Base, 2]}]
+predictions: [{aircraft: A, component: engine, p05: 40, p50: 70, p95: 120}]
+returns: [{aircraft: A, task: 05-10, remaining: 100 FH}]
+budgets: [{year: 2027, amount: 90000}]
+"""
+
+
+def test_due_lists_counters_and_stations_survive_every_form(tmp_path):
+    config = tmp_path / "plan.yaml"
+    config.write_text(NETWORK)
+    workbook = as_workbook(config, tmp_path)
+    copies = [as_folder(gathered(config), tmp_path / "one"), workbook, as_folder(gathered(workbook), tmp_path / "two")]
+    projects = [load_project(each) for each in (config, *copies)]
+    assert [plain(each.problem) for each in projects] == [plain(projects[0].problem)] * 4
+    assert {(each.reading.strict, each.config.tolerance_needs_extension) for each in projects} == {(True, True)}
+    assert [len(each.warnings) for each in projects] == [len(projects[0].warnings)] * 4
 
 
 def test_a_workbook_finds_its_own_sheets_from_any_folder(config, tmp_path):
