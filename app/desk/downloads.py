@@ -13,6 +13,7 @@ from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, relative_ga
 from maintplan.output.plan.run import run_files
 from maintplan.output.plan.tables import schedule_table
 from maintplan.reading.formats.files import Attachment
+from maintplan.writing.copies import as_found
 from maintplan.writing.project import project_files
 from maintplan.writing.table import OutputTable, csv_bytes
 
@@ -78,7 +79,7 @@ def _outcome(scenario: Scenario) -> Outcome:
 
 
 def _config_zip(scenario: Scenario) -> bytes:
-    data = document_of(scenario.bundle, scenario.step).data
+    data = as_found(document_of(scenario.bundle, scenario.step).data, scenario.project.tables, sheets_only=True)
     if scenario.step.plan is None:
         files = project_files(data)
     else:

@@ -14,11 +14,12 @@ from maintplan.config.schema.config import json_schema
 from maintplan.models.errors import Fault, InputError
 from maintplan.onboarding.fleet import Row
 from maintplan.onboarding.survey import Survey
-from maintplan.reading import Document
+from maintplan.reading import Document, Table
 from maintplan.reading.documents.blanks import blanks_in
 from maintplan.reading.documents.table_keys import with_tables
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.cells import FILL_IN, quoted
+from maintplan.writing.copies import as_found
 from maintplan.writing.problem_workbook import problem_workbook
 from maintplan.writing.project import CONFIG_NAME
 from maintplan.writing.table import OutputTable, csv_bytes
@@ -67,10 +68,11 @@ class NewProject:
     blanks: tuple[str, ...]
     examples: tuple[str, ...]
     _data: Mapping[str, Any] = field(repr=False)
+    _export: Table = field(repr=False)
 
     def workbook(self, warn: Callable[[str], object]) -> bytes:
         """The project as one .xlsx workbook. `warn` is told of any text that is too long for a cell."""
-        return problem_workbook(self._data, json_schema(), warn)
+        return problem_workbook(as_found(self._data, {("due_list",): self._export}), json_schema(), warn)
 
 
 def new_project(
@@ -104,7 +106,7 @@ def new_project(
     )
     data = with_tables(config, lambda _, source: _attached(source, files))
     blanks = tuple(_blanks(survey, config, rows)) or _faults(data)
-    return NewProject(files, blanks, tuple(f"{key}: {text}" for key, text in examples.items()), data)
+    return NewProject(files, blanks, tuple(f"{key}: {text}" for key, text in examples.items()), data, survey.table)
 
 
 def _usual_keys(survey: Survey, export: str) -> tuple[dict[str, Any], dict[str, str]]:

@@ -49,6 +49,7 @@ class Survey:
         faults: The cells that were found to be bad.
         notes: What was worked out and should be checked.
         file: The export itself.
+        table: The export as it was read.
         reading: How it was read.
     """
 
@@ -66,6 +67,7 @@ class Survey:
     faults: tuple[str, ...]
     notes: tuple[str, ...]
     file: Attachment = field(repr=False, metadata={"json": False})
+    table: Table = field(repr=False, metadata={"json": False})
     reading: ReadingOptions = field(repr=False, metadata={"json": False})
 
 
@@ -118,6 +120,7 @@ def survey_export(
         faults=tuple(dict.fromkeys(map(str, table.faults))),
         notes=tuple(dict.fromkeys((*notes, *table.warnings))),
         file=attachment,
+        table=table,
         reading=reading.model_copy(update={"ignore_columns": None}),
     )
 

@@ -35,7 +35,7 @@ from maintplan.rolling.done import not_done, some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.rolling.tables import RolledClocks, rolled_clocks, rolled_source, used_extensions
-from maintplan.writing.copies import copied_table, with_table
+from maintplan.writing.copies import as_found, copied_table, with_table
 from maintplan.writing.own_workbook import own_content, updated_workbook
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import Cell, OutputTable
@@ -135,7 +135,7 @@ def roll_project(
     editor.hold_open_visits()
     editor.keep_days_between_starts()
     editor.stay_close_to_last_plan()
-    files = project_files(editor.data)
+    files = project_files(as_found(editor.data, old.tables, sheets_only=True))
     warnings = dict.fromkeys((*span.warnings, *editor.warnings, *_faults_left(files)))
     return RolledProject(
         status=clocks.table,
@@ -143,7 +143,7 @@ def roll_project(
         changes=tuple(editor.changes),
         warnings=tuple(warnings),
         _files=files,
-        _data=editor.data_for_sheets(),
+        _data=as_found(editor.data, editor.unchanged_tables()),
         _old_data=old.document.data,
         _old_tables=old.tables,
     )
@@ -346,15 +346,10 @@ class _Editor:
             text = f"{price:g}, so that work stays in place unless moving it pays. Raise it to move less."
             self._set(("replan", "move_cost"), price, text)
 
-    def data_for_sheets(self) -> dict[str, Any]:
-        """The new config with the tables as the loader found them, which knew what headers to look for."""
-
-        def as_found(key: KeyPath, source: Any) -> Any:
-            is_unchanged = source is self._sources.get(key)
-            table = self._old.tables.get(key)
-            return with_table(source, copied_table(table)) if is_unchanged and table else source
-
-        return with_tables(self.data, as_found)
+    def unchanged_tables(self) -> dict[KeyPath, Table]:
+        """The tables that the new config has as the old one had them."""
+        keys = (key for key, source in tables_in(self.data) if source is self._sources.get(key))
+        return {key: self._old.tables[key] for key in keys if key in self._old.tables}
 
     def _on_first_days(self, plan: OutputTable) -> OutputTable:
         """The plan with each row on the first day of its new period."""

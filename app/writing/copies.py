@@ -8,6 +8,8 @@ from typing import Any
 from maintplan.models.errors import InputError
 from maintplan.reading import ReadingOptions, Table, read_table
 from maintplan.reading.documents.strict_yaml import KeyPath
+from maintplan.reading.documents.table_keys import with_tables
+from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.cells import Cell as ReadCell
 from maintplan.reading.values.cells import NumberWithUnit, Unreadable, WrittenNumber, cell_text, shown_text
 from maintplan.reading.values.headers import ALIASES, NAME_ROLES, header_key
@@ -74,6 +76,26 @@ def copied_source(key: KeyPath, source: Any, options: ReadingOptions = AUTOMATIC
     roles = [role] if isinstance(source, list | tuple) else []
     name = "schedule" if key[-1] == "previous" else str(key[-1])
     return with_table(source, copied_table(read_table(unmapped, (), roles, name=name, folder=None, options=options)))
+
+
+def as_found(data: Mapping[str, Any], tables: Mapping[KeyPath, Table], *, sheets_only: bool = False) -> dict[str, Any]:
+    """A config with its tables as the loader found them. Only that knows which rows are titles, bands and the header.
+
+    Args:
+        data: The config.
+        tables: The tables that were read, by their keys. One that is now an `OutputTable` stays so.
+        sheets_only: Whether to take only the sheets of a problem workbook, and leave the user's own files as they are.
+    """
+
+    def found(key: KeyPath, source: Any) -> Any:
+        file = source.get("file") if isinstance(source, Mapping) else source
+        is_sheet = isinstance(file, Attachment) and file.holds_problem
+        if key not in tables or isinstance(file, OutputTable) or (sheets_only and not is_sheet):
+            return source
+        own = {"sheet": source["sheet"]} if is_sheet and len(key) > 1 else {}
+        return with_table(source, copied_table(tables[key])) | own
+
+    return with_tables(data, found)
 
 
 def with_table(source: object, table: OutputTable) -> dict[str, Any]:

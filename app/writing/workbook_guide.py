@@ -177,7 +177,8 @@ OTHER_COLUMNS = {
 # By sheet, the keys that are offered beside those in use. Any other key of the config can be added as a column.
 OFFERED_KEYS = {
     "settings": "name horizon.start horizon.periods horizon.days_per_period labour_rate calendar.working_days"
-    " calendar.working_days_only month_end overdue tolerance_needs_extension margin.flying budget programme.leave_out objective.cost_weight"
+    " calendar.working_days_only month_end overdue tolerance_needs_extension"
+    " margin.flying budget programme.leave_out objective.cost_weight"
     " objective.downtime_weight objective.end_of_horizon replan.previous replan.frozen_days replan.move_cost"
     " reading.date_order reading.ignore_columns reading.strict solver.method solver.time_limit",
     "stations": "name labour_rate",

@@ -6,6 +6,7 @@ headers is kept. As with intervals, every word must be understood.
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from maintplan.config.intervals.scanner import Conventions, unit_named
@@ -31,6 +32,7 @@ _TOTALS = {
 }
 _OF_THE_AIRCRAFT = re.compile(r"\b(?:a c|ac|aircraft|airframe)\b")
 _LONGEST = 80
+_MOST_WORDS = 7
 
 
 class Measure(NamedTuple):
@@ -75,7 +77,8 @@ class HeaderVocabulary:
     def measure_of(self, header: str) -> Measure | None:
         """The point and the unit that make up the whole header."""
         if header not in self._known:
-            self._known[header] = next(self._measures(_words(header)), None) if len(header) <= _LONGEST else None
+            words = _words(header) if len(header) <= _LONGEST else []
+            self._known[header] = next(self._measures(words), None) if 0 < len(words) <= _MOST_WORDS else None
         return self._known[header]
 
     def mentions(self, header: str) -> tuple[set[Point], set[str]]:
@@ -107,6 +110,7 @@ class HeaderVocabulary:
         return self.unit_of(bare) or self.unit_of(bare.replace(" ", "/")) or _TOTALS.get(bare)
 
 
+@lru_cache(maxsize=2**12)
 def _point(text: str) -> Point | None:
     return next((point for point, pattern in _POINTS.items() if re.fullmatch(pattern, text)), None)
 

@@ -16,9 +16,10 @@ from maintplan.reading.formats.workbooks import Workbook, is_workbook
 from maintplan.reading.tables.layout import table_of
 from maintplan.reading.tables.table import Table
 from maintplan.reading.values.cells import Grid, quoted
-from maintplan.reading.values.headers import TITLE_ROWS, Roles, Vocabulary, header_key
+from maintplan.reading.values.headers import ALIASES, TITLE_ROWS, Roles, Vocabulary, header_key
 from maintplan.reading.values.options import AUTOMATIC, ReadingOptions, checked_options
 
+_SYNONYMS = "; ".join(f"for `{role}`, {', '.join(names)}" for role, names in ALIASES.items() if role != "id")
 _VALUE_SCHEMA = {"type": ["string", "number", "boolean", "null"]}
 TABLE_SCHEMA: dict[str, Any] = {
     "anyOf": [
@@ -35,7 +36,8 @@ TABLE_SCHEMA: dict[str, Any] = {
                 "columns": {
                     "type": "object",
                     "additionalProperties": {"type": "string"},
-                    "description": "For each role, the header of its column, where the table has another name for it.",
+                    "description": "For each role, the header of its column, where the table has another name for it."
+                    f" These need no entry: {_SYNONYMS}.",
                 },
                 **ReadingOptions.model_json_schema()["properties"],
             },

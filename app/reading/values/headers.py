@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 from maintplan.models.errors import Fault, InputError, did_you_mean
@@ -44,6 +44,7 @@ ALIASES = {
 }
 
 
+@lru_cache(maxsize=2**16)
 def header_key(header: str) -> str:
     """What is left of a header when letter case, spaces and punctuation are ignored."""
     return re.sub(r"[\W_]+", "", tidy(header).casefold()) or header
@@ -88,9 +89,20 @@ class Roles:
 
     def _usual_aliases(self, role: str) -> list[str]:
         """Without those that the caller gave to some role, so that one header never plays two."""
-        claimed = {header_key(name) for names in (*self.aliases.values(), *self.fallbacks.values()) for name in names}
         usual = ALIASES.get(role, ()) if self.usual_aliases else ()
-        return [alias for alias in usual if header_key(alias) not in claimed]
+        return [alias for alias in usual if header_key(alias) not in self._claimed]
+
+    @cached_property
+    def _claimed(self) -> set[str]:
+        return {header_key(name) for names in (*self.aliases.values(), *self.fallbacks.values()) for name in names}
+
+    @cached_property
+    def _roles_by_key(self) -> dict[str, list[str]]:
+        roles: dict[str, list[str]] = {}
+        for role, choices in self._keys.items():
+            for key in set().union(*choices):
+                roles.setdefault(key, []).append(role)
+        return roles
 
     @cached_property
     def names(self) -> list[str]:
@@ -119,8 +131,7 @@ class Roles:
     def score(self, row: Sequence[Cell]) -> int:
         """How many roles the row would serve as a header."""
         texts = {cell for cell in row if isinstance(cell, str) and len(cell) < 200}
-        keys = set(map(header_key, texts))
-        listed = {role for role, choices in self._keys.items() if any(keys & choice for choice in choices)}
+        listed = {role for text in texts for role in self._roles_by_key.get(header_key(text), ())}
         return len(listed.union(filter(None, map(self.spelt_by, texts))))
 
     def bind(self, headers: Sequence[str], place: str) -> dict[str, int]:
@@ -131,7 +142,7 @@ class Roles:
         # A header that one role has by name is not open to another's aliases.
         named = {key for choices in self._keys.values() for key in choices[0]}
         chosen = set(map(header_key, self.columns.values()))
-        listed = {key for choices in self._keys.values() for choice in choices for key in choice}
+        listed = self._roles_by_key
         spelt = {key: self.spelt_by(header) for key, header in zip(keys, headers, strict=True) if key not in listed}
         for role, (own, *others) in self._keys.items():
             choices = [

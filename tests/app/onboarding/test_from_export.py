@@ -140,7 +140,8 @@ def test_the_command_shows_the_columns_and_writes_a_strict_project(tmp_path):
 
 
 def test_the_project_as_a_workbook(tmp_path):
-    CliRunner().invoke(main, ["init", str(tmp_path), "--from", str(EXPORT), "--workbook"])
+    (tmp_path / "banded.csv").write_bytes(FORMS["banded"]())
+    CliRunner().invoke(main, ["init", str(tmp_path), "--from", str(tmp_path / "banded.csv"), "--workbook"])
     assert planned_due(tmp_path / "problem.xlsx") == expected_due()
 
 

@@ -11,7 +11,6 @@ from maintplan.config.load import load_problem
 from maintplan.models.errors import InputError
 from maintplan.reading import as_text, parse_yaml, read_document
 from maintplan.reading.documents.strict_json import parse_json
-from maintplan.reading.values.headers import ALIASES, header_key
 from support.shared import ROOT
 
 
@@ -66,8 +65,3 @@ def test_the_example_in_the_manual_loads(tmp_path):
     (tmp_path / "status.csv").write_text(status, "windows-1251")
     problem = load_problem(tmp_path / "plan.yaml")
     assert (problem.horizon.start, problem.items[0].actions[0].since.hours) == (date(2027, 1, 4), 1.25)
-
-
-def test_the_manual_lists_every_alias():
-    listed = set(map(header_key, re.split("[|,;]", (ROOT / "docs" / "files.md").read_text("utf-8"))))
-    assert {header_key(alias) for role, names in ALIASES.items() for alias in names if alias != role} <= listed

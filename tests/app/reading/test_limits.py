@@ -1,6 +1,7 @@
 """Each limit refuses what is past it, and the manual states it. How quickly is measured in benchmarks/reading.py."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -106,4 +107,5 @@ def test_too_many_values_are_refused_written_out_or_as_aliases():
 def test_the_manual_states_the_limit(name):
     limit = getattr(limits, name)
     figure = f"{limit // limits.MEGABYTE} MB" if name.endswith("BYTES") else f"{limit:,}"
-    assert f"| {figure} |" in (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+    stated = (ROOT / "docs" / "files.md").read_text(encoding="utf-8").partition("## Limits")[2]
+    assert figure in re.split(r" ?[|;] ?", stated)

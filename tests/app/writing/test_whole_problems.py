@@ -15,6 +15,7 @@ from maintplan.reading import parse_yaml, read_document
 from maintplan.reading.documents.table_keys import with_files
 from maintplan.reading.formats.files import Attachment
 from maintplan.writing import workbook_guide as guide
+from maintplan.writing.copies import as_found
 from maintplan.writing.problem_workbook import problem_workbook
 from maintplan.writing.project import project_files
 from maintplan.writing.yaml_text import yaml_document
@@ -55,7 +56,7 @@ def gathered(config):
 
 
 def as_workbook(config, folder, change=None):
-    content = problem_workbook(gathered(config), SCHEMA)
+    content = problem_workbook(as_found(gathered(config), load_project(config).tables), SCHEMA)
     path = folder / "problem.xlsx"
     path.write_bytes(content)
     if change:
