@@ -21,10 +21,9 @@ from maintplan.benchmarking.process import attempt_in
 from maintplan.benchmarking.runs import Trial, judge
 from maintplan.benchmarking.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
-from maintplan.optimizer.backends.components import ComponentBackend
-from maintplan.optimizer.backends.programmes import ProgrammeBackend
 from maintplan.optimizer.runtime.children import ChildProcess
 from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.solve import load_kernels
 
 CONTESTANTS = ("auto", "ga", "milp", "due-date", "plain-ga", *contestants.PEERS)
 GENERATED = {"synthetic-small": (4, 6, 26), "synthetic-medium": (7, 10, 52), "synthetic-large": (28, 30, 52)}
@@ -94,8 +93,7 @@ def main():
     options = parser.parse_args()
     cases = load_cases(options.cases)
     runs = []
-    for backend in (ComponentBackend, ProgrammeBackend):
-        backend.load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
+    load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
     try:
         for name, method, seed in product(cases, options.contestants, range(options.seeds)):
             trial = Trial(name, cases[name][0], Settings(method, options.seconds, seed))

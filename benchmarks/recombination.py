@@ -18,8 +18,8 @@ from unittest import mock
 
 from maintplan.config.load import load_problem
 from maintplan.optimizer import methods
-from maintplan.optimizer.ga.encoding import Effort
 from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.search.plans import Effort
 from maintplan.optimizer.solve import solve
 
 CONTESTANTS = ("Full GA", "No crossover", "One annealing run")

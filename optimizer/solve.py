@@ -7,40 +7,34 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from deap import base
+
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
-from maintplan.optimizer.backends.components import ComponentBackend
-from maintplan.optimizer.backends.interface import Backend
-from maintplan.optimizer.backends.programmes import ProgrammeBackend
-from maintplan.optimizer.baselines.fixed_interval import has_wear
+from maintplan.optimizer.baselines.due_date import due_date_plan
+from maintplan.optimizer.baselines.fixed_interval import fixed_interval_plan, has_wear
+from maintplan.optimizer.bounds import BoundRequest, load_bound_kernels, lower_bound
+from maintplan.optimizer.compiler.fleet import compile_fleet
 from maintplan.optimizer.compiler.model import OutOfTimeError
 from maintplan.optimizer.ga.assignment import load_assignment_kernel
 from maintplan.optimizer.ga.plain import refuse_if_too_many_genes
 from maintplan.optimizer.kernels.model_arrays import Genes
-from maintplan.optimizer.methods import Search
-from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big
+from maintplan.optimizer.methods import Lanes
+from maintplan.optimizer.milp.size import free_gigabytes, refuse_if_too_big, size_of
 from maintplan.optimizer.runtime.executors import open_executor
+from maintplan.optimizer.runtime.params import TimeParams
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, Progress, Settings, Status, relative_gap
 from maintplan.optimizer.runtime.state import SearchState
+from maintplan.optimizer.search.genes import genes_of, plan_of
+from maintplan.optimizer.search.local import LocalSearch
+from maintplan.optimizer.search.workspace import load_search_kernel
 
-# Shares of the time that is left.
-_DUE_DATE_SHARE = 0.5  # for the due-date baseline under another method, at most
-_FIXED_INTERVAL_SHARE = 0.1  # for the second baseline, at most
-_BASELINE_CHECK_SHARE = 0.3  # A baseline that would take longer than this to check is not reported.
-_PATIENCE = 0.65  # With no plan by then, the rest goes to explaining why.
-_MOST_RESERVED = 0.6
-
+_TIME = TimeParams()
 _BUILDS_TO_EXPLAIN = 3  # Explaining takes at least as long as building the model so many times.
-_GRACE_SECONDS = 0.3  # past the limit, that building may take
 _BOUND_ROUNDING = 1e-6
-
-# A command may take a tenth of its time limit and ten seconds more, to read its input, check the plan and write files.
-_OVERTIME_SHARE = 0.1
-_OVERTIME_SECONDS = 7.0  # what is left of the ten after starting up
-_CHECKS_TO_READ_AND_WRITE = 4.0  # All that takes about as long as checking a plan so many times.
 
 
 class _Baselines(NamedTuple):
@@ -57,6 +51,7 @@ def solve(
     cancel: Callable[[], bool] | None = None,
     start: Plan | None = None,
     baselines: bool = True,
+    toolbox: base.Toolbox | None = None,
 ) -> Outcome:
     """Search for the cheapest legal plan.
 
@@ -69,6 +64,7 @@ def solve(
         cancel: Is asked often whether to stop with the best plan so far.
         start: A plan to begin from. It need not be legal for this problem.
         baselines: Whether to report the baselines, which a plan's saving is measured against.
+        toolbox: Operators that take the place of the genetic algorithm's own; see `Evolution`.
 
     Returns:
         The best plan, which has passed the checker; or else why there is none.
@@ -80,10 +76,7 @@ def solve(
     is_plain = settings.method == "plain-ga"
     if is_plain:
         refuse_if_too_many_genes(problem)
-    backend_type = ProgrammeBackend if problem.is_programme else ComponentBackend
-    on_compile = cache(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
-    backend_type.load_kernels(on_compile)
-    load_assignment_kernel(on_compile)
+    load_kernels(lambda: progress(Progress(0.0, None, None, "compiling")) if progress else None)
     if settings.target_gap is not None:
         settings = replace(settings, bound=True)
     state = SearchState(
@@ -92,28 +85,31 @@ def solve(
 
     state.announce("building")
     try:
-        backend = backend_type(problem, state, lambda: state.cancel_requested() or state.seconds_left < -_GRACE_SECONDS)
+        search = LocalSearch(
+            compile_fleet(problem, lambda: state.cancel_requested() or state.seconds_left < -_TIME.grace)
+        )
     except OutOfTimeError:
         notes = () if state.cancelled else ("The time ran out while the model was being built. Allow more time.",)
         return Outcome(problem, settings, "no_solution", state.seconds, notes=notes, cancelled=state.cancelled)
     if settings.method == "milp":
-        refuse_if_too_big(backend.milp_size(), free_gigabytes())
-    if not is_plain and (1 - _PATIENCE) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
-        state.patience = state.seconds + _PATIENCE * state.seconds_left
-    state.reserve(_seconds_to_reserve(backend, settings))
+        refuse_if_too_big(size_of(problem), free_gigabytes())
+    if not is_plain and (1 - _TIME.patience) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
+        state.patience = state.seconds + _TIME.patience * state.seconds_left
+    state.reserve(_seconds_to_reserve(problem, search, settings))
 
-    if start is None and problem.replan and problem.replan.previous and not problem.is_programme:
-        start = problem.replan.previous  # A programme's due-date plan is its last schedule already.
+    if start is None and problem.replan and problem.replan.previous:
+        start = problem.replan.previous
 
     with open_executor(settings.scheduler, state) as executor:
         state.announce("searching")
         # The plain GA is there to show what its encoding can do, so it gets no plan from anyone else.
         with state.plans_ignored() if is_plain else nullcontext():
             if start is not None and settings.method != "due-date":
-                backend.offer_start(start)
-            made = _make_baselines(problem, backend, settings, reported=baselines)
+                _offer(search, state, genes_of(problem, start))
+            made = _make_baselines(problem, search, state, settings, reported=baselines)
+        lanes = Lanes(problem, search, executor, state, settings, toolbox)
         if not state.over():
-            Search(backend, executor, settings).run()
+            lanes.run()
 
     outcome = Outcome(
         problem=problem,
@@ -122,7 +118,7 @@ def solve(
         seconds=state.seconds,
         baseline=made.due_date,
         fixed_interval_baseline=made.fixed_interval,
-        resource_prices=backend.resource_prices,
+        resource_prices=lanes.resource_prices,
     )
     genes = made.due_date_genes if settings.method == "due-date" else state.genes
     if genes is None and is_plain and outcome.status == "no_solution":
@@ -133,7 +129,7 @@ def solve(
     else:
         state.announce("checking")
         checked = made.due_date if genes is made.due_date_genes else None
-        outcome = _with_plan(outcome, checked or _judge(problem, backend.plan(genes)), state)
+        outcome = _with_plan(outcome, checked or _judge(problem, plan_of(genes)), state)
     return replace(
         outcome,
         history=tuple(state.history),
@@ -143,45 +139,75 @@ def solve(
     )
 
 
-def _seconds_to_reserve(backend: Backend, settings: Settings) -> float:
+def load_kernels(on_compile: Callable[[], None]) -> None:
+    """Read the kernels from their cache; or call `on_compile` once, and compile them."""
+    once = cache(on_compile)
+    load_search_kernel(once)
+    load_assignment_kernel(once)
+    load_bound_kernels(once)
+
+
+def _seconds_to_check(problem: Problem, search: LocalSearch) -> float:
+    return _TIME.check_per_action * (len(problem.items) + search.model.size)
+
+
+def _seconds_to_reserve(problem: Problem, search: LocalSearch, settings: Settings) -> float:
     """How much sooner to end the search, so that the command ends on time although its plan is large."""
-    overtime = _OVERTIME_SHARE * settings.time_limit + _OVERTIME_SECONDS
-    needed = _CHECKS_TO_READ_AND_WRITE * backend.seconds_to_check - overtime
-    return min(max(needed, 0.0), _MOST_RESERVED * settings.time_limit)
+    overtime = settings.time_limit / 10 + _TIME.overtime
+    needed = _TIME.checks_to_read_and_write * _seconds_to_check(problem, search) - overtime
+    return min(max(needed, 0.0), _TIME.most_reserved * settings.time_limit)
 
 
-def _make_baselines(problem: Problem, backend: Backend, settings: Settings, *, reported: bool) -> _Baselines:
+def _offer(search: LocalSearch, state: SearchState, genes: Genes, stop: Callable[[], bool] | None = None) -> None:
+    """Cost a plan, mend it if it is illegal, and offer it."""
+    plan = search.mended(genes, _TIME.mending_sweeps * search.sweep_work, stop or state.over)
+    if plan and not plan.overloads:
+        state.offer_plan(search.join(plan), plan.cost)
+
+
+def _make_baselines(
+    problem: Problem, search: LocalSearch, state: SearchState, settings: Settings, *, reported: bool
+) -> _Baselines:
     """The due-date plan is made even if it is not reported, where the search has no other plan to begin from."""
-    state = backend.state
     alone = settings.method == "due-date"
     if not reported and state.genes is not None:
         return _Baselines()
 
-    def deadline(share: float) -> float:
+    def deadline(part: float) -> float:
         # A run that is to repeat exactly must not depend on the speed of the machine.
-        return math.inf if alone or settings.generations else state.seconds + share * state.seconds_left
+        return math.inf if alone or settings.generations else state.seconds + part * state.seconds_left
 
-    until = deadline(_DUE_DATE_SHARE)
-    genes = backend.due_date_plan(lambda: state.over() or state.seconds > until, persistent=alone)
+    until = deadline(_TIME.due_date)
+    previous = genes_of(problem, problem.replan.previous) if problem.replan else None
+    work = _TIME.mending_sweeps * search.sweep_work
+    genes = due_date_plan(search.model, previous, work, lambda: state.over() or state.seconds > until)
+    if genes is None and state.genes is None and not state.over():
+        # Where an item or an aircraft has no legal plan even by itself, the first rounds of the bound prove it.
+        request = BoundRequest(_TIME.bound_before_milp * state.seconds_left, brief=True)
+        lower_bound(problem, state, request, model=search.model.whole)
+    if genes is None and alone and not state.over():
+        genes = due_date_plan(search.model, previous, math.inf, state.over)
+    if genes is not None:
+        _offer(search, state, genes, lambda: False)
     if genes is None or not reported:
         return _Baselines(genes)
     if state.seconds > until:
         state.notes.append("The due-date plan was cut short, so the saving against it may be overstated.")
-    if not alone and backend.seconds_to_check > max(_BASELINE_CHECK_SHARE * state.seconds_left, 1.0):
+    if not alone and _seconds_to_check(problem, search) > max(_TIME.baseline_check * state.seconds_left, 1.0):
         state.notes.append("There was no time to check the due-date plan, so no saving against it is given.")
         return _Baselines(genes)
     with state.stall_clock_paused():
-        due_date = _judge(problem, backend.plan(genes))
+        due_date = _judge(problem, plan_of(genes))
         if state.over() or not has_wear(problem):
             return _Baselines(genes, due_date)
-        until = deadline(_FIXED_INTERVAL_SHARE)
-        plan = backend.fixed_interval_plan(lambda: state.over() or state.seconds > until)
-        if plan is None:
+        until = deadline(_TIME.fixed_interval)
+        fixed = fixed_interval_plan(problem, previous, work, lambda: state.over() or state.seconds > until)
+        if fixed is None:
             state.notes.append("No legal plan was found that does each part at its own best fixed interval.")
             return _Baselines(genes, due_date)
-        fixed_interval = _judge(problem, plan)
+        fixed_interval = _judge(problem, plan_of(fixed))
         if not alone and fixed_interval.objective < state.cost:
-            backend.offer_start(plan)
+            _offer(search, state, fixed)
     return _Baselines(genes, due_date, fixed_interval)
 
 

@@ -49,7 +49,8 @@ def priced(problem: Problem, against: Against, price: float) -> Problem:
         return replace(problem, objective=replace(problem.objective, reliability_weight=price))
     weight = problem.objective.downtime_weight or float(price > 0)
     hour_price = price / weight if price else 0.0
-    fleet = tuple(replace(aircraft, downtime_cost_per_hour=hour_price) for aircraft in problem.aircraft)
+    flat = {"downtime_cost_per_hour": hour_price, "monthly_downtime_cost": None, "daily_downtime_cost": None}
+    fleet = tuple(replace(aircraft, **flat) for aircraft in problem.aircraft)  # type: ignore[arg-type]
     return replace(problem, aircraft=fleet, objective=replace(problem.objective, downtime_weight=weight))
 
 

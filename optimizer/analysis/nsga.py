@@ -1,11 +1,11 @@
-"""The front of a problem of components, by NSGA-II.
+"""The front, by NSGA-II.
 
 A child is a crossover of two plans, improved by the local search at some price of the second axis. That price is drawn
 near the front's own slope at the first parent. The checker places every plan.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -17,28 +17,37 @@ from deap import tools
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.optimizer.analysis.front import Against, Point, point_of, priced, with_point
-from maintplan.optimizer.compiler.model import CompiledModel, compile_problem
-from maintplan.optimizer.ga.encoding import Effort
-from maintplan.optimizer.ga.operators import Draft, cross_in_time, cross_uniformly
+from maintplan.optimizer.compiler.fleet import compile_fleet
 from maintplan.optimizer.ga.population import Fitness
-from maintplan.optimizer.local_search.encoding import ComponentEncoding
+from maintplan.optimizer.runtime.params import Params
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
+from maintplan.optimizer.search.genes import genes_of, plan_of, splice, split
+from maintplan.optimizer.search.local import LocalSearch
+from maintplan.optimizer.search.plans import AircraftGenes, Effort
 
-_POPULATION = 48
-_CHILDREN = 16  # of a generation
-_PATIENCE = 40  # generations that leave the front as it was
-_CROSSOVER_RATE = 0.7
-_CHILD_HEAT = 0.33
-_FREE_END_RATE = 0.4
-_PRICE_SCATTER = 0.6  # the standard deviation of a price's logarithm around the front's slope
-_REACH_BEYOND_AN_END = 30.0  # the most that a price is multiplied or divided by there
-# The work of a child's local search, for each item and period: from little more than the crossover to a full search.
-_LEAST_WORK = 10.0
-_FULL_WORK = 1e4
-_FIRST_PRICES = 1e-4, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4  # as shares of the cheapest plan's cost for each unit
-_PRICES_PER_DOUBLING = 3
-_CACHE_BYTES = 5e8
+
+@dataclass(frozen=True)
+class FrontParams(Params):
+    """The tuning of NSGA-II."""
+
+    population: int = 48
+    children: int = 16  # of a generation
+    patience: int = 40  # generations that leave the front as it was
+    crossover_rate: float = 0.7
+    heat: float = 0.33
+    free_end_rate: float = 0.4
+    price_scatter: float = 0.6  # the standard deviation of a price's logarithm around the front's slope
+    reach_beyond_an_end: float = 30.0  # the most that a price is multiplied or divided by there
+    sweeps: tuple[float, float] = (0.02, 20.0)  # of a child: from little more than the crossover to a full search
+    # As parts of the cheapest plan's cost for each unit. A large problem may have time for only the first few.
+    first_prices: tuple[float, ...] = (100.0, 1.0, 0.1, 10.0, 0.3, 3.0, 1e-4, 1e4)
+    first_time: float = 0.6  # of the time that is left, for those
+    prices_per_doubling: int = 3
+    cache_bytes: float = 5e8
+
+
+_PARAMS = FrontParams()
 
 
 def evolve_front(
@@ -47,7 +56,7 @@ def evolve_front(
     """Search for the front.
 
     Args:
-        problem: A problem of components.
+        problem: The problem.
         against: The second axis.
         settings: Gives the seed, the workers and the most generations.
         state: Keeps the time, and says when to stop.
@@ -61,7 +70,12 @@ def evolve_front(
     with ThreadPoolExecutor(settings.workers, thread_name_prefix="maintplan") as threads:
         search = _FrontSearch(problem, against, settings, state, threads)
         search.start()
-        while search.front and without_gain < _PATIENCE and generations != settings.generations and not state.over():
+        while (
+            search.front
+            and without_gain < _PARAMS.patience
+            and generations != settings.generations
+            and not state.over()
+        ):
             report(search.front[0].cost)
             before = search.front
             search.next_generation()
@@ -98,17 +112,18 @@ class _FrontSearch:
         self._threads = threads
         self._unpriced = priced(problem, against, 0.0)
         self._rng = np.random.default_rng(settings.seed)
-        model = compile_problem(self._unpriced)
-        models_kept = int(_CACHE_BYTES / model.arrays.nbytes)
+        search = LocalSearch(compile_fleet(self._unpriced))
+        models_kept = int(_PARAMS.cache_bytes / (search.model.arrays.nbytes + search.model.clocks.arrays.nbytes))
 
         @lru_cache(max(models_kept, 1))
-        def model_at(price: float, free_end: bool) -> CompiledModel:
+        def search_at(price: float, free_end: bool) -> LocalSearch:
             """A price also raises the charge for life used up, which the cost axis does not: so try without it too."""
             objective = replace(problem.objective, end_of_horizon="free") if free_end else problem.objective
-            return compile_problem(priced(replace(problem, objective=objective), against, price)) if price else model
+            repriced = priced(replace(problem, objective=objective), against, price)
+            return LocalSearch(compile_fleet(repriced)) if price else search
 
-        self._model_at = model_at
-        self._size = max(model.size, 30)
+        self._search_at = search_at
+        self._sweep_work = search.sweep_work
         self._population: list[_RankedPoint] = []
         self.front: list[Point] = []
 
@@ -116,20 +131,27 @@ class _FrontSearch:
         """Find the cheapest plan, trying harder until there is one, and from it a plan at a wide range of prices."""
         for effort in (1.0, 10.0, 100.0):
             if not self.front:
-                recipes = [self._recipe(0.0, parents=(), work=effort * _FULL_WORK) for _ in range(2)]
+                recipes = [self._recipe(0.0, parents=(), work=effort * _PARAMS.sweeps[1]) for _ in range(2)]
                 self._breed(recipes, seconds=self._state.seconds_left * effort**0.5 / 10)
         if self.front and self.front[0].amount > 0:
             cheapest = self.front[0]
             cost_per_unit = (cheapest.cost or 1.0) / cheapest.amount
-            self._breed([self._recipe(share * cost_per_unit, (cheapest.plan,), _FULL_WORK) for share in _FIRST_PRICES])
+            seconds = _PARAMS.first_time * self._state.seconds_left * self._settings.workers / len(_PARAMS.first_prices)
+            self._breed(
+                [
+                    self._recipe(part * cost_per_unit, (cheapest.plan,), _PARAMS.sweeps[1])
+                    for part in _PARAMS.first_prices
+                ],
+                seconds,
+            )
 
     def next_generation(self) -> None:
         recipes = []
-        for _ in range(_CHILDREN):
-            count = 2 if self._rng.random() < _CROSSOVER_RATE else 1
+        for _ in range(_PARAMS.children):
+            count = 2 if self._rng.random() < _PARAMS.crossover_rate else 1
             parents = [self._tournament() for _ in range(count)]
-            price = self._slope(parents[0]) * self._rng.lognormal(sigma=_PRICE_SCATTER)
-            work = math.exp(self._rng.uniform(math.log(_LEAST_WORK), math.log(_FULL_WORK)))
+            price = self._slope(parents[0]) * self._rng.lognormal(sigma=_PARAMS.price_scatter)
+            work = math.exp(self._rng.uniform(math.log(_PARAMS.sweeps[0]), math.log(_PARAMS.sweeps[1])))
             recipes.append(self._recipe(price, tuple(parent.plan for parent in parents), work))
         self._breed(recipes)
 
@@ -153,53 +175,53 @@ class _FrontSearch:
         else:
             slope = (dear.cost - cheap.cost) / (cheap.amount - dear.amount)
         direction = int(place == last) - int(place == 0)
-        return float(slope * _REACH_BEYOND_AN_END ** (direction * self._rng.random()))
+        return float(slope * _PARAMS.reach_beyond_an_end ** (direction * self._rng.random()))
 
     def _recipe(self, price: float, parents: tuple[Plan, ...], work: float) -> _ChildRecipe:
         """Prices are rounded, so that their compiled models can be used again."""
         if price:
-            price = 2.0 ** (round(math.log2(price) * _PRICES_PER_DOUBLING) / _PRICES_PER_DOUBLING)
-        free_end = self._unpriced.objective.end_of_horizon == "value" and self._rng.random() < _FREE_END_RATE
+            price = 2.0 ** (round(math.log2(price) * _PARAMS.prices_per_doubling) / _PARAMS.prices_per_doubling)
+        free_end = self._unpriced.objective.end_of_horizon == "value" and self._rng.random() < _PARAMS.free_end_rate
         seed = int(self._rng.integers(2**62))
-        return _ChildRecipe(price=price, free_end=free_end, parents=parents, work=work * self._size, seed=seed)
+        return _ChildRecipe(price=price, free_end=free_end, parents=parents, work=work * self._sweep_work, seed=seed)
 
     def _breed(self, recipes: list[_ChildRecipe], seconds: float | None = None) -> None:
         """By default, a child gets so much time that there are at least four generations."""
-        usual = self._state.time_limit * self._settings.workers / (4 * _CHILDREN)
+        usual = self._state.time_limit * self._settings.workers / (4 * _PARAMS.children)
         for point in self._threads.map(lambda recipe: self._child(recipe, seconds or usual), recipes):
             if point and not any(_is_same(point, member.point) for member in self._population):
                 self._population.append(_RankedPoint(point, Fitness((point.cost, point.amount))))
                 self.front = with_point(self.front, point)
-        self._population = tools.selNSGA2(self._population, _POPULATION) if self._population else []
+        self._population = tools.selNSGA2(self._population, _PARAMS.population) if self._population else []
 
     def _child(self, recipe: _ChildRecipe, seconds: float) -> Point | None:
         if self._state.over():
             return None
-        model = self._model_at(recipe.price, recipe.free_end)
-        # Costs at different prices do not compare, so each child has a state of its own.
+        search = self._search_at(recipe.price, recipe.free_end)
+        # Costs at different prices do not compare, so no plan is offered to the state on the way.
         state = SearchState(self._state.seconds_left, cancel=self._state.over)
         hurry = self._settings.generations is None
         seconds = min(seconds, state.time_limit) if hurry else math.inf
         if seconds <= 0:
             return None
-        encoding = ComponentEncoding(model)
-        draft = _draft(encoding, recipe)
-        effort = Effort(work=recipe.work, seconds=seconds, hurry=hurry, heat=draft.heat)
-        child = encoding.improve(draft.aircraft, None, effort, recipe.seed, state)
+        effort = Effort(recipe.work, seconds, hurry, heat=_PARAMS.heat if recipe.parents else 1.0)
+        with state.plans_ignored():
+            child = search.improve(self._crossed(search, recipe), None, effort, recipe.seed, state)
         if child is None or child.overloads:
             return None
-        return point_of(self._unpriced, self._against, model.plan(encoding.join(child)))
+        return point_of(self._unpriced, self._against, plan_of(search.join(child)))
 
-
-def _draft(encoding: ComponentEncoding, recipe: _ChildRecipe) -> Draft:
-    if not recipe.parents:
-        return Draft.fresh(encoding)
-    rng = np.random.default_rng(recipe.seed)
-    mother, *fathers = (encoding.split(encoding.model.genes(plan)) for plan in recipe.parents)
-    if not fathers:
-        return Draft(mother.aircraft, heat=_CHILD_HEAT)
-    cross = cross_uniformly if encoding.fleet > 1 and rng.random() < 0.5 else cross_in_time
-    return Draft(cross(encoding, mother, fathers[0], rng), heat=_CHILD_HEAT)
+    def _crossed(self, search: LocalSearch, recipe: _ChildRecipe) -> Sequence[AircraftGenes | None]:
+        """Each aircraft from either parent, or one parent's plan before a period and the other's from there on."""
+        rng = np.random.default_rng(recipe.seed)
+        parents = [split(search.model, genes_of(self._unpriced, plan)) for plan in recipe.parents]
+        if len(parents) < 2:
+            return parents[0] if parents else [None] * search.fleet
+        pairs = list(zip(*parents, strict=True))
+        if search.fleet > 1 and rng.random() < 0.5:
+            return [pair[rng.random() < 0.35] for pair in pairs]
+        period = int(rng.integers(search.periods))
+        return [splice(search.model, aircraft, early, late, period) for aircraft, (early, late) in enumerate(pairs)]
 
 
 def _is_same(one: Point, other: Point) -> bool:

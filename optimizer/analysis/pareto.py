@@ -5,10 +5,9 @@ from collections.abc import Callable
 from maintplan.constraints.problem import Problem
 from maintplan.optimizer.analysis.front import Against, Front, thinned
 from maintplan.optimizer.analysis.nsga import evolve_front
-from maintplan.optimizer.analysis.price_sweep import sweep_prices
-from maintplan.optimizer.local_search.warm_up import load_kernels
 from maintplan.optimizer.runtime.result import Progress, Settings
 from maintplan.optimizer.runtime.state import SearchState
+from maintplan.optimizer.search.workspace import load_search_kernel
 
 
 def trade_off(
@@ -21,8 +20,6 @@ def trade_off(
     cancel: Callable[[], bool] | None = None,
 ) -> Front:
     """Find legal plans, none of which is beaten on both axes by any plan found.
-
-    Components are searched by NSGA-II, and a maintenance programme by solving it at a few prices of the second axis.
 
     Args:
         problem: The problem.
@@ -40,11 +37,10 @@ def trade_off(
         if progress:
             progress(state)
 
-    load_kernels(lambda: tell(Progress(0.0, None, None, "compiling")))
+    load_search_kernel(lambda: tell(Progress(0.0, None, None, "compiling")))
     state = SearchState(settings.time_limit, progress, cancel)
     state.announce("building")
-    search = sweep_prices if problem.is_programme else evolve_front
-    found = search(problem, against, settings, state, lambda cost: tell(Progress(state.seconds, cost, None)))
+    found = evolve_front(problem, against, settings, state, lambda cost: tell(Progress(state.seconds, cost, None)))
     return Front(
         problem=problem,
         against=against,

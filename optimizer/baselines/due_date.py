@@ -1,95 +1,120 @@
-"""The due-date baseline for components: what a careful planner does by hand.
+"""The due-date baseline: what a careful planner does by hand.
 
 Work is done only where a rule calls for it, and as late as is legal. It shares visits where it can, and moves earlier
-where a resource is full. The planner is blind to failure costs and to the life left at the end. The plan does not
-depend on the seed.
+where a resource is full. The planner is blind to failure costs and to the life left at the end.
+
+Each kind of check comes at a regular interval, that of its most frequent task. Where those checks cannot hold their
+work, the interval is shortened until most of them can. A check that is still too full gets an extra visit beside it.
+
+With a last schedule, the baseline is that schedule, mended where it is no longer legal. It does not depend on the seed.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from maintplan.optimizer.compiler.model import CompiledModel
-from maintplan.optimizer.kernels.model_arrays import HIDDEN, IDLE, NO_COSTS, NONE, PLAIN, Genes, ModelArrays
-from maintplan.optimizer.local_search.workspace import SLICE, Workspace
-
-_EARLINESS = 1e-3  # of a typical cost, for work done a whole horizon early: enough to settle ties
-_REPAIR_WORK = 1e5  # for each item and period
-_TIDYING_WORK = 2e4  # likewise
-_MOST_TIDYING_WORK = 2e8
-_TIDYING_ROUNDS = 6  # while extra capacity is in use
-_SHAKES = np.geomspace(1.0, 0.01, 100)  # the temperatures at which a plan that stays overloaded is shaken up
+from maintplan.constraints.problem.items import SLACK
+from maintplan.optimizer.compiler.fleet import FleetModel
+from maintplan.optimizer.kernels.fleet_arrays import END_CHARGE
+from maintplan.optimizer.kernels.model_arrays import HIDDEN, IDLE, NO_COSTS, NONE, PLAIN, Genes
+from maintplan.optimizer.runtime.params import Params
+from maintplan.optimizer.search.genes import split
+from maintplan.optimizer.search.local import LocalSearch, make_legal, run_stages
+from maintplan.optimizer.search.workspace import Workspace
 
 
-class DueDatePlanner:
-    """Makes the baseline in two steps: `draft`, and then `repair`.
+@dataclass(frozen=True)
+class BaselineParams(Params):
+    """How the planner works. Work is for each unit of an aircraft's size."""
+
+    earliness: float = 1e-3  # of a typical cost, for work done a whole horizon early: enough to settle ties
+    shortening: float = 0.9  # of the interval between checks, in each step
+    most_steps: int = 15
+    few_overfull: float = 0.2  # the part of a kind's visits that may be left to extra visits
+    extra_visits_work: float = 4e3
+    tidying_work: float = 2e5
+    most_tidying_work: float = 2e8  # for the whole fleet
+    tidying_rounds: int = 6  # while extra capacity is in use
+
+
+_PARAMS = BaselineParams()
+
+
+def due_date_plan(model: FleetModel, previous: Genes | None, work: float, stop: Callable[[], bool]) -> Genes | None:
+    """Plan by rule.
 
     Args:
         model: The compiled problem.
-    """
-
-    def __init__(self, model: CompiledModel) -> None:
-        blind = replace(model, arrays=blind_to_wear(model.arrays, model.scale))
-        self._workspace = Workspace(blind, seed=0, thoroughness=1.0)
-
-    def draft(self, previous: Genes, stop: Callable[[], bool]) -> bool:
-        """Plan aircraft by aircraft.
-
-        Args:
-            previous: Work to keep where it is still legal, or `NO_GENES`.
-            stop: Asked between aircraft whether to give up.
-
-        Returns:
-            False if an item has no legal work at all, or `stop` said so.
-        """
-        for aircraft in range(self._workspace.model.fleet):
-            if stop() or self._workspace.load(previous, [aircraft]) != NONE:
-                return False
-        return True
-
-    def repair(self, stop: Callable[[], bool], *, persistent: bool) -> Genes | None:
-        """Move work out of overloaded periods, then take out what that has made needless.
-
-        Args:
-            stop: Asked often whether to give up.
-            persistent: Whether to shake the plan up and try again, where it stays overloaded.
-
-        Returns:
-            The genes of a legal plan, or None if none was found.
-        """
-        workspace = self._workspace
-        size = workspace.model.search_size
-        work = _REPAIR_WORK * size
-        if not workspace.make_legal(work, stop) and persistent:
-            for heat in _SHAKES:
-                if workspace.best_cost < np.inf or stop():
-                    break
-                workspace.anneal(min(work, SLICE), heat, whole_run=work)
-                workspace.make_legal(work / 10, stop)
-        if workspace.best_cost == np.inf:
-            return None
-        for _ in range(_TIDYING_ROUNDS):
-            workspace.quench(min(_TIDYING_WORK * size, _MOST_TIDYING_WORK), stop)
-            if not workspace.crowded:
-                break
-        return workspace.genes(best=True)
-
-
-def blind_to_wear(arrays: ModelArrays, scale: float) -> ModelArrays:
-    """A model's arrays as a planner with a due list sees them: clocks cost nothing, and later is a little better.
-
-    Args:
-        arrays: The model's arrays.
-        scale: The cost of a typical decision.
+        previous: The last schedule, if there is one.
+        work: The most to spend on clashes between aircraft.
+        stop: Asked often whether to give up.
 
     Returns:
-        Arrays that allow the same plans.
+        The genes of a legal plan, or None if none was found.
     """
+    search = LocalSearch(_blind_to_wear(model))
+    workspace = search.workspace()
+    workspace.search.params["thoroughness"] = 1.0
+    if previous is not None:
+        laid_out = workspace.load(dict(enumerate(split(model, previous))), search.schedules.placing(), stop)
+    else:
+        laid_out = all(_lay_out(search, workspace, aircraft, stop) for aircraft in range(model.fleet))
+    workspace.forget_best()
+    if not laid_out or not make_legal(search, workspace, work, stop):
+        return None
+    # Checks with a cap or a length of their own keep their regular intervals. Other visits may be merged.
+    is_regular = model.arrays.entries["fixed_length"].any() or (model.arrays.modes["max_man_hours"] < np.inf).any()
+    tidying = min(_PARAMS.tidying_work * model.size, _PARAMS.most_tidying_work)
+    stages = (
+        search.schedules.quenching(search.sweep_work / 4, packing=1.0)
+        if is_regular
+        else search.schedules.quenching(tidying, packing=0.2)
+    )
+    for _ in range(_PARAMS.tidying_rounds):
+        run_stages(search, workspace, stages, stop)
+        if not workspace.search.totals["crowded"] or stop():
+            break
+    return workspace.best_genes()
+
+
+def _lay_out(search: LocalSearch, workspace: Workspace, aircraft: int, stop: Callable[[], bool]) -> bool:
+    """Lay out an aircraft's checks among the load of the others, and shorten their interval until the work fits."""
+    arrays = workspace.search
+    entries = len(arrays.stretch)
+    arrays.run["by_rule"] = 1
+    for _ in range(_PARAMS.most_steps):
+        if not workspace.load({aircraft: None}, search.schedules.placing(), stop):
+            return False
+        visits = arrays.visits[arrays.order[aircraft, : arrays.aircraft[aircraft]["visit_count"]]]
+        overfull = np.bincount(visits["entry"], visits["man_hours"] > visits["cap"] + SLACK, entries)
+        too_far_apart = (overfull > _PARAMS.few_overfull * np.bincount(visits["entry"], minlength=entries)) & (
+            overfull > 1
+        )
+        if not too_far_apart.any():
+            break
+        arrays.stretch[too_far_apart] *= _PARAMS.shortening
+    if arrays.aircraft[aircraft]["overfull"]:
+        stages = search.schedules.mending(_PARAMS.extra_visits_work * search.model.arrays.aircraft[aircraft]["size"])
+        stages["aircraft"] = aircraft
+        stages["daring"] = stages["step_work"] = 0.0
+        workspace.anneal(stages)
+    arrays.run["by_rule"] = 0
+    arrays.stretch[:] = 1.0
+    return True
+
+
+def _blind_to_wear(model: FleetModel) -> FleetModel:
+    """The model as a planner with a due list sees it: clocks cost nothing, and later is a little better."""
+    arrays = model.clocks.arrays
     clocks = arrays.clocks.copy()
     plain = clocks["kind"] == PLAIN
     clocks["table"][plain] = NONE
     clocks["closing_costs"][plain] = NO_COSTS
     clocks["kind"][clocks["kind"] == HIDDEN] = IDLE
-    earliness = _EARLINESS * scale * np.linspace(1.0, 0.1, arrays.periods)
-    return arrays.replace(clocks=clocks, start_costs=arrays.start_costs + earliness)
+    earliness = _PARAMS.earliness * model.clocks.scale * np.linspace(1.0, 0.1, arrays.periods)
+    return replace(
+        model,
+        arrays=model.arrays.replace(end_charges=np.zeros(0, END_CHARGE)),
+        clocks=model.clocks.with_arrays(clocks=clocks, start_costs=arrays.start_costs + earliness),
+    )

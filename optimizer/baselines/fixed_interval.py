@@ -6,16 +6,21 @@ can.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from maintplan.constraints.costs.end_of_horizon import Leftover, leftovers
 from maintplan.constraints.costs.renewal_cycles import best_rate
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import UNITS, UNLIMITED, ZERO, Item, Limit
+from maintplan.constraints.problem.items import UNLIMITED, ZERO, Item, Limit
+from maintplan.optimizer.baselines.due_date import due_date_plan
+from maintplan.optimizer.compiler.fleet import compile_fleet
+from maintplan.optimizer.compiler.model import OutOfTimeError
+from maintplan.optimizer.kernels.model_arrays import Genes
 
 # Parts that are past their best interval cannot all be done at once. These are the shares of the horizon that they
 # are given to catch up in, to be tried in turn.
-CATCHING_UP = (0.1, 0.3, 0.7)
+_CATCHING_UP = (0.1, 0.3, 0.7)
 
 
 def has_wear(problem: Problem) -> bool:
@@ -23,6 +28,20 @@ def has_wear(problem: Problem) -> bool:
     if not any(item.failure for item in problem.items):
         return False
     return any(_is_worth_renewing(clock) for clocks in leftovers(problem) for clock in clocks)
+
+
+def fixed_interval_plan(
+    problem: Problem, previous: Genes | None, work: float, stop: Callable[[], bool]
+) -> Genes | None:
+    """The genes of the baseline, or None if no legal one was found. The other arguments are as in `due_date_plan`."""
+    for catching_up in _CATCHING_UP:
+        try:
+            model = compile_fleet(with_fixed_intervals(problem, catching_up), stop)
+        except OutOfTimeError:
+            break
+        if (genes := due_date_plan(model, previous, work, stop)) is not None:
+            return genes
+    return None
 
 
 def with_fixed_intervals(problem: Problem, catching_up: float) -> Problem:
@@ -65,12 +84,12 @@ def _limit(problem: Problem, item: Item, clock: Leftover, catching_up: float) ->
     if first > interval or cycle.age + usage[0] > interval:
         periods = frozen + math.ceil(catching_up * problem.horizon.periods)
         first = cycle.age + float(usage[:periods].sum())
-    unit = UNITS[cycle.unit]
+    unlimited = UNLIMITED.padded(len(problem.counters), math.inf)
     return Limit(
         kind="directive",  # Unlike an interval, it is not charged for what is left unused.
         name="best interval",
         reset_by=reset_by,
-        first=UNLIMITED._replace(**{unit: first}),
-        repeat=UNLIMITED._replace(**{unit: interval}),
-        since=ZERO._replace(**{unit: cycle.age}),
+        first=unlimited.with_amount(cycle.unit, first),
+        repeat=unlimited.with_amount(cycle.unit, interval),
+        since=ZERO.padded(len(unlimited), 0.0).with_amount(cycle.unit, cycle.age),
     )

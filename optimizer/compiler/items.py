@@ -48,6 +48,7 @@ class ItemRecords:
         self._restarts = Rows(np.int32, periods)
         self._start_costs = Rows(np.float64, periods)
         self._next_pins = Rows(np.int32, periods + 1)
+        self._day_points = Rows(np.int32, problem.horizon.days + 1)
         self._start_costs.add(np.zeros(periods))  # the row NO_COSTS
 
         self._previous_periods: dict[tuple[int, int], list[int]] = defaultdict(list)
@@ -79,6 +80,7 @@ class ItemRecords:
             levels_suffice=levels_suffice,
             stride=stride if levels_suffice else max(stride, self._periods // _LABEL_CANDIDATES),
             next_pins=self._next_pins.share(next_pins(list(self._windows.pins(index)), self._periods)),
+            day_points=self._day_points.share(points.of_day),
             **self._clocks.add(item, clocks, wait_share),
         )
 
@@ -112,6 +114,7 @@ class ItemRecords:
             "restarts": self._restarts.array(),
             "start_costs": self._start_costs.array(),
             "next_pins": self._next_pins.array(),
+            "day_points": self._day_points.array(),
             **self._clocks.arrays(),
             "overdue": self.overdue.array(),
         }

@@ -44,7 +44,6 @@ class CompiledModel:
     groups: tuple[BucketGroup, ...]  # which rule each capacity bucket belongs to
     constant: float  # the part of the objective that the arrays leave out
     scale: float  # the cost of a typical decision: a visit with one light action
-    visits_set_restarts: bool  # whether any kind of visit has a duration
 
     @property
     def periods(self) -> int:
@@ -74,18 +73,6 @@ class CompiledModel:
     def with_arrays(self, **changes: Any) -> "CompiledModel":
         """The same model with some fields of its arrays replaced."""
         return replace(self, arrays=self.arrays.replace(**changes))
-
-    def restarts(self, action: Record, occurrence: int = 0, kind: int | None = None) -> Ints:
-        """The restart point of the clocks that an action resets, by the period in which it starts.
-
-        Args:
-            action: A record of `arrays.actions`.
-            occurrence: Which of its lengths it takes.
-            kind: The kind of visit that hosts it. This matters only for a kind with a duration of its own.
-        """
-        block = 1 + kind if kind is not None and self.visits_set_restarts else 0
-        row = action["restarts"] + block * action["length_count"] + occurrence
-        return np.asarray(self.arrays.restarts[row], dtype=np.int64)
 
     def plan(self, genes: Genes) -> Plan:
         """The plan that some genes stand for."""
@@ -136,7 +123,7 @@ def compile_problem(
         OutOfTimeError: `stop` said so.
         SolverError: The cost tables would be too large.
     """
-    compiler = _Compiler(problem)
+    compiler = ClockCompiler(problem)
     indices = range(len(problem.items)) if items is None else list(items)
     by_aircraft = defaultdict(list)
     for index in indices:
@@ -148,31 +135,33 @@ def compile_problem(
     return compiler.model()
 
 
-class _Compiler:
+class ClockCompiler:
+    """Compiles items to clocks. Other work may register with its `buckets` and `windows` before `model` is called."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._buckets = Buckets(problem)
-        self._windows = Windows(problem)
+        self.buckets = Buckets(problem)
+        self.windows = Windows(problem)
         self._points = RestartPointCache(problem)
-        self._items = ItemRecords(problem, self._buckets, self._windows)
+        self._items = ItemRecords(problem, self.buckets, self.windows)
         self._aircraft = Records(AIRCRAFT)
         self._origin: list[int] = []
         self._bookings: list[tuple[int, int, int, int]] = []
-        self._next_visit_by: list[Ints] = []
         self._constant = 0.0
 
         self._kinds = Records(VISIT_KIND)
         for kind in problem.visits:
-            first_use, use_count = self._buckets.of_visit(kind)
+            first_use, use_count = self.buckets.of_visit(kind)
             self._kinds.add(first_use=first_use, use_count=use_count, grounds=kind.grounds)
-        first_use, use_count = self._buckets.of_misfit()
+        first_use, use_count = self.buckets.of_misfit()
         self._kinds.add(first_use=first_use, use_count=use_count)
         self._visit_costs = np.zeros((len(problem.aircraft), len(self._kinds)))
         for number, aircraft in enumerate(problem.aircraft):
             prices = [problem.objective.price(kind.cost, kind.ground_hours, aircraft) for kind in problem.visits]
             self._visit_costs[number, : len(prices)] = prices
 
-    def add_aircraft(self, aircraft: int, indices: list[int], with_bookings: bool) -> None:
+    def add_aircraft(self, aircraft: int, indices: list[int], *, with_bookings: bool) -> None:
+        """Add some of an aircraft's items. Every aircraft is added once, in order."""
         problem = self._problem
         first_item = len(self._items)
         first_overdue = len(self._items.overdue)
@@ -186,16 +175,12 @@ class _Compiler:
         long_items = {index for index in indices if any(action.duration for action in problem.items[index].actions)}
         visit_by = {index: _deadlines_by_period(compiled[index].clocks[0]) for index in indices}
 
-        next_visit_by = np.full(problem.horizon.periods + 2, problem.horizon.periods)
         # Items that shape the visits come first, since the search plans an aircraft in this order.
         for index in sorted(indices, key=lambda index: (index not in long_items, visit_by[index].sum())):
             clocks = compiled[index].clocks
             self._items.add_item(index, clocks, points[index], wait_share=1 / max(overdue_count, 1))
             self._origin.append(index)
             self._constant += compiled[index].constant
-            if not long_items and not clocks[0].variants:
-                next_visit_by = np.minimum(next_visit_by, visit_by[index])
-        self._next_visit_by.append(next_visit_by[:NEVER_RESET])
 
         visits_take_or_differ = len(problem.visits) > 1 or self._kinds.rows[0]["use_count"] > 0
         self._aircraft.add(
@@ -203,43 +188,39 @@ class _Compiler:
             item_count=len(self._items) - first_item,
             visits_matter=visits_take_or_differ or bool(self._visit_costs[aircraft].any()),
             has_long_actions=bool(long_items),
-            first_visit_by=next_visit_by[NEVER_RESET],
             first_period=problem.aircraft[aircraft].work_periods(problem.horizon).start,
             first_overdue=first_overdue,
             overdue_count=overdue_count,
         )
 
     def model(self) -> CompiledModel:
+        """All that has been added."""
         problem = self._problem
         periods = problem.horizon.periods
         item_arrays = self._items.arrays()
         scale = self._typical_cost(item_arrays["actions"])
-        waiting = Records(VISIT_KIND)
-        first_use, use_count = self._buckets.of_waiting() if len(self._items.overdue) else (0, 0)
-        waiting.add(first_use=first_use, use_count=use_count, grounds=True)
         arrays = ModelArrays(
             periods=periods,
+            days_per_period=problem.horizon.days_per_period,
             kind_count=len(problem.visits),
             aircraft=self._aircraft.array(),
             visit_kinds=self._kinds.array(),
             visit_costs=self._visit_costs,
-            open_kinds=self._windows.open_kinds,
-            next_visit_by=np.array(self._next_visit_by, dtype=np.int32).reshape(-1, periods + 1),
+            open_kinds=self.windows.open_kinds,
+            hosts=self.windows.hosts.array(),
             wait_costs=self._wait_costs(),
-            waiting=waiting.array(),
-            buckets=self._buckets.array(scale),
-            uses=self._buckets.uses.array(),
-            period_buckets=self._buckets.period_buckets.array(),
+            buckets=self.buckets.array(scale),
+            uses=self.buckets.uses.array(),
+            period_buckets=self.buckets.period_buckets.array(),
             **item_arrays,
         )
         return CompiledModel(
             arrays=arrays,
             origin=np.array(self._origin, dtype=np.int64),
             bookings=_as_genes(self._bookings),
-            groups=tuple(self._buckets.groups.values()),
+            groups=tuple(self.buckets.groups.values()),
             constant=self._cost_of_moving_all() + self._constant,
             scale=scale,
-            visits_set_restarts=any(kind.duration for kind in problem.visits),
         )
 
     def _add_bookings(self, aircraft: int) -> None:
@@ -274,11 +255,10 @@ class _Compiler:
         problem = self._problem
         horizon = problem.horizon
         costs = np.zeros((len(problem.aircraft), horizon.periods + 1))
-        mornings = np.arange(horizon.periods + 1) * horizon.days_per_period
-        for number, aircraft in enumerate(problem.aircraft):
-            if self._aircraft.rows[number]["overdue_count"]:
-                days = np.maximum(mornings - aircraft.first_day(horizon), 0)
-                costs[number] = days * problem.objective.wait_price(HOURS_PER_DAY, aircraft)
+        for number, aircraft in enumerate(problem.aircraft if problem.overdue == "wait" else ()):
+            a_day = problem.objective.downtime_weight * HOURS_PER_DAY * problem.objective.wait_costs(aircraft, horizon)
+            a_day[: aircraft.first_day(horizon)] = 0.0
+            costs[number, 1:] = a_day.cumsum()[horizon.days_per_period - 1 :: horizon.days_per_period]
         return costs
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from maintplan.constraints.problem import Ban, Problem
 from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import Action
-from maintplan.optimizer.compiler.pools import Ints
+from maintplan.optimizer.compiler.pools import Ints, Rows
 from maintplan.optimizer.kernels.model_arrays import NONE
 
 
@@ -22,6 +22,9 @@ class Windows:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self.hosts = Rows(np.bool_, len(problem.visits))
+        self._host_rows: dict[frozenset[int] | None, int] = {}
+        self.host_row(None)
         every_kind = (1 << len(problem.visits)) - 1
         self.open_kinds = np.full((len(problem.aircraft), problem.horizon.periods), every_kind, dtype=np.int32)
         self._item_bans: dict[int, list[Ban]] = defaultdict(list)
@@ -46,6 +49,13 @@ class Windows:
         """A mask of the kinds of visit that may host an action."""
         kinds = range(len(self._problem.visits)) if action.visits is None else action.visits
         return sum(1 << kind for kind in kinds)
+
+    def host_row(self, kinds: frozenset[int] | None) -> int:
+        """The row of `hosts` that allows these entries of `Problem.visits`; None allows all."""
+        if kinds not in self._host_rows:
+            allowed = [kinds is None or kind in kinds for kind in range(len(self._problem.visits))]
+            self._host_rows[kinds] = self.hosts.share(allowed)
+        return self._host_rows[kinds]
 
     def pins(self, item: int) -> Mapping[int, set[int]]:
         """By period, the actions that are pinned or frozen on an item."""

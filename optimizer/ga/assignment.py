@@ -14,26 +14,20 @@ import numba
 import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
-from maintplan.optimizer.ga.encoding import Capacities, Variant
+from maintplan.optimizer.ga.params import AssignmentParams
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.model_arrays import NONE
+from maintplan.optimizer.search.plans import Capacities, Variant
 
-_STAGES = 30  # each at one temperature
-_HOT = 0.15  # temperatures, as shares of the typical difference in cost between an aircraft's offers
-_COLD = 0.01
-_FIRST_PENALTY = 1.0  # likewise, for an overload by a typical load
-_PENALTY_RANGE = 1e-4, 1e9  # as multiples of the first penalty
-_RISE = 1.15  # of an overloaded bucket's penalty, after each sweep over the aircraft
-_FALL = 0.99  # of the other penalties
-_FALL_IF_LEGAL = 0.85
-_PAIR_CHANCE = 0.6  # that a move takes out a second aircraft
+# Kernels bake these in, and the digest of their cache covers them.
+_PARAMS = AssignmentParams()
+_RISE, _FALL, _FALL_IF_LEGAL, _PAIR_CHANCE = _PARAMS.rise, _PARAMS.fall, _PARAMS.fall_if_legal, _PARAMS.pair
 
 # The work of a move, in the local search's units.
 _WORK_OF_OFFER = 2
 _WORK_OF_ENTRY = 0.5
 _WORK_OF_MOVE = 60
-_MOST_SWEEPS_PER_OFFER = 20  # With few offers there is little to find.
 
 _BUCKET = record(
     capacity=REAL,
@@ -213,7 +207,7 @@ def cheapest_choice(
     differences = np.abs(offers.costs - np.repeat(offers.costs[offers.chosen], np.diff(offers.first_offers)))
     cost_scale = float(differences.sum() / max(np.count_nonzero(differences), 1)) or 1.0
     _set_penalties(offers, cost_scale)
-    for temperature in np.geomspace(_HOT, _COLD, _STAGES) * cost_scale:
+    for temperature in np.geomspace(*_PARAMS.temperature, _PARAMS.stages) * cost_scale:
         if stop():
             break
         rng.random(out=offers.draws.view(REAL))
@@ -244,7 +238,7 @@ def _offers_of(
     first_entries = np.cumsum([0, *(len(variant.buckets) for variant in variants)], dtype=INTEGER)
     most_offers = max(map(len, offered))
     sweep_work = _WORK_OF_OFFER * len(variants) + _WORK_OF_ENTRY * first_entries[-1] + _WORK_OF_MOVE * len(offered)
-    sweeps = min(work / ((1 + _PAIR_CHANCE) * sweep_work + len(buckets)), _MOST_SWEEPS_PER_OFFER * most_offers)
+    sweeps = min(work / ((1 + _PAIR_CHANCE) * sweep_work + len(buckets)), _PARAMS.most_sweeps_per_offer * most_offers)
     return Offers(
         first_offers=first_offers,
         costs=np.array([variant.cost for variant in variants], dtype=REAL),
@@ -256,7 +250,7 @@ def _offers_of(
         best=first_offers[:-1].copy(),
         times_chosen=np.zeros(len(variants), dtype=INTEGER),
         totals=totals,
-        draws=np.zeros(len(offered) * math.ceil(sweeps / _STAGES), dtype=_DRAWS),
+        draws=np.zeros(len(offered) * math.ceil(sweeps / _PARAMS.stages), dtype=_DRAWS),
         noise=np.zeros(2 * most_offers),
     )
 
@@ -265,7 +259,7 @@ def _set_penalties(offers: Offers, cost_scale: float) -> None:
     count = len(offers.buckets)
     entries = np.bincount(offers.entry_buckets, minlength=count)
     typical_loads = np.bincount(offers.entry_buckets, offers.entry_loads, minlength=count) / np.maximum(entries, 1)
-    penalties = _FIRST_PENALTY * cost_scale / np.where(entries, np.abs(typical_loads), 1.0)
+    penalties = _PARAMS.first_penalty * cost_scale / np.where(entries, np.abs(typical_loads), 1.0)
     offers.buckets["penalty"] = penalties
-    offers.buckets["least_penalty"] = _PENALTY_RANGE[0] * penalties
-    offers.buckets["most_penalty"] = _PENALTY_RANGE[1] * penalties
+    offers.buckets["least_penalty"] = _PARAMS.penalty_range[0] * penalties
+    offers.buckets["most_penalty"] = _PARAMS.penalty_range[1] * penalties

@@ -13,22 +13,20 @@ from functools import partial
 
 from deap import base, tools
 
-from maintplan.optimizer.ga.encoding import Effort, Encoding, Variant
+from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.ga.gene_pool import GenePool
 from maintplan.optimizer.ga.logbook import Logbook
-from maintplan.optimizer.ga.operators import Child, Recipe, breed
+from maintplan.optimizer.ga.operators import Child, Recipe, breed, chromosome_of, cross_in_time, rebuild
 from maintplan.optimizer.ga.own_random import OwnRandom
 from maintplan.optimizer.ga.pace import Pace
+from maintplan.optimizer.ga.params import GeneticParams
 from maintplan.optimizer.ga.population import Individual, mean_distance, survivors
 from maintplan.optimizer.runtime.executors import Executor
-from maintplan.optimizer.runtime.ga_settings import Crossover
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
+from maintplan.optimizer.search.local import LocalSearch
+from maintplan.optimizer.search.plans import Effort, FleetPlan, Variant
 
-_CROSSOVER_RATE = 0.8
-_MUTATION_RATE = 0.9
-_TOURNAMENT_SIZE = 2
-_TIME_SHARE = 0.5  # of the crossovers, divided by the number of aircraft
 _WAKE_SECONDS = 0.05
 
 
@@ -39,30 +37,48 @@ class Evolution:
     repeats exactly, whatever the number of workers.
 
     Args:
-        encoding: The compiled problem.
+        search: The compiled problem.
         executor: Where the children are made.
         state: The state of the solve. Its best plan joins the first population.
         settings: The seed, the count of generations and the algorithm's own settings.
+        toolbox: The user's own `select`, `mate` or `mutate`, which take the place of the usual ones.
     """
 
-    def __init__(self, encoding: Encoding, executor: Executor, state: SearchState, settings: Settings) -> None:
-        self._encoding = encoding
+    def __init__(
+        self,
+        search: LocalSearch,
+        executor: Executor,
+        state: SearchState,
+        settings: Settings,
+        toolbox: base.Toolbox | None = None,
+    ) -> None:
+        stated = {name: getattr(settings, name) for name in ("crossover_rate", "mutation_rate", "tournament_size")}
+        self._params = params = GeneticParams(**{name: value for name, value in stated.items() if value is not None})
+        self._search = search
         self._executor = executor
         self._state = state
         self._settings = settings
         self._last_generation = settings.generations or math.inf
-        self._pace = Pace(encoding.sweep_work, counted=bool(settings.generations), stall_limit=state.stall_limit)
+        self._pace = Pace(search.sweep_work, params, counted=bool(settings.generations), stall_limit=state.stall_limit)
         self._size = settings.population or self._pace.population(settings.workers * state.seconds_left)
-        self._crossover_rate = _CROSSOVER_RATE if settings.crossover_rate is None else settings.crossover_rate
-        self._mutation_rate = _MUTATION_RATE if settings.mutation_rate is None else settings.mutation_rate
         self._random = OwnRandom(settings.seed)
-        self._gene_pool = GenePool(encoding.fleet)
-        self._logbook = Logbook(state, partial(mean_distance, periods=encoding.periods))
+        self._gene_pool = GenePool(search.fleet, params)
+        self._logbook = Logbook(state, partial(mean_distance, periods=search.periods))
 
+        # Without `mate`, the crossover is `cheapest`. Without `mutate`, a mutation only reheats.
         self._toolbox = base.Toolbox()
-        self._toolbox.register("select", tools.selTournament, tournsize=settings.tournament_size or _TOURNAMENT_SIZE)
+        self._toolbox.register("select", tools.selTournament, tournsize=params.tournament_size)
         self._toolbox.register("breed", self._breed)
-        self._toolbox.register("survive", survivors, size=self._size, periods=encoding.periods)
+        self._toolbox.register("survive", survivors, size=self._size, periods=search.periods)
+        if settings.crossover == "uniform":
+            self._toolbox.register("mate", tools.cxUniform, indpb=0.35)
+        elif settings.crossover == "time":
+            self._toolbox.register("mate", cross_in_time, search=search)
+        if settings.mutation == "rebuild":
+            self._toolbox.register("mutate", rebuild, parts=params.rebuilt)
+        for name in ("select", "mate", "mutate"):
+            if hasattr(toolbox, name):
+                self._toolbox.register(name, getattr(toolbox, name))
 
         self._population: list[Individual] = []
         self._best_cost = math.inf  # that this run knows of
@@ -105,10 +121,10 @@ class Evolution:
         state = self._state
         seconds = min(recipe.effort.seconds, state.seconds_left, until - state.seconds)
         effort = replace(recipe.effort, seconds=seconds)
-        child = self._executor.run(partial(breed, recipe=replace(recipe, effort=effort)), self._encoding) or Child(None)
+        child = self._executor.run(partial(breed, recipe=replace(recipe, effort=effort)), self._search) or Child(None)
         plan = child.plan
         if plan and not plan.overloads and plan.cost <= state.cost:
-            state.offer_plan(self._encoding.join(plan), plan.cost)
+            state.offer_plan(self._search.join(plan), plan.cost)
         return child
 
     def _hand_in(self, number: int, child: Child, seconds: float) -> None:
@@ -124,12 +140,12 @@ class Evolution:
         children = [self._children[number] for number in sorted(self._children)]
         plans = [child.plan for child in children if child.plan]
         for plan in plans:
-            self._gene_pool.add(plan.variants)
+            self._gene_pool.add([*plan.variants, *_sound_variants(plan)])
         for child in children:
-            self._gene_pool.add(child.chosen)
+            self._gene_pool.add(self._gene_pool.known(child.chosen))
         self._admit([Individual(replace(plan, variants=())) for plan in plans])
         for member in reversed(self._population):
-            self._gene_pool.add(Variant.of(aircraft, own) for aircraft, own in enumerate(member.plan.aircraft))
+            self._gene_pool.add(_sound_variants(member.plan))
         self._logbook.record(self._population, len(children))
         self._recipes = []
         self._begun = 0
@@ -148,8 +164,8 @@ class Evolution:
         genes = state.genes
         if genes is not None and state.cost < self._best_cost - 1e-9 * abs(state.cost):
             self._best_cost = state.cost
-            plan = self._encoding.split(genes)
-            if not plan.overloads:  # It may use a tolerance that the local search leaves spare.
+            plan = self._search.mended(genes, 0.0, state.over)
+            if plan and not plan.overloads:  # It may use a tolerance more closely than the local search can.
                 self._admit([Individual(plan)])
 
     def _draw_recipes(self, seconds: float) -> list[Recipe]:
@@ -157,33 +173,67 @@ class Evolution:
         if generation == 0 or self._last_generation == math.inf:
             self._adopt_outside_plan()
         brood = self._pace.brood(generation, self._size, seconds, self._workers)
-        uses_pool = self._crossover_rate > 0 and self._settings.crossover in (None, "cheapest")
+        uses_pool = self._params.crossover_rate > 0 and not hasattr(self._toolbox, "mate")
         effort = replace(brood.effort, variants=uses_pool)
         gene_pool = self._gene_pool.by_aircraft() if uses_pool else ()
         with self._random.in_use():
             recipes = [self._recipe(effort, gene_pool) for _ in range(brood.children - brood.fresh)]
-            recipes += [Recipe((), effort, random.getrandbits(62)) for _ in range(brood.fresh)]
+            recipes += [self._fresh_recipe(effort) for _ in range(brood.fresh)]
         if generation == 0 and self._population:
             # The plan that the run was given is improved first, so that a replan has its answer early.
-            recipes[0] = replace(recipes[0], parents=(self._population[0].plan,), mutation="reheat")
+            given = chromosome_of(self._population[0].plan)
+            recipes[0] = replace(recipes[0], chromosome=given, effort=replace(effort, heat=self._params.reheat[0]))
         return recipes
 
-    def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[Variant]]) -> Recipe:
-        seed = random.getrandbits(62)
-        if not self._population:
-            return Recipe((), effort, seed)
-        parents = self._toolbox.select(self._population, 1)
-        if len(self._population) > 1 and random.random() < self._crossover_rate:
-            parents += self._toolbox.select([member for member in self._population if member is not parents[0]], 1)
-        crossover: Crossover = "time" if random.random() < _TIME_SHARE / self._encoding.fleet else "cheapest"
-        mutation = None
-        if random.random() < self._mutation_rate:
-            mutation = self._settings.mutation or "reheat"
+    def _fresh_recipe(self, effort: Effort) -> Recipe:
         return Recipe(
-            parents=tuple(parent.plan for parent in parents),
-            effort=effort,
-            seed=seed,
-            crossover=self._settings.crossover or crossover,
-            mutation=mutation,
-            gene_pool=gene_pool,
+            [None] * self._search.fleet, replace(effort, together=self._together(fresh=True)), random.getrandbits(62)
         )
+
+    def _together(self, *, fresh: bool) -> float:
+        return 1.0
+
+    def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[Variant]]) -> Recipe:
+        params = self._params
+        toolbox = self._toolbox
+        if not self._population:
+            return self._fresh_recipe(effort)
+        mother = toolbox.select(self._population, 1)[0]
+        chromosome = chromosome_of(mother.plan)
+        offers: list[list[Variant]] = []
+        if random.random() < params.crossover_rate:
+            father = toolbox.select([each for each in self._population if each is not mother] or [mother], 1)[0]
+            if hasattr(toolbox, "mate"):
+                chromosome = list(toolbox.mate(chromosome, chromosome_of(father.plan))[0])
+            elif self._settings.crossover is None and random.random() < params.time_crossovers / len(chromosome):
+                chromosome = cross_in_time(chromosome, chromosome_of(father.plan), search=self._search)[0]
+            else:
+                offers = _offers(mother.plan, father.plan, gene_pool)
+                chromosome = [own[0].genes for own in offers]
+        heat = params.polishing_heat
+        if random.random() < params.mutation_rate:
+            if hasattr(toolbox, "mutate"):
+                chromosome = list(toolbox.mutate(chromosome)[0])
+            else:
+                heat = random.uniform(*params.reheat)
+        if len(chromosome) != self._search.fleet:
+            what = f"an operator returned {len(chromosome)} aircraft, and the fleet has {self._search.fleet}"
+            raise InputError(
+                Fault("toolbox", what, "Return a tuple that holds a list with one entry for each aircraft.")
+            )
+        choosing = params.choosing * effort.work * bool(offers)
+        effort = replace(effort, work=effort.work - choosing, heat=heat, together=self._together(fresh=False))
+        return Recipe(chromosome, effort, random.getrandbits(62), mother.plan.learned, offers, choosing)
+
+
+def _sound_variants(plan: FleetPlan) -> list[Variant]:
+    return [Variant.of(aircraft, own) for aircraft, own in enumerate(plan.aircraft) if not own.broken]
+
+
+def _offers(mother: FleetPlan, father: FleetPlan, gene_pool: Sequence[Sequence[Variant]]) -> list[list[Variant]]:
+    """By aircraft: the mother's plan, the father's, and those of the gene pool, but for any that break a rule."""
+    offers = []
+    for aircraft, pair in enumerate(zip(mother.aircraft, father.aircraft, strict=True)):
+        sound = [*(Variant.of(aircraft, own) for own in pair if not own.broken), *gene_pool[aircraft]]
+        offers.append(sound or [Variant.of(aircraft, pair[0])])
+    return offers

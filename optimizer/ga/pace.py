@@ -12,21 +12,8 @@ A timed run has three parts:
 import math
 from typing import NamedTuple
 
-from maintplan.optimizer.ga.encoding import Effort
-
-_GROWTH = 4.0
-_QUICK_SHARE = 0.05  # of the time that is left, for one quick generation
-_MOST_QUICK_SWEEPS = 64  # for one child
-_SLOW_SHARE = 0.55  # of the time that is left
-_MOST_SLOW_SWEEPS = 2000
-_GENERATIONS = 6  # that the third part should have, at least
-_MOST_SWEEPS = 300  # for one child of the third part
-_COUNTED_SWEEPS = 16  # instead, under a count of generations, which then says how long the run is
-_COUNTED_POPULATION = 6
-_POPULATION = (4, 16)  # the least and the most
-_SWEEPS_WANTED = 200  # for one child, before the population grows
-_FRESH_ONE_IN = 4  # of a generation's children, where there is time for fresh ones
-_FIRST_RATE = 3e8  # work in a second, until it is measured
+from maintplan.optimizer.ga.params import GeneticParams
+from maintplan.optimizer.search.plans import Effort
 
 
 class Brood(NamedTuple):
@@ -42,26 +29,29 @@ class Pace:
 
     Args:
         sweep_work: The work of the shortest local search that is worth running.
+        params: The tuning.
         counted: Whether the run ends after a count of generations. Nothing may then depend on the clock.
         stall_limit: The seconds without a better plan after which the run stops. A child gains only towards the end of
             its local search, so a generation must be shorter than that.
     """
 
-    def __init__(self, sweep_work: float, *, counted: bool, stall_limit: float) -> None:
+    def __init__(self, sweep_work: float, params: GeneticParams, *, counted: bool, stall_limit: float) -> None:
         self._longest_generation = stall_limit / 2
         self._sweep_work = sweep_work
+        self._params = params
         self._counted = counted
-        self._rate = _FIRST_RATE
+        self._rate = params.first_rate
         self._has_cooled_slowly = False
         self._steady_generations = 0
 
     def population(self, worker_seconds: float) -> int:
         """The size of population that suits a run with so much time on all its workers together."""
+        params = self._params
         if self._counted:
-            return _COUNTED_POPULATION
-        children = _FIRST_RATE * worker_seconds / (_SWEEPS_WANTED * self._sweep_work)
-        least, most = _POPULATION
-        return min(max(2 * round(children / _GENERATIONS / 2), least), most)
+            return params.counted_population
+        children = params.first_rate * worker_seconds / (params.sweeps_wanted * self._sweep_work)
+        least, most = params.population
+        return min(max(2 * round(children / params.generations / 2), least), most)
 
     def brood(self, generation: int, population: int, seconds: float, workers: int) -> Brood:
         """Decide the next generation.
@@ -72,29 +62,34 @@ class Pace:
             seconds: The time that is left.
             workers: How many make children at once.
         """
+        params = self._params
         sweep = self._sweep_work
-        growing = _GROWTH ** min(generation, 20) * sweep
-        some = population // _FRESH_ONE_IN
+        growing = params.growth ** min(generation, 20) * sweep
+        some = population // params.fresh_one_in
         if self._counted:
-            effort = Effort(min(growing, _COUNTED_SWEEPS * sweep), seconds)
+            effort = Effort(min(growing, params.counted_sweeps * sweep), seconds)
             return Brood(population, effort, fresh=some if generation else population)
         if generation == 0:
             return Brood(workers, Effort(sweep, seconds, hurry=True), fresh=workers)
         work_per_second = self._rate / math.ceil(population / workers)  # that each child gets
         if not self._has_cooled_slowly:
-            quick_seconds = min(_QUICK_SHARE * seconds, self._longest_generation)
-            if growing <= min(work_per_second * quick_seconds, _MOST_QUICK_SWEEPS * sweep):
+            quick_seconds = min(params.quick_time * seconds, self._longest_generation)
+            if growing <= min(work_per_second * quick_seconds, params.most_quick_sweeps * sweep):
                 return Brood(population, Effort(growing, seconds, hurry=True), fresh=some)
             self._has_cooled_slowly = True
-            slow_seconds = min(_SLOW_SHARE * seconds, _MOST_SLOW_SWEEPS * sweep / _FIRST_RATE, self._longest_generation)
-            effort = Effort(_FIRST_RATE * slow_seconds, slow_seconds, hurry=True, linger=True)
+            slow_seconds = min(
+                params.slow_time * seconds,
+                params.most_slow_sweeps * sweep / params.first_rate,
+                self._longest_generation,
+            )
+            effort = Effort(params.first_rate * slow_seconds, slow_seconds, hurry=True, linger=True)
             return Brood(workers, effort, fresh=workers)
-        generations_left = max(_GENERATIONS - self._steady_generations, 1)
+        generations_left = max(params.generations - self._steady_generations, 1)
         steady = work_per_second * min(seconds / generations_left, self._longest_generation)
         self._steady_generations += 1
-        effort = Effort(min(max(steady, sweep), _MOST_SWEEPS * sweep), seconds, hurry=True)
+        effort = Effort(min(max(steady, sweep), params.most_sweeps * sweep), seconds, hurry=True)
         # A fresh plan can compete only after a long search.
-        return Brood(population, effort, fresh=some if steady >= _SWEEPS_WANTED * sweep / 2 else 0)
+        return Brood(population, effort, fresh=some if steady >= params.sweeps_wanted * sweep / 2 else 0)
 
     def measure(self, work: float, seconds: float) -> None:
         """Take note of how long the children of a generation took, all told."""

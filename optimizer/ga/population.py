@@ -9,14 +9,14 @@ from deap import base, tools
 from scipy import sparse
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.ga.encoding import FleetPlan
+from maintplan.optimizer.search.plans import FleetPlan
 
 _ELITE = 2  # About so many of the best plans survive, however alike they are.
 _NEIGHBOURS = 2  # A plan's diversity is its mean distance from so many of its nearest.
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
-    """Two values to minimise. In the genetic algorithm they are the overloaded buckets, and then the objective."""
+    """Two values to minimise. In the genetic algorithm they are the rules broken, and then the objective."""
 
     weights = (-1.0, -1.0)
 
@@ -39,7 +39,7 @@ def distances(members: Sequence[Individual], periods: int) -> Floats:
     """For each pair of plans, the share of their visits that only one of them has (the Jaccard distance)."""
     visits = []
     for member in members:
-        by_aircraft = [aircraft * periods + own.visits for aircraft, own in enumerate(member.plan.aircraft)]
+        by_aircraft = [index * periods + own.genes.visits["start"] for index, own in enumerate(member.plan.aircraft)]
         visits.append(np.concatenate(by_aircraft))
     counts = np.array([len(own) for own in visits])
     shape = (len(members), len(members[0].plan.aircraft) * periods)
@@ -78,7 +78,7 @@ def _without_copies(ranked: list[Individual]) -> list[Individual]:
     distinct = []
     for member in ranked:
         plan = member.plan
-        key = (plan.overloads, f"{plan.cost:.10e}", *(own.visits.tobytes() for own in plan.aircraft))
+        key = (plan.overloads, f"{plan.cost:.10e}", *(own.genes.visits.tobytes() for own in plan.aircraft))
         if key not in seen:
             seen.add(key)
             distinct.append(member)

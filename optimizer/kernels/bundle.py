@@ -30,7 +30,8 @@ _WORDS = 3  # A field's entry in the directory: its address (or its value, for a
 
 class _Field(NamedTuple):
     dtype: np.dtype[Any]
-    dimensions: int  # 0 for a number or a single record
+    dimensions: int  # 0 for a number, a single record or a bundle
+    bundle: Any = None  # the Numba type of a bundle
 
 
 def record(**fields: DTypeLike) -> np.dtype[np.void]:
@@ -53,6 +54,11 @@ def number() -> Any:
     return _Field(np.dtype(np.intp), 0)
 
 
+def part(bundle: type["Bundle"]) -> Any:
+    """Declare a bundle's field as another bundle."""
+    return _Field(np.dtype(np.intp), 0, bundle.numba_type())
+
+
 class _BundleType(types.Type):  # type: ignore[misc]
     """How Numba knows a subclass of `Bundle`."""
 
@@ -62,7 +68,7 @@ class _BundleType(types.Type):  # type: ignore[misc]
 
 
 class Bundle:
-    """The base of a class that declares its fields with `array`, `single` and `number`.
+    """The base of a class that declares its fields with `array`, `single`, `number` and `part`.
 
     An array's contents may change, but a field cannot be given another array: use `replace`.
 
@@ -92,7 +98,7 @@ class Bundle:
         for position, (name, field) in enumerate(fields.items()):
             value = values[name]
             if field.dimensions == 0 and field.dtype.names is None:
-                directory[position, 0] = value
+                directory[position, 0] = value._address if field.bundle else value
                 continue
             if value.dtype != field.dtype or value.ndim != max(field.dimensions, 1) or not value.flags.c_contiguous:
                 raise TypeError(f"{type(self).__name__}.{name} is not an array of its declared type and dimensions")
@@ -106,7 +112,7 @@ class Bundle:
         """A bundle of zeros.
 
         Args:
-            **shapes: The shape of each array, and the value of each number. Those left out are empty or 0.
+            **shapes: The shape of each array, and the value of each number and part. Those left out are empty or 0.
 
         Returns:
             The bundle. Its arrays take up memory only where they are written to.
@@ -151,7 +157,7 @@ def _attribute_type(bundle: _BundleType, name: str) -> Any:
     if name not in bundle.fields:
         return None
     field = bundle.fields[name]
-    element = numba.from_dtype(field.dtype)
+    element = field.bundle or numba.from_dtype(field.dtype)
     return types.Array(element, field.dimensions, "C") if field.dimensions else element
 
 
@@ -169,7 +175,8 @@ def _load_attribute(context: Any, builder: Any, bundle: _BundleType, directory: 
         loaded.append(value)
     address, *shape = loaded
     if field.dimensions == 0:
-        return builder.inttoptr(address, context.get_value_type(attribute_type)) if field.dtype.names else address
+        is_pointer = field.dtype.names or field.bundle
+        return builder.inttoptr(address, context.get_value_type(attribute_type)) if is_pointer else address
     view = context.make_array(attribute_type)(context, builder)
     size = word(field.dtype.itemsize)
     strides = [builder.mul(shape[1], size), size] if field.dimensions == 2 else [size]

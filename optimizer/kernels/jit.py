@@ -1,16 +1,15 @@
 """The decorators that compile a function with Numba: `entry` for those that Python calls, `kernel` for the rest."""
 
-import hashlib
 import threading
 from collections.abc import Callable
-from functools import cache
-from importlib import resources
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from maintplan.optimizer.kernels import shortcuts
+from maintplan.optimizer.kernels.digest import digest_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,18 +35,40 @@ def entry(function: Function) -> Function:
     """Compile a function that Python calls, and cache the machine code on disk.
 
     Args:
-        function: As for `kernel`. It may call the kernels of its own package and of this one.
+        function: As for `kernel`. Its bundles must be annotated, and the kernels that it calls defined before it.
 
     Returns:
         The function, which is compiled or read from the cache at its first call, and runs without the interpreter's
         lock.
     """
-    # Numba watches only the function's own file, so the cache's name carries a digest of all that it may call.
-    function.__qualname__ += f"_{_digest(function.__module__.rpartition('.')[0])}"
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    function.__qualname__ += f"_{digest_of(function, _OPTIONS)}"
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # Neither the package's folder nor the user's cache folder can be written.
+        compiled.enable_caching()
+        compiled._cache = _ForgivingCache(compiled._cache)
+    return cast(Function, compiled)
+
+
+class _ForgivingCache:
+    """Numba's cache, except that a damaged file counts as missing, and a failure to save is passed over."""
+
+    def __init__(self, cache: Any) -> None:
+        self._cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return self._cache.load_overload(*arguments)
+        except Exception:
+            with suppress(Exception):
+                self._cache.flush()  # Saving would stumble over a damaged index.
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self._cache.save_overload(*arguments)
 
 
 def load_entry(function: Any, argument_types: tuple[Any, ...], on_compile: Callable[[], None]) -> None:
@@ -75,17 +96,3 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: event.Event) -> None:
         pass
-
-
-@cache
-def _digest(package: str) -> str:
-    """A digest of this package, and of the modules of another that hold kernels or bundles."""
-    sources = _sources(__name__.rpartition(".")[0])
-    if package:
-        sources += [source for source in _sources(package) if b"@kernel" in source or b"(Bundle)" in source]
-    return hashlib.sha256(b"".join(sources) + bytes([shortcuts.ENABLED])).hexdigest()[:10]
-
-
-def _sources(package: str) -> list[bytes]:
-    files = sorted(resources.files(package).iterdir(), key=lambda file: file.name)
-    return [file.read_bytes() for file in files if file.name.endswith(".py")]

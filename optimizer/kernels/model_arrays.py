@@ -17,7 +17,7 @@ of the same name: `model.deadlines[clock.deadlines, since]`. Money is in the obj
 import numpy as np
 from numpy.typing import NDArray
 
-from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, number, record, single
+from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, number, record
 
 # A plan has one row of genes for each action, sorted by item and then period.
 Genes = NDArray[np.int32]
@@ -57,6 +57,7 @@ ITEM = record(
     levels_suffice=INTEGER,  # 1 if nested shortest paths over the levels give its true cost
     stride=INTEGER,  # in periods: how thinly the search samples the horizon when it replans the item anywhere
     next_pins=INTEGER,  # row
+    day_points=INTEGER,  # row
     start_points=INTEGER,  # row
     point_periods=INTEGER,  # row
     first_counter=INTEGER,  # the slot of its state that counts the occurrences of its first action
@@ -148,7 +149,8 @@ USE = record(
     mode=INTEGER,
     first_bucket=INTEGER,  # of the group
     bucket_count=INTEGER,
-    hold=INTEGER,  # in periods, for FROM_START
+    hold=INTEGER,  # in buckets, for FROM_START
+    by_day=INTEGER,  # 1 if its buckets stand for days, or count them; 0 for periods
     period_buckets=INTEGER,  # row, for CONSUMED
 )
 
@@ -163,7 +165,6 @@ AIRCRAFT = record(
     item_count=INTEGER,
     visits_matter=INTEGER,  # 0 if its visits cost nothing, take nothing and are all of one kind
     has_long_actions=INTEGER,  # 1 if any of its actions has a duration
-    first_visit_by=INTEGER,  # the last period for its first visit; see `next_visit_by`
     first_period=INTEGER,  # the first that starts with it in the fleet
     first_overdue=INTEGER,
     overdue_count=INTEGER,
@@ -182,7 +183,6 @@ BUCKET = record(
     extra_cost=REAL,  # money for each unit above the capacity
     typical_use=REAL,  # the mean amount of its uses
     penalty=REAL,  # money for each unit above the ceiling, such that a typical use costs as much as a typical decision
-    least_penalty=REAL,  # The search never lets its penalty fall below this.
 )
 
 
@@ -190,6 +190,7 @@ class ModelArrays(Bundle):
     """All that the solvers know of a problem. Rows by period include the horizon's end, unless they are by start."""
 
     periods = number()
+    days_per_period = number()
     kind_count = number()  # of kinds of visit, without the misfit
 
     aircraft = array(AIRCRAFT)
@@ -205,6 +206,7 @@ class ModelArrays(Bundle):
 
     # Restart points
     start_points = array(np.int32, 2)  # by period: the restart point of its first morning
+    day_points = array(np.int32, 2)  # by the last day of a visit: the restart point of its morning
     point_periods = array(np.int32, 2)  # by restart point: the period that it lies in
     point_dates = array(np.int32, 2)  # by restart point: a date, as its ordinal
     usage = array(REAL, 2)  # by restart point: a counter's usage from the first day up to it
@@ -222,14 +224,13 @@ class ModelArrays(Bundle):
 
     # Visits
     visit_kinds = array(VISIT_KIND)  # The last is the misfit: a visit that no kind fits. It overloads the last bucket.
+    hosts = array(np.bool_, 2)  # by row and kind: whether it may hold some work. Row 0 allows all.
     visit_costs = array(REAL, 2)  # by aircraft and kind: money
     open_kinds = array(np.int32, 2)  # by aircraft and start: a mask of the kinds that are not banned
-    next_visit_by = array(np.int32, 2)  # by aircraft and a visit's period: the last period for the next, as a hint
 
     # Waiting for overdue work
     overdue = array(OVERDUE)
     wait_costs = array(REAL, 2)  # by aircraft and period: money for waiting until then
-    waiting = single(VISIT_KIND)  # what an aircraft takes in each period for which it waits
 
     # Rules across the fleet
     buckets = array(BUCKET)

@@ -8,10 +8,10 @@ from maintplan.constraints.checker import check
 from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
 from maintplan.optimizer.bounds.split import split_levels
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.local_search.workspace import Workspace
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.brute import Optimum, legal_plans, optimum
+from support.searching import cost_in_search
 from support.tiny import FEATURES, mixed, tiny
 from support.tiny_items import waiting
 
@@ -48,9 +48,7 @@ def hold_to_truth(problem, find_truth=optimum):
         return
     close = pytest.approx(truth.objective, rel=1e-7, abs=1e-7)
 
-    workspace = Workspace(model, 0)
-    workspace.load(model.genes(truth.plan), range(model.fleet))
-    assert (workspace.cost, workspace.overloads) == (close, 0)
+    assert cost_in_search(problem, truth.plan) == close
     assert not has_no_plan(model, None, seconds=AMPLE, rounds=30)
     for relaxed in (model, split_levels(model, least_stride=1)):
         assert lagrangian_bound(relaxed, None, seconds=AMPLE, rounds=30, branches=5).value <= truth.objective + 1e-7

@@ -12,12 +12,13 @@ from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.bounds import lagrangian as bound
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.compiler import clock_records
+from maintplan.optimizer.compiler.fleet import compile_fleet
 from maintplan.optimizer.compiler.model import compile_problem
-from maintplan.optimizer.kernels.model_arrays import NONE
-from maintplan.optimizer.local_search import workspace as workspaces
-from maintplan.optimizer.local_search.workspace import NO_GENES, Workspace
-from maintplan.optimizer.runtime.result import Settings
-from maintplan.optimizer.solve import solve
+from maintplan.optimizer.search import workspace as workspaces
+from maintplan.optimizer.search.genes import plan_of
+from maintplan.optimizer.search.local import LocalSearch
+from maintplan.optimizer.search.params import MoveParams, SearchParams
+from maintplan.optimizer.search.plans import Effort
 from support.fleets import weekly_fleet
 from support.tiny import tiny
 
@@ -40,18 +41,6 @@ def test_one_item_alone_is_priced_exactly(feature, seed):
     assert priced == pytest.approx(cheapest_by_enumeration(problem), rel=1e-7)
 
 
-def test_running_totals_survive_many_moves_and_undos():
-    problem = weekly_fleet()
-    model = compile_problem(problem)
-    workspace = Workspace(model, 1)
-    assert workspace.load(NO_GENES, range(model.fleet)) == NONE
-    workspace.anneal(3e7, heat=0.5)
-    flown = check(problem, model.plan(workspace.genes(best=False)))
-    assert workspace.cost == pytest.approx(flown.objective, rel=1e-10)
-    assert workspace.buckets["load"][:-1] == pytest.approx(flown.load.ravel())
-    assert workspace.overloads == len(flown.violations)
-
-
 def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
     problem = weekly_fleet(aircraft=1)
     periods = 200
@@ -64,24 +53,24 @@ def test_tables_indexed_by_usage_err_low_and_little(monkeypatch):
         resources=tuple(replace(each, capacity=np.full(periods, np.inf)) for each in problem.resources),
     )
     monkeypatch.setattr(clock_records, "TABLE_ENTRIES", 0)
-    model = compile_problem(problem)
-    workspace = Workspace(model, 0)
-    workspace.load(NO_GENES, [0])
-    true_cost = check(problem, model.plan(workspace.genes(best=False))).objective
-    assert 0.998 * true_cost < workspace.cost < true_cost * (1 - 1e-9)
+    search = LocalSearch(compile_fleet(problem))
+    found = search.mended(None, 0.0, lambda: False)
+    true_cost = check(problem, plan_of(search.join(found))).objective
+    assert 0.998 * true_cost < found.cost < true_cost * (1 - 1e-9)
 
 
 def test_the_short_cuts_for_long_daily_horizons_lose_little(monkeypatch):
     problem = weekly_fleet(aircraft=1, periods=300, days_per_period=1)
-    thorough = solve(problem, Settings("ga", 600, workers=1, generations=2))
+    compiled = compile_fleet(problem)
+    thorough = LocalSearch(compiled).improve([None], None, Effort(1e8, 600), 0, None)
     monkeypatch.setattr(workspaces, "_MOST_STEPS", 0)
-    monkeypatch.setattr(workspaces, "_MOST_STRIDE", 1)
-    sampled = solve(problem, Settings("ga", 600, workers=1, generations=2))
-    assert sampled.objective == pytest.approx(thorough.objective, rel=0.02)
+    sampling = LocalSearch(compiled, SearchParams(MoveParams(most_stride=1)))
+    sampled = sampling.improve([None], None, Effort(1e8, 600), 0, None)
+    assert sampled.cost == pytest.approx(thorough.cost, rel=0.02)
 
     model = compile_problem(problem)
     whole = lagrangian_bound(model, None, seconds=600, rounds=20).value
     monkeypatch.setattr(bound, "_STEPS_A_SECOND", 0)
     split = lagrangian_bound(model, None, seconds=600, rounds=20).value
     assert split != whole
-    assert 0.95 * whole < split < min(sampled.objective, thorough.objective)
+    assert 0.95 * whole < split < min(sampled.cost, thorough.cost)

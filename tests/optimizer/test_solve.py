@@ -9,9 +9,9 @@ from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Ban, Replan
 from maintplan.models.errors import SolverError
-from maintplan.optimizer.backends import components
+from maintplan.optimizer import methods
 from maintplan.optimizer.bounds.lagrangian import has_no_plan
-from maintplan.optimizer.compiler.model import CompiledModel, compile_problem
+from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
@@ -33,7 +33,7 @@ def test_a_run_stopped_by_generations_repeats_exactly(workers):
 
 
 def test_ga_gives_a_bound_without_a_mip_solver(monkeypatch):
-    monkeypatch.setattr(components, "run_milp", lambda *_, **__: pytest.fail("ga called the MIP solver"))
+    monkeypatch.setattr(methods, "run_milp", lambda *_, **__: pytest.fail("ga called the MIP solver"))
     outcome = solve(weekly_fleet(aircraft=2), Settings("ga", AMPLE, generations=3, bound=True))
     assert 0 < outcome.gap < 0.05
     assert solve(weekly_fleet(aircraft=2), Settings("ga", AMPLE, generations=1)).lower_bound is None
@@ -60,7 +60,7 @@ def test_cancelling_at_once_gives_no_plan():
 
 
 def test_an_illegal_plan_is_never_returned(monkeypatch):
-    monkeypatch.setattr(CompiledModel, "plan", lambda *_: ())
+    monkeypatch.setattr("maintplan.optimizer.solve.plan_of", lambda _: ())
     with pytest.raises(SolverError, match="checker refused"):
         solve(weekly_fleet(), Settings("due-date"))
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from maintplan.optimizer.ga.assignment import cheapest_choice
-from maintplan.optimizer.ga.encoding import AircraftPlan, Capacities, Variant
+from maintplan.optimizer.search.plans import AircraftPlan, Capacities, Variant
 
 BUCKETS = 6
 
 
 def cost_of(choice, capacities):
-    load = sum(variant.expanded(BUCKETS).load for variant in choice)
+    load = sum(np.bincount(variant.buckets, variant.amounts, BUCKETS) for variant in choice)
     if (load > capacities.ceiling).any():
         return np.inf
     return sum(variant.cost for variant in choice) + capacities.extra_cost @ np.maximum(load - capacities.capacity, 0)
@@ -25,7 +25,7 @@ def test_it_finds_the_cheapest_legal_choice(seed):
 
     def offer(aircraft):
         load = (rng.random(BUCKETS) < 0.3).astype(float)
-        return Variant.of(aircraft, AircraftPlan(None, np.flatnonzero(load), rng.uniform(50, 100), load))
+        return Variant.of(aircraft, AircraftPlan(None, rng.uniform(50, 100), load))
 
     offered = [[offer(aircraft) for _ in range(5)] for aircraft in range(4)]
     truth = min(cost_of(choice, capacities) for choice in product(*offered))

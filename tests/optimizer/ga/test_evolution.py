@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from deap import base, tools
 
 from maintplan.config.load import load_problem
+from maintplan.models.errors import InputError
 from maintplan.optimizer.ga import evolution
-from maintplan.optimizer.ga.encoding import AircraftPlan, FleetPlan
 from maintplan.optimizer.ga.population import Individual, mean_distance, survivors
+from maintplan.optimizer.kernels.fleet_arrays import VISIT_ROW
 from maintplan.optimizer.runtime.result import Settings
+from maintplan.optimizer.search.plans import AircraftGenes, AircraftPlan, FleetPlan
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.shared import ROOT
@@ -30,9 +33,9 @@ def recipes(monkeypatch):
     followed = []
     breed = evolution.breed
 
-    def spy(encoding, state, *, recipe):
+    def spy(search, state, *, recipe):
         followed.append(recipe)
-        return breed(encoding, state, recipe=recipe)
+        return breed(search, state, recipe=recipe)
 
     monkeypatch.setattr(evolution, "breed", spy)
     return followed
@@ -58,18 +61,40 @@ def test_the_record_has_each_generation_and_its_best_never_rises(problem):
 def test_the_chosen_operators_make_every_child_that_has_parents(problem, recipes, crossover, mutation):
     chosen = {"crossover": crossover, "mutation": mutation, "crossover_rate": 1.0, "mutation_rate": 1.0}
     outcome = solve(problem, replace(COUNTED, generations=1, **chosen))
-    bred = {(len(recipe.parents), recipe.crossover, recipe.mutation) for recipe in recipes[6:] if recipe.parents}
-    assert bred == {(2, crossover, mutation)}
+    children = [recipe for recipe in recipes[6:] if any(recipe.chromosome)]
+    assert {bool(recipe.offers) for recipe in children} == {crossover == "cheapest"}
+    assert {None in recipe.chromosome for recipe in children} == {mutation == "rebuild"}
+    assert {recipe.effort.heat > 0.1 for recipe in children} == {mutation == "reheat"}
     assert outcome.assessment.legal
 
 
 def test_rates_of_zero_switch_the_operators_off(recipes):
     solve(tiny(4, "weibull"), replace(COUNTED, crossover_rate=0.0, mutation_rate=0.0))
-    assert {(len(recipe.parents), recipe.mutation) for recipe in recipes[6:] if recipe.parents} == {(1, None)}
+    assert {(bool(each.offers), each.effort.heat) for each in recipes[6:] if any(each.chromosome)} == {(False, 0.1)}
+
+
+def test_a_user_registers_operators_of_their_own(problem, recipes):
+    def forget_the_first(individual):
+        individual[0] = None
+        return (individual,)
+
+    toolbox = base.Toolbox()
+    toolbox.register("mate", tools.cxOnePoint)
+    toolbox.register("mutate", forget_the_first)
+    outcome = solve(problem, replace(COUNTED, generations=1, mutation_rate=1.0), toolbox=toolbox)
+    assert outcome.assessment.legal
+    assert {(each.chromosome[0], bool(each.offers)) for each in recipes[6:]} == {(None, False)}
+    assert any(each.chromosome[1] for each in recipes[6:])
+
+    toolbox.register("mutate", lambda individual: (individual[1:],))
+    with pytest.raises(InputError, match="one entry for each aircraft"):
+        solve(problem, replace(COUNTED, generations=1, mutation_rate=1.0), toolbox=toolbox)
 
 
 def member(cost, *visits):
-    own = AircraftPlan(None, np.array(visits), cost, np.zeros(0))
+    own = AircraftPlan(
+        AircraftGenes(np.array([(start, 0, 0) for start in visits], VISIT_ROW), None, None), cost, np.zeros(0)
+    )
     return Individual(FleetPlan((own,), cost, overloads=0))
 
 

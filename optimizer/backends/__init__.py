@@ -1,1 +1,0 @@
-"""The two compiled forms of a problem, components and programmes, behind the one interface that the methods use."""
