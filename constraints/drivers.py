@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from maintplan.constraints.problem.items import DAYS, SLACK
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.rules.returns import RETURN, return_day, shortfall
 from maintplan.constraints.timeline.assessment import Deadlines
-from maintplan.constraints.timeline.columns import Flags, Ints, coded
+from maintplan.constraints.timeline.columns import Flags, Ints
 from maintplan.constraints.timeline.exposure import first_renewal
 from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.constraints.timeline.floor_spans import FloorSpans
@@ -153,10 +152,9 @@ def _limit_rules(timeline: Timeline, limits: LimitRuns, names: _Names) -> _Rules
 
 
 def _limit_names(timeline: Timeline, names: _Names) -> Ints:
-    limits = timeline.columns.limits.all
-    _, codes = coded(map(attrgetter("kind", "name", "reference"), limits))
-    examples = (limits[number] for number in np.unique(codes, return_index=True)[1].tolist())
-    return np.array([names[with_reference(limit_name(each), each.reference)] for each in examples], np.int64)[codes]
+    limits = timeline.columns.limits
+    own = [names[with_reference(limit_name(limit), limit.reference)] for limit in limits.distinct]
+    return np.array(own, dtype=np.int64)[limits.places]
 
 
 def _one_rule(timeline: Timeline, *, item: int, reset: int, name: int, day: float, used: float) -> _Rules:

@@ -1,5 +1,6 @@
 """The `maintplan` command: finds each subcommand when it is asked for, and turns errors into exit statuses."""
 
+import atexit
 import copy
 import gc
 import io
@@ -121,6 +122,7 @@ def main() -> None:
     Exit status: 0 done; 1 no legal plan, or the schedule breaks a rule; 2 bad input; 3 the run itself failed.
     """
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Python would else walk a large fleet's objects once more as it exits
     # A Windows console or a pipe may lack the characters of a user's names.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from maintplan.constraints.memo import once_for
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import Action, Item, Limit
+from maintplan.constraints.problem.items import ZERO, Action, Extension, Item
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.curves import Floats
 
@@ -107,55 +107,42 @@ class LimitColumns:
 
     def __init__(self, items: Sequence[Item], counters: int, most_actions: int) -> None:
         by_item = [item.limits for item in items]
-        limits = self.all = list(chain.from_iterable(by_item))
-        self._counters = counters
+        self.all = list(chain.from_iterable(by_item))
         self.counts = _ints(map(len, by_item))  # by item
         self.firsts = self.counts.cumsum() - self.counts
         self.item = np.repeat(np.arange(len(items)), self.counts)
-        self.first = self._usages(map(attrgetter("first"), limits))
-        self.repeat = self._usages(map(attrgetter("repeat"), limits))
-        self.since = self._usages(map(attrgetter("since"), limits))
-        self.first_months = _numbers(limits, "first_months")
-        self.repeat_months = _numbers(limits, "repeat_months")
-        self.has_due_date = _flags(limits, "due_date")
-        self.has_handback = _flags(limits, "handback")
-        self.has_extension = _flags(limits, "extension")
-        self.extension = np.zeros_like(self.first)
-        self.extension_months = np.zeros(len(limits))
-        for number in np.flatnonzero(self.has_extension).tolist():
-            extension = limits[number].extension
-            assert extension is not None
-            self.extension[:, number] = extension.amount.padded(counters, 0.0)
-            self.extension_months[number] = extension.months
-        # Few limits differ in the rest, so it is read once for each that does.
-        terms, codes = coded(map(_TERMS, limits))
-        examples = np.empty(len(terms), dtype=np.int64)
-        examples[codes] = np.arange(len(limits))
-        self._read_terms([limits[number] for number in examples.tolist()], codes, most_actions)
+        # Items that are alike share their limits, so each is read only once.
+        _, examples, places = np.unique(_ints(map(id, self.all)), return_index=True, return_inverse=True)
+        self.places = places  # each one's in `distinct`
+        limits = self.distinct = list(map(self.all.__getitem__, examples.tolist()))
 
-    def _read_terms(self, limits: list[Limit], codes: Ints, most_actions: int) -> None:
+        def amounts(usages: Iterable[Sequence[float]]) -> Floats:
+            table = np.fromiter(chain.from_iterable(usages), np.float64).reshape(len(limits), counters)
+            return np.asarray(table.T.take(places, axis=1))
+
         def by_action(sets: Iterable[frozenset[int]]) -> Flags:
-            table = [[action in each for action in range(most_actions)] for each in sets]
-            return np.asarray(np.array(table, dtype=np.bool_).reshape(len(limits), most_actions)[codes])
+            distinct, codes = coded(sets)
+            table = np.array([[action in each for action in range(most_actions)] for each in distinct], np.bool_)
+            return np.asarray(table.reshape(len(distinct), most_actions)[codes[places]])
 
-        self.reset_by = by_action(limit.reset_by | limit.ended_by for limit in limits)
-        self.ended_by = by_action(limit.ended_by for limit in limits)
-        self.is_interval = np.array([limit.kind == "interval" for limit in limits], dtype=np.bool_)[codes]
-        self.first_later = np.array([limit.is_later(first=True) for limit in limits], dtype=np.bool_)[codes]
-        self.later = _flags(limits, "later")[codes]
-        self.to_month_end = _flags(limits, "to_month_end")[codes]
-        self.tolerance = self._usages(limit.tolerance for limit in limits)[:, codes]
-        self.tolerance_months = _numbers(limits, "tolerance_months")[codes]
-        self.tolerance_cost = _numbers(limits, "tolerance_cost")[codes]
-
-    def _usages(self, usages: Iterable[Sequence[float]]) -> Floats:
-        return np.ascontiguousarray(np.fromiter(chain.from_iterable(usages), np.float64).reshape(-1, self._counters).T)
-
-
-_TERMS = attrgetter(
-    *("kind", "reset_by", "ended_by", "later", "first_later", "to_month_end"),
-    *("tolerance", "tolerance_months", "tolerance_cost"),
-)
+        self.first, self.repeat, self.since, self.tolerance = (
+            amounts(map(attrgetter(name), limits)) for name in ("first", "repeat", "since", "tolerance")
+        )
+        self.first_months, self.repeat_months, self.tolerance_months, self.tolerance_cost = (
+            _numbers(limits, name)[places]
+            for name in ("first_months", "repeat_months", "tolerance_months", "tolerance_cost")
+        )
+        self.has_due_date, self.has_handback, self.has_extension, self.later, self.to_month_end = (
+            _flags(limits, name)[places] for name in ("due_date", "handback", "extension", "later", "to_month_end")
+        )
+        self.first_later = np.array([limit.is_later(first=True) for limit in limits], np.bool_)[places]
+        self.is_interval = np.array([limit.kind == "interval" for limit in limits], np.bool_)[places]
+        self.ended_by = by_action(map(attrgetter("ended_by"), limits))
+        self.reset_by = by_action(map(attrgetter("reset_by"), limits)) | self.ended_by
+        none = Extension(ZERO.padded(counters, 0.0))
+        extensions = [limit.extension or none for limit in limits]
+        self.extension = amounts(map(attrgetter("amount"), extensions))
+        self.extension_months = _numbers(extensions, "months")[places]
 
 
 class ItemColumns:

@@ -8,6 +8,7 @@ import click
 from maintplan.cli.group import NO_LEGAL_PLAN
 from maintplan.cli.reading_flags import reading_flags
 from maintplan.cli.terminal import print_json, print_table, say
+from maintplan.constraints.collector import collector_paused
 
 if TYPE_CHECKING:
     from maintplan.output.plan.summary import Summary
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 @click.argument("schedule", type=click.Path(path_type=Path))
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @reading_flags
+@collector_paused()
 def check(config: Path, schedule: Path, as_json: bool, reading: "ReadingOptions") -> None:
     """Cost any schedule, and list every rule that it breaks.
 

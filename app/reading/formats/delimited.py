@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from functools import cache
-from itertools import islice
+from itertools import islice, repeat
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading.values.cells import Cell, Grid, check_size, tidy
@@ -15,6 +16,8 @@ from maintplan.reading.values.headers import TITLE_ROWS, Roles
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports make Excel keep the zeros of 007
+
+_Rows = tuple[list[list[Cell]], list[int]]  # the rows that hold anything, and their numbers
 
 
 def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) -> Grid:
@@ -27,6 +30,29 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
     separator = separator or _find_separator(text[:200_000], roles)
     check_size(name, cells=text.count(separator) + lines)
     clean = str.strip if text.isascii() and "'" not in text and '"' not in text else _clean
+    rows, numbers = _even_rows(text, separator, clean) or _any_rows(text, name, separator, clean)
+    # Where commas separate, they seldom mark decimals too; elsewhere only the numbers themselves can tell.
+    return Grid(
+        name=name, rows=rows, row_numbers=numbers, usual_decimal="." if separator == "," else None, separator=separator
+    )
+
+
+def _even_rows(text: str, separator: str, clean: Callable[[str], str]) -> _Rows | None:
+    """What `_any_rows` gives, in a third of the time; None unless the rows have one width, no quotes and no gaps."""
+    if '"' in text or separator == " ":
+        return None
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\n").split("\n")
+    widths = set(map(str.count, lines, repeat(separator)))
+    if len(widths) > 1 or max(map(len, lines)) > csv.field_size_limit():
+        return None
+    fields = separator.join(lines).split(separator)
+    cleaned = {field: clean(field.lstrip(" ")) for field in set(fields)}
+    cells = map(cleaned.__getitem__, fields)
+    rows: list[list[Cell]] = list(map(list, zip(*[cells] * (widths.pop() + 1), strict=True)))
+    return (rows, list(range(1, len(rows) + 1))) if all(map(any, rows)) else None
+
+
+def _any_rows(text: str, name: str, separator: str, clean: Callable[[str], str]) -> _Rows:
     # Cleaning each distinct cell once is quicker, and its rows then share one string.
     cleaned = cache(clean)
     source = io.StringIO(text + "\n", newline=None).readlines()
@@ -46,10 +72,7 @@ def delimited_grid(text: str, name: str, roles: Roles, separator: str | None) ->
     except csv.Error:
         message = f"a cell is over the limit of {csv.field_size_limit():,} characters"
         raise InputError(Fault(f"{name}, row {line + 1}", message, "Look for a quote that is never closed.")) from None
-    # Where commas separate, they seldom mark decimals too; elsewhere only the numbers themselves can tell.
-    return Grid(
-        name=name, rows=rows, row_numbers=numbers, usual_decimal="." if separator == "," else None, separator=separator
-    )
+    return rows, numbers
 
 
 def _clean(field: str) -> str:
