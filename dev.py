@@ -67,6 +67,16 @@ def test(arguments: list[str]) -> None:
     run("pytest", *(arguments or ["--numprocesses", "2", "--dist", "worksteal"]))
 
 
+def peers(arguments: list[str]) -> None:
+    """Run the page's main jobs in Firefox, and take a workbook through LibreOffice into Next month."""
+    install(".[dev]")
+    firefox = shutil.which("firefox") or shutil.which("firefox-esr")
+    if firefox is None or shutil.which("soffice") is None:
+        sys.exit("This needs Firefox and LibreOffice on the path.")
+    os.environ |= {"TEST_IN_FIREFOX": firefox, "TEST_IN_LIBREOFFICE": "soffice"}
+    run("pytest", "tests/app/desk", "-m", "peers", *arguments)
+
+
 def lint(arguments: list[str]) -> None:
     """Run ruff, import-linter and mypy, and check the JavaScript."""
     install(".[dev]")
@@ -144,6 +154,7 @@ TASKS = {
     "study": study,
     "example": example,
     "test": test,
+    "peers": peers,
     "lint": lint,
     "format": reformat,
     "layers": layers,

@@ -1,10 +1,11 @@
-"""How quick the planner's page is, in Chromium: the timeline, the verdict on a drop, and a repaired plan.
+"""How quick the planner's page is, in Chromium: the timeline, the verdict on a drop, and a mended plan.
 
     python benchmarks/desk.py [CONFIG ...] [--drops N] [--seconds S] [--seed N]
 
 Each config starts from the reference_schedule.csv beside it, or else from a plan made on the page. The service is then
 killed and started again, so that the timeline is timed with nothing in memory. Each drop drags a random visit by one or
-two weeks with the mouse. If that breaks a rule, the visit is pinned and the rest is replanned.
+two weeks with the mouse. Where that breaks a rule, the time runs on from the drop until the page offers
+a mended plan, or gives a first cause why it has none.
 """
 
 import argparse
@@ -27,10 +28,11 @@ from support.desk import Tab, hold_visit, laptop_page  # noqa: E402
 from support.service import Service  # noqa: E402
 
 CASES = [ROOT / "configs" / "programme" / "plan.yaml"]
-COLUMNS = ("Command starts", "Timeline shows", "First legal days", "Verdict on a drop", "Repaired plan")
-SHIFTS = (-14, -7, 7, 14)  # days; whole weeks, since a bay that is closed at weekends would allow no repair
+COLUMNS = ("Command starts", "Timeline shows", "First days shown", "Verdict on a drop", "Mended plan", "First cause")
+SHIFTS = (-14, -7, 7, 14)  # days; whole weeks, since a bay that is closed at weekends would allow no mend
 FIRST_VIEW = range(45, 300)  # days that are on the screen when the page opens, with room to move
 ROWS_IN_VIEW = 12
+LABEL_WIDTH = 104  # pixels of a row that hold the aircraft's name
 HOLD_SECONDS = 1.0
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -55,36 +57,30 @@ def first_plan(page, config, seconds):
     until(page, "#verdict", "Legal plan")
 
 
-def drop_and_repair(page, plan, chance, seconds):
-    """Adds to `seconds`, and leaves the plan as it was. Gives False if no repair was found."""
+def drop_and_mend(page, plan, chance, seconds):
+    """Adds to `seconds`, and leaves the plan as it was."""
     visits = plan["visits"]
     step = plan["step"]
     rows = enumerate(zip(visits["aircraft"], visits["first"], strict=True))
     visit = chance.choice([index for index, (row, first) in rows if row < ROWS_IN_VIEW and first * step in FIRST_VIEW])
-    width = page.locator(".mp-rows svg").bounding_box()["width"] - page.evaluate("Views.Timeline.LABEL_WIDTH")
+    width = page.locator(".mp-rows svg").bounding_box()["width"] - LABEL_WIDTH
     pixels_per_day = width / min(371, plan["periods"] * step)
 
     start = time.perf_counter()
     hold_visit(page, visit, chance.choice(SHIFTS) * pixels_per_day)
-    seconds["First legal days"].append(until(page, ".mp-start-ok") - start)
+    seconds["First days shown"].append(until(page, ".mp-start-legal") - start)
     time.sleep(HOLD_SECONDS)
     start = time.perf_counter()
     page.mouse.up()
     seconds["Verdict on a drop"].append(until(page, "#banner", "Moved") - start)
-
-    repaired = True
     if "Not legal" in page.inner_text("#verdict"):
-        start = time.perf_counter()
-        page.locator("#banner button").dispatch_event("click")
-        page.wait_for_function("() => /Replanned|found no legal/.test(document.getElementById('banner').textContent)")
-        repaired = page.inner_text("#verdict") == "Legal plan"
-        if repaired:
-            seconds["Repaired plan"].append(time.perf_counter() - start)
-    while page.get_attribute("#undo", "title").startswith(("Moved", "Pinned", "Replanned")):
-        undone = page.get_attribute("#undo", "title")
-        page.click("#undo")
-        page.wait_for_function("undone => document.getElementById('redo').title === undone", arg=undone)
-    return repaired
+        page.wait_for_function("() => !document.getElementById('banner').textContent.includes('Looking for')")
+        moment = time.perf_counter()
+        seconds["Mended plan" if "can be mended:" in page.inner_text("#banner") else "First cause"].append(
+            moment - start
+        )
+    page.click("#undo")
+    page.wait_for_function("() => document.getElementById('redo').title.startsWith('Moved')")
 
 
 def measure(browser, config, flags):
@@ -106,9 +102,10 @@ def measure(browser, config, flags):
             time.sleep(flags.pause)
             plan = Tab(service, service.scenario).seen["timeline"]
             chance = random.Random(flags.seed)
-            failures = sum(not drop_and_repair(page, plan, chance, seconds) for _ in range(flags.drops))
+            for _ in range(flags.drops):
+                drop_and_mend(page, plan, chance, seconds)
             assert not page.troubles, page.troubles
-    return seconds, failures
+    return seconds
 
 
 def cell(values):
@@ -122,18 +119,19 @@ def main():
     parser.add_argument("configs", nargs="*", type=Path, default=CASES)
     parser.add_argument("--drops", type=int, default=8)
     parser.add_argument("--seconds", type=float, default=10, help="to plan a config that has no reference schedule")
-    parser.add_argument("--pause", type=float, default=5, help="seconds of looking at the plan before the first drop")
+    parser.add_argument("--pause", type=float, default=20, help="seconds of looking at the plan before the first drop")
     parser.add_argument("--seed", type=int, default=0)
     flags = parser.parse_args()
     print("Seconds: the median, and in brackets the longest.\n")
-    print(f"| Case | {' | '.join(COLUMNS)} | Repairs found |\n|{'---|' * (len(COLUMNS) + 2)}")
+    print(f"| Case | {' | '.join(COLUMNS)} | Mends found |\n|{'---|' * (len(COLUMNS) + 2)}")
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         for config in flags.configs:
-            seconds, failures = measure(browser, config, flags)
-            repairs = len(seconds["Repaired plan"])
+            seconds = measure(browser, config, flags)
+            mends = len(seconds["Mended plan"])
+            broken = mends + len(seconds["First cause"])
             cells = " | ".join(cell(seconds[column]) for column in COLUMNS)
-            print(f"| {config.resolve().parent.name} | {cells} | {repairs} of {repairs + failures} |", flush=True)
+            print(f"| {config.resolve().parent.name} | {cells} | {mends} of {broken} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def picture_of_page(browser: Browser, folder: Path) -> None:
         page.click("#plan")
         page.wait_for_selector("#verdict:text('Legal plan')")
         hold_visit(page, visit=8, pixels=-14)
-        page.wait_for_selector(".mp-start-ok")
+        page.wait_for_selector(".mp-start-legal")
         page.wait_for_timeout(1000)
         page.screenshot(path=DOCS / "desk.png")
 

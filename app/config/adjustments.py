@@ -60,7 +60,7 @@ def _with_aircraft_grounded(problem: Problem, spans: Sequence[ExtraBlackoutSpec]
         on_ground[index, first : max(0, (span.last - horizon.start).days + 1)] = True
     by_period = (-1, horizon.periods, horizon.days_per_period)
     needed = None if problem.min_available is None else problem.min_available.astype(np.float64)
-    for index in np.flatnonzero(on_ground.any(axis=1)):
+    for index in np.flatnonzero(on_ground.any(axis=1)).tolist():
         stated = fleet[index].usage_by_day(horizon)
         daily = np.where(on_ground[index], 0.0, stated)
         daily[DAYS] = stated[DAYS]

@@ -2,9 +2,15 @@
 against that. A day is a number of days from the horizon's start, and a date is ISO text.
 """
 
+from datetime import date
 from typing import Literal
 
 from typing_extensions import TypedDict  # Pydantic cannot read that of Python 3.11.
+
+
+def iso(day: date | None) -> str | None:
+    """A date as the page is sent it."""
+    return None if day is None else day.isoformat()
 
 
 class Pin(TypedDict):

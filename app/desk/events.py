@@ -122,10 +122,10 @@ class DefectFound(_Record):
         scenario.aircraft_named(self.aircraft)
         if self.due < self.today:
             raise InputError(Fault("due", f"{self.due} is before today, {self.today}", "Check both days."))
-        cells = {"task": self.task, "title": self.title, "man_hours": self.man_hours, "visits": self.visit}
+        cells = self.model_dump(include={"aircraft", "task", "title", "man_hours"}) | {"visits": self.visit}
         text = f"{self.aircraft} has the defect {self.task}, due on {self.due}"
         key = str(scenario.project.due_list.key[0]) if scenario.project.due_list else "due_list"
-        row = _row(scenario, key, {"aircraft": self.aircraft, **cells, "next_due": self.due.isoformat()})
+        row = _row(scenario, key, cells | {"next_due": self.due.isoformat()})
         event = Event(type="defect", aircraft=self.aircraft, date=self.due.isoformat(), text=text, table=key, row=row)
         return self._recorded(scenario, Edited(replace(scenario.step, held=held_so_far(scenario))), event)
 

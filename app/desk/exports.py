@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from maintplan.desk.answers import ExportColumn, ExportSurvey
+from maintplan.desk.answers import ExportColumn, ExportSurvey, iso
 from maintplan.desk.bundle import Bundle
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.onboarding import Survey, new_project, survey_export
@@ -24,7 +24,7 @@ _Days = Annotated[int, Field(ge=1, le=MAX_PERIODS)]
 class ExportReading(Spec):
     """How the planner wants an export read."""
 
-    roles: dict[str, str | None] = Field({})  # by header; None ignores the column
+    roles: dict[str, str | None] = Field(default={})  # by header; None ignores the column
     start: Day | None = None
 
 
@@ -68,7 +68,7 @@ def survey(file: Attachment, reading: ExportReading) -> ExportSurvey:
             for column in found.columns
         ],
         roles=list(found.roles),
-        start=found.start and found.start.isoformat(),
+        start=iso(found.start),
         aircraft=found.aircraft,
         visits=list(found.visits),
         questions=[list(map(str, key)) for key in blanks_in(_open_keys(found))],

@@ -6,7 +6,7 @@ from datetime import date
 
 from maintplan.constraints.timeline.assessment import Finding, Visit
 from maintplan.constraints.timeline.findings import figure
-from maintplan.desk.answers import FindingLine
+from maintplan.desk.answers import FindingLine, iso
 from maintplan.desk.scenario import Scenario
 from maintplan.output.wording import counted
 
@@ -69,7 +69,7 @@ def _line(scenario: Scenario, group: Sequence[Finding]) -> FindingLine:
         what = "over its capacity" if first.rule == "capacity" else "paid for above its capacity"
         message = f"{first.unit} is {what} on {when}, by up to {figure(max(each.amount for each in group))}."
     visits = visits_behind(scenario, group) if first.rule in _OF_A_RESOURCE else []
-    return FindingLine(message=message, aircraft=first.aircraft, date=first.date and str(first.date), visits=visits)
+    return FindingLine(message=message, aircraft=first.aircraft, date=iso(first.date), visits=visits)
 
 
 def _day(finding: Finding) -> date:

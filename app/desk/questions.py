@@ -10,10 +10,9 @@ from pydantic import Field
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, Item, Limit, Usage
-from maintplan.constraints.rules.limits import limit_name
 from maintplan.constraints.timeline.assessment import Due
-from maintplan.constraints.timeline.findings import figure
-from maintplan.desk.answers import DueLine, DueList, Found, Package, PackageTask
+from maintplan.constraints.timeline.findings import figure, limit_name
+from maintplan.desk.answers import DueLine, DueList, Found, Package, PackageTask, iso
 from maintplan.desk.numbering import package_of
 from maintplan.desk.scenario import Scenario
 from maintplan.output.plan.accounting import is_closed
@@ -100,7 +99,7 @@ def work_package(scenario: Scenario, index: int) -> Package:
             title=item.title,
             action=action.name,
             reason=planned.driver,
-            due=planned.due and planned.due.isoformat(),
+            due=iso(planned.due),
             dueAt=_totals_text(scenario, visit.aircraft, planned.due_at),
             share=finite(planned.yield_),
             manHours=action.man_hours,
@@ -128,10 +127,10 @@ def _parsed(problem: Problem, text: str) -> tuple[list[int], list[str]]:
     wanted = " ".join(text.lower().split())
     fleet = list(range(len(problem.aircraft)))
     names = [f"{aircraft.id} {aircraft.type}".lower() for aircraft in problem.aircraft]
-    for name_of in (lambda index: problem.aircraft[index].id, lambda index: problem.aircraft[index].type):
-        named = [index for index in fleet if name_of(index) and f" {name_of(index).lower()} " in f" {wanted} "]
+    for own in ([each.id.lower() for each in problem.aircraft], [each.type.lower() for each in problem.aircraft]):
+        named = [index for index in fleet if own[index] and f" {own[index]} " in f" {wanted} "]
         for index in named:
-            wanted = f" {wanted} ".replace(f" {name_of(index).lower()} ", " ").strip()
+            wanted = f" {wanted} ".replace(f" {own[index]} ", " ").strip()
         fleet = named or fleet
     # What is being typed may be part of a registration. If it is part of a task's name too, that wins.
     partly = [index for index in fleet if wanted in names[index]] if len(fleet) == len(names) else []
@@ -203,7 +202,7 @@ def _due_line(scenario: Scenario, line: Due, periods: Iterable[int]) -> DueLine:
         rule=line.rule,
         interval=interval_text(problem, limit) if limit else "",
         governs="calendar" if line.unit == "days" else line.unit.replace("_", " "),
-        due=line.due and line.due.isoformat(),
+        due=iso(line.due),
         dueAt=_totals_text(scenario, item.aircraft, line.due_at),
         lastDone=_last_done_text(scenario, line.item, limit),
         planned=[day for day in planned if line.planned and day >= line.planned.isoformat()],

@@ -92,7 +92,7 @@ class Step:
     @classmethod
     def from_stored(cls, details: str, plan: bytes | None) -> Self:
         """Read what `stored` gave, in this release or an earlier one."""
-        values = json.loads(details)
+        values: Json = json.loads(details)
         if values.pop("format", 1) == 1:
             return cls(**_upgraded(values), plan=None if plan is None else _by_aircraft(plan))
         values["proof"] = values["proof"] and Proof(*values["proof"])
@@ -206,7 +206,7 @@ def _upgraded(old: Json) -> Json:
         key: [renamed(change) | {"isFromHorizon": False} for change in effect.get(key, ())]
         for key in ("visits", "tasks")
     }
-    counts = {"taskCounts": effect.get("taskCounts"), "horizonTaskCounts": {}}
+    counts: Json = {"taskCounts": effect.get("taskCounts"), "horizonTaskCounts": {}}
     return {
         "label": old["label"],
         "adjustments": complete(old["adjustments"]),

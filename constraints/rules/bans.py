@@ -40,7 +40,7 @@ def _report_visit(timeline: Timeline, work: list[PlacedWork], visit: Visit, ban:
         if touching and len(components) == len(work):
             return
     day = problem.horizon.first_day(visit.first_period)
-    subject = f"the {problem.visit_name(visit.kind)} visit on" if work else "the visit booked for"
+    subject = f"the {problem.visit_name(visit.kind)} visit on" if work else "the visit pinned to"
     text = f"{subject} {day} {_in_ban(timeline, ban)}"
     timeline.findings.add(ban.kind, text, visit.aircraft, day, unit="visits", reference=ban.reference)
 

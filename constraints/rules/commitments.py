@@ -25,20 +25,20 @@ def check_bookings(timeline: Timeline) -> None:
             if booking.visit not in (None, stay.kind):
                 text = (
                     f"the visit on {problem.horizon.first_day(stay.first_period)} is {problem.visit_name(stay.kind)}, "
-                    f"but {problem.visit_name(booking.visit)} is booked for {day}"
+                    f"but {problem.visit_name(booking.visit)} is pinned to {day}"
                 )
                 findings.add("booking", text, stay.aircraft, day, unit="visits", reference=booking.reference)
             starts = booking.period * problem.horizon.days_per_period
             days = stay.last_day - starts + 1
             if booking.days is not None and booking.days != days:
                 text = (
-                    f"the visit booked from {day} to {timeline.date(starts + booking.days - 1)} "
+                    f"the visit pinned from {day} to {timeline.date(starts + booking.days - 1)} "
                     f"lasts until {timeline.date(stay.last_day)}"
                 )
                 off = abs(days - booking.days)
                 findings.add("booking", text, stay.aircraft, day, amount=off, unit="days", reference=booking.reference)
             if booking.period not in timeline.logbooks[stay.aircraft].work_periods:
-                text = f"a visit is booked for {day}, when the aircraft is not in the fleet"
+                text = f"a visit is pinned to {day}, when the aircraft is not in the fleet"
                 findings.add("not_in_fleet", text, stay.aircraft, day, unit="visits", reference=booking.reference)
 
 

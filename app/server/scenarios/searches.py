@@ -45,7 +45,7 @@ class Searches:
         if order.mode == "compare" and self._scenarios.get(order.against or "").project.id != scenario.project.id:
             raise InputError(Fault("against", "that scenario is of another project", "Choose one of this project."))
         seconds = min(order.seconds, self._settings.max_time_limit)
-        queued = _QueuedOrder(**order.model_dump() | {"seconds": seconds}, revision=scenario.revision)
+        queued = _QueuedOrder.model_validate(order.model_dump() | {"seconds": seconds, "revision": scenario.revision})
         job = Job(id=uuid.uuid4().hex, state="queued", created=now(), time_limit=seconds)
         self._jobs.add_search(job, scenario.id, queued.model_dump_json().encode())
 
