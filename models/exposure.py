@@ -78,7 +78,7 @@ def expected_renewals(curve: Curve, share: float, age: ArrayLike, span: ArrayLik
         total[used] = np.bincount(owner, chance * (1 + later), len(ages))
         return total
 
-    return _in_chunks(over, ages, spans)
+    return _in_chunks(over, ages, spans) if ages.any() else from_new(spans)
 
 
 def _broadcast(age: ArrayLike, span: ArrayLike) -> tuple[Floats, Floats]:
