@@ -6,7 +6,7 @@ from typing import NamedTuple
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import InputError
-from maintplan.optimizer.runtime.children import ChildProcess, ParentLink
+from maintplan.optimizer.runtime.children import WAITING, ChildProcess, ParentLink
 from maintplan.optimizer.runtime.result import Progress, Settings, Status
 
 _MODULE = __name__  # that the process takes its `answer` from
@@ -57,10 +57,10 @@ def attempt_in(child: ChildProcess, problem: Problem, settings: Settings) -> Att
     with child:
         child.call("answer", problem, settings)
         while time.monotonic() < deadline:
-            message = child.receive(_SAMPLE_EVERY)
+            kind, content = child.receive(_SAMPLE_EVERY)
             peak = max(peak, child.resident_bytes())
-            if message is not None:
-                return Attempt(message[1], peak)
+            if kind != WAITING:
+                return Attempt(content, peak)
     return Attempt(f"it was still running after {allowed:.0f} s, and was stopped", peak)
 
 

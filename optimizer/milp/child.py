@@ -6,7 +6,7 @@ from typing import Any
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.milp.memory import free_gigabytes
 from maintplan.optimizer.milp.tuning import TUNING
-from maintplan.optimizer.runtime.children import DONE, ENDED, FAILED, ChildProcess
+from maintplan.optimizer.runtime.children import DONE, ENDED, FAILED, WAITING, ChildProcess
 
 
 class SolverProcess(ChildProcess):
@@ -27,14 +27,14 @@ class SolverProcess(ChildProcess):
         self.finished = False
 
     def replies(self, stop: Callable[[], bool]) -> Iterator[tuple[str, Any]]:
-        """Yield each reply, and "waiting" every so often, until the job is done or `stop` says so.
+        """Yield each reply, and WAITING every so often, until the job is done or `stop` says so.
 
         Raises:
             SolverError: The job failed, or memory ran short.
         """
         while not (self.finished or stop()):
-            kind, content = self.receive(TUNING.poll_seconds) or ("waiting", None)
-            if kind == "waiting" and free_gigabytes() < TUNING.last_gigabytes:
+            kind, content = self.receive(TUNING.poll_seconds)
+            if kind == WAITING and free_gigabytes() < TUNING.last_gigabytes:
                 raise SolverError(f"The exact solver ran short of memory while {self.doing}. Use `auto`.")
             if kind in (FAILED, ENDED):
                 raise SolverError(f"The exact solver failed while {self.doing}: {content}.")

@@ -20,6 +20,8 @@ from typing import IO, Any, Self
 
 import psutil
 
+WAITING = "waiting"  # in place of a message that has not come yet
+
 # The kinds of a call's last message. The others are whatever its function reports.
 DONE = "done"  # with what it returned
 FAILED = "failed"  # with the exception that it raised, in words
@@ -90,12 +92,12 @@ class ChildProcess:
         """Set `ParentLink.news` for the latest call."""
         self._outbox.put(pickle.dumps((None, news), pickle.HIGHEST_PROTOCOL))
 
-    def receive(self, seconds: float) -> tuple[str, Any] | None:
-        """The kind and the content of the child's next message; None if none comes within so long."""
+    def receive(self, seconds: float) -> tuple[str, Any]:
+        """The kind and the content of the child's next message; of the kind WAITING if none comes within so long."""
         try:
             kind, content = self._inbox.get(timeout=seconds)
         except queue.Empty:
-            return None
+            return WAITING, None
         if kind != ENDED:
             return kind, content
         self.close()

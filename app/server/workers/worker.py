@@ -99,7 +99,7 @@ class Worker:
         extra = 0.0
         stop_by = None
         while True:
-            kind, content = process.receive(_POLL_SECONDS) or ("waiting", None)
+            kind, content = process.receive(_POLL_SECONDS)
             if kind == DONE:
                 return content
             if kind in (ENDED, FAILED):

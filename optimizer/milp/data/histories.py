@@ -73,7 +73,7 @@ def history_network(
         steps = []
         for at in np.flatnonzero(resets.period == period).tolist():
             step = np.array([(NONE, resets.action[at], period, resets.restart[at])], STEP)
-            legal, reached, costs = _take(own if resets.own[at] else credited, states[free], step)
+            legal, reached, costs = take_step(own if resets.own[at] else credited, states[free], step)
             reached[:, item["free_slot"]] = resets.last[at] + 1
             if resets.ends[at]:
                 reached[:, : item["free_slot"]] = ENDED
@@ -89,7 +89,7 @@ def history_network(
         node_count += len(born)
         arc_count += len(tails)
         watch(arc_count)
-    legal, _, costs = _take(own, states, np.array([(NONE, NONE, tables.periods, 0)], STEP))
+    legal, _, costs = take_step(own, states, np.array([(NONE, NONE, tables.periods, 0)], STEP))
     arcs.add(tail=nodes[legal], head=SINK, moment=tables.periods, cost=costs)
     return arcs.network("histories", name)
 
@@ -112,7 +112,7 @@ def _without_unused_interval(tables: ModelArrays) -> ModelArrays:
     return tables.replace(clocks=clocks, tolerances=tolerances)
 
 
-def _take(tables: ModelArrays, states: Reals, step: Record) -> tuple[Indices, Reals, Reals]:
+def take_step(tables: ModelArrays, states: Reals, step: Record) -> tuple[Indices, Reals, Reals]:
     """The states that allow a step, where it leads from each, and what it costs."""
     into = states.copy()
     costs = np.zeros(len(states))

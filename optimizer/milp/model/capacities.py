@@ -91,7 +91,7 @@ def _uses(decisions: Decisions, packages: Packages) -> Iterator[tuple[str, int, 
     problem = decisions.problem
     for start in decisions.starts:
         for resource, amount in start.action.uses.items():
-            yield start.key[0], resource, start.periods.start, start.last_day, amount, start.taken
+            yield start.aircraft, resource, start.periods.start, start.last_day, amount, start.taken
     by_period = decisions.beginnings + decisions.stays
     by_day = decisions.modes + [stay for stay in decisions.stays if stay.aircraft not in decisions.has_lengths]
     for visits, is_staff in ((by_period, False), (by_day, True)):
@@ -100,19 +100,19 @@ def _uses(decisions: Decisions, packages: Packages) -> Iterator[tuple[str, int, 
                 if (resource in problem.staff_resources) == is_staff:
                     yield visit.aircraft, resource, visit.periods.start, visit.last_day, amount, visit.held
     for staff, mode, man_hours in packages.staffing:
-        yield mode.aircraft, staff, mode.periods.start, mode.last_day, 1 / decisions.days(mode), man_hours
+        yield mode.aircraft, staff, mode.periods.start, mode.last_day, 1 / mode.days, man_hours
 
 
 def _peaks(decisions: Decisions, aircraft: str) -> dict[str, float]:
     """By resource, the most that an aircraft can take at once: in one visit, with one action of each item."""
     problem = decisions.problem
-    choices = [problem.visits, *(part.data.item.actions for part in decisions.parts_of[aircraft])]
-    return {
-        resource.name: math.inf
-        if number in problem.staff_resources
-        else sum(max((each.uses.get(number, 0.0) for each in choice), default=0.0) for choice in choices)
-        for number, resource in enumerate(problem.resources)
-    }
+    choices = [[kind.uses for kind in problem.visits]]
+    choices += [[action.uses for action in part.data.item.actions] for part in decisions.parts_of[aircraft]]
+    peaks = {}
+    for number, resource in enumerate(problem.resources):
+        peak = sum(max((uses.get(number, 0.0) for uses in choice), default=0.0) for choice in choices)
+        peaks[resource.name] = math.inf if number in problem.staff_resources else peak
+    return peaks
 
 
 def add_spares(model: Any, decisions: Decisions) -> None:
@@ -151,10 +151,8 @@ def add_budgets(model: Any, decisions: Decisions, packages: Packages) -> None:
         spans[f"{budget.first} to {budget.last}"] = budget.first, budget.last, budget.amount
     spending = []
     if spans:
-        spending += [(start.key[-1], start.action.cost, start.taken) for start in decisions.starts]
-        spending += [
-            (decisions.first_date(mode), problem.visits[mode.kind].cost, mode.held) for mode in decisions.modes
-        ]
+        spending += [(start.date, start.action.cost, start.taken) for start in decisions.starts]
+        spending += [(mode.date, problem.visits[mode.kind].cost, mode.held) for mode in decisions.modes]
         spending += packages.spending
     load = {
         name: [(money, variable) for date, money, variable in spending if first <= date <= last]
@@ -170,7 +168,7 @@ def add_fleet_caps(model: Any, decisions: Decisions, idle: Mapping[Key, Any]) ->
     dates = decisions.dates
     most = problem.max_actions_per_period
     work = [start for part in decisions.parts if part.data.index is not None for start in part.starts]
-    starting = grouped((start.key[-1], (1.0, start.taken)) for start in work if most < math.inf)
+    starting = grouped((start.date, (1.0, start.taken)) for start in work if most < math.inf)
     doc = "The most actions that may start in a period, by date."
     _add_limit(model, "action_cap", doc, starting, dict.fromkeys(dates, Ceiling(most)))
 

@@ -55,8 +55,8 @@ def add_limits(model: Any, decisions: Decisions) -> None:
         return total(resets_in_time[aircraft, component, clock, deadline]) >= 1
 
     @block.Constraint(list(resets_in_subtotal))
-    def subtotal_is(block: Any, *key: Any) -> Any:
-        return block.subtotal[key] == total(resets_in_subtotal[key])
+    def subtotal_is(block: Any, *stretch: Any) -> Any:
+        return block.subtotal[stretch] == total(resets_in_subtotal[stretch])
 
 
 def _runs(clock: Deadlines, events: list[Any]) -> Iterator[tuple[tuple[int, int], Any]]:

@@ -1,7 +1,6 @@
 """The model's sets and its binaries: which action starts when, and when each aircraft is in a visit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
 from itertools import product
@@ -18,8 +17,10 @@ from maintplan.optimizer.milp.model.sums import Key, grouped, sparse_variable
 class Start:
     """One option of an action, on one date."""
 
-    key: Key  # its aircraft, component, action and date
+    aircraft: str
+    component: str
     action: Action
+    date: date
     option: Option
     periods: range  # that the action itself touches within the horizon
     last_day: int  # of the action itself
@@ -33,6 +34,8 @@ class GroundTime:
 
     aircraft: str
     kind: int
+    date: date
+    days: int
     host: Host
     periods: range  # that it touches within the horizon
     last_day: int
@@ -44,10 +47,16 @@ class GroundTime:
 class Part:
     """An item, with its starts and the binary of each of its events."""
 
-    key: tuple[str, str]  # its aircraft and component
+    aircraft: str
+    component: str
     data: ItemData
     starts: list[Start]
     events: list[Any]
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """Its index in `ITEMS`."""
+        return self.aircraft, self.component
 
 
 class Decisions:
@@ -81,7 +90,7 @@ class Decisions:
         self._visit_prices = cache(partial(visit_prices, problem))
         self.parts = [self._part(data) for data in instance.items]
         self.starts = [start for part in self.parts for start in part.starts]
-        self.parts_of = grouped((part.key[0], part) for part in self.parts)
+        self.parts_of = grouped((part.aircraft, part) for part in self.parts)
         self.with_visits = {name: None for name in self.fleet if every_date or self._visits_matter(name)}
         self.modes: list[GroundTime] = []
         self.beginnings: list[GroundTime] = []
@@ -100,36 +109,43 @@ class Decisions:
         self._add_work(model, every_date)
         self._add_visits(model, every_date)
 
-    def first_date(self, visit: GroundTime) -> date:
-        """The date on which a visit or a stay begins."""
-        return self.dates[visit.periods.start]
-
     def visit_key(self, visit: GroundTime) -> Key:
         """Its index in `visit` or `stay`."""
-        return visit.aircraft, self.kind_names[visit.kind], self.first_date(visit)
-
-    def days(self, visit: GroundTime) -> int:
-        """How many days a visit lasts."""
-        return visit.last_day - visit.periods.start * self.horizon.days_per_period + 1
+        return visit.aircraft, self.kind_names[visit.kind], visit.date
 
     def price(self, mode: GroundTime) -> float:
         """What a visit adds to the objective, without its labour."""
-        return float(self._visit_prices(self.fleet[mode.aircraft], mode.kind, self.days(mode))[mode.periods.start])
+        return float(self._visit_prices(self.fleet[mode.aircraft], mode.kind, mode.days)[mode.periods.start])
 
-    def touched(self, period: int, last_day: int) -> range:
-        """The periods within the horizon from one up to that of a day."""
+    def cap(self, mode: GroundTime) -> float:
+        """The most man-hours that a visit holds, findings included."""
+        return self.problem.visits[mode.kind].most_man_hours(mode.host.length or 1)
+
+    def findings(self, mode: GroundTime) -> float:
+        """What a visit's routine man-hours are multiplied by."""
+        owner = self.problem.aircraft[self.fleet[mode.aircraft]]
+        return self.problem.visits[mode.kind].findings_factor(owner, mode.date)
+
+    def _touched(self, period: int, last_day: int) -> range:
         return range(period, min(last_day // self.horizon.days_per_period + 1, self.horizon.periods))
 
     def _part(self, data: ItemData) -> Part:
-        key = (self.problem.aircraft[data.item.aircraft].id, data.item.component)
-        starts = []
+        part = Part(self.problem.aircraft[data.item.aircraft].id, data.item.component, data, starts=[], events=[])
         for option in data.options:
-            action = data.item.actions[option.action]
             columns = option.periods.tolist(), option.last_days.tolist(), option.costs.tolist()
             for period, last_day, cost in zip(*columns, strict=True):
-                index = (*key, action.name, self.dates[period])
-                starts.append(Start(index, action, option, self.touched(period, last_day), last_day, cost))
-        return Part(key, data, starts, events=[])
+                key = part.aircraft, part.component, data.item.actions[option.action], self.dates[period]
+                part.starts.append(Start(*key, option, self._touched(period, last_day), last_day, cost))
+        return part
+
+    def _ground_time(
+        self, aircraft: str, kind: int, host: Host, period: int, last_day: int | None = None
+    ) -> GroundTime:
+        first_day = period * self.horizon.days_per_period
+        if last_day is None:
+            last_day = first_day if host.length is None else int(host.last_days[period])
+        days = last_day - first_day + 1
+        return GroundTime(aircraft, kind, self.dates[period], days, host, self._touched(period, last_day), last_day)
 
     def _visits_matter(self, aircraft: str) -> bool:
         problem = self.problem
@@ -154,48 +170,52 @@ class Decisions:
 
     def _list_visits(self, aircraft: str) -> None:
         """List the visits and stays that some of an aircraft's work could use."""
-        length = self.horizon.days_per_period
-        begun: dict[tuple[Host, int], set[int]] = {}
-        going_on: dict[tuple[Host, int], set[int]] = {}
-        long_work: list[tuple[Part, Start]] = []
-        for part in self.parts_of[aircraft]:
-            for option in part.data.options:
-                for kind in option.kinds:
-                    begun.setdefault((option.host, kind), set()).update(option.periods.tolist())
-            for start in part.starts:
-                if start.option.host.length is None and start.last_day > start.periods.start * length:
-                    long_work.append((part, start))
-                    for kind in start.option.kinds:
-                        going_on.setdefault((start.option.host, kind), set()).update(start.periods[1:])
-
-        def listed(periods_by_kind: dict[tuple[Host, int], set[int]], is_stay: bool) -> Iterator[GroundTime]:
-            for (host, kind), periods in periods_by_kind.items():
-                for period in sorted(periods):
-                    last_day = period * length if host.length is None else int(host.last_days[period])
-                    if host.is_open[kind][period]:
-                        yield GroundTime(aircraft, kind, host, self.touched(period, last_day), last_day, is_stay)
-
-        beginnings = list(listed(begun, is_stay=False))
+        parts = self.parts_of[aircraft]
+        begun = dict.fromkeys(
+            (kind, option.host, period)
+            for option in (option for part in parts for option in part.data.options)
+            for kind, period in product(option.kinds, option.periods.tolist())
+        )
+        long_work = [
+            start
+            for part in parts
+            for start in part.starts
+            if not start.option.host.length and start.last_day > start.periods.start * self.horizon.days_per_period
+        ]
+        going_on = dict.fromkeys(
+            (kind, start.option.host, period)
+            for start in long_work
+            for kind, period in product(start.option.kinds, start.periods[1:])
+        )
+        beginnings, stays = (
+            [
+                self._ground_time(aircraft, kind, host, period)
+                for kind, host, period in keys
+                if host.is_open[kind][period]
+            ]
+            for keys in (begun, going_on)
+        )
         self.beginnings += beginnings
-        self.stays += listed(going_on, is_stay=True)
+        self.stays += [replace(stay, is_stay=True) for stay in stays]
         if not (long_work and self._length_matters(aircraft)):
             self.modes += beginnings
             return
         self.has_lengths.add(aircraft)
         # The long actions of several items can overlap, and so form a chain of any length.
-        chains = len({part for part, _ in long_work}) > 1
+        chains = len({start.component for start in long_work}) > 1
         for visit in beginnings:
-            if visit.host.length is not None:
-                self.modes.append(visit)
-                continue
             first = visit.periods.start
-            later = (start for _, start in long_work if start.periods.start >= first)
-            ends = {start.last_day for start in later if chains or start.periods.start == first}
-            for last_day in sorted({visit.last_day, *ends}):
-                self.modes.append(GroundTime(aircraft, visit.kind, visit.host, self.touched(first, last_day), last_day))
+            within = (
+                start for start in long_work if start.periods.start == first or (chains and start.date > visit.date)
+            )
+            ends = sorted({visit.last_day, *(start.last_day for start in within)})
+            lengths = (self._ground_time(aircraft, visit.kind, visit.host, first, last_day) for last_day in ends)
+            self.modes += [visit] if visit.host.length else lengths
 
     def _add_work(self, model: Any, every_date: bool) -> None:
-        self.options_of = grouped((start.key, start) for start in self.starts)
+        self.options_of = grouped(
+            ((start.aircraft, start.component, start.action.name, start.date), start) for start in self.starts
+        )
         actions = [(*part.key, action.name) for part in self.parts for action in part.data.item.actions]
         listed = [(*action, day) for action, day in product(actions, self.dates)] if every_date else self.options_of
         model.ITEMS = Set(initialize=[part.key for part in self.parts], dimen=2)
@@ -230,7 +250,7 @@ class Decisions:
             if not modes:
                 visit.upper = 0
             for mode in modes:
-                mode.held = visit if len(modes) == 1 else model.long_visits.lasts[*key, self.days(mode)]
+                mode.held = visit if len(modes) == 1 else model.long_visits.lasts[*key, mode.days]
         for beginning in self.beginnings:
             if beginning.host.length is None:
                 beginning.held = model.visit[self.visit_key(beginning)]

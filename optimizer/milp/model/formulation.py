@@ -44,7 +44,7 @@ class Formulation:
             add_limits(model, decisions)
             add_end_charges(model, decisions)
             self.flows = add_networks(model, decisions)
-            add_visits(model, decisions, never_empty=extensible)
+            add_visits(model, decisions, has_rewards=extensible)
             add_lengths(model, decisions)
             packages = Packages(model, decisions, cuts=cuts)
             add_waiting(model, decisions)
@@ -66,7 +66,7 @@ class Formulation:
             for start in part.starts:
                 if part.data.index is not None and value_of(start.taken) > 0.5:
                     period = start.periods.start
-                    kind = kinds.get((part.key[0], period), 0)
+                    kind = kinds.get((part.aircraft, period), 0)
                     plan.append(Work(period, part.data.index, start.option.action, kind, self._days(start, kind)))
         return tuple(sorted(plan))
 

@@ -5,8 +5,8 @@ each skill are spread evenly over the visit's days.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import count
 from typing import Any, NamedTuple
 
 from pyomo.core import Binary, Block, Expression, NonNegativeReals, UnitInterval
@@ -40,10 +40,8 @@ class Packages:
     def __init__(self, model: Any, decisions: Decisions, *, cuts: bool) -> None:
         self._decisions = decisions
         self._problem = decisions.problem
-        self._modes = grouped(
-            ((mode.aircraft, mode.host.name, decisions.first_date(mode)), mode) for mode in decisions.modes
-        )
-        self._labour: dict[Key, list[Labour]] = grouped(())
+        self._modes = grouped(((mode.aircraft, mode.host.name, mode.date), mode) for mode in decisions.modes)
+        self._labour: dict[Key, list[Labour]] = defaultdict(list)
         self.spending: list[tuple[Any, float, Any]] = []
         self.staffing: list[tuple[int, GroundTime, Any]] = []
         model.access = Block(doc="Panels and zones, each opened once for a visit's work.")
@@ -55,10 +53,6 @@ class Packages:
         if cuts:
             _add_enough_visits(model.man_hours, decisions)
 
-    def _findings(self, package: Key) -> float:
-        aircraft = self._problem.aircraft[self._decisions.fleet[package[0]]]
-        return self._problem.visits[self._modes[package][0].kind].findings_factor(aircraft, package[-1])
-
     def _placed_work(self, block: Any) -> list[tuple[Key, Start, Any]]:
         """Each package that some labour may fall in. A component can join an open-ended visit after its first day."""
         decisions = self._decisions
@@ -67,14 +61,14 @@ class Packages:
         visits_reaching: dict[Key, list[GroundTime]] = {}
         joins_of: dict[Key, tuple[Start, list[Any]]] = {}
         for part in decisions.parts:
-            aircraft = part.key[0]
+            aircraft = part.aircraft
             may_join = aircraft in decisions.has_lengths and not part.data.item.is_task
             for number, start in enumerate(part.starts):
                 host = start.option.host
                 if not (start.action.labour or start.action.access):
                     continue
                 if host.length or not may_join:
-                    placed.append(((aircraft, host.name, start.key[-1]), start, start.taken))
+                    placed.append(((aircraft, host.name, start.date), start, start.taken))
                     continue
                 joins_of[*part.key, number] = start, []
                 for date in decisions.dates[: start.periods.start + 1]:
@@ -85,13 +79,13 @@ class Packages:
                         placed.append(((aircraft, host.name, date), start, block.joins[*part.key, number, date]))
 
         @block.Constraint(list(joins_of))
-        def in_one_visit(block: Any, *key: Any) -> Any:
-            start, joins = joins_of[key]
+        def in_one_visit(block: Any, aircraft: str, component: str, number: int) -> Any:
+            start, joins = joins_of[aircraft, component, number]
             return total(joins) == start.taken
 
         @block.Constraint(list(visits_reaching))
-        def while_it_lasts(block: Any, *key: Any) -> Any:
-            return block.joins[key] <= total(mode.held for mode in visits_reaching[key])
+        def while_it_lasts(block: Any, *joining: Any) -> Any:
+            return block.joins[joining] <= total(mode.held for mode in visits_reaching[joining])
 
         return placed
 
@@ -99,20 +93,20 @@ class Packages:
         problem = self._problem
         block.is_open = sparse_variable(Binary, "By aircraft, visit, date and access.")
         openings = {}
-        work_needing = {}
-        numbers = count()
+        needs = []  # each access of each piece of work
         for package, start, present in placed:
             self._labour[package].append(Labour(start.action.labour, start.action.man_hours, present))
             for access in (problem.access[number] for number in sorted(start.action.access)):
                 openings[*package, access.name] = access
-                work_needing[*package, access.name, start.key[1], next(numbers)] = present
+                needs.append((present, block.is_open[*package, access.name]))
         for key, access in openings.items():
             self._labour[key[:3]].append(Labour(access.labour, access.man_hours, block.is_open[key]))
             self.spending.append((key[2], access.cost, block.is_open[key]))
 
-        @block.Constraint(list(work_needing))
-        def for_work(block: Any, *key: Any) -> Any:
-            return work_needing[key] <= block.is_open[key[:4]]
+        @block.Constraint(range(len(needs)))
+        def for_work(block: Any, need: int) -> Any:
+            present, is_open = needs[need]
+            return present <= is_open
 
         weight = problem.objective.cost_weight
         block.cost = Expression(expr=weighted((weight * money, is_open) for _, money, is_open in self.spending))
@@ -124,10 +118,10 @@ class Packages:
         surcharges = []
         for package, labour in self._labour.items():
             modes = self._modes[package]
-            factor = self._findings(package)
+            factor = self._decisions.findings(modes[0])
             man_hours[package] = [(factor * each.man_hours, each.present) for each in labour]
             most = sum(amount for amount, _ in man_hours[package])
-            caps = [problem.visits[mode.kind].most_man_hours(mode.host.length or 1) for mode in modes]
+            caps = [self._decisions.cap(mode) for mode in modes]
             if min(caps) < most:
                 room[package] = [(min(cap, most), mode.held) for cap, mode in zip(caps, modes, strict=True)]
             if surcharge := problem.labour_surcharge(modes[0].kind, factor):
@@ -148,27 +142,27 @@ class Packages:
         lengths: dict[Key, dict[int, list[GroundTime]]] = {}
         for package, labour in self._labour.items():
             modes = self._modes[package]
-            factor = self._findings(package)
+            factor = self._decisions.findings(modes[0])
             for number, skill in enumerate(problem.skills):
                 staff = problem.staff(modes[0].kind, number)
                 terms = [(factor * each.by_skill[number], each.present) for each in labour if number in each.by_skill]
                 if staff is None or not terms:
                     continue
                 needed[*package, skill.name] = terms
-                lengths[*package, skill.name] = grouped((self._decisions.days(mode), mode) for mode in modes)
+                lengths[*package, skill.name] = grouped((mode.days, mode) for mode in modes)
                 for days, alike in lengths[*package, skill.name].items():
                     block.man_hours[*package, skill.name, days].upper = greatest(terms)
                     self.staffing.append((staff, alike[0], block.man_hours[*package, skill.name, days]))
 
         @block.Constraint(list(needed))
-        def all_counted(block: Any, *key: Any) -> Any:
-            return total(block.man_hours[*key, days] for days in lengths[key]) == weighted(needed[key])
+        def all_counted(block: Any, aircraft: str, host: str, date: Any, skill: str) -> Any:
+            trade = aircraft, host, date, skill
+            return total(block.man_hours[*trade, days] for days in lengths[trade]) == weighted(needed[trade])
 
         @block.Constraint([(*key, days) for key, choices in lengths.items() if len(choices) > 1 for days in choices])
-        def at_its_length(block: Any, *key: Any) -> Any:
-            return block.man_hours[key] <= block.man_hours[key].ub * total(
-                mode.held for mode in lengths[key[:-1]][key[-1]]
-            )
+        def at_its_length(block: Any, aircraft: str, host: str, date: Any, skill: str, days: int) -> Any:
+            man_hours = block.man_hours[aircraft, host, date, skill, days]
+            return man_hours <= man_hours.ub * total(mode.held for mode in lengths[aircraft, host, date, skill][days])
 
 
 def _add_enough_visits(block: Any, decisions: Decisions) -> None:
@@ -177,15 +171,9 @@ def _add_enough_visits(block: Any, decisions: Decisions) -> None:
     Take the tasks that only some kinds can hold, and are first due by some date. With W routine man-hours of those and
     their access, and any unit u, Σ ⌈cap / u⌉ × visit ≥ ⌈W / u⌉ over the visits of those kinds up to that date.
     """
-    problem = decisions.problem
     cuts: dict[Key, tuple[list[tuple[float, Any]], int]] = {}
     for aircraft, modes in grouped((mode.aircraft, mode) for mode in decisions.modes).items():
-        owner = problem.aircraft[decisions.fleet[aircraft]]
-        caps = {}
-        for mode in modes:
-            kind = problem.visits[mode.kind]
-            cap = kind.most_man_hours(mode.host.length or 1) + SLACK
-            caps[mode] = cap / kind.findings_factor(owner, decisions.first_date(mode))
+        caps = {mode: (decisions.cap(mode) + SLACK) / decisions.findings(mode) for mode in modes}
         for kinds, due_by in _man_hours_due(decisions, aircraft):
             hosts = [mode for mode in modes if mode.kind in kinds]
             name = " or ".join(decisions.kind_names[kind] for kind in sorted(kinds))
@@ -200,8 +188,8 @@ def _add_enough_visits(block: Any, decisions: Decisions) -> None:
                         cuts[aircraft, name, round(unit, 3), decisions.dates[deadline]] = worth, needed
 
     @block.Constraint(list(cuts))
-    def enough_visits(block: Any, *key: Any) -> Any:
-        worth, needed = cuts[key]
+    def enough_visits(block: Any, aircraft: str, kinds: str, unit: float, deadline: Any) -> Any:
+        worth, needed = cuts[aircraft, kinds, unit, deadline]
         return weighted(worth) >= needed
 
 

@@ -31,7 +31,7 @@ def add_waiting(model: Any, decisions: Decisions) -> None:
                 in_fleet.append((name, date))
             for part in parts:
                 for clock, (events, periods) in enumerate(part.data.waits):
-                    started_by[name, date, part.key[1], clock] = [
+                    started_by[name, date, part.component, clock] = [
                         part.events[each] for each in events[periods <= period]
                     ]
 
@@ -40,8 +40,8 @@ def add_waiting(model: Any, decisions: Decisions) -> None:
         return block.waits[aircraft, date] + total(started_by[aircraft, date, component, clock]) >= 1
 
     @block.Constraint(in_fleet)
-    def unavailable(block: Any, *key: Any) -> Any:
-        grounding = (visit.held for visit in decisions.visits_under_way[key] if problem.visits[visit.kind].grounds)
-        return block.idle[key] + total(grounding) >= block.waits[key]
+    def unavailable(block: Any, aircraft: str, date: Any) -> Any:
+        grounding = (each for each in decisions.visits_under_way[aircraft, date] if problem.visits[each.kind].grounds)
+        return block.idle[aircraft, date] + total(visit.held for visit in grounding) >= block.waits[aircraft, date]
 
     block.cost = Expression(expr=weighted((amount, block.waits[key]) for key, amount in price.items()))

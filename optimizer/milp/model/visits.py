@@ -13,13 +13,13 @@ from maintplan.optimizer.milp.model.decisions import Decisions, GroundTime, Part
 from maintplan.optimizer.milp.model.sums import Key, grouped, total, weighted
 
 
-def add_visits(model: Any, decisions: Decisions, *, never_empty: bool) -> None:
+def add_visits(model: Any, decisions: Decisions, *, has_rewards: bool) -> None:
     """Add the block `visits`.
 
     Args:
         model: The Pyomo model.
         decisions: Its sets and binaries.
-        never_empty: Whether to forbid a visit without work. No optimum has one, unless a user's addition rewards it.
+        has_rewards: Whether a user's addition might reward a visit without work, which no other optimum has.
     """
     model.visits = block = Block(doc="Each aircraft's visits.")
     visits_under_way = decisions.visits_under_way
@@ -30,25 +30,41 @@ def add_visits(model: Any, decisions: Decisions, *, never_empty: bool) -> None:
             for key, starts, visits in _choices(decisions, part):
                 work_needing[key] = starts
                 visits_for[key] = visits
-    work_starting = grouped(((start.key[0], start.key[-1]), start) for start in decisions.starts if never_empty)
-    visits_starting = grouped(
-        ((visit.aircraft, decisions.first_date(visit)), visit) for visit in decisions.beginnings if never_empty
+    work_starting = grouped(
+        ((start.aircraft, start.date), start)
+        for part in decisions.parts
+        for start in part.starts
+        if part.data.index is not None and (has_rewards or decisions.problem.bookings)
     )
+    only_with_work = grouped(((visit.aircraft, visit.date), visit) for visit in _needing_work(decisions, has_rewards))
 
     @block.Constraint(list(visits_under_way))
     def one_at_a_time(block: Any, aircraft: str, date: Any) -> Any:
         return total(visit.held for visit in visits_under_way[aircraft, date]) <= 1
 
     @block.Constraint(list(work_needing))
-    def hold_work(block: Any, *key: Any) -> Any:
-        return total(start.taken for start in work_needing[key]) <= total(visit.held for visit in visits_for[key])
+    def hold_work(block: Any, aircraft: str, component: str, choice: str, date: Any) -> Any:
+        work = total(start.taken for start in work_needing[aircraft, component, choice, date])
+        return work <= total(visit.held for visit in visits_for[aircraft, component, choice, date])
 
-    @block.Constraint(list(visits_starting))
-    def not_empty(block: Any, *key: Any) -> Any:
-        return total(visit.held for visit in visits_starting[key]) <= total(start.taken for start in work_starting[key])
+    @block.Constraint(list(only_with_work))
+    def never_empty(block: Any, aircraft: str, date: Any) -> Any:
+        visits = total(visit.held for visit in only_with_work[aircraft, date])
+        return visits <= total(start.taken for start in work_starting[aircraft, date])
 
     _add_stays(model, decisions)
     block.cost = Expression(expr=weighted((decisions.price(mode), mode.held) for mode in decisions.modes))
+
+
+def _needing_work(decisions: Decisions, has_rewards: bool) -> Iterator[GroundTime]:
+    """Only its work can state a length, so a booked visit that stays empty has its least."""
+    problem = decisions.problem
+    bookings = {(problem.aircraft[each.aircraft].id, each.period): each for each in problem.bookings}
+    for visit in decisions.beginnings:
+        booking = bookings.get((visit.aircraft, visit.periods.start))
+        is_longer = (visit.host.length or 0) > problem.visits[visit.kind].least_length(0.0)
+        if has_rewards if booking is None else is_longer and not booking.days:
+            yield visit
 
 
 def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start], list[GroundTime]]]:
@@ -56,7 +72,7 @@ def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start
 
     A choice is a host with a duration, or some open-ended kinds: those of an option, or all that the item may use.
     """
-    aircraft = part.key[0]
+    aircraft = part.aircraft
     dates = decisions.dates
     timed = grouped(
         ((start.option.host, start.periods.start), start) for start in part.starts if start.option.host.length
@@ -85,15 +101,17 @@ def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start
 def _add_stays(model: Any, decisions: Decisions) -> None:
     block = model.visits
     dates = decisions.dates
-    stays_on = grouped(((stay.aircraft, decisions.first_date(stay)), stay) for stay in decisions.stays)
+    stays_on = grouped(((stay.aircraft, stay.date), stay) for stay in decisions.stays)
     before = {decisions.visit_key(stay): (stay.kind, dates[stay.periods.start - 1]) for stay in decisions.stays}
     going_on = grouped(
-        ((*start.key[:2], dates[period]), start)
+        ((start.aircraft, start.component, dates[period]), start)
         for start in decisions.starts
-        if start.action.duration and start.option.host.length is None and start.key[0] in decisions.with_visits
+        if start.action.duration and start.option.host.length is None and start.aircraft in decisions.with_visits
         for period in start.periods[1:]
     )
-    all_going_on = grouped(((key[0], key[-1]), start) for key, starts in going_on.items() for start in starts)
+    all_going_on = grouped(
+        ((aircraft, date), start) for (aircraft, _, date), starts in going_on.items() for start in starts
+    )
 
     @block.Constraint(list(going_on))
     def stay_for_work(block: Any, aircraft: str, component: str, date: Any) -> Any:
@@ -101,8 +119,9 @@ def _add_stays(model: Any, decisions: Decisions) -> None:
         return work <= total(stay.held for stay in stays_on.get((aircraft, date), ()))
 
     @block.Constraint(list(stays_on))
-    def stay_only_for_work(block: Any, *key: Any) -> Any:
-        return total(stay.held for stay in stays_on[key]) <= total(start.taken for start in all_going_on[key])
+    def stay_only_for_work(block: Any, aircraft: str, date: Any) -> Any:
+        stays = total(stay.held for stay in stays_on[aircraft, date])
+        return stays <= total(start.taken for start in all_going_on[aircraft, date])
 
     @block.Constraint(model.STAYS)
     def keep_kind(block: Any, aircraft: str, name: str, date: Any) -> Any:
@@ -114,11 +133,10 @@ def _add_stays(model: Any, decisions: Decisions) -> None:
 def add_lengths(model: Any, decisions: Decisions) -> None:
     """Fill the block `long_visits`. An open-ended visit ends with the last of its long actions."""
     block = model.long_visits
-    dates = decisions.dates
     lengths_of = decisions.lengths_of
     stretched = [mode for mode in decisions.modes if mode.aircraft in decisions.has_lengths and not mode.host.length]
     ending_in = grouped(((mode.aircraft, mode.kind, mode.periods[-1]), mode) for mode in stretched)
-    ending_on = grouped(((mode.aircraft, mode.last_day), mode) for mode in stretched if decisions.days(mode) > 1)
+    ending_on = grouped(((mode.aircraft, mode.last_day), mode) for mode in stretched if mode.days > 1)
     in_kind = grouped(
         ((visit.aircraft, visit.kind, visit.periods.start), visit)
         for visit in decisions.beginnings + decisions.stays
@@ -127,14 +145,14 @@ def add_lengths(model: Any, decisions: Decisions) -> None:
     long_work = [
         start
         for start in decisions.starts
-        if start.key[0] in decisions.has_lengths and start.action.duration and not start.option.host.length
+        if start.aircraft in decisions.has_lengths and start.action.duration and not start.option.host.length
     ]
-    work_ending_on = grouped(((start.key[0], start.last_day), start) for start in long_work)
-    item_ending_on = grouped(((*start.key[:2], start.last_day), start) for start in long_work)
+    work_ending_on = grouped(((start.aircraft, start.last_day), start) for start in long_work)
+    item_ending_on = grouped(((start.aircraft, start.component, start.last_day), start) for start in long_work)
 
     @block.Constraint([key for key, modes in lengths_of.items() if len(modes) > 1])
-    def one_length(block: Any, *key: Any) -> Any:
-        return model.visit[key] == total(mode.held for mode in lengths_of[key])
+    def one_length(block: Any, aircraft: str, kind: str, date: Any) -> Any:
+        return model.visit[aircraft, kind, date] == total(mode.held for mode in lengths_of[aircraft, kind, date])
 
     @block.Constraint(list({**in_kind, **ending_in}))
     def ends_with_stay(block: Any, aircraft: str, kind: int, period: int) -> Any:
@@ -143,8 +161,9 @@ def add_lengths(model: Any, decisions: Decisions) -> None:
         return leaving == total(visit.held for visit in in_kind[aircraft, kind, period])
 
     @block.Constraint(list(ending_on))
-    def ends_with_work(block: Any, *key: Any) -> Any:
-        return total(mode.held for mode in ending_on[key]) <= total(start.taken for start in work_ending_on[key])
+    def ends_with_work(block: Any, aircraft: str, day: int) -> Any:
+        ending = total(mode.held for mode in ending_on[aircraft, day])
+        return ending <= total(start.taken for start in work_ending_on[aircraft, day])
 
     @block.Constraint(list(item_ending_on))
     def outlasts_work(block: Any, aircraft: str, component: str, day: int) -> Any:
@@ -153,24 +172,3 @@ def add_lengths(model: Any, decisions: Decisions) -> None:
             mode for kind in range(len(decisions.kind_names)) for mode in ending_in[aircraft, kind, work[0].periods[-1]]
         )
         return total(start.taken for start in work) + total(mode.held for mode in ending if mode.last_day < day) <= 1
-
-    # Only its work can state a length, so a booked visit that stays empty has its least.
-    overruns: dict[Key, GroundTime] = {}
-    for booking in decisions.problem.bookings:
-        if booking.period in range(len(dates)):
-            key = (
-                decisions.problem.aircraft[booking.aircraft].id,
-                decisions.kind_names[booking.visit],
-                dates[booking.period],
-            )
-            least = decisions.problem.visits[booking.visit].least_length(0.0)
-            longer = (mode for mode in lengths_of.get(key, ()) if not booking.days and (mode.host.length or 0) > least)
-            overruns |= {(*key, decisions.days(mode)): mode for mode in longer}
-
-    @block.Constraint(list(overruns))
-    def longer_only_for_work(block: Any, *key: Any) -> Any:
-        mode = overruns[key]
-        work = (start for part in decisions.parts_of[key[0]] if part.data.index is not None for start in part.starts)
-        return mode.held <= total(
-            start.taken for start in work if start.option.host is mode.host and start.key[-1] == key[2]
-        )

@@ -1,5 +1,6 @@
 """Each item's actions: their price, their pins, the credits that tasks give each other, and the work that moves."""
 
+from collections import defaultdict
 from typing import Any
 
 from pyomo.core import Binary, Block, Expression, UnitInterval
@@ -22,22 +23,22 @@ def add_work(model: Any, decisions: Decisions) -> None:
     actions_under_way = grouped(
         ((*part.key, dates[period]), start)
         for part in decisions.parts
-        if part.key[0] not in decisions.with_visits
+        if part.aircraft not in decisions.with_visits
         for start in part.starts
         for period in start.periods
     )
 
     @block.Constraint([key for key, starts in options_of.items() if len(starts) > 1])
-    def in_one_option(block: Any, *key: Any) -> Any:
-        return model.do[key] == total(start.taken for start in options_of[key])
+    def in_one_option(block: Any, *action_and_date: Any) -> Any:
+        return model.do[action_and_date] == total(start.taken for start in options_of[action_and_date])
 
     @block.Constraint([key for key, starts in actions_under_way.items() if len(starts) > 1])
     def one_at_a_time(block: Any, aircraft: str, component: str, date: Any) -> Any:
         return total(start.taken for start in actions_under_way[aircraft, component, date]) <= 1
 
     @block.Constraint(pins)
-    def pinned(block: Any, *key: Any) -> Any:
-        return total(start.taken for start in options_of.get(key, ())) == 1
+    def pinned(block: Any, *pin: Any) -> Any:
+        return total(start.taken for start in options_of.get(pin, ())) == 1
 
     block.cost = Expression(expr=weighted((start.cost, start.taken) for start in decisions.starts))
 
@@ -48,26 +49,26 @@ def add_credits(model: Any, decisions: Decisions) -> None:
     block.reset = sparse_variable(Binary, "1 if this start, the task's own or another's, is what resets the task.")
     parts = {part.data.index: part for part in decisions.parts}
     sources: dict[Key, Any] = {}  # by task, giver and the number of a start: that start's binary
-    resets_by_source = grouped(())
-    resets_on = grouped(())  # by task and date
-    endings_on = grouped(())
+    resets_by_source: dict[Key, list[Any]] = defaultdict(list)
+    resets_on: dict[Key, list[Any]] = defaultdict(list)  # by task and date
+    endings_on: dict[Key, list[Any]] = defaultdict(list)
     for part in decisions.parts:
         for giver, number, ends in zip(*(column.tolist() for column in part.data.credits or ()), strict=True):
             start = parts[giver].starts[number]
-            source = (*part.key, parts[giver].key[1], number)
+            source = (*part.key, parts[giver].component, number)
             reset = block.reset[*source, int(ends)]
             part.events.append(reset)
             sources[source] = start.taken
             resets_by_source[source].append(reset)
-            resets_on[*part.key, start.key[-1]].append(reset)
-            endings_on[*part.key, start.key[-1]] += [reset] * ends
+            resets_on[*part.key, start.date].append(reset)
+            endings_on[*part.key, start.date] += [reset] * ends
 
     givers = [
         *decisions.instance.credits,
         *((taker, taker, False) for taker, part in parts.items() if part.data.credits),
     ]
     work_of_giver = grouped(
-        ((*parts[taker].key, start.key[-1], parts[giver].key[1], ends), start)
+        ((*parts[taker].key, start.date, parts[giver].component, ends), start)
         for giver, taker, ends in givers
         for start in parts[giver].starts
     )
@@ -89,8 +90,9 @@ def add_credits(model: Any, decisions: Decisions) -> None:
         return total(resets) >= total(start.taken for start in work_of_giver[aircraft, task, date, giver, ends])
 
     @block.Constraint([key for key, endings in endings_on.items() if endings])
-    def ends_only_by_work(block: Any, *key: Any) -> Any:
-        return total(endings_on[key]) <= total(start.taken for start in terminating_work[key])
+    def ends_only_by_work(block: Any, aircraft: str, task: str, date: Any) -> Any:
+        work = total(start.taken for start in terminating_work[aircraft, task, date])
+        return total(endings_on[aircraft, task, date]) <= work
 
 
 def add_moves(model: Any, decisions: Decisions) -> None:
@@ -108,17 +110,16 @@ def add_moves(model: Any, decisions: Decisions) -> None:
             previous_kind[*parts[work.item].key, action, decisions.dates[work.period]] = work.visit
 
     @block.Constraint(list(previous_kind))
-    def unless_on_its_date(block: Any, *key: Any) -> Any:
+    def unless_on_its_date(block: Any, *work: Any) -> Any:
         kept = (
-            start for start in decisions.options_of.get(key, ()) if previous_kind[key] in (None, *start.option.kinds)
+            each for each in decisions.options_of.get(work, ()) if previous_kind[work] in (None, *each.option.kinds)
         )
-        return block.moved[key] + total(start.taken for start in kept) >= 1
+        return block.moved[work] + total(start.taken for start in kept) >= 1
 
-    @block.Constraint(
-        [key for key, kind in previous_kind.items() if kind is not None and key[0] in decisions.with_visits]
-    )
-    def unless_in_its_kind(block: Any, *key: Any) -> Any:
-        visits = decisions.visits_under_way[key[0], key[-1]]
-        return block.moved[key] + total(visit.held for visit in visits if visit.kind == previous_kind[key]) >= 1
+    @block.Constraint([work for work, kind in previous_kind.items() if kind is not None and len(model.KINDS) > 1])
+    def unless_in_its_kind(block: Any, aircraft: str, component: str, action: str, date: Any) -> Any:
+        work = aircraft, component, action, date
+        visits = (visit for visit in decisions.visits_under_way[aircraft, date] if visit.kind == previous_kind[work])
+        return block.moved[work] + total(visit.held for visit in visits) >= 1
 
     block.cost = Expression(expr=replan.move_cost * total(block.moved.values()))
