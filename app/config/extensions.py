@@ -89,8 +89,10 @@ def with_extensions(
             context.warn_of_no_effect(
                 table.place(row), f"{item.component} has been done since {reference}", "Remove it."
             )
+        elif stated and stated.in_every_unit and not limit.repeats:
+            table.complain(row, "amount", f"{item.component} has no interval to take {amount} of", "Give the amount.")
         elif rows.is_first(row, (index, limit.name), "extension") and stated and reference:
-            overrun, months = overrun_of(context, fleet, limit, stated, (*KEY, row), moves_dates=True)
+            overrun, months = overrun_of(context, fleet, limit, stated, (*KEY, row), is_extension=True)
             extended = replace(limit, extension=Extension(overrun, months, reference, approver or ""))
             items[index] = replace(item, limits=tuple(extended if each is limit else each for each in item.limits))
     return replace(problem, items=tuple(items))

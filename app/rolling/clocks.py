@@ -69,13 +69,13 @@ def _item_rows(span: RolledSpan, index: int, item: Item) -> Iterator[ClockRow]:
             continue
         if reset:
             cells = _after_work(span, item.aircraft, clock, reset, of_limit)
-        elif before and before.in_work_until and before.in_work_until >= span.project.problem.horizon.start:
+        elif before and before.in_work_until and before.in_work_until >= _old_first_day(span, item.aircraft):
             lag = item.actions[min(limit.reset_by) if limit else 0].duration is not None
             cells = _after_earlier_work(
                 span, item.aircraft, before, lag=lag, in_months=bool(limit and limit.repeat_months)
             )
         else:
-            owed = before.owed if before else of_limit and of_limit.owed
+            owed = before.owed if before else of_limit.owed if of_limit else None
             cells = _cells(span, item.aircraft, clock, owed, _state(state))
             cells |= _carried(span, item.aircraft, before) if before else {}
         used = [
@@ -101,7 +101,7 @@ def _after_work(
     if limit and reset.signed_off >= horizon.days:
         cells = _cells(span, aircraft, [0.0] * len(since), limit.owed, "done")
         return cells | {"in_work_until": horizon.date_of(reset.signed_off)}
-    return _cells(span, aircraft, since, limit and limit.owed, "done")
+    return _cells(span, aircraft, since, limit.owed if limit else None, "done")
 
 
 def _after_earlier_work(
@@ -140,9 +140,7 @@ def _carried(span: RolledSpan, aircraft: int, before: ClockStatus) -> dict[str, 
         if math.isnan(left):
             continue
         if counter == "days":
-            problem = span.project.problem
-            old_day = max(problem.horizon.start, problem.aircraft[aircraft].joins or problem.horizon.start)
-            cells[columns.next_due(counter)] = days_later(old_day, left)
+            cells[columns.next_due(counter)] = days_later(_old_first_day(span, aircraft), left)
         elif flown.total is not None and flown.total_before is not None and flown.total_before + left >= 0:
             cells[columns.next_due(counter)] = rounded(flown.total_before + left)
         elif flown.amount is not None:
@@ -152,6 +150,11 @@ def _carried(span: RolledSpan, aircraft: int, before: ClockStatus) -> dict[str, 
 
 def _flown(span: RolledSpan, aircraft: int) -> list[float]:
     return [math.nan if flown.amount is None else flown.amount for flown in span.flown[aircraft]]
+
+
+def _old_first_day(span: RolledSpan, aircraft: int) -> date:
+    problem = span.project.problem
+    return problem.horizon.date_of(problem.aircraft[aircraft].first_day(problem.horizon))
 
 
 def _first_day(span: RolledSpan, aircraft: int) -> date:

@@ -62,7 +62,7 @@ def stated_limit(
 
 
 def overrun_of(
-    context: Context, fleet: Fleet, limit: Limit, stated: Overrun, key: Key, *, moves_dates: bool = False
+    context: Context, fleet: Fleet, limit: Limit, stated: Overrun, key: Key, *, is_extension: bool = False
 ) -> tuple[Usage, int]:
     """Work out how far a tolerance or an extension lets a limit be passed.
 
@@ -74,7 +74,8 @@ def overrun_of(
         limit: The limit.
         stated: The tolerance or the extension.
         key: Where that stands.
-        moves_dates: Whether days and months may also move the limit's due date.
+        is_extension: Whether days and months may also move the limit's due date, and a percentage is one of the
+            interval alone, since next-due values leave the first value arbitrary.
 
     Returns:
         The amount in each counter, and the calendar months.
@@ -89,16 +90,21 @@ def overrun_of(
         amount = stated.amounts.get(word)
         if unit == DAYS and not amount and not months:
             amount = in_months or None
-        if amount is None and smallest[unit] < math.inf and not (unit == DAYS and months):
+        if (
+            amount is None
+            and (interval if is_extension else smallest)[unit] < math.inf
+            and not (unit == DAYS and months)
+        ):
             amount = stated.in_every_unit
-        is_dated = unit == DAYS and moves_dates and limit.due_date and not isinstance(amount, Percentage)
+        is_dated = unit == DAYS and is_extension and limit.due_date and not isinstance(amount, Percentage)
         whole_months = _fewest_days(months) if unit == DAYS and months else 0
         if (amount or whole_months) and smallest[unit] == math.inf and not is_dated:
             mend = f"Remove it, or give the limit in {word}. A life limit or a directive may never be overrun."
+            mend = "Give it in a unit in which the work is due." if is_extension else mend
             context.fault((*key, word), f"the action has no limit in {word}", mend)
             amount = None
         if isinstance(amount, Percentage):
-            amount = amount * smallest[unit]
+            amount = amount * (interval if is_extension else smallest)[unit]
             amount = math.floor(amount + SLACK) if unit == DAYS else amount
         if (amount or 0.0) + whole_months >= interval[unit]:
             context.fault((*key, word), "the next interval could not pay this back", "Give less than the limit.")

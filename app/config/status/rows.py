@@ -176,7 +176,7 @@ class StatusRows:
                 f" in {rows_named(table, differing)}. The first leaves {counted[row]:,.12g} {counter}, and the second"
                 f" {left[row]:,.12g}. Check that the table and {present} are of the same day."
             )
-        return np.fmin(left, counted)
+        return np.asarray(np.fmin(left, counted))
 
     def _present(self, unit: int) -> Floats:
         """For each row, its aircraft's total on the first day, or that day as an ordinal."""
@@ -260,7 +260,7 @@ def rows_named(table: Table, rows: Sequence[int]) -> str:
 
 def _usages(amounts: Floats, if_unstated: Usage | None) -> list[Usage | None]:
     """The columns of an array of shape (counters, rows). Equal ones are one object."""
-    stated = ~np.isnan(amounts).all(axis=0)
+    stated = np.asarray(~np.isnan(amounts).all(axis=0))
     if not stated.any():
         return [if_unstated] * amounts.shape[1]
     by_row = np.ascontiguousarray(amounts.T)

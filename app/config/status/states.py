@@ -59,7 +59,7 @@ def read_states(context: Context, table: Table) -> list[State | None] | None:
 
 def doubts_of_closure(table: Table) -> dict[int, str]:
     """The rows that an unread column may call open, each with that column's header."""
-    doubts = {}
+    doubts: dict[int, str] = {}
     for column in table.unused_columns():
         header = table.headers[column]
         cells = table.cells_at(column)

@@ -231,7 +231,8 @@ class StatusTable:
         if len(is_done) > 1 or len(is_ended) > 1 or (gaps > AGREEMENT).any():
             message = f"{self.place(one)} says otherwise of when, or whether, this was last done"
             self._context.fault(self.place(other), message, "Correct or remove one.", alike="values disagree")
-        return other._replace(
+        named = other if one.table in self.without_states else one  # messages on states speak of this row
+        return named._replace(
             since=_each(np.fmax, one.since, other.since) or one.since,
             state=other.state or one.state,
             owed=_each(np.fmax, one.owed, other.owed),
@@ -239,7 +240,6 @@ class StatusTable:
             is_dated=one.is_dated or other.is_dated,
             extensions_used=other.extensions_used or one.extensions_used,
             in_work_until=other.in_work_until or one.in_work_until,
-            **({} if one.table in self.without_states else {"table": one.table, "row": one.row}),
         )
 
     def _clock_name(

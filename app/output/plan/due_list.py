@@ -85,7 +85,14 @@ def _clock_columns(problem: Problem, items: Indices, rules: Coded) -> dict[str, 
         cells: Cells = dict.fromkeys(_ALWAYS)
         if limit is None:
             return cells | ({"action": item.actions[0].name, "interval": "once"} if item.is_task else {})
-        key = (item.is_task, limit.name, limit.first, limit.first_months, limit.first_later, limit.reference)
+        key: tuple[object, ...] = (
+            item.is_task,
+            limit.name,
+            limit.first,
+            limit.first_months,
+            limit.first_later,
+            limit.reference,
+        )
         key += (
             limit.repeat,
             limit.repeat_months,
@@ -124,17 +131,20 @@ def _requirement(problem: Problem, limit: Limit, *, is_own: bool) -> Cells:
     counters = problem.counters
     first_units = limited_units(limit.first, limit.first_months)
     is_later = limit.is_later(first=True)
-    is_unlike = not set(limited_units(limit.repeat, limit.repeat_months)).issubset(first_units)
+    repeat_units = limited_units(limit.repeat, limit.repeat_months)
+    is_unlike = not set(repeat_units).issubset(first_units)
     is_unlike |= is_later != (limit.later and limit.repeats) or (not limit.repeats and any(limit.tolerance))
     cells: Cells = {"action": limit.name, "state": "never_done" if is_unlike else None}
     if not is_own:
         return cells
+    units = repeat_units + first_units if is_unlike else repeat_units
+    tolerance = [amount if unit in units else 0.0 for unit, amount in enumerate(limit.tolerance)]
     return cells | {
         "interval": amounts_text(counters, limit.repeat, limit.repeat_months, later=limit.later) or "once",
         "threshold": (amounts_text(counters, limit.first, limit.first_months, later=is_later) or None)
         if is_unlike
         else None,
-        "tolerance": amounts_text(counters, limit.tolerance, limit.tolerance_months) or None,
+        "tolerance": amounts_text(counters, tolerance, limit.tolerance_months * (DAYS in units)) or None,
         "month_end": "yes" if limit.to_month_end else None,
         "reference": limit.reference or None,
     }
