@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from maintplan.config.context import some_of
 from maintplan.config.schema.config import MAX_HORIZON_DAYS
 from maintplan.constraints.problem import Budget
 from maintplan.constraints.problem.items import Item
-from maintplan.rolling.done import some_of, work_name
+from maintplan.rolling.done import work_name
 from maintplan.rolling.span import RolledSpan
 
 

@@ -8,7 +8,8 @@ from datetime import date
 from typing import Any
 
 from maintplan.config.columns import total
-from maintplan.config.context import Context
+from maintplan.config.context import Context, some_of
+from maintplan.config.context.context import ALIKE_SHOWN
 from maintplan.config.schedule import Directory, schedule_table, work_by_row
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS
@@ -45,7 +46,6 @@ _IS_DONE = {
     **dict.fromkeys(map(header_key, (*_NOT_DONE, *_UNDONE, *_UNFINISHED, "no", "n", "false", "0")), False),
 }
 _TELLTALES = {"status": ("not done", "cancelled", "canceled", "deferred", "postponed", "skipped", *_UNDONE)}
-_MOST_NAMED = 20  # pieces of work in one warning
 
 
 @dataclass(frozen=True)
@@ -135,12 +135,6 @@ def work_name(problem: Problem, work: Work) -> str:
     item = problem.items[work.item]
     name = f"{problem.aircraft[item.aircraft].id} {item.component}"
     return name if item.is_task else f"{name} {item.actions[work.action].name}"
-
-
-def some_of(names: Sequence[str], count: int | None = None) -> str:
-    """The first few names, and the number of the others. `count` is that of all, if `names` are only the first."""
-    others = (len(names) if count is None else count) - _MOST_NAMED
-    return "; ".join(names[:_MOST_NAMED]) + (f"; and {others:,} more" if others > 0 else "")
 
 
 def _rows_done_on_every_sheet(context: Context, schedule: Table) -> list[bool]:
@@ -249,7 +243,7 @@ def _name_rows(context: Context, table: Table, rows: Sequence[int], why: str) ->
     names = [
         f"{table.place(row).removeprefix(f'{table.name}, ')}, "
         f"{' '.join(column[row] or '' for column in columns).strip()} on {days[row]}"
-        for row in rows[:_MOST_NAMED]
+        for row in rows[:ALIKE_SHOWN]
     ]
     context.warn(f"{table.name}: this work {why}: {some_of(names, len(rows))}.")
 

@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maintplan.config import columns
-from maintplan.config.context import Context, Rows
+from maintplan.config.context import Context, Rows, some_of
 from maintplan.config.project import Project
 from maintplan.config.schedule import Directory
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, SLACK
 from maintplan.reading import Table
-from maintplan.rolling.done import TOTALS_HEADERS, WorkDone, some_of, work_name
+from maintplan.rolling.done import TOTALS_HEADERS, WorkDone, work_name
 
 _HEADERS = TOTALS_HEADERS | {"hours_flown": ("fh flown",), "cycles_flown": ("fc flown",)}
 _LOOKALIKES = {"total_hours": ("hours", "tsn"), "total_cycles": ("cycles", "csn")}

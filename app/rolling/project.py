@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from maintplan.config.columns import total
+from maintplan.config.context import some_of
 from maintplan.config.fleet.capacities import budget_days
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
@@ -31,7 +32,7 @@ from maintplan.rolling.carried import (
     units_in_shop,
 )
 from maintplan.rolling.clocks import rounded
-from maintplan.rolling.done import not_done, some_of
+from maintplan.rolling.done import not_done
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.rolling.tables import RolledClocks, rolled_clocks, rolled_source, used_extensions

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from maintplan.config.context import Context
+from maintplan.config.context import Context, some_of
 from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.config.load import ConfigSource, load_project
 from maintplan.config.project import Project
@@ -15,7 +15,7 @@ from maintplan.constraints.roll import Rolled, roll_forward
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document, ReadingOptions
 from maintplan.reading.values.limits import MAX_PERIODS
-from maintplan.rolling.done import WorkDone, not_done, read_done, some_of
+from maintplan.rolling.done import WorkDone, not_done, read_done
 from maintplan.rolling.flying import Flown, check_readings, read_flying, with_real_flying
 
 # Capacities are stated for the config's periods, so they say nothing about work that is followed day by day.

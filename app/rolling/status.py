@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from maintplan.config.columns import total
+from maintplan.config.context import some_of
 from maintplan.config.load import ConfigSource
 from maintplan.constraints.problem.items import DAYS
 from maintplan.reading import Document, ReadingOptions
@@ -18,7 +19,6 @@ from maintplan.rolling.carried import (
     spares_left,
     units_in_shop,
 )
-from maintplan.rolling.done import some_of
 from maintplan.rolling.predictions import rolled_predictions
 from maintplan.rolling.span import RolledSpan, roll_span
 from maintplan.rolling.tables import RolledClocks, rolled_clocks, used_extensions

@@ -1,5 +1,6 @@
 """The rows of `tasks` or `due_list`, as what they say of each task. Rows that say the same are read once."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -14,6 +15,7 @@ from maintplan.config.schema.config import Config
 from maintplan.reading import Table, parse_number
 from maintplan.reading.values.cells import CellError, cell_text
 
+_CODE = re.compile(r"[A-Z/*,. -]{2,12}|Airworthiness \w+")  # and so no remark such as "see the AD"
 _TEXTS = ("title", "visits", "stations", "access", "spares", "satisfies", "terminates", "reference")
 
 
@@ -91,13 +93,16 @@ class TaskRows:
         return [rows for cells, rows in groups.items() if cells[0] is not None]
 
     def _categories(self) -> list[str | None]:
-        """A column `Type` may hold the task's class, and not the aircraft's type."""
+        """The class. AD or CMR counts under any header, such as `Type` or `Source`, since it forbids an overrun."""
+        table = self.table
         stated = self.texts("class")
-        types = self.table.texts("types")
-        mandatory = {text for text in set(types) if text and is_mandatory(text)}
-        if not mandatory:
-            return stated
-        return [kind if kind in mandatory else own for own, kind in zip(stated, types, strict=True)]
+        for cells in (table.cells("types"), *map(table.cells_at, table.unused_columns())):
+            codes = {
+                cell for cell in set(cells) if isinstance(cell, str) and _CODE.fullmatch(cell) and is_mandatory(cell)
+            }
+            if codes:
+                stated = [str(cell) if cell in codes else own for own, cell in zip(stated, cells, strict=True)]
+        return stated
 
     def _labour(self) -> tuple[list[str | None], list[float | None]]:
         """The skills and the man-hours. Man-hours by skill may stand in either cell, and end in the first."""

@@ -105,9 +105,10 @@ def refuse_repeats(context: Context, kind: str, names: Iterable[tuple[str, Key]]
         seen.add(name)
 
 
-def some_of(names: Sequence[str], count: int | None = None, *, between: str = ", ") -> str:
+def some_of(names: Sequence[str], count: int | None = None) -> str:
     """The first few names, and the number of the others. `count` is that of all, if `names` are only the first."""
-    distinct = list(dict.fromkeys(names)) if count is None else names
+    distinct = list(dict.fromkeys(names))
+    between = "; " if any(" " in name for name in distinct[:ALIKE_SHOWN]) else ", "
     others = (len(distinct) if count is None else count) - ALIKE_SHOWN
     return between.join(distinct[:ALIKE_SHOWN]) + (f"{between}and {others:,} more" if others > 0 else "")
 

@@ -156,6 +156,8 @@ class StatusTable:
         if table is None:
             self._lost = True
             return
+        if columns.is_own_due_list(table.headers):
+            table.use(*table.other_headers)  # as a status, it leaves what the tasks are to their own table
         aircraft = self._fleet.names.find_column(table.texts("aircraft"), table, "aircraft")
         items = table.texts("component")
         clocks = table.texts("action")

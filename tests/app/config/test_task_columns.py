@@ -145,11 +145,12 @@ def test_an_extension_moves_a_due_date(row, amount, last):
 
 
 @pytest.mark.parametrize("category", ["AD", "ali", "CMR*", "LLP", "EASA AD", "MRB/ALI", "Airworthiness Directive"])
-@pytest.mark.parametrize("header", ["class", "type"])
+@pytest.mark.parametrize("header", ["class", "Source"])
 def test_mandatory_work_takes_neither_an_extension_nor_a_tolerance(category, header):
-    row = HOURLY | {header: category}
-    assert "no extension" in faults(due_list(row, extensions=[extension("50 FH")]))[0]
-    assert "no tolerance" in faults(due_list(row | {"tolerance": "10%"}))[0]
+    cell = category if header == "class" or len(category) > 3 else category.upper()
+    text = f"aircraft,task,interval,remaining_hours,{header}\nA1,T1,2000 FH,200,{cell}\n"
+    assert "no extension" in faults(due_list(due_list={"text": text}, extensions=[extension("50 FH")]))[0]
+    assert "no tolerance" in faults(due_list(due_list={"text": text.replace("FH", "FH +10%")}))[0]
 
 
 @pytest.mark.parametrize(

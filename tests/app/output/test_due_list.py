@@ -77,6 +77,7 @@ def test_it_reads_back_in_beside_the_tables_that_it_was_made_from(kept):
     before, text = open_work(source | tables)
     again = source | {key: tables[key] for key in kept} | {"due_list": {"text": text}}
     assert (open_work(again)[0], load_project(again).warnings) == (before, ())
+    assert open_work(source | tables | {"status": {"text": text}})[0] == before
 
 
 ROWS = due_list(

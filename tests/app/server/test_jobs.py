@@ -14,6 +14,7 @@ from click.testing import CliRunner
 import maintplan
 from maintplan.cli import main
 from maintplan.writing.problem_workbook import problem_workbook
+from support.due_lists import done, due_list, extension
 from support.networks import check_row, network
 from support.service import long_job, small_job
 from support.shared import ROOT
@@ -161,3 +162,11 @@ def test_a_file_is_found_however_the_config_spells_its_path(service):
     for path in ("./data/fleet.csv", "data\\fleet.csv"):
         body = {"problem": small_job()["problem"] | {"aircraft": path}, "files": files, "schedule": []}
         assert {breach["aircraft"] for breach in service.http.post("/check", json=body).json()["violations"]} == {"X1"}
+
+
+def test_a_due_list_with_a_counter_and_an_extension_is_checked(service):
+    keys = {"counters": ["miles"], "aircraft": {"miles_per_day": 10}, "extensions": [extension("30 miles")]}
+    problem = due_list({"remaining_miles": 100}, **keys) | {"due_list": "export.csv"}
+    files = {"export.csv": {"base64": base64.b64encode(b"Tail,Task,Miles to go\nA1,T1,100\n").decode()}}
+    bodies = ({"problem": problem, "schedule": [done(day)], "files": files} for day in ("2027-01-17", "2027-01-18"))
+    assert [service.http.post("/check", json=body).json()["legal"] for body in bodies] == [True, False]
