@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from maintplan.config import columns
+from maintplan.config.context import some_of
 from maintplan.config.project import Project
 from maintplan.constraints.checker import check
 from maintplan.desk.bundle import Bundle
@@ -18,7 +19,6 @@ from maintplan.output.plan.accounting import is_closed
 from maintplan.output.plan.tables import schedule_table
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.options import ReadingOptions
-from maintplan.rolling.done import some_of
 from maintplan.writing.copies import copied_table
 from maintplan.writing.project import CONFIG_NAME, project_files
 from maintplan.writing.table import OutputTable, csv_bytes
