@@ -56,4 +56,6 @@ class Replanner:
 def noise_of(controls: Sequence[Assessment]) -> float | None:
     """How far two replans of one problem may differ by chance. None if there are too few controls to tell."""
     objectives = [float(plan.objective) for plan in controls]
-    return REPLANS.noise_ranges * (max(objectives) - min(objectives)) if len(objectives) > 1 else None
+    if len(objectives) < 2:
+        return None
+    return max(REPLANS.noise_ranges * (max(objectives) - min(objectives)), REPLANS.least_noise * min(objectives))

@@ -39,6 +39,7 @@ class ReplanTuning:
         controls: The replans that change nothing but the seed.
         noise_ranges: A difference is noise up to so many times the range of the controls. Three values understate
             their own spread, so this is more than 1.
+        least_noise: As a part of the objective. Controls that all stall on one plan have no range at all.
         most_resources: How many of the fullest resources are tried with one more unit.
         nearly_full: The part of its capacity from which a resource counts as full.
         checks_in_a_replan: What a replan takes beyond its time limit, as a multiple of one check of a plan.
@@ -46,6 +47,7 @@ class ReplanTuning:
 
     controls: int = 3
     noise_ranges: float = 2.0
+    least_noise: float = 1e-4
     most_resources: int = 6
     nearly_full: float = 0.99
     checks_in_a_replan: float = 2.0

@@ -34,7 +34,7 @@ def blocks(name, language, after=""):
 def documented_configs():
     """On each of these pages, the first example is a whole config, and each later one replaces some of its keys."""
     configs = []
-    for name in ("config.md", "programmes.md", "due-lists.md"):
+    for name in ("config.md", "programmes.md", "stations.md", "due-lists.md"):
         first, *others = (parse_yaml(text, name).data for text in blocks(name, "yaml"))
         configs += [first, *(first | keys for keys in others)]
     return configs

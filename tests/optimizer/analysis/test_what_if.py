@@ -73,7 +73,11 @@ def test_a_station_is_worth_what_its_visits_would_cost_more_elsewhere():
     """Two inspections are needed."""
     stations = what_if(solve(network(pump(interval(40))), SETTINGS), 600, margins=()).stations
     unused = StationWorth("unused", 0, 0)
-    assert stations == {"cheap": StationWorth("planned", 2 * 30, noise=0), "near": unused, "dear": unused}
+    assert stations == {
+        "cheap": StationWorth("planned", 2 * 30, pytest.approx(0, abs=0.1)),
+        "near": unused,
+        "dear": unused,
+    }
 
 
 def test_a_station_is_needed_for_its_own_work_and_its_pinned_visits():
