@@ -18,7 +18,7 @@ import contestants
 from generator import write_fleet
 
 from maintplan.benchmarking.process import attempt_in
-from maintplan.benchmarking.runs import Trial, judge
+from maintplan.benchmarking.runs import PlannedRun, judge
 from maintplan.benchmarking.standings import Marks, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.config.load import load_problem
 from maintplan.optimizer.runtime.children import ChildProcess
@@ -96,7 +96,7 @@ def main():
     load_kernels(lambda: print("Compiling the kernels.", file=sys.stderr))
     try:
         for name, method, seed in product(cases, options.contestants, range(options.seeds)):
-            trial = Trial(name, cases[name][0], Settings(method, options.seconds, seed))
+            trial = PlannedRun(name, cases[name][0], Settings(method, options.seconds, seed))
             runs.append(run := judge(trial, attempt(trial, options.gigabytes)))
             print(f"{name}, {method}, seed {seed}: {run.status}, {run.objective}. {run.note}", file=sys.stderr)
     finally:

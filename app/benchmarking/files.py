@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from maintplan.benchmarking.runs import Run
-from maintplan.benchmarking.standings import Standing, by_line, contradictions, marks_of, middle_of, standings
+from maintplan.benchmarking.standings import MethodStanding, by_line, contradictions, marks_of, middle_of, standings
 from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Progress
 from maintplan.output.figures import Trace, figure, line, log_axis
 from maintplan.output.page import COLOURS, Figure, Panel, Section, panels_page
@@ -69,7 +69,7 @@ def benchmark_summary(runs: Sequence[Run], planned: int, findings: Sequence[str]
 
 def standings_table(runs: Sequence[Run]) -> OutputTable:
     """One row for each config, method and time limit."""
-    return OutputTable.from_rows(Standing._fields, standings(runs))
+    return OutputTable.from_rows(MethodStanding._fields, standings(runs))
 
 
 def runs_table(runs: Sequence[Run]) -> OutputTable:
@@ -77,7 +77,7 @@ def runs_table(runs: Sequence[Run]) -> OutputTable:
     return OutputTable.from_rows(_RUN_COLUMNS, ([getattr(run, name) for name in _RUN_COLUMNS] for run in runs))
 
 
-def table_for(config: str, lines: Iterable[Standing]) -> OutputTable:
+def table_for(config: str, lines: Iterable[MethodStanding]) -> OutputTable:
     """One config's lines, as people read them."""
     rows = [
         (

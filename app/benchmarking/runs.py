@@ -15,7 +15,7 @@ _MEGABYTE = 1_000_000
 _WAKE_SECONDS = 0.1  # On Windows, a wait without a timeout does not wake for Ctrl-C.
 
 
-class Trial(NamedTuple):
+class PlannedRun(NamedTuple):
     """A run that is still to be made."""
 
     config: str
@@ -47,7 +47,7 @@ class Run:
         return self.status in ("illegal", "failed")
 
 
-def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generator[Run, None, None]:
+def run_trials(trials: Sequence[PlannedRun], scheduler: str | None = None) -> Generator[Run, None, None]:
     """Make the runs.
 
     Args:
@@ -71,7 +71,7 @@ def run_trials(trials: Sequence[Trial], scheduler: str | None = None) -> Generat
                 yield judge(futures.pop(future), attempt)
 
 
-def judge(trial: Trial, attempt: Attempt) -> Run:
+def judge(trial: PlannedRun, attempt: Attempt) -> Run:
     """Have the checker cost a run's plan. Nothing that a method says of its cost or legality is taken on trust.
 
     Args:

@@ -11,7 +11,7 @@ from maintplan.optimizer.runtime.result import relative_gap
 from maintplan.writing.table import finite
 
 
-class Standing(NamedTuple):
+class MethodStanding(NamedTuple):
     """A run with no plan counts as the worst, so that failing often cannot flatter a method."""
 
     config: str
@@ -65,14 +65,14 @@ def by_line(runs: Iterable[Run]) -> dict[tuple[str, str, float], list[Run]]:
     return dict(lines)
 
 
-def standings(runs: Sequence[Run]) -> list[Standing]:
+def standings(runs: Sequence[Run]) -> list[MethodStanding]:
     """A line for each config, method and time limit, in the order of their first runs."""
     lines = []
     for (config, method, time_limit), seeds in by_line(runs).items():
         marks = marks_of(runs, config)
         costs = _none_last(run.objective for run in seeds)
         middle = middle_of(run.objective for run in seeds)
-        line = Standing(
+        line = MethodStanding(
             config,
             method,
             time_limit,

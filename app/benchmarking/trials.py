@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import product
 
-from maintplan.benchmarking.runs import Run, Trial
+from maintplan.benchmarking.runs import PlannedRun, Run
 from maintplan.config.project import Project
 from maintplan.models.errors import Fault, InputError
 from maintplan.output.wording import input_findings
@@ -14,7 +14,7 @@ DEFAULT_METHODS = ("auto", "ga", "milp", "due-date")
 DEFAULT_SEEDS = (0, 1, 2)
 
 
-def list_trials(projects: Mapping[str, Project], choices: Choices) -> list[Trial]:
+def list_trials(projects: Mapping[str, Project], choices: Choices) -> list[PlannedRun]:
     """Combine the configs with every choice of settings.
 
     Args:
@@ -27,7 +27,7 @@ def list_trials(projects: Mapping[str, Project], choices: Choices) -> list[Trial
     Raises:
         InputError: With every setting that is wrong.
     """
-    trials: dict[tuple[str, object], Trial] = {}
+    trials: dict[tuple[str, object], PlannedRun] = {}
     faults: list[Fault] = []
     for name, project in projects.items():
         for values in product(*choices.values()):
@@ -36,18 +36,18 @@ def list_trials(projects: Mapping[str, Project], choices: Choices) -> list[Trial
             except InputError as error:
                 faults.extend(error.faults)
             else:
-                trials[name, settings] = Trial(name, project.problem, settings)
+                trials[name, settings] = PlannedRun(name, project.problem, settings)
     if faults:
         raise InputError(*dict.fromkeys(faults))
     return list(trials.values())
 
 
-def scheduler_of(trials: Sequence[Trial]) -> str | None:
+def scheduler_of(trials: Sequence[PlannedRun]) -> str | None:
     """The Dask scheduler that makes the runs, if any config or flag names one."""
     return next((trial.settings.scheduler for trial in trials if trial.settings.scheduler), None)
 
 
-def in_order_of(trials: Sequence[Trial], runs: Sequence[Run]) -> list[Run]:
+def in_order_of(trials: Sequence[PlannedRun], runs: Sequence[Run]) -> list[Run]:
     """The runs in the order in which they were asked for, since a cluster ends them in any order."""
     places = {}
     for place, (config, _, settings) in enumerate(trials):

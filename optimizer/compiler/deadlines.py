@@ -45,7 +45,7 @@ class Interval(NamedTuple):
         return cls(limit.repeat, limit.repeat_months, limit.to_month_end, limit.later, *spare)
 
 
-class Allowance(NamedTuple):
+class FirstSpan(NamedTuple):
     """What a limit allows until its first reset, with any months turned into days."""
 
     value: Usage
@@ -53,16 +53,16 @@ class Allowance(NamedTuple):
     extension: Usage
 
 
-def first_allowance(limit: Limit, flying: Flying) -> Allowance:
+def first_allowance(limit: Limit, flying: Flying) -> FirstSpan:
     """What a limit allows until its first reset."""
     value = limit.first
     tolerance = limit.tolerance
     extension = limit.extension.amount if limit.extension else ZERO.padded(flying.counters, 0.0)
     if limit.first_months is None and not limit.tolerance_months and not limit.extension:
-        return Allowance(value, tolerance, extension)
+        return FirstSpan(value, tolerance, extension)
     reading = limit.since.days
     if math.isnan(reading):
-        return Allowance(value.with_amount(DAYS, 0.0) if limit.first_months else value, tolerance, extension)
+        return FirstSpan(value.with_amount(DAYS, 0.0) if limit.first_months else value, tolerance, extension)
     first_day = flying.horizon.start.toordinal() + flying.first_day
     if limit.first_months is not None:
         signed_off = first_day - math.ceil(reading - SLACK)
@@ -77,7 +77,7 @@ def first_allowance(limit: Limit, flying: Flying) -> Allowance:
         if limit.extension and limit.extension.months:
             days = _months_later(due, limit.extension.months, False) - due
             extension = extension.with_amount(DAYS, days + extension.days)
-    return Allowance(value, tolerance, extension)
+    return FirstSpan(value, tolerance, extension)
 
 
 def repeat_days(interval: Interval, flying: Flying) -> Floats:

@@ -17,7 +17,7 @@ from maintplan.models.errors import Fault, InputError, SolverError
 from maintplan.writing.text import format_number, safe_text
 
 if TYPE_CHECKING:
-    from maintplan.benchmarking.runs import Run, Trial
+    from maintplan.benchmarking.runs import PlannedRun, Run
     from maintplan.benchmarking.trials import Choices
     from maintplan.config.project import Project
     from maintplan.reading import ReadingOptions
@@ -99,7 +99,7 @@ def benchmark(
 
 def _prepare(
     configs: Sequence[Path], reading: "ReadingOptions", choices: "Choices"
-) -> tuple[dict[str, "Project"], list["Trial"]]:
+) -> tuple[dict[str, "Project"], list["PlannedRun"]]:
     """Every config and setting is checked before the first run, and all faults are told together."""
     from maintplan.benchmarking.trials import list_trials
 

@@ -14,7 +14,7 @@ from maintplan.optimizer.milp.data.instance import (
     NO_EVENT,
     SINK,
     SOURCE,
-    Deadlines,
+    DeadlineRows,
     EndCharge,
     Flags,
     Indices,
@@ -85,14 +85,14 @@ def _ranked(clock: Clock, resets: Resets) -> tuple[Resets, Indices]:
     return resets, np.where(ends, len(clock.deadlines), resets.restart + 1)
 
 
-def deadlines_of(clock: Clock, name: str, resets: Resets) -> Deadlines:
+def deadlines_of(clock: Clock, name: str, resets: Resets) -> DeadlineRows:
     """After each restart point, some reset must start by that point's deadline, and restart later than that point."""
     deadlines = _in_time_order(clock.deadlines)
     # Of the points that share a deadline, the last is the hardest to meet, so the others need no row.
     hardest = np.flatnonzero(deadlines < np.append(deadlines[1:], clock.flying.periods))
     resets, rank = _ranked(clock, resets)
     first = deadlines[hardest].searchsorted(resets.period)
-    return Deadlines(name, deadlines[hardest], resets.event, first=first, stop=hardest.searchsorted(rank))
+    return DeadlineRows(name, deadlines[hardest], resets.event, first=first, stop=hardest.searchsorted(rank))
 
 
 def end_charge_of(clock: Clock, name: str, resets: Resets) -> tuple[EndCharge, float]:

@@ -48,7 +48,7 @@ class Option(NamedTuple):
     costs: Reals
 
 
-class Credits(NamedTuple):
+class CreditSources(NamedTuple):
     """The resets of a task that other tasks satisfy. Each comes from one start, of its own or of another task."""
 
     giver: Indices  # of `Problem.items`
@@ -56,7 +56,7 @@ class Credits(NamedTuple):
     ends: Flags  # whether some task terminates it in the same period
 
 
-class Deadlines(NamedTuple):
+class DeadlineRows(NamedTuple):
     """A clock that only has limits. Each of its resets meets the deadlines from `first` up to `stop`."""
 
     clock: str
@@ -96,8 +96,8 @@ class ItemData:
     options: list[Option]
     pins: list[tuple[int, int]]  # periods and actions
     due_by: int | None = None  # the last period for its own first action, if it must have one
-    credits: Credits | None = None
-    deadlines: list[Deadlines] = field(default_factory=list)
+    credits: CreditSources | None = None
+    deadlines: list[DeadlineRows] = field(default_factory=list)
     end_charges: list[EndCharge] = field(default_factory=list)
     networks: list[Network] = field(default_factory=list)
     waits: list[tuple[Indices, Indices]] = field(default_factory=list)  # by overdue clock: its resets, their periods

@@ -25,7 +25,7 @@ from maintplan.optimizer.milp.data.clocks import (
     tables_of,
 )
 from maintplan.optimizer.milp.data.histories import history_network
-from maintplan.optimizer.milp.data.instance import Credits, Instance, ItemData, Option, joined
+from maintplan.optimizer.milp.data.instance import CreditSources, Instance, ItemData, Option, joined
 from maintplan.optimizer.milp.data.options import Hangar
 from maintplan.optimizer.milp.memory import Size, free_gigabytes, refuse_if_too_big
 
@@ -223,7 +223,7 @@ class ItemReader:
             ends=np.zeros(len(period), dtype=bool),
         )
 
-    def _credited(self, index: int, own: Resets, flying: Flying) -> tuple[Credits, Resets]:
+    def _credited(self, index: int, own: Resets, flying: Flying) -> tuple[CreditSources, Resets]:
         """A credit for each start of the task and of its givers: one that ends the task, one that does not, or both."""
         credits = self.credits[index]
         is_returned = any(left_at_return(limit, flying) is not None for limit in self._problem.items[index].limits)
@@ -238,7 +238,7 @@ class ItemReader:
                 givers.append(np.full(len(starts.event), giver))
         resets = Resets._make(map(np.concatenate, zip(*pieces, strict=True)))
         events = len(own.event) + np.arange(len(resets.event))
-        return Credits(joined(givers), resets.event, resets.ends), resets._replace(event=events)
+        return CreditSources(joined(givers), resets.event, resets.ends), resets._replace(event=events)
 
     def _stated_and_busier(self, aircraft: int, durations: frozenset[Duration | None]) -> tuple[Flying, Flying]:
         problem = self._problem

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from pyomo.core import Block, Expression, NonNegativeReals
 
-from maintplan.optimizer.milp.model.decisions import Decisions
+from maintplan.optimizer.milp.model.decisions import ExactDecisions
 from maintplan.optimizer.milp.model.man_hours import Packages
 from maintplan.optimizer.milp.model.sums import Key, greatest, grouped, sparse_variable, total, weighted
 
@@ -49,7 +49,7 @@ def _extra(block: Any, bucket: Any) -> Any:
     return total([block.extra[bucket]] if bucket in block.extra else [])
 
 
-def add_resources(model: Any, decisions: Decisions, packages: Packages, *, cuts: bool) -> None:
+def add_resources(model: Any, decisions: ExactDecisions, packages: Packages, *, cuts: bool) -> None:
     """Add the blocks `resources` and `resource_totals`. Staff are counted by the day, and all else by the period."""
     problem = decisions.problem
     horizon = decisions.horizon
@@ -86,7 +86,7 @@ def add_resources(model: Any, decisions: Decisions, packages: Packages, *, cuts:
         return weighted(own_load[aircraft, resource, date]) <= room + _extra(block, (resource, date))
 
 
-def _uses(decisions: Decisions, packages: Packages) -> Iterator[tuple[str, int, int, int, float, Any]]:
+def _uses(decisions: ExactDecisions, packages: Packages) -> Iterator[tuple[str, int, int, int, float, Any]]:
     """Each use of a resource: its aircraft, resource, first period, last day, amount and variable."""
     problem = decisions.problem
     for start in decisions.starts:
@@ -103,7 +103,7 @@ def _uses(decisions: Decisions, packages: Packages) -> Iterator[tuple[str, int, 
         yield mode.aircraft, staff, mode.periods.start, mode.last_day, 1 / mode.days, man_hours
 
 
-def _peaks(decisions: Decisions, aircraft: str) -> dict[str, float]:
+def _peaks(decisions: ExactDecisions, aircraft: str) -> dict[str, float]:
     """By resource, the most that an aircraft can take at once: in one visit, with one action of each item."""
     problem = decisions.problem
     choices = [[kind.uses for kind in problem.visits]]
@@ -115,7 +115,7 @@ def _peaks(decisions: Decisions, aircraft: str) -> dict[str, float]:
     return peaks
 
 
-def add_spares(model: Any, decisions: Decisions) -> None:
+def add_spares(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `spares`. A unit is out from its action's first day: for good, or while it is in the shop."""
     horizon = decisions.horizon
     length = horizon.days_per_period
@@ -143,7 +143,7 @@ def add_spares(model: Any, decisions: Decisions) -> None:
     _add_limit(model, "spares", "The units that are out, by part and date. The extra is leased.", load, ceilings)
 
 
-def add_budgets(model: Any, decisions: Decisions, packages: Packages) -> None:
+def add_budgets(model: Any, decisions: ExactDecisions, packages: Packages) -> None:
     """Add the block `budget`. Money counts on the date on which its action or visit starts."""
     problem = decisions.problem
     spans = {"total": (decisions.dates[0], decisions.dates[-1], problem.budget)} if problem.budget < math.inf else {}
@@ -162,7 +162,7 @@ def add_budgets(model: Any, decisions: Decisions, packages: Packages) -> None:
     _add_limit(model, "budget", "The money spent on actions, visits and their labour.", load, ceilings)
 
 
-def add_fleet_caps(model: Any, decisions: Decisions, idle: Mapping[Key, Any]) -> None:
+def add_fleet_caps(model: Any, decisions: ExactDecisions, idle: Mapping[Key, Any]) -> None:
     """Add the blocks `action_cap`, `availability` and `days_between_starts`. `idle` is that of the block `overdue`."""
     problem = decisions.problem
     dates = decisions.dates

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core import Block, Expression, NonNegativeReals, Set, UnitInterval, Var
 
-from maintplan.optimizer.milp.data.instance import NO_EVENT, SINK, SOURCE, Deadlines, Flags, Network
-from maintplan.optimizer.milp.model.decisions import Decisions, Part
+from maintplan.optimizer.milp.data.instance import NO_EVENT, SINK, SOURCE, DeadlineRows, Flags, Network
+from maintplan.optimizer.milp.model.decisions import ExactDecisions, PlannedItem
 from maintplan.optimizer.milp.model.sums import Key, grouped, sparse_variable, total, weighted
 from maintplan.optimizer.milp.tuning import TUNING
 
@@ -30,7 +30,7 @@ class Flow(NamedTuple):
     arcs: list[Any]
 
 
-def add_limits(model: Any, decisions: Decisions) -> None:
+def add_limits(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `limits`: some reset starts by each deadline, and restarts the clock after that was set."""
     model.limits = block = Block(doc="Intervals, life limits and directives whose spans cost nothing.")
     block.subtotal = sparse_variable(NonNegativeReals, "The resets that meet a whole stretch of deadlines.")
@@ -59,7 +59,7 @@ def add_limits(model: Any, decisions: Decisions) -> None:
         return block.subtotal[stretch] == total(resets_in_subtotal[stretch])
 
 
-def _runs(clock: Deadlines, events: list[Any]) -> Iterator[tuple[tuple[int, int], Any]]:
+def _runs(clock: DeadlineRows, events: list[Any]) -> Iterator[tuple[tuple[int, int], Any]]:
     """Each reset with each row that it meets; or, where its run of rows is long, with whole stretches of them.
 
     Running totals would be smaller still, but they stall the simplex method.
@@ -76,7 +76,7 @@ def _runs(clock: Deadlines, events: list[Any]) -> Iterator[tuple[tuple[int, int]
             row += step
 
 
-def add_end_charges(model: Any, decisions: Decisions) -> None:
+def add_end_charges(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `life_used`: the charge at the horizon's end on the clocks of `limits`."""
     model.life_used = block = Block(doc="The charge for life used up, on the clocks of `limits`.")
     block.unreset = sparse_variable(UnitInterval, "1 if no reset restarts the clock at this rank or a later one.")
@@ -101,7 +101,7 @@ def add_end_charges(model: Any, decisions: Decisions) -> None:
     block.cost = Expression(expr=weighted((amount, block.unreset[key]) for key, amount in step.items()))
 
 
-def add_networks(model: Any, decisions: Decisions) -> list[Flow]:
+def add_networks(model: Any, decisions: ExactDecisions) -> list[Flow]:
     """Add the blocks `spans`, `histories` and `occurrences`, and return their networks."""
     flows = []
     for purpose, doc in _NETWORK_BLOCKS.items():
@@ -112,7 +112,7 @@ def add_networks(model: Any, decisions: Decisions) -> list[Flow]:
     return flows
 
 
-def _add_flows(block: Any, networks: list[tuple[Part, Network]]) -> list[Flow]:
+def _add_flows(block: Any, networks: list[tuple[PlannedItem, Network]]) -> list[Flow]:
     numbered = [
         (*part.key, network.name, arc)
         for part, network in networks

@@ -44,7 +44,7 @@ class GroundTime:
 
 
 @dataclass(eq=False)
-class Part:
+class PlannedItem:
     """An item, with its starts and the binary of each of its events."""
 
     aircraft: str
@@ -59,7 +59,7 @@ class Part:
         return self.aircraft, self.component
 
 
-class Decisions:
+class ExactDecisions:
     """Adds the sets, the variables `do`, `visit` and `stay`, and those that divide them further.
 
     Args:
@@ -129,8 +129,10 @@ class Decisions:
     def _touched(self, period: int, last_day: int) -> range:
         return range(period, min(last_day // self.horizon.days_per_period + 1, self.horizon.periods))
 
-    def _part(self, data: ItemData) -> Part:
-        part = Part(self.problem.aircraft[data.item.aircraft].id, data.item.component, data, starts=[], events=[])
+    def _part(self, data: ItemData) -> PlannedItem:
+        part = PlannedItem(
+            self.problem.aircraft[data.item.aircraft].id, data.item.component, data, starts=[], events=[]
+        )
         for option in data.options:
             columns = option.periods.tolist(), option.last_days.tolist(), option.costs.tolist()
             for period, last_day, cost in zip(*columns, strict=True):

@@ -12,7 +12,7 @@ from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.optimizer.milp.data.instance import Instance
 from maintplan.optimizer.milp.model.capacities import add_budgets, add_fleet_caps, add_resources, add_spares
 from maintplan.optimizer.milp.model.clocks import add_end_charges, add_limits, add_networks
-from maintplan.optimizer.milp.model.decisions import Decisions, Start
+from maintplan.optimizer.milp.model.decisions import ExactDecisions, Start
 from maintplan.optimizer.milp.model.man_hours import Packages
 from maintplan.optimizer.milp.model.overdue import add_waiting
 from maintplan.optimizer.milp.model.sums import grouped
@@ -37,7 +37,7 @@ class Formulation:
         self.instance = instance
         self.model = model = ConcreteModel("maintplan")
         with PauseGC():
-            self._decisions = decisions = Decisions(model, instance, every_date=extensible)
+            self._decisions = decisions = ExactDecisions(model, instance, every_date=extensible)
             add_work(model, decisions)
             add_credits(model, decisions)
             add_moves(model, decisions)

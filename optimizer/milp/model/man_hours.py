@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from pyomo.core import Binary, Block, Expression, NonNegativeReals, UnitInterval
 
 from maintplan.constraints.problem.items import SLACK
-from maintplan.optimizer.milp.model.decisions import Decisions, GroundTime, Start
+from maintplan.optimizer.milp.model.decisions import ExactDecisions, GroundTime, Start
 from maintplan.optimizer.milp.model.sums import Key, greatest, grouped, sparse_variable, total, weighted
 
 
@@ -37,7 +37,7 @@ class Packages:
         staffing: The resource, the visit and the variable of the man-hours that it takes over its days.
     """
 
-    def __init__(self, model: Any, decisions: Decisions, *, cuts: bool) -> None:
+    def __init__(self, model: Any, decisions: ExactDecisions, *, cuts: bool) -> None:
         self._decisions = decisions
         self._problem = decisions.problem
         self._modes = grouped(((mode.aircraft, mode.host.name, mode.date), mode) for mode in decisions.modes)
@@ -165,7 +165,7 @@ class Packages:
             return man_hours <= man_hours.ub * total(mode.held for mode in lengths[aircraft, host, date, skill][days])
 
 
-def _add_enough_visits(block: Any, decisions: Decisions) -> None:
+def _add_enough_visits(block: Any, decisions: ExactDecisions) -> None:
     """Chvátal-Gomory cuts. The relaxation would otherwise buy one and a half visits for one and a half caps of work.
 
     Take the tasks that only some kinds can hold, and are first due by some date. With W routine man-hours of those and
@@ -193,7 +193,7 @@ def _add_enough_visits(block: Any, decisions: Decisions) -> None:
         return weighted(worth) >= needed
 
 
-def _man_hours_due(decisions: Decisions, aircraft: str) -> Iterator[tuple[frozenset[int], dict[int, float]]]:
+def _man_hours_due(decisions: ExactDecisions, aircraft: str) -> Iterator[tuple[frozenset[int], dict[int, float]]]:
     """For each choice of kinds that a task has: by period, the routine man-hours that those must have held by then."""
     due = [part.data for part in decisions.parts_of[aircraft] if part.data.item.is_task]
     tasks = sorted(((data.due_by, data) for data in due if data.due_by is not None), key=lambda pair: pair[0])

@@ -5,11 +5,11 @@ from typing import Any
 from pyomo.core import Block, Expression, UnitInterval
 
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
-from maintplan.optimizer.milp.model.decisions import Decisions
+from maintplan.optimizer.milp.model.decisions import ExactDecisions
 from maintplan.optimizer.milp.model.sums import Key, sparse_variable, total, weighted
 
 
-def add_waiting(model: Any, decisions: Decisions) -> None:
+def add_waiting(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `overdue`."""
     problem = decisions.problem
     horizon = decisions.horizon

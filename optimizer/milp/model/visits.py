@@ -9,11 +9,11 @@ from typing import Any
 
 from pyomo.core import Block, Expression
 
-from maintplan.optimizer.milp.model.decisions import Decisions, GroundTime, Part, Start
+from maintplan.optimizer.milp.model.decisions import ExactDecisions, GroundTime, PlannedItem, Start
 from maintplan.optimizer.milp.model.sums import Key, grouped, total, weighted
 
 
-def add_visits(model: Any, decisions: Decisions, *, has_rewards: bool) -> None:
+def add_visits(model: Any, decisions: ExactDecisions, *, has_rewards: bool) -> None:
     """Add the block `visits`.
 
     Args:
@@ -56,7 +56,7 @@ def add_visits(model: Any, decisions: Decisions, *, has_rewards: bool) -> None:
     block.cost = Expression(expr=weighted((decisions.price(mode), mode.held) for mode in decisions.modes))
 
 
-def _needing_work(decisions: Decisions, has_rewards: bool) -> Iterator[GroundTime]:
+def _needing_work(decisions: ExactDecisions, has_rewards: bool) -> Iterator[GroundTime]:
     """Only its work can state a length, so a booked visit that stays empty has its least."""
     problem = decisions.problem
     bookings = {(problem.aircraft[each.aircraft].id, each.period): each for each in problem.bookings}
@@ -67,7 +67,7 @@ def _needing_work(decisions: Decisions, has_rewards: bool) -> Iterator[GroundTim
             yield visit
 
 
-def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start], list[GroundTime]]]:
+def _choices(decisions: ExactDecisions, part: PlannedItem) -> Iterator[tuple[Key, list[Start], list[GroundTime]]]:
     """For each choice of visits that some of an item's work needs, and each date: that work, and those visits.
 
     A choice is a host with a duration, or some open-ended kinds: those of an option, or all that the item may use.
@@ -98,7 +98,7 @@ def _choices(decisions: Decisions, part: Part) -> Iterator[tuple[Key, list[Start
             yield (*part.key, name, dates[period]), starts, visits
 
 
-def _add_stays(model: Any, decisions: Decisions) -> None:
+def _add_stays(model: Any, decisions: ExactDecisions) -> None:
     block = model.visits
     dates = decisions.dates
     stays_on = grouped(((stay.aircraft, stay.date), stay) for stay in decisions.stays)
@@ -130,7 +130,7 @@ def _add_stays(model: Any, decisions: Decisions) -> None:
         return model.stay[aircraft, name, date] <= total(visit.held for visit in visits if visit.kind == kind)
 
 
-def add_lengths(model: Any, decisions: Decisions) -> None:
+def add_lengths(model: Any, decisions: ExactDecisions) -> None:
     """Fill the block `long_visits`. An open-ended visit ends with the last of its long actions."""
     block = model.long_visits
     lengths_of = decisions.lengths_of

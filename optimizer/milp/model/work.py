@@ -5,11 +5,11 @@ from typing import Any
 
 from pyomo.core import Binary, Block, Expression, UnitInterval
 
-from maintplan.optimizer.milp.model.decisions import Decisions
+from maintplan.optimizer.milp.model.decisions import ExactDecisions
 from maintplan.optimizer.milp.model.sums import Key, grouped, sparse_variable, total, weighted
 
 
-def add_work(model: Any, decisions: Decisions) -> None:
+def add_work(model: Any, decisions: ExactDecisions) -> None:
     """Fill the block `work`."""
     block = model.work
     dates = decisions.dates
@@ -43,7 +43,7 @@ def add_work(model: Any, decisions: Decisions) -> None:
     block.cost = Expression(expr=weighted((start.cost, start.taken) for start in decisions.starts))
 
 
-def add_credits(model: Any, decisions: Decisions) -> None:
+def add_credits(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `credits`, and its variables to the events of the tasks that others satisfy."""
     model.credits = block = Block(doc="Tasks that other tasks satisfy or terminate.")
     block.reset = sparse_variable(Binary, "1 if this start, the task's own or another's, is what resets the task.")
@@ -95,7 +95,7 @@ def add_credits(model: Any, decisions: Decisions) -> None:
         return total(endings_on[aircraft, task, date]) <= work
 
 
-def add_moves(model: Any, decisions: Decisions) -> None:
+def add_moves(model: Any, decisions: ExactDecisions) -> None:
     """Add the block `replan`: an earlier action is moved unless it keeps its date and its kind of visit."""
     model.replan = block = Block(doc="The actions of the last schedule that are moved or dropped.")
     block.moved = sparse_variable(UnitInterval, "1 if the action is not kept.")

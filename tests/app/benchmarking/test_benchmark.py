@@ -14,8 +14,8 @@ from click.testing import CliRunner
 from maintplan.benchmarking import process, runs
 from maintplan.benchmarking.files import benchmark_files, median_progress
 from maintplan.benchmarking.process import Answer, Attempt, solve_apart
-from maintplan.benchmarking.runs import Run, Trial, judge
-from maintplan.benchmarking.standings import Standing, contradictions, standings
+from maintplan.benchmarking.runs import PlannedRun, Run, judge
+from maintplan.benchmarking.standings import MethodStanding, contradictions, standings
 from maintplan.cli import main
 from maintplan.optimizer.runtime.result import Progress, Settings
 from maintplan.writing.atomic import write_set
@@ -63,8 +63,8 @@ def benchmark(config, *flags):
 
 def test_the_table_counts_a_run_with_no_plan_as_the_worst():
     assert standings(RUNS) == [
-        Standing(SCRIPT, "ga", 10, 3, 3, 100, 110, 130, pytest.approx(0.1), pytest.approx(0.1), None, 2, 4, 300),
-        Standing(SCRIPT, "milp", 10, 3, 1, 120, *[None] * 7, 100),
+        MethodStanding(SCRIPT, "ga", 10, 3, 3, 100, 110, 130, pytest.approx(0.1), pytest.approx(0.1), None, 2, 4, 300),
+        MethodStanding(SCRIPT, "milp", 10, 3, 1, 120, *[None] * 7, 100),
     ]
 
 
@@ -82,7 +82,7 @@ def test_a_proof_that_another_plan_refutes_is_named():
 
 
 def test_the_checker_has_the_last_word_on_every_plan(outcome):
-    trial = Trial("config", outcome.problem, Settings())
+    trial = PlannedRun("config", outcome.problem, Settings())
     cost = outcome.objective
     history = (Progress(0.1, None, 1.0), Progress(0.5, 2 * cost, 1.0), Progress(1.5, cost, 1.0), Progress(2, cost, 2.0))
     answer = Answer("feasible", 3.0, outcome.plan, 2.0, history, (), compiled=False)
