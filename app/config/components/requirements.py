@@ -27,9 +27,7 @@ _NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "none"))
 HEADERS = {
     "interval": ("int/thres", "interval/threshold", "threshold/interval"),
     "threshold": ("first due",),
-    "interval_calendar": ("cal", "calendar", "interval cal"),
     "interval_unit": ("unit", "cal unit", "calendar unit"),
-    "threshold_calendar": ("threshold cal", "thr cal"),
 }
 
 

@@ -58,9 +58,11 @@ class HeaderVocabulary:
         self._known: dict[str, Measure | None] = {}
 
     def unit_of(self, text: str) -> str | None:
-        """The unit that a text names: hours, cycles, days, weeks, months, years, date, or a counter."""
+        """The unit that a text names: hours, cycles, days, weeks, months, years, date, calendar, or a counter."""
         if text.lower() in ("date", "dt"):
             return "date"
+        if text.lower() in ("cal", "calendar"):
+            return "calendar"
         unit = unit_named(text, self._conventions)
         return "hours" if unit == "hr" else unit
 
@@ -85,7 +87,10 @@ class HeaderVocabulary:
         """The points and the units that stand anywhere in a header, beside words that are not understood."""
         words = _words(header[:_LONGEST])
         phrases = [" ".join(words[start : start + length]) for length in (1, 2) for start in range(len(words))]
-        points = {point for phrase in phrases if (point := _point(phrase))}
+        # "Left" before another word is more likely a side.
+        points = {
+            point for phrase in phrases if (point := _point(phrase)) and (phrase != "left" or words[-1] == phrase)
+        }
         return points, {unit for phrase in phrases if len(phrase) > 1 and (unit := self._unit(phrase))}
 
     def _measures(self, words: list[str]) -> Iterator[Measure]:

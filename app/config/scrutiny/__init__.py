@@ -1,13 +1,14 @@
 """Columns judged by their cells, since no list of headers is ever whole.
 
-`looks` says what a column's cells could be. `unread` refuses a column that nothing read, where reading it so would
-change the plan's work. `misread` refuses one that was read as something that its cells or its header belie.
+`looks` says what a column's cells could be. `unread` and `types` refuse a column that nothing read,
+where reading it so would change the plan's work. `misread` refuses one whose cells or header belie how it was read.
 """
 
 from maintplan.config.context import Context
 from maintplan.config.intervals import Conventions
 from maintplan.config.scrutiny.misread import refuse_misread_columns
 from maintplan.config.scrutiny.rows import TaskTable
+from maintplan.config.scrutiny.types import refuse_unread_fleet_types
 from maintplan.config.scrutiny.unread import refuse_unread_columns
 from maintplan.constraints.problem import Problem
 
@@ -26,3 +27,4 @@ def scrutinise(context: Context, problem: Problem, conventions: Conventions) -> 
         rows = TaskTable(table, context.tables["aircraft",], problem, conventions)
         refuse_misread_columns(context, rows)
         refuse_unread_columns(context, rows)
+        refuse_unread_fleet_types(context, rows)

@@ -12,7 +12,7 @@ from maintplan.config.intervals import Conventions, HeaderVocabulary, Measure, U
 from maintplan.config.intervals.spellings import OTHER_COUNTERS
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import Cell, CellError, shown_text
-from maintplan.reading.values.dates import orders_shown, to_datetime
+from maintplan.reading.values.dates import EXCEL_EPOCH, MAC_EPOCH, orders_shown, to_datetime
 from maintplan.reading.values.numbers import readings
 
 Totals = Mapping[str, Sequence[float | None]]  # by counter: for each row, its aircraft's total on the first day
@@ -22,10 +22,21 @@ Kind = Literal["interval", "next_due", "remaining"]
 OTHER_COUNTER = "a counter that the config does not name"
 
 _USUAL_UNITS = ("hours", "cycles", "days", "months")
-_WORDS_OF_LIMITS = re.compile(r"limit|period|life|expir|tbo|deadline|cal", re.IGNORECASE)
+_WORDS_OF_LIMITS = re.compile(r"limit|period|life|expir|tbo|deadline|overdue|\bcal(?:endar)?\b|\bbal", re.IGNORECASE)
+# The amounts and dates under these tell of the work or the document. Beside a word for a limit they count for nothing.
+_OTHER_SUBJECTS = re.compile(
+    r"\b(?:man|men|m/?h|labou?r|work|crew|est|estimated|elapsed|duration|ground|downtime|lead|zone|ata|qty|priority"
+    r"|cost|price|rev|revision)\b",
+    re.IGNORECASE,
+)
+_OTHER_DAYS = re.compile(r"\b(?:effective|issued?|rev|revision|revised|printed|created|updated)\b", re.IGNORECASE)
+_NUMBERING = re.compile(r"\b(?:id|no|number|code|type)$", re.IGNORECASE)
+_HOURS_PAST_A_DAY = re.compile(r"(?:2[4-9]|[3-9]\d|[\d,]{3,}):\d\d")  # so no time of day
+_MOST_DAYS_BEHIND = 366
+_MOST_DAYS_AHEAD = 10_000
 # Beside these, a header that speaks of a limit has no counter of its own in mind.
 _PLAIN_WORDS = re.compile(
-    r"\b(?:old|prev|previous|orig|original|former|planned|forecast|est|estimated|pct|percent|mpd|rev|no|id|code|type)\b|%",
+    r"\b(?:old|prev|previous|orig|original|former|planned|forecast|est|estimated|pct|percent|mpd|rev)\b|%",
     re.IGNORECASE,
 )
 _NOTHING = frozenset(("", "-", "--", "–", "—", "n/a", "na", "none"))
@@ -45,11 +56,13 @@ class Look(NamedTuple):
         kind: Whether it would hold intervals, due points or what is left.
         unit: The unit of its plain numbers, "date", or "" for text that names its own units.
         amounts: What each distinct cell would say.
+        is_guess: Whether neither the header nor the cells tell the unit.
     """
 
     kind: Kind
     unit: str
     amounts: Mapping[Cell, Amounts]
+    is_guess: bool = False
 
     @property
     def role(self) -> str:
@@ -116,19 +129,28 @@ class _Column:
         self._vocabulary = HeaderVocabulary(conventions)
         header = table.headers[column]
         self._points, self._units = self._vocabulary.mentions(header)
-        self._names_limit = bool(self._points or _WORDS_OF_LIMITS.search(header))
+        words = header.replace("_", " ")
+        self._says_limit = bool(_WORDS_OF_LIMITS.search(words))
+        self._names_limit = bool(self._points) or self._says_limit
+        self._is_numbering = bool(_NUMBERING.search(words))
+        self._has_other_subject = not self._names_limit and bool(_OTHER_SUBJECTS.search(words))
+        self._has_other_days = not self._names_limit and bool(_OTHER_DAYS.search(words))
         self._order = table.options.date_order or min(orders_shown(self._sample), default="dmy")
 
     def looks(self) -> Iterator[Look]:
         """A header that says "last done" or "total" tells of the past, which the columns that are read must give."""
-        if self._points and not self._points & {"interval", "threshold", "next_due", "remaining"}:
+        is_past = self._points and not self._points & {"interval", "threshold", "next_due", "remaining"}
+        if is_past and not self._says_limit:
+            return
+        if not self._has_other_days and self._is_mostly([self._day(cell) for cell in self._sample]):
+            yield from self._dates()
+        if self._has_other_subject or self._has_other_days:
             return
         if self._is_mostly([self._stated(cell) for cell in self._sample]):
             yield from self._texts()
-        if self._is_mostly([self._day(cell) for cell in self._sample]):
-            yield from self._dates()
-        if 2 * sum(number_in(cell) is not None for cell in self._sample) > len(self._sample):
+        if not self._is_numbering and 2 * sum(number_in(cell) is not None for cell in self._sample) > len(self._sample):
             yield from self._numbers()
+            yield from self._serials()
 
     def _is_mostly(self, values: Sequence[object]) -> bool:
         count = sum(map(bool, values))
@@ -137,7 +159,7 @@ class _Column:
     def _stated(self, cell: Cell) -> Amounts:
         """The amounts in a text such as "24 MO". One such as 53C or 20D is more likely a panel."""
         text = shown_text(cell)
-        if not re.search(r"[^\W\d]{2}| [^\W\d]", text) and not self._names_limit:
+        if not re.search(r"[^\W\d]{2}| [^\W\d]", text) and not (self._names_limit or _HOURS_PAST_A_DAY.fullmatch(text)):
             return {}
         conventions = self._conventions if self._conventions.hr else replace(self._conventions, hr="flown")
         try:
@@ -153,7 +175,9 @@ class _Column:
             values = [amounts.get(cell, {}).get(counter) for cell in self._cells]
             if "interval" not in self._points and counters_near(values, {counter: of_rows}):
                 yield Look("next_due", counter, amounts)
-        yield Look("remaining" if "remaining" in self._points else "interval", "", amounts)
+        is_left = "remaining" in self._points or not (self._points or "interval" in self._table.roles.names)
+        are_times = all(number_in(cell) is not None for cell in amounts)  # such as 50:30, which names no unit
+        yield Look("remaining" if is_left else "interval", "hours" if are_times else "", amounts)
 
     def _day(self, cell: Cell) -> date | None:
         """A plain number is taken for a date only under a header that says so."""
@@ -170,10 +194,20 @@ class _Column:
         if self._names_limit or max(days.values()) > self._start:
             yield Look("next_due", "date", {cell: {"date": day.toordinal()} for cell, day in days.items()})
 
+    def _serials(self) -> Iterator[Look]:
+        """Dates that have lost their format are whole numbers near the first day's."""
+        first = (self._start - (MAC_EPOCH if self._table.from_1904 else EXCEL_EPOCH).date()).days
+        ahead = {cell: number - first for cell in self._distinct if (number := number_in(cell)) is not None}
+        are_days = all(days % 1 == 0 and -_MOST_DAYS_BEHIND < days < _MOST_DAYS_AHEAD for days in ahead.values())
+        if are_days and not self._units and max(ahead.values()) > 0:
+            yield Look(
+                "next_due", "date", {cell: {"date": self._start.toordinal() + days} for cell, days in ahead.items()}
+            )
+
     def _numbers(self) -> Iterator[Look]:
         numbers = {cell: value for cell in self._distinct if (value := number_in(cell)) is not None}
         values = list(map(numbers.get, self._cells))
-        units = sorted(self._units - {"date", "elapsed"})
+        units = sorted(self._units - {"date", "elapsed", "calendar"})
 
         def look(kind: Kind, unit: str) -> Look:
             return Look(kind, unit, {cell: {unit: value} for cell, value in numbers.items()})
@@ -190,11 +224,15 @@ class _Column:
         takes_intervals = "interval" in self._table.roles.names
         kind: Kind = "interval" if takes_intervals and not self._points & {"remaining", "next_due"} else "remaining"
         if self._names_limit:
-            yield from (look(kind, unit) for unit in units or _USUAL_UNITS)
+            yield from (look(kind, unit)._replace(is_guess=not units) for unit in units or _USUAL_UNITS)
         elif units:
-            yield from (look(kind, unit) for unit in units if _could_be_limits(list(numbers.values()), unit))
+            yield from (
+                look(kind, unit)
+                for unit in units
+                if kind == "remaining" or _could_be_limits(list(numbers.values()), unit)
+            )
         else:
-            yield from (look(*each) for each in self._gaps_beside(list(numbers.values())))
+            yield from (look(*each)._replace(is_guess=True) for each in self._gaps_beside(list(numbers.values())))
 
     def _has_other_counter(self, values: Sequence[float | None]) -> bool:
         """Under "Next due engine cycles" or "Interval RIN", no number can be held against the aircraft's flying."""
@@ -216,7 +254,8 @@ class _Column:
         if points & {"interval", "threshold"}:
             for unit in missing:
                 step = {"months": 3, "days": 5}.get(unit, 50)
-                is_round = sum(number % step == 0 for number in numbers) >= _SHARE_NEAR * len(numbers)
+                usual = sum(number % step == 0 or (unit == "months" and number in (1, 2, 4)) for number in numbers)
+                is_round = usual >= _SHARE_NEAR * len(numbers)
                 if is_round and not table.has(f"interval_{unit}"):
                     yield "interval", unit
         if "remaining" in points:

@@ -68,7 +68,7 @@ class TaskTable:
         task, component, position, ids, types = (cell_text(cell).casefold() for cell in self._names[row])
         name = task or component
         aircraft = self.aircraft[row]
-        items = self._items.get((aircraft, f"{name}:{position}")) or self._items.get((aircraft, name), ())
+        items = self._items.get((aircraft, f"{name}:{position}")) or self._items.get((aircraft, name), [])
         if aircraft is not None or not (named := {*names_in(ids), *names_in(types)}):
             return items
         owners = (self.problem.aircraft[self.problem.items[index].aircraft] for index in items)

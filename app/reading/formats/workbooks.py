@@ -50,7 +50,13 @@ class Workbook:
             _fill_merged(rows, layout.merged)
         # Real numbers are not stored as text, so text such as 1.234 may come from any country.
         return Grid(
-            name, list(rows.values()), list(rows), usual_decimal=None, marks=layout.marks, from_1904=self.from_1904
+            name,
+            list(rows.values()),
+            list(rows),
+            usual_decimal=None,
+            marks=layout.marks,
+            merged=layout.merged,
+            from_1904=self.from_1904,
         )
 
     def is_blank(self, sheet: str) -> bool:
@@ -75,7 +81,7 @@ class Workbook:
 def _fill_merged(rows: dict[int, list[Cell]], merged: Iterable[MergedCells]) -> None:
     """A cell merged down a column holds its value for each of those rows."""
     budget = MAX_CELLS
-    for column, first, last in merged:
+    for column, first, last, _ in merged:
         if column < len(rows.get(first, ())):
             budget -= max(0, last - first) * (column + 1)
             if budget < 0:

@@ -47,7 +47,9 @@ class Xls:
             check_size(name, cells=_count_cells(self._book.mem, self._starts[sheet]))
         cells = self._book.sheet_by_name(sheet)
         layout.marks |= {row + 1: "hidden" for row, info in cells.rowinfo_map.items() if info.hidden}
-        layout.merged += [MergedCells(column, top + 1, bottom) for top, bottom, column, _ in cells.merged_cells]
+        layout.merged += [
+            MergedCells(column, top + 1, bottom, right - 1) for top, bottom, column, right in cells.merged_cells
+        ]
         for number, line in enumerate(cells.get_rows(), 1):
             row = [self._cell(cell) for cell in line]
             if self._struck_styles and any(cell.value != "" and cell.xf_index in self._struck_styles for cell in line):

@@ -29,7 +29,7 @@ _CELL_START = re.compile(r'<c(?: r="([A-Z]{1,3})\d+")?(?=[\s/>])')
 _ADDRESSED_CELL_START = re.compile(r'<c r="([A-Z]++)[0-9]++"')  # the usual form, which is found much faster
 _LATE_ADDRESS = re.compile(r"""<c(\s[^<>]*?)?\sr\s*=\s*["']([A-Z]+\d+)["']""")
 _PLAIN_CELL = re.compile(r'(?: s="(\d+)")?(?: t="(\w+)")?><v>([^<&]+)</v></c>')
-_MERGE = re.compile(r"""<mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):[A-Z]{1,3}(\d+)""")
+_MERGE = re.compile(r"""<mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})(\d+):([A-Z]{1,3})(\d+)""")
 _HIDDEN = re.compile(r"""\s(?:hidden\s*=\s*["'](?:1|true)|ht\s*=\s*["']0(?:\.0*)?["'])""")
 _CODED_CHARACTER = re.compile("_x([0-9A-Fa-f]{4})_")
 
@@ -121,7 +121,8 @@ def sheet_rows(part: IO[bytes], reader: CellReader, name: str, layout: SheetLayo
         is_whole = is_whole or "</worksheet>" in pieces[-1]
         is_filtered = is_filtered or "<filterColumn" in pieces[-1]
         layout.merged += [
-            MergedCells(_column(left), int(top), int(bottom)) for left, top, bottom in _MERGE.findall(pieces[-1])
+            MergedCells(_column(left), int(top), int(bottom), _column(right))
+            for left, top, right, bottom in _MERGE.findall(pieces[-1])
         ]
     if not is_whole:
         raise ValueError("the sheet is cut off")

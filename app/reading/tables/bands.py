@@ -1,10 +1,11 @@
 """Headers in two rows, such as a band "Next due" over the columns "FH", "FC" and "Date"."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
-from maintplan.reading.values.cells import Cell, Grid, cell_text
+from maintplan.models.errors import Fault, InputError
+from maintplan.reading.values.cells import Cell, Grid, cell_text, quoted
 from maintplan.reading.values.headers import Roles
 
 
@@ -20,24 +21,53 @@ def header_in_two_rows(grid: Grid, found: int, roles: Roles) -> tuple[int, int, 
         The indices of the upper and the lower row, and the joined header. None for a header of one row.
     """
     for top in (found - 1, found):
-        if top < 0 or top + 1 >= len(grid.rows) or grid.row_numbers[top] + 1 != grid.row_numbers[top + 1]:
+        if top < 0 or top + 1 >= len(grid.rows):
             continue
         upper, lower = grid.rows[top : top + 2]
         if not all(isinstance(cell, str) for cell in (*upper, *lower)):
             continue
-        if joined := _joined(list(map(cell_text, upper)), list(map(cell_text, lower)), roles, is_below=top == found):
+        labels = list(map(cell_text, upper))
+        texts = list(map(cell_text, lower))
+        number = grid.row_numbers[top]
+        ends = {
+            each.column: each.last_column
+            for each in grid.merged
+            if each.first_row == number and each.last_column > each.column
+        }
+        is_next = grid.row_numbers[top + 1] == number + 1
+        if joined := _joined(labels, texts, ends, roles, is_below=top == found, is_next=is_next):
+            if not ends:
+                _refuse_centred_labels(f"{grid.name}, row {number}", labels, texts, joined, roles)
             return top, top + 1, joined
     return None
 
 
-def _joined(upper: Sequence[str], lower: Sequence[str], roles: Roles, *, is_below: bool) -> list[Cell] | None:
-    """A band reaches to the right until the next label, or until a header that is no unit."""
+def _refuse_centred_labels(
+    place: str, upper: Sequence[str], lower: Sequence[str], header: Sequence[Cell], roles: Roles
+) -> None:
+    """A unit just left of a band's label may belong to that band, and then no band begins where it seems to."""
+    for column, (text, label) in enumerate(zip(lower[:-1], upper[1:], strict=False)):
+        is_bare = (
+            header[column] == text and _is_unit(text, roles) and roles.vocabulary and roles.vocabulary.role_of(text)
+        )
+        if is_bare and label and _is_unit(lower[column + 1], roles):
+            message = f"it is not clear whether {quoted(label)} also stands over {quoted(text)}"
+            raise InputError(
+                Fault(place, message, "Put each label over the first of its columns, or use one header row.")
+            )
+
+
+def _joined(
+    upper: Sequence[str], lower: Sequence[str], ends: Mapping[int, int], roles: Roles, *, is_below: bool, is_next: bool
+) -> list[Cell] | None:
+    """A band is as wide as its merged cells. Unmerged, it reaches to the next label or a header that is no unit."""
     if is_below and any(re.search(r"\d", text) for text in lower):
         return None  # the first entry
     # A title or a line such as "Printed: 4 Jan" may happen to stand over a unit.
-    is_plain = not any(re.search(r"[\d:]", text) for text in upper)
+    is_plain = is_next and not any(re.search(r"[\d:]", text) for text in upper)
     header: list[Cell] = []
     band = ""
+    end = 0
     is_banded = False
     for column, (label, text) in enumerate(zip_longest(upper, lower, fillvalue="")):
         is_unit = _is_unit(text, roles)
@@ -45,7 +75,8 @@ def _joined(upper: Sequence[str], lower: Sequence[str], roles: Roles, *, is_belo
             header.append(label)
             band = ""
             continue
-        band = label or band
+        end = ends.get(column, len(lower)) if label else end
+        band = label or (band if column <= end else "")
         both = f"{band} {text}"
         is_known = bool(band) and roles.score([both]) > 0
         if is_below and label and not is_known and (not is_unit or roles.score([label])):

@@ -66,6 +66,7 @@ class MergedCells(NamedTuple):
     column: int  # the leftmost, from 0
     first_row: int  # from 1
     last_row: int
+    last_column: int
 
 
 Mark = Literal["struck through", "hidden", "hidden by a filter"]
@@ -90,6 +91,7 @@ class Grid:
     separator: str = ""  # of a text file, where a value might hold it too
     warnings: list[str] = field(default_factory=list)
     marks: dict[int, Mark] = field(default_factory=dict)  # by the number of a row
+    merged: list[MergedCells] = field(default_factory=list)
     from_1904: bool = False  # whether the workbook counts its days from 1904
     encoding_fault: Fault | None = None  # of any cell that is not ASCII, where the encoding is unclear
 

@@ -25,8 +25,8 @@ _SPELLINGS_BY_UNIT = {
         r"посад(?:ка|ки|ок)|пос|пол[её]т(?:а|ов)?|цикл(?:а|ов)?",
     ),
     "days": (rf"{_CALENDAR}(?:daily|days?|dys?|d)", r"день|дня|дней|дн|сутки|суток|сут"),
-    "weeks": (rf"{_CALENDAR}(?:weekly|weeks?|wks?|w)",),
-    "months": (rf"{_CALENDAR}(?:monthly|months?|mn?ths?|mons?|mos?|mt|m)", r"месяц(?:а|ев)?|мес"),
+    "weeks": (rf"{_CALENDAR}(?:weekly|wkly|weeks?|wks?|w)",),
+    "months": (rf"{_CALENDAR}(?:monthly|mthly|months?|mn?ths?|mons?|mos?|mt|m)", r"месяц(?:а|ев)?|мес"),
     "years": (rf"{_CALENDAR}(?:yearly|years?|yrs?|ye|y)", r"года?|лет"),
 }
 UNIT_NAMES = tuple(_SPELLINGS_BY_UNIT)

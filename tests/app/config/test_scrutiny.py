@@ -32,6 +32,8 @@ def with_column(text, *cells):
         ("status", STATUS, ("Fällig bei", 10050, 30900), "next_due_hours", "2027-01-14"),
         ("status", STATUS, ("X", "14.02.2027", "01.05.2029"), "next_due", "2027-02-14"),
         ("status", STATUS, ("Rest FH", 50, 900), "remaining_hours", "2027-01-14"),
+        ("status", STATUS, ("NDD", 46420, 47000), "next_due", "2027-02-02"),
+        ("status", STATUS, ("TTG", "50:00", "900:30"), "remaining_hours", "2027-01-14"),
         ("due_list", DUE_LIST, ("Ceiling", 4020, 9500), "next_due_cycles", "2027-01-14"),
         ("due_list", DUE_LIST, ("Expiry", "1 Feb 2027", ""), "next_due", "2027-02-01"),
         ("tasks", "task,FH\nT1,500", ("Monate", 3), "interval_months", "2027-03-20"),
@@ -59,6 +61,10 @@ def test_a_column_that_would_bring_work_forward_stops_the_run_and_its_advice_is_
         ("status", STATUS, ("Est. hours", 2, 3.5)),
         ("tasks", TASKS, ("MPD", '"500 FH, 6 MO"')),
         ("tasks", TASKS, ("Old", "24 MO")),
+        ("status", STATUS, ("Man hrs", 30, 40)),
+        ("status", STATUS, ("Local time", "12:30", "08:15")),
+        ("tasks", TASKS, ("Effective date", "2027-02-01")),
+        ("tasks", TASKS, ("Duration", "2 days")),
         ("tasks", TASKS, ("ATA", 29)),
         ("tasks", TASKS, ("Panel", "20D")),
         ("tasks", TASKS, ("Fleet", '"A320, B737"')),
@@ -95,6 +101,19 @@ def test_types_under_a_header_that_is_read_in_neither_table():
     fleet = FLEET.replace("type", "Muster")
     (fault,) = faults(config(aircraft=fleet, tasks=with_column(TASKS, "Muster", "B737"), status="new"))
     assert "'Muster' of config: aircraft to type" in fault or "to type." in fault
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Model", "A320-200"), ("Eff", "A320 only"), ("B737", "-")])
+def test_types_in_other_spellings_are_not_simply_to_be_renamed(header, cell):
+    (fault,) = faults(config(tasks=with_column(TASKS, header, cell), status="new"))
+    assert "would not apply to P2" in fault
+    assert "rename it to types." not in fault
+
+
+def test_tasks_are_not_dropped_because_the_fleets_types_are_not_read():
+    fleet = FLEET.replace("type", "Model")
+    (fault,) = faults(config(aircraft=fleet, tasks=with_column(TASKS, "types", "B737"), status="new"))
+    assert "aircraft, row 3: the column 'Model' is not read" in fault
 
 
 def test_a_due_point_is_never_read_as_an_interval():

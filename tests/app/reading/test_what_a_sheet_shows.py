@@ -72,6 +72,7 @@ def test_a_header_is_a_point_and_a_unit(header, role):
         (",Threshold,Interval,\nTask,FC,FH,MO\nT1,100,500,6", "2027-04-04"),
         ("Task,Interval,,Threshold\n,FH,MO,FC\nT1,500,6,100", "2027-04-04"),
         ("Task,Interval\n,(FH)\nT1,500", "2027-04-04"),
+        (",Threshold,Interval\n\nTask,FC,FH\nT1,100,500", "2027-04-04"),
         ("Task list\nTask,FH\nT1,500", "2027-04-04"),
     ],
 )
@@ -87,6 +88,13 @@ def test_a_band_of_merged_cells_and_a_banded_status():
     tasks = workbook(["Task", "Threshold", "Interval"], [None, "FC", "FH", "MO"], ["T1", 100, 500, 6], change=merge)
     status = ",,Last done,,\nTail,Task,Date,FH,FC\nP1,T1,2026-12-20,9950,3980"
     assert due_dates(config(tasks, status)) == ["2027-04-04"]
+
+
+def test_a_band_ends_with_its_merged_cells_and_one_in_the_middle_of_its_columns_is_refused():
+    rows = ([None, "Threshold"], ["Task", "FC", "DY", "FH"], ["T1", 100, None, 500])
+    assert due_dates(config(workbook(*rows, change=lambda sheet: sheet.merge_cells("B1:C1")))) == ["2027-04-04"]
+    (fault,) = faults(config(",,Threshold,,Interval\nTask,FC,DY,FH,MO\nT1,100,,500,6"))
+    assert "whether 'Threshold' also stands over 'FC'" in fault
 
 
 def test_a_unit_under_an_unknown_band_is_no_interval():
