@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from maintplan.fitting.priors import Priors
-from maintplan.fitting.reader import Records
+from maintplan.fitting.reader import FailureRecords
 from maintplan.fitting.result import FitResult
 from maintplan.models.analysis import Analysis
 from maintplan.models.errors import Fault, InputError
@@ -32,7 +32,7 @@ _MANY = 20  # components; with more, each KS test draws fewer samples
 _RUNS_OF_MANY = 99
 
 
-def fit_records(records: Records, *, from_readings: bool = True, estimator: object = None) -> FitResult:
+def fit_records(records: FailureRecords, *, from_readings: bool = True, estimator: object = None) -> FitResult:
     """Fit each component, and let the thin ones borrow from the others.
 
     Args:
@@ -167,7 +167,7 @@ def _may_borrow(options: FitOptions) -> bool:
     )
 
 
-def _pooled(records: Records, analyses: dict[str, Analysis]) -> dict[str, LifeAnalysis]:
+def _pooled(records: FailureRecords, analyses: dict[str, Analysis]) -> dict[str, LifeAnalysis]:
     """A component with a regression of its own lends to the others all the same."""
     options = records.options
     lenders = {}

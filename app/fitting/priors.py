@@ -2,7 +2,7 @@
 
 import math
 
-from maintplan.fitting.reader import Records
+from maintplan.fitting.reader import FailureRecords
 from maintplan.fitting.saved import SavedFile, read_saved
 from maintplan.models.curves import mean_life
 from maintplan.models.errors import Fault, InputError
@@ -19,7 +19,7 @@ _USUAL_SHAPE_SPREAD = 0.2
 class Priors:
     """The prior of one fit. A model file is read once."""
 
-    def __init__(self, records: Records) -> None:
+    def __init__(self, records: FailureRecords) -> None:
         self._spec = records.options.prior
         self._known_shape = records.options.known_shape
         self._file: SavedFile | None = None

@@ -17,7 +17,7 @@ from maintplan.records.tables.readings import read_readings
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class FailureRecords:
     """Failure records that are ready to be fitted."""
 
     name: str
@@ -36,12 +36,12 @@ def intake_of(options: dict[str, object], reading: Reading, allow_paths: bool) -
     return Intake(checked(FitOptions, options, how.date_order), Path() if allow_paths else None, how)
 
 
-def records_from(data: object, options: dict[str, object], reading: Reading, allow_paths: bool) -> Records:
+def records_from(data: object, options: dict[str, object], reading: Reading, allow_paths: bool) -> FailureRecords:
     """`read_records`, from the arguments of a public study."""
     return read_records(intake_of(options, reading, allow_paths), data)
 
 
-def read_records(intake: Intake, data: object) -> Records:
+def read_records(intake: Intake, data: object) -> FailureRecords:
     """Read and prepare a table, and those that the options name beside it.
 
     Args:
@@ -77,7 +77,7 @@ def read_records(intake: Intake, data: object) -> Records:
         first_day=prepared.first_day,
         last_day=prepared.last_day,
     )
-    return Records(
+    return FailureRecords(
         name=name,
         options=intake.options,
         prepared=prepared,

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from maintplan.fitting.analyses import fit_records
-from maintplan.fitting.reader import Records, read_records
+from maintplan.fitting.reader import FailureRecords, read_records
 from maintplan.fitting.result import FitResult
 from maintplan.fitting.saved import SavedComponent, SavedFile, read_saved
 from maintplan.models.curves import Curve
@@ -27,7 +27,7 @@ from maintplan.records.names import find_name, pick_component
 from maintplan.records.options import DataSource, FitOptions, PriorSpec, SavedSource
 
 Values = tuple[tuple[str, float | str], ...]  # of covariates, by name
-Fits = dict[str, tuple[Records, FitResult] | InputError]  # by the data and the options
+Fits = dict[str, tuple[FailureRecords, FitResult] | InputError]  # by the data and the options
 
 _SPELT_OUT = (
     PriorSpec,
@@ -73,7 +73,7 @@ class Source:
     log: Log | None = None
     entries: Sequence[Entry] = ()  # its part of the log, whole, whatever was fitted
     fit: FitResult | None = None  # where it was fitted in this run
-    records: Records | None = None
+    records: FailureRecords | None = None
     fit_name: str = ""  # of the component, in that fit
     _items: dict[tuple[Values, ...], ItemModel] = field(default_factory=dict)
 
@@ -263,7 +263,7 @@ class Sources:
         )
         return self._with_cut_off(source, result.preparation.last_day, place)
 
-    def _fitted(self, spec: DataSource, place: str) -> tuple[Records, FitResult]:
+    def _fitted(self, spec: DataSource, place: str) -> tuple[FailureRecords, FitResult]:
         values = {key: getattr(spec, key) for key in FitOptions.model_fields}
         if getattr(spec, "behaviour", None) == "renewal" and spec.kind == "events" and RENEWS.get(spec.model, True):
             values["failure_renews"] = spec.failure_renews is not False
@@ -279,8 +279,8 @@ class Sources:
             raise found
         return found
 
-    def _read(self, spec: DataSource, values: dict[str, object], place: str) -> Records:
-        def read(until: date | None) -> Records:
+    def _read(self, spec: DataSource, values: dict[str, object], place: str) -> FailureRecords:
+        def read(until: date | None) -> FailureRecords:
             options = FitOptions.model_construct(None, **{**values, "until": until})
             intake = Intake(options, self._folder, self._reading, place, self._counters, for_one_component=True)
             return read_records(intake, spec.data)

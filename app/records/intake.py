@@ -19,7 +19,7 @@ from maintplan.reading.values.cells import cell_text
 from maintplan.reading.values.headers import header_key
 from maintplan.records.names import WHOLE, find_name
 from maintplan.records.options import FitOptions
-from maintplan.records.preparation import Change
+from maintplan.records.preparation import RowChange
 from maintplan.records.units import CONVERSIONS, USAGE_HEADERS, counter_named, multiple_named, unit_named
 
 TOO_LATE = "after the last day observed"
@@ -46,7 +46,7 @@ class Intake:
     for_one_component: bool = False  # as in a config, where each component has its own options
     warnings: list[str] = field(default_factory=list)
     chapters: dict[str, str] = field(default_factory=dict)  # by component
-    changes: list[Change] = field(default_factory=list)
+    changes: list[RowChange] = field(default_factory=list)
     dropped: set[tuple[Table, int]] = field(default_factory=set)
     tables: list[Table] = field(default_factory=list)
 
@@ -127,7 +127,7 @@ class Intake:
         """Leave a row out of the fit, and record why."""
         if (table, row) not in self.dropped:
             self.dropped.add((table, row))
-            self.changes.append(Change(table.place(row), "dropped", reason, detail))
+            self.changes.append(RowChange(table.place(row), "dropped", reason, detail))
 
     def drop_where(self, table: Table, rows: Bools, reason: str) -> None:
         """Leave out each row where `rows` is true."""
@@ -145,7 +145,7 @@ class Intake:
 
     def change(self, table: Table, row: int, reason: str, detail: str) -> None:
         """Record that a row is not fitted as it was written."""
-        self.changes.append(Change(table.place(row), "changed", reason, detail))
+        self.changes.append(RowChange(table.place(row), "changed", reason, detail))
 
     def kept(self, table: Table) -> Bools:
         """Which rows have not been dropped."""

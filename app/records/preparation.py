@@ -12,7 +12,7 @@ from maintplan.writing.table import OutputTable
 
 
 @dataclass(frozen=True)
-class Change:
+class RowChange:
     """One row that was dropped, or is not fitted as it was written."""
 
     place: str
@@ -68,7 +68,7 @@ class Preparation(Exportable):
 
     rows: int
     kept: int
-    changes: tuple[Change, ...]
+    changes: tuple[RowChange, ...]
     warnings: tuple[str, ...]
     ranking: tuple[Rank, ...]
     clean: OutputTable = field(metadata=NOT_IN_JSON)
@@ -82,7 +82,7 @@ class Preparation(Exportable):
         reasons = Counter((change.what, change.reason) for change in self.changes).most_common()
         tables = {
             "reasons": OutputTable.from_rows(("rows", "what", "reason"), ((count, *key) for key, count in reasons)),
-            "changes": table_of(Change, self.changes),
+            "changes": table_of(RowChange, self.changes),
             "ranking": table_of(Rank, self.ranking, shares=["share"]),
             "bins": table_of(Bin, self.bins),
             "silences": table_of(Silence, self.silences),

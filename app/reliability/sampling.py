@@ -15,13 +15,13 @@ from maintplan.reading.values.options import Reading
 from maintplan.records.arguments import checked
 from maintplan.records.export import Exportable
 from maintplan.records.intake import Intake
-from maintplan.records.tables.chapters import Tally, read_chapters
+from maintplan.records.tables.chapters import ChapterTally, read_chapters
 from maintplan.writing.table import OutputTable
 
 _FIGURES = ("count", "exact_count", "mean", "deviation", "exact_mean")
 
 
-class _Run(Spec):
+class _SamplingRun(Spec):
     kind: Literal["counts", "events"]
     exposure: Positive | None = None
     draws: Annotated[int, Field(ge=1, le=20_000_000)]
@@ -97,7 +97,7 @@ def monte_carlo(
     Raises:
         InputError: If the data cannot be used, or hold no failure.
     """
-    run = checked(_Run, {"kind": kind, "exposure": exposure, "draws": draws, "seed": seed})
+    run = checked(_SamplingRun, {"kind": kind, "exposure": exposure, "draws": draws, "seed": seed})
     intake = intake_of({**options, "kind": kind}, reading, allow_paths)
     tally = _tally_log(intake, data) if kind == "events" else read_chapters(intake, data, run.exposure)
     if run.exposure and kind == "events":
@@ -131,11 +131,11 @@ def monte_carlo(
     )
 
 
-def _tally_log(intake: Intake, data: object) -> Tally:
+def _tally_log(intake: Intake, data: object) -> ChapterTally:
     prepared = read_records(intake, data).prepared
     failures = Counter[str]()
     for name, count in prepared.failures.items():
         failures[intake.chapters.get(name, name)] += int(count)
-    return Tally(
+    return ChapterTally(
         failures=dict(sorted(failures.items())), exposure=prepared.watched, unit=prepared.unit, systems={}, in_flight={}
     )

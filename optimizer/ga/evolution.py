@@ -15,7 +15,7 @@ from deap import base, tools
 
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.ga.gene_pool import GenePool
-from maintplan.optimizer.ga.logbook import Logbook
+from maintplan.optimizer.ga.logbook import GenerationLog
 from maintplan.optimizer.ga.operators import Child, Recipe, breed, chromosome_of, cross_in_time, rebuild
 from maintplan.optimizer.ga.own_random import OwnRandom
 from maintplan.optimizer.ga.pace import Pace
@@ -63,7 +63,7 @@ class Evolution:
         self._size = settings.population or self._pace.population(settings.workers * state.seconds_left)
         self._random = OwnRandom(settings.seed)
         self._gene_pool = GenePool(search.fleet, params)
-        self._logbook = Logbook(state, partial(mean_distance, periods=search.periods))
+        self._logbook = GenerationLog(state, partial(mean_distance, periods=search.periods))
 
         # Without `mate`, the crossover is `cheapest`. Without `mutate`, a mutation only reheats.
         self._toolbox = base.Toolbox()

@@ -12,7 +12,7 @@ from maintplan.optimizer.runtime.state import SearchState
 _MOST_ENTRIES = 400  # Beyond this, the record keeps only every second generation, then every fourth, and so on.
 
 
-class Logbook:
+class GenerationLog:
     """Keeps `SearchState.generations` up to date.
 
     Args:

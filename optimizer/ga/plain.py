@@ -16,7 +16,7 @@ from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.models.errors import Fault, InputError
-from maintplan.optimizer.ga.logbook import Logbook
+from maintplan.optimizer.ga.logbook import GenerationLog
 from maintplan.optimizer.ga.own_random import OwnRandom
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.result import Settings
@@ -101,7 +101,7 @@ class PlainEvolution:
     def run(self) -> None:
         """Breed until the solve is over or the generations are done."""
         own_random = OwnRandom(self._settings.seed)
-        logbook = Logbook(self._state, _mean_distance)
+        logbook = GenerationLog(self._state, _mean_distance)
         population = self._first_population()
         elite: list[_Chromosome] = []
         while True:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from functools import cache
 
-from maintplan.config.components.terms import Bound, Overrun
+from maintplan.config.components.terms import Overrun, StatedLimit
 from maintplan.config.context import Context, Key
 from maintplan.config.fleet import Fleet
 from maintplan.config.intervals import MONTHS_PER_YEAR, Percentage
@@ -20,8 +20,8 @@ def stated_limit(
     fleet: Fleet,
     outline: Limit,
     *,
-    first: Bound | None,
-    repeat: Bound | None,
+    first: StatedLimit | None,
+    repeat: StatedLimit | None,
     month_end: bool | None,
     key: Key,
 ) -> Limit:
@@ -39,7 +39,7 @@ def stated_limit(
     Returns:
         The limit for work that has never been done, with its clock at zero.
     """
-    repeat = repeat or Bound({})
+    repeat = repeat or StatedLimit({})
     threshold = first or repeat
     stated = {bound.month_end for bound in (threshold, repeat) if bound.months}
     choices = {bool(month_end) if choice is None else choice for choice in stated}

@@ -12,7 +12,7 @@ from maintplan.config.components.requirements import Unplannable
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.components.task_rows import TaskCells, TaskRows, requirement_over
 from maintplan.config.components.task_tables import read_task_tables
-from maintplan.config.components.terms import Bound, Overrun, Terms
+from maintplan.config.components.terms import Overrun, StatedLimit, Terms
 from maintplan.config.context import Context, Key, Names, some_of
 from maintplan.config.fleet import Fleet
 from maintplan.config.intervals import Part, Requirement
@@ -329,8 +329,8 @@ def _chosen(text: str | None, known: Names) -> tuple[str, ...] | None:
     return names_in(text, known) or None
 
 
-def _bound(cells: TaskCells, requirement: Requirement, part: Part) -> Bound:
-    return Bound(
+def _bound(cells: TaskCells, requirement: Requirement, part: Part) -> StatedLimit:
+    return StatedLimit(
         amounts=requirement.amounts(part),
         last_day=requirement.due_date if part == "threshold" else None,
         month_end=True if part in requirement.to_month_end else cells.month_end,

@@ -14,7 +14,7 @@ Amounts = Mapping[str, float]  # by the name of a counter, or "months"
 _NONE: Amounts = MappingProxyType({})
 
 
-class Bound(NamedTuple):
+class StatedLimit(NamedTuple):
     """An interval or a threshold."""
 
     amounts: Amounts
@@ -45,8 +45,8 @@ class Terms(NamedTuple):
     uses: Amounts = _NONE
     spares: Amounts = _NONE
     restores: float | None = None
-    limit: Bound | None = None
-    first_limit: Bound | None = None
+    limit: StatedLimit | None = None
+    first_limit: StatedLimit | None = None
     tolerance: Overrun | None = None
     min_spacing: Amounts | None = None
     duration: DurationSpec | None = None
@@ -67,11 +67,11 @@ def terms_of(spec: ActionKeys) -> Terms:
     return Terms().with_keys(spec, Terms._fields)
 
 
-def bound_of(spec: IntervalSpec | None) -> Bound | None:
+def bound_of(spec: IntervalSpec | None) -> StatedLimit | None:
     """The interval or the threshold that a config's keys state."""
     if spec is None:
         return None
-    return Bound(
+    return StatedLimit(
         amounts=_amounts(spec),
         last_day=getattr(spec, "date", None),
         month_end=spec.month_end,

@@ -5,7 +5,7 @@ import numpy as np
 from maintplan.models.series.removals import PER
 from maintplan.output.figures import INK, PALE, RED, axis, bars, figure, line, named_axis
 from maintplan.output.page import Panel, Section
-from maintplan.records.logs.monthly import Line, MonthlyReport
+from maintplan.records.logs.monthly import MonthlyReport, RateLine
 from maintplan.writing.table import OutputTable
 
 _MOST_ROWS = 30
@@ -42,7 +42,7 @@ def _top(table: OutputTable) -> OutputTable:
     return OutputTable(columns, frozenset(headings[name] for name in table.shares))
 
 
-def _course(report: MonthlyReport, part: Line) -> Panel:
+def _course(report: MonthlyReport, part: RateLine) -> Panel:
     figures = part.figures
     months = np.arange(len(report.months))
     traces = [

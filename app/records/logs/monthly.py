@@ -20,7 +20,7 @@ _STANDINGS = ("alert", "watch")
 
 
 @dataclass(frozen=True)
-class Line:
+class RateLine:
     """A part, whose rates are per unit fitted, or a chapter, whose rates are per aircraft."""
 
     name: str
@@ -50,8 +50,8 @@ class MonthlyReport:
     sigmas: float
     unit: str
     usage: tuple[float, ...]  # the fleet's, by month
-    chapters: tuple[Line, ...]
-    parts: tuple[Line, ...]
+    chapters: tuple[RateLine, ...]
+    parts: tuple[RateLine, ...]
     tails: tuple[Tail, ...]
 
     @property
@@ -122,11 +122,11 @@ def monthly_report(intake: Intake, observation: Observation, observed: Mapping[s
         quantity = observation.quantity(name)
         usage = (flown if window is whole else observation.usage_between(window, edges)).sum(axis=0) * quantity
         figures = removal_rates(removals[name].sum(axis=0), usage, base, options.sigmas)
-        parts.append(Line(name, intake.chapters.get(name, ""), quantity, figures))
+        parts.append(RateLine(name, intake.chapters.get(name, ""), quantity, figures))
     chapters = []
     for chapter in sorted({line.chapter for line in parts} - {""}):
         own = np.sum([removals[line.name].sum(axis=0) for line in parts if line.chapter == chapter], axis=0)
-        chapters.append(Line(chapter, chapter, None, removal_rates(own, flown.sum(axis=0), base, options.sigmas)))
+        chapters.append(RateLine(chapter, chapter, None, removal_rates(own, flown.sum(axis=0), base, options.sigmas)))
     return MonthlyReport(
         months=months,
         base=(months[base][0], months[base][-1]) if months[base] else (),
@@ -151,7 +151,7 @@ def _base(intake: Intake, months: tuple[str, ...]) -> slice:
     return slice(months.index(first), months.index(last) + 1)
 
 
-def _worst_first(line: Line) -> tuple[int, int, str]:
+def _worst_first(line: RateLine) -> tuple[int, int, str]:
     standing = line.figures.standing
     return (
         _STANDINGS.index(standing) if standing in _STANDINGS else len(_STANDINGS),
@@ -178,7 +178,7 @@ def _tails(names: tuple[str, ...], removals: Floats, flown: Floats) -> tuple[Tai
     return tuple(sorted(tails, key=lambda tail: -tail.rate))
 
 
-def _table(lines: tuple[Line, ...], subject: str) -> OutputTable:
+def _table(lines: tuple[RateLine, ...], subject: str) -> OutputTable:
     columns: dict[str, list[Cell]] = {subject: [line.name for line in lines]}
     if subject == "part":
         columns |= {"chapter": [line.chapter for line in lines], "quantity": [line.quantity for line in lines]}

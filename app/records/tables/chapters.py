@@ -17,7 +17,7 @@ _SHOWN = 10  # faults of one kind
 
 
 @dataclass(frozen=True)
-class Tally:
+class ChapterTally:
     """The fleet's failures by chapter."""
 
     failures: Mapping[str, float]
@@ -27,7 +27,7 @@ class Tally:
     in_flight: Mapping[str, float]
 
 
-def read_chapters(intake: Intake, data: object, exposure: float | None) -> Tally:
+def read_chapters(intake: Intake, data: object, exposure: float | None) -> ChapterTally:
     """Add up the failures of each chapter, and the exposure of each period and aircraft.
 
     Args:
@@ -63,7 +63,7 @@ def read_chapters(intake: Intake, data: object, exposure: float | None) -> Tally
     for name, count, flying in zip(names, counts, airborne, strict=True):
         failures[name] += count
         in_flight[name] += flying
-    return Tally(
+    return ChapterTally(
         failures=failures,
         exposure=exposure,
         unit=intake.unit(table.header("exposure")),
