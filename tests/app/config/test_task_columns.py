@@ -2,6 +2,7 @@
 
 import pytest
 
+import maintplan
 from maintplan.config.load import load_project
 from maintplan.constraints.checker import check
 from support.configs import faults
@@ -182,3 +183,20 @@ def test_a_tolerance_may_be_kept_for_approved_extensions():
     strict = source | {"tolerance_needs_extension": True}
     sources = (source, strict, strict | {"extensions": [extension("10%")]})
     assert [is_legal(each, done("2027-02-10"), done("2027-08-12")) for each in sources] == [True, False, True]
+
+
+def test_a_search_uses_credits_counters_and_extensions_from_a_due_list():
+    source = due_list(
+        {"interval": "12 MO", "next_due": "2027-01-20", "cost": 10, "satisfies": "T2"},
+        {"interval": "12 MO", "next_due": "2027-01-25", "cost": 500},
+        {"terminates": "T4", "cost": 70},
+        {"interval": "1000 MI", "remaining_miles": 900, "cost": 50},
+        {"remaining_hours": 100, "not_before": "2027-01-18", "cost": 1},
+        extensions=[extension("40 FH", "T5")],
+        horizon={"start": "2027-01-04", "periods": 45},
+        visits=[{"name": "A", "cost": 1000}],
+        objective={"end_of_horizon": "free"},
+        **MILES,
+    )
+    result = maintplan.solve(source, method="ga", generations=1, workers=1, bound=False, time_limit=600)
+    assert (result.objective, sorted(result.schedule["component"])) == (1081, ["T1", "T3", "T5"])

@@ -110,7 +110,7 @@ def test_every_row_is_counted_once(work, counts):
 
 def test_a_runs_files_account_for_its_rows_and_show_its_extensions(tmp_path):
     source = ROWS | {"due_list": [row | {"cost": 1} for row in ROWS["due_list"]]}
-    maintplan.solve(source, method="milp", time_limit=20, workers=1).write(tmp_path)
+    maintplan.solve(source, method="ga", generations=1, workers=1, bound=False, time_limit=600).write(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert list(summary["rows"].values()) == [6, 3, 1, 1, 1, 0]
     (line,) = summary["extensions"]

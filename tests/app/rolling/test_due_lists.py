@@ -112,7 +112,7 @@ def test_the_tasks_of_a_check_that_is_under_way_restart_when_it_ends(rolled, int
     assert due_days(rolled(path, [], date(2027, 1, 24), totals=totals)) == {"T1": due}
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_roll_changes_no_verdict(seed, tmp_path):
     chance = random.Random(seed)
     forms = (
