@@ -10,6 +10,8 @@ import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,8 +32,11 @@ from maintplan.constraints.costs.wear import predicted_wear, wear_of
 from maintplan.constraints.memo import once_for
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, Item, Limit, Usage
+from maintplan.constraints.timeline.columns import Ints
 from maintplan.constraints.timeline.layout import PlacedWork, Timeline
 from maintplan.models.curves import Floats
+
+_PRICED_FROM = ("items", "aircraft", "horizon", "visits", "objective")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ class _Remaining:
     stays: bool  # whether the aircraft is still in the fleet at the end; if not, nothing is charged
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Leftover:
     """The charge on one clock for the life that it has used up at the horizon's end."""
 
@@ -61,6 +66,14 @@ class Leftover:
     last_action: int  # before the first day; it matters only where the last action sets the intensity
     remaining: _Remaining
     predicted: float | None = None  # replaces `untouched` on the clock whose reset ends a prediction
+
+    def at_price(self, price: float, visit_share: float) -> "Leftover":
+        """The same clock, which has no wear, if its reset has another price."""
+        full = price + visit_share
+        cycle = Cycle._make((*self.cycle[:-1], (price,)))
+        timing = (self.best_age, self.age_per_unit, self.untouched_age, self.last_action, self.remaining)
+        rates = (full / self.interval, self.interval, full, cycle, full / self.best_age)
+        return Leftover(self.reset_by, self.ended_by, *rates, *timing)
 
     def after(self, restarts: ArrayLike) -> Floats:
         """The charge by the day on whose morning the clock last restarted.
@@ -118,14 +131,63 @@ class Leftover:
         return np.asarray(np.maximum(np.array(rows) - min(margins), 0.0))
 
 
+class _PlainClocks(NamedTuple):
+    """The clocks of the items that have one action and no failure model, in columns."""
+
+    item: Ints
+    age_per_unit: Floats  # with a row for each counter
+    rate_per_age: Floats
+    full: Floats  # 0 where the aircraft does not stay
+    untouched_age: Floats
+    other_items: list[int]
+
+
 def end_charges(timeline: Timeline) -> Floats:
     """Each item's charge under a plan."""
     problem = timeline.problem
     if problem.objective.end_of_horizon == "free":
         return np.zeros(len(problem.items))
-    charges = np.array([item_charge(*pair) for pair in zip(leftovers(problem), timeline.item_resets, strict=True)])
+    plain, resets, end = _plain_clocks(problem), timeline.item_resets, problem.horizon.days
+    restarts = np.full(len(problem.items), -1)
+    last = np.flatnonzero(np.diff(resets.items, append=-1))
+    restarts[resets.items[last]] = timeline.rows.restarts[resets.numbers[last]]
+    restarts, aircraft = restarts[plain.item], timeline.columns.aircraft[plain.item]
+    flown = timeline.logbooks.totals[:, aircraft, end] - timeline.logbooks.at(aircraft, restarts.clip(0, end))
+    ages = np.where(restarts < 0, plain.untouched_age, (flown * plain.age_per_unit).max(axis=0))
+    charges = np.bincount(plain.item, np.minimum(plain.rate_per_age * ages, plain.full), len(problem.items))
+    charges = charges.astype(np.float64)
+    clocks = leftovers(problem)
+    for index in plain.other_items:
+        charges[index] = item_charge(clocks[index], resets[index])
     charges[list(timeline.terminated)] = 0.0
     return charges
+
+
+@once_for(*_PRICED_FROM)
+def _plain_clocks(problem: Problem) -> _PlainClocks:
+    owners, clocks, others = [], [], []
+    for index, (item, own) in enumerate(zip(problem.items, leftovers(problem), strict=True)):
+        if _is_plain(item):
+            owners += [index] * len(own)
+            clocks += own
+        else:
+            others.append(index)
+    per_unit = np.fromiter(chain.from_iterable(clock.age_per_unit for clock in clocks), np.float64)
+    return _PlainClocks(
+        item=np.array(owners, dtype=np.int64),
+        age_per_unit=per_unit.reshape(len(clocks), len(problem.counters)).T,
+        rate_per_age=np.array([clock.rate_per_age for clock in clocks]),
+        full=np.array([clock.full * clock.remaining.stays for clock in clocks]),
+        untouched_age=np.array([clock.untouched_age for clock in clocks]),
+        other_items=others,
+    )
+
+
+def _is_plain(item: Item) -> bool:
+    """Whether it has one action, which resets all its limits and ends none, and no failure model: as most tasks."""
+    if item.failure or len(item.actions) != 1:
+        return False
+    return all(limit.reset_by and not limit.ended_by for limit in item.limits)
 
 
 def item_charge(clocks: Sequence[Leftover], work: Sequence[PlacedWork]) -> float:
@@ -139,7 +201,7 @@ def item_charge(clocks: Sequence[Leftover], work: Sequence[PlacedWork]) -> float
     return total
 
 
-@once_for("items", "aircraft", "horizon", "visits", "objective")
+@once_for(*_PRICED_FROM)
 @collector_paused()
 def leftovers(problem: Problem) -> list[list[Leftover]]:
     """For each item, the clocks that have to be reset again some day, priced as under `value`."""
@@ -168,15 +230,25 @@ def _price_aircraft(problem: Problem, index: int, items: list[Item]) -> list[lis
         problem.objective.price(kind.cost, kind.total_ground_hours(kind.least_length(0.0)), aircraft)
         for kind in problem.visits
     )
-    cycles = [cycles_of(problem, item, pace) for item in items]
+    # Plain items with the same limits differ only in their price, so their clocks are worked out once.
+    keys = [tuple(map(id, item.limits)) if _is_plain(item) else position for position, item in enumerate(items)]
+    examples = dict(zip(keys, items, strict=True))
+    cycles = {key: cycles_of(problem, item, pace) for key, item in examples.items()}
     # The clocks that come round most often are the ones that call for the visits, so they carry most of the cost.
-    weights = [[(pace[cycle.unit] / best_rate(cycle, 0.0)[1]) ** 2 for cycle in own] for own in cycles]
-    price_per_weight = visit_price / (sum(map(sum, weights)) or 1.0)
+    weights = {key: [(pace[each.unit] / best_rate(each, 0.0)[1]) ** 2 for each in own] for key, own in cycles.items()}
+    price_per_weight = visit_price / (sum(sum(weights[key]) for key in keys) or 1.0)
+    shares = {key: [weight * price_per_weight for weight in own] for key, own in weights.items()}
+    clocks = {
+        key: [_price(item, *pair, pace, remaining) for pair in zip(cycles[key], shares[key], strict=True)]
+        for key, item in examples.items()
+    }
     priced = []
-    for item, own_cycles, own_weights in zip(items, cycles, weights, strict=True):
-        pairs = zip(own_cycles, own_weights, strict=True)
-        clocks = [_price(item, cycle, weight * price_per_weight, pace, remaining) for cycle, weight in pairs]
-        priced.append(_with_prediction(problem, item, clocks, pace, remaining))
+    for key, item in zip(keys, items, strict=True):
+        if examples[key] is item:
+            priced.append(_with_prediction(problem, item, clocks[key], pace, remaining))
+        else:
+            price = problem.objective.price(item.actions[0].cost, item.actions[0].ground_hours, aircraft)
+            priced.append([clock.at_price(price, share) for clock, share in zip(clocks[key], shares[key], strict=True)])
     return priced
 
 

@@ -1,17 +1,22 @@
 """The checker's figures against sums worked by hand."""
 
 import math
+from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from maintplan.constraints.checker import check
+from maintplan.constraints.costs.end_of_horizon import end_charges, item_charge, leftovers
 from maintplan.constraints.problem import Pin, Replan, Resource, VisitKind
 from maintplan.constraints.problem.calendar import Duration
 from maintplan.constraints.problem.items import UNLIMITED, Failure, Floor, Limit
+from maintplan.constraints.timeline.layout import lay_out
 from maintplan.models.curves import Exponential, Steps, Weibull
 from support.hand import INSPECT, REPLACE, fleet, hours, interval, january, pump, random_plan, work
 from support.tiny import mixed
+from support.tiny_programmes import tiny_programme
 
 SQUARE = Weibull(2, 100)
 
@@ -170,3 +175,16 @@ def test_the_due_list_projects_past_the_horizon():
         (0, january(10), january(9)),
         (1, january(24), None),
     ]
+
+
+def test_items_that_share_their_limits_are_charged_for_their_life_as_if_they_did_not():
+    for seed in range(20):
+        problem = tiny_programme(seed, "value", "first_threshold", "task_months", "retires")
+        shared = tuple(replace(item, limits=problem.items[0].limits) for item in problem.items)
+        problem = replace(problem, items=shared)
+        apart = replace(problem, items=tuple(replace(item, limits=deepcopy(item.limits)) for item in shared))
+        timeline = lay_out(problem, random_plan(problem, seed))
+        one_by_one = list(map(item_charge, leftovers(apart), timeline.item_resets))
+        assert end_charges(timeline) == pytest.approx(one_by_one), seed
+        rates = [[clock.rate for own in leftovers(each) for clock in own] for each in (problem, apart)]
+        assert rates[0] == pytest.approx(rates[1]), seed
