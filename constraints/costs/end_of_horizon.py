@@ -154,8 +154,8 @@ def end_charges(timeline: Timeline) -> Floats:
     restarts, aircraft = restarts[plain.item], timeline.columns.aircraft[plain.item]
     flown = timeline.logbooks.totals[:, aircraft, end] - timeline.logbooks.at(aircraft, restarts.clip(0, end))
     ages = np.where(restarts < 0, plain.untouched_age, (flown * plain.age_per_unit).max(axis=0))
-    charges = np.bincount(plain.item, np.minimum(plain.rate_per_age * ages, plain.full), len(problem.items))
-    charges = charges.astype(np.float64)
+    by_clock = np.minimum(plain.rate_per_age * ages, plain.full)
+    charges = np.bincount(plain.item, by_clock, len(problem.items)).astype(np.float64)
     clocks = leftovers(problem)
     for index in plain.other_items:
         charges[index] = item_charge(clocks[index], resets[index])

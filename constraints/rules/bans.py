@@ -29,6 +29,8 @@ def check_bans(timeline: Timeline) -> None:
             for done in timeline.item_work[item]:
                 if ban.action in (None, done.action):
                     _check_action(timeline, done, ban)
+            if problem.credits:
+                _warn_of_credits(timeline, item, ban)
 
 
 def _report_visit(timeline: Timeline, work: list[PlacedWork], visit: Visit, ban: Ban) -> None:
@@ -55,6 +57,18 @@ def _check_action(timeline: Timeline, done: PlacedWork, ban: Ban) -> bool:
     text = f"{work_name(item, done.action)} on {day} {_in_ban(timeline, ban)}"
     timeline.findings.add(ban.kind, text, item, day, amount=periods, unit="periods", reference=ban.reference)
     return True
+
+
+def _warn_of_credits(timeline: Timeline, index: int, ban: Ban) -> None:
+    """A ban is on a task's own work. A credit still counts then, which its author may not have meant."""
+    problem = timeline.problem
+    for done in timeline.item_resets[index]:
+        if done.item != index and ban.meets(done.period, done.last_period, problem.horizon):
+            day = timeline.date(done.starts)
+            text = (
+                f"{problem.items[done.item].component} resets it on {day}, when its own work {_in_ban(timeline, ban)}"
+            )
+            timeline.findings.add("credit", text, problem.items[index], day, reference=ban.reference, warning=True)
 
 
 def _in_ban(timeline: Timeline, ban: Ban) -> str:

@@ -106,6 +106,12 @@ def test_a_task_resets_those_that_it_satisfies_at_no_cost():
     assert check(only(problem, [0], [1]), on(60)).legal
 
 
+def test_a_credit_before_a_tasks_earliest_day_is_named():
+    giver = {"task": "G", "interval": "60 DY", "satisfies": "T"}
+    problem = programme(giver, {"task": "T", "interval": "60 DY", "not_before": "2027-01-14"}, days=60)
+    assert [[found.rule for found in check(problem, on(day)).warnings] for day in (9, 10)] == [["credit"], []]
+
+
 def test_a_terminated_task_must_hold_until_then_and_is_then_gone():
     problem = credits("terminates")
     assert (rules(problem, on(30)), rules(problem, on(31))) == ([], ["interval"])
