@@ -173,9 +173,9 @@ def _with_visit_kinds(problem, works):
     if len(problem.visits) == 1:
         yield 0.0, tuple(sorted(work._replace(visit=0) for work in works))
         return
-    flown = check(problem, works)
+    flown = lay_out(problem, works)
     allowed = {}
-    for task in flown.actions:
+    for task in flown.work:
         kinds = problem.items[task.work.item].actions[task.work.action].visits
         allowed.setdefault(task.visit, set(range(len(problem.visits))))
         if kinds is not None:
@@ -183,7 +183,7 @@ def _with_visit_kinds(problem, works):
     for kinds in product(*allowed.values()):
         kind_of = dict(zip(allowed, kinds, strict=True))
         price = sum(_least_price(problem, flown.visits[visit].aircraft, kind) for visit, kind in kind_of.items())
-        yield price, tuple(task.work._replace(visit=kind_of[task.visit]) for task in flown.actions)
+        yield price, tuple(task.work._replace(visit=kind_of[task.visit]) for task in flown.work)
 
 
 def _least_price(problem, index, kind):
