@@ -70,11 +70,10 @@ def test(arguments: list[str]) -> None:
 def peers(arguments: list[str]) -> None:
     """Run the page's main jobs in Firefox, and take a workbook through LibreOffice into Next month."""
     install(".[dev]")
-    firefox = shutil.which("firefox") or shutil.which("firefox-esr")
-    if firefox is None or shutil.which("soffice") is None:
-        sys.exit("This needs Firefox and LibreOffice on the path.")
-    os.environ |= {"TEST_IN_FIREFOX": firefox, "TEST_IN_LIBREOFFICE": "soffice"}
-    run("pytest", "tests/app/desk", "-m", "peers", *arguments)
+    if missing := [program for program in ("firefox", "geckodriver", "soffice") if shutil.which(program) is None]:
+        sys.exit(f"This needs on the path: {', '.join(missing)}.")
+    os.environ["TEST_PEERS"] = "1"
+    run("pytest", "tests/app/desk/test_firefox.py", "tests/app/desk/test_libreoffice.py", *arguments)
 
 
 def lint(arguments: list[str]) -> None:

@@ -303,6 +303,7 @@ class DueList(TypedDict):
 
     lines: list[DueLine]
     count: int
+    rows: str  # what became of the input's rows, where the list is not narrowed
 
 
 class StartVerdict(TypedDict):

@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from maintplan.config.project import Project
+from maintplan.constraints.problem import Problem
 from maintplan.desk import fresh_export
 from maintplan.desk.advance import first_step
 from maintplan.desk.bundle import Bundle
@@ -12,10 +14,15 @@ from maintplan.desk.documents import document_of
 from maintplan.desk.downloads import planned_work
 from maintplan.desk.scenario import Scenario
 from maintplan.models.errors import Fault, InputError
+from maintplan.output.plan.accounting import is_closed
 from maintplan.reading.formats.files import Attachment
 from maintplan.writing.project import CONFIG_NAME
 
 _PLAN = "the plan.csv"
+_EXTENDED_TWICE = (
+    "Approved extensions are added to the export's due points. If the export holds them already, or their work has been"
+    " done, remove them from the table extensions of the downloaded config, or the work may be planned too late."
+)
 _NO_TOTALS = (
     "The export does not tell the aircraft's totals, so its due hours and cycles are set against the planned flying. If"
     " an aircraft has flown more, its work is due sooner than shown: roll on again, with the real totals."
@@ -74,10 +81,29 @@ def roll(cache: ScenarioCache, scenario: Scenario, day: date, actuals: Actuals) 
     if actuals.export and reading is not None:
         expected = opened.project
         opened = first_step(cache, fresh_export.with_export(opened, actuals.export, reading), scenario.step)
+        opened = _with_open_defects(cache, opened, scenario, expected)
         notes = [*fresh_export.differences(expected, opened.project), *notes]
+        if opened.assessment.extensions:
+            notes.insert(0, _EXTENDED_TWICE)
         if totals is None and any(total is not None for own in opened.project.totals for total in own):
             notes.insert(0, _NO_TOTALS)
     return _without_the_past(cache, opened, scenario, day), [*missed, *notes]
+
+
+def _with_open_defects(cache: ScenarioCache, opened: Scenario, earlier: Scenario, expected: Project) -> Scenario:
+    """A defect that was recorded on the page may not have reached the tracking system."""
+
+    def names(problem: Problem, *, closed_too: bool) -> set[tuple[str, str]]:
+        items = (item for item in problem.items if closed_too or not is_closed(item))
+        return {(problem.aircraft[item.aircraft].id, item.component) for item in items}
+
+    lost = names(expected.problem, closed_too=False) - names(opened.problem, closed_too=True)
+    defects = tuple(
+        event
+        for event in earlier.step.events
+        if event["type"] == "defect" and any((event["aircraft"], cell) in lost for cell in event["row"].values())
+    )
+    return cache.scenario(opened.bundle, replace(opened.step, events=defects))
 
 
 def _without_the_past(cache: ScenarioCache, opened: Scenario, earlier: Scenario, day: date) -> Scenario:

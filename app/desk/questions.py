@@ -10,12 +10,13 @@ from pydantic import Field
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, Item, Limit, Usage
+from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.timeline.assessment import Due
 from maintplan.constraints.timeline.findings import figure, limit_name
 from maintplan.desk.answers import DueLine, DueList, Found, Package, PackageTask, iso
 from maintplan.desk.numbering import package_of
 from maintplan.desk.scenario import Scenario
-from maintplan.output.plan.accounting import is_closed
+from maintplan.output.plan.accounting import count_rows, is_closed, rows_sentence
 from maintplan.output.plan.amounts import amounts_text
 from maintplan.output.plan.packages import skill_names
 from maintplan.reading.fields import Day, Spec
@@ -59,13 +60,13 @@ def find(scenario: Scenario, text: str) -> Found:
 
 
 def due_list(scenario: Scenario, query: DueQuery) -> DueList:
-    """Each limit as it stands on the first day, whether or not the plan has work for it."""
+    """Each limit as it stands today, or on the first day, whether or not the plan has work for it."""
     problem = scenario.problem
     fleet, words = _parsed(problem, query.text)
     lines: list[Due] = []
     for aircraft in fleet:
         if matching := _matching(scenario, aircraft, words):
-            due = [line for line in scenario.explanation(aircraft).due if line.item in matching]
+            due = [line for line in _due_today(scenario, aircraft) if line.item in matching]
             lines += [*due, *_without_limits(scenario, aircraft, matching - {line.item for line in due})]
     if query.show != "all":
         lines = [line for line in lines if (line.planned is None) == (query.show == "unplanned")]
@@ -74,11 +75,12 @@ def due_list(scenario: Scenario, query: DueQuery) -> DueList:
     key = _sort_key(problem, query.sort)
     known = sorted((line for line in lines if key(line) is not None), key=key, reverse=query.descending)
     shown = [*known, *(line for line in lines if key(line) is None)][: query.limit]
-    periods: defaultdict[int, list[int]] = defaultdict(list)
+    planned: defaultdict[int, list[Work]] = defaultdict(list)
     for aircraft in {problem.items[line.item].aircraft for line in shown}:
         for work in scenario.work[aircraft]:
-            periods[work.item].append(work.period)
-    return DueList(lines=[_due_line(scenario, line, periods[line.item]) for line in shown], count=len(lines))
+            planned[work.item].append(work)
+    rows = "" if query.text else rows_sentence(count_rows(problem, scenario.assessment)._asdict())
+    return DueList(lines=[_due_line(scenario, line, planned[line.item]) for line in shown], count=len(lines), rows=rows)
 
 
 def work_package(scenario: Scenario, index: int) -> Package:
@@ -159,6 +161,25 @@ def _keywords(item: Item, actions: Sequence[int]) -> str:
     return " ".join(words).lower()
 
 
+def _due_today(scenario: Scenario, aircraft: int) -> list[Due]:
+    """A limit that was reset before today is due when the plan's next work on its item is."""
+    explanation = scenario.explanation(aircraft)
+    horizon = scenario.problem.horizon
+    today = horizon.first_day(scenario.past_periods)
+    coming = [each for each in reversed(explanation.actions) if each.work.period >= scenario.past_periods]
+    following = {each.work.item: each for each in coming}
+    lines = []
+    for line in explanation.due:
+        if line.planned and line.planned < today:
+            later = following.get(line.item)
+            line = Due(line.item, line.rule, None, None)
+            if later:
+                day = horizon.first_day(later.work.period)
+                line = line._replace(due=later.due, planned=day, unit=later.unit, due_at=later.due_at)
+        lines.append(line)
+    return lines
+
+
 def _without_limits(scenario: Scenario, aircraft: int, items: set[int]) -> list[Due]:
     first = {work.item: work.period for work in reversed(scenario.work[aircraft]) if work.item in items}
     day_of = scenario.problem.horizon.first_day
@@ -189,12 +210,16 @@ def _days_to_spare(line: Due) -> int | None:
     return (line.due - line.planned).days if line.due and line.planned else None
 
 
-def _due_line(scenario: Scenario, line: Due, periods: Iterable[int]) -> DueLine:
+def _due_line(scenario: Scenario, line: Due, own: Iterable[Work]) -> DueLine:
     problem = scenario.problem
     item = problem.items[line.item]
     named = [limit for limit in item.limits if line.rule.startswith(limit_name(limit))]
     limit = max(named, key=lambda each: len(limit_name(each)), default=None)
-    planned = [scenario.date_of(period) for period in periods]
+    resets = [work.period for work in own if limit is None or work.action in limit.reset_by | limit.ended_by]
+    past = [scenario.date_of(period) for period in resets if period < scenario.past_periods]
+    coming = {scenario.date_of(period) for period in resets if period >= scenario.past_periods}
+    if line.planned and line.planned >= problem.horizon.first_day(scenario.past_periods):
+        coming.add(line.planned.isoformat())  # It may be that of a task that satisfies this one.
     return DueLine(
         aircraft=problem.aircraft[item.aircraft].id,
         task=item.component,
@@ -204,8 +229,8 @@ def _due_line(scenario: Scenario, line: Due, periods: Iterable[int]) -> DueLine:
         governs="calendar" if line.unit == "days" else line.unit.replace("_", " "),
         due=iso(line.due),
         dueAt=_totals_text(scenario, item.aircraft, line.due_at),
-        lastDone=_last_done_text(scenario, line.item, limit),
-        planned=[day for day in planned if line.planned and day >= line.planned.isoformat()],
+        lastDone=past[-1] if past else _last_done_text(scenario, line.item, limit),
+        planned=sorted(coming),
         daysToSpare=_days_to_spare(line),
     )
 

@@ -204,6 +204,11 @@ def _rows_done(context: Context, table: Table) -> list[bool]:
         context.fault(place, f"'{text[:60]}' does not say whether the work was done", mend, alike="states are unknown")
     unmarked = not any(meanings.values())
     cancelled = table.flags("cancelled", yes=("x", "cancelled", "canceled"))
+    struck = {row for row, mark in table.marked_rows().items() if mark == "struck through"}
+    if doubtful := sorted(row for row in struck if not texts[row] and not cancelled[row]):
+        # Some strike out what was called off, and others what is done.
+        mend = "Write done or not done in a column 'status'."
+        context.fault(table.place(doubtful[0]), "the row is struck through, which may mean done or not done", mend)
     return [
         bool(meanings[text] if text else unmarked) and not is_cancelled
         for text, is_cancelled in zip(texts, cancelled, strict=True)

@@ -279,8 +279,8 @@ class _Editor:
             for left in lengths_left(self._span)
         ]
         if overrides:
-            # A later override wins.
-            listed = [*(self.data.get("overrides") or ()), *overrides]
+            earlier = self.data.get("overrides") or ()
+            listed = [*(part for each in earlier for part in _without_durations(each, overrides)), *overrides]
             self._set(("overrides",), listed, "the lists of durations go on from the next one.")
 
     def drop_past_pins(self) -> None:
@@ -400,6 +400,30 @@ class _Editor:
             key, OutputTable.from_rows(list(headers), cells if key[0] == "spares" else dict.fromkeys(cells))
         )
         self.changes.append(f"{'.'.join(map(str, key))}: with {sentence}")
+
+
+def _without_durations(stated: Mapping[str, Any], newer: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """An override without the durations that newer ones state again, since two for one aircraft are an error."""
+
+    def key(name: object) -> str:
+        return str(name).strip().casefold()
+
+    if "duration" not in stated or stated.get("aircraft") is None:
+        return [stated]
+    restated = {
+        key(each["aircraft"])
+        for each in newer
+        if key(each["component"]) == key(stated["component"])
+        and key(each["action"]) == key(stated.get("action") or each["action"])
+    }
+    names = stated["aircraft"] if isinstance(stated["aircraft"], list) else str(stated["aircraft"]).split(",")
+    others = [name for name in names if key(name) not in restated]
+    if len(others) == len(names):
+        return [stated]
+    target = {name: stated[name] for name in ("aircraft", "types", "component", "action") if name in stated}
+    rest = {name: value for name, value in stated.items() if name != "duration"}
+    durations = {**target, "aircraft": others, "duration": stated["duration"]}
+    return [*([rest] if rest != target else ()), *([durations] if others else ())]
 
 
 def _dated_copy(table: Table) -> OutputTable:

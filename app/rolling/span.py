@@ -101,7 +101,11 @@ def roll_span(
     warnings = [*project.warnings, *context.warnings()]
     if last_plan and (missed := not_done(problem, last_plan.plan, work.plan)):
         warnings.append(f"This work was planned and not done: {some_of(missed)}.")
-    broken = [finding.message for finding in rolled.violations if finding.rule in _ITEM_RULES]
+    broken = [
+        finding.message.replace("by the horizon's end", f"by {day}")  # The horizon here is only the days rolled over.
+        for finding in rolled.violations
+        if finding.rule in _ITEM_RULES
+    ]
     warnings += broken[:_MOST_VIOLATIONS]
     if len(broken) > _MOST_VIOLATIONS:
         warnings.append(f"{len(broken) - _MOST_VIOLATIONS:,} more rules were broken on the way.")

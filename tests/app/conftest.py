@@ -1,4 +1,3 @@
-import os
 import shutil
 
 import pytest
@@ -10,10 +9,6 @@ _QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-compone
 @pytest.fixture(scope="module")
 def browser():
     playwright = pytest.importorskip("playwright.sync_api")
-    if firefox := os.environ.get("TEST_IN_FIREFOX"):
-        with playwright.sync_playwright() as driver:
-            yield driver.firefox.launch(channel="moz-firefox", executable_path=firefox)
-        return
     program = next(filter(None, map(shutil.which, _BROWSERS)), None)
     if program is None:
         pytest.skip("the reports are driven in Chromium, and none is on PATH")

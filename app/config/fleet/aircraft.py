@@ -358,7 +358,8 @@ class Fleet:
     def _warn_of_absence(self, place: str, cause: str) -> None:
         """A mistyped year, or 31-DEC-99 for never, would otherwise lift all of an aircraft's limits unseen."""
         text = f"{place}: {cause}, so it has no limits and no work. If it flies, mend the date or leave it empty."
-        self._context.warn(text, alike="aircraft are not in the fleet during the horizon")
+        if self._context.warns_of_no_effect:
+            self._context.warn(text, alike="aircraft are not in the fleet during the horizon")
 
 
 def _id_headers(config: Config) -> list[str]:

@@ -38,7 +38,7 @@ export function dueTab(scenario, screen) {
         "Planned",
         plannedDates(line, (date) => screen.reveal(line.aircraft, dayOf(scenario.timeline, date)), DATES_SHOWN),
       ],
-      ["Due", line.due ? line.due + (line.dueAt && `; limit at ${line.dueAt}`) : "never"],
+      ["Due", line.due ? line.due + (line.dueAt && `; limit at ${line.dueAt}`) : "not within the horizon"],
       ["Governed by", [line.rule, line.governs].filter(Boolean).join(": ")],
       ["Interval", line.interval],
       ["Last done", line.lastDone],
@@ -79,7 +79,7 @@ export function dueList(scenario, screen) {
   );
   const list = element("div", { id: "due-list" }, quiet("Loading…"));
   const note = quiet(
-    `Each limit as it stands on ${scenario.timeline.start}. A due date past the horizon is projected at the average flying.`,
+    `Each limit as it stands on ${scenario.today ?? scenario.timeline.start}. A due date past the horizon is projected at the average flying.`,
   );
   const dialog = present("Due list", [filters, note, list], "wide");
 
@@ -118,7 +118,7 @@ export function dueList(scenario, screen) {
       const limit = Math.min(MOST_LINES, 3 * found.lines.length);
       const more =
         found.count > found.lines.length && limit > found.lines.length && button("Show more", () => load({ limit }));
-      count.textContent = counted(found.count, "line");
+      count.textContent = `${counted(found.count, "line")}. ${found.rows}`;
       fill(list, table(columns(), found.lines), more || andMore(found.count - found.lines.length));
     } catch (error) {
       fill(list, trouble(error));

@@ -35,7 +35,7 @@ export function visitTab(scenario, { selected: index, search }) {
   const show = (found) => {
     const list = element("div");
     const findings = found.findings > 0 ? ` ${number(found.findings)} of its man-hours are expected findings.` : "";
-    const totals = `${counted(found.tasks.length, "task")}, costing ${number(found.cost)} with the visit itself.`;
+    const totals = `It has ${counted(found.tasks.length, "task")}, costing ${number(found.cost)} with the visit itself.`;
     const print = link("Print…", () => showPrintout(scenario, index, found));
     fill(work, quiet(`Work package ${found.number}, revision ${found.revision}. ${totals}${findings} `, print), list);
     showWorkPackage(

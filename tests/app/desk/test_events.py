@@ -57,6 +57,8 @@ def test_a_visit_that_was_done_on_another_day_resets_its_clocks_then_and_stays(p
     done = edited(planned, held("done", 21, 21, today=23))
     assert (visits(done)[0], rules(done)) == ((0, 21, 1), [])
     assert due(rolled(done, 23)[0], "A1 wash") == [day(51)]
+    (line,) = questions.due_list(done, questions.DueQuery(text="A1 wash"))["lines"]
+    assert (line["lastDone"], line["planned"], line["due"]) == (day(21), [], None)
     for edit in (move(0, 24), move(1, 22), {"type": "remove_visit", "visit": 0}):
         with pytest.raises(InputError, match="are past"):
             edited(done, edit)

@@ -8,7 +8,7 @@ from maintplan.desk import advance, exports, next_month, questions
 from maintplan.models.errors import InputError
 from maintplan.reading.formats.files import Attachment
 from support.desk import EXPORT, FRESH_EXPORT, day
-from support.scenarios import CACHE, searched
+from support.scenarios import CACHE, edited, searched
 
 READING = exports.ExportReading(roles={"Aufwand": "man_hours"})
 FORMS = {
@@ -52,10 +52,14 @@ def test_what_is_left_open_is_named(changes, named):
 
 def test_a_fresh_export_says_what_is_due_and_what_changed():
     _, planned = searched(project(), "plan")
+    defect = {"type": "defect", "aircraft": "A2", "task": "DEF-1", "due": day(20), "man_hours": 1, "today": day(9)}
+    planned = edited(planned, defect)
     actuals = next_month.Actuals(export=file(FRESH_EXPORT))
     after, notes = next_month.roll(CACHE, planned, date.fromisoformat(day(14)), actuals)
     # A1 has flown 150 hours and its gear was not done. The planned flying would have made that 140.
-    assert due(after).items() >= {"A1 wash": day(25), "A2 gear": day(40), "A2 SB-9": day(33)}.items()
+    assert (
+        due(after).items() >= {"A1 wash": day(25), "A2 gear": day(40), "A2 SB-9": day(33), "A2 DEF-1": day(20)}.items()
+    )
     assert (due(after)["A1 gear"] <= day(14), after.project.totals[0][0]) == (True, 5150)
     assert ("sooner than expected" in notes[0], "A1 gear" in notes[0]) == (True, True)
     assert [name in " ".join(notes) for name in ("no longer planned: A2 AD-1", "again: A2 SB-9")] == [True, True]

@@ -13,11 +13,9 @@ from maintplan.reading.formats.files import Attachment
 from support.desk import LOAD_SCHEDULE, day
 from support.scenarios import CACHE, edited, opened
 
-PROGRAM = os.environ.get("TEST_IN_LIBREOFFICE")
+pytestmark = pytest.mark.skipif("TEST_PEERS" not in os.environ, reason="`dev.py peers` runs it")
 
 
-@pytest.mark.peers
-@pytest.mark.skipif(PROGRAM is None, reason="`dev.py peers` runs it")
 @pytest.mark.parametrize("suffix", ["xlsx", "xls"])
 def test_a_visit_marked_in_a_workbook_that_libreoffice_saved_is_missed_work(tmp_path, suffix):
     planned = edited(opened(), LOAD_SCHEDULE)
@@ -27,7 +25,7 @@ def test_a_visit_marked_in_a_workbook_that_libreoffice_saved_is_missed_work(tmp_
     book["Visits"].cell(2, column, "not done")
     book.save(tmp_path / "plan.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [PROGRAM, profile, "--headless", "--convert-to", suffix, "--outdir", "saved", "plan.xlsx"]
+    command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", "saved", "plan.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     saved = Attachment(f"plan.{suffix}", (tmp_path / "saved" / f"plan.{suffix}").read_bytes())
 

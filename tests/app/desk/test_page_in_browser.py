@@ -88,7 +88,6 @@ def planned(ui, page):
     return tab
 
 
-@pytest.mark.peers
 def test_the_journey_from_dropped_files_to_next_month(ui, page):
     page.goto(ui.address)
     page.wait_for_selector("#examples button")
@@ -199,7 +198,6 @@ def test_an_edit_whose_answer_is_lost_is_made_once_and_the_next_goes_through(ui,
     assert (len(adjustments["capacity"]), len(adjustments["blackouts"])) == (1, 1)
 
 
-@pytest.mark.peers
 def test_a_visit_is_stretched_by_its_end_and_an_impossible_drop_says_why(ui, page):
     long = FILES["plan.yaml"].replace('"cost": 1000', '"cost": 1000, "duration": {"days": 2}')
     tab = Tab(ui, Tab(ui).open({"config": "plan.yaml", "files": FILES | {"plan.yaml": long}}).json()["id"])
@@ -218,7 +216,6 @@ def test_a_visit_is_stretched_by_its_end_and_an_impossible_drop_says_why(ui, pag
     shows(page, "#banner", "No replan can mend this. bay")
 
 
-@pytest.mark.peers
 def test_recording_what_happened_replans_in_one_step(ui, page):
     tab = planned(ui, page)
     press(page, "t", "ArrowRight")
@@ -240,7 +237,6 @@ def test_recording_what_happened_replans_in_one_step(ui, page):
     assert tab.seen["verdict"]["legal"]
 
 
-@pytest.mark.peers
 def test_a_task_is_asked_about_and_its_work_package_printed(ui, page):
     planned(ui, page)
     page.fill("#find", "gear a1")
@@ -267,7 +263,6 @@ def test_a_task_is_asked_about_and_its_work_package_printed(ui, page):
     page.emulate_media(media="screen")
 
 
-@pytest.mark.peers
 def test_from_an_export_through_forms_to_a_plan_and_on_with_a_fresh_export(ui, page):
     page.goto(ui.address)
     page.wait_for_selector("#examples button")

@@ -5,6 +5,7 @@ import json
 import random
 import zipfile
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -194,6 +195,15 @@ def test_rolling_on_credits_the_work_really_done_and_names_what_was_not_first_an
     assert notes == [f"This work was planned and not done: A1 wash on {day(22)}."]
     assert rolled(planned, 24)[1] == []
     assert questions.work_package(after, 0)["number"] == questions.work_package(planned, 1)["number"]
+
+
+def test_next_month_can_be_done_twice_on_the_airline_and_warns_of_nothing_untrue():
+    scenario = advance.first_step(CACHE, Bundle.from_disk(Path(__file__).parents[3] / "configs/airline/plan.yaml"))
+    for number, check_day in ((56, 14), (84, 58)):
+        done = Attachment("done.csv", f"date,aircraft,component,action\n{day(check_day)},N01,checks,C\n".encode())
+        scenario, notes = rolled(scenario, number, done=done)
+        assert [note for note in notes if "horizon" in note] == []
+    assert scenario.problem.items[0].actions[-1].duration.lengths == (12,)
 
 
 def test_after_next_month_the_missed_work_is_listed_apart_from_what_the_longer_horizon_adds(planned):

@@ -26,6 +26,9 @@ def rolled(folder, sheet, header, mark):
     column = book[sheet].max_column + 1
     book[sheet].cell(1, column, header)
     book[sheet].cell(2, column, mark)
+    if mark is None:
+        for cell in book[sheet][2]:
+            cell.font = openpyxl.styles.Font(strike=True)
     book.save(folder / "marked.xlsx")
     return roll_project(folder / "plan.yaml", folder / "marked.xlsx", date.fromisoformat(day(31)))
 
@@ -45,7 +48,9 @@ def test_a_mark_on_another_sheet_counts(folder, sheet, header, mark, done):
     assert rolled(folder, sheet, header, mark).actions_done == done
 
 
-@pytest.mark.parametrize(("header", "mark"), [("remarks", "Not done - no bay"), ("status", "perhaps")])
+@pytest.mark.parametrize(
+    ("header", "mark"), [("remarks", "Not done - no bay"), ("status", "perhaps"), ("remarks", None)]
+)
 def test_a_mark_that_is_in_doubt_is_an_error(folder, header, mark):
     with pytest.raises(InputError, match="Visits"):
         rolled(folder, "Visits", header, mark)
