@@ -16,7 +16,7 @@ from maintplan.server.common.settings import ServiceSettings
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-    from maintplan.desk.bundle import Bundle
+    from maintplan.desk.bundle import ProjectBundle
 
 
 @click.command()
@@ -32,10 +32,10 @@ def ui(config: Path | None, port: int | None, no_browser: bool, folder: Path, ma
     your edits. Without it, the page asks for files. Only this machine can reach the page.
     """
     token = serve.checked_token(serve.LOOPBACK)
-    from maintplan.desk.bundle import Bundle
+    from maintplan.desk.bundle import ProjectBundle
     from maintplan.server.application import create_app
 
-    bundle = Bundle.from_disk(config) if config else None
+    bundle = ProjectBundle.from_disk(config) if config else None
     with _listen(port) as listener:
         app = create_app(ServiceSettings(folder=folder, max_memory=max_memory, token=token))
         address = f"{serve.address_of(serve.LOOPBACK, listener)}/"
@@ -57,7 +57,7 @@ def _listen(port: int | None) -> socket.socket:
         return serve.listen(serve.LOOPBACK, 0)
 
 
-def _open_project(app: "FastAPI", config: Path, bundle: "Bundle") -> str:
+def _open_project(app: "FastAPI", config: Path, bundle: "ProjectBundle") -> str:
     """The id of the scenario to show."""
     from maintplan.server.common.refusals import Refusal
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from maintplan.constraints.problem.plan import Work
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.cache import ScenarioCache, stated_adjustments
 from maintplan.desk.documents import export_reading
 from maintplan.desk.edits import Adjust, ChangeKind, LoadSchedule, MoveTask, MoveVisit, RemoveVisit, StretchVisit, Thaw
@@ -15,7 +15,7 @@ from maintplan.desk.effects import changed_aircraft, describe_effect
 from maintplan.desk.events import DefectFound, ExtensionApproved, Grounded, VisitHeld, VisitMissed
 from maintplan.desk.numbering import numbered
 from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.steps import Step, encode_work, in_order
+from maintplan.desk.steps import ScenarioStep, encode_work, in_order
 
 _PlanEdit = MoveVisit | ChangeKind | StretchVisit | RemoveVisit | MoveTask | Adjust | Thaw | LoadSchedule
 Edit = Annotated[
@@ -23,7 +23,7 @@ Edit = Annotated[
 ]
 
 
-def first_step(cache: ScenarioCache, bundle: Bundle, earlier: Step | None = None) -> Scenario:
+def first_step(cache: ScenarioCache, bundle: ProjectBundle, earlier: ScenarioStep | None = None) -> Scenario:
     """Open a project. One that names a last schedule starts with that as its plan.
 
     Args:
@@ -37,7 +37,7 @@ def first_step(cache: ScenarioCache, bundle: Bundle, earlier: Step | None = None
     Raises:
         InputError: The files are wrong.
     """
-    step = Step(f"Opened {bundle.config}", stated_adjustments(bundle))
+    step = ScenarioStep(f"Opened {bundle.config}", stated_adjustments(bundle))
     if earlier:
         step = replace(step, packages=earlier.packages, last_package=earlier.last_package)
         step = replace(step, export_reading=earlier.export_reading)
@@ -53,7 +53,7 @@ def first_step(cache: ScenarioCache, bundle: Bundle, earlier: Step | None = None
     return cache.scenario(bundle, numbered(scenario, range(len(problem.aircraft))))
 
 
-def opened(cache: ScenarioCache, bundle: Bundle, step: Step) -> Scenario:
+def opened(cache: ScenarioCache, bundle: ProjectBundle, step: ScenarioStep) -> Scenario:
     """Load and check a stored step. One from before work packages had numbers gets them in order of time."""
     scenario = cache.scenario(bundle, step)
     if step.packages:
@@ -82,7 +82,7 @@ def apply_edit(cache: ScenarioCache, before: Scenario, edit: Edit) -> Scenario:
 def advance(
     cache: ScenarioCache,
     before: Scenario,
-    step: Step,
+    step: ScenarioStep,
     work: Mapping[int, Sequence[Work]],
     own: Collection[tuple[int, int]] | None = None,
 ) -> Scenario:

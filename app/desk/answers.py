@@ -13,7 +13,7 @@ def iso(day: date | None) -> str | None:
     return None if day is None else day.isoformat()
 
 
-class Pin(TypedDict):
+class NamedPin(TypedDict):
     """A pinned visit, or a pinned action."""
 
     aircraft: str
@@ -50,17 +50,17 @@ class Adjustments(TypedDict):
     capacity: list[CapacityChange]
     blackouts: list[AircraftSpan]
     grounded: list[AircraftSpan]
-    pins: list[Pin]
+    pins: list[NamedPin]
 
 
 class Held(TypedDict):
     """What would keep the edits since the last legal plan through a replan."""
 
-    pins: list[Pin]
+    pins: list[NamedPin]
     blackouts: list[AircraftSpan]
 
 
-class Event(TypedDict):
+class RecordedEvent(TypedDict):
     """Something that happened."""
 
     type: Literal["done", "missed", "overrun", "grounded", "defect", "extension"]
@@ -126,7 +126,7 @@ class TaskLeftOut(TypedDict):
     interval: str
 
 
-class Timeline(TypedDict):
+class TimelineData(TypedDict):
     """What the timeline draws."""
 
     start: str
@@ -221,7 +221,7 @@ class Comparison(TypedDict):
 class Overview(TypedDict):
     """One step of a scenario, for the main screen."""
 
-    timeline: Timeline
+    timeline: TimelineData
     verdict: Verdict | None
     pinned: list[int]
     adjustments: Adjustments
@@ -230,7 +230,7 @@ class Overview(TypedDict):
     effect: Effect | None
     lastLegalCost: float | None
     held: Held
-    events: list[Event]
+    events: list[RecordedEvent]
     today: str | None
     frozenUntil: str | None
     origin: Origin | None
@@ -298,7 +298,7 @@ class DueLine(TypedDict):
     daysToSpare: int | None
 
 
-class DueList(TypedDict):
+class DuePage(TypedDict):
     """The first lines of a due list, and the number of all."""
 
     lines: list[DueLine]
@@ -314,7 +314,7 @@ class StartVerdict(TypedDict):
     text: str
 
 
-class Offer(TypedDict):
+class MendOffer(TypedDict):
     """The nearest legal plan that keeps the edits, or else the first reasons why none was found."""
 
     cost: float | None

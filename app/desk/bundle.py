@@ -24,7 +24,7 @@ _EXAMPLES = Path(__file__).parents[1] / "cli" / "templates"
 
 
 @dataclass(frozen=True)
-class Bundle:
+class ProjectBundle:
     """The input of one project."""
 
     config: str  # the name of the YAML file or workbook among `files`

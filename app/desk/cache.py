@@ -18,10 +18,10 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
 from maintplan.constraints.recheck import CheckedPlan
 from maintplan.desk.answers import Adjustments
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.documents import READ_WITH_THE_TABLES, document_of
 from maintplan.desk.scenario import Scenario
-from maintplan.desk.steps import Step, complete, decode_work
+from maintplan.desk.steps import ScenarioStep, complete, decode_work
 from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document
 
@@ -40,11 +40,11 @@ class ScenarioCache:
         self._projects: OrderedDict[str, _Loaded] = OrderedDict()
         self._last: dict[str, Scenario] = {}
 
-    def project(self, bundle: Bundle, step: Step) -> Project:
+    def project(self, bundle: ProjectBundle, step: ScenarioStep) -> Project:
         """Read a bundle, with those parts of a step that change how its tables are read."""
         return self._loaded(bundle, step).project
 
-    def scenario(self, bundle: Bundle, step: Step, known: Mapping[int, Plan] | None = None) -> Scenario:
+    def scenario(self, bundle: ProjectBundle, step: ScenarioStep, known: Mapping[int, Plan] | None = None) -> Scenario:
         """Load and check a step.
 
         Args:
@@ -81,7 +81,7 @@ class ScenarioCache:
         self._last[key] = Scenario(bundle, step, project, problem, items, work, checked, explanations)
         return self._last[key]
 
-    def _loaded(self, bundle: Bundle, step: Step) -> _Loaded:
+    def _loaded(self, bundle: ProjectBundle, step: ScenarioStep) -> _Loaded:
         key = _key(bundle, step)
         if key not in self._projects:
             project = load(document_of(bundle, step, READ_WITH_THE_TABLES))
@@ -99,7 +99,7 @@ class ScenarioCache:
         return self._projects[key]
 
 
-def problem_of(project: Project, step: Step) -> Problem:
+def problem_of(project: Project, step: ScenarioStep) -> Problem:
     """A step's problem. Moves have no price in it, so that a plan's cost does not depend on the plan before."""
     problem = adjusted(project.problem, AdjustmentsSpec.model_validate(step.adjustments))
     if problem.replan is None:
@@ -109,7 +109,7 @@ def problem_of(project: Project, step: Step) -> Problem:
     return replace(problem, replan=replace(problem.replan, previous=previous, frozen_periods=frozen, move_cost=0))
 
 
-def stated_adjustments(bundle: Bundle) -> Adjustments:
+def stated_adjustments(bundle: ProjectBundle) -> Adjustments:
     """The adjustments that a bundle's config states. Raises an `InputError` if they are wrong."""
     document = bundle.document()
     data = document.data if isinstance(document.data, dict) else {}
@@ -130,11 +130,11 @@ def load(document: Document) -> Project:
         raise InputError(*map(_worded_for_the_page, error.faults)) from None
 
 
-def _differs_only_in_commitments(one: Step, other: Step) -> bool:
+def _differs_only_in_commitments(one: ScenarioStep, other: ScenarioStep) -> bool:
     return (one.is_thawed, one.adjustments["grounded"]) == (other.is_thawed, other.adjustments["grounded"])
 
 
-def _key(bundle: Bundle, step: Step) -> str:
+def _key(bundle: ProjectBundle, step: ScenarioStep) -> str:
     rows = [event for event in step.events if event["table"]]
     return json.dumps([bundle.digest, step.adjustments["flying"], step.adjustments["joins"], rows], sort_keys=True)
 

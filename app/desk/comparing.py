@@ -12,7 +12,7 @@ from maintplan.constraints.problem.plan import Plan
 from maintplan.desk.answers import Comparison, Origin
 from maintplan.desk.cache import ScenarioCache
 from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.searching import SearchReport, Watch, from_today, planned, solved
+from maintplan.desk.searching import SearchReport, SearchWatch, from_today, planned, solved
 from maintplan.desk.steps import decode_work, encode_work
 from maintplan.models.errors import InputError
 from maintplan.optimizer.runtime.result import Progress
@@ -30,7 +30,7 @@ class _Side:
         self.bound = scenario.lower_bound or 0.0
         self.first_cost = math.inf  # after the first round that gave it a legal plan
 
-    def search(self, seconds: float, seed: int, watch: Watch) -> None:
+    def search(self, seconds: float, seed: int, watch: SearchWatch) -> None:
         settings = replace(self.scenario.project.settings, time_limit=seconds, seed=seed)
         outcome = solved(self.problem, settings, self.plan, watch)
         self.bound = max(self.bound, outcome.lower_bound or 0.0)
@@ -61,7 +61,12 @@ class _Side:
 
 
 def compare(
-    cache: ScenarioCache, scenario: Scenario, other: Scenario, against: tuple[Origin, int], seconds: float, watch: Watch
+    cache: ScenarioCache,
+    scenario: Scenario,
+    other: Scenario,
+    against: tuple[Origin, int],
+    seconds: float,
+    watch: SearchWatch,
 ) -> SearchReport:
     """Search two scenarios alike.
 
@@ -88,7 +93,7 @@ def compare(
 
     for number in range(_ROUNDS):
         for side in sides:
-            side.search(each, scenario.project.settings.seed + number, Watch(progress, watch.cancel))
+            side.search(each, scenario.project.settings.seed + number, SearchWatch(progress, watch.cancel))
             runs += 1
             if watch.cancel():
                 return SearchReport(None, "stopped")

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from maintplan.desk.answers import Adjustments, Event
-from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Json, Step
+from maintplan.desk.answers import Adjustments, RecordedEvent
+from maintplan.desk.bundle import ProjectBundle
+from maintplan.desk.steps import Json, ScenarioStep
 from maintplan.reading import Document
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.options import ReadingOptions, reading_options
@@ -17,7 +17,9 @@ from maintplan.writing.table import OutputTable
 READ_WITH_THE_TABLES = ("flying", "joins")  # The other adjustments are laid over a problem that has been read.
 
 
-def document_of(bundle: Bundle, step: Step, adjustments: Collection[str] = Adjustments.__annotations__) -> Document:
+def document_of(
+    bundle: ProjectBundle, step: ScenarioStep, adjustments: Collection[str] = Adjustments.__annotations__
+) -> Document:
     """Make a step's config.
 
     Args:
@@ -45,12 +47,12 @@ def document_of(bundle: Bundle, step: Step, adjustments: Collection[str] = Adjus
     if events := [event for event in step.events if event["table"]]:
         for key in dict.fromkeys(str(event["table"]) for event in events):
             data[key] = _with_rows(data, key, [event for event in events if event["table"] == key])
-        return Bundle.of(CONFIG_NAME, project_files(data)).document()
+        return ProjectBundle.of(CONFIG_NAME, project_files(data)).document()
     origins = {key: origin for key, origin in document.origins.items() if key[0] != "adjustments"}
     return replace(document, data=data, origins=origins)
 
 
-def export_reading(bundle: Bundle) -> Json | None:
+def export_reading(bundle: ProjectBundle) -> Json | None:
     """The columns and options under which a project's due list is read. None if it has no such file."""
     data = bundle.document().data
     source = data.get("due_list") if isinstance(data, dict) else None
@@ -62,7 +64,7 @@ def export_reading(bundle: Bundle) -> Json | None:
     return {key: value for key, value in keys.items() if key in kept}
 
 
-def _with_rows(data: Json, key: str, events: list[Event]) -> Json:
+def _with_rows(data: Json, key: str, events: list[RecordedEvent]) -> Json:
     source: Json = {}
     rows: list[Mapping[str, Any]] = []
     if data.get(key) is not None:

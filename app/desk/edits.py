@@ -8,10 +8,10 @@ from pydantic import Base64Bytes, Field
 
 from maintplan.config.schema.adjustments import AdjustmentsSpec
 from maintplan.constraints.problem.plan import Work
-from maintplan.desk.answers import AircraftSpan, Held, Pin
+from maintplan.desk.answers import AircraftSpan, Held, NamedPin
 from maintplan.desk.pins import distinct, following, is_at, pinned_days, task_pin, visit_pin
 from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.steps import Step, complete, visit_names
+from maintplan.desk.steps import ScenarioStep, complete, visit_names
 from maintplan.models.errors import Fault, InputError
 from maintplan.output.wording import counted
 from maintplan.reading.fields import Name, Spec, Text
@@ -25,7 +25,7 @@ Days = Annotated[int, Field(ge=1, le=MAX_PERIODS)]
 class Edited(NamedTuple):
     """What an edit gives."""
 
-    step: Step  # but for its plan
+    step: ScenarioStep  # but for its plan
     work: Mapping[int, Sequence[Work]] = {}  # all that of each aircraft whose work it changes
 
 
@@ -278,7 +278,7 @@ def check_not_past(scenario: Scenario, *periods: int) -> None:
         raise InputError(Fault("", f"The days before {scenario.step.today} are past", mend))
 
 
-def _holding(held: Held, pin: Pin) -> Held:
+def _holding(held: Held, pin: NamedPin) -> Held:
     place = (pin["aircraft"], pin["date"])
     blackouts = [span for span in held["blackouts"] if (span["aircraft"], span["first"]) != place]
     return Held(pins=distinct([*held["pins"], pin]), blackouts=blackouts)

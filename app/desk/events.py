@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Literal
 
-from maintplan.desk.answers import AircraftSpan, Event
+from maintplan.desk.answers import AircraftSpan, RecordedEvent
 from maintplan.desk.edits import Edited, Index, Placement, held_so_far, placed, removed, visit_name
 from maintplan.desk.pins import distinct, visit_pin
 from maintplan.desk.scenario import Scenario
@@ -16,7 +16,7 @@ from maintplan.reading.fields import Amount, Day, Name, Spec, Text
 class _Record(Spec):
     today: Day
 
-    def _recorded(self, scenario: Scenario, edited: Edited, event: Event, earliest: date = date.min) -> Edited:
+    def _recorded(self, scenario: Scenario, edited: Edited, event: RecordedEvent, earliest: date = date.min) -> Edited:
         horizon = scenario.problem.horizon
         today = max(self.today, earliest)
         if not horizon.start <= today <= horizon.last_day(horizon.periods - 1):
@@ -56,7 +56,7 @@ class VisitHeld(_Record):
         pin = visit_pin(scenario, visit.aircraft, period, visit.kind, (self.last - self.first).days + 1)
         adjustments = edited.step.adjustments | {"pins": distinct([*edited.step.adjustments["pins"], pin])}
         edited = edited._replace(step=replace(edited.step, adjustments=adjustments))
-        event = Event(type=self.type, aircraft=pin["aircraft"], date=pin["date"], text=text, table=None, row={})
+        event = RecordedEvent(type=self.type, aircraft=pin["aircraft"], date=pin["date"], text=text, table=None, row={})
         # Once a visit has begun, no search changes its work.
         end = horizon.last_day(horizon.periods - 1)
         earliest = min(end, self.first + timedelta(days=1))
@@ -79,7 +79,7 @@ class VisitMissed(_Record):
         adjustments = step.adjustments | {"blackouts": [*step.adjustments["blackouts"], blackout]}
         step = replace(step, adjustments=adjustments, held=step.held | {"blackouts": earlier})
         name = scenario.problem.aircraft[visit.aircraft].id
-        event = Event(type="missed", aircraft=name, date=blackout["first"], text=text, table=None, row={})
+        event = RecordedEvent(type="missed", aircraft=name, date=blackout["first"], text=text, table=None, row={})
         return self._recorded(scenario, edited._replace(step=step), event)
 
 
@@ -99,7 +99,9 @@ class Grounded(_Record):
         span = AircraftSpan(aircraft=self.aircraft, first=self.first.isoformat(), last=self.last.isoformat())
         adjustments = step.adjustments | {"grounded": [*step.adjustments["grounded"], span]}
         text = f"{self.aircraft} is on the ground from {self.first} to {self.last}"
-        event = Event(type="grounded", aircraft=self.aircraft, date=span["first"], text=text, table=None, row={})
+        event = RecordedEvent(
+            type="grounded", aircraft=self.aircraft, date=span["first"], text=text, table=None, row={}
+        )
         edited = Edited(replace(step, adjustments=adjustments, held=held_so_far(scenario)))
         return self._recorded(scenario, edited, event)
 
@@ -126,7 +128,9 @@ class DefectFound(_Record):
         text = f"{self.aircraft} has the defect {self.task}, due on {self.due}"
         key = str(scenario.project.due_list.key[0]) if scenario.project.due_list else "due_list"
         row = _row(scenario, key, cells | {"next_due": self.due.isoformat()})
-        event = Event(type="defect", aircraft=self.aircraft, date=self.due.isoformat(), text=text, table=key, row=row)
+        event = RecordedEvent(
+            type="defect", aircraft=self.aircraft, date=self.due.isoformat(), text=text, table=key, row=row
+        )
         return self._recorded(scenario, Edited(replace(scenario.step, held=held_so_far(scenario))), event)
 
 
@@ -151,7 +155,9 @@ class ExtensionApproved(_Record):
         row = _row(scenario, "extensions", self.model_dump(exclude={"type", "today"}))
         text = f"{self.aircraft} {self.task} is extended by {self.amount} ({self.reference}, {self.approved_by})"
         day = self.today.isoformat()
-        event = Event(type="extension", aircraft=self.aircraft, date=day, text=text, table="extensions", row=row)
+        event = RecordedEvent(
+            type="extension", aircraft=self.aircraft, date=day, text=text, table="extensions", row=row
+        )
         return self._recorded(scenario, Edited(replace(scenario.step, held=held_so_far(scenario))), event)
 
 

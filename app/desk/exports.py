@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from maintplan.desk.answers import ExportColumn, ExportSurvey, iso
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.onboarding import Survey, new_project, survey_export
 from maintplan.reading.documents.blanks import blanks_in
@@ -77,7 +77,7 @@ def survey(file: Attachment, reading: ExportReading) -> ExportSurvey:
     )
 
 
-def project_from(file: Attachment, reading: ExportReading, forms: ProjectForms) -> Bundle:
+def project_from(file: Attachment, reading: ExportReading, forms: ProjectForms) -> ProjectBundle:
     """The files of a project that reads the export strictly. Raises an `InputError` with all that is still wrong."""
     found = survey_export(file, roles=reading.roles, start=reading.start)
     keys = _open_keys(found)
@@ -94,8 +94,8 @@ def project_from(file: Attachment, reading: ExportReading, forms: ProjectForms) 
     made = new_project(found, aircraft=forms.aircraft, keys=keys)
     if made.blanks:
         raise InputError(*(Fault("", blank) for blank in made.blanks))
-    unused = Bundle.of(CONFIG_NAME, made.files).unused_files()
-    return Bundle.of(CONFIG_NAME, {name: content for name, content in made.files.items() if name not in unused})
+    unused = ProjectBundle.of(CONFIG_NAME, made.files).unused_files()
+    return ProjectBundle.of(CONFIG_NAME, {name: content for name, content in made.files.items() if name not in unused})
 
 
 def _open_keys(found: Survey) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from maintplan.config import columns
 from maintplan.config.context import some_of
 from maintplan.config.project import Project
 from maintplan.constraints.checker import check
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.cache import load
 from maintplan.desk.questions import interval_text
 from maintplan.desk.scenario import Scenario
@@ -49,7 +49,7 @@ def totals_in(export: Attachment, reading: Json, day: date) -> Attachment | None
     return Attachment(f"the totals in {export.name}.csv", csv_bytes(OutputTable.from_rows(("aircraft", *totals), rows)))
 
 
-def with_export(rolled: Scenario, export: Attachment, reading: Json) -> Bundle:
+def with_export(rolled: Scenario, export: Attachment, reading: Json) -> ProjectBundle:
     """The rolled project with an export as its due list. Raises an `InputError` with all that is wrong with that."""
     data = dict(rolled.bundle.document().data) | {"due_list": reading | {"file": export}}
     replan = data.pop("replan", None)
@@ -118,5 +118,5 @@ def _clocks_of_others(project: Project) -> OutputTable:
     return OutputTable({role: [column[row] for row in rows] for role, column in cells.items()})
 
 
-def _bundle(data: dict[str, Any]) -> Bundle:
-    return Bundle.of(CONFIG_NAME, project_files(data))
+def _bundle(data: dict[str, Any]) -> ProjectBundle:
+    return ProjectBundle.of(CONFIG_NAME, project_files(data))

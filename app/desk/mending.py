@@ -6,13 +6,13 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.parts import only
 from maintplan.constraints.problem.plan import Plan
 from maintplan.desk.advance import advance
-from maintplan.desk.answers import Offer
+from maintplan.desk.answers import MendOffer
 from maintplan.desk.cache import ScenarioCache
 from maintplan.desk.findings import visits_behind
 from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.searching import Watch, _nearest, holding_edits, kept_close
+from maintplan.desk.searching import SearchWatch, _nearest, holding_edits, kept_close
 from maintplan.desk.starts import broken_by_pins_alone
-from maintplan.desk.steps import Step
+from maintplan.desk.steps import ScenarioStep
 
 _MOST_AIRCRAFT = 6  # With more to mend, the search of the whole fleet does better.
 _SECONDS = 0.4  # for each aircraft
@@ -20,7 +20,7 @@ _SECONDS_TO_EXPLAIN = 2.0
 _MOST_CAUSES = 3
 
 
-def offer(cache: ScenarioCache, before: Scenario) -> tuple[Offer, Step | None]:
+def offer(cache: ScenarioCache, before: Scenario) -> tuple[MendOffer, ScenarioStep | None]:
     """Look for a mend of a plan that breaks rules.
 
     Args:
@@ -33,23 +33,25 @@ def offer(cache: ScenarioCache, before: Scenario) -> tuple[Offer, Step | None]:
     problem = kept_close(before)
     causes = [finding.message for finding in broken_by_pins_alone(problem)] or _in_the_past(before)
     if causes:
-        return Offer(cost=None, effect=None, causes=causes[:_MOST_CAUSES], isImpossible=True), None
+        return MendOffer(cost=None, effect=None, causes=causes[:_MOST_CAUSES], isImpossible=True), None
     at_fault = _at_fault(before)
     # Changes that a longer horizon brings are told apart only by the replan of the whole fleet.
     if before.step.new_days_from or not 0 < len(at_fault) <= _MOST_AIRCRAFT:
-        return Offer(cost=None, effect=None, causes=[], isImpossible=False), None
+        return MendOffer(cost=None, effect=None, causes=[], isImpossible=False), None
     mended = mend(problem, before.plan, at_fault, _SECONDS * len(at_fault))
     if mended is not None:
         after = advance(cache, before, holding_edits(before, "Mended"), by_aircraft(problem, mended))
         if after.has_legal_plan:
             cost = after.assessment.objective
-            return Offer(cost=cost, effect=after.step.effect, causes=[], isImpossible=False), after.step
-    return Offer(cost=None, effect=None, causes=_first_causes(before, problem, at_fault[0]), isImpossible=False), None
+            return MendOffer(cost=cost, effect=after.step.effect, causes=[], isImpossible=False), after.step
+    return MendOffer(
+        cost=None, effect=None, causes=_first_causes(before, problem, at_fault[0]), isImpossible=False
+    ), None
 
 
 def mend(problem: Problem, plan: Plan, aircraft: Sequence[int], seconds: float) -> Plan | None:
     """The nearest legal plan."""
-    return _nearest(problem, plan, 10 * seconds, Watch(lambda _: None, lambda: False)).plan
+    return _nearest(problem, plan, 10 * seconds, SearchWatch(lambda _: None, lambda: False)).plan
 
 
 def prepare(scenario: Scenario, on_compile: Callable[[], None]) -> None:

@@ -8,7 +8,7 @@ from maintplan.config.project import Project
 from maintplan.constraints.problem import Problem
 from maintplan.desk import fresh_export
 from maintplan.desk.advance import first_step
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.cache import ScenarioCache
 from maintplan.desk.documents import document_of
 from maintplan.desk.downloads import planned_work
@@ -72,7 +72,7 @@ def roll(cache: ScenarioCache, scenario: Scenario, day: date, actuals: Actuals) 
         previous=planned_work(scenario, _PLAN) if has_plan else None,
         allow_paths=False,
     )
-    opened = first_step(cache, Bundle.of(CONFIG_NAME, rolled.files()), scenario.step)
+    opened = first_step(cache, ProjectBundle.of(CONFIG_NAME, rolled.files()), scenario.step)
     known = {*scenario.project.warnings, *opened.project.warnings}
     notes = [note.replace(_PLAN, "The plan") for note in rolled.warnings if note not in known]
     notes.sort(key=lambda note: "not done" not in note and "not marked as done" not in note)

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from maintplan.desk.scenario import Scenario
-from maintplan.desk.steps import PackageNumber, Step, visit_names
+from maintplan.desk.steps import PackageNumber, ScenarioStep, visit_names
 
 _LEAST_LIKENESS = 0.3  # the part of their work that two visits have in common, for one to be the other, moved
 
 
-def numbered(scenario: Scenario, aircraft: Iterable[int], before: Scenario | None = None) -> Step:
+def numbered(scenario: Scenario, aircraft: Iterable[int], before: Scenario | None = None) -> ScenarioStep:
     """Number the visits of some aircraft.
 
     A visit keeps the number of the one that started on its day, or else of the nearest one with like work that is gone.

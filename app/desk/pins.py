@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from maintplan.constraints.problem.plan import Work
-from maintplan.desk.answers import Adjustments, Pin
+from maintplan.desk.answers import Adjustments, NamedPin
 from maintplan.desk.scenario import Scenario
-from maintplan.desk.steps import Step, visit_names
+from maintplan.desk.steps import ScenarioStep, visit_names
 
 
-def visit_pin(scenario: Scenario, aircraft: int, period: int, kind: int, days: int | None = None) -> Pin:
+def visit_pin(scenario: Scenario, aircraft: int, period: int, kind: int, days: int | None = None) -> NamedPin:
     """The pin of a visit. Without `days` it leaves the visit's length open."""
     pin = _pin(scenario, aircraft, period)
     pin["visit"], pin["station"] = visit_names(scenario.problem, kind)
@@ -18,7 +18,7 @@ def visit_pin(scenario: Scenario, aircraft: int, period: int, kind: int, days: i
     return pin
 
 
-def task_pin(scenario: Scenario, work: Work) -> Pin:
+def task_pin(scenario: Scenario, work: Work) -> NamedPin:
     """The pin of one action."""
     item = scenario.problem.items[work.item]
     pin = _pin(scenario, item.aircraft, work.period)
@@ -27,12 +27,12 @@ def task_pin(scenario: Scenario, work: Work) -> Pin:
     return pin
 
 
-def is_at(pin: Pin, place: Pin) -> bool:
+def is_at(pin: NamedPin, place: NamedPin) -> bool:
     """Whether two pins are on one aircraft and day."""
     return (pin["aircraft"], pin["date"]) == (place["aircraft"], place["date"])
 
 
-def pinned_days(step: Step, place: Pin) -> int | None:
+def pinned_days(step: ScenarioStep, place: NamedPin) -> int | None:
     """The length at which a pin or an edit holds the visit at that place, if one does."""
     for pin in (*step.held["pins"], *step.adjustments["pins"]):
         if is_at(pin, place) and pin["end_date"]:
@@ -40,7 +40,7 @@ def pinned_days(step: Step, place: Pin) -> int | None:
     return None
 
 
-def following(pins: Iterable[Pin], old: Pin, new: Pin) -> list[Pin]:
+def following(pins: Iterable[NamedPin], old: NamedPin, new: NamedPin) -> list[NamedPin]:
     """The pins once the visit at `old` has become `new`. If a pinned visit was there already, the two are one."""
     moved = []
     for pin in pins:
@@ -54,12 +54,12 @@ def following(pins: Iterable[Pin], old: Pin, new: Pin) -> list[Pin]:
     return distinct(moved)
 
 
-def distinct(pins: Iterable[Pin]) -> list[Pin]:
+def distinct(pins: Iterable[NamedPin]) -> list[NamedPin]:
     """Of the pins of one visit or one action on one day, the last."""
     return list({(pin["aircraft"], pin["date"], pin["component"], pin["action"]): pin for pin in pins}.values())
 
 
-def with_edits_held(step: Step) -> Adjustments:
+def with_edits_held(step: ScenarioStep) -> Adjustments:
     """A step's adjustments, with the pins and blackouts that keep its edits."""
     adjustments = step.adjustments.copy()
     adjustments["pins"] = distinct([*adjustments["pins"], *step.held["pins"]])
@@ -68,7 +68,7 @@ def with_edits_held(step: Step) -> Adjustments:
     return adjustments
 
 
-def _pin(scenario: Scenario, aircraft: int, period: int) -> Pin:
+def _pin(scenario: Scenario, aircraft: int, period: int) -> NamedPin:
     name = scenario.problem.aircraft[aircraft].id
     day = scenario.date_of(period)
-    return Pin(aircraft=name, date=day, visit=None, station=None, end_date=None, component=None, action=None)
+    return NamedPin(aircraft=name, date=day, visit=None, station=None, end_date=None, component=None, action=None)

@@ -13,7 +13,7 @@ from maintplan.constraints.problem.items import CYCLES, DAYS, HOURS, Item, Limit
 from maintplan.constraints.problem.plan import Work
 from maintplan.constraints.timeline.assessment import Due
 from maintplan.constraints.timeline.findings import figure, limit_name
-from maintplan.desk.answers import DueLine, DueList, Found, Package, PackageTask, iso
+from maintplan.desk.answers import DueLine, DuePage, Found, Package, PackageTask, iso
 from maintplan.desk.numbering import package_of
 from maintplan.desk.scenario import Scenario
 from maintplan.output.plan.accounting import count_rows, is_closed, rows_sentence
@@ -59,7 +59,7 @@ def find(scenario: Scenario, text: str) -> Found:
     )
 
 
-def due_list(scenario: Scenario, query: DueQuery) -> DueList:
+def due_list(scenario: Scenario, query: DueQuery) -> DuePage:
     """Each limit as it stands today, or on the first day, whether or not the plan has work for it."""
     problem = scenario.problem
     fleet, words = _parsed(problem, query.text)
@@ -80,7 +80,7 @@ def due_list(scenario: Scenario, query: DueQuery) -> DueList:
         for work in scenario.work[aircraft]:
             planned[work.item].append(work)
     rows = "" if query.text else rows_sentence(count_rows(problem, scenario.assessment)._asdict())
-    return DueList(lines=[_due_line(scenario, line, planned[line.item]) for line in shown], count=len(lines), rows=rows)
+    return DuePage(lines=[_due_line(scenario, line, planned[line.item]) for line in shown], count=len(lines), rows=rows)
 
 
 def work_package(scenario: Scenario, index: int) -> Package:

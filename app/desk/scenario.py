@@ -18,8 +18,8 @@ from maintplan.constraints.problem.parts import only
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.recheck import CheckedPlan
 from maintplan.constraints.timeline.assessment import Assessment, Explanation, Visit
-from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Step, in_order
+from maintplan.desk.bundle import ProjectBundle
+from maintplan.desk.steps import ScenarioStep, in_order
 from maintplan.models.errors import Fault, InputError, did_you_mean
 
 _PERIOD = attrgetter("period")
@@ -29,8 +29,8 @@ _PERIOD = attrgetter("period")
 class Scenario:
     """A step, loaded and checked. A step without a plan is checked as the empty plan."""
 
-    bundle: Bundle
-    step: Step
+    bundle: ProjectBundle
+    step: ScenarioStep
     project: Project  # as read from the files, without the step's capacity changes, blackouts and pins
     problem: Problem  # with them, and without a price on moves
     items: Sequence[list[int]]  # by aircraft

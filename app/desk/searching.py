@@ -17,7 +17,7 @@ from maintplan.desk.answers import Held
 from maintplan.desk.cache import ScenarioCache, problem_of
 from maintplan.desk.pins import with_edits_held
 from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.steps import Proof, Step
+from maintplan.desk.steps import Proof, ScenarioStep
 from maintplan.optimizer.runtime.result import Outcome, Progress, Settings
 from maintplan.reading.fields import Amount, Name, Positive, Spec
 
@@ -37,7 +37,7 @@ class SearchOrder(Spec):
     against: Name | None = None  # in a comparison, the other scenario's id
 
 
-class Watch(NamedTuple):
+class SearchWatch(NamedTuple):
     """Who follows a search."""
 
     progress: Callable[[Progress], None]  # is told of each better plan or bound
@@ -48,14 +48,14 @@ class Watch(NamedTuple):
 class SearchReport:
     """What a search found."""
 
-    step: Step | None  # None where it found no legal plan
+    step: ScenarioStep | None  # None where it found no legal plan
     status: str
     clash: tuple[str, ...] = ()
     relief: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
 
-def plan(cache: ScenarioCache, before: Scenario, seconds: float, watch: Watch) -> SearchReport:
+def plan(cache: ScenarioCache, before: Scenario, seconds: float, watch: SearchWatch) -> SearchReport:
     """Search for the cheapest plan. A legal plan is never replaced by a dearer one.
 
     Raises:
@@ -68,7 +68,7 @@ def plan(cache: ScenarioCache, before: Scenario, seconds: float, watch: Watch) -
     return SearchReport(planned(cache, before, outcome.plan, outcome.lower_bound), outcome.status)
 
 
-def planned(cache: ScenarioCache, before: Scenario, found: Plan, bound: float | None) -> Step:
+def planned(cache: ScenarioCache, before: Scenario, found: Plan, bound: float | None) -> ScenarioStep:
     """The step to a legal plan that a search has found, or that keeps the present plan if that is no dearer."""
     best = max(bound or 0.0, before.lower_bound or 0.0)
     proof = Proof(best, before.step.adjustments) if best else None
@@ -79,7 +79,7 @@ def planned(cache: ScenarioCache, before: Scenario, found: Plan, bound: float | 
     return after.step
 
 
-def replan(cache: ScenarioCache, before: Scenario, order: SearchOrder, watch: Watch) -> SearchReport:
+def replan(cache: ScenarioCache, before: Scenario, order: SearchOrder, watch: SearchWatch) -> SearchReport:
     """Search the whole fleet for a legal plan that keeps the edits and is close to the present one.
 
     After Next month, the old horizon is replanned first. What changes then is the disruption's own effect.
@@ -100,7 +100,7 @@ def replan(cache: ScenarioCache, before: Scenario, order: SearchOrder, watch: Wa
     return SearchReport(after.step, outcome.status)
 
 
-def holding_edits(before: Scenario, label: str) -> Step:
+def holding_edits(before: Scenario, label: str) -> ScenarioStep:
     """The step of a replan, but for its plan. The edits that it kept are pins and blackouts from then on."""
     return replace(_after_search(before.step, label), adjustments=_adjustments_to_keep(before).adjustments)
 
@@ -141,23 +141,23 @@ def kept_close(scenario: Scenario, move_cost: float | None = None) -> Problem:
     return replace(problem, replan=Replan((*frozen.previous, *free), frozen.frozen_periods, move_cost))
 
 
-def solved(problem: Problem, settings: Settings, start: Plan | None, watch: Watch) -> Outcome:
+def solved(problem: Problem, settings: Settings, start: Plan | None, watch: SearchWatch) -> Outcome:
     """One search, without baselines."""
     from maintplan.optimizer.solve import solve  # A worker that only checks edits is spared this import.
 
     return solve(problem, settings, progress=watch.progress, cancel=watch.cancel, start=start, baselines=False)
 
 
-def _adjustments_to_keep(scenario: Scenario) -> Step:
+def _adjustments_to_keep(scenario: Scenario) -> ScenarioStep:
     step = scenario.step
     return step if scenario.has_legal_plan else replace(step, adjustments=with_edits_held(step))
 
 
-def _after_search(step: Step, label: str) -> Step:
+def _after_search(step: ScenarioStep, label: str) -> ScenarioStep:
     return replace(step, label=label, held=Held(pins=[], blackouts=[]), warnings=(), was_searched=False)
 
 
-def _nearest(problem: Problem, start: Plan, seconds: float, watch: Watch) -> Outcome:
+def _nearest(problem: Problem, start: Plan, seconds: float, watch: SearchWatch) -> Outcome:
     """It ends soon after its first legal plan. A large fleet would otherwise go on gaining for minutes."""
     deadline = math.inf
 
@@ -168,11 +168,13 @@ def _nearest(problem: Problem, start: Plan, seconds: float, watch: Watch) -> Out
         watch.progress(latest)
 
     settings = Settings(method="ga", time_limit=seconds, workers=1, stall_limit=_REPLAN_STALL_SECONDS)
-    return solved(problem, settings, start, Watch(progress, lambda: watch.cancel() or time.monotonic() > deadline))
+    return solved(
+        problem, settings, start, SearchWatch(progress, lambda: watch.cancel() or time.monotonic() > deadline)
+    )
 
 
 def _changes_within(
-    problem: Problem, old: Plan, periods: int, seconds: float, watch: Watch
+    problem: Problem, old: Plan, periods: int, seconds: float, watch: SearchWatch
 ) -> set[tuple[int, int]] | None:
     """The period and the item of the work that must change within the first periods. None if that is not found."""
     if periods <= 0:

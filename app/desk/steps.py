@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self, cast
 from maintplan.config.schema.adjustments import AdjustmentsSpec
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan, Work
-from maintplan.desk.answers import Adjustments, Comparison, Effect, Event, Held, Origin
+from maintplan.desk.answers import Adjustments, Comparison, Effect, Held, Origin, RecordedEvent
 from maintplan.models.errors import Fault, InputError
 
 Json = dict[str, Any]
@@ -59,7 +59,7 @@ Packages = Mapping[str, Mapping[str, PackageNumber]]  # by aircraft and first da
 
 
 @dataclass(frozen=True)
-class Step:
+class ScenarioStep:
     """A scenario after one edit or one search. It holds no verdict: that is always the checker's to give."""
 
     label: str  # what was done, for the planner
@@ -71,7 +71,7 @@ class Step:
     warnings: tuple[str, ...] = ()  # from reading the file that made this step
     last_legal_cost: float | None = None  # of the last legal plan before this step
     held: Held = field(default_factory=lambda: Held(pins=[], blackouts=[]))
-    events: tuple[Event, ...] = ()
+    events: tuple[RecordedEvent, ...] = ()
     today: str | None = None  # no search changes the days before it
     is_thawed: bool = False  # whether the config's `frozen_days` is set aside
     new_days_from: str | None = None  # the first day that Next month added to the horizon, until a plan covers it

@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from maintplan.desk.answers import Overview, Timeline, Verdict
+from maintplan.desk.answers import Overview, TimelineData, Verdict
 from maintplan.desk.findings import finding_lines
 from maintplan.desk.numbering import package_of
 from maintplan.desk.scenario import Scenario
@@ -43,12 +43,12 @@ def overview(scenario: Scenario) -> Overview:
     )
 
 
-def _timeline(scenario: Scenario) -> Timeline:
+def _timeline(scenario: Scenario) -> TimelineData:
     timeline = timeline_data(scenario.problem, scenario.assessment)
     visits = range(len(scenario.assessment.visits))
     timeline["visits"]["count"] = [len(scenario.work_in(index)) for index in visits]
     timeline["visits"]["number"] = [package_of(scenario, index).number for index in visits]
-    return cast(Timeline, timeline)
+    return cast(TimelineData, timeline)
 
 
 def _verdict(scenario: Scenario) -> Verdict:

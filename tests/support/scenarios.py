@@ -3,17 +3,19 @@
 from dataclasses import replace
 
 from maintplan.desk import advance, mending, searching
-from maintplan.desk.bundle import Bundle
+from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.cache import ScenarioCache
 from maintplan.server.scenarios.requests import EditRequest
 from support.desk import FILES, day
 
 CACHE = ScenarioCache()
-UNWATCHED = searching.Watch(lambda _: None, lambda: False)
+UNWATCHED = searching.SearchWatch(lambda _: None, lambda: False)
 
 
 def opened(files=FILES):
-    return advance.first_step(CACHE, Bundle.of("plan.yaml", {name: text.encode() for name, text in files.items()}))
+    return advance.first_step(
+        CACHE, ProjectBundle.of("plan.yaml", {name: text.encode() for name, text in files.items()})
+    )
 
 
 def edited(scenario, *edits):

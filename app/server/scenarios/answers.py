@@ -42,7 +42,7 @@ class SearchFailure(TypedDict):
     error: Error | None
 
 
-class Search(TypedDict):
+class SearchStatus(TypedDict):
     """A scenario's last search."""
 
     running: bool
@@ -58,7 +58,7 @@ class Status(TypedDict):
     """What the page polls."""
 
     revision: int
-    search: Search | None
+    search: SearchStatus | None
 
 
 class ProjectHeading(TypedDict):
@@ -79,4 +79,4 @@ class ScenarioView(Overview):
     step: int
     undo: str | None
     redo: str | None
-    search: Search | None
+    search: SearchStatus | None

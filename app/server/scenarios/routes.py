@@ -8,12 +8,12 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from maintplan.desk.answers import DueList, ExportSurvey, Found, Offer, Package, StartVerdict
+from maintplan.desk.answers import DuePage, ExportSurvey, Found, MendOffer, Package, StartVerdict
 from maintplan.desk.bundle import examples
 from maintplan.server.common.requests import REFUSALS, request_body
 from maintplan.server.jobs.runner import JobRunner
 from maintplan.server.scenarios import requests
-from maintplan.server.scenarios.answers import Created, Projects, ScenarioView, Search, Status
+from maintplan.server.scenarios.answers import Created, Projects, ScenarioView, SearchStatus, Status
 from maintplan.server.scenarios.service import ScenarioService
 from maintplan.server.scenarios.store import StoredScenario
 
@@ -144,7 +144,7 @@ async def edit(scenarios: Scenarios, runner: Runner, scenario: Current, request:
 
 
 @router.get("/scenarios/{id}/mend")
-async def get_offer(scenarios: Scenarios, scenario: Current) -> Offer:
+async def get_offer(scenarios: Scenarios, scenario: Current) -> MendOffer:
     """The nearest legal plan that keeps the edits. Nothing is changed."""
     return (await scenarios.offer(scenario))[0]
 
@@ -193,10 +193,10 @@ async def find(scenarios: Scenarios, scenario: Current, text: Annotated[str, Que
 
 
 @router.post("/scenarios/{id}/due", openapi_extra=request_body("DueRequest"))
-async def due_list(scenarios: Scenarios, scenario: Current, request: Request) -> DueList:
+async def due_list(scenarios: Scenarios, scenario: Current, request: Request) -> DuePage:
     """The due list, filtered and sorted."""
     async with scenarios.editor.admit(request) as body:
-        lines: DueList = await scenarios.ask("due_list", scenario, body)
+        lines: DuePage = await scenarios.ask("due_list", scenario, body)
     return lines
 
 
@@ -210,7 +210,9 @@ async def judge_starts(scenarios: Scenarios, scenario: Current, request: Request
 
 
 @router.post("/scenarios/{id}/search", openapi_extra=request_body("SearchRequest"))
-async def start_search(scenarios: Scenarios, runner: Runner, scenario: Current, request: Request) -> Search | None:
+async def start_search(
+    scenarios: Scenarios, runner: Runner, scenario: Current, request: Request
+) -> SearchStatus | None:
     """Start to plan, to replan or to compare. Once this has answered, the search outlives any crash."""
     async with scenarios.editor.admit(request) as body:
         await run_in_threadpool(scenarios.searches.start, scenario, requests.SearchRequest.parse(body))

@@ -15,7 +15,7 @@ from maintplan.server.common.settings import ServiceSettings
 from maintplan.server.jobs.answers import Job
 from maintplan.server.jobs.runner import Errand, JobRunner
 from maintplan.server.jobs.store import JobStore
-from maintplan.server.scenarios.answers import Search, SearchFailure
+from maintplan.server.scenarios.answers import SearchFailure, SearchStatus
 from maintplan.server.scenarios.store import ScenarioStore, StoredScenario
 from maintplan.server.workers.supervisor import JobProgress
 
@@ -68,14 +68,14 @@ class Searches:
         if search := self._jobs.search_of(scenario_id):
             self._jobs.cancel(search[0].id)
 
-    def status(self, scenario_id: str, runner: JobRunner) -> Search | None:
+    def status(self, scenario_id: str, runner: JobRunner) -> SearchStatus | None:
         """The state of the scenario's last search, if it has had one."""
         search = self._jobs.search_of(scenario_id)
         if search is None:
             return None
         job = runner.with_progress(search[0])
         order = _QueuedOrder.model_validate_json(search[1])
-        return Search(
+        return SearchStatus(
             running=not job.is_over,
             stopping=job.cancel_requested,
             mode=order.mode,

@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 from fastapi.concurrency import run_in_threadpool
 
-from maintplan.desk.answers import Offer, Overview
-from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Step
+from maintplan.desk.answers import MendOffer, Overview
+from maintplan.desk.bundle import ProjectBundle
+from maintplan.desk.steps import ScenarioStep
 from maintplan.server.common.refusals import Refusal
 from maintplan.server.common.settings import ServiceSettings
 from maintplan.server.jobs.runner import JobRunner
@@ -41,9 +41,9 @@ class ScenarioService:
         self._mender = TaskPool(1, settings.max_memory)
         self._mender_project: str | None = None
         self._overviews: OrderedDict[int, Overview] = OrderedDict()  # by step
-        self._offers: OrderedDict[int, tuple[Offer, Step | None]] = OrderedDict()
+        self._offers: OrderedDict[int, tuple[MendOffer, ScenarioStep | None]] = OrderedDict()
 
-    def open_bundle(self, name: str, bundle: Bundle) -> str:
+    def open_bundle(self, name: str, bundle: ProjectBundle) -> str:
         """The id of the scenario last worked on with these very files, or else of a new project of that name."""
         scenario_id = self.store.latest_scenario_of(bundle)
         if scenario_id is None:
@@ -72,7 +72,7 @@ class ScenarioService:
         _remember(self._overviews, edited, overview)
         return edited
 
-    async def offer(self, scenario: StoredScenario) -> tuple[Offer, Step | None]:
+    async def offer(self, scenario: StoredScenario) -> tuple[MendOffer, ScenarioStep | None]:
         """The mend of a scenario's plan, and the step to it."""
         found = self._offers.get(scenario.step_id) or await self.ask("offer", scenario, pool=self._mender)
         _remember(self._offers, scenario, found)

@@ -12,8 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from maintplan.desk.answers import Origin
-from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Step
+from maintplan.desk.bundle import ProjectBundle
+from maintplan.desk.steps import ScenarioStep
 from maintplan.server.common.database import Database, now
 from maintplan.server.common.refusals import Refusal
 from maintplan.server.scenarios.answers import ProjectLine
@@ -42,7 +42,7 @@ class StoredScenario:
     project: StoredProject
     revision: int  # rises with every edit, undo and redo
     step_id: int  # never used for another step
-    step: Step
+    step: ScenarioStep
     undo: str | None  # the label of the step that an undo would take back
     redo: str | None
 
@@ -79,7 +79,7 @@ class ScenarioStore:
                 project["latest"] = scenario_id
         return sorted(projects.values(), key=lambda project: project["changed"], reverse=True)
 
-    def latest_scenario_of(self, bundle: Bundle) -> str | None:
+    def latest_scenario_of(self, bundle: ProjectBundle) -> str | None:
         """The id of the scenario last worked on among the projects made from these very files, if there is one."""
         query = """
             SELECT scenarios.id FROM scenarios JOIN projects ON project = projects.id
@@ -89,7 +89,7 @@ class ScenarioStore:
             row = db.execute(query, (bundle.digest,)).fetchone()
         return str(row[0]) if row else None
 
-    def add_project(self, name: str, bundle: Bundle, step: Step, notes: Sequence[str]) -> str:
+    def add_project(self, name: str, bundle: ProjectBundle, step: ScenarioStep, notes: Sequence[str]) -> str:
         """Store a project's files, with a first scenario that starts at `step`. Gives that scenario's id.
 
         A name that is taken gets a number.
@@ -161,7 +161,7 @@ class ScenarioStore:
             if not db.execute("SELECT 1 FROM scenarios WHERE project = ?", (scenario.project.id,)).fetchone():
                 raise Refusal("conflict", "This is the project's only scenario. Delete the project instead.")
 
-    def append(self, scenario_id: str, revision: int, step: Step) -> StoredScenario:
+    def append(self, scenario_id: str, revision: int, step: ScenarioStep) -> StoredScenario:
         """Take a scenario one step on, in place of any steps that were undone. Gives it as it then stands."""
         with self._changing(scenario_id, revision) as (db, scenario):
             db.execute("DELETE FROM steps WHERE scenario = ? AND id > ?", (scenario_id, scenario.step_id))
@@ -185,14 +185,14 @@ class ScenarioStore:
         with self._database.transaction(writing=True) as db:
             yield db, _get(db, scenario_id, revision)
 
-    def _read_bundle(self, project_id: str) -> Bundle:
+    def _read_bundle(self, project_id: str) -> ProjectBundle:
         with self._database.transaction() as db:
             row = db.execute("SELECT config, digest FROM projects WHERE id = ?", (project_id,)).fetchone()
             files = db.execute("SELECT name, gzipped FROM project_files WHERE project = ?", (project_id,)).fetchall()
         if row is None:
             raise Refusal("not_found", "There is no such project.")
         config, digest = row
-        return Bundle(config, {name: gzip.decompress(content) for name, content in files}, digest)
+        return ProjectBundle(config, {name: gzip.decompress(content) for name, content in files}, digest)
 
 
 def _get(db: sqlite3.Connection, scenario_id: str, expected_revision: int | None = None) -> StoredScenario:
@@ -206,7 +206,7 @@ def _get(db: sqlite3.Connection, scenario_id: str, expected_revision: int | None
     name, revision, step_id, project_id, project_name, notes = row
     if expected_revision not in (None, revision):
         raise Refusal("stale", "The scenario was changed elsewhere, perhaps in another tab, so this was not done.")
-    step = Step.from_stored(*db.execute("SELECT details, plan FROM steps WHERE id = ?", (step_id,)).fetchone())
+    step = ScenarioStep.from_stored(*db.execute("SELECT details, plan FROM steps WHERE id = ?", (step_id,)).fetchone())
     following = _neighbour(db, scenario_id, step_id, back=False)
     return StoredScenario(
         id=scenario_id,
@@ -228,14 +228,14 @@ def _neighbour(db: sqlite3.Connection, scenario_id: str, step_id: int, *, back: 
     return (row[0], json.loads(row[1])["label"]) if row else None
 
 
-def _add_scenario(db: sqlite3.Connection, project_id: str, name: str, step: Step) -> str:
+def _add_scenario(db: sqlite3.Connection, project_id: str, name: str, step: ScenarioStep) -> str:
     scenario_id = uuid.uuid4().hex
     db.execute("INSERT INTO scenarios VALUES (?, ?, ?, 0, 0, '')", (scenario_id, project_id, name))
     _go_to(db, scenario_id, _add_step(db, scenario_id, step))
     return scenario_id
 
 
-def _add_step(db: sqlite3.Connection, scenario_id: str, step: Step) -> int:
+def _add_step(db: sqlite3.Connection, scenario_id: str, step: ScenarioStep) -> int:
     query = "INSERT INTO steps (scenario, details, plan) VALUES (?, ?, ?)"
     return db.execute(query, (scenario_id, *step.stored())).lastrowid or 0
 

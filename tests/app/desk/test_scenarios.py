@@ -12,12 +12,12 @@ import pytest
 import maintplan
 from maintplan.constraints.checker import check
 from maintplan.desk import advance, comparing, downloads, mending, next_month, questions, views
-from maintplan.desk.bundle import Bundle, examples
+from maintplan.desk.bundle import ProjectBundle, examples
 from maintplan.desk.cache import ScenarioCache
 from maintplan.desk.scenario import by_aircraft
 from maintplan.desk.searching import solved
 from maintplan.desk.starts import judge_starts
-from maintplan.desk.steps import Proof, Step, complete
+from maintplan.desk.steps import Proof, ScenarioStep, complete
 from maintplan.models.errors import InputError
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.reading.formats.files import Attachment
@@ -57,7 +57,7 @@ def test_each_edit_gets_the_verdict_and_the_cost_worked_out_by_hand(planned, edi
     verdict = views.overview(after)["verdict"]
     assert (verdict["objective"], rules(after), verdict["legal"]) == (cost, broken, not broken)
     assert after.step.last_legal_cost == 2100
-    read_again = ScenarioCache().scenario(after.bundle, Step.from_stored(*after.step.stored()))
+    read_again = ScenarioCache().scenario(after.bundle, ScenarioStep.from_stored(*after.step.stored()))
     assert read_again.step == after.step
     assert (read_again.plan, rules(read_again)) == (after.plan, broken)
 
@@ -168,7 +168,7 @@ def test_the_downloaded_config_plans_to_the_very_plan_on_the_page(planned, tmp_p
     checked = maintplan.check(tmp_path / "plan.yaml", tmp_path / "plan.xlsx")
     result = maintplan.solve(tmp_path / "frozen" / "plan.yaml", stall_limit=0.1)
     assert (checked.legal, checked.objective, result.objective) == (True, 3100, 3100)
-    reopened = advance.first_step(CACHE, Bundle.from_disk(tmp_path / "plan.yaml"))
+    reopened = advance.first_step(CACHE, ProjectBundle.from_disk(tmp_path / "plan.yaml"))
     assert (visits(reopened), rules(reopened)) == (visits(scenario), [])
 
 
@@ -198,7 +198,9 @@ def test_rolling_on_credits_the_work_really_done_and_names_what_was_not_first_an
 
 
 def test_next_month_can_be_done_twice_on_the_airline_and_warns_of_nothing_untrue():
-    scenario = advance.first_step(CACHE, Bundle.from_disk(Path(__file__).parents[3] / "configs/airline/plan.yaml"))
+    scenario = advance.first_step(
+        CACHE, ProjectBundle.from_disk(Path(__file__).parents[3] / "configs/airline/plan.yaml")
+    )
     for number, check_day in ((56, 14), (84, 58)):
         done = Attachment("done.csv", f"date,aircraft,component,action\n{day(check_day)},N01,checks,C\n".encode())
         scenario, notes = rolled(scenario, number, done=done)
@@ -223,7 +225,7 @@ def test_after_next_month_the_missed_work_is_listed_apart_from_what_the_longer_h
 def test_a_downloaded_config_has_the_same_total_and_can_go_on(planned):
     _, replanned = searched(edited(rolled(planned, 24)[0], move(0, 2)), "replan")
     archive = Attachment("config.zip", downloads.make_file(replanned, "config.zip"))
-    reopened = advance.first_step(CACHE, Bundle.from_zip(archive))
+    reopened = advance.first_step(CACHE, ProjectBundle.from_zip(archive))
     assert reopened.assessment.objective == replanned.assessment.objective
     assert views.overview(rolled(reopened, 31)[0])["frozenUntil"] is None
 
@@ -239,11 +241,11 @@ def test_frozen_work_can_be_thawed(planned):
 @pytest.mark.parametrize("content", [b"not a zip file", b"PK\x05\x06" + bytes(18)])
 def test_a_zip_file_without_a_project_is_refused_with_the_reason(content):
     with pytest.raises(InputError, match=r"mine\.zip"):
-        Bundle.from_zip(Attachment("mine.zip", content))
+        ProjectBundle.from_zip(Attachment("mine.zip", content))
 
 
 def test_a_run_of_edits_gets_the_verdicts_of_a_full_check():
-    scenario = advance.first_step(CACHE, Bundle.from_disk(examples()["programme"]))
+    scenario = advance.first_step(CACHE, ProjectBundle.from_disk(examples()["programme"]))
     plan = solved(scenario.problem, Settings(method="due-date"), None, UNWATCHED).plan
     scenario = advance.advance(CACHE, scenario, scenario.step, by_aircraft(scenario.problem, plan))
     chance = random.Random(0)
@@ -372,4 +374,4 @@ def test_more_search_is_not_called_a_saving_and_a_real_difference_is_not_called_
 def test_every_example_opens():
     assert {"programme", "starter"} <= examples().keys()
     for config in examples().values():
-        assert views.overview(advance.first_step(CACHE, Bundle.from_disk(config)))["timeline"]["aircraft"]["id"]
+        assert views.overview(advance.first_step(CACHE, ProjectBundle.from_disk(config)))["timeline"]["aircraft"]["id"]

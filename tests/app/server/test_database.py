@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from maintplan.desk.bundle import Bundle
-from maintplan.desk.steps import Step
+from maintplan.desk.bundle import ProjectBundle
+from maintplan.desk.steps import ScenarioStep
 from maintplan.models.errors import InputError
 from maintplan.server.common import database
 from maintplan.server.common.database import Database, sqlite_uri
@@ -33,7 +33,7 @@ def contents(folder):
 
 
 def add_project(store):
-    return store.add_project("new", Bundle.of("plan.yaml", {"plan.yaml": b"{}"}), Step("opened", {}), [])
+    return store.add_project("new", ProjectBundle.of("plan.yaml", {"plan.yaml": b"{}"}), ScenarioStep("opened", {}), [])
 
 
 def test_a_released_store_gains_scenarios_and_loses_nothing(released):
@@ -61,7 +61,7 @@ def test_only_the_last_steps_are_kept(tmp_path):
         store = ScenarioStore(opened)
         scenario = store.get(add_project(store))
         for number in range(STEPS_KEPT + 2):
-            scenario = store.append(scenario.id, scenario.revision, Step(str(number), {}))
+            scenario = store.append(scenario.id, scenario.revision, ScenarioStep(str(number), {}))
         while scenario.undo:
             scenario = store.travel(scenario.id, scenario.revision, back=True)
     assert scenario.step.label == "2"
