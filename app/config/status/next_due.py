@@ -76,10 +76,12 @@ def first_span(limit: Limit, since: Usage, remaining: Usage | None, first_day: d
 
 def days_left(limit: Limit, days_since: float, first_day: date) -> float:
     """The days from the first day until the days and months of a limit's first span run out."""
-    stated = [limit.first.days - days_since] if limit.first.days < math.inf else []
-    if due := limit.calendar_due(days_later(first_day, -days_since), first=True):
-        stated.append((due - first_day).days)
-    return (max if limit.is_later(first=True) else min)(stated, default=math.inf)
+    by_days = limit.first[DAYS] - days_since if limit.first[DAYS] < math.inf else math.inf
+    due = limit.calendar_due(days_later(first_day, -days_since), first=True)
+    if due is None:
+        return by_days
+    by_months = (due - first_day).days
+    return max(by_days, by_months) if by_days < math.inf and limit.is_later(first=True) else min(by_days, by_months)
 
 
 @lru_cache(maxsize=2**16)

@@ -65,9 +65,8 @@ class Standing:
         self._context = context
         self._fleet = fleet
         self._status = status
-        # A programme has many items that are alike, and these share their limits. Rules are looked up by identity.
+        # Many items have one rule, which is looked up by its identity.
         self._bindings: dict[tuple[int, _InForce], _Binding] = {}
-        self._shared: dict[tuple[object, ...], tuple[Limit, bool]] = {}
         self._rows: dict[tuple[Table, str], dict[int, str]] = {}  # the rows of each warning, with their items
         self._doubts: dict[str, dict[str, None]] = {}  # the aircraft of each doubt
 
@@ -92,18 +91,12 @@ class Standing:
         in_force = self._in_force(item, rule, status, state)
         if in_force != "interval" and status.remaining is None:
             self._doubt_start_of_threshold(item, rule, status)
-        identity = (id(rule), in_force, item.aircraft, status.since, status.remaining, status.owed)
-        known = None if status.in_work_until else self._shared.get(identity)
-        if known is None:
-            limit, differ, is_sound = self._standing(item, self._binding(rule, in_force), clock, status)
-            known = limit, differ
-            if is_sound and not status.in_work_until:
-                self._shared[identity] = known
-        if known[1]:
+        limit, differ = self._standing(item, self._binding(rule, in_force), clock, status)
+        if differ:
             self._note(status, "differ", item)
-        elif status.since is self._status.absent.since and in_force == "interval" and _is_far(rule, known[0], status):
+        elif status.since is self._status.absent.since and in_force == "interval" and _is_far(rule, limit, status):
             self._note(status, "far", item)
-        return known[0], state
+        return limit, state
 
     def need(
         self, item: Place, clock: str, status: ClockStatus, unit: int, why: str, *, of_limit: bool = False
@@ -211,8 +204,8 @@ class Standing:
             self._bindings[id(rule), in_force] = _Binding(limit, first_units, tuple(units))
         return self._bindings[id(rule), in_force]
 
-    def _standing(self, item: Place, binding: _Binding, clock: str, status: ClockStatus) -> tuple[Limit, bool, bool]:
-        """The limit, whether its next-due and last-done values differ, and whether the status has all it needs."""
+    def _standing(self, item: Place, binding: _Binding, clock: str, status: ClockStatus) -> tuple[Limit, bool]:
+        """The limit, and whether its next-due and last-done values differ."""
         fleet = self._fleet
         rule = binding.limit
         since = status.since
@@ -225,15 +218,12 @@ class Standing:
         span, differ = first_span(rule, since, remaining, fleet.first_day(item.aircraft))
         for unit in binding.units:
             fleet.need_usage(item.aircraft, unit, item.name)
-        missing = [unit for unit in binding.first_units if math.isnan(span.since[unit])]
-        for unit in missing:
-            self.need(item, clock, status, unit, f"its {rule.kind.replace('_', ' ')}", of_limit=True)
-        added = [
-            unit
-            for unit, left in enumerate(remaining or ())
-            if not math.isnan(left) and unit not in binding.first_units
-        ]
-        for unit in (unit for unit in added if unit != DAYS):
+        for unit in binding.first_units:
+            if math.isnan(span.since[unit]):
+                self.need(item, clock, status, unit, f"its {rule.kind.replace('_', ' ')}", of_limit=True)
+        for unit, left in enumerate(remaining or ()):
+            if unit == DAYS or unit in binding.first_units or math.isnan(left):
+                continue
             fleet.need_usage(item.aircraft, unit, item.name)
             if rule.is_later(first=True):
                 message = (
@@ -244,7 +234,7 @@ class Standing:
         limit = changed(
             rule, first=span.first, first_months=span.first_months, due_date=span.due_date, since=span.since
         )
-        return limit, differ, not missing
+        return limit, differ
 
     def _left_after_work(self, item: Place, rule: Limit, status: ClockStatus, last_day: date) -> Usage:
         """What a limit leaves on the first day, if its clock restarts only when the work under way ends."""
