@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from maintplan.config.schema.config import Config, SolverSpec
-from maintplan.desk.bundle import Bundle, attached
+from maintplan.desk.bundle import ProjectBundle, attached
 from maintplan.reading import Document, ReadingOptions
 from maintplan.reading.fields import Table
 from maintplan.records.options import FitOptions
@@ -27,7 +27,7 @@ class _ProblemRequest(RequestWithFiles):
         files = self.attachments()
         if not isinstance(self.problem, str):
             return Document("problem", attached(self.problem, files))
-        return Bundle.of(self.problem, {name: file.content for name, file in files.items()}).document()
+        return ProjectBundle.of(self.problem, {name: file.content for name, file in files.items()}).document()
 
 
 class JobRequest(_ProblemRequest):
