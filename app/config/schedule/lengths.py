@@ -73,19 +73,20 @@ def _usual_lengths(problem: Problem, found: Mapping[int, Work]) -> dict[int, int
     horizon = problem.horizon
 
     @cache
-    def days(period: int, duration: Duration) -> int:
-        return horizon.last_day_of_work(period, duration) - period * horizon.days_per_period + 1
-
-    lengths = {}
-    for row, work in found.items():
-        kind = problem.visits[work.visit or 0]
-        duration = kind.duration or problem.items[work.item].actions[work.action].duration
-        is_open = work.visit is None and len(problem.visits) > 1
+    def days(period: int, visit: int | None, own: Duration | None) -> int:
+        kind = problem.visits[visit or 0]
+        duration = kind.duration or own
+        is_open = visit is None and len(problem.visits) > 1
         if is_open or kind.man_hours_per_day < math.inf or (duration and len(duration.lengths) > 1):
-            lengths[row] = 0
-        else:
-            lengths[row] = days(work.period, duration) if duration else 1
-    return lengths
+            return 0
+        return horizon.last_day_of_work(period, duration) - period * horizon.days_per_period + 1 if duration else 1
+
+    items = problem.items
+    components = {index for index, item in enumerate(items) if not item.is_task}  # a task has no duration
+    return {
+        row: days(period, visit, items[item].actions[action].duration if item in components else None)
+        for row, (period, item, action, visit, _) in found.items()
+    }
 
 
 def _moved_rows(found: Mapping[int, Work], differing: Mapping[int, int], unchanged: list[int]) -> set[int]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
-from operator import itemgetter
 from pathlib import Path
 
 from maintplan.config.components import TASK_ACTION
@@ -179,7 +178,8 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
         elif component is None or (item is not None and action_name is None):
             place = table.place(row, "action" if component else "component")
             context.fault(place, "the cell is empty", "Fill it in.", alike="cells are empty")
-    if len(set(map(itemgetter(0, 1, 2), found.values()))) < len(found):
+    count = directory.problem.horizon.periods
+    if len({work.item * count + work.period for work in found.values()}) < len(found):
         rows = Rows(context, table)
         found = {row: work for row, work in found.items() if rows.is_first(row, work[:3], "work")}
     if visits_alone:
