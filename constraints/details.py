@@ -133,7 +133,7 @@ class Details:
         """The rule, due date, unit and `due_at` of some deadlines."""
         units = (*self.timeline.problem.counters, "")
         due_at = deadlines.due_at[:, chosen]
-        lacking = np.isnan(due_at).all(axis=0).tolist()
+        lacking = np.asarray(np.isnan(due_at).all(axis=0)).tolist()
         return (
             [deadlines.names[rule] for rule in deadlines.rule[chosen].tolist()],
             self._dates(deadlines.due[chosen].tolist()),

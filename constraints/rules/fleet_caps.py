@@ -22,8 +22,8 @@ def check_action_cap(problem: Problem, starts: Ints, findings: Findings) -> None
 def spending(timeline: Timeline) -> Floats:
     """What counts against the budgets in each period: actions and visits, with their access and findings."""
     problem, rows = timeline.problem, timeline.rows
-    spent = np.bincount(rows.period, timeline.columns.actions.cost[rows.definition], problem.horizon.periods)
-    spent = spent.astype(np.float64)
+    costs = timeline.columns.actions.cost[rows.definition]
+    spent = np.bincount(rows.period, costs, problem.horizon.periods).astype(np.float64)
     for visit in timeline.visits:
         spent[visit.first_period] += visit.cost(problem)
     return spent

@@ -42,7 +42,7 @@ def resource_load(timeline: Timeline) -> Floats:
 
 def counted_load(problem: Problem, load: Floats, resource: int) -> Floats:
     """A resource's load, with a row for each period: a column for each day if it is staff, and else only one."""
-    by_period = load[resource].reshape(problem.horizon.periods, problem.horizon.days_per_period)
+    by_period: Floats = load[resource].reshape(problem.horizon.periods, problem.horizon.days_per_period)
     return by_period if resource in problem.staff_resources else by_period[:, :1]
 
 

@@ -134,7 +134,7 @@ class LimitClocks:
         clock = self.opening[:, spans] + self._flown[:, spans]
         stated = value < np.inf
         # Written so that a clock which is not known (NaN) never passes for one within a stated value.
-        over = (stated & ~(clock <= value)).any(axis=0)
+        over = np.asarray((stated & ~(clock <= value)).any(axis=0))
         if later.any():
             over &= ~(later & (stated & (clock <= value + SLACK)).any(axis=0))
         overrun = np.zeros(value.shape)
@@ -221,4 +221,4 @@ def _months_later(origin: date, days: Floats, months: Floats, to_month_end: Flag
     first_days = (firsts - start).astype(np.int64)
     last = first_days[target - earliest + 1] - 1
     same_day = first_days[target - earliest] + whole_days - first_days[month - earliest]
-    return np.where(to_month_end, last, np.minimum(same_day, last)).astype(np.float64)
+    return np.asarray(np.where(to_month_end, last, np.minimum(same_day, last)), dtype=np.float64)

@@ -50,6 +50,12 @@ def test_an_overrun_holds_its_bay():
     assert [(found.unit, found.date.day) for found in overrun.violations] == [("c_bay", day) for day in range(17, 22)]
 
 
+@pytest.mark.parametrize(("end", "broken"), [(None, []), ("2027-01-21", []), ("2027-01-15", ["booking"])])
+def test_a_pinned_visit_lasts_as_long_as_its_pin_says(end, broken):
+    pin = {"aircraft": "A1", "date": "2027-01-04", "visit": "C", "station": "home", "end_date": "2027-01-21"}
+    assert rules(checked(network(pins=[pin]), check_row("2027-01-04", "home", end_date=end))[1]) == broken
+
+
 def test_each_days_ground_hours_take_that_days_price_past_the_horizon_too():
     prices = [{"aircraft": "A1", "month": 2, "downtime_cost_per_hour": 300}]
     config = network(horizon={"start": "2027-01-04", "periods": 28}, utilisation=prices)

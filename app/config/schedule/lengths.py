@@ -69,7 +69,7 @@ def _tell(
 
 
 def _usual_lengths(problem: Problem, found: Mapping[int, Work]) -> dict[int, int]:
-    """By row, the days that the work lasts if nothing is stated; 0 where that depends on other rows."""
+    """By row, the days that the work lasts if nothing is stated; 0 where that depends on other rows or on a pin."""
     horizon = problem.horizon
 
     @cache
@@ -83,10 +83,14 @@ def _usual_lengths(problem: Problem, found: Mapping[int, Work]) -> dict[int, int
 
     items = problem.items
     components = {index for index, item in enumerate(items) if not item.is_task}  # a task has no duration
-    return {
+    lengths = {
         row: days(period, visit, items[item].actions[action].duration if item in components else None)
         for row, (period, item, action, visit, _) in found.items()
     }
+    # Work with no length of its own takes that of its pin, which would hide a row that ends sooner.
+    if pinned := {(booking.aircraft, booking.period) for booking in problem.bookings if booking.days is not None}:
+        lengths |= {row: 0 for row, work in found.items() if (items[work.item].aircraft, work.period) in pinned}
+    return lengths
 
 
 def _moved_rows(found: Mapping[int, Work], differing: Mapping[int, int], unchanged: list[int]) -> set[int]:
