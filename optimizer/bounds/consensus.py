@@ -30,6 +30,9 @@ from maintplan.optimizer.bounds.layers import (
 from maintplan.optimizer.bounds.pricing import (
     Pricing,
     has_separate_visits,
+    move_premiums,
+    pay_premium,
+    premium,
     price_visits,
     take_for_action,
     take_for_visit,
@@ -38,7 +41,7 @@ from maintplan.optimizer.bounds.shares import SharedVisits
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, Record, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.lanes import LANES, at, put, repeat, store
-from maintplan.optimizer.kernels.model_arrays import NEVER_RESET, NONE, ModelArrays
+from maintplan.optimizer.kernels.model_arrays import HIDDEN, NEVER_RESET, NONE, ModelArrays
 
 _STEP = 1.5  # of the difference in min-marginals, spread over the arcs of a path
 _LAST_PACE = 0.4
@@ -74,7 +77,8 @@ def _arc_of(origin: int, end: int, longest: int) -> int:
 
 
 @kernel
-def _price_actions(model: ModelArrays, pricing: Pricing, layers: Layers, item: Record) -> None:
+def _price_actions(model: ModelArrays, pricing: Pricing, layers: Layers, index: int) -> None:
+    item = model.items[index]
     for level in range(item.action_count):
         action = model.actions[item.first_action + level]
         for period in range(model.periods):
@@ -82,6 +86,7 @@ def _price_actions(model: ModelArrays, pricing: Pricing, layers: Layers, item: R
             if model.last_periods[action.last_periods, period] != NONE:
                 price = action.cost + model.start_costs[action.start_costs, period]
                 price += take_for_action(model, pricing, action, period, period, 0.0)
+                price += pricing.premium_shares[index, period] * premium(model, pricing, action, period, 0.0)
             layers.prices[level + 1, period + 1] = price
 
 
@@ -124,8 +129,9 @@ def _read_marginals(layers: Layers, work: Round, position: int, least_cost: floa
 
 
 @kernel
-def _add_loads(model: ModelArrays, pricing: Pricing, layers: Layers, item: Record, visits: int) -> None:
+def _add_loads(model: ModelArrays, pricing: Pricing, layers: Layers, number: int, visits: int) -> None:
     """Add the loads of the item's traced work, and of its even part of its visits."""
+    item = model.items[number]
     part = 1 / model.aircraft[item.aircraft].item_count
     for index in range(visits):
         period = layers.traced[index].end - 1
@@ -133,7 +139,9 @@ def _add_loads(model: ModelArrays, pricing: Pricing, layers: Layers, item: Recor
         take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, part)
         take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, part)
         if layer != ARCS:
-            take_for_action(model, pricing, model.actions[item.first_action + layer - 1], period, period, 1.0)
+            action = model.actions[item.first_action + layer - 1]
+            take_for_action(model, pricing, action, period, period, 1.0)
+            pay_premium(model, pricing, number, action, period)
 
 
 @kernel
@@ -164,7 +172,7 @@ def _step(model: ModelArrays, pricing: Pricing, layers: Layers, tolls: Tolls, wo
     for position in range(aircraft.item_count):
         item = model.items[aircraft.first_item + position]
         lay_out(model, layers, item, tolls.reach)
-        _price_actions(model, pricing, layers, item)
+        _price_actions(model, pricing, layers, aircraft.first_item + position)
         _price_arcs(layers, tolls, work, position)
         least_cost = inside(layers, item.action_count)
         if least_cost == np.inf:
@@ -172,10 +180,11 @@ def _step(model: ModelArrays, pricing: Pricing, layers: Layers, tolls: Tolls, wo
         total += least_cost
         visits = trace(layers, item.action_count)
         arcs_taken += visits + 1
-        _add_loads(model, pricing, layers, item, visits)
+        _add_loads(model, pricing, layers, aircraft.first_item + position, visits)
         outside(layers, item.action_count)
         _read_marginals(layers, work, position, least_cost, tolls.own.shape[1] // layers.nodes)
     _move_tolls(tolls, work, arcs_taken / aircraft.item_count)
+    move_premiums(model, pricing, aircraft, work.order.step)
     return total
 
 
@@ -209,20 +218,18 @@ def _items_of(model: ModelArrays, aircraft: Record) -> Record:
 
 
 def _can_agree(model: ModelArrays, aircraft: Record) -> bool:
-    """Tolls add up to the cheapest kind of visit, so they would bound poorly where some work needs a dearer one."""
+    """Paths know only an item's levels, which miss too much where more than the last renewal sets its failures."""
     if not has_separate_visits(aircraft) or not aircraft["item_count"]:
         return False
     items = _items_of(model, aircraft)
-    heaviest = model.actions[items["first_action"] + items["action_count"] - 1]
-    every_kind = (1 << model.kind_count) - 1
-    has_variants = model.clocks["first_variant"][items["first_clock"]] != NONE
-    return bool((heaviest["visit_kinds"] & every_kind == every_kind).all() and not has_variants.any())
+    clocks = model.clocks[items["first_clock"].min() : (items["first_clock"] + items["clock_count"]).max()]
+    return bool((clocks["first_variant"] == NONE).all() and (clocks["kind"] != HIDDEN).all())
 
 
 def _arc_reach(model: ModelArrays, aircraft: Record) -> NDArray[np.int64]:
     """By origin, the last node at which the aircraft's next visit can lie: some item lasts no longer without work."""
     items = _items_of(model, aircraft)
-    points = model.start_points[items["start_points"], : model.periods]
+    points = model.restarts[model.actions["restarts"][items["first_action"]]]
     since = np.column_stack((np.full(len(items), NEVER_RESET), points))
     deadlines = model.deadlines[model.clocks["deadlines"][items["first_clock"], np.newaxis], since]
     # An item may have had its last work in any earlier visit.

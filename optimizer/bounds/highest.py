@@ -14,8 +14,9 @@ from maintplan.optimizer.bounds.aircraft.tree import load_aircraft_kernels
 from maintplan.optimizer.bounds.consensus import load_consensus
 from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
 from maintplan.optimizer.bounds.params import AircraftBoundParams
+from maintplan.optimizer.bounds.priced_model import PricedModel, can_price, leaves_out_costs, priced_model
 from maintplan.optimizer.bounds.shares import load_pricing
-from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError, compile_problem
+from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.executors import Executor, LocalExecutor
 from maintplan.optimizer.runtime.state import SearchState
@@ -66,8 +67,8 @@ def lower_bound(
     executor = executor or LocalExecutor(state)
     deadline = time.monotonic() + request.seconds
     value = -math.inf
-    sees_all = _items_see_all(problem)
-    by_items = _items_suit(problem) and (sees_all or _is_small(problem, request.seconds))
+    sees_all = not leaves_out_costs(problem)
+    by_items = can_price(problem) and (sees_all or _is_small(problem, request.seconds))
     if not (by_items and sees_all):
         seconds = request.seconds * (0.5 if by_items else 1.0) * (0.2 if request.brief else 1.0)
         value = bound_by_aircraft(problem, state, executor, seconds, AircraftBoundParams())
@@ -98,7 +99,7 @@ def proves_impossible(
     model: CompiledModel | None = None,
 ) -> bool:
     """Whether prices on the capacities show that there is no legal plan. The arguments are as in `lower_bound`."""
-    if not (_items_suit(problem) and (_items_see_all(problem) or _is_small(problem, seconds))):
+    if not (can_price(problem) and (not leaves_out_costs(problem) or _is_small(problem, seconds))):
         return False
     model = _compiled(problem, state, model)
     task = partial(has_no_plan, seconds=seconds, rounds=_ROUNDS)
@@ -115,25 +116,13 @@ def load_bound_kernels(on_compile: Callable[[], None]) -> None:
     load_aircraft_kernels(on_compile)
 
 
-def _items_suit(problem: Problem) -> bool:
-    if problem.credits or any(aircraft.has_seasonal_price for aircraft in problem.aircraft):
-        return False
-    kinds = range(len(problem.visits))
-    return not any(problem.visits[kind].duration or problem.labour_surcharge(kind, 1.0) < 0 for kind in kinds)
-
-
-def _items_see_all(problem: Problem) -> bool:
-    """Whether no cap on man-hours and no access ties the work of a visit together."""
-    return not problem.access and all(kind.max_man_hours == math.inf for kind in problem.visits)
-
-
 def _is_small(problem: Problem, seconds: float) -> bool:
     return len(problem.items) * problem.horizon.periods <= _CELLS_A_SECOND * seconds
 
 
-def _compiled(problem: Problem, state: SearchState, model: CompiledModel | None) -> CompiledModel | None:
+def _compiled(problem: Problem, state: SearchState, model: CompiledModel | None) -> PricedModel | None:
     try:
-        return model or compile_problem(problem, state.over)
+        return priced_model(problem, model, state.over)
     except OutOfTimeError:
         return None
 

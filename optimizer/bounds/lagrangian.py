@@ -21,11 +21,12 @@ from maintplan.optimizer.bounds.branching import OnColumn, branch
 from maintplan.optimizer.bounds.consensus import Consensus, consensus_steps
 from maintplan.optimizer.bounds.diving import dive
 from maintplan.optimizer.bounds.dual import LEAST_MEMORY, Dual, PriceAircraft, Step, steps
+from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.partial import RecentWork
+from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.bounds.pricing import has_separate_visits
 from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
 from maintplan.optimizer.bounds.split import SLOW_STRIDE, split_levels
-from maintplan.optimizer.compiler.model import CompiledModel
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE, Genes
 from maintplan.optimizer.runtime.state import SearchState
 
@@ -54,7 +55,7 @@ class PricedBound:
 
 
 def lagrangian_bound(
-    model: CompiledModel,
+    model: PricedModel,
     state: SearchState | None,
     *,
     seconds: float,
@@ -95,7 +96,7 @@ def lagrangian_bound(
     return run.best
 
 
-def has_no_plan(model: CompiledModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
+def has_no_plan(model: PricedModel, state: SearchState | None, *, seconds: float, rounds: int) -> bool:
     """Whether the bound shows that there is no legal plan. The arguments are those of `lagrangian_bound`.
 
     Where nothing has a cost, any legal plan costs 0. A bound above 0 then shows that there is none.
@@ -115,14 +116,15 @@ def has_no_plan(model: CompiledModel, state: SearchState | None, *, seconds: flo
 class _Run:
     """The climbs of one bound, which share its time and keep its best value."""
 
-    def __init__(self, model: CompiledModel, state: SearchState | None, seconds: float, overtime: float) -> None:
+    def __init__(self, model: PricedModel, state: SearchState | None, seconds: float, overtime: float) -> None:
         self._model = model
         self._state = state
         self._deadline = time.monotonic() + seconds
+        self._seconds = seconds
         self._overtime = overtime
         self.best = PricedBound(-math.inf, np.zeros(len(model.arrays.buckets)))
 
-    def share_visits(self, model: CompiledModel, rounds: int, share: float = 1.0) -> None:
+    def share_visits(self, model: PricedModel, rounds: int, share: float = 1.0) -> None:
         seconds = share * self._seconds_left
         shared, dual = self._begin(_affordable(model, seconds, rounds))
         self._climb(dual, shared.price, dual.move_prices, seconds, rounds)
@@ -156,8 +158,8 @@ class _Run:
     def _seconds_left(self) -> float:
         return self._deadline - time.monotonic()
 
-    def _begin(self, model: CompiledModel) -> tuple[SharedVisits, Dual]:
-        pricer = AircraftPricer(model)
+    def _begin(self, model: PricedModel) -> tuple[SharedVisits, Dual]:
+        pricer = AircraftPricer(model, PRICING.label_steps_a_second * self._seconds)
         return SharedVisits(pricer), Dual(model, pricer.pricing, self._must_stop)
 
     def _must_stop(self) -> bool:
@@ -180,20 +182,19 @@ class _Run:
                 self._state.offer_bound(value)
 
 
-def _without_costs(model: CompiledModel) -> CompiledModel:
-    names = ("actions", "clocks", "buckets", "start_costs", "visit_costs", "wait_costs")
+def _without_costs(model: PricedModel) -> PricedModel:
+    names = ("actions", "clocks", "buckets", "start_costs", "wait_costs")
     free = model.arrays.replace(**{name: getattr(model.arrays, name).copy() for name in names})
     free.actions["cost"] = 0.0
     free.buckets["extra_cost"] = 0.0
     free.start_costs[:] = 0.0
-    free.visit_costs[:] = 0.0
     free.wait_costs[:] = 0.0
     free.clocks["table"] = NONE
     free.clocks["closing_costs"] = NO_COSTS
-    return replace(model, arrays=free, constant=0.0)
+    return replace(model, arrays=free, constant=0.0, visit_prices=np.zeros_like(model.visit_prices))
 
 
-def _without_long_visits(model: CompiledModel) -> CompiledModel:
+def _without_long_visits(model: PricedModel) -> PricedModel:
     """Aircraft with long actions get their visits free.
 
     Where visits are shared, a long action earns a refund for the visits that it could save. That can exceed all else.
@@ -207,7 +208,7 @@ def _fits(steps_needed: float, seconds: float) -> bool:
     return steps_needed <= _STEPS_A_SECOND * seconds
 
 
-def _affordable(model: CompiledModel, seconds: float, rounds: int) -> CompiledModel:
+def _affordable(model: PricedModel, seconds: float, rounds: int) -> PricedModel:
     return model if _fits(model.steps * min(rounds, _ENOUGH_ROUNDS), seconds) else split_levels(model, SLOW_STRIDE)
 
 

@@ -73,7 +73,8 @@ def new_layers(model: ModelArrays) -> Layers:
 
 @kernel
 def _since(model: ModelArrays, item: Record, origin: int) -> int:
-    return NEVER_RESET if origin == FIRST_DAY else int(model.start_points[item.start_points, origin - 1])
+    restarts = model.actions[item.first_action].restarts  # No action is long, so they all restart alike.
+    return NEVER_RESET if origin == FIRST_DAY else int(model.restarts[restarts, origin - 1])
 
 
 @kernel

@@ -57,3 +57,13 @@ class AircraftBoundParams:
     retries: int = 2
     longest_step: float = 0.3
     longer_turn: float = 1.5
+
+
+@dataclass(frozen=True)
+class PricingParams:
+    premium_step: float = 1.0
+    least_weight: float = 5e-4
+    label_steps_a_second: float = 3e6
+
+
+PRICING = PricingParams()

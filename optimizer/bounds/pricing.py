@@ -1,18 +1,21 @@
 """The inner step of the Lagrangian bound: every item of one aircraft is planned alone, at given prices.
 
-An item pays the price of each capacity bucket that its work takes from. It also pays its share of the cheapest visit
-that could host that work. Two more shares of each visit make the bound tighter:
+An item pays the price of each capacity bucket that its work takes from. It also pays its share of the cheapest visit.
+ Two more shares of each visit make the bound tighter:
 
 - Where one aircraft alone could overload a resource, work pays for the part of that resource that it takes. One visit
   never holds more than the whole of it.
 - In a period that is known to have a visit, the aircraft prepays.
 
-The shares in a period add up to 1, so no plan's visits cost less than is paid for them.
+Work that needs a dearer kind of visit also pays a part of the premium over the cheapest, with weights of its own. The
+shares in a period add up to 1, so no plan's visits cost less than is paid for them.
 """
 
 import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
+from maintplan.optimizer.bounds.params import PRICING
+from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, Record, array
 from maintplan.optimizer.kernels.cheapest import cheapest_work, index_candidates
 from maintplan.optimizer.kernels.jit import kernel
@@ -30,12 +33,17 @@ UNDECIDED = 0
 VISIT = 1
 NO_VISIT = 2
 
+_PREMIUM_STEP = PRICING.premium_step
+_LEAST_SHARE = PRICING.least_weight
 _MOST_PART = 2.0  # of a resource. Any part above 1 is illegal, so its exact size does not matter.
 
 
 class Pricing(Bundle):
     """What is asked of one aircraft, and what pricing it finds."""
 
+    visit_prices = array(REAL, 2)  # as in `PricedModel`
+    premium_shares = array(REAL, 2)  # by item of the model and period: of a dearer kind's premium
+    premium_paid = array(np.bool_, 2)  # by item of the aircraft and period: whether its chosen work paid one
     prices = array(REAL)  # by bucket: money for each unit of load
     scarce_buckets = array(INTEGER)  # by aircraft: the first bucket of a resource that it alone can overload, or NONE
     shares = array(REAL, 2)  # by row and period: of the aircraft's visit
@@ -55,12 +63,16 @@ class Pricing(Bundle):
     dearest_opening = array(REAL)  # by period: over the kinds
 
 
-def new_pricing(model: ModelArrays) -> Pricing:
+def new_pricing(priced: PricedModel) -> Pricing:
     """The arrays for pricing any aircraft of a model, with all prices at 0."""
+    model = priced.arrays
     items = int(model.aircraft["item_count"].max(initial=0))
     rows = FIRST_ITEM_ROW + items
     work_shape = (items, int(model.items["action_count"].max(initial=1)) * model.periods)
     pricing = Pricing.zeros(
+        visit_prices=priced.visit_prices.shape,
+        premium_shares=(len(model.items), model.periods),
+        premium_paid=(items, model.periods),
         prices=len(model.buckets),
         scarce_buckets=len(model.aircraft),
         shares=(rows, model.periods),
@@ -75,6 +87,9 @@ def new_pricing(model: ModelArrays) -> Pricing:
         cheapest_visits=model.periods,
         dearest_opening=model.periods,
     )
+    pricing.visit_prices[:] = priced.visit_prices
+    for aircraft in model.aircraft if model.kind_count > 1 else ():
+        pricing.premium_shares[aircraft["first_item"] :][: aircraft["item_count"]] = 1 / max(aircraft["item_count"], 1)
     pricing.scarce_buckets[:] = [_scarcest_resource(model, aircraft) for aircraft in model.aircraft]
     return pricing
 
@@ -91,7 +106,7 @@ def _scarcest_resource(model: ModelArrays, aircraft: Record) -> int:
     items = model.items[aircraft["first_item"] :][: aircraft["item_count"]]
     heaviest = model.actions[items["first_action"] + items["action_count"] - 1]
     uses = np.concatenate([model.uses[action["first_use"] :][: action["use_count"]] for action in heaviest])
-    uses = uses[uses["mode"] == HELD]
+    uses = uses[(uses["mode"] == HELD) & ((uses["by_day"] == 0) | (model.days_per_period == 1))]
     scarcest = NONE
     most_load = 1.0
     for first in np.unique(uses["first_bucket"]).tolist():
@@ -159,9 +174,52 @@ def _cheapest_host(model: ModelArrays, action: Record, visit_prices: Record, per
     """The kind of visit with the lowest of these prices, among those that the action may use."""
     best = NONE
     for kind in range(model.kind_count):
-        if action.visit_kinds >> kind & 1 and (best == NONE or visit_prices[kind, period] < visit_prices[best, period]):
+        if model.hosts[action.hosts, kind] and (
+            best == NONE or visit_prices[kind, period] < visit_prices[best, period]
+        ):
             best = kind
     return best
+
+
+@kernel
+def premium(model: ModelArrays, pricing: Pricing, action: Record, period: int, share: float) -> float:
+    """What the cheapest visit that may host an action costs above the cheapest of all. Takes a share of that swap."""
+    cheapest = pricing.cheapest_kinds[period]
+    if model.hosts[action.hosts, cheapest]:
+        return 0.0
+    host = cheapest
+    least = np.inf
+    for kind in range(model.kind_count):
+        price = pricing.opening_prices[kind, period] + pricing.holding_prices[kind, period]
+        if model.hosts[action.hosts, kind] and price < least:
+            host = kind
+            least = price
+    for opening in range(2 if share else 0):
+        take_for_visit(model, pricing, host, period, opening == 1, share)
+        take_for_visit(model, pricing, cheapest, period, opening == 1, -share)
+    return float(least - pricing.cheapest_visits[period]) if host != cheapest else 0.0
+
+
+@kernel
+def pay_premium(model: ModelArrays, pricing: Pricing, item: int, action: Record, period: int) -> None:
+    """Note that an item of the model has chosen this work."""
+    if premium(model, pricing, action, period, pricing.premium_shares[item, period]) > 0:
+        pricing.premium_paid[item - model.aircraft[model.items[item].aircraft].first_item, period] = True
+
+
+@kernel
+def move_premiums(model: ModelArrays, pricing: Pricing, aircraft: Record, pace: float) -> None:
+    """Move the shares of each period's premium towards the items that have just paid it."""
+    shares = pricing.premium_shares[aircraft.first_item :]
+    for period in range(model.periods if model.kind_count > 1 else 0):
+        total = 0.0
+        for row in range(aircraft.item_count):
+            if pricing.premium_paid[row, period]:
+                shares[row, period] = (shares[row, period] + _LEAST_SHARE) * (1 + _PREMIUM_STEP * pace)
+                pricing.premium_paid[row, period] = False
+            total += shares[row, period]
+        for row in range(aircraft.item_count):
+            shares[row, period] /= total
 
 
 @kernel
@@ -169,7 +227,8 @@ def price_visits(model: ModelArrays, pricing: Pricing, aircraft: int) -> None:
     for period in range(model.periods):
         pricing.dearest_opening[period] = 0.0
         for kind in range(model.kind_count):
-            opening = model.visit_costs[aircraft, kind] + take_for_visit(model, pricing, kind, period, True, 0.0)
+            opening = pricing.visit_prices[aircraft * model.kind_count + kind, period]
+            opening += take_for_visit(model, pricing, kind, period, True, 0.0)
             holding = take_for_visit(model, pricing, kind, period, False, 0.0)
             pricing.opening_prices[kind, period] = opening
             pricing.holding_prices[kind, period] = holding
@@ -184,7 +243,8 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: 
     shares = pricing.shares[row]
     opening = pricing.opening_prices
     holding = pricing.holding_prices
-    visits_matter = model.aircraft[item.aircraft].visits_matter
+    aircraft = model.aircraft[item.aircraft]
+    premium_shares = pricing.premium_shares[aircraft.first_item + row - FIRST_ITEM_ROW]
     scarce_bucket = pricing.scarce_buckets[item.aircraft]
     for level in range(item.action_count):
         action = model.actions[item.first_action + level]
@@ -199,7 +259,10 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: 
                     continue
                 price = action.cost + model.start_costs[action.start_costs, start]
                 price += take_for_action(model, pricing, action, start, last, 0.0)
-                if visits_matter:
+                if aircraft.visits_matter and not aircraft.has_long_actions:
+                    price += shares[start] * pricing.cheapest_visits[start]
+                    price += premium_shares[start] * premium(model, pricing, action, start, 0.0)
+                elif aircraft.visits_matter:
                     price += shares[start] * holding[_cheapest_host(model, action, holding, start), start]
                     price += shares[start] * opening[_cheapest_host(model, action, opening, start), start]
                     for period in range(start + 1, last + 1):
@@ -227,6 +290,10 @@ def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, ite
         if scarce_bucket != NONE:
             part = _part_of_ceiling(model, _scarce_amount(model, action, scarce_bucket), scarce_bucket + event.start)
             _pay_for_cheapest_visit(model, pricing, SCARCE, event.start, part)
+        if not aircraft.has_long_actions:
+            _pay_for_cheapest_visit(model, pricing, row, event.start, 1.0)
+            pay_premium(model, pricing, aircraft.first_item + row - FIRST_ITEM_ROW, action, event.start)
+            continue
         kind = _cheapest_host(model, action, pricing.opening_prices, event.start)
         pricing.slopes[row, event.start] += pricing.opening_prices[kind, event.start]
         take_for_visit(model, pricing, kind, event.start, True, pricing.shares[row, event.start])

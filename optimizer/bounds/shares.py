@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
 from maintplan.optimizer.bounds.dual import FRESH, Step
+from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.bounds.pricing import (
     FIRST_ITEM_ROW,
     NO_VISIT,
@@ -20,10 +21,11 @@ from maintplan.optimizer.bounds.pricing import (
     SCARCE,
     VISIT,
     Pricing,
+    move_premiums,
     new_pricing,
     price_aircraft,
 )
-from maintplan.optimizer.compiler.model import CompiledModel, sort_genes
+from maintplan.optimizer.compiler.model import sort_genes
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes, ModelArrays
@@ -62,6 +64,7 @@ def _step(model: ModelArrays, pricing: Pricing, ascent: Ascent, pace: float) -> 
     order = ascent.order
     items = model.aircraft[order.aircraft].item_count
     is_scarce = pricing.scarce_buckets[order.aircraft] != NONE
+    move_premiums(model, pricing, model.aircraft[order.aircraft], pace)
     for period in range(model.periods):
         if pricing.decided[period] == NO_VISIT:
             continue
@@ -123,15 +126,15 @@ class AircraftPricer:
         label_steps: For all the items that need labels, in one round over the fleet.
     """
 
-    def __init__(self, model: CompiledModel, label_steps: float = _LABEL_STEPS) -> None:
+    def __init__(self, model: PricedModel, label_steps: float = _LABEL_STEPS) -> None:
         arrays = model.arrays
         self.model = model
-        self.pricing = new_pricing(arrays)
+        self.pricing = new_pricing(model)
         self._scratch = new_scratch(arrays)
         self._ascent = Ascent.zeros(mean_slopes=self.pricing.shares.shape, visit_chances=model.periods)
         need_labels = int(np.count_nonzero(arrays.items["levels_suffice"] == 0))
-        self._ascent.order["label_steps"] = label_steps / max(need_labels, 1)
-        self.visit_prices = arrays.visit_costs.max(axis=1) + 0.1 * model.scale
+        self._ascent.order["label_steps"] = min(label_steps / max(need_labels, 1), 1e12)
+        self.visit_prices = model.visit_prices.mean(axis=1).reshape(model.fleet, -1).min(axis=1) + 0.1 * model.scale
 
     @property
     def visit_chances(self) -> Floats:
@@ -181,7 +184,10 @@ class AircraftPricer:
         """Work that is laid out as `Pricing.deposits` from some item on, in the cheapest kinds of visit."""
         items, columns = np.nonzero(chosen)
         actions, periods = np.divmod(columns, self.model.periods)
-        rows = np.column_stack((first_item + items, periods, actions, self.pricing.cheapest_kinds[periods]))
+        arrays = self.model.arrays
+        hosts = arrays.hosts[arrays.actions["hosts"][arrays.items["first_action"][first_item + items] + actions]]
+        prices = (self.pricing.opening_prices + self.pricing.holding_prices).T[periods]
+        rows = np.column_stack((first_item + items, periods, actions, np.where(hosts, prices, np.inf).argmin(axis=1)))
         return sort_genes(rows.astype(np.int32))
 
 

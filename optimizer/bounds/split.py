@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.compiler.model import CompiledModel
+from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.compiler.pools import Records, Rows
 from maintplan.optimizer.compiler.windows import next_pins
 from maintplan.optimizer.kernels.bundle import Record
@@ -18,10 +18,10 @@ from maintplan.optimizer.kernels.model_arrays import ACTION, NO_COSTS, NONE, USE
 
 SLOW_STRIDE = 3  # From here on, an item's levels are priced far quicker apart, and lose little by it.
 
-_PLACE = ["mode", "first_bucket", "bucket_count", "hold", "period_buckets"]  # all of a use but its amount
+_PLACE = ["mode", "first_bucket", "bucket_count", "hold", "by_day", "period_buckets"]  # all of a use but its amount
 
 
-def split_levels(model: CompiledModel, least_stride: int) -> CompiledModel:
+def split_levels(model: PricedModel, least_stride: int) -> PricedModel:
     """Split the slow items of a model into their levels.
 
     Args:
@@ -47,6 +47,7 @@ def split_levels(model: CompiledModel, least_stride: int) -> CompiledModel:
         next_pins=splitter.next_pins.array(),
         last_periods=splitter.last_periods.array(),
         start_costs=splitter.start_costs.array(),
+        hosts=splitter.hosts.array(),
         overdue=given.overdue[:0],
     )
     return replace(model, arrays=arrays, origin=np.repeat(model.origin, [len(each) for each in parts]))
@@ -62,6 +63,8 @@ class _Splitter:
         self.next_pins = Rows(np.int32, given.periods + 1)
         self.last_periods = Rows(np.int32, given.periods)
         self.start_costs = Rows(np.float64, given.periods)
+        self.hosts = Rows(np.bool_, given.kind_count)
+        self.hosts.add(given.hosts)
         self.next_pins.add(given.next_pins)
         self.last_periods.add(given.last_periods)
         self.start_costs.add(given.start_costs)
@@ -105,7 +108,7 @@ class _Splitter:
                 use_count=len(self.uses) - first_use,
                 last_periods=self.last_periods.share(last_periods[level:].max(axis=0)),
                 restarts=actions["restarts"][level],
-                visit_kinds=np.bitwise_or.reduce(actions["visit_kinds"][level:]),
+                hosts=self.hosts.share(given.hosts[actions["hosts"][level:]].any(axis=0)),
             )
 
 

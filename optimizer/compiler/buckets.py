@@ -17,9 +17,7 @@ BOUNDLESS = 1e18  # stands for inf, which would give NaN in a difference
 
 _FLEET = 0  # the subject of a rule that there is only one of
 
-Rule = Literal[
-    "capacity", "total", "spare", "pool", "budget", "dated_budget", "action_cap", "availability", "starts", "visit_kind"
-]
+Rule = Literal["capacity", "total", "spare", "pool", "budget", "dated_budget", "action_cap", "availability", "starts"]
 Subject = (
     int | tuple[str, str]
 )  # a resource, a spare part or a budget; for "starts", the names of the part and the action
@@ -64,7 +62,6 @@ class Buckets:
         self._amounts: dict[BucketGroup, list[float]] = defaultdict(list)
         self._add_resources()
         self._add_fleet_rules()
-        self._add_group("visit_kind", _FLEET, [0.0])  # The kernels look for the misfit's bucket at the end.
 
     def of_action(self, item: Item, action: Action) -> tuple[int, int]:
         """What an action on an item takes."""
@@ -93,16 +90,12 @@ class Buckets:
         """That of a rule, or NONE if it limits nothing."""
         return self.groups[rule, subject].first if (rule, subject) in self.groups else NONE
 
-    def of_misfit(self) -> tuple[int, int]:
-        """What a visit takes if no kind fits its work: one unit of a bucket that holds none."""
-        return self._add_uses([_Need("visit_kind", _FLEET, 1.0, CONSUMED)])
-
     def array(self, scale: float) -> NDArray[np.void]:
         """All the buckets, with penalties such that an overload by one typical use costs about `scale`."""
         for group, buckets in zip(self.groups.values(), self._by_group, strict=True):
             buckets["typical_use"] = np.mean(self._amounts.get(group, 1.0))
             buckets["penalty"] = scale / buckets["typical_use"]
-        return np.concatenate(self._by_group).astype(BUCKET)
+        return np.concatenate([np.zeros(0, BUCKET), *self._by_group]).astype(BUCKET)
 
     def _add_resources(self) -> None:
         problem = self._problem

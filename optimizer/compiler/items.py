@@ -86,14 +86,14 @@ class ItemRecords:
 
     def add_booking(self, booking: Booking, flying: Flying) -> None:
         """Add a booked visit, as an item with one pinned action that costs nothing and one idle clock."""
-        kinds = 1 << booking.visit
+        kinds = frozenset({booking.visit})
         last_periods = self._windows.of_aircraft(booking.aircraft, None, kinds)
         action = self._actions.add(
             last_periods=self._last_periods.share(
                 np.where(np.arange(self._periods) == booking.period, last_periods, NONE)
             ),
             restarts=self._restarts.share(flying.points.after(None)),
-            visit_kinds=kinds,
+            hosts=self._windows.host_row(kinds),
         )
         self._items.add(
             aircraft=booking.aircraft,
@@ -131,7 +131,7 @@ class ItemRecords:
                 start_costs=self._costs_by_start(index, level),
                 first_use=first_use,
                 use_count=use_count,
-                visit_kinds=self._windows.kinds(action),
+                hosts=self._windows.host_row(action.visits),
                 timed=action.duration is not None,
                 length_count=len(last_periods),
                 first_option=option,

@@ -1,9 +1,9 @@
-"""The compiled problem, and the way between its genes and a `Plan`."""
+"""The problem's items as clocks, with the capacity buckets that they take from."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,15 +23,12 @@ from maintplan.optimizer.kernels.model_arrays import (
     AIRCRAFT,
     GENE_ITEM,
     GENE_PERIOD,
-    GENE_WIDTH,
     NEVER_RESET,
     NONE,
     VISIT_KIND,
     Genes,
     ModelArrays,
 )
-
-_SMALLEST_SIZE = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,6 @@ class CompiledModel:
 
     arrays: ModelArrays
     origin: Ints  # by item: its index in the problem, or NONE for a booking
-    bookings: Genes  # the rows that every plan has
     groups: tuple[BucketGroup, ...]  # which rule each capacity bucket belongs to
     constant: float  # the part of the objective that the arrays leave out
     scale: float  # the cost of a typical decision: a visit with one light action
@@ -56,21 +52,11 @@ class CompiledModel:
         return len(self.arrays.aircraft)
 
     @property
-    def size(self) -> int:
-        """Items × periods."""
-        return len(self.origin) * self.periods
-
-    @property
-    def search_size(self) -> int:
-        """The size by which a search's work is measured out. A tiny problem counts as larger than it is."""
-        return max(self.size, _SMALLEST_SIZE)
-
-    @property
     def steps(self) -> float:
         """Roughly what it takes to plan every item over every period. A step takes about a nanosecond."""
         return float(SAMPLED_STEPS * (self.arrays.items["stride"] ** 3).sum())
 
-    def with_arrays(self, **changes: Any) -> "CompiledModel":
+    def with_arrays(self, **changes: Any) -> Self:
         """The same model with some fields of its arrays replaced."""
         return replace(self, arrays=self.arrays.replace(**changes))
 
@@ -80,23 +66,10 @@ class CompiledModel:
         work = (Work(period, origin[item], action, kind) for item, period, action, kind in genes.tolist())
         return tuple(sorted(row for row in work if row.item != NONE))
 
-    def genes(self, plan: Plan) -> Genes:
-        """The genes of a plan, with the bookings. Of an item's actions in one period, only the last is kept."""
-        position = {origin: item for item, origin in enumerate(self.origin.tolist())}
-        rows = {}
-        for work in plan:
-            item = position[work.item]
-            rows[item, work.period] = (item, work.period, work.action, work.visit or 0)
-        return sort_genes(np.concatenate((_as_genes(rows.values()), self.bookings)))
-
 
 def sort_genes(genes: Genes) -> Genes:
     """The same rows by item and then period, as the kernels need them."""
     return genes[np.lexsort((genes[:, GENE_PERIOD], genes[:, GENE_ITEM]))]
-
-
-def _as_genes(rows: Iterable[tuple[int, int, int, int]]) -> Genes:
-    return np.array(list(rows), dtype=np.int32).reshape(-1, GENE_WIDTH)
 
 
 class OutOfTimeError(Exception):
@@ -108,8 +81,8 @@ def compile_problem(
 ) -> CompiledModel:
     """Turn a problem into arrays.
 
-    The length of a kind of visit shows only in the restart points. Man-hours and access are left out. A solver for
-    programmes has to add those itself.
+    The length of a kind of visit shows only in the restart points. The prices of visits, man-hours and access are
+    left out.
 
     Args:
         problem: The problem.
@@ -146,19 +119,12 @@ class ClockCompiler:
         self._items = ItemRecords(problem, self.buckets, self.windows)
         self._aircraft = Records(AIRCRAFT)
         self._origin: list[int] = []
-        self._bookings: list[tuple[int, int, int, int]] = []
         self._constant = 0.0
 
         self._kinds = Records(VISIT_KIND)
         for kind in problem.visits:
             first_use, use_count = self.buckets.of_visit(kind)
-            self._kinds.add(first_use=first_use, use_count=use_count, grounds=kind.grounds)
-        first_use, use_count = self.buckets.of_misfit()
-        self._kinds.add(first_use=first_use, use_count=use_count)
-        self._visit_costs = np.zeros((len(problem.aircraft), len(self._kinds)))
-        for number, aircraft in enumerate(problem.aircraft):
-            prices = [problem.objective.price(kind.cost, kind.ground_hours, aircraft) for kind in problem.visits]
-            self._visit_costs[number, : len(prices)] = prices
+            self._kinds.add(first_use=first_use, use_count=use_count)
 
     def add_aircraft(self, aircraft: int, indices: list[int], *, with_bookings: bool) -> None:
         """Add some of an aircraft's items. Every aircraft is added once, in order."""
@@ -182,11 +148,9 @@ class ClockCompiler:
             self._origin.append(index)
             self._constant += compiled[index].constant
 
-        visits_take_or_differ = len(problem.visits) > 1 or self._kinds.rows[0]["use_count"] > 0
         self._aircraft.add(
             first_item=first_item,
             item_count=len(self._items) - first_item,
-            visits_matter=visits_take_or_differ or bool(self._visit_costs[aircraft].any()),
             has_long_actions=bool(long_items),
             first_period=problem.aircraft[aircraft].work_periods(problem.horizon).start,
             first_overdue=first_overdue,
@@ -205,8 +169,6 @@ class ClockCompiler:
             kind_count=len(problem.visits),
             aircraft=self._aircraft.array(),
             visit_kinds=self._kinds.array(),
-            visit_costs=self._visit_costs,
-            open_kinds=self.windows.open_kinds,
             hosts=self.windows.hosts.array(),
             wait_costs=self._wait_costs(),
             buckets=self.buckets.array(scale),
@@ -217,7 +179,6 @@ class ClockCompiler:
         return CompiledModel(
             arrays=arrays,
             origin=np.array(self._origin, dtype=np.int64),
-            bookings=_as_genes(self._bookings),
             groups=tuple(self.buckets.groups.values()),
             constant=self._cost_of_moving_all() + self._constant,
             scale=scale,
@@ -227,7 +188,6 @@ class ClockCompiler:
         problem = self._problem
         for booking in problem.bookings:
             if booking.aircraft == aircraft:
-                self._bookings.append((len(self._items), booking.period, 0, booking.visit))
                 self._origin.append(NONE)
                 flying = Flying(problem.aircraft[aircraft], problem.horizon, self._points.of_item(None))
                 self._items.add_booking(booking, flying)
@@ -248,7 +208,11 @@ class ClockCompiler:
 
     def _typical_cost(self, actions: Record) -> float:
         lightest = actions["cost"][(actions["first_option"] == 0) & (actions["cost"] > 0)]
-        visit = self._visit_costs[:, : len(self._problem.visits)].mean()
+        problem = self._problem
+        price = problem.objective.price
+        visit = np.mean(
+            [price(kind.cost, kind.ground_hours, own) for own in problem.aircraft for kind in problem.visits]
+        )
         return float(visit + (np.median(lightest) if len(lightest) else 0.0)) or 1.0
 
     def _wait_costs(self) -> Floats:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Ban, Problem
 from maintplan.constraints.problem.calendar import Duration
-from maintplan.constraints.problem.items import Action
+from maintplan.optimizer.compiler.modes import banned_periods
 from maintplan.optimizer.compiler.pools import Ints, Rows
 from maintplan.optimizer.kernels.model_arrays import NONE
 
@@ -17,7 +17,7 @@ class Windows:
     """The periods in which a problem's work may start.
 
     Attributes:
-        open_kinds: By aircraft and period, a mask of the kinds of visit that are not banned.
+        hosts: The rows of `ModelArrays.hosts`.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -25,14 +25,11 @@ class Windows:
         self.hosts = Rows(np.bool_, len(problem.visits))
         self._host_rows: dict[frozenset[int] | None, int] = {}
         self.host_row(None)
-        every_kind = (1 << len(problem.visits)) - 1
-        self.open_kinds = np.full((len(problem.aircraft), problem.horizon.periods), every_kind, dtype=np.int32)
+        self._banned = banned_periods(problem)
         self._item_bans: dict[int, list[Ban]] = defaultdict(list)
         for ban in problem.bans:
             if ban.item is not None:
                 self._item_bans[ban.item].append(ban)
-            else:
-                self.open_kinds[ban.aircraft, _banned_periods(ban)] &= 0 if ban.visit is None else ~(1 << ban.visit)
 
         self._pins: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
         for pin in problem.pins:
@@ -43,12 +40,7 @@ class Windows:
             if work.period < self._frozen_periods:
                 self._pins[work.item][work.period].add(work.action)
                 self._frozen_work[work.item].add((work.period, work.action))
-        self._by_aircraft: dict[tuple[int, Duration | None, int], Ints] = {}
-
-    def kinds(self, action: Action) -> int:
-        """A mask of the kinds of visit that may host an action."""
-        kinds = range(len(self._problem.visits)) if action.visits is None else action.visits
-        return sum(1 << kind for kind in kinds)
+        self._by_aircraft: dict[tuple[int, Duration | None, frozenset[int] | None], Ints] = {}
 
     def host_row(self, kinds: frozenset[int] | None) -> int:
         """The row of `hosts` that allows these entries of `Problem.visits`; None allows all."""
@@ -61,8 +53,8 @@ class Windows:
         """By period, the actions that are pinned or frozen on an item."""
         return self._pins.get(item, {})
 
-    def of_aircraft(self, aircraft: int, duration: Duration | None, kinds: int) -> Ints:
-        """By length and start, the last period within the horizon of work that needs one of a mask of `kinds`.
+    def of_aircraft(self, aircraft: int, duration: Duration | None, kinds: frozenset[int] | None) -> Ints:
+        """By length and start, the last period within the horizon of work that needs one of these `kinds`.
 
         It is NONE where the calendar, the aircraft's dates or a ban on its visits rule the start out.
         """
@@ -75,7 +67,7 @@ class Windows:
         """Like `of_aircraft`, for an action of the item with this index, with its own bans and pins as well."""
         item = self._problem.items[index]
         action = item.actions[level]
-        last_periods = self.of_aircraft(item.aircraft, action.duration, self.kinds(action))
+        last_periods = self.of_aircraft(item.aircraft, action.duration, action.visits)
         if not (self._frozen_periods or index in self._pins or index in self._item_bans):
             return last_periods
         periods = self._problem.horizon.periods
@@ -91,7 +83,7 @@ class Windows:
         runs_over_pin = _touches(pinned, last_periods, skip=1)
         return np.where(may_start & ~_touches(banned, last_periods) & ~runs_over_pin, last_periods, NONE)
 
-    def _last_periods(self, aircraft: int, duration: Duration | None, kinds: int) -> Ints:
+    def _last_periods(self, aircraft: int, duration: Duration | None, kinds: frozenset[int] | None) -> Ints:
         horizon = self._problem.horizon
         starts = np.arange(horizon.periods)
         by_length = [starts]
@@ -99,10 +91,8 @@ class Windows:
             by_length = [horizon.last_periods(duration, occurrence) for occurrence in range(len(duration.lengths))]
         last_periods = np.minimum(np.array(by_length), horizon.periods - 1)
         hosted = np.zeros(last_periods.shape, dtype=bool)
-        for kind in range(len(self._problem.visits)):
-            if kinds >> kind & 1:
-                banned = self.open_kinds[aircraft] >> kind & 1 == 0
-                hosted |= ~_touches(banned, last_periods)
+        for kind in range(len(self._problem.visits)) if kinds is None else kinds:
+            hosted |= ~_touches(self._banned[aircraft, kind], last_periods)
         working = self._problem.aircraft[aircraft].work_periods(horizon)
         return np.where(hosted & (starts >= working.start) & (starts < working.stop), last_periods, NONE)
 

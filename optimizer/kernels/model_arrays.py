@@ -70,7 +70,7 @@ ACTION = record(
     start_costs=INTEGER,  # row
     first_use=INTEGER,
     use_count=INTEGER,
-    visit_kinds=INTEGER,  # a mask of the kinds of visit that may host it
+    hosts=INTEGER,  # row
     timed=INTEGER,  # 1 if it has a duration
     length_count=INTEGER,  # It may last differently the first, second, ... time. The last length repeats.
     first_option=INTEGER,  # the row of `Scratch.prices` for its first length
@@ -157,7 +157,6 @@ USE = record(
 VISIT_KIND = record(
     first_use=INTEGER,
     use_count=INTEGER,
-    grounds=INTEGER,  # 1 if the aircraft counts as unavailable
 )
 
 AIRCRAFT = record(
@@ -191,7 +190,7 @@ class ModelArrays(Bundle):
 
     periods = number()
     days_per_period = number()
-    kind_count = number()  # of kinds of visit, without the misfit
+    kind_count = number()  # of kinds of visit
 
     aircraft = array(AIRCRAFT)
     items = array(ITEM)
@@ -223,10 +222,8 @@ class ModelArrays(Bundle):
     hidden_modes = array(HIDDEN_TERMS)
 
     # Visits
-    visit_kinds = array(VISIT_KIND)  # The last is the misfit: a visit that no kind fits. It overloads the last bucket.
+    visit_kinds = array(VISIT_KIND)
     hosts = array(np.bool_, 2)  # by row and kind: whether it may hold some work. Row 0 allows all.
-    visit_costs = array(REAL, 2)  # by aircraft and kind: money
-    open_kinds = array(np.int32, 2)  # by aircraft and start: a mask of the kinds that are not banned
 
     # Waiting for overdue work
     overdue = array(OVERDUE)

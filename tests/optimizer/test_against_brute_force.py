@@ -6,8 +6,8 @@ import pytest
 
 from maintplan.constraints.checker import check
 from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.bounds.split import split_levels
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.brute import Optimum, legal_plans, optimum
@@ -39,7 +39,7 @@ def by_enumeration(problem):
 
 def hold_to_truth(problem, find_truth=optimum):
     truth = find_truth(problem)
-    model = compile_problem(problem)
+    model = priced_model(problem)
     if truth is None:
         for method in ("ga", "due-date"):
             outcome = solve(problem, Settings(method, time_limit=0.05, workers=1))

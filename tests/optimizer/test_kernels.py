@@ -11,9 +11,9 @@ from maintplan.constraints.problem import VisitKind
 from maintplan.constraints.problem.plan import Work
 from maintplan.optimizer.bounds import lagrangian as bound
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.compiler import clock_records
 from maintplan.optimizer.compiler.fleet import compile_fleet
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.search import workspace as workspaces
 from maintplan.optimizer.search.genes import plan_of
 from maintplan.optimizer.search.local import LocalSearch
@@ -37,7 +37,7 @@ def cheapest_by_enumeration(problem):
 @pytest.mark.parametrize("seed", range(2))
 def test_one_item_alone_is_priced_exactly(feature, seed):
     problem = replace(tiny(seed, "weibull", feature, shapes=ONE_ITEM), visits=(VisitKind("free"),))
-    priced = lagrangian_bound(compile_problem(problem), None, seconds=600, rounds=1).value
+    priced = lagrangian_bound(priced_model(problem), None, seconds=600, rounds=1).value
     assert priced == pytest.approx(cheapest_by_enumeration(problem), rel=1e-7)
 
 
@@ -68,7 +68,7 @@ def test_the_short_cuts_for_long_daily_horizons_lose_little(monkeypatch):
     sampled = sampling.improve([None], None, Effort(1e8, 600), 0, None)
     assert sampled.cost == pytest.approx(thorough.cost, rel=0.02)
 
-    model = compile_problem(problem)
+    model = priced_model(problem)
     whole = lagrangian_bound(model, None, seconds=600, rounds=20).value
     monkeypatch.setattr(bound, "_STEPS_A_SECOND", 0)
     split = lagrangian_bound(model, None, seconds=600, rounds=20).value

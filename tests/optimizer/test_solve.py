@@ -11,7 +11,7 @@ from maintplan.constraints.problem import Ban, Replan
 from maintplan.models.errors import SolverError
 from maintplan.optimizer import methods
 from maintplan.optimizer.bounds.lagrangian import has_no_plan
-from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
@@ -85,8 +85,8 @@ def test_replanning_moves_only_what_it_must(method):
 def test_too_few_slots_are_proven_so_without_a_mip_solver():
     # Each aircraft needs a visit every 10 weeks, and there is one slot a week.
     # The proof takes 100 to 200 rounds, by how the processor rounds its last digits.
-    assert has_no_plan(compile_problem(weekly_fleet(aircraft=12)), None, seconds=AMPLE, rounds=1000)
-    assert not has_no_plan(compile_problem(weekly_fleet(aircraft=10)), None, seconds=AMPLE, rounds=1000)
+    assert has_no_plan(priced_model(weekly_fleet(aircraft=12)), None, seconds=AMPLE, rounds=1000)
+    assert not has_no_plan(priced_model(weekly_fleet(aircraft=10)), None, seconds=AMPLE, rounds=1000)
 
 
 def test_a_count_of_generations_does_not_hold_up_the_other_methods():

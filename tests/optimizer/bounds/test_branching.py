@@ -10,7 +10,7 @@ from maintplan.config.load import load_problem
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Resource
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
-from maintplan.optimizer.compiler.model import compile_problem
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.runtime.state import SearchState
 from support.brute import optimum
 from support.tiny import tiny
@@ -39,7 +39,7 @@ def test_no_branch_cuts_off_the_optimum(feature):
         truth = optimum(problem)
         if truth is not None:
             state = SearchState(AMPLE)
-            lagrangian_bound(compile_problem(problem), state, seconds=AMPLE, rounds=20, branches=60)
+            lagrangian_bound(priced_model(problem), state, seconds=AMPLE, rounds=20, branches=60)
             assert 0 < state.bound <= truth.objective + 1e-7
 
 
@@ -48,7 +48,7 @@ def test_branching_raises_the_bound_and_finds_optimal_plans():
     found_optimum = 0
     for seed in range(6):
         problem = crowded(seed, "weibull")
-        model = compile_problem(problem)
+        model = priced_model(problem)
         columns = []
         shared = lagrangian_bound(model, None, seconds=AMPLE, rounds=300)
         keep = lambda _, genes, columns=columns: columns.append(genes)  # noqa: E731
@@ -75,4 +75,4 @@ def test_long_actions_and_dear_visits_leave_at_least_the_price_of_the_work():
             "components": [{"id": "first", "actions": [first]}, {"id": "second", "actions": [second]}],
         }
     )
-    assert lagrangian_bound(compile_problem(problem), None, seconds=AMPLE, rounds=50).value >= 3 * 50 + 300 - 1e-6
+    assert lagrangian_bound(priced_model(problem), None, seconds=AMPLE, rounds=50).value >= 3 * 50 + 300 - 1e-6

@@ -8,8 +8,8 @@ from maintplan.constraints.problem import Pin
 from maintplan.optimizer.bounds.consensus import Consensus
 from maintplan.optimizer.bounds.dual import Dual, steps
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
-from maintplan.optimizer.compiler.model import compile_problem
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
@@ -20,7 +20,7 @@ AMPLE = 600.0
 
 
 def agreed_bound(problem, rounds):
-    model = compile_problem(problem)
+    model = priced_model(problem)
     pricer = AircraftPricer(model)
     consensus = Consensus(SharedVisits(pricer))
     dual = Dual(model, pricer.pricing, stop=lambda: False)
@@ -68,5 +68,5 @@ def test_it_meets_one_aircrafts_best_plan_from_below(seed, periods):
 def test_it_halves_the_gap_that_shared_visits_leave():
     problem = with_free_labour(weekly_fleet(aircraft=3, periods=80))
     best = solve(problem, Settings("ga", AMPLE, workers=1, generations=6)).objective
-    shared = lagrangian_bound(compile_problem(problem), None, seconds=AMPLE, rounds=300).value
+    shared = lagrangian_bound(priced_model(problem), None, seconds=AMPLE, rounds=300).value
     assert 0 <= best - agreed_bound(problem, rounds=300) < (best - shared) / 2

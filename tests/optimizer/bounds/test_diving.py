@@ -9,8 +9,8 @@ from maintplan.constraints.checker import check
 from maintplan.optimizer.bounds.dual import Step
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.bounds.partial import RecentWork
+from maintplan.optimizer.bounds.priced_model import priced_model
 from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
-from maintplan.optimizer.compiler.model import compile_problem
 
 AMPLE = 600.0
 
@@ -37,7 +37,7 @@ def slot_contest(seed, aircraft=6, periods=330):
 def test_the_dive_ends_near_the_bound(seed):
     """The aircraft are nearly alike, so by themselves they would all pick the same slots."""
     problem = slot_contest(seed)
-    model = compile_problem(problem)
+    model = priced_model(problem)
     found = lagrangian_bound(model, None, seconds=AMPLE, rounds=400, branches=1)
     checked = check(problem, model.plan(found.draft))
     assert checked.legal
@@ -45,7 +45,7 @@ def test_the_dive_ends_near_the_bound(seed):
 
 
 def test_a_partial_round_keeps_the_recent_dates_and_misses_others():
-    model = compile_problem(slot_contest(0, aircraft=1, periods=600))
+    model = priced_model(slot_contest(0, aircraft=1, periods=600))
     pricer = AircraftPricer(model)
     recent = RecentWork(SharedVisits(pricer))
     step = Step(0, pace=1.0, memory=1.0)
