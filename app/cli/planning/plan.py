@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # For checking the plan and writing its files.
 _CLOSING_SECONDS = 1.5
 _CLOSING_SECONDS_PER_COMPONENT = 5e-4
-_CLOSING_SECONDS_PER_TASK = 1e-4
+_CLOSING_SECONDS_PER_TASK = 5e-5
 
 
 @click.command()

@@ -47,7 +47,7 @@ class Directory:
         self.offers = VisitOffers.of_problem(context, problem)
         self._complete = complete
         self._left_out = {task.task.casefold() for task in problem.left_out}
-        self._actions: dict[str, Names] = {}
+        self._actions: dict[tuple[str, ...], Names] = {}
         self.has_tasks = any(item.is_task for item in problem.items)
         self.headers = {"component": TASK_HEADERS} if self.has_tasks else {}
         self._has_stations = bool(problem.stations)
@@ -130,10 +130,10 @@ class Directory:
         found = self.problem.items[item]
         if found.is_task and name in (None, TASK_ACTION):
             return 0
-        if found.component not in self._actions:
-            names = (action.name for action in found.actions)
-            self._actions[found.component] = Names(self._context, f"{found.component} action", names)
-        return self._actions[found.component].find_cell(name, table, row, "action")
+        key = (found.component, *(action.name for action in found.actions))
+        if key not in self._actions:
+            self._actions[key] = Names(self._context, f"{found.component} action", key[1:])
+        return self._actions[key].find_cell(name, table, row, "action")
 
     def period(self, day: date | None, table: Table, row: int, outside: Outside) -> int | None:
         """The period that starts on the day. A date is never rounded, since that could hide an overflight."""

@@ -45,7 +45,10 @@ def due_table(problem: Problem, assessment: Assessment) -> OutputTable:
     }
     if problem.is_programme:
         cells["title"] = work.item_titles.at(items)
-        stated = _clock_columns(problem, items, rule) | _task_columns(problem, items)
+        by_item = np.argsort(items, kind="stable")  # in which order a large fleet's items lie together in memory
+        clocks = _clock_columns(problem, items[by_item], rule.at(by_item))
+        by_date = np.argsort(by_item)
+        stated = {name: column.at(by_date) for name, column in clocks.items()} | _task_columns(problem, items)
         cells |= {name: column for name, column in stated.items() if name in _ALWAYS or set(column.values) != {None}}
     return OutputTable(cells)
 

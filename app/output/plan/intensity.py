@@ -26,6 +26,7 @@ def intensities(problem: Problem, assessment: Assessment, items: Sequence[int]) 
     """Work out the mean failures per unit of age in each period.
 
     Where a failure renews the part or stays hidden, this is the rate of a part that has not failed since its service.
+    A prediction takes the place of the whole intensity until the part is renewed.
 
     Args:
         problem: The problem that was planned.
@@ -55,6 +56,12 @@ def intensities(problem: Problem, assessment: Assessment, items: Sequence[int]) 
         gathered_by_end = curve.cumulative(np.maximum(at_end[rows] - new_at, 0))
         gathered_by_start = curve.cumulative(np.maximum(at_start[rows] - new_at, 0))
         np.add.at(failures, rows, share * (gathered_by_end - gathered_by_start) * (in_force[rows] == curve_position))
+    for row, index in enumerate(items):
+        item = problem.items[index]
+        if item.failure and item.failure.prediction:
+            is_installed = ~np.logical_or.accumulate(history.action[row] >= item.renewing)
+            predicted = np.diff(item.failure.prediction.cumulative(np.append(0.0, at_end[row])))
+            failures[row, is_installed] = predicted[is_installed]
     return np.divide(failures, history.usage, out=np.zeros(failures.shape), where=history.usage > 0)
 
 
