@@ -269,7 +269,7 @@ def backtest(
     from maintplan import history
 
     sampling = Sampling(runs, seed, uncertainty)
-    if project := history.to_replay(config, closed_loop=closed_loop):
+    if (closed_loop or not start) and (project := history.to_replay(config, closed_loop=closed_loop)):
         from maintplan.replay.backtest import replay
 
         if start or uncertainty or runs != Sampling.runs:

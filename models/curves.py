@@ -154,17 +154,18 @@ class Quantiles:
     def cumulative(self, age: ArrayLike) -> Floats:
         ages = np.maximum(np.asarray(age, dtype=np.float64), 0)
         with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-            now = self._log_cumulative(ages + self.elapsed)
-            # In logarithms, since both ends of the difference may overflow.
-            since = now + np.log(-np.expm1(np.minimum(self._log_cumulative(np.asarray(self.elapsed)) - now, 0)))
-            return np.where(ages > 0, np.minimum(np.exp(since), _MOST_PREDICTED), 0.0)
+            logs = self._log_cumulative(ages + self.elapsed)
+            if self.elapsed:  # the difference is taken in logarithms, since both its ends may overflow
+                logs = logs + np.log(-np.expm1(np.minimum(self._log_cumulative(np.asarray(self.elapsed)) - logs, 0)))
+            return np.asarray(np.minimum(np.exp(logs), _MOST_PREDICTED))
 
     def _log_cumulative(self, lives: Floats) -> Floats:
         knots = np.log(self.lives)
         heights = np.log(-np.log1p(-np.array(self.levels)))
         logs = np.log(lives)
-        piece = (np.searchsorted(knots, logs) - 1).clip(0, len(knots) - 2)
-        return np.asarray(heights[piece] + (np.diff(heights) / np.diff(knots))[piece] * (logs - knots[piece]))
+        first, last = (np.diff(heights) / np.diff(knots))[[0, -1]]
+        beyond = first * np.minimum(logs - knots[0], 0) + last * np.maximum(logs - knots[-1], 0)
+        return np.asarray(np.interp(logs, knots, heights) + beyond)
 
 
 @dataclass(frozen=True)

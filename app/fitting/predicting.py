@@ -134,7 +134,7 @@ def _units(intake: Intake, opened: ReadingsTable, model: ConditionModel, failed:
     blank = [
         Fault(table.name, f"{unit.aircraft} has no reading of the sensor '{sensor}'", "Add one, or leave the unit out.")
         for unit in units
-        for sensor, is_blank in zip(model.sensors, np.isnan(unit.values).all(axis=0), strict=True)
+        for sensor, is_blank in zip(model.sensors, np.ravel(np.isnan(unit.values).all(axis=0)), strict=True)
         if is_blank
     ]
     if blank:

@@ -17,7 +17,7 @@ class Planner:
         without_plan: How often it found none, and kept to its last.
     """
 
-    def __init__(self, shop: Shop, settings: Settings, on_plan: Callable[[int], None]) -> None:
+    def __init__(self, shop: Shop, settings: Settings, on_plan: Callable[[int], object]) -> None:
         self.plans = 0
         self.without_plan = 0
         self._shop = shop

@@ -29,7 +29,7 @@ def best_threshold(shop: Shop) -> tuple[dict[str, float], Flown]:
 
     def thresholds(position: Position) -> list[float]:
         longest = max(life.end for life in position.lives) / 2
-        return np.geomspace(position.step / 2, max(longest, position.step), _MOST_TRIED).tolist()
+        return list(map(float, np.geomspace(position.step / 2, max(longest, position.step), _MOST_TRIED)))
 
     def excess(part: Part, threshold: float) -> float:
         predicted = part.life.prediction(part.age)

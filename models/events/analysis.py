@@ -88,7 +88,7 @@ def _onset(process: Stretches) -> Onset | None:
     width = float((process.end - process.origin).max()) / _ONSET_BINS * (1 + 1e-12)
     _, bins, exposure, failed = split_by_age(process, width)
     failures, exposures = (np.bincount(bins, each, _ONSET_BINS).astype(np.float64) for each in (failed, exposure))
-    return find_onset(width * np.arange(_ONSET_BINS + 1), failures, exposures, counted=True)
+    return find_onset(np.asarray(width * np.arange(_ONSET_BINS + 1), np.float64), failures, exposures, counted=True)
 
 
 def _better_process(repaired: LifeAnalysis, renewed: LifeAnalysis) -> LifeAnalysis:

@@ -105,7 +105,7 @@ class _Likelihood:
         log_level = shape * (math.log(self._oldest) - log_scale)
         rates = (_shares(restores) @ self._at_failure ** (shape - 1)).clip(1e-300)
         of_failures = float(np.log(rates).sum()) + self._failures * (log_level + log_shape - math.log(self._oldest))
-        return of_failures - math.exp(log_level) * self._gathered(shape, restores)
+        return float(of_failures - math.exp(log_level) * self._gathered(shape, restores))
 
     def best(self, held: int | None = None, value: float = 0.0) -> tuple[float, Floats, float]:
         """The log shape, the `restores` and the height at the peak, perhaps with one action's `restores` held."""

@@ -17,7 +17,6 @@ _FEWEST_BINS = 8
 _MOST_ONSETS = 60
 _RISES = np.geomspace(0.1, 100, 40)  # of the rate by the end, as a multiple of the constant rate
 _SAMPLES = 199
-_PROFILE_DROP = 3.0  # in log-likelihood; the posterior alone is too narrow when the rise is faint
 
 
 @dataclass(frozen=True)
@@ -81,14 +80,14 @@ def find_onset(edges: Floats, amounts: Floats, exposure: Floats, *, counted: boo
 
     relative = ((heights - heights[best]) / scatter).reshape(means.shape[:3])
     posterior = np.cumsum(np.exp(relative).sum(axis=(0, 2)))
-    likely = [*np.searchsorted(posterior, np.array([0.025, 0.975]) * posterior[-1])]
-    likely += np.flatnonzero(relative.max(axis=(0, 2)) > -_PROFILE_DROP).tolist()
+    low, high = np.searchsorted(posterior, np.array([0.025, 0.975]) * posterior[-1]).tolist()
     shape, onset, rise = np.unravel_index(best, relative.shape)
+    margin = (onsets[1] - onsets[0]) / 2  # each onset on the grid stands for those nearest to it
     rate = total / float(means[shape, onset, rise].sum())
     return Onset(
         at=float(onsets[onset]),
-        low=float(onsets[max(min(likely) - 1, 0)]),
-        high=float(onsets[min(max(likely) + 1, len(onsets) - 1)]),
+        low=float(max(onsets[min(low, int(onset))] - margin, starts[0])),
+        high=float(onsets[max(high, int(onset))] + margin),
         shape=("ramp", "step")[shape],
         rate_before=rate,
         rate_at_end=rate * (1 + float(_RISES[rise])),

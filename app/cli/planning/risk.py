@@ -175,7 +175,7 @@ def backtest(
     from maintplan.history import backtest as compare_with_log
     from maintplan.history import split_history, to_replay
 
-    if project := to_replay(config, reading, closed_loop=closed_loop):
+    if (closed_loop or not start) and (project := to_replay(config, reading, closed_loop=closed_loop)):
         from maintplan.cli.studies.replay_text import print_replay
         from maintplan.replay.backtest import replay
 

@@ -62,6 +62,9 @@ def with_predictions(context: Context, source: object, problem: Problem, *, comp
                 f"{table.name}: the {unit} flown between as_of and the first day are taken to be as in the first"
                 " period. To state them, give `elapsed`, with the first day in as_of."
             )
+        if item.actions[item.renewing].since[item.failure.unit] < 0.9 * elapsed:
+            text = "by the status, the part is younger than this prediction. If it was changed since, remove the row."
+            context.warn(f"{table.place(row)}: {text}", alike="parts are younger than their predictions")
         curve = Quantiles(tuple(own), tuple(own.values()), elapsed)
         if elapsed > curve.lives[-1]:
             text = "the part has outlived its last quantile, so it is taken to fail very soon. Predict it again."

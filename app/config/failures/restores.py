@@ -1,6 +1,7 @@
 """The shares of a component's actions, where its fit has estimated what they restore."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from maintplan.config.components import Variant
 from maintplan.config.context import Context
@@ -8,7 +9,7 @@ from maintplan.models.events.histories import REPLACE
 from maintplan.records.log import meaning_of
 
 
-def estimated_shares(context: Context, variant: Variant, estimates: Mapping[str, float]) -> tuple[float, ...]:
+def estimated_shares(context: Context, variant: Variant, estimates: Mapping[Any, float]) -> tuple[float, ...]:
     """Give each action that states no `restores` the estimate for the work of its name.
 
     Args:

@@ -161,7 +161,7 @@ def _outcomes(intake: Intake, opened: ReadingsTable) -> Bools:
             table.complain(
                 row, role, "the unit is read again after this failure", f"Mark only its last row. {_OWN_NAME}"
             )
-    return failed
+    return np.asarray(failed)
 
 
 def _sensor_headers(intake: Intake, table: Table) -> list[str]:

@@ -33,6 +33,7 @@ def test_each_row_gives_its_own_part_a_curve_from_the_quantiles_that_it_has():
 
 def test_an_earlier_prediction_is_aged_by_the_flying_since():
     curve = curves(predicted(ROW | {"as_of": "2026-11-25"}))[0]  # 40 days at 10 hours
+    assert any("younger than this" in each for each in load_project(predicted(ROW | {"elapsed": 50})).warnings)
     assert curve.cumulative(300) == pytest.approx(math.log(0.95) - math.log(0.5))
 
 

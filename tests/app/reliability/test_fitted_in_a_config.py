@@ -6,8 +6,10 @@ import pytest
 
 import maintplan
 from maintplan.config.load import load_project
+from maintplan.constraints.checker import check
 from maintplan.constraints.problem.items import CYCLES
 from support.configs import config, faults, problem, pump, status
+from support.records import refusal
 
 FLEET = [{"id": name, "hours_per_day": 10, "climate": climate} for name, climate in (("A", "harsh"), ("B", "mild"))]
 LIVES = {"data": [{"age": age, "failed": True} for age in (200, 500, 800)], "kind": "lives", "model": "exponential"}
@@ -67,3 +69,17 @@ def test_faults_in_the_data_come_with_those_of_the_config():
     failure = LIVES | {"data": [{"age": "old"}, *LIVES["data"]]}
     found = faults(config(budget=-1, components=[pump(failure=failure)]))
     assert ("budget" in found[0], "row 1, column age" in found[1]) == (True, True)
+
+
+def test_failure_data_may_count_a_counter_that_the_config_names():
+    def fitted(rows, **keys):
+        component = {"id": "tyre", "failure": {"data": rows, "kind": "lives", **keys}, "actions": [{"name": "replace"}]}
+        fleet = [{"id": "A", "hours_per_day": 1, "miles_per_day": 500, "engine_cycles_per_day": 3}]
+        counters = [{"name": "miles"}, {"name": "Engine cycles"}]
+        problem = load_project(config(aircraft=fleet, counters=counters, components=[component])).problem
+        return check(problem, ()).item_failures.sum() / 84
+
+    assert fitted([{"miles": 1000}]) == pytest.approx(0.5)
+    assert fitted([{"Engine cycles": 30}]) == fitted([{"cycles": 30}], unit="engine cycles") == pytest.approx(0.1)
+    assert fitted([{"weeks": 2}], columns={"age": "weeks"}, unit="days") == pytest.approx(1 / 14)
+    assert "`unit: days`" in refusal(fitted, [{"weeks": 2}], columns={"age": "weeks"})
