@@ -97,7 +97,7 @@ def _extent(preparation: Preparation) -> str:
 
 
 def _print_monthly(report: "MonthlyReport") -> None:
-    say("\n" + safe_text("\n".join(report.summary)))
+    say("\n" + "\n".join(map(safe_text, report.summary)))
     tables = report.tables()
     for title, key in (("chapters", "monthly_chapters"), ("parts", "monthly_parts"), ("tails", "monthly_tails")):
         table = _rows(tables[key], range(min(len(tables[key]), _TOP_ROWS)))

@@ -1,5 +1,6 @@
 """What was observed of a log: when each aircraft was watched, and each event once, on its aircraft's own clock."""
 
+from calendar import monthrange
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -164,6 +165,14 @@ class Observation:
                 Fault(log.tables[0].name, f"the observation begins on {days}", "Check `since` and `until`.")
             )
         begins, ends = np.array([log.usage.covered(aircraft) for aircraft in range(count)]).T
+        if options.study == "flow" and options.flying is not None:
+            # A log is drawn up by the month, and its first and last removal seldom fall on a month's ends.
+            first = first if options.since else date.fromordinal(int(first)).replace(day=1).toordinal()
+            day = date.fromordinal(int(last))
+            last = last if options.until else day.replace(day=monthrange(day.year, day.month)[1]).toordinal()
+            if (begins.min() < first and not options.since) or (ends.max() > last + 1 and not options.until):
+                text = "the flying covers months before the log's first entry or after its last, which do not count"
+                self._intake.warn(log.tables[0], f"{text}. If they had no removal, state `since` and `until`.")
         start = np.maximum(begins, first).clip(max=last + 1)
         return Window(start, np.maximum(np.minimum(ends, last + 1), start))
 

@@ -30,7 +30,7 @@ LOG = [
     for at in range(count)
 ] + [{"aircraft": "A", "date": date(2025, month, 9), "component": "brake", "position": 1} for month in (2, 11)]
 PARTS = table(component=["Wheel", "brake", "pump"], quantity=[4, 2, 1], ata=["32-41", "32-42", "29"])
-OPTIONS = {"flying": FLYING, "parts": PARTS, "until": "2026-06-30"}
+OPTIONS = {"flying": FLYING, "parts": PARTS}
 
 
 def test_rates_allow_for_the_quantity_and_alerts_for_the_base_period():
@@ -60,6 +60,7 @@ def test_a_later_month_does_not_move_the_level_and_an_open_month_is_left_out():
     reports = [forecast(LOG, "events", **OPTIONS | {"until": day}).monthly for day in ("2026-04-30", "2026-06-20")]
     assert [report.months[-1] for report in reports] == ["2026-04", "2026-05"]
     assert reports[0].parts[0].figures.alert_level == reports[1].parts[0].figures.alert_level
+    assert any("had no removal" in each for each in forecast(LOG[:20], "events", **OPTIONS).warnings)
     assert "three or more of the months" in refusal(forecast, LOG, "events", base="2024-01..2024-12", **OPTIONS)
 
 
