@@ -105,7 +105,7 @@ class FitOptions(Spec):
     replacements: Table = Field(None, description="A second log, in which every row is a replacement.")
     fleet: Table = Field(None, description="One row for each aircraft observed, with its covariates.")
     idle: Table = Field(None, description="Periods without flying: aircraft, from, to.")
-    flying: Table = Field(None, description="Hours flown: aircraft, from, to, hours.")
+    flying: Table = Field(None, description="Usage: aircraft; from and to, or month; and hours, cycles or the counter.")
     skip_idle: bool = Field(False, description="Take an aircraft's long silences in the log as idle periods.")
     drop_repeats: Literal["same-day", "identical", "none"] = Field(
         "same-day", description="Which reports of a dated log are taken as one failure."

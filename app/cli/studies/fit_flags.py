@@ -36,7 +36,7 @@ _FLAGS = {
         click.option("--replacements", metavar="FILE", help="A second log, in which every row is a replacement."),
         click.option("--fleet", metavar="FILE", help="Every aircraft observed, with its covariates."),
         click.option("--idle", metavar="FILE", help="Periods without flying: aircraft, from, to."),
-        click.option("--flying", metavar="FILE", help="Usage: aircraft, from, to, and hours or cycles."),
+        click.option("--flying", metavar="FILE", help="Usage: aircraft; from and to, or month; hours or cycles."),
         click.option("--skip-idle", is_flag=True, help="Take an aircraft's long silences as idle periods."),
         click.option("--drop-repeats", type=click.Choice(["same-day", "identical", "none"]), help="Default: same-day."),
         click.option("--ages", type=click.Choice(["totals", "gaps"]), help="What a log's ages are. Default: totals."),

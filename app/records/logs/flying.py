@@ -1,13 +1,17 @@
 """The tables that say when the aircraft of a log flew, or stood idle."""
 
+from calendar import monthrange
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 
 from maintplan.models.errors import Fault, did_you_mean
 from maintplan.models.events.cleaning import name_key
 from maintplan.models.events.usage import UsageClock, UsageSpan
+from maintplan.reading import Table
 from maintplan.records.intake import Intake
+from maintplan.records.tables.period_labels import month_of
 
 _FALLBACKS = {"hours": ("flight hours", "fh"), "cycles": ("flight cycles", "fc")}
 
@@ -25,7 +29,7 @@ def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
     stated = intake.options.unit
     counter = [stated] if stated and stated not in ("hours", "cycles", "days") else []
     optional = ["hours", "cycles", *counter]
-    flying = intake.open_beside("flying", ["aircraft", "from", "to"], optional, fallbacks=_FALLBACKS)
+    flying = intake.open_beside("flying", ["aircraft"], ["from", "to", "month", *optional], fallbacks=_FALLBACKS)
     table = intake.open_beside("idle", ["aircraft", "from", "to"]) if flying is None else flying
     if table is None:
         return UsageClock()
@@ -39,9 +43,7 @@ def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
     by_key = {name_key(name): index for name, index in aircraft.items()}
     spans = []
     unknown = dict[str, int]()
-    for row, (name, first, last) in enumerate(
-        zip(table.texts("aircraft"), table.dates("from"), table.dates("to"), strict=True)
-    ):
+    for row, (name, (first, last)) in enumerate(zip(table.texts("aircraft"), _days(intake, table), strict=True)):
         if name and name_key(name) not in by_key:
             unknown.setdefault(name, row)
         elif name and first and last and last < first:
@@ -58,3 +60,17 @@ def read_usage(intake: Intake, aircraft: Mapping[str, int]) -> UsageClock:
         for name in [name for name, index in aircraft.items() if index not in flown][:10]:
             table.faults.append(Fault(table.name, f"there is no flying for the aircraft '{name}'", "Add its rows."))
     return UsageClock() if table.faults else UsageClock.of(unit, spans)
+
+
+def _days(intake: Intake, table: Table) -> list[tuple[date | None, date | None]]:
+    """Each row's first and last day, from `from` and `to`, or else from its month."""
+    if table.has("from") or table.has("to") or not table.has("month"):
+        intake.pass_over(table, "month", "`from` and `to` give the days")
+        return list(zip(table.dates("from", required=True), table.dates("to", required=True), strict=True))
+    months = [month_of(text or "") for text in table.texts("month", required=True)]
+    if not all(months):
+        if table.is_numeric("month") and not any(isinstance(cell, date) for cell in table.cells("month")):
+            table.complain(months.index(None), "month", "the month has no year", "Write it as 2025-03.")
+            return [(None, None)] * len(table)
+        months = table.dates("month", required=True)  # a spreadsheet keeps a month as a date within it
+    return [(day and day.replace(day=1), day and day.replace(day=monthrange(day.year, day.month)[1])) for day in months]

@@ -42,6 +42,12 @@ def places_of(labels: Sequence[str]) -> Places | None:
     return Places([100 * year + number for _, year, number in parts], even=False)
 
 
+def month_of(label: str) -> date | None:
+    """The first day of a month such as 2025-03 or Mar-25, or None if the label is no month."""
+    kind, year, number = _part(label) or ("", 0, 0)
+    return date(year, number, 1) if kind in ("", "m") and 1 <= number <= 12 else None
+
+
 def _part(label: str) -> tuple[str, int, int] | None:
     """The kind of period, its year, and its number within that."""
     match = next(filter(None, (re.fullmatch(form, label.lower().replace("_", " ")) for form in _FORMS)), None)

@@ -56,11 +56,18 @@ def test_rates_allow_for_the_quantity_and_alerts_for_the_base_period():
     assert worst.chance == pytest.approx(stats.binom.sf(year - 1, year + 1, 0.4))
 
 
+@pytest.mark.parametrize("form", ["%Y-%m", "%b-%y", "%Y-%m-%d"])
+def test_the_hours_may_be_given_by_month(form):
+    flying = [{"aircraft": row["aircraft"], "month": f"{row['from']:{form}}", "hours": row["hours"]} for row in FLYING]
+    assert forecast(LOG, "events", flying=flying, model="mean").monthly.usage == (500,) * 18
+    assert "has no year" in refusal(forecast, LOG, "events", flying=[row | {"month": 3} for row in flying])
+
+
 def test_a_later_month_does_not_move_the_level_and_an_open_month_is_left_out():
     reports = [forecast(LOG, "events", **OPTIONS | {"until": day}).monthly for day in ("2026-04-30", "2026-06-20")]
     assert [report.months[-1] for report in reports] == ["2026-04", "2026-05"]
     assert reports[0].parts[0].figures.alert_level == reports[1].parts[0].figures.alert_level
-    assert any("had no removal" in each for each in forecast(LOG[:20], "events", **OPTIONS).warnings)
+    assert any("had no removal" in each for each in forecast(LOG[:20] + LOG[-2:], "events", **OPTIONS).warnings)
     assert "three or more of the months" in refusal(forecast, LOG, "events", base="2024-01..2024-12", **OPTIONS)
 
 
