@@ -66,7 +66,8 @@ def analyse_history(history: History, analyse: Callable[[Lives, bool], LifeAnaly
     ):
         way = "faster" if trend.statistic > 0 else "more slowly"
         notes += (f"Over the log, failures come ever {way} (p = {trend.p_value:.2g}), which this model leaves out.",)
-    onset = _onset(history.process) if trend and trend.statistic > 1 else None
+    rises = trend is not None and trend.statistic > 1 and not (history.starts_aged and history.renews)
+    onset = _onset(history.process) if rises else None
     if onset:
         at, low, high = (f"{each:,.4g}" for each in (onset.at, onset.low, onset.high))
         where = f"at the age of {at}" if history.process.known.all() else f"{at} into each aircraft's log"

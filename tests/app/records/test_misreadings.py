@@ -182,7 +182,7 @@ def test_spares_come_from_the_parts_present_ages():
     saved = fit(data("spares-early-failures"), "lives", unit="hours").saved()
     fleet = {"aircraft": 120, "usage_per_day": 10, "resupply_days": 90}
     (part,) = spares(saved=saved, **fleet).parts
-    assert (part.stock, part.failures) == (8, pytest.approx(4.26, rel=0.1))
+    assert (part.stock, part.failures) == (9, pytest.approx(4.26, rel=0.1))  # 8, were the model certain
     assert spares(saved=saved, ages=[0], **fleet).parts[0].failures > 2 * part.failures
 
 

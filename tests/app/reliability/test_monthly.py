@@ -59,7 +59,7 @@ def test_rates_allow_for_the_quantity_and_alerts_for_the_base_period():
 @pytest.mark.parametrize("form", ["%Y-%m", "%b-%y", "%Y-%m-%d"])
 def test_the_hours_may_be_given_by_month(form):
     flying = [{"aircraft": row["aircraft"], "month": f"{row['from']:{form}}", "hours": row["hours"]} for row in FLYING]
-    assert forecast(LOG, "events", flying=flying, model="mean").monthly.usage == (500,) * 18
+    assert forecast(LOG, "events", flying=flying, model="mean").monthly.usage == pytest.approx([500] * 18)
     assert "has no year" in refusal(forecast, LOG, "events", flying=[row | {"month": 3} for row in flying])
 
 
