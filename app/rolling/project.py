@@ -230,6 +230,10 @@ class _Editor:
         kept = {row for row, days in enumerate(spans) if days and days[1] >= self._day}
         if len(kept) < len(table):
             self.changes.append(f"budgets: without those that end before {self._day}.")
+        horizon = self._old.problem.horizon
+        last = max(days[1] for days in spans if days)
+        if horizon.date_of(horizon.days - 1) <= last < self._day + timedelta(days=horizon.days - 1):
+            self.warnings.append(f"budgets: none caps the new horizon's days after {last}. Add a row for them.")
         if spent or len(kept) < len(table):
             lowered = OutputTable({**_dated_copy(table).columns, table.header("amount"): amounts})
             self._set_table(("budgets",), _with_rows(lowered, kept))

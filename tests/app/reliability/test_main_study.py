@@ -27,6 +27,10 @@ def test_the_study_gives_the_money_first_and_a_saving_with_its_interval(tmp_path
         assert text.index("Money spent") < text.index("Total, with downtime")
         assert text.index(f"spends an expected {spent:,.0f}") < text.index("it saves an expected")
         assert f"or {summary['gap_amount']:,.0f}, of the best possible" in text
+    for page, other in (("study.html", "report.html"), ("report.html", "study.html")):
+        text = (tmp_path / page).read_text(encoding="utf-8")
+        assert f'<a href="{other}">' in text
+        assert "Synthetic study fleet" in text
 
 
 @pytest.mark.parametrize(("model", "warned"), [(None, True), ("weibull", True), ("linear", False)])

@@ -71,6 +71,13 @@ def test_budgets_lose_what_was_spent_and_past_returns_go(saved):
     assert [(work.visit, work.days) for work in problem.replan.previous] == [(2, 20)]
 
 
+def test_new_days_that_no_budget_caps_are_named():
+    source = network(budgets=[{"from": "2027-01-04", "to": "2028-01-31", "amount": 500_000}])
+    for day, is_named in ((date(2027, 2, 1), False), (date(2027, 2, 2), True)):
+        warnings = roll_project(source, [check_row("2027-06-01")], day).warnings
+        assert any("days after 2028-01-31" in warning for warning in warnings) == is_named
+
+
 @pytest.mark.parametrize(("station", "bay", "staff"), [("home", "c_bay", 80 - 900 / 18), ("abroad", "abroad_slot", 80)])
 def test_an_overrun_under_way_holds_its_own_stations_bay_and_staff(saved, station, bay, staff):
     rolled = roll_project(network(), [check_row("2027-01-04", station, end_date="2027-01-21")], date(2027, 1, 18))
