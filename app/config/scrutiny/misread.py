@@ -77,4 +77,5 @@ def _check_totals(context: Context, rows: TaskTable, role: str, counter: str) ->
             name = rows.problem.aircraft[aircraft].id
             message = f"{name} has {total:,.12g} here, but {rows.fleet.name} gives it a {role} of {known:,.12g}"
             mend = "Bring that table and the horizon's start up to the day of the export."
+            mend += " If this column is not the aircraft's total, list it in ignore_columns beside the table's `file`."
             context.fault(rows.table.place(row, role), message, mend, alike="totals disagree")

@@ -76,10 +76,12 @@ def _any_rows(text: str, name: str, separator: str, clean: Callable[[str], str])
 
 
 def _clean(field: str) -> str:
-    text = tidy(field)
+    text = field.strip() if field.isascii() and "\r" not in field else tidy(field)
+    if not text.startswith(("'", '="')):
+        return text
     if text.startswith("'"):
         return unguard_formula(text).strip()
-    forced = text.startswith('="') and _FORCED_TEXT.fullmatch(text)
+    forced = _FORCED_TEXT.fullmatch(text)
     return forced[1].strip() if forced else text
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -54,6 +55,7 @@ _NOTHING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "null", 
 _COUNT = re.compile(r"(?:\w+_)?(?:cycles|days)(?:_since)?")  # the roles that hold whole numbers
 _PLAIN_WHOLE = re.compile(r"-?[0-9]{1,15}")
 _PLAIN_WITH_POINT = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,15})?")
+_POINTS_ALONE = ("next_due", "last_done", "remaining")
 _YES = ("1", "true", "yes", "y", "t", "да", "истина", "wahr", "ja", "vrai", "oui")
 _NO = ("0", "false", "no", "n", "f", "нет", "ложь", "falsch", "nein", "faux", "non")
 # How a spreadsheet writes its errors into a text file.
@@ -72,7 +74,7 @@ class Table:
         self.faults: list[Fault] = []
         self.warnings = list(body.warnings)
         self._body = body
-        self.roles = roles
+        self.roles = roles = replace(roles, flags=_flag_headers(body, headers, roles))
         self.options = options
         self._bound = roles.bind(headers, body.name)
         self._columns: dict[int, list[Cell]] = {}  # as they are needed
@@ -455,6 +457,17 @@ class Table:
             others = set(self._bound.values()) - {self._bound.get(role) for role in NAME_ROLES}
             shown = orders_shown({cell for index in others for cell in self.cells_at(index)})
         return next(iter(shown)) if len(shown) == 1 else None
+
+
+def _flag_headers(body: Grid, headers: Sequence[str], roles: Roles) -> frozenset[str]:
+    """The headers such as "Done" or "Due" that stand over words alone, and so give no point in time."""
+
+    def holds_words(index: int) -> bool:
+        texts = {cell_text(row[index]).lower() for row in body.rows if index < len(row)} - _NOTHING
+        return bool(texts) and not any(map(str.isdigit, "".join(texts)))
+
+    points = (index for index, header in enumerate(headers) if roles.spelt_by(header) in _POINTS_ALONE)
+    return frozenset(headers[index] for index in points if len(headers[index].split()) == 1 and holds_words(index))
 
 
 def _identity(cell: Cell) -> tuple[type, Cell, str]:

@@ -77,10 +77,11 @@ class Roles:
         frozenset()
     )  # those listed for this very table, which not even a role's name outweighs
     vocabulary: Vocabulary | None = None
+    flags: frozenset[str] = frozenset()  # the headers whose cells belie what the vocabulary makes of them
 
     def spelt_by(self, header: str) -> str | None:
         """The role that the vocabulary finds in a header, unless the user chose that role's column."""
-        role = self.vocabulary.role_of(header) if self.vocabulary else None
+        role = self.vocabulary.role_of(header) if self.vocabulary and header not in self.flags else None
         return role if role in self._keys and role not in self.columns else None
 
     def spellings(self, role: str) -> list[str]:

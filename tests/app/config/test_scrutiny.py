@@ -61,6 +61,8 @@ def test_a_column_that_would_bring_work_forward_stops_the_run_and_its_advice_is_
         ("status", STATUS, ("Est. hours", 2, 3.5)),
         ("tasks", TASKS, ("MPD", '"500 FH, 6 MO"')),
         ("tasks", TASKS, ("Old", "24 MO")),
+        ("status", STATUS, ("Due", "yes", "no")),
+        ("status", STATUS, ("Completed", "Y", "Y")),
         ("status", STATUS, ("Man hrs", 30, 40)),
         ("status", STATUS, ("Local time", "12:30", "08:15")),
         ("tasks", TASKS, ("Effective date", "2027-02-01")),
