@@ -1,10 +1,10 @@
 """Pricing a whole aircraft by making its items agree on one path of visits.
 
-Each item picks a path of visits of its own, and pays its own toll for each arc. An arc's tolls add up to the price of
-the visit at its end, so the items' least costs add up to a bound. That is Lagrangian decomposition. It is far tighter
-than sharing each period's visit, since an item can no longer have any interval that it likes.
+Each item picks a path of visits of its own, and pays its own charge for each arc. An arc's charges add up to the price
+of the visit at its end, so the items' least costs add up to a bound. That is Lagrangian decomposition. It is far
+tighter than splitting each period's visit, since an item can no longer have any interval that it likes.
 
-The tolls move by min-marginal averaging, with momentum: an item that would lose more than the others by taking an arc
+The charges move by min-marginal averaging, with momentum: an item that would lose more than the others by taking an arc
 pays less for it.
 """
 
@@ -27,6 +27,7 @@ from maintplan.optimizer.bounds.layers import (
     table_bytes,
     trace,
 )
+from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.pricing import (
     Pricing,
     has_separate_visits,
@@ -37,24 +38,17 @@ from maintplan.optimizer.bounds.pricing import (
     take_for_action,
     take_for_visit,
 )
-from maintplan.optimizer.bounds.shares import SharedVisits
+from maintplan.optimizer.bounds.weights import SharedVisits
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, Record, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.lanes import LANES, at, put, repeat, store
 from maintplan.optimizer.kernels.model_arrays import HIDDEN, NEVER_RESET, NONE, ModelArrays
 
-_STEP = 1.5  # of the difference in min-marginals, spread over the arcs of a path
-_LAST_PACE = 0.4
-_MOST_MOMENTUM = 0.85
-_MOMENTUM_LAG = 4.0  # the rounds after which the momentum is a half
-_MOST_BYTES = 600_000_000
-_HIGHEST_MARGINAL = 10.0  # in visit prices
-
 _ORDER = record(aircraft=INTEGER, step=REAL, momentum=REAL, highest_marginal=REAL)
 
 
-class Tolls(Bundle):
-    """One aircraft's tolls."""
+class ArcCharges(Bundle):
+    """One aircraft's charges."""
 
     reach = array(INTEGER)  # by origin: the last end of an arc
     own = array(np.float32, 2)  # by item and arc: what it pays above an even part of the visit
@@ -65,7 +59,7 @@ class Round(Bundle):
     """An order to the kernel, and its working space."""
 
     order = single(_ORDER)
-    even_parts = array(REAL)  # by arc: what each item pays beside its own toll
+    even_parts = array(REAL)  # by arc: what each item pays beside its own charge
     marginals = array(REAL, 2)  # by item and arc: how much dearer its cheapest plan with that arc is
     mean_marginals = array(REAL)  # by arc
 
@@ -86,34 +80,34 @@ def _price_actions(model: ModelArrays, pricing: Pricing, layers: Layers, index: 
             if model.last_periods[action.last_periods, period] != NONE:
                 price = action.cost + model.start_costs[action.start_costs, period]
                 price += take_for_action(model, pricing, action, period, period, 0.0)
-                price += pricing.premium_shares[index, period] * premium(model, pricing, action, period, 0.0)
+                price += pricing.premium_weights[index, period] * premium(model, pricing, action, period, 0.0)
             layers.prices[level + 1, period + 1] = price
 
 
 @kernel
-def _split_visits(pricing: Pricing, tolls: Tolls, work: Round, nodes: int) -> None:
-    """Whatever the items' own tolls leave of a visit's price, they pay in even parts."""
-    items, arcs = tolls.own.shape
+def _split_visits(pricing: Pricing, charges: ArcCharges, work: Round, nodes: int) -> None:
+    """Whatever the items' own charges leave of a visit's price, they pay in even parts."""
+    items, arcs = charges.own.shape
     longest = arcs // nodes
     for end in range(1, nodes):
         for arc in range(end * longest, (end + 1) * longest):
             work.even_parts[arc] = (pricing.cheapest_visits[end - 1] if end < nodes - 1 else 0.0) / items
     for position in range(items):
         for arc in range(arcs):
-            work.even_parts[arc] -= np.float64(tolls.own[position, arc]) / items
+            work.even_parts[arc] -= np.float64(charges.own[position, arc]) / items
 
 
 @kernel
-def _price_arcs(layers: Layers, tolls: Tolls, work: Round, position: int) -> None:
+def _price_arcs(layers: Layers, charges: ArcCharges, work: Round, position: int) -> None:
     nodes = layers.nodes
-    longest = tolls.own.shape[1] // nodes
+    longest = charges.own.shape[1] // nodes
     for block in range(0, nodes - 1, LANES):
         for end in range(block + 1, last_row(layers, ARCS, block) + 1):
             store(layers.spans, end, block, repeat(np.inf))
     for end in range(1, nodes):
         for origin in range(layers.earliest[ARCS, end], end):
             arc = _arc_of(origin, end, longest)
-            layers.spans[end, origin] = work.even_parts[arc] + at(tolls.own, position, arc)
+            layers.spans[end, origin] = work.even_parts[arc] + at(charges.own, position, arc)
 
 
 @kernel
@@ -145,8 +139,8 @@ def _add_loads(model: ModelArrays, pricing: Pricing, layers: Layers, number: int
 
 
 @kernel
-def _move_tolls(tolls: Tolls, work: Round, arcs_in_path: float) -> None:
-    items, arcs = tolls.own.shape
+def _move_charges(charges: ArcCharges, work: Round, arcs_in_path: float) -> None:
+    items, arcs = charges.own.shape
     means = work.mean_marginals
     step = work.order.step / arcs_in_path
     momentum = work.order.momentum
@@ -157,23 +151,23 @@ def _move_tolls(tolls: Tolls, work: Round, arcs_in_path: float) -> None:
             means[arc] += work.marginals[position, arc] / items
     for position in range(items):
         for arc in range(arcs):
-            speed = momentum * tolls.speeds[position, arc] + step * (means[arc] - work.marginals[position, arc])
-            tolls.speeds[position, arc] = speed
-            tolls.own[position, arc] += speed
+            speed = momentum * charges.speeds[position, arc] + step * (means[arc] - work.marginals[position, arc])
+            charges.speeds[position, arc] = speed
+            charges.own[position, arc] += speed
 
 
 @entry
-def _step(model: ModelArrays, pricing: Pricing, layers: Layers, tolls: Tolls, work: Round) -> float:
+def _step(model: ModelArrays, pricing: Pricing, layers: Layers, charges: ArcCharges, work: Round) -> float:
     aircraft = model.aircraft[work.order.aircraft]
     price_visits(model, pricing, work.order.aircraft)
-    _split_visits(pricing, tolls, work, layers.nodes)
+    _split_visits(pricing, charges, work, layers.nodes)
     total = 0.0
     arcs_taken = 0
     for position in range(aircraft.item_count):
         item = model.items[aircraft.first_item + position]
-        lay_out(model, layers, item, tolls.reach)
+        lay_out(model, layers, item, charges.reach)
         _price_actions(model, pricing, layers, aircraft.first_item + position)
-        _price_arcs(layers, tolls, work, position)
+        _price_arcs(layers, charges, work, position)
         least_cost = inside(layers, item.action_count)
         if least_cost == np.inf:
             return least_cost
@@ -182,15 +176,15 @@ def _step(model: ModelArrays, pricing: Pricing, layers: Layers, tolls: Tolls, wo
         arcs_taken += visits + 1
         _add_loads(model, pricing, layers, aircraft.first_item + position, visits)
         outside(layers, item.action_count)
-        _read_marginals(layers, work, position, least_cost, tolls.own.shape[1] // layers.nodes)
-    _move_tolls(tolls, work, arcs_taken / aircraft.item_count)
+        _read_marginals(layers, work, position, least_cost, charges.own.shape[1] // layers.nodes)
+    _move_charges(charges, work, arcs_taken / aircraft.item_count)
     move_premiums(model, pricing, aircraft, work.order.step)
     return total
 
 
 def load_consensus(on_compile: Callable[[], None]) -> None:
     """Read the kernel from the cache; or call `on_compile`, and compile it."""
-    bundles = (ModelArrays, Pricing, Layers, Tolls, Round)
+    bundles = (ModelArrays, Pricing, Layers, ArcCharges, Round)
     load_entry(_step, tuple(bundle.numba_type() for bundle in bundles), on_compile)
 
 
@@ -210,7 +204,7 @@ def consensus_steps(model: ModelArrays) -> float:
             longest = np.where(has_level, model.deadlines[rows, 0], 0) + LANES
             steps += nodes * ((level <= items["action_count"]) * longest * (below / LANES + 1)).sum()
             below = longest
-    return steps if steps and memory <= _MOST_BYTES else math.inf
+    return steps if steps and memory <= PRICING.most_arc_bytes else math.inf
 
 
 def _items_of(model: ModelArrays, aircraft: Record) -> Record:
@@ -242,33 +236,33 @@ def _longest(reach: NDArray[np.int64]) -> int:
 
 
 class Consensus:
-    """Every aircraft's tolls, which take a step each time that it is priced.
+    """Every aircraft's charges, which take a step each time that it is priced.
 
     Args:
-        shared: Prices the aircraft that tolls do not suit.
+        shared: Prices the aircraft that charges do not suit.
     """
 
     def __init__(self, shared: SharedVisits) -> None:
         model = shared.pricer.model.arrays
         self._shared = shared
         self._layers = new_layers(model)
-        self._tolls: dict[int, Tolls] = {}
+        self._charges: dict[int, ArcCharges] = {}
         for aircraft, own in enumerate(model.aircraft):
             if _can_agree(model, own):
                 reach = _arc_reach(model, own)
                 zeros = np.zeros((own["item_count"], self._layers.nodes * _longest(reach)), np.float32)
-                self._tolls[aircraft] = Tolls(reach=reach, own=zeros, speeds=zeros.copy())
-        items, arcs = np.max([(0, 0), *(tolls.own.shape for tolls in self._tolls.values())], axis=0)
+                self._charges[aircraft] = ArcCharges(reach=reach, own=zeros, speeds=zeros.copy())
+        items, arcs = np.max([(0, 0), *(charges.own.shape for charges in self._charges.values())], axis=0)
         self._round = Round.zeros(even_parts=arcs, marginals=(items, arcs), mean_marginals=arcs)
 
     def price(self, aircraft: int, step: Step) -> float:
         """A bound on an aircraft's priced cost; inf if it has no legal plan."""
-        if aircraft not in self._tolls:
+        if aircraft not in self._charges:
             return self._shared.price(aircraft, step)
         pricer = self._shared.pricer
         order = self._round.order
         order["aircraft"] = aircraft
-        order["step"] = _STEP * _LAST_PACE**step.spent
-        order["momentum"] = min(step.number / (step.number + _MOMENTUM_LAG), _MOST_MOMENTUM)
-        order["highest_marginal"] = _HIGHEST_MARGINAL * pricer.visit_prices[aircraft]
-        return float(_step(pricer.model.arrays, pricer.pricing, self._layers, self._tolls[aircraft], self._round))
+        order["step"] = PRICING.charge_step * PRICING.last_charge_pace**step.spent
+        order["momentum"] = min(step.number / (step.number + PRICING.momentum_lag), PRICING.most_momentum)
+        order["highest_marginal"] = PRICING.highest_marginal * pricer.visit_prices[aircraft]
+        return float(_step(pricer.model.arrays, pricer.pricing, self._layers, self._charges[aircraft], self._round))

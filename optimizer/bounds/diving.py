@@ -10,13 +10,9 @@ import math
 import numpy as np
 
 from maintplan.optimizer.bounds.dual import Dual, Step, steps
+from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.partial import RecentWork
 from maintplan.optimizer.kernels.model_arrays import Genes
-
-_SURCHARGES = (0.02, 1.0)  # the first and the last, as multiples of a bucket's typical penalty
-_SAMPLE = 0.003  # for partial pricing
-_PACE = 0.15
-_MEMORY = 0.5
 
 
 def dive(dual: Dual, recent: RecentWork, *, seconds: float, rounds: int) -> Genes:
@@ -38,20 +34,20 @@ def dive(dual: Dual, recent: RecentWork, *, seconds: float, rounds: int) -> Gene
     fleet_load = np.zeros(len(buckets))
 
     def price_among_others(aircraft: int, step: Step) -> float:
-        first, last = _SURCHARGES
+        first, last = PRICING.surcharges
         surcharge = first * (last / first) ** step.spent * buckets["penalty"]
         fleet_load[:] -= own_loads[aircraft]
-        # The share of one more typical use that would not fit.
+        # The part of one more typical use that would not fit.
         crowding = np.clip((fleet_load - buckets["capacity"]) / buckets["typical_use"] + 1, 0.0, 1.0)
         pricing.prices[:] = np.minimum(dual.prices + surcharge * crowding, dual.highest_prices)
         before = pricing.loads.copy()
-        paid = recent.price(aircraft, step, sample=_SAMPLE)
+        paid = recent.price(aircraft, step, sample=PRICING.dive_sample)
         own_loads[aircraft] = pricing.loads - before
         fleet_load[:] += own_loads[aircraft]
         return paid
 
     for shrinking in steps(seconds, rounds):
-        step = shrinking._replace(pace=_PACE, memory=_MEMORY)
+        step = shrinking._replace(pace=PRICING.dive_pace, memory=PRICING.dive_memory)
         if math.isinf(dual.evaluate(price_among_others, step)):
             break
         dual.move_prices(step)

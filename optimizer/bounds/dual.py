@@ -9,27 +9,12 @@ import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
+from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.pricing import Pricing
 from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.model import CompiledModel
 
-FRESH = 0.1  # the newest slope's weight in a step, beside the running average
-LEAST_MEMORY = 0.06
-
-_MOST_MEMORY = 0.2
-_MEMORY = 20.0  # the newest slope's weight in the running average, over the number of rounds
-_LAST_PACE = 6.0  # over the number of rounds
-_MOST_LAST_PACE = 0.08
-_PRICE_STEP = 0.12
-_HIGHEST_PRICE = 1e6  # as a multiple of a bucket's typical penalty
 _ROUNDING = 1e-10
-
-# In `adapt_prices`, each bucket has a step of its own, as a multiple of the usual one.
-_FIRST_GAIN = 0.2
-_GAINS = (0.05, 10.0)  # the least and the most
-_FASTER = 1.3
-_SLOWER = 0.6
-_LAST_ADAPTED_PACE = 0.2
 
 
 class Step(NamedTuple):
@@ -38,7 +23,7 @@ class Step(NamedTuple):
     number: int  # from 0
     pace: float  # the size of the step. 1 is bold.
     memory: float  # the newest slope's weight in the running average
-    spent: float = 0.0  # the share of the run that is over, from 0 to 1
+    spent: float = 0.0  # the part of the run that is over, from 0 to 1
 
 
 PriceAircraft = Callable[[int, Step], float]  # gives an aircraft's priced cost, and adds to `Pricing.loads`
@@ -54,8 +39,8 @@ def steps(seconds: float, rounds: int) -> Iterator[Step]:
             return
         # The more rounds there will be, the smaller the last steps and the longer the averages can afford to be.
         expected_rounds = done / spent
-        pace = min(_MOST_LAST_PACE, _LAST_PACE / expected_rounds) ** spent
-        memory = min(max(_MEMORY / expected_rounds, LEAST_MEMORY), _MOST_MEMORY)
+        pace = min(PRICING.most_last_pace, PRICING.last_pace / expected_rounds) ** spent
+        memory = min(max(PRICING.memory / expected_rounds, PRICING.memories[0]), PRICING.memories[1])
         yield Step(number=done, pace=pace, memory=max(memory, 1 / (done + 1)), spent=spent)
 
 
@@ -74,11 +59,11 @@ class Dual:
         self._buckets = buckets
         self._pricing = pricing
         self._mean_excess = np.zeros(len(buckets))
-        self._gains = np.full(len(buckets), _FIRST_GAIN)
+        self._gains = np.full(len(buckets), PRICING.first_gain)
         self.stop = stop
         self.prices = np.zeros(len(buckets))
         has_ceiling = buckets["ceiling"] < BOUNDLESS / 2
-        self.highest_prices = np.where(has_ceiling, _HIGHEST_PRICE * buckets["penalty"], buckets["extra_cost"])
+        self.highest_prices = np.where(has_ceiling, PRICING.highest_price * buckets["penalty"], buckets["extra_cost"])
         self.paid = np.zeros(model.fleet)  # by aircraft: the bound on its priced cost
 
     def evaluate(self, price_aircraft: PriceAircraft, step: Step) -> float:
@@ -110,24 +95,26 @@ class Dual:
         excess = self._excess()
         self._mean_excess += step.memory * (excess - self._mean_excess)
         # Clipped only after averaging: alike aircraft crowd into one bucket at a time, and all of that must count.
-        self._move(step.pace * np.clip((1 - FRESH) * self._mean_excess + FRESH * excess, -1.0, 3.0))
+        self._move(step.pace * np.clip((1 - PRICING.fresh) * self._mean_excess + PRICING.fresh * excess, -1.0, 3.0))
 
     def adapt_prices(self, step: Step) -> None:
         """As `move_prices`, for few rounds: a price speeds up while it keeps its course, and slows at a turn."""
         excess = np.minimum(self._excess(), 3.0)
         excess[(self.prices == 0) & (excess < 0)] = 0.0
         course = excess * self._mean_excess
-        self._gains = np.clip(self._gains * np.select([course > 0, course < 0], [_FASTER, _SLOWER], 1.0), *_GAINS)
+        self._gains = np.clip(
+            self._gains * np.select([course > 0, course < 0], [PRICING.faster, PRICING.slower], 1.0), *PRICING.gains
+        )
         self._mean_excess = excess
-        self._move(_LAST_ADAPTED_PACE**step.spent * self._gains * excess)
+        self._move(PRICING.last_adapted_pace**step.spent * self._gains * excess)
 
     def _excess(self) -> Floats:
-        """By bucket, the last round's load above its room, as a share of its capacity."""
+        """By bucket, the last round's load above its room, as a part of its capacity."""
         buckets = self._buckets
         room = np.where(self.prices > buckets["extra_cost"], buckets["ceiling"], buckets["capacity"])
         excess = (self._pricing.loads - room) / np.maximum(buckets["capacity"], buckets["typical_use"])
         return np.asarray(np.maximum(excess, -1.0))
 
     def _move(self, direction: Floats) -> None:
-        change = _PRICE_STEP * (self._buckets["penalty"] + self.prices) * direction
+        change = PRICING.price_step * (self._buckets["penalty"] + self.prices) * direction
         self.prices = np.clip(self.prices + change, 0.0, self.highest_prices)

@@ -13,20 +13,15 @@ from maintplan.optimizer.bounds.aircraft.rounds import bound_by_aircraft
 from maintplan.optimizer.bounds.aircraft.tree import load_aircraft_kernels
 from maintplan.optimizer.bounds.consensus import load_consensus
 from maintplan.optimizer.bounds.lagrangian import has_no_plan, lagrangian_bound
-from maintplan.optimizer.bounds.params import AircraftBoundParams
+from maintplan.optimizer.bounds.params import PRICING, AircraftBoundParams
 from maintplan.optimizer.bounds.priced_model import PricedModel, can_price, leaves_out_costs, priced_model
-from maintplan.optimizer.bounds.shares import load_pricing
+from maintplan.optimizer.bounds.weights import load_pricing
 from maintplan.optimizer.compiler.model import CompiledModel, OutOfTimeError
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.runtime.executors import Executor, LocalExecutor
 from maintplan.optimizer.runtime.state import SearchState
 
 OnPlan = Callable[[int, Plan], None]  # takes an aircraft and its work
-
-_BRANCHES = 2000
-_ROUNDS = 3000
-_BRIEF_ROUNDS = 150
-_CELLS_A_SECOND = 50_000
 
 
 @dataclass(frozen=True)
@@ -70,7 +65,8 @@ def lower_bound(
     sees_all = not leaves_out_costs(problem)
     by_items = can_price(problem) and (sees_all or _is_small(problem, request.seconds))
     if not (by_items and sees_all):
-        seconds = request.seconds * (0.5 if by_items else 1.0) * (0.2 if request.brief else 1.0)
+        seconds = request.seconds * (PRICING.aircraft_part if by_items else 1.0)
+        seconds *= PRICING.brief_part if request.brief else 1.0
         value = bound_by_aircraft(problem, state, executor, seconds, AircraftBoundParams())
     model = _compiled(problem, state, model) if by_items else None
     if model is None:
@@ -78,8 +74,8 @@ def lower_bound(
     task = partial(
         lagrangian_bound,
         seconds=deadline - time.monotonic(),
-        rounds=_BRIEF_ROUNDS if request.brief else _ROUNDS,
-        branches=0 if request.brief else _BRANCHES,
+        rounds=PRICING.brief_rounds if request.brief else PRICING.rounds,
+        branches=0 if request.brief else PRICING.branches,
         overtime=request.overtime,
         on_column=_Columns(model, request.on_column),
     )
@@ -102,7 +98,7 @@ def proves_impossible(
     if not (can_price(problem) and (not leaves_out_costs(problem) or _is_small(problem, seconds))):
         return False
     model = _compiled(problem, state, model)
-    task = partial(has_no_plan, seconds=seconds, rounds=_ROUNDS)
+    task = partial(has_no_plan, seconds=seconds, rounds=PRICING.rounds)
     proven = model is not None and bool((executor or LocalExecutor(state)).run(task, model))
     if proven:
         state.offer_bound(math.inf)
@@ -117,7 +113,7 @@ def load_bound_kernels(on_compile: Callable[[], None]) -> None:
 
 
 def _is_small(problem: Problem, seconds: float) -> bool:
-    return len(problem.items) * problem.horizon.periods <= _CELLS_A_SECOND * seconds
+    return len(problem.items) * problem.horizon.periods <= PRICING.cells_a_second * seconds
 
 
 def _compiled(problem: Problem, state: SearchState, model: CompiledModel | None) -> PricedModel | None:

@@ -4,7 +4,7 @@ Capacities get prices instead of limits, so that each aircraft can be bounded al
 the work can stop at any time. There are two ways to bound an aircraft, and the prices climb anew for each:
 
 - Its items agree on a path of visits (`consensus`). That is the tighter, but it does not suit every aircraft.
-- Its items share each period's visit (`shares`). With time to spare, the aircraft is then branched. Where it has no
+- Its items split each period's visit (`weights`). With time to spare, the aircraft is then branched. Where it has no
   visits to branch on, a dive turns the prices into a plan instead.
 """
 
@@ -20,29 +20,15 @@ from maintplan.models.curves import Floats
 from maintplan.optimizer.bounds.branching import OnColumn, branch
 from maintplan.optimizer.bounds.consensus import Consensus, consensus_steps
 from maintplan.optimizer.bounds.diving import dive
-from maintplan.optimizer.bounds.dual import LEAST_MEMORY, Dual, PriceAircraft, Step, steps
+from maintplan.optimizer.bounds.dual import Dual, PriceAircraft, Step, steps
 from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.partial import RecentWork
 from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.bounds.pricing import has_separate_visits
-from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
-from maintplan.optimizer.bounds.split import SLOW_STRIDE, split_levels
+from maintplan.optimizer.bounds.split import split_levels
+from maintplan.optimizer.bounds.weights import AircraftPricer, SharedVisits
 from maintplan.optimizer.kernels.model_arrays import NO_COSTS, NONE, Genes
 from maintplan.optimizer.runtime.state import SearchState
-
-# Shares of the time that is left.
-_FREE_VISITS_SHARE = 0.1
-_CONSENSUS_SHARE = 0.4  # where branching follows
-_CLIMBING_SHARE = 0.55  # where branching or a dive follows
-_DIVING_SHARE = 0.85
-
-_STEPS_A_SECOND = 1e9
-_ENOUGH_ROUNDS = 25  # for shares
-_ENOUGH_CONSENSUS_ROUNDS = 10
-_MOST_CONSENSUS_ROUNDS = 1000
-_ROUNDS_BEFORE_BRANCHING = 1000  # With time for fewer, more rounds gain more than branches do.
-_FULL_ROUND_EVERY = 25  # among partial ones
-_SAMPLE = 0.03  # for partial pricing
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,21 +64,21 @@ def lagrangian_bound(
     run = _Run(model, state, seconds, overtime)
     fleet = model.arrays.aircraft
     if (fleet["has_long_actions"] & fleet["visits_matter"]).any():
-        run.share_visits(_without_long_visits(model), rounds // 10 + 1, _FREE_VISITS_SHARE)
+        run.split_visits(_without_long_visits(model), rounds // 10 + 1, PRICING.free_visits_part)
     if not branches:
-        run.share_visits(model, rounds)
+        run.split_visits(model, rounds)
         return run.best
     has_visits = any(map(has_separate_visits, fleet))
-    can_branch = has_visits and _fits(model.steps * _ROUNDS_BEFORE_BRANCHING, seconds)
-    can_agree = _fits(consensus_steps(model.arrays) * min(rounds, _ENOUGH_CONSENSUS_ROUNDS), seconds)
+    can_branch = has_visits and _fits(model.steps * PRICING.rounds_before_branching, seconds)
+    can_agree = _fits(consensus_steps(model.arrays) * min(rounds, PRICING.enough_consensus_rounds), seconds)
     if can_agree:
-        run.agree(min(rounds, _MOST_CONSENSUS_ROUNDS), _CONSENSUS_SHARE if can_branch else 1.0)
+        run.agree(min(rounds, PRICING.most_consensus_rounds), PRICING.consensus_part if can_branch else 1.0)
     if can_branch:
-        run.share_and_branch(rounds, branches, on_column)
+        run.split_and_branch(rounds, branches, on_column)
     elif not has_visits and _affordable(model, seconds, rounds) is model:
-        run.share_and_dive(rounds)
+        run.split_and_dive(rounds)
     elif not can_agree:
-        run.share_visits(model, rounds)
+        run.split_visits(model, rounds)
     return run.best
 
 
@@ -105,7 +91,7 @@ def has_no_plan(model: PricedModel, state: SearchState | None, *, seconds: float
     shared = SharedVisits(pricer)
     dual = Dual(pricer.model, pricer.pricing, partial(_must_stop, state, time.monotonic() + seconds))
     for done in range(rounds):
-        step = Step(done, pace=(1 + done / 20) ** -0.5, memory=max(LEAST_MEMORY, 1 / (done + 1)))
+        step = Step(done, pace=(1 + done / 20) ** -0.5, memory=max(PRICING.memories[0], 1 / (done + 1)))
         value = dual.evaluate(shared.price, step)
         if value != 0 or (state and state.genes is not None):
             return value > 0
@@ -124,34 +110,34 @@ class _Run:
         self._overtime = overtime
         self.best = PricedBound(-math.inf, np.zeros(len(model.arrays.buckets)))
 
-    def share_visits(self, model: PricedModel, rounds: int, share: float = 1.0) -> None:
-        seconds = share * self._seconds_left
+    def split_visits(self, model: PricedModel, rounds: int, part: float = 1.0) -> None:
+        seconds = part * self._seconds_left
         shared, dual = self._begin(_affordable(model, seconds, rounds))
         self._climb(dual, shared.price, dual.move_prices, seconds, rounds)
 
-    def agree(self, rounds: int, share: float) -> None:
+    def agree(self, rounds: int, part: float) -> None:
         shared, dual = self._begin(self._model)
-        self._climb(dual, Consensus(shared).price, dual.adapt_prices, share * self._seconds_left, rounds)
+        self._climb(dual, Consensus(shared).price, dual.adapt_prices, part * self._seconds_left, rounds)
 
-    def share_and_branch(self, rounds: int, branches: float, on_column: OnColumn | None) -> None:
+    def split_and_branch(self, rounds: int, branches: float, on_column: OnColumn | None) -> None:
         shared, dual = self._begin(self._model)
-        self._climb(dual, shared.price, dual.move_prices, _CLIMBING_SHARE * self._seconds_left, rounds)
+        self._climb(dual, shared.price, dual.move_prices, PRICING.climbing_part * self._seconds_left, rounds)
         for value in branch(dual, shared, branches, on_column):
             self._offer(value, shared.pricer.pricing.prices)
 
-    def share_and_dive(self, rounds: int) -> None:
+    def split_and_dive(self, rounds: int) -> None:
         shared, dual = self._begin(self._model)
         recent = RecentWork(shared)
-        for step in steps(_CLIMBING_SHARE * self._seconds_left, rounds):
-            if recent.can_sample and step.number % _FULL_ROUND_EVERY:
-                dual.evaluate(partial(recent.price, sample=_SAMPLE), step)
+        for step in steps(PRICING.climbing_part * self._seconds_left, rounds):
+            if recent.can_sample and step.number % PRICING.full_round_every:
+                dual.evaluate(partial(recent.price, sample=PRICING.sample), step)
             else:
                 self._offer(dual.evaluate(recent.price, step), dual.prices)
             if dual.stop():
                 return
             dual.move_prices(step)
         self._offer(dual.evaluate(recent.price, step), dual.prices)
-        draft = dive(dual, recent, seconds=_DIVING_SHARE * self._seconds_left, rounds=rounds)
+        draft = dive(dual, recent, seconds=PRICING.diving_part * self._seconds_left, rounds=rounds)
         self.best = replace(self.best, draft=draft)
 
     @property
@@ -205,11 +191,15 @@ def _without_long_visits(model: PricedModel) -> PricedModel:
 
 
 def _fits(steps_needed: float, seconds: float) -> bool:
-    return steps_needed <= _STEPS_A_SECOND * seconds
+    return steps_needed <= PRICING.steps_a_second * seconds
 
 
 def _affordable(model: PricedModel, seconds: float, rounds: int) -> PricedModel:
-    return model if _fits(model.steps * min(rounds, _ENOUGH_ROUNDS), seconds) else split_levels(model, SLOW_STRIDE)
+    return (
+        model
+        if _fits(model.steps * min(rounds, PRICING.enough_rounds), seconds)
+        else split_levels(model, PRICING.slow_stride)
+    )
 
 
 def _must_stop(state: SearchState | None, deadline: float) -> bool:

@@ -12,8 +12,10 @@ from maintplan.constraints.problem.items import SLACK
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.pools import Ints
 
+_YEAR = 366  # days. Dated prices reach a year past the horizon, and after another every month's has come round
 
-class Offer(NamedTuple):
+
+class VisitOffer(NamedTuple):
     """An entry at one length. The arrays are by first period, and money is weighted as in the objective."""
 
     entry: int
@@ -24,7 +26,7 @@ class Offer(NamedTuple):
     pause: Ints  # the days from its first morning until the clocks of its work restart
 
 
-def offers_to(problem: Problem, index: int, *, has_long_actions: bool) -> list[Offer]:
+def offers_to(problem: Problem, index: int, *, has_long_actions: bool) -> list[VisitOffer]:
     """The offers to an aircraft, by entry and length. A long action can stretch a visit into a cheaper season."""
     aircraft = problem.aircraft[index]
     horizon = problem.horizon
@@ -42,11 +44,11 @@ def offers_to(problem: Problem, index: int, *, has_long_actions: bool) -> list[O
             so_far = np.append(0.0, hour_prices.cumsum())
             hour_price = (so_far[first_days + days] - so_far[first_days]) / days
             if has_long_actions and kind.duration is None:
-                hour_price[:] = aircraft.downtime_costs(horizon, 2 * horizon.days + _LONGEST_ACTION).min()
+                hour_price[:] = aircraft.downtime_costs(horizon, horizon.days + 2 * _YEAR).min()
             hours = kind.ground_hours + kind.ground_hours_per_day * days
             period_stop = np.minimum((first_days + days - 1) // horizon.days_per_period + 1, horizon.periods)
             is_open = may_start & (closed_before[period_stop] == closed_before[:-1])
-            offer = Offer(
+            offer = VisitOffer(
                 entry=entry,
                 price=objective.cost_weight * kind.cost + objective.downtime_weight * hours * hour_price,
                 is_open=is_open & (periods >= working.start) & (periods < working.stop),
@@ -56,9 +58,6 @@ def offers_to(problem: Problem, index: int, *, has_long_actions: bool) -> list[O
             )
             offers.append(offer)
     return offers
-
-
-_LONGEST_ACTION = 366  # days, by when every month's price has come round
 
 
 def _lengths(problem: Problem, index: int, entry: int) -> Iterator[tuple[int, Ints, NDArray[np.bool_]]]:

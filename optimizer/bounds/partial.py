@@ -6,11 +6,9 @@ Such a round moves the prices nearly as well as a full one, in a fraction of the
 import numpy as np
 
 from maintplan.optimizer.bounds.dual import Step
-from maintplan.optimizer.bounds.shares import SharedVisits
-from maintplan.optimizer.bounds.split import SLOW_STRIDE
+from maintplan.optimizer.bounds.params import PRICING
+from maintplan.optimizer.bounds.weights import SharedVisits
 from maintplan.optimizer.kernels.model_arrays import Genes
-
-_RECENT_ROUNDS = 90
 
 
 class RecentWork:
@@ -27,8 +25,8 @@ class RecentWork:
         items = self.pricer.model.arrays.items
         # These are laid out as `Pricing.deposits`, with a row for each of the fleet's items.
         columns = self.pricer.pricing.deposits.shape[1]
-        self._rounds_unused = np.full((len(items), columns), _RECENT_ROUNDS, np.uint8)
-        is_slow = (items["stride"] >= SLOW_STRIDE) & (items["action_count"] > 1)
+        self._rounds_unused = np.full((len(items), columns), PRICING.recent_rounds, np.uint8)
+        is_slow = (items["stride"] >= PRICING.slow_stride) & (items["action_count"] > 1)
         is_heaviest = np.arange(columns) // self.pricer.model.periods == items["action_count"][:, np.newaxis] - 1
         self._is_sampled = is_slow[:, np.newaxis] & is_heaviest
 
@@ -42,8 +40,8 @@ class RecentWork:
 
         Args:
             aircraft: Its index.
-            step: For its shares.
-            sample: The share of the dates that its slow items have not lately chosen, and are offered all the same.
+            step: For its weights.
+            sample: The part of the dates that its slow items have not lately chosen, and are offered all the same.
                 The answer is a bound only if this is 1.
         """
         own = self.pricer.model.arrays.aircraft[aircraft]
@@ -51,11 +49,11 @@ class RecentWork:
         rows = slice(own["first_item"], own["first_item"] + count)
         rounds_unused = self._rounds_unused[rows]
         deposits = self.pricer.pricing.deposits[:count]
-        is_stale = self._is_sampled[rows] & (rounds_unused == _RECENT_ROUNDS)
+        is_stale = self._is_sampled[rows] & (rounds_unused == PRICING.recent_rounds)
         deposits[is_stale] = np.where(self._random.random(is_stale.sum()) < sample, 0.0, -np.inf)
         paid = self._shared.price(aircraft, step)
         deposits[:] = 0.0
-        rounds_unused += rounds_unused < _RECENT_ROUNDS
+        rounds_unused += rounds_unused < PRICING.recent_rounds
         rounds_unused[self.pricer.pricing.work_counts[:count] > 0] = 0
         return paid
 

@@ -1,14 +1,14 @@
 """The inner step of the Lagrangian bound: every item of one aircraft is planned alone, at given prices.
 
-An item pays the price of each capacity bucket that its work takes from. It also pays its share of the cheapest visit.
- Two more shares of each visit make the bound tighter:
+An item pays the price of each capacity bucket that its work takes from. It also pays a part of the cheapest visit: its
+weight. Two more weights of each visit make the bound tighter:
 
 - Where one aircraft alone could overload a resource, work pays for the part of that resource that it takes. One visit
   never holds more than the whole of it.
 - In a period that is known to have a visit, the aircraft prepays.
 
-Work that needs a dearer kind of visit also pays a part of the premium over the cheapest, with weights of its own. The
-shares in a period add up to 1, so no plan's visits cost less than is paid for them.
+Work that needs a dearer kind of visit also pays a part of its premium over the cheapest, by a second set of weights.
+Each set adds up to 1 in a period, so no plan's visits cost less than is paid for them.
 """
 
 import numpy as np
@@ -23,7 +23,7 @@ from maintplan.optimizer.kernels.model_arrays import CONSUMED, HELD, NONE, Model
 from maintplan.optimizer.kernels.scratch import Scratch
 from maintplan.optimizer.kernels.uses import buckets_taken
 
-# The rows of an aircraft's shares.
+# The rows of an aircraft's weights.
 PREPAID = 0
 SCARCE = 1
 FIRST_ITEM_ROW = 2
@@ -34,7 +34,7 @@ VISIT = 1
 NO_VISIT = 2
 
 _PREMIUM_STEP = PRICING.premium_step
-_LEAST_SHARE = PRICING.least_weight
+_LEAST_WEIGHT = PRICING.least_weight
 _MOST_PART = 2.0  # of a resource. Any part above 1 is illegal, so its exact size does not matter.
 
 
@@ -42,11 +42,11 @@ class Pricing(Bundle):
     """What is asked of one aircraft, and what pricing it finds."""
 
     visit_prices = array(REAL, 2)  # as in `PricedModel`
-    premium_shares = array(REAL, 2)  # by item of the model and period: of a dearer kind's premium
+    premium_weights = array(REAL, 2)  # by item of the model and period: of a dearer kind's premium
     premium_paid = array(np.bool_, 2)  # by item of the aircraft and period: whether its chosen work paid one
     prices = array(REAL)  # by bucket: money for each unit of load
     scarce_buckets = array(INTEGER)  # by aircraft: the first bucket of a resource that it alone can overload, or NONE
-    shares = array(REAL, 2)  # by row and period: of the aircraft's visit
+    weights = array(REAL, 2)  # by row and period: of the aircraft's visit
     decided = array(np.int8)  # by period: UNDECIDED, VISIT or NO_VISIT
     # By item of the aircraft, and by action × periods + start. Work that must not be done has -inf. Work that must be
     # done has a deposit, which the aircraft pays beforehand and gets back by doing it.
@@ -54,7 +54,7 @@ class Pricing(Bundle):
 
     work_counts = array(REAL, 2)  # laid out likewise: how often that work was chosen; pricing adds to it
     loads = array(REAL)  # by bucket: of the work that was chosen; pricing adds to it
-    slopes = array(REAL, 2)  # by row and period: how the priced cost changes with that share
+    slopes = array(REAL, 2)  # by row and period: how the priced cost changes with that weight
 
     opening_prices = array(REAL, 2)  # by kind and period: what a visit costs and takes once
     holding_prices = array(REAL, 2)  # by kind and period: what it holds in each of its periods
@@ -71,11 +71,11 @@ def new_pricing(priced: PricedModel) -> Pricing:
     work_shape = (items, int(model.items["action_count"].max(initial=1)) * model.periods)
     pricing = Pricing.zeros(
         visit_prices=priced.visit_prices.shape,
-        premium_shares=(len(model.items), model.periods),
+        premium_weights=(len(model.items), model.periods),
         premium_paid=(items, model.periods),
         prices=len(model.buckets),
         scarce_buckets=len(model.aircraft),
-        shares=(rows, model.periods),
+        weights=(rows, model.periods),
         decided=model.periods,
         deposits=work_shape,
         work_counts=work_shape,
@@ -89,7 +89,7 @@ def new_pricing(priced: PricedModel) -> Pricing:
     )
     pricing.visit_prices[:] = priced.visit_prices
     for aircraft in model.aircraft if model.kind_count > 1 else ():
-        pricing.premium_shares[aircraft["first_item"] :][: aircraft["item_count"]] = 1 / max(aircraft["item_count"], 1)
+        pricing.premium_weights[aircraft["first_item"] :][: aircraft["item_count"]] = 1 / max(aircraft["item_count"], 1)
     pricing.scarce_buckets[:] = [_scarcest_resource(model, aircraft) for aircraft in model.aircraft]
     return pricing
 
@@ -132,8 +132,8 @@ def take_for_action(model: ModelArrays, pricing: Pricing, action: Record, start:
 
 
 @kernel
-def take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int, opening: bool, share: float) -> float:
-    """The price of what a visit takes once, or else of what it holds in a period. Adds a share of it to the loads."""
+def take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int, opening: bool, weight: float) -> float:
+    """The price of what a visit takes once, or else of what it holds in a period. Adds a part of it to the loads."""
     price = 0.0
     visit = model.visit_kinds[kind]
     for index in range(visit.first_use, visit.first_use + visit.use_count):
@@ -141,18 +141,18 @@ def take_for_visit(model: ModelArrays, pricing: Pricing, kind: int, period: int,
             first, stop, amount = buckets_taken(model, model.uses[index], period, period)
             for bucket in range(first, stop):
                 price += pricing.prices[bucket] * amount
-                pricing.loads[bucket] += share * amount
+                pricing.loads[bucket] += weight * amount
     return price
 
 
 @kernel
 def _pay_for_cheapest_visit(model: ModelArrays, pricing: Pricing, row: int, period: int, part: float) -> float:
-    """Take a part of the cheapest visit for one row of the shares, and return what that row pays."""
-    share = part * pricing.shares[row, period]
-    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, share)
-    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, share)
+    """Take a part of the cheapest visit for one row of the weights, and return what that row pays."""
+    weight = part * pricing.weights[row, period]
+    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, True, weight)
+    take_for_visit(model, pricing, pricing.cheapest_kinds[period], period, False, weight)
     pricing.slopes[row, period] += part * pricing.cheapest_visits[period]
-    return float(share * pricing.cheapest_visits[period])
+    return float(weight * pricing.cheapest_visits[period])
 
 
 @kernel
@@ -182,8 +182,8 @@ def _cheapest_host(model: ModelArrays, action: Record, visit_prices: Record, per
 
 
 @kernel
-def premium(model: ModelArrays, pricing: Pricing, action: Record, period: int, share: float) -> float:
-    """What the cheapest visit that may host an action costs above the cheapest of all. Takes a share of that swap."""
+def premium(model: ModelArrays, pricing: Pricing, action: Record, period: int, weight: float) -> float:
+    """What the cheapest visit that may host an action costs above the cheapest of all. Takes a part of that swap."""
     cheapest = pricing.cheapest_kinds[period]
     if model.hosts[action.hosts, cheapest]:
         return 0.0
@@ -194,32 +194,32 @@ def premium(model: ModelArrays, pricing: Pricing, action: Record, period: int, s
         if model.hosts[action.hosts, kind] and price < least:
             host = kind
             least = price
-    for opening in range(2 if share else 0):
-        take_for_visit(model, pricing, host, period, opening == 1, share)
-        take_for_visit(model, pricing, cheapest, period, opening == 1, -share)
+    for opening in range(2 if weight else 0):
+        take_for_visit(model, pricing, host, period, opening == 1, weight)
+        take_for_visit(model, pricing, cheapest, period, opening == 1, -weight)
     return float(least - pricing.cheapest_visits[period]) if host != cheapest else 0.0
 
 
 @kernel
 def pay_premium(model: ModelArrays, pricing: Pricing, item: int, action: Record, period: int) -> None:
     """Note that an item of the model has chosen this work."""
-    if premium(model, pricing, action, period, pricing.premium_shares[item, period]) > 0:
+    if premium(model, pricing, action, period, pricing.premium_weights[item, period]) > 0:
         pricing.premium_paid[item - model.aircraft[model.items[item].aircraft].first_item, period] = True
 
 
 @kernel
 def move_premiums(model: ModelArrays, pricing: Pricing, aircraft: Record, pace: float) -> None:
-    """Move the shares of each period's premium towards the items that have just paid it."""
-    shares = pricing.premium_shares[aircraft.first_item :]
+    """Move the weights of each period's premium towards the items that have just paid it."""
+    weights = pricing.premium_weights[aircraft.first_item :]
     for period in range(model.periods if model.kind_count > 1 else 0):
         total = 0.0
         for row in range(aircraft.item_count):
             if pricing.premium_paid[row, period]:
-                shares[row, period] = (shares[row, period] + _LEAST_SHARE) * (1 + _PREMIUM_STEP * pace)
+                weights[row, period] = (weights[row, period] + _LEAST_WEIGHT) * (1 + _PREMIUM_STEP * pace)
                 pricing.premium_paid[row, period] = False
-            total += shares[row, period]
+            total += weights[row, period]
         for row in range(aircraft.item_count):
-            shares[row, period] /= total
+            weights[row, period] /= total
 
 
 @kernel
@@ -240,11 +240,11 @@ def price_visits(model: ModelArrays, pricing: Pricing, aircraft: int) -> None:
 
 @kernel
 def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: Record, row: int, count: int) -> None:
-    shares = pricing.shares[row]
+    weights = pricing.weights[row]
     opening = pricing.opening_prices
     holding = pricing.holding_prices
     aircraft = model.aircraft[item.aircraft]
-    premium_shares = pricing.premium_shares[aircraft.first_item + row - FIRST_ITEM_ROW]
+    premium_weights = pricing.premium_weights[aircraft.first_item + row - FIRST_ITEM_ROW]
     scarce_bucket = pricing.scarce_buckets[item.aircraft]
     for level in range(item.action_count):
         action = model.actions[item.first_action + level]
@@ -260,18 +260,18 @@ def _price_starts(model: ModelArrays, pricing: Pricing, scratch: Scratch, item: 
                 price = action.cost + model.start_costs[action.start_costs, start]
                 price += take_for_action(model, pricing, action, start, last, 0.0)
                 if aircraft.visits_matter and not aircraft.has_long_actions:
-                    price += shares[start] * pricing.cheapest_visits[start]
-                    price += premium_shares[start] * premium(model, pricing, action, start, 0.0)
+                    price += weights[start] * pricing.cheapest_visits[start]
+                    price += premium_weights[start] * premium(model, pricing, action, start, 0.0)
                 elif aircraft.visits_matter:
-                    price += shares[start] * holding[_cheapest_host(model, action, holding, start), start]
-                    price += shares[start] * opening[_cheapest_host(model, action, opening, start), start]
+                    price += weights[start] * holding[_cheapest_host(model, action, holding, start), start]
+                    price += weights[start] * opening[_cheapest_host(model, action, opening, start), start]
                     for period in range(start + 1, last + 1):
-                        price += shares[period] * holding[_cheapest_host(model, action, holding, period), period]
+                        price += weights[period] * holding[_cheapest_host(model, action, holding, period), period]
                         # Work that other items start meanwhile opens no visit, so what they pay for one is refunded.
-                        price -= (1 - shares[period]) * pricing.dearest_opening[period]
+                        price -= (1 - weights[period]) * pricing.dearest_opening[period]
                 if scarce_amount:
                     part = _part_of_ceiling(model, scarce_amount, scarce_bucket + start)
-                    price += part * pricing.shares[SCARCE, start] * pricing.cheapest_visits[start]
+                    price += part * pricing.weights[SCARCE, start] * pricing.cheapest_visits[start]
                 scratch.prices[action.first_option + occurrence, candidate] = price - deposit
 
 
@@ -296,11 +296,11 @@ def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, ite
             continue
         kind = _cheapest_host(model, action, pricing.opening_prices, event.start)
         pricing.slopes[row, event.start] += pricing.opening_prices[kind, event.start]
-        take_for_visit(model, pricing, kind, event.start, True, pricing.shares[row, event.start])
+        take_for_visit(model, pricing, kind, event.start, True, pricing.weights[row, event.start])
         for period in range(event.start, event.last + 1):
             kind = _cheapest_host(model, action, pricing.holding_prices, period)
             pricing.slopes[row, period] += pricing.holding_prices[kind, period]
-            take_for_visit(model, pricing, kind, period, False, pricing.shares[row, period])
+            take_for_visit(model, pricing, kind, period, False, pricing.weights[row, period])
             if period == event.start:
                 continue
             for other in range(FIRST_ITEM_ROW, FIRST_ITEM_ROW + aircraft.item_count):
@@ -310,7 +310,7 @@ def _add_subgradient(model: ModelArrays, pricing: Pricing, scratch: Scratch, ite
 
 @kernel
 def price_aircraft(model: ModelArrays, pricing: Pricing, scratch: Scratch, aircraft: int, label_steps: int) -> float:
-    """Plan each of an aircraft's items at the present prices and shares. Sets the slopes, and adds to the loads.
+    """Plan each of an aircraft's items at the present prices and weights. Sets the slopes, and adds to the loads.
 
     Args:
         model: The compiled model's arrays.

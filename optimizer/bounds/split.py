@@ -16,8 +16,6 @@ from maintplan.optimizer.compiler.windows import next_pins
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.model_arrays import ACTION, NO_COSTS, NONE, USE, ModelArrays
 
-SLOW_STRIDE = 3  # From here on, an item's levels are priced far quicker apart, and lose little by it.
-
 _PLACE = ["mode", "first_bucket", "bucket_count", "hold", "by_day", "period_buckets"]  # all of a use but its amount
 
 
@@ -38,7 +36,7 @@ def split_levels(model: PricedModel, least_stride: int) -> PricedModel:
     aircraft = given.aircraft.copy()
     aircraft["item_count"] = np.bincount(items["aircraft"], minlength=model.fleet)
     aircraft["first_item"] = np.cumsum(aircraft["item_count"]) - aircraft["item_count"]
-    aircraft["overdue_count"] = 0  # The clocks keep their shares of the waiting.
+    aircraft["overdue_count"] = 0  # The clocks keep their parts of the waiting.
     arrays = given.replace(
         items=items,
         aircraft=aircraft,

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +132,7 @@ def first_deadlines(limits: Sequence[Limit], flying: Flying, *, tolerance: bool)
     allowances = [first_allowance(limit, flying) for limit in limits]
 
     def table(rows: list[Usage]) -> Floats:
-        return np.array(rows, dtype=np.float64).reshape(-1, flying.counters).T
+        return np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, flying.counters).T
 
     allowed = table([each.value for each in allowances])
     if tolerance:

@@ -70,7 +70,7 @@ def test_the_short_cuts_for_long_daily_horizons_lose_little(monkeypatch):
 
     model = priced_model(problem)
     whole = lagrangian_bound(model, None, seconds=600, rounds=20).value
-    monkeypatch.setattr(bound, "_STEPS_A_SECOND", 0)
+    monkeypatch.setattr(bound, "PRICING", replace(bound.PRICING, steps_a_second=0))
     split = lagrangian_bound(model, None, seconds=600, rounds=20).value
     assert split != whole
     assert 0.95 * whole < split < min(sampled.cost, thorough.cost)

@@ -9,17 +9,15 @@ from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
 from maintplan.optimizer.bounds.aircraft.arrays import LEVEL, OFFER, TASK_CLASS, TERMS, Relaxation
-from maintplan.optimizer.bounds.aircraft.tracked import Effort, FrequentClasses
+from maintplan.optimizer.bounds.aircraft.tracked import FrequentClasses, YieldEffort
 from maintplan.optimizer.bounds.aircraft.wear import least_wear
 from maintplan.optimizer.bounds.aircraft.workload import Workload
 from maintplan.optimizer.bounds.params import AircraftBoundParams
 from maintplan.optimizer.compiler.pools import Ints
 from maintplan.optimizer.kernels.model_arrays import NONE
 
-_FREQUENT = 2.5  # times the longest gap between routine visits: an access that is needed sooner pays in checks too
 
-
-def relax(workload: Workload, firsts: list[int], params: AircraftBoundParams, effort: Effort) -> Relaxation:
+def relax(workload: Workload, firsts: list[int], params: AircraftBoundParams, effort: YieldEffort) -> Relaxation:
     """Lay a workload out.
 
     Args:
@@ -31,7 +29,7 @@ def relax(workload: Workload, firsts: list[int], params: AircraftBoundParams, ef
     problem = workload.problem
     levels = len(firsts) - 1
     entry_levels = np.searchsorted(firsts, np.arange(len(workload.offers)), side="right") - 1
-    gathered = _Classes(workload, entry_levels, levels)
+    gathered = _Classes(workload, entry_levels, levels, params.frequent_access)
     visits = _visits(workload, entry_levels, levels, most_man_hours=gathered.most_man_hours)
     offers = visits["offers"]
     classes, due = gathered.arrays()
@@ -102,7 +100,8 @@ def _visits(workload: Workload, entry_levels: Ints, levels: int, most_man_hours:
 class _Classes:
     """Gathers the tasks and their access into classes."""
 
-    def __init__(self, workload: Workload, entry_levels: Ints, levels: int) -> None:
+    def __init__(self, workload: Workload, entry_levels: Ints, levels: int, frequent: float) -> None:
+        self._frequent = frequent
         self._workload = workload
         self._levels = levels
         self._hosts = {row.tobytes(): number for number, row in enumerate(workload.hosts)}
@@ -176,7 +175,7 @@ class _Classes:
         tasks = self._workload.tasks
         first = self._workload.calendar.first_period * self._workload.problem.horizon.days_per_period
         intervals = self._workload.due[tasks["column"], first] - self._workload.calendar.first_period
-        if not len(others) or intervals[routine].min() < _FREQUENT * intervals[self._level_of == own[3]].min():
+        if not len(others) or intervals[routine].min() < self._frequent * intervals[self._level_of == own[3]].min():
             return [(*own, 1)]
         return [(*own, 0), (*self._together(others, self._levels), 1)]
 

@@ -28,22 +28,32 @@ def bound_by_aircraft(
     bounds = [0.0 for _ in fleet]
     given = [-math.inf for _ in fleet]  # the seconds of its last turn; inf once more would not help
 
+    times: list[tuple[float, float]] = []  # of each turn: the seconds that it took, and those that it was given
+
+    def is_quick() -> bool:
+        return not times or times[0][0] * len(fleet) / executor.slots < params.quick_round * seconds
+
     def take_turn(aircraft: int, waiting: int) -> bool:
-        left = deadline - time.monotonic()
-        own = 0.0 if given[aircraft] < 0 else left * min(executor.slots / waiting, 1.0)
-        if left <= 0 or state.over() or own <= params.longer_turn * given[aircraft]:
+        began = time.monotonic()
+        used = [min(took / own, 1.0) for took, own in times if own]
+        part = executor.slots / waiting / max(sum(used, 1.0) / (len(used) + 1), params.least_use)
+        own = 0.0 if given[aircraft] < 0 and is_quick() else (deadline - began) * min(part, 1.0)
+        if began >= deadline or state.over() or own <= params.longer_turn * given[aircraft]:
             return False
         found = executor.run(partial(aircraft_bound, seconds=own, params=params), alone(aircraft))
         if found is None:
             return False
+        times.append((time.monotonic() - began, own))
         bounds[aircraft] = max(bounds[aircraft], found.value)
         given[aircraft] = math.inf if found.is_final and own else own
         state.offer_bound(sum(bounds))
         return True
 
     with ThreadPoolExecutor(executor.slots, thread_name_prefix="maintplan-bound") as threads:
-        turns = [True]
+        turns = [bool(fleet) and take_turn(0, len(fleet))]  # which shows whether there is time for a quick round
         while any(turns):
             unfinished = [aircraft for aircraft in fleet if given[aircraft] < math.inf]
+            if is_quick():
+                unfinished = [aircraft for aircraft in fleet if given[aircraft] < 0] or unfinished
             turns = list(threads.map(take_turn, unfinished, range(len(unfinished), 0, -1)))
     return sum(bounds)

@@ -62,8 +62,11 @@ def _cross_stretch(relaxed: Relaxation, trial: Trial, task: Record, stretch: int
     onward = trial.routes[stretch + 1]
     end = trial.slots[stretch + 1]
     price = task.price + task.man_hours * trial.man_hour_prices[stretch * levels + min(task.level, levels - 1)]
+    check_price = task.pays_in_checks * (task.price + task.man_hours * end.man_hour_price)
     due = due_after(relaxed, task, route.restart)
     while True:
+        restart = relaxed.restart_days[min(task.level, levels - 1), min(due, end.last, relaxed.periods - 1)]
+        is_stuck = task.level == levels or restart <= route.restart
         if due >= end.first:
             made = _add_route(onward, made, route)
             if stretch == trial.order.checks or (due == relaxed.periods and not (task.end_charge or task.untouched)):
@@ -71,17 +74,17 @@ def _cross_stretch(relaxed: Relaxation, trial: Trial, task: Record, stretch: int
             if trial.hosted[stretch, task.hosts]:
                 spare[_VARIANT] = route
                 variant.restart = max(route.restart, restart_after_check(relaxed, end, min(due, end.last)))
-                variant.cost += task.pays_in_checks * (task.price + task.man_hours * end.man_hour_price)
+                variant.cost += check_price
                 variant.in_check = task.pays_in_checks
                 made = _add_route(onward, made, variant)
-        if task.level == levels:
-            return made
-        restart = relaxed.restart_days[task.level, min(due, end.last)]
-        if restart <= route.restart:
+                is_stuck |= due >= end.last and check_price <= price and variant.restart >= restart
+        if is_stuck:
             return made
         route.restart = restart
         route.cost += price
         route.routine += 1
+        if due >= end.last:
+            return _add_route(onward, made, route)
         due = due_after(relaxed, task, restart)
 
 

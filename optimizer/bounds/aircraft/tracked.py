@@ -1,5 +1,6 @@
 """Chooses the frequent classes whose lost yield is worked out together, and tabulates it by a stretch's length."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from maintplan.optimizer.bounds.params import AircraftBoundParams
 from maintplan.optimizer.compiler.pools import Ints
 
 
-class Effort(NamedTuple):
+class YieldEffort(NamedTuple):
     """How much to spend on lost yield."""
 
     labels: int  # in one search
@@ -66,24 +67,25 @@ class FrequentClasses:
                 self._groups.append([member])
         self._groups.sort(key=lambda group: -(classes["man_hours"][group] / intervals[group] ** 2).sum())
 
-    def track(self, most_visits: int, effort: Effort) -> Tracked:
-        """Track as many groups as the effort allows."""
-        hardest, *easier = self._params.visit_worths
-        lines = {}
-        chosen: list[list[int]] = []
-        for count in sorted({min(count, len(self._groups)) for count in self._params.tracked if effort.labels} - {0}):
-            tables, taken = self._tabulate(self._groups[:count], hardest, effort.labels)
-            if taken < effort.labels:
-                chosen = self._groups[:count]
-                lines[hardest] = tables
-            if taken * self._params.label_growth > effort.labels or effort.stop():
-                break
-        if not chosen:
+    def track(self, most_visits: int, effort: YieldEffort) -> Tracked:
+        """Track as many groups as the effort allows. The more a visit is worth, the fewer labels a group adds."""
+        counts = sorted({min(count, len(self._groups)) for count in self._params.tracked if effort.labels} - {0})
+        if not counts:
             return Tracked(self._classes, 0.0, np.zeros((2, self._periods + 1)))
-        for part in easier:
-            tables, taken = self._tabulate(chosen, part, effort.labels)
-            if taken < effort.labels:
-                lines[part] = tables
+        frequent = np.concatenate(self._groups)
+        rates = self._classes["man_hours"][frequent] / self._intervals[frequent]
+        typical = rates.sum() * max(1, self._intervals[self._main])
+        lost = {}  # by worth: what the man-hours with the visits' worth come to, above the unhindered man-hours
+        most = counts[0]
+        for worth in typical * np.array(self._params.visit_worths):
+            for count in counts[counts.index(most) :]:
+                tables, taken = self._tabulate(self._groups[:count], worth, effort.labels)
+                if taken < effort.labels:
+                    lost[worth] = tables - self._tabulate(self._groups[:count], 0.0, 0)[0]
+                    most = count
+                if taken * self._params.label_growth > effort.labels or effort.stop():
+                    break
+        chosen = self._groups[:most]
 
         members = np.concatenate(chosen)
         others = self._classes.copy()
@@ -96,18 +98,16 @@ class FrequentClasses:
         # Each worth gives a line below the man-hours, as a function of the number of visits.
         unhindered = self._tabulate(chosen, 0.0, 0)[0]
         by_count = [unhindered]
-        useful = {part * man_hours.sum(): tables for part, tables in lines.items()}
         # The last count stands for all higher ones, so a line must have fallen away by then.
-        useful = {
-            worth: tables for worth, tables in useful.items() if (tables - worth * most_visits <= unhindered).all()
-        }
-        for count in reversed(range(most_visits)):
-            least = np.max([unhindered, *(tables - worth * count for worth, tables in useful.items())], axis=0)
-            if (least > unhindered).any():
-                by_count.insert(0, least)
+        lines = {worth: tables for worth, tables in lost.items() if (tables <= worth * most_visits).all()}
+        for count in reversed(
+            range(max((math.ceil(tables.max() / worth) for worth, tables in lines.items()), default=0))
+        ):
+            least = np.max([tables - worth * count for worth, tables in lines.items()], axis=0)
+            by_count.insert(0, unhindered + np.maximum(least, 0.0))
         return Tracked(np.delete(others, members[others["price"][members] <= 0]), price, np.concatenate(by_count))
 
-    def _tabulate(self, groups: list[list[int]], part: float, labels: int) -> tuple[Floats, int]:
+    def _tabulate(self, groups: list[list[int]], worth: float, labels: int) -> tuple[Floats, int]:
         """From the first day and after a check, by length: the least man-hours and visits' worth. And the labels."""
         groups = [[self._main], *groups]
         man_hours = np.array([self._classes["man_hours"][group].sum() for group in groups])
@@ -115,9 +115,8 @@ class FrequentClasses:
             [(self._classes["first_due"][group].max(), self._intervals[group].max()) for group in groups]
         ).T
         terms[1, 0] = max(1, terms[1, 0])
-        if not part:
+        if not worth:
             lengths = np.arange(self._periods + 1)[:, np.newaxis]
             return np.array([np.maximum(-((first - lengths) // terms[1]), 0) @ man_hours for first in terms]), 0
-        worth = part * man_hours.sum()
         found = [least_man_hours(each, man_hours, worth, self._periods, labels) for each in (terms, terms[[1, 1]])]
         return np.array([least for least, _ in found]), max(taken for _, taken in found)

@@ -20,7 +20,7 @@ from maintplan.optimizer.bounds.aircraft.arrays import CHECK, COUNT, Relaxation,
 from maintplan.optimizer.bounds.aircraft.cap_prices import bound_branch
 from maintplan.optimizer.bounds.aircraft.lost_yield import Histories, follow_histories
 from maintplan.optimizer.bounds.aircraft.relaxation import relax
-from maintplan.optimizer.bounds.aircraft.tracked import Effort
+from maintplan.optimizer.bounds.aircraft.tracked import YieldEffort
 from maintplan.optimizer.bounds.aircraft.wear import SpanCosts, nest_spans
 from maintplan.optimizer.bounds.aircraft.workload import workload_of
 from maintplan.optimizer.bounds.params import AircraftBoundParams
@@ -60,7 +60,7 @@ def aircraft_bound(
     prices = [own[0].price.mean() for own in workload.offers]
     steps = [entry for entry in range(1, entries) if prices[entry] > params.check_price_ratio * prices[entry - 1]]
     firsts = [*sorted({0, *steps, *workload.hosts.argmax(axis=1).tolist()}), entries]
-    counted = _Bounder(relax(workload, firsts, params, Effort(labels=0)), params)
+    counted = _Bounder(relax(workload, firsts, params, YieldEffort(labels=0)), params)
     root = counted.bound(counted.root(checks=0), 0.0)
     if root.bound == math.inf:
         return AircraftBound(math.inf)
@@ -72,11 +72,13 @@ def aircraft_bound(
         if root.mean_counts[level] <= most
     )
     levels = next(seldom, len(firsts) - 1)
-    effort = Effort(int(min(params.labels_a_second * seconds + params.fewest_labels, params.most_labels)), must_stop)
+    effort = YieldEffort(
+        int(min(params.labels_a_second * seconds + params.fewest_labels, params.most_labels)), must_stop
+    )
     bounder = _Bounder(relax(workload, firsts[: levels + 1], params, effort), params)
 
     numbers = itertools.count()
-    branches: list[tuple[float, int, _Branch]] = []
+    branches: list[tuple[float, int, _CheckBranch]] = []
     checks = 0
     with_more_checks = root.bound  # on the plans with at least so many `checks`
     for done in range(params.most_branches):
@@ -112,7 +114,7 @@ def load_aircraft_kernels(on_compile: Callable[[], None]) -> None:
     load_entry(nest_spans, (SpanCosts.numba_type(),), on_compile)
 
 
-class _Branch(NamedTuple):
+class _CheckBranch(NamedTuple):
     """The plans whose visits lie within some ranges. The fields are those of `Trial`."""
 
     bound: float
@@ -147,15 +149,15 @@ class _Bounder:
         for name in ("most_steps", "longest_step", "faster", "slower"):
             self._trial.order[name] = getattr(params, name)
 
-    def root(self, checks: int) -> _Branch:
+    def root(self, checks: int) -> _CheckBranch:
         """All the plans with so many checks."""
         relaxed = self.relaxed
         counts = np.array([(0, relaxed.most_visits)] * (checks + 1) * self._levels, COUNT)
         offers = (int(np.searchsorted(relaxed.offers["level"], self._levels)), len(self._entries) - 1)
         windows = [(number, relaxed.periods - checks + number, *offers) for number in range(checks)]
-        return _Branch(0.0, counts, np.array(windows, CHECK), np.zeros(len(counts) + checks), [])
+        return _CheckBranch(0.0, counts, np.array(windows, CHECK), np.zeros(len(counts) + checks), [])
 
-    def bound(self, branch: _Branch, least: float) -> _Branch:
+    def bound(self, branch: _CheckBranch, least: float) -> _CheckBranch:
         """The branch with its bound and its best prices. `least` is the bound of the whole tree."""
         params = self._params
         trial = self._trial
@@ -179,7 +181,7 @@ class _Bounder:
             mean_counts=trial.mean_counts[: len(branch.counts)].tolist(),
         )
 
-    def split(self, branch: _Branch) -> list[_Branch]:
+    def split(self, branch: _CheckBranch) -> list[_CheckBranch]:
         """Branches that have all the plans of this one between them; none if there is no more to gain."""
         checks = branch.checks.tolist()
         for number, (_, _, first, last) in enumerate(checks):
@@ -205,7 +207,7 @@ class _Bounder:
         return [branch._replace(retries=branch.retries + 1)] if branch.retries < self._params.retries else []
 
 
-def _halves(branch: _Branch, table: str, row: int, ends: tuple[str, str], middle: int) -> list[_Branch]:
+def _halves(branch: _CheckBranch, table: str, row: int, ends: tuple[str, str], middle: int) -> list[_CheckBranch]:
     """Split one range of a branch after `middle`. Checks keep their order."""
     lower = getattr(branch, table).copy()
     upper = lower.copy()

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from maintplan.constraints.costs.end_of_horizon import leftovers
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, Action, Item, Limit
-from maintplan.optimizer.bounds.offers import Offer, offers_to
+from maintplan.optimizer.bounds.offers import VisitOffer, offers_to
 from maintplan.optimizer.compiler.programme_due import DueCalendar, Interval
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, record
 
@@ -49,7 +49,7 @@ class Workload:
     problem: Problem  # with this aircraft alone
     calendar: DueCalendar
     periods: int  # up to its last in the fleet
-    offers: list[list[Offer]]  # by entry
+    offers: list[list[VisitOffer]]  # by entry
     tasks: NDArray[np.void]  # rows of TASK
     due: NDArray[np.int32]  # by column and the day on which a clock restarts; it never falls, nor passes `periods`
     used_up: NDArray[np.float32]  # likewise: the part of the interval that is then gone at the horizon's end
@@ -137,7 +137,7 @@ def _is_short_task(item: Item) -> bool:
     return item.is_task and not any(action.duration for action in item.actions)
 
 
-def _by_price(offers: list[Offer]) -> list[list[Offer]]:
+def _by_price(offers: list[VisitOffer]) -> list[list[VisitOffer]]:
     by_entry = defaultdict(list)
     for offer in offers:
         if offer.is_open.any():
@@ -148,6 +148,11 @@ def _by_price(offers: list[Offer]) -> list[list[Offer]]:
 def _sources(problem: Problem, index: int) -> Iterator[_Source]:
     """The first limit on each action carries what that action takes above the lighter ones, so that they add up."""
     item = problem.items[index]
+    if len(item.actions) == len(item.limits) == 1 and item.limits[0].reset_by and not item.failure:
+        action = item.actions[0]  # Most items are such tasks, and this is several times quicker.
+        price = price_without_labour(problem, action)
+        yield _Source(index, item.limits[0], action.visits, price, action.man_hours, action.access)
+        return
     limits = [limit for limit in item.limits if limit.reset_by or limit.ended_by]
     price_so_far = 0.0
     hours_so_far = 0.0

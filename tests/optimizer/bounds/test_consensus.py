@@ -9,7 +9,7 @@ from maintplan.optimizer.bounds.consensus import Consensus
 from maintplan.optimizer.bounds.dual import Dual, steps
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.bounds.priced_model import priced_model
-from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
+from maintplan.optimizer.bounds.weights import AircraftPricer, SharedVisits
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.solve import solve
 from support.brute import optimum

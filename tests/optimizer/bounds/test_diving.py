@@ -10,7 +10,7 @@ from maintplan.optimizer.bounds.dual import Step
 from maintplan.optimizer.bounds.lagrangian import lagrangian_bound
 from maintplan.optimizer.bounds.partial import RecentWork
 from maintplan.optimizer.bounds.priced_model import priced_model
-from maintplan.optimizer.bounds.shares import AircraftPricer, SharedVisits
+from maintplan.optimizer.bounds.weights import AircraftPricer, SharedVisits
 
 AMPLE = 600.0
 

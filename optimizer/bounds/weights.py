@@ -1,7 +1,7 @@
-"""Raising one aircraft's bound by moving the shares of its visits towards the items that use them.
+"""Raising one aircraft's bound by moving the weights of its visits towards the items that use them.
 
-This is an exponentiated subgradient ascent. Each step prices the aircraft, multiplies each share by the exponential of
-a running average of its slope, and scales each period's shares to add up to 1 again.
+This is an exponentiated subgradient ascent. Each step prices the aircraft, multiplies each weight by the exponential of
+a running average of its slope, and scales each period's weights to add up to 1 again.
 """
 
 import math
@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.models.curves import Floats
-from maintplan.optimizer.bounds.dual import FRESH, Step
+from maintplan.optimizer.bounds.dual import Step
+from maintplan.optimizer.bounds.params import PRICING
 from maintplan.optimizer.bounds.priced_model import PricedModel
 from maintplan.optimizer.bounds.pricing import (
     FIRST_ITEM_ROW,
@@ -31,14 +32,12 @@ from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.model_arrays import NONE, Genes, ModelArrays
 from maintplan.optimizer.kernels.scratch import Scratch, new_scratch
 
-_STEP = 3.0
-_STEEPEST = 5.0  # slope, in visit prices
-_LEAST_SHARE = 5e-4  # of an even one, so that a share that has died out can grow again
-_LABEL_STEPS = 5e6  # for all the items that need labels, in one round over the fleet
+# Kernels can read only plain numbers.
+_STEP = PRICING.weight_step
+_STEEPEST = PRICING.steepest
+_LEAST_WEIGHT = PRICING.least_weight
+_FRESH = PRICING.fresh
 
-# The tightest items call for the visits, so they start with most of the cost: the nth gets n to the minus this power.
-_TILT = 2.0
-_TILT_OF_LONG_VISITS = 8.0
 
 _ORDER = record(
     aircraft=INTEGER,
@@ -73,18 +72,18 @@ def _step(model: ModelArrays, pricing: Pricing, ascent: Ascent, pace: float) -> 
         for row in range(FIRST_ITEM_ROW + items):
             if (row == PREPAID and pricing.decided[period] != VISIT) or (row == SCARCE and not is_scarce):
                 continue
-            share = pricing.shares[row, period]
-            paid += share * pricing.slopes[row, period]
+            weight = pricing.weights[row, period]
+            paid += weight * pricing.slopes[row, period]
             slope = pricing.slopes[row, period] / order.visit_price
             mean = ascent.mean_slopes[row, period]
             mean += order.memory * (slope - mean)
             ascent.mean_slopes[row, period] = mean
-            direction = min(max((1 - FRESH) * mean + FRESH * slope, -_STEEPEST), _STEEPEST)
-            share = (share + pace * _LEAST_SHARE / items) * math.exp(_STEP * pace * direction)
-            pricing.shares[row, period] = share
-            total += share
+            direction = min(max((1 - _FRESH) * mean + _FRESH * slope, -_STEEPEST), _STEEPEST)
+            weight = (weight + pace * _LEAST_WEIGHT / items) * math.exp(_STEP * pace * direction)
+            pricing.weights[row, period] = weight
+            total += weight
         for row in range(FIRST_ITEM_ROW + items):
-            pricing.shares[row, period] /= total
+            pricing.weights[row, period] /= total
         if paid > 0:
             ascent.visit_chances[period] += min(paid / pricing.cheapest_visits[period], 1.0) / order.steps
 
@@ -107,15 +106,15 @@ def load_pricing(on_compile: Callable[[], None]) -> None:
     load_entry(_ascend, tuple(bundle.numba_type() for bundle in bundles), on_compile)
 
 
-class Shares(NamedTuple):
-    """One aircraft's shares, by row and period, with the running average of their slopes."""
+class Weights(NamedTuple):
+    """One aircraft's weights, by row and period, with the running average of their slopes."""
 
     values: Floats
     mean_slopes: Floats
 
-    def copy(self) -> "Shares":
-        """Shares that change apart from these."""
-        return Shares(self.values.copy(), self.mean_slopes.copy())
+    def copy(self) -> "Weights":
+        """Weights that change apart from these."""
+        return Weights(self.values.copy(), self.mean_slopes.copy())
 
 
 class AircraftPricer:
@@ -126,12 +125,12 @@ class AircraftPricer:
         label_steps: For all the items that need labels, in one round over the fleet.
     """
 
-    def __init__(self, model: PricedModel, label_steps: float = _LABEL_STEPS) -> None:
+    def __init__(self, model: PricedModel, label_steps: float = PRICING.label_steps_a_second) -> None:
         arrays = model.arrays
         self.model = model
         self.pricing = new_pricing(model)
         self._scratch = new_scratch(arrays)
-        self._ascent = Ascent.zeros(mean_slopes=self.pricing.shares.shape, visit_chances=model.periods)
+        self._ascent = Ascent.zeros(mean_slopes=self.pricing.weights.shape, visit_chances=model.periods)
         need_labels = int(np.count_nonzero(arrays.items["levels_suffice"] == 0))
         self._ascent.order["label_steps"] = min(label_steps / max(need_labels, 1), 1e12)
         self.visit_prices = model.visit_prices.mean(axis=1).reshape(model.fleet, -1).min(axis=1) + 0.1 * model.scale
@@ -141,21 +140,23 @@ class AircraftPricer:
         """By period, how much of a visit the last call of `ascend` paid for: from 0 to 1."""
         return np.asarray(self._ascent.visit_chances)
 
-    def first_shares(self, aircraft: int) -> Shares:
-        """Shares to start from."""
+    def first_weights(self, aircraft: int) -> Weights:
+        """Weights to start from."""
         own = self.model.arrays.aircraft[aircraft]
         weights = np.zeros(FIRST_ITEM_ROW + own["item_count"])
-        tilt = _TILT_OF_LONG_VISITS if own["has_long_actions"] else _TILT
+        tilt = PRICING.tilt_of_long_visits if own["has_long_actions"] else PRICING.tilt
         weights[FIRST_ITEM_ROW:] = np.arange(1.0, own["item_count"] + 1) ** -tilt
         values = np.repeat(weights[:, np.newaxis] / (weights.sum() or 1.0), self.model.periods, axis=1)
-        return Shares(values, np.zeros_like(values))
+        return Weights(values, np.zeros_like(values))
 
-    def ascend(self, aircraft: int, shares: Shares, *, steps: int, paces: tuple[float, float], memory: float) -> float:
-        """Price an aircraft under `pricing.decided` and move its shares, several times over.
+    def ascend(
+        self, aircraft: int, weights: Weights, *, steps: int, paces: tuple[float, float], memory: float
+    ) -> float:
+        """Price an aircraft under `pricing.decided` and move its weights, several times over.
 
         Args:
             aircraft: Its index.
-            shares: Are changed.
+            weights: Are changed.
             steps: How many times.
             paces: The size of the first step and of the last. 1 is bold.
             memory: The newest slope's weight in the running average.
@@ -170,14 +171,14 @@ class AircraftPricer:
         order["first_pace"], order["last_pace"] = paces
         order["memory"] = memory
         order["visit_price"] = self.visit_prices[aircraft]
-        rows = len(shares.values)
-        self.pricing.shares[:rows] = shares.values
-        ascent.mean_slopes[:rows] = shares.mean_slopes
+        rows = len(weights.values)
+        self.pricing.weights[:rows] = weights.values
+        ascent.mean_slopes[:rows] = weights.mean_slopes
         ascent.visit_chances[:] = 0.0
         self.pricing.work_counts[:] = 0.0
         bound = _ascend(self.model.arrays, self.pricing, ascent, self._scratch)
-        shares.values[:] = self.pricing.shares[:rows]
-        shares.mean_slopes[:] = ascent.mean_slopes[:rows]
+        weights.values[:] = self.pricing.weights[:rows]
+        weights.mean_slopes[:] = ascent.mean_slopes[:rows]
         return float(bound)
 
     def as_genes(self, chosen: NDArray[np.bool_], first_item: int) -> Genes:
@@ -192,13 +193,13 @@ class AircraftPricer:
 
 
 class SharedVisits:
-    """Every aircraft's shares, which take a step each time that it is priced."""
+    """Every aircraft's weights, which take a step each time that it is priced."""
 
     def __init__(self, pricer: AircraftPricer) -> None:
         self.pricer = pricer
-        self.shares = [pricer.first_shares(aircraft) for aircraft in range(pricer.model.fleet)]
+        self.weights = [pricer.first_weights(aircraft) for aircraft in range(pricer.model.fleet)]
 
     def price(self, aircraft: int, step: Step) -> float:
         """A bound on an aircraft's priced cost; inf if it has no legal plan."""
         paces = (step.pace, step.pace)
-        return self.pricer.ascend(aircraft, self.shares[aircraft], steps=1, paces=paces, memory=step.memory)
+        return self.pricer.ascend(aircraft, self.weights[aircraft], steps=1, paces=paces, memory=step.memory)
