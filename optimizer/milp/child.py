@@ -21,7 +21,7 @@ class SolverProcess(ChildProcess):
         super().__init__(
             "maintplan.optimizer.milp.jobs",
             environment={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            skipped_imports=("scipy.stats", "scipy.spatial"),  # Pyomo would spend a second on these.
+            skipped_imports=("scipy.stats", "scipy.spatial", "scipy.integrate"),  # Pyomo spends a second on these.
         )
         self.doing = "building its model"
         self.finished = False
