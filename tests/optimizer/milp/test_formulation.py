@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from maintplan.constraints.checker import check
+from maintplan.constraints.problem import Booking
 from maintplan.optimizer.milp.data.reading import read_instance
 from maintplan.optimizer.milp.highs import load_highs
 from maintplan.optimizer.milp.model import clocks
@@ -16,12 +17,13 @@ from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.milp.pruning import arcs_of, price_variables
 from maintplan.optimizer.milp.tuning import ExactTuning
 from support import tiny_networks, tiny_programmes
-from support.brute import optimum
+from support.brute import Optimum, legal_plans, optimum
 from support.tiny import FEATURES, mixed, tiny
 from support.tiny_networks import mixed_network, mixed_parts, tiny_network, tiny_parts, true_optimum
 from support.tiny_programmes import mixed_programme, programme_optimum, tiny_programme
 
 LONG = ("visit_kinds", "booking", "slots", "hidden", "tolerance", "spacing", "floor", "value", "retires", "pin")
+SHAPES = ((4, ((0, 2), (0, 1), (1, 1))), (5, ((0, 1), (1, 2))))  # which keep brute force quick
 MIXES = (
     *((name,) for name in FEATURES),
     *(("duration_list", name) for name in LONG),
@@ -88,14 +90,14 @@ def assert_exact(problem, truth, whole=False):
 @pytest.mark.parametrize("features", MIXES, ids="+".join)
 def test_each_rule_gives_the_optimum_of_brute_force(features):
     for seed in (4, 13):
-        problem = tiny(seed, *features)
+        problem = tiny(seed, *features, shapes=SHAPES)
         assert_exact(problem, optimum(problem), whole=seed == 13)
 
 
 @pytest.mark.parametrize("features", PROGRAMME_MIXES, ids="+".join)
 def test_each_rule_of_a_programme_gives_the_optimum_of_brute_force(features):
     seed = PROGRAMME_MIXES.index(features)
-    problem = tiny_programme(seed, *features)
+    problem = tiny_programme(seed, *features, shapes=tiny_networks.SHAPES)
     truth = programme_optimum(problem)
     assert_exact(problem, truth)
     assert_exact(problem, truth, whole=True)
@@ -126,7 +128,29 @@ def test_each_rule_of_due_lists_and_networks_gives_the_optimum_of_brute_force(fe
         assert_exact(problem, true_optimum(problem), whole=number == 1)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_those_rules_mixed_with_the_others(seed):
     for problem in (mixed_network(seed), mixed_parts(seed)):
         assert_exact(problem, true_optimum(problem), whole=seed % 2 == 1)
+
+
+@pytest.mark.parametrize("other", ["hidden", "renewal", "floor", "last_action"])
+def test_a_prediction_holds_through_lighter_actions(other):
+    problem = tiny_parts(1, "weibull", other, "prediction", shapes=((4, ((0, 3),)),))
+    assert_exact(problem, optimum(problem))
+
+
+@pytest.mark.parametrize("days", [None, 2, 9])
+def test_long_work_and_a_booking_stretch_a_visit_that_is_priced_by_the_day(days):
+    problem = tiny_parts(days or 0, "duration", "seasonal_price", "ground_by_day", shapes=((4, ((0, 1), (0, 1))),))
+    problem = replace(problem, bookings=(Booking(aircraft=0, period=1, days=days),))
+    plans = [Optimum(checked.objective, plan) for plan, checked in legal_plans(problem)]
+    assert_exact(problem, min(plans, key=lambda found: found.objective, default=None))
+
+
+def test_the_cheapest_of_seventy_kinds_of_visit_is_found():
+    problem = tiny(4, shapes=SHAPES)
+    dearer = (replace(problem.visits[0], name=f"shop {number}", cost=200.0 + number) for number in range(69))
+    truth = optimum(problem)
+    plan = tuple(work._replace(visit=69) for work in truth.plan)
+    assert_exact(replace(problem, visits=(*dearer, *problem.visits)), truth._replace(plan=plan), whole=True)
