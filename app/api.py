@@ -16,6 +16,7 @@ from maintplan.risk import Sampling, compare_sides, simulate_schedule
 from maintplan.rolling.status import roll_status
 
 if TYPE_CHECKING:
+    from deap.base import Toolbox
     from pandas import DataFrame
 
 TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame | Sequence[Mapping[str, Any]] | Mapping[str, Any]"
@@ -62,6 +63,7 @@ def solve(
     tournament_size: int | None = None,
     crossover: Crossover | None = None,
     mutation: Mutation | None = None,
+    toolbox: "Toolbox | None" = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Callable[[], bool] | None = None,
 ) -> Result:
@@ -85,6 +87,8 @@ def solve(
         tournament_size: The number of plans that are drawn to choose each parent.
         crossover: The crossover operator, as in the config.
         mutation: The mutation operator, as in the config.
+        toolbox: A DEAP toolbox whose `select`, `mate` and `mutate`, where it has them, take the place of the genetic
+            algorithm's own. An individual is a list with an entry for each aircraft; None has it planned afresh.
         progress: Is told of each better plan or bound, from any thread.
         cancel: Is asked often. Once it returns true, as `threading.Event.is_set` can, the search ends with the best
             plan so far.
@@ -133,7 +137,7 @@ def solve(
         if progress:
             progress(state)
 
-    return Result(project, search(project.problem, settings, progress=report, cancel=cancel))
+    return Result(project, search(project.problem, settings, progress=report, cancel=cancel, toolbox=toolbox))
 
 
 def check(problem: Problem | ConfigSource, schedule: "TableSource | Result") -> Check:

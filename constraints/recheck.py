@@ -130,6 +130,14 @@ class CheckedPlan:
             return self._changed[aircraft]
         return tuple(map(self._given.__getitem__, np.flatnonzero(self._owners_of_given() == aircraft).tolist()))
 
+    def demands_of_others(self, aircraft: Iterable[int]) -> Demands:
+        """What the fleet, but for these aircraft, asks of the things that it shares."""
+        demands = self._tally.demands
+        nothing = Demands._make([*(np.zeros_like(each) for each in demands[:-1]), []])
+        for each in aircraft:
+            demands = _with_demands(demands, self._alone_of(each).items, self._demands_of(each), nothing)
+        return demands
+
     def _owners_of_given(self) -> Ints:
         if not self._owners:
             items = np.fromiter((work.item for work in self._given), np.int64, len(self._given))

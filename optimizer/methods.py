@@ -22,7 +22,7 @@ from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search.genes import genes_of, plan_of, split, split_one
 from maintplan.optimizer.search.local import LocalSearch
-from maintplan.optimizer.search.plans import Effort, Variant
+from maintplan.optimizer.search.plans import Effort, PlanVariant
 from maintplan.optimizer.search.workspace import Workspace
 
 _TIME = TimeParams()
@@ -150,7 +150,7 @@ class Lanes:
         workspace.buckets["capacity"] = workspace.buckets["ceiling"] = BOUNDLESS
         if workspace.load({aircraft: genes}, self.search.schedules.placing(), self.state.over):
             own = workspace.aircraft_plans([aircraft])[0]
-            self.state.columns.extend([] if own.broken else [Variant.of(aircraft, own)])
+            self.state.columns.extend([] if own.broken else [PlanVariant.of(aircraft, own)])
 
     def _try_exact(self) -> None:
         try:

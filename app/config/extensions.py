@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from maintplan.config.columns import TASK_HEADERS
-from maintplan.config.components import is_mandatory
 from maintplan.config.components.limits import overrun_of
 from maintplan.config.components.requirements import conventions_of
 from maintplan.config.components.terms import Overrun
@@ -17,6 +16,7 @@ from maintplan.config.schema.config import Config
 from maintplan.config.schema.limits import read_percentage
 from maintplan.config.status import ClockStatus
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.constraints.problem.items import Extension, Item, Limit
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import CellError

@@ -7,7 +7,7 @@ from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from maintplan.config import columns
-from maintplan.config.components import TASK_ACTION, Catalogue, Variant, directives_by_item, is_mandatory
+from maintplan.config.components import TASK_ACTION, Catalogue, Variant, directives_by_item
 from maintplan.config.context import Context
 from maintplan.config.context.copying import changed
 from maintplan.config.credits import credits_by_aircraft
@@ -16,6 +16,7 @@ from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
 from maintplan.config.status import DONE, ClockStatus, LeftOutStatus, Place, Standing, State, StatusTable
 from maintplan.constraints.problem import Ban
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.constraints.problem.items import DAYS, SLACK, UNLIMITED, Failure, Floor, Item, Limit, Usage
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ from datetime import date, timedelta
 from typing import TypeVar
 
 from maintplan.config import columns
-from maintplan.config.components import is_mandatory
 from maintplan.config.intervals.spellings import DATE
 from maintplan.config.scrutiny.looks import Totals
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.reading import Table, parse_date
 from maintplan.reading.values.cells import cell_text
 

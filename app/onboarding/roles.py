@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from maintplan.config.components import is_mandatory
 from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.config.scrutiny.looks import Totals, looks_of, number_in
 from maintplan.config.scrutiny.misread import half_told_roles
 from maintplan.config.status.states import state_of
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.reading import Table
 from maintplan.reading.tables.unused import role_resembled
 from maintplan.reading.values.cells import cell_text, shown_text

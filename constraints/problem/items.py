@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from maintplan.constraints.problem.calendar import Duration, add_months
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.constraints.problem.usage import CYCLES, DAYS, HOURS, UNITS, UNLIMITED, ZERO, Usage
 from maintplan.models.curves import Curve
 
@@ -251,6 +252,11 @@ class Item:
         if all(map(operator.is_, actions + limits, self.actions + self.limits)):
             return self
         return replace(self, actions=actions, limits=limits)
+
+    @property
+    def is_mandatory(self) -> bool:
+        """Whether its class is AD, ALI, CMR or LLP, so that it takes neither an extension nor a tolerance."""
+        return is_mandatory(self.category)
 
     @property
     def part_name(self) -> str:

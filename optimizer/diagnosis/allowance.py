@@ -9,7 +9,7 @@ MOST_EXACT_VARIABLES = 60_000  # A larger MILP seldom gives an answer in the tim
 
 
 @dataclass
-class Allowance:
+class TimeAllowance:
     """A deadline, which can be shared out among smaller steps."""
 
     deadline: float  # on the monotonic clock

@@ -15,7 +15,7 @@ from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import MaintplanError
 from maintplan.optimizer.compiler.buckets import BOUNDLESS
 from maintplan.optimizer.compiler.fleet import compile_fleet
-from maintplan.optimizer.diagnosis.allowance import MOST_EXACT_VARIABLES, Allowance
+from maintplan.optimizer.diagnosis.allowance import MOST_EXACT_VARIABLES, TimeAllowance
 from maintplan.optimizer.milp import exact
 from maintplan.optimizer.milp.size import size_of
 from maintplan.optimizer.runtime.params import Params
@@ -41,7 +41,7 @@ _PARAMS = DiagnosisParams()
 
 
 @dataclass
-class Attempts(Allowance):
+class Attempts(TimeAllowance):
     """Searches for plans within an allowance of time."""
 
     seconds_per_item: float = 0.0  # that the shortest search takes
@@ -78,7 +78,7 @@ class Attempts(Allowance):
         if self.over():
             return None
         exactly = self.exact and size_of(problem).variables <= MOST_EXACT_VARIABLES
-        search = _search(problem)
+        search = _search(problem, elastic=True)
         elastic = _elastic(search, height=BOUNDLESS)
         effort = Effort(_PARAMS.thorough * search.sweep_work, 0.4 * self.seconds_left, True, _PARAMS.overload_price)
         found = elastic.improve(
@@ -120,9 +120,9 @@ class Attempts(Allowance):
         return plan
 
 
-def _search(problem: Problem) -> LocalSearch:
+def _search(problem: Problem, *, elastic: bool = False) -> LocalSearch:
     """Work and visits keep their own costs, so that the search prefers few and light ones."""
-    model = compile_fleet(replace(problem, objective=replace(problem.objective, cost_weight=1.0)))
+    model = compile_fleet(replace(problem, objective=replace(problem.objective, cost_weight=1.0)), elastic=elastic)
     return LocalSearch(model, SearchParams(MoveParams(thoroughness=_PARAMS.thoroughness)))
 
 

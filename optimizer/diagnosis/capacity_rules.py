@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.items import Action, Item
+from maintplan.constraints.problem import Budget, Problem
+from maintplan.constraints.problem.items import SLACK, Action, Item
 from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.findings import figure
 from maintplan.models.curves import Floats
@@ -46,11 +46,17 @@ def capacity_rules(problem: Problem, periods: int) -> Iterator[Rule]:
             text = f"the total of {figure(resource.total)} for {resource.name}"
             yield Rule(Line(text), partial(_more, "resources", index, "total", math.inf))
     for index, spare in enumerate(problem.spares):
-        if spare.supply[0] < BOUNDLESS:
+        if spare.supply[0] < BOUNDLESS and spare.lease_per_day is None:
             text = f"the stock and deliveries of {spare.name}, {figure(spare.supply[periods - 1])} in all{until}"
+            if spare.turnaround_days is not None:
+                text += f", with {measure(spare.turnaround_days, 'days')} in the shop"
             yield Rule(Line(text), partial(_more, "spares", index, "supply", BOUNDLESS))
     if problem.budget < math.inf:
         yield Rule(Line(f"the budget of {figure(problem.budget)}"), partial(replace, budget=math.inf))
+    for index, budget in enumerate(problem.budgets):
+        if budget.amount < math.inf and budget.periods(problem.horizon).start < periods:
+            text = f"the budget of {figure(budget.amount)} {_budget_dates(budget)}"
+            yield Rule(Line(text), partial(_more, "budgets", index, "amount", math.inf))
     if problem.max_actions_per_period < math.inf:
         text = f"the cap of {figure(problem.max_actions_per_period)} on the actions in a period"
         yield Rule(Line(text), partial(replace, max_actions_per_period=math.inf))
@@ -67,7 +73,8 @@ def relief_options(problem: Problem, checked: Assessment) -> Iterator[Options]:
     short: defaultdict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(horizon.periods))
     for finding in checked.violations:
         period = horizon.period_of(finding.date) if finding.date else 0
-        short[finding.rule, finding.unit][period] = math.ceil(100 * finding.amount - 1e-7) / 100
+        own = short[finding.rule, finding.unit]
+        own[period] = max(own[period], _rounded_up(finding.amount))
     for index, resource in enumerate(problem.resources):
         more = partial(_more, "resources", index)
         words = partial(_words, "{} more ", resource.name)
@@ -77,7 +84,11 @@ def relief_options(problem: Problem, checked: Assessment) -> Iterator[Options]:
             yield [Relief([text], partial(more, "total", over))]
     for index, spare in enumerate(problem.spares):
         yield _deliveries(problem, index, np.maximum.accumulate(short["spares", spare.name]))
-    if over := short["budget", "cost"].max():
+    for index, budget in enumerate(problem.budgets):
+        if over := _rounded_up(checked.spending[budget.periods(horizon)].sum() - budget.amount):
+            text = f"raise the budget {_budget_dates(budget)} by {figure(over)}, to {figure(budget.amount + over)}"
+            yield [Relief([text], partial(_more, "budgets", index, "amount", over))]
+    if over := _rounded_up(checked.spending.sum() - problem.budget):
         text = f"raise the budget by {figure(over)}, to {figure(problem.budget + over)}"
         yield [Relief([text], partial(replace, budget=problem.budget + over))]
     if over := short["max_actions_per_period", "actions"].max():
@@ -88,6 +99,14 @@ def relief_options(problem: Problem, checked: Assessment) -> Iterator[Options]:
     words = partial(_words, "require {} fewer ", "aircraft to be available")
     yield from _by_period(problem, short["min_available", "aircraft"], words, _fewer_available)
     yield from _staggers(problem, checked)
+
+
+def _rounded_up(shortage: float) -> float:
+    return math.ceil(100 * shortage - 1e-7) / 100 if shortage > SLACK else 0.0
+
+
+def _budget_dates(budget: Budget) -> str:
+    return f"for {budget.name}" if budget.name else f"from {day(budget.first)} to {day(budget.last)}"
 
 
 def _words(template: str, name: str, amount: float) -> str:

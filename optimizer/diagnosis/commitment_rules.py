@@ -9,7 +9,7 @@ from maintplan.constraints.timeline.findings import with_reference
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, swapped
 from maintplan.optimizer.diagnosis.scope import Scope
-from maintplan.optimizer.diagnosis.wording import Line, dates, day, listed, runs, visit_name
+from maintplan.optimizer.diagnosis.wording import Line, a_visit, dates, day, listed, runs, visit_name
 
 _NEAREST = 40  # the periods that a pin is tried in, before it is dropped
 
@@ -36,7 +36,7 @@ def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
             yield pinned(pin, "pins", name, item.aircraft, pin.item)
     for booking in dict.fromkeys(problem.bookings):
         if booking.aircraft in fleet and booking.period < scope.periods:
-            name = f"the {visit_name(problem.visits[booking.visit])} booked for"
+            name = f"the {visit_name(problem, booking.visit)} booked for"
             yield pinned(booking, "bookings", name, booking.aircraft)
     for ban in dict.fromkeys(problem.bans):
         if ban.aircraft in fleet and (ban.item is None or ban.item in items) and ban.first < scope.periods:
@@ -64,7 +64,7 @@ def _ban_name(problem: Problem, ban: Ban) -> str:
     if ban.item is not None and ban.action is not None and not problem.items[ban.item].is_task:
         return f"the ban on {problem.items[ban.item].actions[ban.action].name}"
     if ban.visit is not None:
-        return f"the ban on a {visit_name(problem.visits[ban.visit])}"
+        return f"the ban on {a_visit(problem, ban.visit)}"
     return "the blackout" if ban.kind == "blackout" else "the ban on work"
 
 

@@ -9,10 +9,10 @@ from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import ZERO, Floor, Item, Usage
 from maintplan.constraints.rules.floors import floor_name
 from maintplan.constraints.timeline.findings import with_reference, work_name
-from maintplan.optimizer.diagnosis.limit_rules import limit_rule
+from maintplan.optimizer.diagnosis.limit_rules import limit_rule, return_rule
 from maintplan.optimizer.diagnosis.reduction import fewest, least
 from maintplan.optimizer.diagnosis.rules import Eased, Firmness, HasPlan, Rule, with_action, with_item
-from maintplan.optimizer.diagnosis.wording import Line, listed, usage
+from maintplan.optimizer.diagnosis.wording import Line, a_visit, listed, usage
 
 # Floors that a planner might state, highest first: two digits of the chance of failure.
 _FLOORS = [round(1 - risk / 10**digits, digits) for digits in range(9, 1, -1) for risk in range(10, 100)]
@@ -24,6 +24,8 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
     line = partial(Line, aircraft=problem.aircraft[item.aircraft].id, component=item.component)
     for limit in item.limits:
         yield limit_rule(problem, index, limit)
+        if limit.handback:
+            yield return_rule(problem, index, limit)
     if item.floor:
         text = with_reference(f"the {floor_name(item.floor)}", item.floor.reference)
         drop = partial(with_item, index=index, floor=None)
@@ -31,7 +33,7 @@ def item_rules(problem: Problem, index: int) -> Iterator[Rule]:
     for number, action in enumerate(item.actions):
         change = partial(with_action, index=index, number=number)
         if action.spacing != ZERO:
-            text = f"the least spacing of {usage(action.spacing, 'and')} before {action.name}"
+            text = f"the least spacing of {usage(action.spacing, problem.counters, 'and')} before {action.name}"
             yield Rule(line(text), partial(change, spacing=ZERO), partial(_narrow, index, number), Firmness.PRACTICE)
         if action.visits is not None and len(action.visits) < len(problem.visits):
             text = f"{work_name(item, number)} needs a visit of the kind {_kind_names(problem, sorted(action.visits))}"
@@ -69,7 +71,7 @@ def _narrow(index: int, number: int, problem: Problem, has_plan: HasPlan) -> Eas
 
     narrowed = spacing(least(1, 100, lambda cut: has_plan(with_action(problem, index, number, spacing=spacing(cut)))))
     name = f"the least spacing before {action.name}"
-    text = f"lower {name} to {usage(narrowed, 'and')}" if any(narrowed) else f"drop {name}"
+    text = f"lower {name} to {usage(narrowed, problem.counters, 'and')}" if any(narrowed) else f"drop {name}"
     return Eased(text, with_action(problem, index, number, spacing=narrowed))
 
 
@@ -83,8 +85,8 @@ def _admit(index: int, number: int, problem: Problem, has_plan: HasPlan) -> Ease
     others = [kind for kind in range(len(problem.visits)) if kind not in allowed]
     kinds = fewest(others, lambda some: bool(some) and has_plan(admitted(some)), lambda: False)
     name = work_name(problem.items[index], number)
-    return Eased(f"allow {name} in a {_kind_names(problem, kinds)} visit", admitted(kinds))
+    return Eased(f"allow {name} in {listed([a_visit(problem, kind) for kind in kinds], 'or')}", admitted(kinds))
 
 
 def _kind_names(problem: Problem, kinds: list[int]) -> str:
-    return listed([problem.visits[kind].name for kind in kinds], "or")
+    return listed([problem.visit_name(kind) for kind in kinds], "or")

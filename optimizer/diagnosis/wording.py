@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from maintplan.constraints.problem import VisitKind
+from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Horizon
-from maintplan.constraints.problem.items import UNITS, Usage
-from maintplan.constraints.timeline.findings import figure
+from maintplan.constraints.problem.items import Usage
+from maintplan.constraints.timeline.findings import figure, with_article
 
 _NUMBERS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five"}
 _NAMED = 8  # aircraft in one line
@@ -50,20 +50,28 @@ def count(amount: float) -> str:
 
 def measure(amount: float, unit: str) -> str:
     """An amount with its unit: "1 day", "5 hours"."""
-    return f"{figure(amount)} {unit.removesuffix('s') if amount == 1 else unit}"
+    name = unit.replace("apu_", "APU ").replace("_", " ")
+    return f"{figure(amount)} {name.removesuffix('s') if amount == 1 else name}"
 
 
-def usage(values: Usage, conjunction: str, months: int | None = None) -> str:
+def usage(values: Usage, counters: Sequence[str], conjunction: str, months: int | None = None) -> str:
     """The stated values of a limit: "750 hours or 4 months"."""
-    stated = [measure(value, unit) for value, unit in zip(values, UNITS, strict=True) if 0 < value < math.inf]
+    stated = [measure(value, unit) for value, unit in zip(values, counters, strict=False) if 0 < value < math.inf]
     if months:
         stated.append(measure(months, "months"))
     return listed(stated, conjunction)
 
 
-def visit_name(kind: VisitKind) -> str:
-    """A kind of visit as a noun: "line visit"."""
-    return kind.name if kind.name.endswith("visit") else f"{kind.name} visit"
+def visit_name(problem: Problem, entry: int) -> str:
+    """An entry of `Problem.visits` as a noun: "line visit", or "C visit at home"."""
+    name, station = problem.visits[entry].name, problem.station_name(entry)
+    return (name if name.endswith("visit") else f"{name} visit") + (f" at {station}" if station else "")
+
+
+def a_visit(problem: Problem, entry: int) -> str:
+    """The same with its article."""
+    name, *rest = visit_name(problem, entry).split(" ")
+    return " ".join([with_article(name), *rest])
 
 
 def day(when: date) -> str:

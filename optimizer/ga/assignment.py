@@ -18,7 +18,7 @@ from maintplan.optimizer.ga.params import AssignmentParams
 from maintplan.optimizer.kernels.bundle import INTEGER, REAL, Bundle, array, record, single
 from maintplan.optimizer.kernels.jit import entry, kernel, load_entry
 from maintplan.optimizer.kernels.model_arrays import NONE
-from maintplan.optimizer.search.plans import Capacities, Variant
+from maintplan.optimizer.search.plans import Capacities, PlanVariant
 
 # Kernels bake these in, and the digest of their cache covers them.
 _PARAMS = AssignmentParams()
@@ -177,12 +177,12 @@ def load_assignment_kernel(on_compile: Callable[[], None]) -> None:
 class Choice(NamedTuple):
     """What `cheapest_choice` found."""
 
-    variants: list[Variant]  # one for each aircraft
-    tried: list[Variant]  # every offer that was part of the choice at some time, the most often chosen last
+    variants: list[PlanVariant]  # one for each aircraft
+    tried: list[PlanVariant]  # every offer that was part of the choice at some time, the most often chosen last
 
 
 def cheapest_choice(
-    offered: Sequence[Sequence[Variant]],
+    offered: Sequence[Sequence[PlanVariant]],
     capacities: Capacities,
     *,
     work: float,
@@ -219,7 +219,7 @@ def cheapest_choice(
 
 
 def _offers_of(
-    offered: Sequence[Sequence[Variant]], variants: Sequence[Variant], capacities: Capacities, work: float
+    offered: Sequence[Sequence[PlanVariant]], variants: Sequence[PlanVariant], capacities: Capacities, work: float
 ) -> Offers:
     """The offers as arrays, with the first of each aircraft chosen, and room for the draws of one stage."""
     buckets = np.zeros(len(capacities.capacity), dtype=_BUCKET)

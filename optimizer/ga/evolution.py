@@ -25,7 +25,7 @@ from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search.local import LocalSearch
-from maintplan.optimizer.search.plans import Effort, FleetPlan, Variant
+from maintplan.optimizer.search.plans import Effort, FleetPlan, PlanVariant
 
 _WAKE_SECONDS = 0.05
 
@@ -193,14 +193,14 @@ class Evolution:
     def _together(self, *, fresh: bool) -> float:
         return 1.0
 
-    def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[Variant]]) -> Recipe:
+    def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[PlanVariant]]) -> Recipe:
         params = self._params
         toolbox = self._toolbox
         if not self._population:
             return self._fresh_recipe(effort)
         mother = toolbox.select(self._population, 1)[0]
         chromosome = chromosome_of(mother.plan)
-        offers: list[list[Variant]] = []
+        offers: list[list[PlanVariant]] = []
         if random.random() < params.crossover_rate:
             father = toolbox.select([each for each in self._population if each is not mother] or [mother], 1)[0]
             if hasattr(toolbox, "mate"):
@@ -226,14 +226,16 @@ class Evolution:
         return Recipe(chromosome, effort, random.getrandbits(62), mother.plan.learned, offers, choosing)
 
 
-def _sound_variants(plan: FleetPlan) -> list[Variant]:
-    return [Variant.of(aircraft, own) for aircraft, own in enumerate(plan.aircraft) if not own.broken]
+def _sound_variants(plan: FleetPlan) -> list[PlanVariant]:
+    return [PlanVariant.of(aircraft, own) for aircraft, own in enumerate(plan.aircraft) if not own.broken]
 
 
-def _offers(mother: FleetPlan, father: FleetPlan, gene_pool: Sequence[Sequence[Variant]]) -> list[list[Variant]]:
+def _offers(
+    mother: FleetPlan, father: FleetPlan, gene_pool: Sequence[Sequence[PlanVariant]]
+) -> list[list[PlanVariant]]:
     """By aircraft: the mother's plan, the father's, and those of the gene pool, but for any that break a rule."""
     offers = []
     for aircraft, pair in enumerate(zip(mother.aircraft, father.aircraft, strict=True)):
-        sound = [*(Variant.of(aircraft, own) for own in pair if not own.broken), *gene_pool[aircraft]]
-        offers.append(sound or [Variant.of(aircraft, pair[0])])
+        sound = [*(PlanVariant.of(aircraft, own) for own in pair if not own.broken), *gene_pool[aircraft]]
+        offers.append(sound or [PlanVariant.of(aircraft, pair[0])])
     return offers

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from maintplan.optimizer.ga.params import GeneticParams
-from maintplan.optimizer.search.plans import Variant
+from maintplan.optimizer.search.plans import PlanVariant
 
 
 class GenePool:
@@ -11,9 +11,9 @@ class GenePool:
 
     def __init__(self, fleet: int, params: GeneticParams) -> None:
         self._room = min(max(params.pool_plans // fleet, 1), params.pool_plans_each)
-        self._plans: list[dict[tuple[float, bytes], Variant]] = [{} for _ in range(fleet)]
+        self._plans: list[dict[tuple[float, bytes], PlanVariant]] = [{} for _ in range(fleet)]
 
-    def add(self, variants: Iterable[Variant]) -> None:
+    def add(self, variants: Iterable[PlanVariant]) -> None:
         """Put plans at the end of the queue, from whose front the pool forgets when it is full."""
         for variant in variants:
             own = self._plans[variant.aircraft]
@@ -23,14 +23,14 @@ class GenePool:
             if len(own) > self._room:
                 del own[next(iter(own))]
 
-    def known(self, variants: Iterable[Variant]) -> list[Variant]:
+    def known(self, variants: Iterable[PlanVariant]) -> list[PlanVariant]:
         """Those of some plans that the pool holds."""
         return [variant for variant in variants if _key(variant) in self._plans[variant.aircraft]]
 
-    def by_aircraft(self) -> list[list[Variant]]:
+    def by_aircraft(self) -> list[list[PlanVariant]]:
         """The plans as they are now. Later changes to the pool do not change these lists."""
         return [list(own.values()) for own in self._plans]
 
 
-def _key(variant: Variant) -> tuple[float, bytes]:
+def _key(variant: PlanVariant) -> tuple[float, bytes]:
     return round(variant.cost, 6), variant.genes.visits.tobytes()

@@ -20,7 +20,7 @@ from maintplan.optimizer.ga.assignment import cheapest_choice
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search.genes import splice
 from maintplan.optimizer.search.local import LocalSearch
-from maintplan.optimizer.search.plans import AircraftGenes, BucketPrices, Effort, FleetPlan, Variant
+from maintplan.optimizer.search.plans import AircraftGenes, BucketPrices, Effort, FleetPlan, PlanVariant
 
 Chromosome = list[AircraftGenes | None]
 
@@ -35,7 +35,7 @@ class Recipe:
     learned: BucketPrices | None = None
     # For the crossover `cheapest`, by aircraft: the plans to choose from. The choice replaces the chromosome's genes
     # wherever a mutation has left those of the first offer.
-    offers: Sequence[Sequence[Variant]] = ()
+    offers: Sequence[Sequence[PlanVariant]] = ()
     choosing_work: float = 0.0
 
 
@@ -43,7 +43,7 @@ class Child(NamedTuple):
     """What `breed` made."""
 
     plan: FleetPlan | None  # None if the time ran out
-    chosen: Sequence[Variant] = ()  # the offers that proved to be of use
+    chosen: Sequence[PlanVariant] = ()  # the offers that proved to be of use
 
 
 def breed(search: LocalSearch, state: SearchState | None, *, recipe: Recipe) -> Child:
@@ -56,7 +56,7 @@ def breed(search: LocalSearch, state: SearchState | None, *, recipe: Recipe) -> 
     """
     began = time.monotonic()
     chromosome = recipe.chromosome
-    tried: Sequence[Variant] = ()
+    tried: Sequence[PlanVariant] = ()
     if recipe.offers:
         chosen, tried = cheapest_choice(
             recipe.offers,

@@ -27,7 +27,9 @@ def _described(value: Any, seen: set[int]) -> Iterator[str]:
             seen.add(id(value))
             yield from _of_code(value.__code__, value.__globals__, seen)
             for argument in value.__annotations__.values():
-                yield from _of_bundle(getattr(argument, "_numba_type_", None))
+                if id(argument) not in seen:
+                    seen.add(id(argument))
+                    yield from _of_bundle(getattr(argument, "_numba_type_", None))
     elif not isinstance(value, ModuleType) and not callable(value):
         yield repr(value)
 
@@ -46,5 +48,5 @@ def _of_code(code: CodeType, names: dict[str, Any], seen: set[int]) -> Iterator[
 
 def _of_bundle(numba_type: Any) -> Iterator[str]:
     for name, field in numba_type.fields.items() if numba_type else ():
-        yield f"{numba_type} {name} {field.dtype} {field.dimensions}"
+        yield f"{numba_type} {name} {field.dtype.descr} {field.dimensions}"
         yield from _of_bundle(field.bundle)

@@ -153,10 +153,12 @@ def insert_near(search: Search, slot: int, mode: int, target: int) -> None:
     """Add a visit as close to a period as there is room. If there is none nearby, it is left out."""
     target = min(max(target, 0), search.fleet.periods - 1)
     side = 1 if happens(search, 0.5) else -1
-    for crowded_too in range(2):
-        for step in range(2 * int(search.params.near_search) + 1):
+    for attempt in range(3):
+        # The last attempt is for a hangar that is open on few days.
+        crowded_too = attempt > 0
+        for step in range(2 * int(search.params.near_search if attempt < 2 else usual_gap(search)) + 1):
             start = target + (side if step % 2 else -side) * ((step + 1) // 2)
-            if 0 <= start < search.fleet.periods and may_insert(search, mode, start, crowded_too == 1):
+            if 0 <= start < search.fleet.periods and may_insert(search, mode, start, crowded_too):
                 insert_draft(search, slot, mode, start, MOVABLE)
                 return
 

@@ -13,7 +13,7 @@ from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search import genes as conversions
 from maintplan.optimizer.search.cooling import Schedules
 from maintplan.optimizer.search.params import SearchParams
-from maintplan.optimizer.search.plans import AircraftGenes, BucketPrices, Capacities, Effort, FleetPlan, Variant
+from maintplan.optimizer.search.plans import AircraftGenes, BucketPrices, Capacities, Effort, FleetPlan, PlanVariant
 from maintplan.optimizer.search.workspace import Stages, Workspace
 
 _STAGES = 40  # of a cooling of the whole fleet, at least
@@ -142,7 +142,7 @@ class _Improvement:
         self._rng = np.random.default_rng([seed, 1])
         self._began = time.monotonic()
         self._offered_at = -math.inf
-        self._variants: list[Variant] = []
+        self._variants: list[PlanVariant] = []
         self._noted_costs = np.full(search.fleet, -np.inf)
 
     def run(self, start: Sequence[AircraftGenes | None], learned: BucketPrices | None) -> FleetPlan | None:
@@ -245,5 +245,5 @@ class _Improvement:
         states = self._workspace.search.aircraft
         changed = np.abs(states["cost"] - self._noted_costs) > 1e-6
         chosen = np.flatnonzero(changed & (states["faults"] + states["overfull"] == 0)).tolist()
-        self._variants += map(Variant.of, chosen, self._workspace.aircraft_plans(chosen))
+        self._variants += map(PlanVariant.of, chosen, self._workspace.aircraft_plans(chosen))
         self._noted_costs[:] = states["cost"]

@@ -48,7 +48,7 @@ class AircraftPlan:
     broken: int = 0  # the rules of its own that it breaks
 
 
-class Variant(NamedTuple):
+class PlanVariant(NamedTuple):
     """An `AircraftPlan` in less room, for keeping by the thousand."""
 
     aircraft: int
@@ -58,7 +58,7 @@ class Variant(NamedTuple):
     amounts: Floats  # its load on each of them
 
     @classmethod
-    def of(cls, aircraft: int, plan: AircraftPlan) -> "Variant":
+    def of(cls, aircraft: int, plan: AircraftPlan) -> "PlanVariant":
         """The short form of an aircraft's plan."""
         buckets = np.flatnonzero(np.abs(plan.load) > _NO_LOAD).astype(np.int32)
         return cls(aircraft, plan.genes, plan.cost, buckets, plan.load[buckets])
@@ -72,7 +72,7 @@ class FleetPlan:
     cost: float  # the whole objective
     overloads: int  # the buckets above their ceiling and the other rules broken; 0 in a legal plan
     learned: BucketPrices | None = None  # what the search that made it passes on to its children
-    variants: tuple[Variant, ...] = ()  # other plans of single aircraft that this search met, for the gene pool
+    variants: tuple[PlanVariant, ...] = ()  # other plans of single aircraft that this search met, for the gene pool
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What is maintained and how: components, tasks, directives and kinds of visit, before any status is known."""
 
 from maintplan.config.components.catalogue import Catalogue
-from maintplan.config.components.component import TASK_ACTION, Component, is_mandatory
+from maintplan.config.components.component import TASK_ACTION, Component
 from maintplan.config.components.directives import Directives, directives_by_item
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.components.variants import Variant
@@ -17,6 +17,5 @@ __all__ = [
     "build_stations",
     "build_visits",
     "directives_by_item",
-    "is_mandatory",
     "keep_to_working_days",
 ]

@@ -1,6 +1,5 @@
 """A component or a task, as the user stated it."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,18 +12,6 @@ from maintplan.config.intervals import Requirement
 from maintplan.config.schema.components import ComponentKeys
 
 TASK_ACTION = "do"
-
-_MANDATORY = re.compile(
-    r"\b(?:E?ADs?|ALIs?|ALS|AWL|CMRs?|LLPs?)(?![a-z])|airworthiness (?:directive|limitation)|life[ _-]?limit"
-    r"|certification maintenance",
-    re.IGNORECASE,
-)
-
-
-@cache
-def is_mandatory(category: str) -> bool:
-    """Whether a task's class is AD, ALI, CMR or LLP, however it is spelt. Such work may never be overrun."""
-    return _MANDATORY.search(category.replace(".", "").replace("_", " ")) is not None
 
 
 class Task(NamedTuple):

@@ -7,11 +7,11 @@ from datetime import date
 from typing import NamedTuple
 
 from maintplan.config.components.cells import states_amounts
-from maintplan.config.components.component import is_mandatory
 from maintplan.config.components.requirements import Requirements
 from maintplan.config.context import Context, Key
 from maintplan.config.intervals import Requirement
 from maintplan.config.schema.config import Config
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.reading import Table, parse_number
 from maintplan.reading.values.cells import CellError, cell_text
 

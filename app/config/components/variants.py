@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from maintplan.config.components.cells import man_hours_by_skill
-from maintplan.config.components.component import TASK_ACTION, Component, is_mandatory
+from maintplan.config.components.component import TASK_ACTION, Component
 from maintplan.config.components.limits import LIFE_LIMIT, limited_units, overrun_of, stated_limit
 from maintplan.config.components.supplies import Supplies
 from maintplan.config.components.terms import Overrun, Terms, bound_of
@@ -13,6 +13,7 @@ from maintplan.config.context import Context, Key
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.components import ActionKeys, ComponentKeys, OverrideSpec
 from maintplan.config.schema.config import Config
+from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.constraints.problem.items import UNLIMITED, Action, Limit
 from maintplan.reading.values.cells import CellError
 from maintplan.reading.values.headers import header_key

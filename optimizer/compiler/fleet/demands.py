@@ -11,7 +11,7 @@ from maintplan.optimizer.kernels.fleet_arrays import DEMAND, LABOUR, STAFF, USES
 from maintplan.optimizer.kernels.model_arrays import NONE
 
 
-class Demands:
+class DemandRows:
     """The rows of DEMAND: first those of the access, and then one for each distinct action."""
 
     def __init__(self, problem: Problem, compiler: ClockCompiler) -> None:

@@ -11,11 +11,11 @@ from maintplan.constraints.problem import Problem
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.compiler.fleet.classes import WorkClasses
 from maintplan.optimizer.compiler.fleet.components import component_arrays
-from maintplan.optimizer.compiler.fleet.demands import Demands
+from maintplan.optimizer.compiler.fleet.demands import DemandRows
 from maintplan.optimizer.compiler.fleet.scales import set_scales
 from maintplan.optimizer.compiler.fleet.task_costs import end_charges, unused_intervals
 from maintplan.optimizer.compiler.fleet.tasks import AircraftTasks, TaskCompiler, routed_items
-from maintplan.optimizer.compiler.fleet.visits import settled_visits, visit_arrays
+from maintplan.optimizer.compiler.fleet.visits import ban_closed_periods, settled_visits, visit_arrays
 from maintplan.optimizer.compiler.model import ClockCompiler, CompiledModel, OutOfTimeError
 from maintplan.optimizer.compiler.modes import Modes
 from maintplan.optimizer.compiler.pools import Ints
@@ -57,12 +57,13 @@ class FleetModel:
         return int(self.arrays.aircraft["size"].sum())
 
 
-def compile_fleet(problem: Problem, stop: Callable[[], bool] = lambda: False) -> FleetModel:
+def compile_fleet(problem: Problem, stop: Callable[[], bool] = lambda: False, *, elastic: bool = False) -> FleetModel:
     """Turn a problem into the arrays that the search reads.
 
     Args:
         problem: The problem.
         stop: Is asked before each aircraft whether to give up.
+        elastic: Whether the caller will raise the capacities. If not, a visit is ruled out where it has none at all.
 
     Raises:
         OutOfTimeError: `stop` said so.
@@ -70,7 +71,7 @@ def compile_fleet(problem: Problem, stop: Callable[[], bool] = lambda: False) ->
     """
     horizon = problem.horizon
     compiler = ClockCompiler(problem)
-    demands = Demands(problem, compiler)
+    demands = DemandRows(problem, compiler)
     modes = Modes(problem)
     fields = visit_arrays(problem, modes, compiler.buckets)
     calendars = [DueCalendar(problem, aircraft) for aircraft in range(len(problem.aircraft))]
@@ -131,6 +132,8 @@ def compile_fleet(problem: Problem, stop: Callable[[], bool] = lambda: False) ->
     clocks = clocks.with_arrays(hosts=compiler.windows.hosts.array())
     needed = max(set_scales(arrays, clocks.arrays, aircraft, own) for aircraft, own in enumerate(tasks))
     _weigh_buckets(problem, arrays, clocks)
+    if not elastic:
+        ban_closed_periods(arrays, clocks.arrays)
     may_join = {index for own, row in zip(components, terms, strict=True) if row["long_actions"] for index in own}
     settled = settled_visits(problem, modes, arrays, may_join)
     given = (arrays.pinned | (arrays.previous_entries >= 0)).sum(axis=1).max() + max(map(len, settled))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, ZERO, Item, Limit, Usage
 from maintplan.optimizer.compiler.deadlines import Interval, left_at_return, return_deadlines, sign_off_deadlines
-from maintplan.optimizer.compiler.fleet.demands import Demands
+from maintplan.optimizer.compiler.fleet.demands import DemandRows
 from maintplan.optimizer.compiler.programme_due import DueCalendar, is_plain
 from maintplan.optimizer.kernels import fleet_arrays as layout
 from maintplan.optimizer.kernels.model_arrays import NEVER_RESET
@@ -82,7 +82,7 @@ def limit_of(problem: Problem, index: int) -> Limit:
 class TaskCompiler:
     """Compiles the tasks aircraft by aircraft, and collects the rows that they point to."""
 
-    def __init__(self, problem: Problem, demands: Demands) -> None:
+    def __init__(self, problem: Problem, demands: DemandRows) -> None:
         self._problem = problem
         self._demands = demands
         self._notes_by_item = _notes_by_item(problem)

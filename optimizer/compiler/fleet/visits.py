@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.constraints.problem import Problem
+from maintplan.constraints.problem.items import SLACK
 from maintplan.optimizer.compiler.buckets import Buckets
 from maintplan.optimizer.compiler.modes import Modes, banned_periods, has_lengths
 from maintplan.optimizer.kernels.fleet_arrays import (
@@ -19,7 +20,7 @@ from maintplan.optimizer.kernels.fleet_arrays import (
     VISIT_ROW,
     FleetArrays,
 )
-from maintplan.optimizer.kernels.model_arrays import NONE
+from maintplan.optimizer.kernels.model_arrays import HELD, NONE, ModelArrays
 
 
 def visit_arrays(problem: Problem, modes: Modes, buckets: Buckets) -> dict[str, Any]:
@@ -71,6 +72,17 @@ def visit_arrays(problem: Problem, modes: Modes, buckets: Buckets) -> dict[str, 
         "hour_prices": np.pad(prices.cumsum(axis=1), ((0, 0), (1, 0))),
         **_commitments(problem),
     }
+
+
+def ban_closed_periods(arrays: FleetArrays, clocks: ModelArrays) -> None:
+    """Count as banned each period in which a resource could not hold a visit even if it held nothing else."""
+    for index, entry in enumerate(arrays.entries):
+        closed = np.zeros(arrays.periods, dtype=bool)
+        for use in clocks.uses[entry["first_use"] :][: entry["use_count"]]:
+            if use["mode"] == HELD:
+                ceilings = clocks.buckets["ceiling"][use["first_bucket"] :][: use["bucket_count"]]
+                closed |= ceilings[:: arrays.days_per_period if use["by_day"] else 1] < use["amount"] - SLACK
+        arrays.banned_before[index :: len(arrays.entries), 1:] += closed.cumsum(dtype=np.int32)
 
 
 def _pinned_work(problem: Problem) -> list[tuple[int, int, int]]:

@@ -61,6 +61,24 @@ CASES = {
         ["3 months", "blackout from 1 to 5 March 2027"],
         ["AC1: lift the blackout on 5 March 2027"],
     ),
+    "extension": (
+        lambda: programme(
+            [{"hours_since": 960}],
+            interval="1000 FH",
+            calendar={"working_days": ["sun"]},
+            visits=[{"name": name, "cost": 100, "duration": {"working_days": 1}} for name in ("line", "C")],
+        ),
+        ["1,000 hours"],
+        [
+            "53-1 on AC1: request an extension of 20 hours for the task due by 5 March 2027, with 40 hours left on the"
+            " first day; once it is approved, record it under `extensions`"
+        ],
+    ),
+    "yearly budget": (
+        lambda: programme([DUE_ON_10_MARCH], budgets=[{"year": 2027, "amount": 4000}]),
+        ["budget of 4,000 for 2027", "53-1"],
+        ["raise the budget for 2027 by 1,000, to 5,000"],
+    ),
     # The task has 100 hours left, and 10 days of flying pass before the blackout ends.
     "margin": (
         lambda: programme(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from maintplan.optimizer.ga.assignment import cheapest_choice
-from maintplan.optimizer.search.plans import AircraftPlan, Capacities, Variant
+from maintplan.optimizer.search.plans import AircraftPlan, Capacities, PlanVariant
 
 BUCKETS = 6
 
@@ -25,7 +25,7 @@ def test_it_finds_the_cheapest_legal_choice(seed):
 
     def offer(aircraft):
         load = (rng.random(BUCKETS) < 0.3).astype(float)
-        return Variant.of(aircraft, AircraftPlan(None, rng.uniform(50, 100), load))
+        return PlanVariant.of(aircraft, AircraftPlan(None, rng.uniform(50, 100), load))
 
     offered = [[offer(aircraft) for _ in range(5)] for aircraft in range(4)]
     truth = min(cost_of(choice, capacities) for choice in product(*offered))
