@@ -13,6 +13,7 @@ import random
 import statistics
 from collections import Counter
 from datetime import date, timedelta
+from itertools import pairwise
 
 import maintplan
 
@@ -83,7 +84,7 @@ def planted(seed):
     bays = {"A": 1, "C": 2}
     by_aircraft, held = draw_visits(rng, rng.randrange(4, 11), lengths, bays)
     days = ([0, *(day for day, _ in visits), DAYS] for visits in by_aircraft)
-    longest_gap = max(later - earlier for own in days for earlier, later in zip(own, own[1:], strict=False))
+    longest_gap = max(later - earlier for own in days for earlier, later in pairwise(own))
     tasks = draw_tasks(rng, rng.randrange(40, 120), longest_gap)
 
     due_list, schedule, man_hours, opened = [], [], Counter(), set()

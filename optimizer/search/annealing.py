@@ -88,8 +88,8 @@ def _spare_stocks(search: Search) -> None:
 
 
 @kernel
-def _make_move(search: Search) -> None:
-    """Make one move from the aircraft in hand, and keep it or undo it."""
+def _make_move(search: Search) -> bool:
+    """Make one move from the aircraft in hand, and keep it or undo it. Returns whether the plan has changed."""
     run = search.run
     totals = search.totals
     aircraft = run.aircraft
@@ -106,19 +106,21 @@ def _make_move(search: Search) -> None:
     began = run.work
     run.work += 30
     completed = True
-    if own.owed_packing < 0 and (terms.visits_matter or terms.task_count):
-        most_energy = before - run.temperature * math.log(uniform(search))
+    if (own.owed_packing < 0 or search.steering.kick) and (terms.visits_matter or terms.task_count):
+        most_energy = before + search.steering.kick - run.temperature * math.log(uniform(search))
         completed = move_visits_and_rival(search, most_energy)
         own.owed_packing += search.stage.packing * (run.work - began)
     else:
         most_energy = move_work(search, before)
         own.owed_packing = max(own.owed_packing - (1 - search.stage.packing) * (run.work - began), -1e6)
     search.steering.sparing_until = 0
+    kept = False
     if run.journal_length:
         if completed:
             close_empty_visits(search)
             settle_waiting(search)
-        if completed and energy(search) <= most_energy + _ROUNDING * abs(totals.cost):
+        kept = completed and energy(search) <= most_energy + _ROUNDING * abs(totals.cost)
+        if kept:
             for index in range(run.journal_length):
                 search.aircraft[search.journal[index].aircraft].differs = 1
             state_in_hand(search).differs = 1
@@ -128,6 +130,7 @@ def _make_move(search: Search) -> None:
             _undo(search)
         take_in_hand(search, aircraft)
     run.met_legal |= totals.overloaded == 0
+    return kept
 
 
 @kernel
@@ -195,6 +198,21 @@ def _draw_focus(search: Search) -> None:
             own.focus_first = search.visits[search.order[search.run.aircraft, first]].start
         if first + count < own.visit_count:
             own.focus_last = search.visits[search.order[search.run.aircraft, first + count - 1]].start
+
+
+@kernel
+def _kick(search: Search, aircraft: int) -> None:
+    """A change to a heavy visit pays only once the others have adapted, so annealing alone seldom makes one."""
+    take_in_hand(search, aircraft)
+    own = state_in_hand(search)
+    own.focus_first = 0
+    own.focus_last = search.fleet.periods
+    search.steering.aim = NONE
+    search.steering.kick = search.params.kick * terms_in_hand(search).visit_scale
+    for _ in range(int(search.params.kick_tries)):
+        if _make_move(search):
+            break
+    search.steering.kick = 0.0
 
 
 @kernel
@@ -266,6 +284,9 @@ def run_search(search: Search, steps: int, aircraft: NDArray[np.int64], stages: 
         until = run.work + stage.work * (steps & ANNEAL != 0)
         if steps & ANNEAL and not stage.opening & FORGET_BEST:
             _keep_if_best(search)
+        for each in range(search.aircraft.shape[0] if stage.opening & NEW_FOCUS else 0):
+            if (stage.aircraft < 0 or stage.aircraft == each) and happens(search, stage.kicking):
+                _kick(search, each)
         while run.work < until and not (stage.mending and _is_legal(search)):
             _burst(search, until)
             # A step passes over every bucket, so it waits until the moves have done ten times that work.

@@ -116,6 +116,7 @@ STAGE = record(
     price_kept=REAL,  # as the stage begins, the rest of each price is turned into penalty
     relieving=REAL,  # the chance that a burst of moves is aimed at what is crowded or broken, while something is
     focusing=REAL,  # under NEW_FOCUS: the chance that an aircraft's moves keep to a part of the horizon
+    kicking=REAL,  # under NEW_FOCUS: the chance that one of its heavy visits is changed, even at a loss
     mending=INTEGER,  # 1 if the stage is over as soon as the plan is legal
     opening=INTEGER,  # what is done before its first move
 )
@@ -142,6 +143,8 @@ RUN = record(
 # What a move changes in the way that work is priced.
 STEERING = record(
     caution=REAL,  # from 0 to 1: how much of the extra cost and the penalties it counts
+    kick=REAL,  # if above 0, the move changes a heavy visit, and may lose so much
+    give_up_above=REAL,  # the energy, less what may yet be relieved, at which routing stale tasks is given up
     favour=REAL,  # added to the price of the favoured visit
     favoured_slot=INTEGER,  # or NONE
     forced_slot=INTEGER,  # a visit that a task which gives credits must be done in, or NONE

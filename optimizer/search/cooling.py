@@ -138,5 +138,5 @@ class Schedules:
             name: _between(getattr(params, name), way) for name in ("temperature", "noise", "pressure", "softness")
         }
         ramps["temperature"] *= max(heat, 1.0) ** (1 - way)
-        focusing = params.focusing * (heat < 1)
-        return _stages(count, work, packing=params.packing, relieving=params.relieving, focusing=focusing, **ramps)
+        ramps["focusing"], ramps["kicking"] = np.outer((params.focusing, params.kicking), np.full(count, heat < 1))
+        return _stages(count, work, packing=params.packing, relieving=params.relieving, **ramps)

@@ -58,7 +58,12 @@ class MoveParams(Params):
     quick_label_steps: float = 1500
     thorough_label_steps: float = 100_000
 
+    kick: float = 5  # the most that a kick may lose, in typical visits
+    kick_tries: float = 30
+
     # When a move is given up early
+    repacking_hope: float = 1.0  # the most that routing the tasks again may gain, in typical visits
+    routing_hope: float = 0.3  # likewise, for those that are still to be routed
     relief_hope: float = 0.6  # the most of its crowding and overload that relieving its visits may remove
     least_sample: float = 5  # the components to replan before guessing at the rest
     doubt: float = 1.5  # the standard errors by which that guess is lowered
@@ -92,6 +97,7 @@ class CoolingParams(Params):
     lone_daring: float = 0.1
     relieving: float = 0.1
     focusing: float = 0.9
+    kicking: float = 0.3
 
     # Parts of the whole cooling
     explore_until: float = 0.6

@@ -131,6 +131,18 @@ def _relieve(search: Search, overload_before: float) -> None:
 
 
 @kernel
+def _changes_a_length(search: Search) -> bool:
+    """Whether the proposal opens or changes a visit whose length follows its work."""
+    for position in range(search.steering.draft_count):
+        draft = search.drafts[position]
+        visit = search.visits[max(draft.slot, 0)]
+        changes = draft.slot == NONE or draft.start != visit.start or draft.mode != visit.mode
+        if changes and search.fleet.entries[draft.entry].day_man_hours:
+            return True
+    return False
+
+
+@kernel
 def _propose_lengths(search: Search) -> bool:
     """Begin a proposal in which each visit that has changed is as long as its work. False if all are."""
     draft_present_visits(search)
@@ -156,7 +168,7 @@ def follow_proposal(search: Search, most_energy: float) -> bool:
     overload_before = search.totals.overload
     faults_before = own.faults
     trial = _trial_of(search)
-    refits = search.fleet.modes.shape[0] > search.fleet.entries.shape[0] and happens(search, params.refit)
+    refits = _changes_a_length(search) and happens(search, params.refit)
     for second in range(2):
         adopt_proposal(search)
         is_known_bad = energy(search) - _own_energy(search) + trial.cost > most_energy
@@ -167,7 +179,14 @@ def follow_proposal(search: Search, most_energy: float) -> bool:
         for position in range(own.visit_count):
             has_new_date |= search.visits[search.order[search.run.aircraft, position]].grown != 0
         displaced = _order_components(search)
-        if not route_stale_tasks(search, faults_before + terms.task_count * (faults_before > 0)):
+        if not (faults_before or refits):
+            hope = params.routing_hope * terms.visit_scale * (1 + terms.component_count)
+            limit = max(most_energy, energy(search)) - params.relief_hope * penalties_before
+            search.steering.give_up_above = limit + hope
+        routed = route_stale_tasks(search, faults_before + terms.task_count * (faults_before > 0))
+        search.steering.give_up_above = np.inf
+        if not routed:
+            trial.cost = np.inf
             return False
         hope = params.relief_hope * max(0.0, penalties(search) - penalties_before) if terms.task_count else 0.0
         strict = not faults_before and not happens(search, params.open_visits)

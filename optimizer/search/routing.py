@@ -23,7 +23,7 @@ from maintplan.optimizer.search.arrays import Search
 from maintplan.optimizer.search.bits import bit, next_member
 from maintplan.optimizer.search.chance import uniform
 from maintplan.optimizer.search.edits import holds, score_of, set_score, set_task, task_in_hand
-from maintplan.optimizer.search.loads import price_in_visit, price_of_uses
+from maintplan.optimizer.search.loads import penalties, price_in_visit, price_of_uses
 from maintplan.optimizer.search.modes import hour_price, state_in_hand, terms_in_hand
 
 _FIRST_DAY = 0  # the node that every route starts from
@@ -314,21 +314,26 @@ def mark_stale(search: Search, task: int) -> None:
 def route_stale_tasks(search: Search, most_faults: int) -> bool:
     """Route the marked tasks, and those that they reset. The shortest intervals go first, having the least choice.
 
-    Gives up, and returns False, once the aircraft has more faults than this.
+    Gives up, and returns False, once the aircraft has more faults than this, or the energy is beyond hope.
     """
     own = state_in_hand(search)
+    totals = search.totals
+    kept_part = 1.0 - search.params.relief_hope
+    hopeful = True
     index = next_member(search.stale, 0)
     while index != NONE:
         search.stale[index >> 6] ^= bit(index)
         following = index
-        if own.faults <= most_faults:
+        if hopeful:
             _route(search, index)
+            least_energy = totals.cost + totals.priced + kept_part * penalties(search)
+            hopeful = own.faults <= most_faults and least_energy <= search.steering.give_up_above
             task = task_in_hand(search, index)
             for row in range(task.first_taker, task.taker_stop):
                 mark_stale(search, search.fleet.credits[row].task)
                 following = min(following, search.fleet.credits[row].task)
         index = next_member(search.stale, following)
-    return bool(own.faults <= most_faults)
+    return hopeful
 
 
 @kernel

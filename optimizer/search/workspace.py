@@ -59,6 +59,7 @@ class Workspace:
         search.run["random"] = np.random.default_rng(seed).integers(1, 2**63)
         search.run["urgency"] = search.steering["caution"] = 1.0
         search.steering["favoured_slot"] = search.steering["forced_slot"] = search.steering["aim"] = NONE
+        search.steering["give_up_above"] = np.inf
         self.forget_best()
 
     @property

@@ -74,7 +74,8 @@ def _propose_change(search: Search) -> None:
     if search.run.by_rule and own.overfull and happens(search, 0.95):
         add(search, near)  # A planner who works by rule meets an overfull visit by adding another.
         return
-    heavy = pick_heavy_visit(search) if not search.run.by_rule and happens(search, params.heavy) else NONE
+    is_heavy = search.steering.kick > 0 or (not search.run.by_rule and happens(search, params.heavy))
+    heavy = pick_heavy_visit(search) if is_heavy else NONE
     resizable = pick_resizable(search) if happens(search, params.resize) else NONE
     if heavy != NONE:
         near = search.drafts[heavy].start
@@ -112,7 +113,9 @@ def _is_worth_trying(search: Search, allowance: float) -> bool:
         return True
     if search.totals.crowded and search.steering.aim != NONE:
         return True
-    return bool(dearer <= allowance + search.stage.pressure * own.crowding + terms.visit_scale)
+    return bool(
+        dearer <= allowance + search.stage.pressure * own.crowding + search.params.repacking_hope * terms.visit_scale
+    )
 
 
 @kernel
