@@ -1,18 +1,20 @@
 """The nearest legal plan that keeps a planner's edits, found by changing only the aircraft that must change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.parts import only
-from maintplan.constraints.problem.plan import Plan
 from maintplan.desk.advance import advance
 from maintplan.desk.answers import MendOffer
 from maintplan.desk.cache import ScenarioCache
 from maintplan.desk.findings import visits_behind
-from maintplan.desk.scenario import Scenario, by_aircraft
-from maintplan.desk.searching import SearchWatch, _nearest, holding_edits, kept_close
+from maintplan.desk.scenario import Scenario
+from maintplan.desk.searching import holding_edits, kept_close
 from maintplan.desk.starts import broken_by_pins_alone
 from maintplan.desk.steps import ScenarioStep
+from maintplan.optimizer.diagnosis import diagnose
+from maintplan.optimizer.search.mend import mend
+from maintplan.optimizer.search.workspace import load_search_kernel
 
 _MOST_AIRCRAFT = 6  # With more to mend, the search of the whole fleet does better.
 _SECONDS = 0.4  # for each aircraft
@@ -30,17 +32,17 @@ def offer(cache: ScenarioCache, before: Scenario) -> tuple[MendOffer, ScenarioSt
     Returns:
         What to tell the planner, and the step to the mended plan if there is one. The checker has passed that plan.
     """
-    problem = kept_close(before)
+    at_fault = _at_fault(before)
+    problem = kept_close(before, aircraft=at_fault)
     causes = [finding.message for finding in broken_by_pins_alone(problem)] or _in_the_past(before)
     if causes:
         return MendOffer(cost=None, effect=None, causes=causes[:_MOST_CAUSES], isImpossible=True), None
-    at_fault = _at_fault(before)
     # Changes that a longer horizon brings are told apart only by the replan of the whole fleet.
     if before.step.new_days_from or not 0 < len(at_fault) <= _MOST_AIRCRAFT:
         return MendOffer(cost=None, effect=None, causes=[], isImpossible=False), None
-    mended = mend(problem, before.plan, at_fault, _SECONDS * len(at_fault))
+    mended = mend(problem, before.checked, at_fault, _SECONDS * len(at_fault))
     if mended is not None:
-        after = advance(cache, before, holding_edits(before, "Mended"), by_aircraft(problem, mended))
+        after = advance(cache, before, holding_edits(before, "Mended"), mended)
         if after.has_legal_plan:
             cost = after.assessment.objective
             return MendOffer(cost=cost, effect=after.step.effect, causes=[], isImpossible=False), after.step
@@ -49,14 +51,10 @@ def offer(cache: ScenarioCache, before: Scenario) -> tuple[MendOffer, ScenarioSt
     ), None
 
 
-def mend(problem: Problem, plan: Plan, aircraft: Sequence[int], seconds: float) -> Plan | None:
-    """The nearest legal plan."""
-    return _nearest(problem, plan, 10 * seconds, SearchWatch(lambda _: None, lambda: False)).plan
-
-
 def prepare(scenario: Scenario, on_compile: Callable[[], None]) -> None:
-    """Load what a mend needs, so that the first one is as quick as the others."""
-    import maintplan.optimizer.solve  # noqa: F401
+    """Load the search and run it once, so that the first mend is as quick as the others."""
+    load_search_kernel(on_compile)
+    mend(kept_close(scenario, aircraft=[0]), scenario.checked, [0], 0.0)
 
 
 def _at_fault(scenario: Scenario) -> list[int]:
@@ -84,7 +82,5 @@ def _in_the_past(scenario: Scenario) -> list[str]:
 
 
 def _first_causes(scenario: Scenario, problem: Problem, aircraft: int) -> list[str]:
-    from maintplan.optimizer.diagnosis import diagnose
-
     alone = only(problem, [aircraft], scenario.items[aircraft])
     return list(diagnose(alone, _SECONDS_TO_EXPLAIN, exact=False).clash[:_MOST_CAUSES])

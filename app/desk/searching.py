@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal, NamedTuple
@@ -127,8 +127,8 @@ def holding_problem(scenario: Scenario) -> Problem:
     return from_today(scenario, problem_of(scenario.project, _adjustments_to_keep(scenario)))
 
 
-def kept_close(scenario: Scenario, move_cost: float | None = None) -> Problem:
-    """`holding_problem`, with a price on each departure from the present plan."""
+def kept_close(scenario: Scenario, move_cost: float | None = None, aircraft: Sequence[int] | None = None) -> Problem:
+    """`holding_problem`, with a price on each departure from the present plan of some aircraft, or of all."""
     problem = holding_problem(scenario)
     stated = scenario.project.problem.replan
     if move_cost is None and stated and stated.move_cost:
@@ -137,7 +137,8 @@ def kept_close(scenario: Scenario, move_cost: float | None = None) -> Problem:
         move_cost = _MOVE_COST_PART * scenario.assessment.objective / max(1, sum(map(len, scenario.work)))
     # What the config freezes stays as the config has it, whatever has been edited since.
     frozen = problem.replan or Replan(previous=())
-    free = [work for own in scenario.work for work in own if work.period >= frozen.frozen_periods]
+    priced = scenario.work if aircraft is None else [scenario.work[index] for index in aircraft]
+    free = [work for own in priced for work in own if work.period >= frozen.frozen_periods]
     return replace(problem, replan=Replan((*frozen.previous, *free), frozen.frozen_periods, move_cost))
 
 

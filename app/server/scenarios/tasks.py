@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from maintplan.constraints.collector import collector_paused
-from maintplan.desk import advance, comparing, downloads, exports, mending, next_month, questions, searching, views
+from maintplan.desk import advance, comparing, downloads, exports, next_month, questions, searching, views
 from maintplan.desk.answers import DuePage, ExportSurvey, Found, MendOffer, Origin, Overview, Package, StartVerdict
 from maintplan.desk.bundle import ProjectBundle, examples
 from maintplan.desk.cache import ScenarioCache
@@ -41,6 +41,8 @@ def start_up(_: Supervisor) -> None:
 
 def prepare_to_mend(supervisor: Supervisor, bundle: ProjectBundle, step: ScenarioStep) -> None:
     """Read the project and load the search, so that the first mend is as quick as the others."""
+    from maintplan.desk import mending  # The worker that checks edits is spared the import of the search.
+
     mending.prepare(_opened(bundle, step), lambda: supervisor.report_stage("compiling", 0, None, None))
 
 
@@ -101,6 +103,8 @@ def edit(_: Supervisor, bundle: ProjectBundle, step: ScenarioStep, body: bytes) 
 @collector_paused()
 def offer(_: Supervisor, bundle: ProjectBundle, step: ScenarioStep) -> tuple[MendOffer, ScenarioStep | None]:
     """The nearest legal plan that keeps the edits."""
+    from maintplan.desk import mending
+
     return mending.offer(_cache, _opened(bundle, step))
 
 
