@@ -51,7 +51,10 @@ export function scenarioTab({ name, origin, adjustments, events, today, frozenUn
     origin && quiet(`It started as a copy of ${origin.name}, with all of that scenario's changes.`),
     lines.length ? entries(lines) : quiet("Blackouts, pins, closed bays and what-ifs are listed here."),
     frozenUntil && [heading("Frozen work"), entries([[`The config freezes all work until ${frozenUntil}.`, thaw]])],
-    events.length > 0 && [heading(`What happened${today ? `, as of ${today}` : ""}`), sentences(events.map(({ text }) => text))],
+    events.length > 0 && [
+      heading(`What happened${today ? `, as of ${today}` : ""}`),
+      sentences(events.map(({ text }) => text)),
+    ],
     leftOut.length > 0 && [heading("Tasks that are left out, and not planned"), sentences(leftOut, "warnings")],
   ];
 }

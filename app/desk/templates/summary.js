@@ -65,7 +65,12 @@ function gapText({ gap, isProvenBest, objective, lowerBound }) {
 function planFigures({ timeline }, verdict) {
   return [
     ["spent", "Money spent", number(verdict.moneySpent), "On the visits and their work, and as expected on failures"],
-    ["cost", verdict.legal ? "Total cost" : "Cost before a mend", number(verdict.objective), "With downtime, failures and life used up"],
+    [
+      "cost",
+      verdict.legal ? "Total cost" : "Cost before a mend",
+      number(verdict.objective),
+      "With downtime, failures and life used up",
+    ],
     ["gap", "Proven gap", gapText(verdict), "The most that any legal plan could save. Plan proves it."],
     ["hours", "Ground hours", number(verdict.groundHours)],
     ["visits", "Visits", number(timeline.visits.first.length)],
