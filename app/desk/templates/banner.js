@@ -84,7 +84,8 @@ function illegal({ label, lastLegalCost, undo }, verdict) {
     const second = [
       bold("It can be mended: "),
       cost,
-      `, with ${counted(offer.effect.visits.length, "visit")} moved, added or dropped.`,
+      `, with ${counted(offer.effect.visits.length, "visit")} changed.`,
+      offer.cost < (lastLegalCost ?? 0) - 1 && " The saving may be from replanning, and not from your edit.",
     ];
     return { ...banner, second, action: primary("Take the mended plan", () => session.takeOffer()) };
   }
