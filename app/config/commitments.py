@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal
 
-from maintplan.config.context import Context, Rows
+from maintplan.config.context import Context, RepeatedRows
 from maintplan.config.schedule import Directory, plan_from, schedule_options, schedule_table
 from maintplan.config.schema.config import Config
 from maintplan.constraints.problem import Ban, Booking, Pin, Problem, Replan
@@ -58,7 +58,7 @@ def _bans(
     ids, visits, references = map(table.texts, ("aircraft", "visit", "reference"))
     stations = directory.stations_in(table)
     bans: list[Ban] = []
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     for row, first, last in context.spans(table):
         component = components[row]
         action = actions[row]
@@ -108,7 +108,7 @@ def _pins(context: Context, directory: Directory, table: Table | None) -> tuple[
     pins: list[Pin] = []
     bookings: dict[tuple[int, int, int], Booking] = {}
     horizon = directory.problem.horizon
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     ids, components, actions, visits, references = map(table.texts, ("aircraft", *_WORK))
     stations = directory.stations_in(table)
     ends = context.days(table, "end_date")

@@ -8,7 +8,7 @@ from maintplan.config.columns import TASK_HEADERS
 from maintplan.config.components.limits import overrun_of
 from maintplan.config.components.requirements import conventions_of
 from maintplan.config.components.terms import Overrun
-from maintplan.config.context import Context, Key, Names, Rows
+from maintplan.config.context import Context, Key, Names, RepeatedRows
 from maintplan.config.fleet import Fleet
 from maintplan.config.intervals import Conventions, read_requirement
 from maintplan.config.schedule import Directory
@@ -64,7 +64,7 @@ def with_extensions(
     conventions = conventions_of(context, config, table.options)
     left_out = {task.task.casefold() for task in problem.left_out}
     items = list(problem.items)
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     cells = zip(
         *map(table.texts, (*required, "action", "approved_by")), context.days(table, "approved_on"), strict=True
     )

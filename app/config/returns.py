@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from maintplan.config.components.requirements import conventions_of
-from maintplan.config.context import Context, Names, Rows
+from maintplan.config.context import Context, Names, RepeatedRows
 from maintplan.config.intervals import describe, read_requirement
 from maintplan.config.schedule import Directory
 from maintplan.config.schema.config import Config
@@ -38,7 +38,7 @@ def with_returns(context: Context, config: Config, problem: Problem, *, complete
         return problem
     directory = Directory(context, problem, complete=complete)
     conventions = conventions_of(context, config, table.options)
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     items = list(problem.items)
     cells = zip(*map(table.texts, ("aircraft", "component", "action", "remaining")), strict=True)
     for row, (registration, component, action, text) in enumerate(cells):

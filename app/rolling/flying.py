@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from maintplan.config import columns
-from maintplan.config.context import Context, Rows, some_of
+from maintplan.config.context import Context, RepeatedRows, some_of
 from maintplan.config.project import Project
 from maintplan.config.schedule import Directory
 from maintplan.constraints.problem import Problem
@@ -26,7 +26,7 @@ _AGREEMENT = 1.0  # Two ways of stating the flying may differ by rounding.
 
 
 @dataclass(frozen=True)
-class Flown:
+class UsageFlown:
     """One aircraft's usage in one counter, over the days that are rolled over.
 
     Attributes:
@@ -61,7 +61,9 @@ class Flown:
         return min(self.real, expected_since + max(0.0, self.real - self.expected))
 
 
-def read_flying(context: Context, project: Project, directory: Directory, source: object) -> list[tuple[Flown, ...]]:
+def read_flying(
+    context: Context, project: Project, directory: Directory, source: object
+) -> list[tuple[UsageFlown, ...]]:
     """Read the table of real totals.
 
     Args:
@@ -77,7 +79,7 @@ def read_flying(context: Context, project: Project, directory: Directory, source
     problem = project.problem
     fleet = [
         [
-            Flown(float(aircraft.usage[unit].sum()) if known[unit] else None, None, totals[unit])
+            UsageFlown(float(aircraft.usage[unit].sum()) if known[unit] else None, None, totals[unit])
             for unit in range(len(totals))
         ]
         for aircraft, known, totals in zip(problem.aircraft, project.usage_known, project.totals, strict=True)
@@ -90,7 +92,7 @@ def read_flying(context: Context, project: Project, directory: Directory, source
     return [tuple(units) for units in fleet]
 
 
-def with_real_flying(problem: Problem, flown: Sequence[Sequence[Flown]]) -> Problem:
+def with_real_flying(problem: Problem, flown: Sequence[Sequence[UsageFlown]]) -> Problem:
     """The problem with each aircraft's real flying spread over its days."""
     fleet = []
     for aircraft, units in zip(problem.aircraft, flown, strict=True):
@@ -103,7 +105,7 @@ def with_real_flying(problem: Problem, flown: Sequence[Sequence[Flown]]) -> Prob
     return replace(problem, aircraft=tuple(fleet))
 
 
-def check_readings(context: Context, problem: Problem, done: WorkDone, flown: Sequence[Sequence[Flown]]) -> None:
+def check_readings(context: Context, problem: Problem, done: WorkDone, flown: Sequence[Sequence[UsageFlown]]) -> None:
     """The aircraft's total at a piece of work must lie between its totals on the old and the new first day."""
     for work, readings in done.readings.items():
         for unit, reading in enumerate(readings):
@@ -124,7 +126,7 @@ def check_readings(context: Context, problem: Problem, done: WorkDone, flown: Se
 
 
 def _read_totals(
-    context: Context, problem: Problem, directory: Directory, table: Table, fleet: list[list[Flown]]
+    context: Context, problem: Problem, directory: Directory, table: Table, fleet: list[list[UsageFlown]]
 ) -> None:
     day = problem.horizon.first_day(problem.horizon.periods)
     if not any(map(table.has, _roles(problem))):
@@ -133,7 +135,7 @@ def _read_totals(
     totals = {unit: context.amounts(table, columns.total(counter)) for unit, counter in meters.items()}
     amounts = {unit: context.amounts(table, _flown(counter)) for unit, counter in meters.items()}
     days = context.days(table, "as_of")
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     for row, name in enumerate(table.texts("aircraft")):
         index = directory.aircraft.find_cell(name, table, row, "aircraft")
         if index is None or not rows.is_first(row, index, "aircraft"):
@@ -167,7 +169,9 @@ def _flown(counter: str) -> str:
     return f"{counter}_flown"
 
 
-def _meter(table: Table, row: int, counter: str, meter: Flown, *, total: float | None, amount: float | None) -> Flown:
+def _meter(
+    table: Table, row: int, counter: str, meter: UsageFlown, *, total: float | None, amount: float | None
+) -> UsageFlown:
     role = columns.total(counter)
     if total is None:
         return replace(meter, real=amount)

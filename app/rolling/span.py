@@ -16,7 +16,7 @@ from maintplan.models.errors import Fault, InputError
 from maintplan.reading import Document, ReadingOptions
 from maintplan.reading.values.limits import MAX_PERIODS
 from maintplan.rolling.done import WorkDone, not_done, read_done
-from maintplan.rolling.flying import Flown, check_readings, read_flying, with_real_flying
+from maintplan.rolling.flying import UsageFlown, check_readings, read_flying, with_real_flying
 
 # Capacities are stated for the config's periods, so they say nothing about work that is followed day by day.
 _ITEM_RULES = (
@@ -52,7 +52,7 @@ class RolledSpan:
     project: Project
     done: WorkDone
     last_plan: WorkDone | None
-    flown: list[tuple[Flown, ...]]
+    flown: list[tuple[UsageFlown, ...]]
     flown_problem: Problem
     rolled: Rolled
     warnings: tuple[str, ...]

@@ -100,7 +100,7 @@ def fit_regression(lives: Lives, family: Family, design: Design, sigma: float | 
     if not (independent := independent_columns(matrix)).all():
         term = design.terms[int(independent.argmin())]
         raise cannot_fit(f"the effect of {term} cannot be told from that of the other covariates")
-    likelihood = _Likelihood(lives, family, matrix)
+    likelihood = _LifeLikelihood(lives, family, matrix)
     point = _starting_point(lives, matrix.shape[1], sigma)
     here = likelihood.at(point)
     for _ in range(_MOST_STEPS):
@@ -201,7 +201,7 @@ class _Rows(NamedTuple):
         return _Slopes(float(self.weight @ term.value), gradient, hessian)
 
 
-class _Likelihood:
+class _LifeLikelihood:
     def __init__(self, lives: Lives, family: Family, matrix: Floats) -> None:
         def rows(which: Bools, ages: Floats, sign: float = 1.0) -> _Rows:
             return _Rows(matrix[which], sign * lives.count[which], np.log(ages[which]))

@@ -25,7 +25,7 @@ NAMES = """Benchmark Check ExactModel ExactResult Fault FitResult InputError Mai
 Problem Progress Result Risk Roll SolverError
 backtest benchmark check compare fit json_schema load pareto roll simulate solve"""
 RELIABILITY_NAMES = """FitResult PoissonRateRegressor availability_checks check_interval fit forecast monte_carlo
-plan_spares prepare profit_checks replacement_interval spares"""
+plan_spares predict prepare profit_checks replacement_interval spares"""
 
 HOST = """
 import json, logging, os, random, signal, sys, warnings

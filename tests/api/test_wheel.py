@@ -1,9 +1,11 @@
 """The four source folders install as one package, and setuptools finds no subpackage by itself."""
 
+import re
 import shutil
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 
 from support.shared import ROOT
 
@@ -25,3 +27,10 @@ def test_the_wheel_holds_every_source_file_and_template_and_nothing_else(tmp_pat
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == sources
     assert {"maintplan/py.typed", "maintplan/cli/templates/starter/plan.yaml"} <= sources
+
+
+def test_no_class_name_is_used_twice():
+    """The public `Problem` wraps the engine's, and a rule's file must call its keys `Settings`."""
+    sources = (path.read_text("utf-8") for folder in FOLDERS for path in (ROOT / folder).rglob("*.py"))
+    names = Counter(name for source in sources for name in re.findall(r"^class (\w+)", source, re.MULTILINE))
+    assert {name for name, count in names.items() if count > 1} == {"Problem", "Settings"}

@@ -11,7 +11,7 @@ from maintplan.reading import Table
 _Named = tuple[Sequence[str] | None, Key]  # the names at a key; None where it is left out
 
 
-class VisitOffer(NamedTuple):
+class KindAtStation(NamedTuple):
     """One kind of visit at one station. Both are indices."""
 
     kind: int
@@ -37,7 +37,7 @@ class VisitOffers:
         names = dict.fromkeys(name for name, _ in entries)
         self.kinds = Names(context, "kind of visit", names, complete=not context.entries_lost("visits"))
         self.stations = stations
-        self.entries = [VisitOffer(self.kinds.index[name], station) for name, station in entries]
+        self.entries = [KindAtStation(self.kinds.index[name], station) for name, station in entries]
         has_lost_station = bool(stations.names) and any(station is None for _, station in entries)
         self._is_whole = self.kinds.complete and stations.complete and not has_lost_station
         self._open: dict[tuple[frozenset[int], frozenset[int]], frozenset[int]] = {}

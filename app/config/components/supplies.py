@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from maintplan.config.components.offers import VisitOffers
-from maintplan.config.context import Context, Key, Names, Rows
+from maintplan.config.context import Context, Key, Names, RepeatedRows
 from maintplan.config.schema.components import DurationSpec
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.visits import VisitDurationSpec
@@ -124,7 +124,7 @@ class Supplies:
         )
         if table is None:
             return None
-        rows = Rows(context, table)
+        rows = RepeatedRows(context, table)
         labour: dict[str, Counter[int]] = {}
         spellings: dict[str, str] = {}
         cells = zip(table.texts("access"), table.texts("skill"), context.amounts(table, "man_hours"), strict=True)

@@ -113,7 +113,7 @@ def some_of(names: Sequence[str], count: int | None = None) -> str:
     return between.join(distinct[:ALIKE_SHOWN]) + (f"{between}and {others:,} more" if others > 0 else "")
 
 
-class Rows:
+class RepeatedRows:
     """Finds the rows of a table that repeat an earlier one."""
 
     def __init__(self, context: Context, table: Table) -> None:

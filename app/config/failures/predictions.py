@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from maintplan.config.context import Context, Names, Rows
+from maintplan.config.context import Context, Names, RepeatedRows
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, Item
 from maintplan.models.curves import Quantiles
@@ -81,7 +81,7 @@ def predicted_items(context: Context, table: Table, problem: Problem, *, complet
     for index, item in enumerate(problem.items):
         if item.aircraft in carried and not item.is_task:
             carried[item.aircraft][item.component] = index
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     found = {}
     for row, (owner, name) in enumerate(zip(owners, table.texts("component"), strict=True)):
         if owner is None:

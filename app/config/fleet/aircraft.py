@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.config.columns import per_day, total
-from maintplan.config.context import Context, Key, Names, Rows, refuse_repeats
+from maintplan.config.context import Context, Key, Names, RepeatedRows, refuse_repeats
 from maintplan.config.fleet.utilisation import Utilisation, daily_rates
 from maintplan.config.schema.config import Config
 from maintplan.config.schema.failures import FittedFailure
@@ -229,7 +229,7 @@ class Fleet:
             context.stop(table.name, message, "Plan the fleet in parts.")
         periods = self.horizon.periods
         refuse_oversize(context, table.name, count=len(table), what="aircraft", periods=periods)
-        rows = Rows(context, table)
+        rows = RepeatedRows(context, table)
         ids = enumerate(table.texts("id"))
         return {name: row for row, name in ids if name and rows.is_first(row, name.casefold(), f"aircraft '{name}'")}
 

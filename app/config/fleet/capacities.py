@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from maintplan.config.context import Context, Key, Rows
+from maintplan.config.context import Context, Key, RepeatedRows
 from maintplan.config.fleet.aircraft import refuse_oversize
 from maintplan.config.schema.config import WEEKDAYS, Config, ResourceSpec, SpareSpec
 from maintplan.constraints.problem import Budget, Resource, Spare
@@ -146,7 +146,7 @@ def build_budgets(context: Context, horizon: Horizon, config: Config) -> tuple[B
     amounts = context.amounts(table, "amount")
     years = table.integers("year")
     names = table.texts("name")
-    rows = Rows(context, table)
+    rows = RepeatedRows(context, table)
     end = horizon.last_day(horizon.periods - 1)
     budgets = []
     for row, first, last in context.spans(table):
@@ -202,7 +202,7 @@ def _daily(context: Context, horizon: Horizon, source: object, key: Key, role: s
     days = np.full(horizon.days, float(usual))
     if table := context.table(source, key, ("from", "to", role)):
         values = context.amounts(table, role)
-        rows = Rows(context, table)
+        rows = RepeatedRows(context, table)
         stated = np.zeros(horizon.days, dtype=bool)
         for row, first, last in context.spans(table):
             value = values[row]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maintplan.config.columns import per_day
-from maintplan.config.context import Context, Names, Rows
+from maintplan.config.context import Context, Names, RepeatedRows
 from maintplan.constraints.problem.calendar import Horizon
 from maintplan.models.curves import Floats
 from maintplan.reading import Table, month_number
@@ -245,7 +245,7 @@ class Utilisation:
         gives_price = ~np.isnan(self._price)
         for row in np.flatnonzero(~gives_flying & ~gives_price).tolist():
             context.warn_of_no_effect(table.place(row), "the row gives no flying", "For no flying at all, write 0.")
-        rows = Rows(context, table)
+        rows = RepeatedRows(context, table)
         spells = self._spells(table)
         for row, (name, spell) in enumerate(zip(table.texts("aircraft"), spells, strict=True)):
             named, chosen = self._named(name, table, row)

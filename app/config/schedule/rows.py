@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from maintplan.config.components import TASK_ACTION
-from maintplan.config.context import Context, Headers, Key, Rows
+from maintplan.config.context import Context, Headers, Key, RepeatedRows
 from maintplan.config.schedule.directory import Directory, Outside
 from maintplan.config.schedule.lengths import with_stated_lengths
 from maintplan.config.schedule.other_sheets import compare_other_sheets
@@ -180,7 +180,7 @@ def work_by_row(context: Context, directory: Directory, table: Table, outside: O
             context.fault(place, "the cell is empty", "Fill it in.", alike="cells are empty")
     count = directory.problem.horizon.periods
     if len({work.item * count + work.period for work in found.values()}) < len(found):
-        rows = Rows(context, table)
+        rows = RepeatedRows(context, table)
         found = {row: work for row, work in found.items() if rows.is_first(row, work[:3], "work")}
     if visits_alone:
         return _with_visits_alone(context, directory.problem, table, found, visits_alone, outside)

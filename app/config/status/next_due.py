@@ -12,7 +12,7 @@ from maintplan.constraints.problem.items import DAYS, SLACK, Limit, Usage
 _LAST_ORDINAL = date.max.toordinal()
 
 
-class FirstSpan(NamedTuple):
+class StatedFirstSpan(NamedTuple):
     """The fields of a `Limit` that hold until its first reset."""
 
     first: Usage
@@ -21,7 +21,7 @@ class FirstSpan(NamedTuple):
     since: Usage
 
 
-def first_span(limit: Limit, since: Usage, remaining: Usage | None, first_day: date) -> tuple[FirstSpan, bool]:
+def first_span(limit: Limit, since: Usage, remaining: Usage | None, first_day: date) -> tuple[StatedFirstSpan, bool]:
     """Put a limit's clock where the status says that it stands.
 
     A clock that is not known is worked back from the next-due value, so that the share of the interval that a plan
@@ -37,7 +37,7 @@ def first_span(limit: Limit, since: Usage, remaining: Usage | None, first_day: d
         The first span, and whether the two ways of stating it differ. The earlier counts in each unit.
     """
     if remaining is None and not (limit.due_date and limit.is_later(first=True)):
-        return FirstSpan(limit.first, limit.first_months, limit.due_date, since), False
+        return StatedFirstSpan(limit.first, limit.first_months, limit.due_date, since), False
     values = list(limit.first)
     clock = list(since)
     months = limit.first_months
@@ -71,7 +71,7 @@ def first_span(limit: Limit, since: Usage, remaining: Usage | None, first_day: d
         if abs(stated - left) > SLACK:
             clock[unit], values[unit] = _leaving(left, clock[unit])
             months = None if unit == DAYS else months
-    return FirstSpan(Usage._make(values), months, due_date, Usage._make(clock)), differ
+    return StatedFirstSpan(Usage._make(values), months, due_date, Usage._make(clock)), differ
 
 
 def days_left(limit: Limit, days_since: float, first_day: date) -> float:

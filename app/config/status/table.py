@@ -8,7 +8,7 @@ import numpy as np
 
 from maintplan.config import columns
 from maintplan.config.components import TASK_ACTION, Catalogue, Directives
-from maintplan.config.context import Context, Names, Rows
+from maintplan.config.context import Context, Names, RepeatedRows
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.config import Config
 from maintplan.config.status.rows import AGREEMENT, ClockStatus, StatusRows
@@ -208,7 +208,7 @@ class StatusTable:
             self.without_states.append(table)
         is_due_list = item_role == "task"
         is_own = columns.is_own_due_list(table.headers)
-        rows = Rows(self._context, table)
+        rows = RepeatedRows(self._context, table)
         own: dict[_ClockName, ClockStatus] = {}
         for row, aircraft, item, clock, status in zip(count(), aircraft_of_row, items, clocks, read.statuses):
             if aircraft is None or (is_due_list and item is None) or (is_own and clock is None):
