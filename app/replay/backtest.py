@@ -11,7 +11,7 @@ from maintplan.config.project import Project
 from maintplan.fitting.sources import Source
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.runtime.result import Settings
-from maintplan.replay.flying import Flown, fly
+from maintplan.replay.flying import Realised, fly
 from maintplan.replay.histories import FOLDS, HeldOut, held_out
 from maintplan.replay.planner import Planner
 from maintplan.replay.rules import best_fixed_age, best_threshold, foresight
@@ -103,7 +103,7 @@ def _settings(project: Project, flags: Mapping[str, Any]) -> Settings:
     return replace(project.settings_with(flags), **{key: value for key, value in usual.items() if key not in stated})
 
 
-def _figures(flown: Flown, settings: Mapping[str, float]) -> dict[str, object]:
+def _figures(flown: Realised, settings: Mapping[str, float]) -> dict[str, object]:
     return {
         "cost_per_usage": flown.rate,
         "cost": float(flown.cost.sum()),
@@ -114,7 +114,7 @@ def _figures(flown: Flown, settings: Mapping[str, float]) -> dict[str, object]:
     }
 
 
-def _saving(planned: Flown, other: Flown, rng: np.random.Generator) -> dict[str, object]:
+def _saving(planned: Realised, other: Realised, rng: np.random.Generator) -> dict[str, object]:
     """The share of the other's cost per usage that the planner saves, with an interval from resampling the lives."""
     count = len(planned.cost)
     weights = rng.multinomial(count, np.full(count, 1 / count), _RESAMPLES)
@@ -138,7 +138,7 @@ def _notes(project: Project, sources: Mapping[int, Source], planner: Planner) ->
         yield f"{planner.without_plan:,} times the planner found no legal plan, and kept to its last."
 
 
-def _by_life(shop: Shop, flown: Mapping[str, Flown]) -> OutputTable:
+def _by_life(shop: Shop, flown: Mapping[str, Realised]) -> OutputTable:
     lives = [(position.item, life) for position in shop.positions for life in position.lives]
     columns: dict[str, list[Any]] = {
         "aircraft": [shop.problem.aircraft[item.aircraft].id for item, _ in lives],

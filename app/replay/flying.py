@@ -24,7 +24,7 @@ Policy = Callable[[Mapping[int, Part], bool], Sequence[int]]
 
 
 @dataclass(frozen=True, eq=False)
-class Flown:
+class Realised:
     """What each life came to. The lives are in the same order under every policy."""
 
     cost: Floats
@@ -33,7 +33,7 @@ class Flown:
     changes: Floats  # 1 where planned work ended the life
 
     @classmethod
-    def nothing(cls, lives: int) -> "Flown":
+    def nothing(cls, lives: int) -> "Realised":
         return cls(*np.zeros((4, lives)))
 
     @property
@@ -42,7 +42,7 @@ class Flown:
         return float(self.cost.sum() / self.usage.sum())
 
 
-def fly(shop: Shop, policy: Policy) -> Flown:
+def fly(shop: Shop, policy: Policy) -> Realised:
     """Ask the policy before each period, change those parts, and let the others fail when their records say so.
 
     A part that would pass its greatest age is changed whatever the policy says. After a failure that renews it, a
@@ -50,7 +50,7 @@ def fly(shop: Shop, policy: Policy) -> Flown:
     """
     positions = shop.positions
     firsts = np.cumsum([0, *(len(each.lives) for each in positions)]).tolist()
-    flown = Flown.nothing(firsts[-1])
+    flown = Realised.nothing(firsts[-1])
     turns = [-1] * len(positions)
     parts: dict[int, Part] = {}
 

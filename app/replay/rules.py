@@ -7,14 +7,14 @@ import numpy as np
 
 from maintplan.constraints.problem.items import SLACK
 from maintplan.models.condition.model import LEVELS
-from maintplan.replay.flying import Flown, Part, Policy, fly
+from maintplan.replay.flying import Part, Policy, Realised, fly
 from maintplan.replay.shop import Position, Shop
 
 _MOST_TRIED = 60  # values of a rule's setting
 _MEDIAN = LEVELS.index(0.5)
 
 
-def best_fixed_age(shop: Shop) -> tuple[dict[str, float], Flown]:
+def best_fixed_age(shop: Shop) -> tuple[dict[str, float], Realised]:
     """Change each part at one age for its component, the oldest first. An age of inf is to run to failure."""
 
     def ages(position: Position) -> list[float]:
@@ -24,7 +24,7 @@ def best_fixed_age(shop: Shop) -> tuple[dict[str, float], Flown]:
     return _tuned(shop, ages, lambda part, age: part.age - age + SLACK)
 
 
-def best_threshold(shop: Shop) -> tuple[dict[str, float], Flown]:
+def best_threshold(shop: Shop) -> tuple[dict[str, float], Realised]:
     """Change each part once its predicted median life is under a threshold, the shortest first."""
 
     def thresholds(position: Position) -> list[float]:
@@ -38,7 +38,7 @@ def best_threshold(shop: Shop) -> tuple[dict[str, float], Flown]:
     return _tuned(shop, thresholds, excess)
 
 
-def foresight(shop: Shop) -> Flown:
+def foresight(shop: Shop) -> Realised:
     """End each life at its best period, knowing every failure, and with no limit on the shop.
 
     The least cost per usage is found by Dinkelbach's iteration. Each change bears a visit of its own.
@@ -56,9 +56,9 @@ def foresight(shop: Shop) -> Flown:
             if position.renews and life.failures and life.end <= position.oldest:
                 rows = np.vstack((rows, (position.failure_price, life.end - start, 1, 0)))
             choices.append(rows)
-    best = Flown(*np.array([rows[-1] for rows in choices]).T)
+    best = Realised(*np.array([rows[-1] for rows in choices]).T)
     while True:
-        trial = Flown(*np.array([rows[(rows[:, 0] - best.rate * rows[:, 1]).argmin()] for rows in choices]).T)
+        trial = Realised(*np.array([rows[(rows[:, 0] - best.rate * rows[:, 1]).argmin()] for rows in choices]).T)
         if not trial.usage.any() or trial.rate >= best.rate * (1 - 1e-12):
             return best
         best = trial
@@ -66,7 +66,7 @@ def foresight(shop: Shop) -> Flown:
 
 def _tuned(
     shop: Shop, candidates: Callable[[Position], Sequence[float]], excess: Callable[[Part, float], float]
-) -> tuple[dict[str, float], Flown]:
+) -> tuple[dict[str, float], Realised]:
     """Choose each component's setting in turn. A part is due when its `excess` over the setting is not negative."""
     names = [position.item.part_name for position in shop.positions]
     tried: dict[str, Sequence[float]] = {}

@@ -46,7 +46,7 @@ def with_restores(
     if lives.failures < FEWEST_FOR_A_SHAPE:
         raise cannot_fit(f"`restores` needs {FEWEST_FOR_A_SHAPE} failures or more", "Leave the model open.")
     actions = list(clocks)
-    likelihood = _Likelihood(list(clocks.values()))
+    likelihood = _ShareLikelihood(list(clocks.values()))
     log_shape, restores, peak = likelihood.best()
     if not _LOG_SHAPES[0] + 1e-3 < log_shape < _LOG_SHAPES[1] - 1e-3:
         raise cannot_fit("the failures are too alike to give a shape", "Leave the model open.")
@@ -85,7 +85,7 @@ def with_restores(
     )
 
 
-class _Likelihood:
+class _ShareLikelihood:
     """`restores` are those of the lighter actions. Ages are scaled to at most 1."""
 
     def __init__(self, clocks: Sequence[Stretches]) -> None:

@@ -201,7 +201,7 @@ def forecast_series(
         mtbur=float(flown.sum() / (series.rates @ flown)) if series.rates.any() else None,
         last_mtbur=float(1 / series.rates[-1]) if series.rates[-1] else None,
         advice=_advice(trend.statistic if trend and trending else 0),
-        notes=(*_onset_notes(series, onset), *_notes(best, diagnosis), *_thin_notes(series, weighted=weighted)),
+        notes=(*_notes(best, diagnosis), *_thin_notes(series, weighted=weighted), *_onset_notes(series, onset)),
         onset=onset,
     )
 

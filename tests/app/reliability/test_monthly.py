@@ -88,7 +88,7 @@ def test_the_onset_in_a_series_and_in_a_log():
     flow = only(table(period=range(2000, 2024), failures=failures, exposure=[1000] * 24), "series", model="mean")
     assert flow.onset.low <= 14 <= flow.onset.high <= flow.onset.low + 6
     assert flow.onset.rate_before == pytest.approx(0.02, rel=0.15)
-    assert "Degradation began in the period 201" in flow.notes[0]
+    assert "Degradation began in the period 201" in flow.notes[-1]
     ages = np.concatenate((rng.uniform(0, 9000, 90), rng.uniform(6000, 9000, 150)))
     log = table(aircraft=rng.integers(10, size=240), age=ages, event=[1] * 240) + table(
         aircraft=range(10), age=[9000] * 10, event=[0] * 10
