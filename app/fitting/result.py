@@ -23,7 +23,7 @@ from maintplan.writing.xlsx import Sheet, workbook_bytes
 
 if TYPE_CHECKING:
     from maintplan.models.condition.fit import ConditionAnalysis
-    from maintplan.records.logs.monthly import MonthlyReport
+    from maintplan.records.monthly import MonthlyReport
 
 
 @dataclass(frozen=True, eq=False, repr=False)

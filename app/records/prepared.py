@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from maintplan.models.counts.fit import Counts
     from maintplan.models.series.forecasting import Series
     from maintplan.records.log import Log
-    from maintplan.records.logs.monthly import MonthlyReport
+    from maintplan.records.monthly import MonthlyReport
 
 
 class Readings(NamedTuple):

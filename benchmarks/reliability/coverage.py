@@ -28,9 +28,9 @@ from maintplan.models.evidence import Z95
 from maintplan.models.lives.analysis import analyse_lives
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.priors import Prior
+from maintplan.models.onset import find_onset
 from maintplan.models.policies.stock import least_stock
 from maintplan.models.series.arima import project
-from maintplan.models.series.onset import find_onset
 from maintplan.models.series.removals import removal_rates
 from maintplan.reliability import fit
 

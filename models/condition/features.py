@@ -47,7 +47,7 @@ def trends(ages: Sequence[Floats], signals: Sequence[Floats], life: float) -> Fl
     values = np.concatenate(signals)
     seen = ~np.isnan(values)
     values = np.nan_to_num(values)
-    features = np.empty((*values.shape, FEATURES_PER_SIGNAL), dtype=np.float32)
+    features = np.empty((*values.shape, FEATURES_PER_SIGNAL))
     memories = np.array(_MEMORIES)
     # Weighted sums of 1, t, t², x and t·x, where t is the time before the latest reading, in memories.
     sums = np.zeros((5, len(lengths), values.shape[1], len(memories)))

@@ -222,7 +222,7 @@ class _Learner:
         count = self._units[0].values.shape[1]
         errors = np.zeros(count + 1)
         for fold, (signals, regressor) in enumerate(folds):
-            units = [self._units[index] for index in np.flatnonzero((self.fold == fold) & self._failed)]
+            units = [self._units[index] for index in np.flatnonzero((self.fold == fold) & self._failed).tolist()]
             truth = signals.target(np.concatenate([unit.ages[-1] - unit.ages for unit in units]))
             rows = evenly_picked(len(truth), _MOST_READ)
             features = signals.features(units)[rows]

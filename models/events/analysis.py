@@ -10,8 +10,8 @@ from maintplan.models.events.histories import Stretches, laplace_test, mean_cumu
 from maintplan.models.lives.analysis import LifeAnalysis
 from maintplan.models.lives.data import Lives
 from maintplan.models.lives.plots import FEWEST_IN_A_BOX, Box, box_of
+from maintplan.models.onset import Onset, find_onset, onset_sentence
 from maintplan.models.policies.stock import AgeGroups, age_groups
-from maintplan.models.series.onset import Onset, find_onset, onset_sentence
 from maintplan.models.verdict import FEWEST_FOR_RANDOM, TIE
 
 if TYPE_CHECKING:

@@ -29,8 +29,8 @@ from maintplan.models.lives.summary import (
     summarise_regression,
     summarise_weibull,
 )
+from maintplan.models.onset import Onset
 from maintplan.models.policies.stock import AgeGroups, age_groups
-from maintplan.models.series.onset import Onset
 from maintplan.models.verdict import ADVICE, FEWEST_FOR_A_SHAPE, FEWEST_FOR_RANDOM, TIE, Verdict
 
 BOOTSTRAP_RUNS = 499

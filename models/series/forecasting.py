@@ -13,10 +13,10 @@ from maintplan.models.errors import InputError
 from maintplan.models.events.cleaning import fences
 from maintplan.models.evidence import NOT_IN_JSON, SIGNIFICANT, Z95, Significance, cannot_fit
 from maintplan.models.fitted import RateModel
+from maintplan.models.onset import Onset, find_onset, onset_sentence
 from maintplan.models.series import arima
 from maintplan.models.series.arima import Arima, Correlogram, Order, Periodogram
 from maintplan.models.series.baselines import Ahead, by_line, by_mean, pooled
-from maintplan.models.series.onset import Onset, find_onset, onset_sentence
 
 Method = Callable[[Floats, Floats, int], Ahead]  # from the rates, their weights and the number of periods ahead
 AlertRule = Literal["sigma", "forecast", "upper"]

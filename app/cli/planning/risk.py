@@ -176,7 +176,7 @@ def backtest(
     from maintplan.history import split_history, to_replay
 
     if (closed_loop or not start) and (project := to_replay(config, reading, closed_loop=closed_loop)):
-        from maintplan.cli.studies.replay_text import print_replay
+        from maintplan.cli.planning.replay_text import print_replay
         from maintplan.replay.backtest import replay
 
         if start or any(value not in (False, _RUNS) for value in drawn.values()):

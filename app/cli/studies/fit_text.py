@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from maintplan.models.condition.fit import ConditionAnalysis
     from maintplan.models.counts.analysis import CountAnalysis
     from maintplan.models.series.forecasting import Forecast
-    from maintplan.records.logs.monthly import MonthlyReport
+    from maintplan.records.monthly import MonthlyReport
 
 _TOP_RANKS = 25
 _NOT_PRINTED = ("removals_1m", "removals_3m", "rate_12m_low", "rate_12m_high")

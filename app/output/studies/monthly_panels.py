@@ -5,7 +5,7 @@ import numpy as np
 from maintplan.models.series.removals import PER
 from maintplan.output.figures import INK, PALE, RED, axis, bars, figure, line, named_axis
 from maintplan.output.page import Panel, Section
-from maintplan.records.logs.monthly import MonthlyReport, RateLine
+from maintplan.records.monthly import MonthlyReport, RateLine
 from maintplan.writing.table import OutputTable
 
 _MOST_ROWS = 30
