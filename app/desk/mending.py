@@ -17,8 +17,8 @@ from maintplan.optimizer.search.mend import mend
 from maintplan.optimizer.search.workspace import load_search_kernel
 
 _MOST_AIRCRAFT = 6  # With more to mend, the search of the whole fleet does better.
-_SECONDS = 0.4  # for each aircraft
-_SECONDS_TO_EXPLAIN = 2.0
+_SECONDS = (0.4, 0.8)  # for each aircraft: at first, and again if that was too little
+_SECONDS_TO_EXPLAIN = 1.5
 _MOST_CAUSES = 3
 
 
@@ -40,7 +40,9 @@ def offer(cache: ScenarioCache, before: Scenario) -> tuple[MendOffer, ScenarioSt
     # Changes that a longer horizon brings are told apart only by the replan of the whole fleet.
     if before.step.new_days_from or not 0 < len(at_fault) <= _MOST_AIRCRAFT:
         return MendOffer(cost=None, effect=None, causes=[], isImpossible=False), None
-    mended = mend(problem, before.checked, at_fault, _SECONDS * len(at_fault))
+    load_search_kernel(lambda: None)  # It would otherwise take the search's time.
+    tries = (mend(problem, before.checked, at_fault, seconds * len(at_fault)) for seconds in _SECONDS)
+    mended = next(filter(None, tries), None)
     if mended is not None:
         after = advance(cache, before, holding_edits(before, "Mended"), mended)
         if after.has_legal_plan:
