@@ -14,7 +14,7 @@ from maintplan.optimizer.compiler.flying import Flying
 from maintplan.optimizer.compiler.pools import MOST_ENTRIES, Records, Rows
 from maintplan.optimizer.compiler.tables import Tabulator
 from maintplan.optimizer.kernels import model_arrays
-from maintplan.optimizer.kernels.model_arrays import FLOOR, GAUGE, HIDDEN, IDLE, NONE, PLAIN, TOLERANCE
+from maintplan.optimizer.kernels.model_arrays import FLOOR, HIDDEN, IDLE, NONE, PLAIN, READING, TOLERANCE
 
 TABLE_ENTRIES = 30_000_000  # shared among the failure modes; past its part, a seasonal table is indexed by usage
 
@@ -109,7 +109,7 @@ class ClockRecords:
     def _add_clock(self, item: Item, clock: Clock, first_owed: int, wait_share: float) -> None:
         matters = clock.costs or clock.rate or clock.deadlines.min() < self._periods
         tables = self._tabulator.tabulate(
-            clock.costs, clock.flying, clock.deadlines, clock.end_charge, ends_at_points=clock.kind == GAUGE
+            clock.costs, clock.flying, clock.deadlines, clock.end_charge, ends_at_points=clock.kind == READING
         )
         self._clocks.add(
             kind=clock.kind if matters or clock.kind != PLAIN else IDLE,

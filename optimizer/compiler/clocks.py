@@ -20,7 +20,7 @@ from maintplan.optimizer.compiler import span_costs
 from maintplan.optimizer.compiler.flying import Flying
 from maintplan.optimizer.compiler.pools import Ints
 from maintplan.optimizer.compiler.tables import SpanCost
-from maintplan.optimizer.kernels.model_arrays import FLOOR, GAUGE, HIDDEN, NEVER_RESET, PLAIN, SPACING, TOLERANCE
+from maintplan.optimizer.kernels.model_arrays import FLOOR, HIDDEN, NEVER_RESET, PLAIN, READING, SPACING, TOLERANCE
 
 _WHOLE = 1 - 1e-12  # Shares that add up to this much are the whole intensity.
 
@@ -187,8 +187,8 @@ class ItemClocks:
         whole = Mode(1.0, item.renewing, 0.0)
         clock = self._new_hidden_clock(wear.failure_price, wear.undetected_price, working_at_first=1.0)
         clock.ended_by = item.from_action(item.renewing)
-        self._add_gauge(whole, span_costs.hazard_reading(prediction, failure.unit, whole), self._flying)
-        self._add_gauge(whole, span_costs.remaining_life_reading(prediction, failure.unit, whole), self._flying)
+        self._add_reading(whole, span_costs.hazard_reading(prediction, failure.unit, whole), self._flying)
+        self._add_reading(whole, span_costs.remaining_life_reading(prediction, failure.unit, whole), self._flying)
 
     def _wear_cost(self, failure: Failure, mode: Mode, wear: Wear) -> SpanCost:
         """Under a prediction, the mode that renews with the part bears the whole of the first span's cost."""
@@ -237,12 +237,12 @@ class ItemClocks:
             return True
         return any(action.duration for action in renewing) or any(kind.duration for kind in self._problem.visits)
 
-    def _add_gauge(self, mode: Mode, reading: SpanCost, flying: Flying) -> None:
-        gauge = self._new_clock(self._item.from_action(mode.renewed_from), GAUGE, flying)
-        gauge.costs.append(reading)
-        gauge.first_reset_by = self._first_reset_by(mode.renewed_from)
+    def _add_reading(self, mode: Mode, reading: SpanCost, flying: Flying) -> None:
+        watched = self._new_clock(self._item.from_action(mode.renewed_from), READING, flying)
+        watched.costs.append(reading)
+        watched.first_reset_by = self._first_reset_by(mode.renewed_from)
         if mode.renewed_from < len(self._levels):
-            gauge.deadlines = self._levels[mode.renewed_from].deadlines  # which keeps its table small
+            watched.deadlines = self._levels[mode.renewed_from].deadlines  # which keeps its table small
 
     def _new_hidden_clock(self, failure_price: float, undetected_price: float, working_at_first: float) -> Clock:
         """A clock that watches the next two, which must read the hazard and the remaining life."""
@@ -267,8 +267,8 @@ class ItemClocks:
             hazard = replace(hazard, before_reset=span_costs.nothing)
             life = replace(life, before_reset=lambda usage: -usage[0])
         self._new_hidden_clock(wear.failure_price, wear.undetected_price, math.exp(-hazard_since_check))
-        self._add_gauge(mode, hazard, self._flying)
-        self._add_gauge(mode, life, self._flying)
+        self._add_reading(mode, hazard, self._flying)
+        self._add_reading(mode, life, self._flying)
 
     def _waits_for_floor(self) -> bool:
         item = self._item
@@ -316,7 +316,7 @@ class ItemClocks:
                 if failure.prediction:
                     predicted = span_costs.hazard_reading(failure.prediction, failure.unit, mode._replace(age=0.0))
                     reading = replace(reading, before_reset=predicted.before_reset)
-                self._add_gauge(mode, reading, flying)
+                self._add_reading(mode, reading, flying)
         return floors
 
     def _add_wear_by_last_action(self, failure: Failure) -> None:

@@ -92,7 +92,7 @@ class ItemRecords:
             last_periods=self._last_periods.share(
                 np.where(np.arange(self._periods) == booking.period, last_periods, NONE)
             ),
-            restarts=self._restarts.share(flying.points.after(None)),
+            restarts=self._restarts.share(flying.points.of_period[:-1]),
             hosts=self._windows.host_row(kinds),
         )
         self._items.add(

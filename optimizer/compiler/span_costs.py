@@ -31,7 +31,7 @@ def nothing(usage: Floats) -> Floats:
 
 
 def hazard_reading(curve: Curve, unit: int, mode: Mode) -> SpanCost:
-    """For a gauge: a failure mode's cumulative hazard."""
+    """For a READING clock: a failure mode's cumulative hazard."""
     cumulative = curve.cumulative
     return SpanCost(
         units=(unit,),
@@ -42,7 +42,7 @@ def hazard_reading(curve: Curve, unit: int, mode: Mode) -> SpanCost:
 
 
 def remaining_life_reading(curve: Curve, unit: int, mode: Mode) -> SpanCost:
-    """For a gauge: a failure mode's mean remaining life, up to the greatest age in the table.
+    """For a READING clock: a failure mode's mean remaining life, up to the greatest age in the table.
 
     Only the mean life between two ages is ever taken from it, so where it is cut off does not matter.
     """

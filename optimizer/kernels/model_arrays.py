@@ -38,11 +38,11 @@ IDLE = 0  # It has no deadline and no cost.
 PLAIN = 1  # It has deadlines, and may have costs.
 SPACING = 2  # Its `deadlines` are the first periods, not the last, in which its action may start.
 TOLERANCE = 3  # A limit whose overrun the next span pays back.
-GAUGE = 4  # It costs nothing. Its table holds readings, such as a failure mode's hazard, for another clock to watch.
+READING = 4  # It costs nothing. Its table holds readings, such as a failure mode's hazard, for another clock to watch.
 FLOOR = 5  # A reliability floor. It watches the hazard of each failure mode.
 HIDDEN = 6  # A hidden failure mode that lighter actions inspect. It watches the hazard and the mean remaining life.
 
-# The ways in which work takes from a group of buckets.
+# How work takes from a group of buckets.
 HELD = 0  # from that of each period that it touches
 FROM_START = 1  # from those of `hold` periods from its start
 SUMMED = 2  # from the only one, once for each period that it touches
@@ -89,7 +89,7 @@ CLOCK = record(
     #     opening_costs[clock.opening_costs, end]                                    the first time, and later
     #     span_costs[clock.table + table_offsets[clock.since_offsets, since] + table_offsets[clock.end_offsets, end]]
     # The offsets let one formula serve a table by length, by usage, or by both ends. The end is a period or, for a
-    # gauge, a restart point.
+    # READING clock, a restart point.
     table=INTEGER,
     opening_costs=INTEGER,
     since_offsets=INTEGER,
@@ -97,7 +97,7 @@ CLOCK = record(
     first_variant=INTEGER,  # Where the last action sets the costs: the clock to use after the first action. Or NONE.
     wait_share=REAL,  # the share of its aircraft's `wait_costs` that it is charged up to its first reset
     terms=INTEGER,  # by its kind: its index in `tolerances`, `floors` or `hidden_modes`; or the action that is spaced
-    first_watched=INTEGER,  # its first gauge, counted within the item
+    first_watched=INTEGER,  # the first clock that it watches, counted within the item
     watched_count=INTEGER,
     first_owed=INTEGER,  # for a tolerance: the first slot of the item's state that holds its overrun, by counter
     rate=REAL,  # money a period: a guess of its long-run cost, by which labels are ranked

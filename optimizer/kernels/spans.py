@@ -45,7 +45,7 @@ def clock_after(model: ModelArrays, index: int, action: int) -> Record:
 
 @kernel
 def table_value(model: ModelArrays, clock: Record, since: int, end: int) -> float:
-    """The cost of a span that ends in a reset, or a gauge's reading."""
+    """The cost of a span that ends in a reset, or the reading of a clock that another watches."""
     if clock.table == NONE:
         return 0.0
     if since == NEVER_RESET:
@@ -55,8 +55,8 @@ def table_value(model: ModelArrays, clock: Record, since: int, end: int) -> floa
 
 
 @kernel
-def _read_gauge(model: ModelArrays, item: Record, state: Floats, gauge: int, point: int) -> float:
-    return table_value(model, model.clocks[item.first_clock + gauge], int(state[gauge]), point)
+def _reading(model: ModelArrays, item: Record, state: Floats, watched: int, point: int) -> float:
+    return table_value(model, model.clocks[item.first_clock + watched], int(state[watched]), point)
 
 
 @kernel
@@ -66,8 +66,8 @@ def _floor_span(model: ModelArrays, item: Record, clock: Record, state: Floats, 
     begin = _FIRST_POINT if since == NEVER_RESET else since
     end = model.start_points[item.start_points, period]
     hazard = floor.prior_hazard if since == NEVER_RESET else 0.0
-    for gauge in range(clock.first_watched, clock.first_watched + clock.watched_count):
-        hazard += _read_gauge(model, item, state, gauge, end) - _read_gauge(model, item, state, gauge, begin)
+    for watched in range(clock.first_watched, clock.first_watched + clock.watched_count):
+        hazard += _reading(model, item, state, watched, end) - _reading(model, item, state, watched, begin)
     excused = since == NEVER_RESET and period <= floor.excused_until
     return 0.0 if hazard <= floor.most_hazard or excused else np.inf
 
@@ -81,8 +81,8 @@ def _hidden_span(model: ModelArrays, item: Record, clock: Record, state: Floats,
     working = mode.working_at_first if since == NEVER_RESET else 1.0
     hazard = clock.first_watched
     life = clock.first_watched + 1
-    survives = math.exp(_read_gauge(model, item, state, hazard, begin) - _read_gauge(model, item, state, hazard, end))
-    uptime = _read_gauge(model, item, state, life, begin) - survives * _read_gauge(model, item, state, life, end)
+    survives = math.exp(_reading(model, item, state, hazard, begin) - _reading(model, item, state, hazard, end))
+    uptime = _reading(model, item, state, life, begin) - survives * _reading(model, item, state, life, end)
     undetected = model.usage[mode.usage, end] - model.usage[mode.usage, begin] - working * uptime
     return float(mode.failure_price * working * (1 - survives) + mode.undetected_price * undetected)
 

@@ -25,7 +25,7 @@ def export_model(problem: Problem, file_format: Literal["mps", "lp"]) -> tuple[b
     """Write a problem's exact model. Its optimum is the least objective of any legal plan.
 
     Args:
-        problem: The problem. Work that can never lower the objective is left out.
+        problem: The problem. If it has tasks, work that can never lower the objective is left out.
         file_format: Free MPS, or LP.
 
     Returns:
@@ -34,8 +34,9 @@ def export_model(problem: Problem, file_format: Literal["mps", "lp"]) -> tuple[b
     Raises:
         InputError: The model would not fit in memory, or has no variables.
     """
-    refuse_if_too_big(size_of(problem), free_gigabytes())
-    model = Formulation(read_instance(problem, only_useful=True)).model
+    only_useful = any(item.is_task for item in problem.items)  # Most of a programme's tasks are not due.
+    refuse_if_too_big(size_of(problem, only_useful=only_useful), free_gigabytes())
+    model = Formulation(read_instance(problem, only_useful=only_useful)).model
     if not len(model.do):
         raise InputError(Fault("", "No action is of use or may start in any period, so there is no model to write."))
     program = Matrix(model).program

@@ -21,6 +21,7 @@ from maintplan.models.errors import InputError, SolverError
 from maintplan.optimizer.milp import exact
 from maintplan.optimizer.milp.data import reading
 from maintplan.optimizer.milp.exact import least_overload, run_milp
+from maintplan.optimizer.milp.export import export_model
 from maintplan.optimizer.milp.model.formulation import Formulation
 from maintplan.optimizer.milp.model.matrix import Matrix
 from maintplan.optimizer.milp.size import TooBigError, size_of
@@ -29,6 +30,7 @@ from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
 from support.tiny import tiny
+from support.tiny_networks import tiny_network, true_optimum
 from support.tiny_programmes import programme_optimum, tiny_programme
 
 AMPLE = 600.0
@@ -70,6 +72,15 @@ def as_plan(genes):
 def offer(problem, plan, state):
     checked = check(problem, plan)
     state.offer_plan(np.array(checked.settled_plan), checked.objective)
+
+
+def optimum_of_file(file):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(file))
+    highs.run()
+    return highs.getObjectiveValue()
 
 
 def workers():
@@ -196,13 +207,15 @@ def test_an_exported_model_has_the_same_optimum(config, name):
     file = config.parent / name
     result = CliRunner().invoke(main, ["export", str(config), str(file)])
     assert result.exit_code == 0, result.output
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.readModel(str(file))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(CONFIG_OPTIMUM)
+    assert optimum_of_file(file) == pytest.approx(CONFIG_OPTIMUM)
     assert "do_engine1_fan_replace_20270110_" in file.read_text()
+
+
+def test_an_exported_network_has_the_optimum_of_brute_force(tmp_path):
+    problems = (tiny_network(seed, "stations", "lengths", "satisfies", "lease") for seed in range(50))
+    problem = next(each for each in problems if true_optimum(each))
+    (tmp_path / "model.lp").write_bytes(export_model(problem, "lp")[0])
+    assert optimum_of_file(tmp_path / "model.lp") == pytest.approx(true_optimum(problem).objective)
 
 
 def test_export_needs_a_known_format(config):
