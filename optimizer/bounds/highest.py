@@ -67,7 +67,7 @@ def lower_bound(
     if not (by_items and sees_all):
         seconds = request.seconds * (PRICING.aircraft_part if by_items else 1.0)
         seconds *= PRICING.brief_part if request.brief else 1.0
-        value = bound_by_aircraft(problem, state, executor, seconds, AircraftBoundParams())
+        value = bound_by_aircraft(problem, state, executor, seconds, AircraftBoundParams(), overtime=request.overtime)
     model = _compiled(problem, state, model) if by_items else None
     if model is None:
         return Bound(value)

@@ -15,9 +15,18 @@ from maintplan.optimizer.runtime.state import SearchState
 
 
 def bound_by_aircraft(
-    problem: Problem, state: SearchState, executor: Executor, seconds: float, params: AircraftBoundParams
+    problem: Problem,
+    state: SearchState,
+    executor: Executor,
+    seconds: float,
+    params: AircraftBoundParams,
+    *,
+    overtime: float = 0.0,
 ) -> float:
-    """The sum of the aircraft's bounds; inf if one has no legal plan even by itself. `state` is offered each sum."""
+    """The sum of the aircraft's bounds; inf if one has no legal plan even by itself. `state` is offered each sum.
+
+    An aircraft that has had no turn adds nothing, so it may have a quick one up to `overtime` seconds late.
+    """
     deadline = time.monotonic() + seconds
     fleet = range(len(problem.aircraft))
     items: list[list[int]] = [[] for _ in fleet]
@@ -37,8 +46,8 @@ def bound_by_aircraft(
         began = time.monotonic()
         used = [min(took / own, 1.0) for took, own in times if own]
         part = executor.slots / waiting / max(sum(used, 1.0) / (len(used) + 1), params.least_use)
-        own = 0.0 if given[aircraft] < 0 and is_quick() else (deadline - began) * min(part, 1.0)
-        if began >= deadline or state.over() or own <= params.longer_turn * given[aircraft]:
+        own = 0.0 if given[aircraft] < 0 and is_quick() else max(deadline - began, 0.0) * min(part, 1.0)
+        if began >= deadline + overtime or state.over() or own <= params.longer_turn * given[aircraft]:
             return False
         found = executor.run(partial(aircraft_bound, seconds=own, params=params), alone(aircraft))
         if found is None:

@@ -80,7 +80,7 @@ def workload_of(problem: Problem) -> Workload:
     used_up = {}
     hosts: dict[tuple[bool, ...], int] = {}
     users = defaultdict(list)
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for source, due in zip(sources, first_due.tolist(), strict=True):
         if due == periods and not charged:
             continue
