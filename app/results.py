@@ -13,9 +13,9 @@ import numpy as np
 
 from maintplan.config.project import Project
 from maintplan.constraints import problem as engine
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import Fault, InputError, MaintplanError
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS
 from maintplan.optimizer.analysis.what_if import WhatIf, what_if

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.costs.total import Ledger, cost_plan, keep_ledger
 from maintplan.constraints.details import Details, Followed
@@ -32,7 +33,7 @@ from maintplan.constraints.rules.spacing import (
 from maintplan.constraints.rules.spares import check_spares, spares_demand, spares_leased, spares_stock
 from maintplan.constraints.rules.starts import check_starts
 from maintplan.constraints.rules.visits import check_visits
-from maintplan.constraints.timeline.assessment import Assessment, Finding, Visit, Wait
+from maintplan.constraints.timeline.assessment import Finding, Visit, Wait
 from maintplan.constraints.timeline.columns import Ints
 from maintplan.constraints.timeline.findings import Findings, by_date
 from maintplan.constraints.timeline.floor_spans import follow_floors

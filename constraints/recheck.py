@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import (
     Demands,
     Tally,
@@ -28,7 +29,7 @@ from maintplan.constraints.details import Details, Followed
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.parts import commitments_of, only
 from maintplan.constraints.problem.plan import Plan, Work
-from maintplan.constraints.timeline.assessment import Assessment, Finding
+from maintplan.constraints.timeline.assessment import Finding
 from maintplan.constraints.timeline.columns import Ints, item_columns
 from maintplan.constraints.timeline.findings import Findings, by_date
 from maintplan.constraints.timeline.layout import lay_out

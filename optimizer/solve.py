@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from deap import base
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.baselines.due_date import due_date_plan
 from maintplan.optimizer.baselines.fixed_interval import fixed_interval_plan, has_wear

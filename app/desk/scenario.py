@@ -11,13 +11,14 @@ from itertools import chain
 from operator import attrgetter
 
 from maintplan.config.project import Project
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Extension
 from maintplan.constraints.problem.parts import only
 from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.constraints.recheck import CheckedPlan
-from maintplan.constraints.timeline.assessment import Assessment, Explanation, Visit
+from maintplan.constraints.timeline.assessment import Explanation, Visit
 from maintplan.desk.bundle import ProjectBundle
 from maintplan.desk.steps import ScenarioStep, in_order
 from maintplan.models.errors import Fault, InputError, did_you_mean

@@ -83,7 +83,8 @@ class ScenarioStep:
 
     def stored(self) -> tuple[str, bytes | None]:
         """The step's details as JSON, and its plan."""
-        details = {each.name: getattr(self, each.name) for each in fields(self)} | {"format": _FORMAT}
+        details = {each.name: getattr(self, each.name) for each in fields(self)}
+        details["format"] = _FORMAT
         plan = details.pop("plan")
         if plan is not None:
             plan = json.dumps({name: base64.b64encode(part).decode() for name, part in plan.items()}).encode()

@@ -6,9 +6,9 @@ Fitted lives say when a part first fails, but not whether it is then mended (`mi
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Item
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.exposure import expected_failures
 from maintplan.constraints.timeline.layout import lay_out
 

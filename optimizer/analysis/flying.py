@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.columns import item_columns
 from maintplan.models.curves import Floats
 from maintplan.optimizer.analysis.luck import generator_for

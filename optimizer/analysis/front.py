@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment
 
 Against = Literal["downtime", "failures"]
 

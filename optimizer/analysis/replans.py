@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import InputError
 from maintplan.optimizer.analysis.tuning import REPLANS
 from maintplan.optimizer.runtime.result import Outcome

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.problem.items import DAYS
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.layout import Timeline, lay_out
 from maintplan.models.curves import Curve, Floats
 from maintplan.optimizer.analysis.flying import FLEET_CORRELATION, draw_flying, overflown

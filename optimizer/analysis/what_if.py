@@ -6,9 +6,9 @@ Every figure comes from a plan that the checker has passed. None is an estimate 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
 from maintplan.optimizer.analysis.replans import Replanner, noise_of
 from maintplan.optimizer.analysis.tuning import REPLANS

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Ban, Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.replans import Replanner, noise_of
 from maintplan.optimizer.analysis.tuning import REPLANS
 from maintplan.optimizer.runtime.result import Outcome

@@ -54,7 +54,7 @@ class Modes:
     def ends(self) -> Ints:
         """Every day on which a visit can end, unless a long action keeps it going."""
         known = np.unique(self.last_days()).astype(np.int64)
-        return known[known != NONE]
+        return np.asarray(known[known != NONE])
 
     def _add_booked(self, booking: Booking) -> int | None:
         horizon = self._problem.horizon

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Budget, Problem
 from maintplan.constraints.problem.items import SLACK, Action, Item
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.findings import figure
 from maintplan.models.curves import Floats
 from maintplan.optimizer.compiler.buckets import BOUNDLESS

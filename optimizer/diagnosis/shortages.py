@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.diagnosis.attempts import Attempts
 from maintplan.optimizer.diagnosis.capacity_rules import Relief, relief_options
 from maintplan.optimizer.diagnosis.reduction import least

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.runtime.ga_settings import Crossover, Generation, Mutation
 
 Method = Literal["auto", "ga", "milp", "due-date", "plain-ga"]

@@ -66,7 +66,8 @@ def join(model: FleetModel, fleet: Sequence[AircraftGenes]) -> Genes:
 
 def split(model: FleetModel, genes: Genes) -> list[AircraftGenes]:
     """Each aircraft's genes from a fleet's, which need not be legal. Work that is not needed is dropped."""
-    owner = np.full(max(int(each.max(initial=0)) for each in (genes[:, _ITEM], *model.items)) + 1, NONE)
+    last_item = np.concatenate([genes[:, _ITEM], *model.items]).max(initial=0)
+    owner = np.full(int(last_item) + 1, NONE)
     for aircraft, items in enumerate(model.items):
         owner[items] = aircraft
     genes = genes[owner[genes[:, _ITEM]].argsort(kind="stable")]

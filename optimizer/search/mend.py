@@ -88,4 +88,6 @@ def _load_of(problem: Problem, aircraft: Sequence[int], others: Demands, group: 
         working = (each.work_periods(horizon) for index, each in enumerate(problem.aircraft) if index not in aircraft)
         in_fleet = sum(np.isin(periods, own) for own in working)
         return np.asarray(in_fleet - others.available, dtype=np.float64)
-    return {"budget": float(others.spent.sum()), "action_cap": others.starts.astype(np.float64)}.get(group.rule, 0.0)
+    if group.rule == "action_cap":
+        return others.starts.astype(np.float64)
+    return float(others.spent.sum()) if group.rule == "budget" else 0.0

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Item
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.output.plan.amounts import amounts_text
 from maintplan.output.plan.work import work_columns
 from maintplan.output.wording import counted

@@ -11,9 +11,9 @@ from maintplan.config import columns
 from maintplan.config.components.limits import limited_units
 from maintplan.config.items import NOT_BEFORE
 from maintplan.config.status.next_due import days_later, days_left
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import DAYS, Action, Item, Limit
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.findings import limit_name, with_reference
 from maintplan.output.plan.accounting import is_closed
 from maintplan.output.plan.amounts import amounts_text, number_text

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from icalendar import Calendar, Event
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment, Visit
+from maintplan.constraints.timeline.assessment import Visit
 from maintplan.output.plan.packages import WorkPackage, skill_names, work_packages
 from maintplan.output.plan.work import work_columns
 from maintplan.output.wording import counted, left_out_sentence, percent

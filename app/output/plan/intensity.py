@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Curve, Floats
 
 _NO_ACTION = -1

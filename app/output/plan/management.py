@@ -7,9 +7,9 @@ from itertools import groupby
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import add_months
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.output.plan.packages import has_findings, skill_names, work_packages
 from maintplan.writing.table import Cell, OutputTable
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.output.plan.accounting import extension_sentence, rows_sentence
 from maintplan.output.plan.sentences import behaviour_sentence, flying_sentence, wait_sentence
 from maintplan.output.plan.summary import Summary

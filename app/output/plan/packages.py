@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.output.plan.work import work_columns
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Item
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.runtime.result import Outcome, Progress
 from maintplan.output.plan.intensity import intensities
 from maintplan.output.plan.management import MonthAtStation, months_by_station

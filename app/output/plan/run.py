@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.assessment import Assessment, Finding
+from maintplan.constraints.timeline.assessment import Finding
 from maintplan.optimizer.analysis.assumptions import assumed_behaviours
 from maintplan.optimizer.analysis.flying import MARGIN_STEPS, breakage_at, chance_of_overflight
 from maintplan.output.plan.accounting import count_rows, extensions_table

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import SLACK
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.what_if import WhatIf
 from maintplan.optimizer.runtime.result import Outcome
 from maintplan.output.plan.accounting import count_rows

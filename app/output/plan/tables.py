@@ -11,9 +11,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.optimizer.analysis.spare_parts import own_replacements
 from maintplan.output.plan.amounts import amounts_text
 from maintplan.output.plan.packages import has_findings, skill_names, work_packages

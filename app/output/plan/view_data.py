@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.models.curves import Floats
 from maintplan.output.plan.packages import skill_names, work_packages
 from maintplan.output.plan.work import SHARE_DECIMALS, day_numbers, whole_numbers, work_columns

@@ -9,11 +9,11 @@ from weakref import WeakKeyDictionary, proxy
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.changes import Change, list_changes
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.items import Action
 from maintplan.constraints.problem.plan import Work
-from maintplan.constraints.timeline.assessment import Assessment
 from maintplan.constraints.timeline.columns import item_columns
 from maintplan.constraints.timeline.logbook import date_of
 from maintplan.models.curves import Floats

@@ -77,4 +77,4 @@ def _visits_needed(
         here = unplaced & hosts[:, entry]
         unplaced &= ~here
         needed[entry] = max(repeats[here].max(initial=0), man_hours[here] @ repeats[here] / max(caps[entry], SLACK))
-    return np.minimum(needed, arrays.periods)
+    return np.asarray(np.minimum(needed, arrays.periods))
