@@ -69,7 +69,7 @@ def store(tmp_path):
 
 
 def run_until(store, key, **settings):
-    with closing(JobRunner(store, ServiceSettings(**settings))) as runner:
+    with closing(JobRunner(store, ServiceSettings(**settings), errand_of_search=None)) as runner:
         return wait_for(lambda: getattr(job := runner.with_progress(store.get("kept")), key) and job)
 
 
