@@ -99,9 +99,9 @@ class ScenarioStep:
         values["proof"] = values["proof"] and Proof(*values["proof"])
         values["warnings"] = tuple(values["warnings"])
         values["events"] = tuple(values["events"])
-        packages: dict[str, Json] = values["packages"]
         values["packages"] = {
-            name: {day: PackageNumber(*package) for day, package in own.items()} for name, own in packages.items()
+            name: {day: PackageNumber(*package) for day, package in own.items()}
+            for name, own in values["packages"].items()
         }
         parts = None if plan is None else {name: base64.b64decode(part) for name, part in json.loads(plan).items()}
         return cls(**values, plan=parts)

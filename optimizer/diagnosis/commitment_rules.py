@@ -36,7 +36,7 @@ def commitment_rules(problem: Problem, scope: Scope) -> Iterator[Rule]:
             yield pinned(pin, "pins", name, item.aircraft, pin.item)
     for booking in dict.fromkeys(problem.bookings):
         if booking.aircraft in fleet and booking.period < scope.periods:
-            name = f"the {visit_name(problem, booking.visit)} booked for"
+            name = f"the {visit_name(problem, booking.visit)} pinned for"
             yield pinned(booking, "bookings", name, booking.aircraft)
     for ban in dict.fromkeys(problem.bans):
         if ban.aircraft in fleet and (ban.item is None or ban.item in items) and ban.first < scope.periods:

@@ -150,8 +150,8 @@ CASES = {
     ),
     "visit kind": (
         wrong_kind_of_visit(),
-        ["line visit booked", "C needs a visit of the kind hangar"],
-        ["AC1: move the line visit booked for 1 March 2027 to 2 March 2027"],
+        ["line visit pinned", "C needs a visit of the kind hangar"],
+        ["AC1: move the line visit pinned for 1 March 2027 to 2 March 2027"],
     ),
     "working days": (
         replace(
