@@ -89,7 +89,8 @@ class Horizon:
         if not duration.working_days or not self.working_days:
             return np.asarray(first_days + further_days)
         origin = np.datetime64(self.start, "D")
-        ends = np.busday_offset(origin + first_days, further_days, roll="forward", busdaycal=self._working_calendar())
+        starts = origin + first_days.astype("timedelta64[D]")
+        ends = np.busday_offset(starts, further_days, roll="forward", busdaycal=self._working_calendar())
         return np.asarray((ends - origin).astype(np.int64))
 
     def last_periods(self, duration: Duration, occurrence: int) -> NDArray[np.int64]:
@@ -98,7 +99,7 @@ class Horizon:
         last: NDArray[np.int64] = self.last_days_of_work(this_time)[0] // self.days_per_period
         if not duration.working_days:
             return last
-        starts = np.datetime64(self.start, "D") + np.arange(self.periods) * self.days_per_period
+        starts = np.datetime64(self.start, "D") + np.arange(self.periods) * np.timedelta64(self.days_per_period, "D")
         return np.where(np.is_busday(starts, busdaycal=self._working_calendar()), last, -1)
 
     def _working_calendar(self) -> np.busdaycalendar:
