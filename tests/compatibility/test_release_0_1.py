@@ -1,4 +1,4 @@
-"""What release 0.1 wrote still opens, and what it offered is still there."""
+"""What release 0.1 wrote still opens."""
 
 import csv
 import json
@@ -11,25 +11,14 @@ from click.testing import CliRunner
 
 import maintplan
 from maintplan.cli import main
-from support import surface
+from support.releases import keys_of, printed
 from support.service import Service
 
 RELEASE = Path(__file__).with_name("release_0_1")
-POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
 def stored(name):
     return json.loads((RELEASE / name).read_text("utf-8"))
-
-
-def printed(*arguments):
-    return json.loads(CliRunner().invoke(main, [*map(str, arguments), "--json"], catch_exceptions=False).stdout)
-
-
-def keys_of(value, path=""):
-    if isinstance(value, dict):
-        return {key for name, inner in value.items() for key in {path + name} | keys_of(inner, f"{path}{name}.")}
-    return set()
 
 
 @pytest.mark.parametrize("schedule", ["schedule.csv", "plan.xlsx"])
@@ -72,7 +61,7 @@ def test_a_saved_model_gives_the_same_advice():
         assert {key: policy[key] for key in before} == pytest.approx(before)
 
 
-def test_a_job_store_opens_whole_and_every_route_is_still_there(tmp_path):
+def test_a_job_store_opens_whole(tmp_path):
     (tmp_path / "maintplan-jobs").mkdir()
     shutil.copy(RELEASE / "jobs.sqlite", tmp_path / "maintplan-jobs")
     service = Service(tmp_path, "--solvers", "1")
@@ -82,36 +71,5 @@ def test_a_job_store_opens_whole_and_every_route_is_still_there(tmp_path):
         assert result["objective"] == pytest.approx(49055.2148)
         assert service.http.get(f"/jobs/{done['id']}/files/schedule.csv").text.startswith("date,")
         assert service.finished(interrupted)["status"] == "feasible"
-        routes = surface.routes(service.http.get(f"{service.address}/openapi.json").json())
     finally:
         service.close()
-    for route, names in stored("surface.json")["routes"].items():
-        assert set(names) <= set(routes[route]), route
-
-
-def test_every_python_name_takes_the_calls_that_it_took():
-    now = surface.python_names()
-    for name, before in stored("surface.json")["python"].items():
-        assert name in now
-        if before is None:
-            continue
-        positional = [each for each in before if each[1] in POSITIONAL]
-        assert [each[:2] for each in now[name][: len(positional)]] == [each[:2] for each in positional], name
-        by_name = {each[0]: each for each in now[name]}
-        for argument, _, *default in before:
-            assert default in ([], by_name.pop(argument)[2:]), (name, argument)
-        assert all(len(each) == 3 or each[1].startswith("VAR") for each in by_name.values()), name
-
-
-def test_every_command_takes_the_arguments_and_flags_that_it_took():
-    now = surface.commands()
-    for command, before in stored("surface.json")["commands"].items():
-        assert len(now[command]["arguments"]) >= len(before["arguments"]), command
-        assert sum(now[command]["arguments"]) <= sum(before["arguments"]), command
-        assert set(now[command]["required"]) <= set(before["required"]), command
-        for flag, choices in before["flags"].items():
-            assert set(choices) <= set(now[command]["flags"][flag] or choices), (command, flag)
-
-
-def test_every_config_key_is_still_there():
-    assert set(stored("surface.json")["config"]) - set(surface.config_keys()) == set()

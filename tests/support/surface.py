@@ -1,6 +1,6 @@
 """The public surface of whichever maintplan is installed: names, arguments, flags, config keys and routes.
 
-`tests/compatibility/release_0_1/surface.json` holds what these functions gave under release 0.1.
+Each `surface.json` in `tests/compatibility/` holds what these functions gave under an earlier release.
 """
 
 import dataclasses
