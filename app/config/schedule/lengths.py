@@ -7,9 +7,10 @@ from datetime import date, timedelta
 from functools import cache
 
 from maintplan.config.context import Context
+from maintplan.constraints.checker import check
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.calendar import Duration
-from maintplan.constraints.problem.plan import Work
+from maintplan.constraints.problem.plan import Plan, Work
 from maintplan.reading import Table
 
 
@@ -50,6 +51,33 @@ def with_stated_lengths(context: Context, problem: Problem, table: Table, found:
             what = f"the work of {problem.aircraft[aircraft].id} on {starts[row]}"
             _tell(context, table, row, what, ends[row], days=days, usual=usual[row], is_stale=row in moved)
     return lengths
+
+
+def warn_of_relied_on_ends(context: Context, problem: Problem, table: Table, plan: Plan) -> None:
+    """Name the late ends without which a legal schedule would break a rule.
+
+    No cell tells an overrun from a date that was moved earlier without its end, and where the length follows the work
+    a longer visit is nothing odd. So the schedule is also checked with each visit at its least length.
+    """
+    if all(work.days is None for work in plan):
+        return
+    shortest = check(problem, [work._replace(days=None) for work in plan])
+    broken = {finding.aircraft: finding for finding in reversed(shortest.violations) if finding.aircraft}
+    if not broken or (stated := check(problem, plan)).violations:
+        return
+    least_ends = {(visit.aircraft, visit.first_period): visit.last_day for visit in shortest.visits}
+    late: dict[str, list[str]] = {}
+    for visit in stated.visits:
+        name = problem.aircraft[visit.aircraft].id
+        start = problem.horizon.first_day(visit.first_period)
+        least_end = least_ends.get((visit.aircraft, visit.first_period), visit.last_day)
+        if name in broken and least_end < visit.last_day:
+            late.setdefault(name, []).append(f"from {start} to {visit.last_day} (it could end on {least_end})")
+    for name, visits in late.items():
+        context.warn(
+            f"{table.name}: the schedule is legal only if {name} really stays in {' and '.join(visits)}."
+            f" If not: {broken[name].message} Where a date was moved without its end_date, empty that cell."
+        )
 
 
 def _tell(

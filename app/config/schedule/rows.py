@@ -8,7 +8,7 @@ from pathlib import Path
 from maintplan.config.components import TASK_ACTION
 from maintplan.config.context import Context, Headers, Key, RepeatedRows
 from maintplan.config.schedule.directory import Directory, Outside
-from maintplan.config.schedule.lengths import with_stated_lengths
+from maintplan.config.schedule.lengths import warn_of_relied_on_ends, with_stated_lengths
 from maintplan.config.schedule.other_sheets import compare_other_sheets
 from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Booking, Problem
@@ -58,7 +58,8 @@ def read_schedule(
     if table is not None:
         _refuse_cancelled_rows(context, table)
     context.raise_faults()
-    if warn:
+    if warn and table is not None:
+        warn_of_relied_on_ends(context, problem, table, plan)
         for warning in context.warnings():
             warn(warning)
     return plan

@@ -171,3 +171,25 @@ def test_an_end_left_behind_by_a_moved_date_is_no_overrun():
     work, said = lengths(ours("2027-03-01", "2027-03-12"), ours("2027-02-01", "2027-06-12"))
     assert work == [(1, None), (1, None)]
     assert "moved without its end_date" in said
+
+
+@pytest.mark.parametrize(("again", "is_relied_on"), [("2027-04-01", False), ("2027-05-12", True)])
+def test_a_late_end_that_makes_a_schedule_legal_is_named(again, is_relied_on):
+    """The task's 75 days run from 20 January at the least length, and from 1 March with the stated end."""
+    problem = load_project(
+        {
+            "horizon": {"start": "2027-01-04", "periods": 160},
+            "aircraft": [{"id": "A1"}],
+            "due_list": [
+                {"aircraft": "A1", "task": "T", "interval": "75 DY", "next_due": "2027-03-10", "man_hours": 9}
+            ],
+            "visits": [{"name": "C", "duration": {"days": 2, "man_hours_per_day": 10}}],
+        }
+    ).problem
+    row = {"aircraft": "A1", "component": "T"}
+    said = []
+    read_schedule(
+        [row | {"date": "2027-01-18", "end_date": "2027-03-01"}, row | {"date": again}], problem, warn=said.append
+    )
+    told = "legal only if A1 really stays in from 2027-01-18 to 2027-03-01 (it could end on 2027-01-20)"
+    assert [told in each for each in said] == [True] * is_relied_on
