@@ -13,7 +13,7 @@ from maintplan.config.intervals import Conventions, HeaderVocabulary
 from maintplan.config.scrutiny.looks import Totals, looks_of, number_in
 from maintplan.config.scrutiny.misread import half_told_roles
 from maintplan.config.status.states import state_of
-from maintplan.constraints.problem.categories import is_mandatory
+from maintplan.constraints.problem.categories import is_mandatory, is_mandatory_code
 from maintplan.reading import Table
 from maintplan.reading.tables.unused import role_resembled
 from maintplan.reading.values.cells import cell_text, shown_text
@@ -67,7 +67,8 @@ def guessed_roles(table: Table, conventions: Conventions) -> dict[str, str]:
     take("task", (header for header in worded if _tell_rows_apart(cells[header], names_of("aircraft"))))
     if (table.has("task") or "task" in guessed) and not _tell_rows_apart(names_of("task"), names_of("position")):
         take("aircraft", (header for header in names if _is_fleet(cells[header], names_of("task"))))
-    take("class", (header for header in cells if _holds_classes(distinct[header])))
+    classes = [header for header in cells if _holds_classes(distinct[header])]
+    take("class", iter(sorted(classes, key=lambda header: len(distinct[header]))))
     take("man_hours", (header for header in cells if _MAN_HOURS.search(header) and _holds_work(table, header)))
     if not any(table.has(role) for role in table.roles.names if role.startswith("interval")):
         take("interval", (header for header in cells if _looks(table, header, conventions) == ["interval"]))
@@ -112,7 +113,10 @@ def _doubt(table: Table, column: int, conventions: Conventions, start: date, tot
 
     header = table.headers[column]
     if looks := looks_of(table, column, conventions, start, totals):
-        return f"its cells look like {looks[0].words}", free([look.role for look in looks])
+        return f"its cells look like {looks[0].words}", free([role for look in looks for role in look.roles])
+    classes = zip(map(cell_text, table.cells_at(column)), map(cell_text, table.cells("class")), strict=True)
+    if any(is_mandatory_code(text) and not is_mandatory(stated) for text, stated in set(classes)):
+        return "it names classes such as AD, which take no extension", ["class"]
     if (role := role_resembled(table, column)) and not table.has(role):
         return f"its header resembles {role}", [role]
     numbers = [number for cell in set(table.cells_at(column)) if (number := number_in(cell)) is not None]
@@ -132,8 +136,8 @@ def _holds_states(texts: Collection[str]) -> bool:
 
 
 def _holds_classes(texts: Collection[str]) -> bool:
-    """Task numbers such as AD-2026-01 also begin with a class."""
-    return any(map(is_mandatory, texts)) and not any(
+    """Task numbers such as AD-2026-01 also begin with a class, and so do titles."""
+    return any(map(is_mandatory_code, texts)) and not any(
         re.search(r"\d", text) or len(text) > _LONGEST_NAME for text in texts
     )
 

@@ -8,9 +8,15 @@ _MANDATORY = re.compile(
     r"|certification maintenance",
     re.IGNORECASE,
 )
+_CODE = re.compile(r"[A-Z/*,. -]{2,12}|(?i:airworthiness \w+|life[ -]limit(?:ed(?: part)?)?|ad|ali|cmr|llp)")
 
 
 @cache
 def is_mandatory(category: str) -> bool:
     """Whether a task's class is AD, ALI, CMR or LLP, however it is spelt. Such work may never be overrun."""
     return _MANDATORY.search(category.replace(".", "").replace("_", " ")) is not None
+
+
+def is_mandatory_code(text: str) -> bool:
+    """Whether a text is such a class and no more, unlike a remark such as "see the AD"."""
+    return _CODE.fullmatch(text) is not None and is_mandatory(text)

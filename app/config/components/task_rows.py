@@ -1,6 +1,5 @@
 """The rows of `tasks` or `due_list`, as what they say of each task. Rows that say the same are read once."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -11,11 +10,10 @@ from maintplan.config.components.requirements import Requirements
 from maintplan.config.context import Context, Key
 from maintplan.config.intervals import Requirement
 from maintplan.config.schema.config import Config
-from maintplan.constraints.problem.categories import is_mandatory
+from maintplan.constraints.problem.categories import is_mandatory_code
 from maintplan.reading import Table, parse_number
 from maintplan.reading.values.cells import CellError, cell_text
 
-_CODE = re.compile(r"[A-Z/*,. -]{2,12}|Airworthiness \w+")  # and so no remark such as "see the AD"
 _TEXTS = ("title", "visits", "stations", "access", "spares", "satisfies", "terminates", "reference")
 
 
@@ -97,9 +95,7 @@ class TaskRows:
         table = self.table
         stated = self.texts("class")
         for cells in (table.cells("types"), *map(table.cells_at, table.unused_columns())):
-            codes = {
-                cell for cell in set(cells) if isinstance(cell, str) and _CODE.fullmatch(cell) and is_mandatory(cell)
-            }
+            codes = {cell for cell in set(cells) if isinstance(cell, str) and is_mandatory_code(cell)}
             if codes:
                 stated = [str(cell) if cell in codes else own for own, cell in zip(stated, cells, strict=True)]
         return stated

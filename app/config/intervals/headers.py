@@ -19,7 +19,7 @@ _POINTS: dict[Point, str] = {
     "threshold": r"thresholds?|thresh?|thr|initial(?: interval| inspection)?",
     "next_due": r"next due|due next|next|due|due by",
     "remaining": r"remaining|remain|remains|rem|left|to go|togo|to run|until due|till due|to due|due in",
-    "last_done": rf"last {_DONE}|{_DONE} last|last|done|performed|accomplished|completed|complied(?: with)?",
+    "last_done": rf"last {_DONE}|{_DONE} last|last|done|performed|perf|accomplished|completed|complied(?: with)?",
     "since": rf"since(?: last)?(?: {_DONE})?",
     "total": r"(?:current )?total|current|present|since new",
     "per_day": r"per day|daily|a day",

@@ -9,6 +9,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from maintplan.config.intervals import Conventions, HeaderVocabulary, Measure, Undefined, read_requirement
+from maintplan.config.intervals.headers import Point
 from maintplan.config.intervals.spellings import OTHER_COUNTERS
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import Cell, CellError, shown_text
@@ -22,6 +23,7 @@ Kind = Literal["interval", "next_due", "remaining"]
 OTHER_COUNTER = "a counter that the config does not name"
 
 _USUAL_UNITS = ("hours", "cycles", "days", "months")
+_CALENDAR_UNITS = ("days", "weeks", "months", "years")
 _WORDS_OF_LIMITS = re.compile(r"limit|period|life|expir|tbo|deadline|overdue|\bcal(?:endar)?\b|\bbal", re.IGNORECASE)
 # The amounts and dates under these tell of the work or the document. Beside a word for a limit they count for nothing.
 _OTHER_SUBJECTS = re.compile(
@@ -30,6 +32,9 @@ _OTHER_SUBJECTS = re.compile(
     re.IGNORECASE,
 )
 _OTHER_DAYS = re.compile(r"\b(?:effective|issued?|rev|revision|revised|printed|created|updated)\b", re.IGNORECASE)
+# What a spreadsheet or a query calls a column that nobody named.
+_SAYS_NOTHING = re.compile(r"(?:col(?:umn)?|field|unnamed|value|val|data|expr|spalte|столбец|[^\W\d])?[\W_\d]*", re.I)
+_WORKING_HOURS = re.compile(r"\b(?:h|hrs?|hours?|std|час\w*)\b", re.IGNORECASE)
 _NUMBERING = re.compile(r"\b(?:id|no|number|code|type)$", re.IGNORECASE)
 _HOURS_PAST_A_DAY = re.compile(r"(?:2[4-9]|[3-9]\d|[\d,]{3,}):\d\d")  # so no time of day
 _MOST_DAYS_BEHIND = 366
@@ -57,17 +62,27 @@ class Look(NamedTuple):
         unit: The unit of its plain numbers, "date", or "" for text that names its own units.
         amounts: What each distinct cell would say.
         is_guess: Whether neither the header nor the cells tell the unit.
+        is_vague: Whether they tell the unit, but not whether these are intervals or points in time.
     """
 
     kind: Kind
     unit: str
     amounts: Mapping[Cell, Amounts]
     is_guess: bool = False
+    is_vague: bool = False
 
     @property
     def role(self) -> str:
         """The role that reads a column so."""
         return Measure(self.kind, self.unit).role
+
+    @property
+    def roles(self) -> list[str]:
+        """Every role that would fit. Advice to take only the first could put work off."""
+        points: tuple[Point, ...] = ("remaining", "interval")
+        if self.unit not in _CALENDAR_UNITS:
+            points += ("next_due", "last_done")
+        return [self.role, *(Measure(point, self.unit).role for point in points if self.is_vague)]
 
     @property
     def words(self) -> str:
@@ -77,6 +92,8 @@ class Look(NamedTuple):
             return "limits, in a unit that its header does not make clear"
         if self.unit == "date":
             return "due dates"
+        if self.is_vague:
+            return f"limits{unit}"
         return {"interval": "intervals", "next_due": "due points", "remaining": "what is left"}[self.kind] + unit
 
 
@@ -132,6 +149,8 @@ class _Column:
         words = header.replace("_", " ")
         self._says_limit = bool(_WORDS_OF_LIMITS.search(words))
         self._names_limit = bool(self._points) or self._says_limit
+        self._says_nothing = bool(_SAYS_NOTHING.fullmatch(header))
+        self._may_be_work = bool(_WORKING_HOURS.search(words))
         self._is_numbering = bool(_NUMBERING.search(words))
         self._has_other_subject = not self._names_limit and bool(_OTHER_SUBJECTS.search(words))
         self._has_other_days = not self._names_limit and bool(_OTHER_DAYS.search(words))
@@ -177,7 +196,8 @@ class _Column:
                 yield Look("next_due", counter, amounts)
         is_left = "remaining" in self._points or not (self._points or "interval" in self._table.roles.names)
         are_times = all(number_in(cell) is not None for cell in amounts)  # such as 50:30, which names no unit
-        yield Look("remaining" if is_left else "interval", "hours" if are_times else "", amounts)
+        look = Look("remaining" if is_left else "interval", "hours" if are_times else "", amounts)
+        yield look._replace(is_vague=are_times and not (is_left or self._points))
 
     def _day(self, cell: Cell) -> date | None:
         """A plain number is taken for a date only under a header that says so."""
@@ -223,16 +243,23 @@ class _Column:
             yield from (look("next_due", counter) for counter in near)
         takes_intervals = "interval" in self._table.roles.names
         kind: Kind = "interval" if takes_intervals and not self._points & {"remaining", "next_due"} else "remaining"
+        # A due list has both intervals and what is left, and only the header can tell them apart.
+        has_both = takes_intervals and "remaining_hours" in self._table.roles.names and not self._points
+        amounts = list(numbers.values())
         if self._names_limit:
-            yield from (look(kind, unit)._replace(is_guess=not units) for unit in units or _USUAL_UNITS)
+            for unit in units or _USUAL_UNITS:
+                yield look(kind, unit)._replace(is_guess=not units, is_vague=has_both and bool(units) and not near)
         elif units:
-            yield from (
-                look(kind, unit)
-                for unit in units
-                if kind == "remaining" or _could_be_limits(list(numbers.values()), unit)
-            )
+            for unit in units:
+                if kind == "remaining" or _could_be_limits(amounts, unit):
+                    yield look(kind, unit)._replace(is_vague=has_both and not near)
+                elif has_both and not self._may_be_work:
+                    yield look("remaining", unit)
         else:
-            yield from (look(*each)._replace(is_guess=True) for each in self._gaps_beside(list(numbers.values())))
+            guesses = list(self._gaps_beside(amounts))
+            if self._says_nothing and not (guesses or near) and all(amount % 1 == 0 for amount in amounts):
+                guesses = [(kind, unit) for unit in _USUAL_UNITS] + [("remaining", "days")] * has_both
+            yield from (look(*each)._replace(is_guess=True) for each in guesses)
 
     def _has_other_counter(self, values: Sequence[float | None]) -> bool:
         """Under "Next due engine cycles" or "Interval RIN", no number can be held against the aircraft's flying."""
@@ -266,6 +293,6 @@ class _Column:
 
 def _could_be_limits(numbers: Sequence[float], unit: str) -> bool:
     is_whole = all(number % 1 == 0 for number in numbers)
-    if unit in ("days", "weeks", "months", "years"):
+    if unit in _CALENDAR_UNITS:
         return is_whole
     return statistics.median(numbers) >= _LEAST_USAGE_LIMIT and (is_whole or unit.endswith("hours"))

@@ -45,8 +45,10 @@ def _advice(table: Table, looks: list[Look]) -> str:
             "Give it a header of its point and its unit alone, as in 'Next due FC' or 'Interval MO'. If the unit is not"
             " the aircraft's own, first name it, as in `counters: [{name: engine_cycles, spellings: [EFC]}]`."
         )
-    roles = list(dict.fromkeys(look.role for look in looks))
+    roles = list(dict.fromkeys(role for look in looks for role in look.roles))
     if free := [role for role in roles if role in table.roles.names and not table.has(role)]:
+        if looks[0].is_vague:
+            return f"Find out what they count, and rename it to {' or '.join(free)}."
         if looks[0].is_guess:
             return f"Find out its unit, and rename it to {' or '.join(free)} or the like."
         return f"If so, rename it to {' or '.join(free)}, or give it that role under `columns`."

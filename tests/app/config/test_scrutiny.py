@@ -137,3 +137,18 @@ def test_a_header_that_tells_only_half_is_checked_against_its_cells():
 def test_a_newer_export_beside_an_old_fleet_table():
     (fault,) = faults(config(due_list=with_column(DUE_LIST, "A/C TSN", 10000, 30150)))
     assert "P2 has 30,150 here" in fault
+
+
+@pytest.mark.parametrize(
+    ("cells", "roles"),
+    [
+        (("Rest FH", 212, 440), {"remaining_hours", "interval_hours"}),
+        (("Rest FH", 12, 4), {"remaining_hours"}),
+        (("Potentiel", "120:30", "300:00"), {"remaining_hours", "interval_hours"}),
+        (("Column5", 1, 2), {"interval_months", "remaining_days"}),
+        (("Unnamed: 4", 12, 40), {"interval_months", "remaining_days"}),
+    ],
+)
+def test_numbers_whose_header_leaves_their_meaning_open_stop_the_run_with_each_meaning(cells, roles):
+    (fault,) = faults(config(due_list=with_column(DUE_LIST, *cells)))
+    assert roles <= set(re.findall(r"\w+", fault.partition("rename it to")[2]))

@@ -196,3 +196,25 @@ def test_a_counter_in_the_intervals_is_named_and_brings_its_columns():
 def test_an_export_without_tasks_is_refused():
     with pytest.raises(InputError, match="no column names the task"):
         new_project(survey_of("Tail,Next Due\nA1,2027-02-03"))
+
+
+def columns_by_header(folder, text):
+    (folder / "export.csv").write_text(text)
+    return {column.header: column for column in survey_export(folder / "export.csv").columns}
+
+
+def test_a_title_that_mentions_a_directive_is_not_the_class(tmp_path):
+    columns = columns_by_header(
+        tmp_path,
+        "Tail,Task,Wording,Origin,Next Due,Perf. TAH\nA1,T1,AD insp,AD,2027-02-01,47200\nA1,T2,Oil it,MPD,2027-03-01,",
+    )
+    assert [columns[header].role for header in ("Wording", "Origin", "Perf. TAH")] == [
+        "title",
+        "class",
+        "last_done_hours",
+    ]
+
+
+def test_a_second_column_that_marks_directives_is_not_ignored(tmp_path):
+    columns = columns_by_header(tmp_path, "Tail,Task,Class,Origin,Next Due\nA1,T1,Routine,AD,2027-02-01")
+    assert columns["Origin"].suggested == ("class",)
