@@ -23,7 +23,7 @@ from maintplan.benchmarking.standings import Marks, by_line, contradictions, mar
 from maintplan.config.load import load_problem
 from maintplan.optimizer.runtime.children import ChildProcess
 from maintplan.optimizer.runtime.result import Settings
-from maintplan.optimizer.solve import load_kernels
+from maintplan.optimizer.warm_up import load_kernels
 
 CONTESTANTS = ("auto", "ga", "milp", "due-date", "plain-ga", *contestants.PEERS)
 GENERATED = {"synthetic-small": (4, 6, 26), "synthetic-medium": (7, 10, 52), "synthetic-large": (28, 30, 52)}

@@ -87,13 +87,12 @@ def planted(seed):
     longest_gap = max(later - earlier for own in days for earlier, later in pairwise(own))
     tasks = draw_tasks(rng, rng.randrange(40, 120), longest_gap)
 
-    due_list, schedule, man_hours, opened = [], [], Counter(), set()
+    status, schedule, man_hours, opened = [], [], Counter(), set()
     for aircraft, visits in enumerate(by_aircraft):
         for task in tasks:
             done, first_due = pack(rng, task, visits, lengths)
-            row = {key: value for key, value in task.items() if key != "days"}
-            due_list.append(
-                row | {"aircraft": f"A{aircraft}", "interval": f"{task['days']} DY", "remaining_days": first_due}
+            status.append(
+                {"aircraft": f"A{aircraft}", "component": task["task"], "days_since": task["days"] - first_due}
             )
             for day, kind in done:
                 when = START + timedelta(days=day)
@@ -123,7 +122,11 @@ def planted(seed):
     config = {
         "horizon": {"start": START, "periods": DAYS, "days_per_period": 1},
         "aircraft": [{"id": f"A{number}", "downtime_cost_per_hour": 300} for number in range(len(by_aircraft))],
-        "due_list": due_list,
+        "tasks": [
+            {key: value for key, value in task.items() if key != "days"} | {"interval": f"{task['days']} DY"}
+            for task in tasks
+        ],
+        "status": status,
         "access": [{"access": f"P{number}", "skill": SKILLS[0], "man_hours": 0.5} for number in range(10)],
         "labour_rate": 90,
         "objective": {"end_of_horizon": "free"},

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 from deap import base
@@ -16,10 +15,9 @@ from maintplan.constraints.problem.plan import Plan
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.baselines.due_date import due_date_plan
 from maintplan.optimizer.baselines.fixed_interval import fixed_interval_plan, has_wear
-from maintplan.optimizer.bounds import BoundRequest, load_bound_kernels, lower_bound
+from maintplan.optimizer.bounds import BoundRequest, lower_bound
 from maintplan.optimizer.compiler.fleet import compile_fleet
 from maintplan.optimizer.compiler.model import OutOfTimeError
-from maintplan.optimizer.ga.assignment import load_assignment_kernel
 from maintplan.optimizer.ga.plain import refuse_if_too_many_genes
 from maintplan.optimizer.kernels.model_arrays import Genes
 from maintplan.optimizer.methods import Lanes
@@ -30,7 +28,7 @@ from maintplan.optimizer.runtime.result import OPTIMAL_GAP, Outcome, Progress, S
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search.genes import genes_of, plan_of
 from maintplan.optimizer.search.local import LocalSearch
-from maintplan.optimizer.search.workspace import load_search_kernel
+from maintplan.optimizer.warm_up import load_kernels
 
 _TIME = TimeParams()
 _BUILDS_TO_EXPLAIN = 3  # Explaining takes at least as long as building the model so many times.
@@ -137,14 +135,6 @@ def solve(
         notes=tuple(state.notes),
         cancelled=state.cancelled,
     )
-
-
-def load_kernels(on_compile: Callable[[], None]) -> None:
-    """Read the kernels from their cache; or call `on_compile` once, and compile them."""
-    once = cache(on_compile)
-    load_search_kernel(once)
-    load_assignment_kernel(once)
-    load_bound_kernels(once)
 
 
 def _seconds_to_check(problem: Problem, search: LocalSearch) -> float:

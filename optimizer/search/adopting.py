@@ -1,7 +1,5 @@
 """Making a proposal the aircraft's visits, and marking the tasks that this concerns."""
 
-import numpy as np
-
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import kernel
 from maintplan.optimizer.kernels.model_arrays import NONE
@@ -130,10 +128,3 @@ def adopt_proposal(search: Search) -> None:
         last_day = search.fleet.last_days[draft.mode, draft.start]
         if visit.mode != draft.mode or visit.start != draft.start or visit.last_day != last_day:
             set_visit(search, draft.slot, draft.mode, draft.start, last_day, draft.firmness)
-
-
-@kernel
-def forget_stale(search: Search) -> None:
-    """Unmark all tasks, since the move is given up."""
-    for word in range(search.stale.shape[0]):
-        search.stale[word] = np.uint64(0)

@@ -89,7 +89,7 @@ def price_of_uses(search: Search, user: Record, start: int, last_day: int, held:
     for index in range(user.first_use, user.first_use + user.use_count):
         use = search.clocks.uses[index]
         first, stop, amount = buckets_until(search.clocks, use, start, last_day)
-        spared = sparing and (use.mode == SUMMED or use.mode == CONSUMED or use.hold > 1)
+        spared = sparing and (use.mode == SUMMED or use.mode == CONSUMED or (use.by_day != 0 and use.hold > 0))
         for number in range(first, stop):
             bucket = search.buckets[number]
             without = bucket.load - held * amount

@@ -58,6 +58,7 @@ class MoveParams(Params):
     quick_label_steps: float = 1500
     thorough_label_steps: float = 100_000
 
+    daring_gap: float = 12  # in periods between visits: beyond it, moves are less daring
     kick: float = 5  # the most that a kick may lose, in typical visits
     kick_tries: float = 30
 

@@ -10,14 +10,14 @@ from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.fleet_arrays import LENGTH_FIXED
 from maintplan.optimizer.kernels.jit import kernel
 from maintplan.optimizer.kernels.model_arrays import NONE
-from maintplan.optimizer.search.adopting import adopt_proposal, forget_stale
+from maintplan.optimizer.search.adopting import adopt_proposal
 from maintplan.optimizer.search.arrays import Search
 from maintplan.optimizer.search.bits import next_member
 from maintplan.optimizer.search.chance import below, happens
 from maintplan.optimizer.search.covering import cover_classes
 from maintplan.optimizer.search.drafts import change_mode, draft_present_visits
 from maintplan.optimizer.search.edits import close_empty_visits, score_of
-from maintplan.optimizer.search.loads import NEAR, energy, penalties, post_all
+from maintplan.optimizer.search.loads import NEAR, energy, penalties, post_all, price_of_uses
 from maintplan.optimizer.search.modes import mode_holding, state_in_hand, terms_in_hand
 from maintplan.optimizer.search.replanning import ON_A_SAMPLE, ON_VISITS, replan_component
 from maintplan.optimizer.search.routing import route_stale_tasks, route_task
@@ -47,6 +47,23 @@ def _trial_of(search: Search) -> Record:
 def _own_energy(search: Search) -> float:
     own = state_in_hand(search)
     return float(own.cost + search.stage.pressure * own.crowding + terms_in_hand(search).fault_price * own.faults)
+
+
+@kernel
+def _change_in_load_price(search: Search) -> float:
+    """About what the proposed visits' own uses add to the energy, beside those of the present ones."""
+    fleet = search.fleet
+    change = 0.0
+    for position in range(search.steering.draft_count):
+        draft = search.drafts[position]
+        held = draft.slot != NONE and search.visits[draft.slot].start == draft.start
+        change += price_of_uses(
+            search, fleet.entries[draft.entry], draft.start, fleet.last_days[draft.mode, draft.start], int(held)
+        )
+    for position in range(state_in_hand(search).visit_count):
+        visit = search.visits[search.order[search.run.aircraft, position]]
+        change -= price_of_uses(search, fleet.entries[visit.entry], visit.start, visit.last_day, 1)
+    return change
 
 
 @kernel
@@ -169,12 +186,12 @@ def follow_proposal(search: Search, most_energy: float) -> bool:
     faults_before = own.faults
     trial = _trial_of(search)
     refits = _changes_a_length(search) and happens(search, params.refit)
+    if trial.cost > -np.inf and not faults_before and happens(search, params.trust):
+        known = energy(search) - _own_energy(search) + trial.cost
+        if known + _change_in_load_price(search) > most_energy:
+            return False
     for second in range(2):
         adopt_proposal(search)
-        is_known_bad = energy(search) - _own_energy(search) + trial.cost > most_energy
-        if is_known_bad and not second and not faults_before and happens(search, params.trust):
-            forget_stale(search)
-            return False
         has_new_date = False
         for position in range(own.visit_count):
             has_new_date |= search.visits[search.order[search.run.aircraft, position]].grown != 0

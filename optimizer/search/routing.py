@@ -166,6 +166,10 @@ def _route(search: Search, index: int) -> None:
     visit_count = state_in_hand(search).visit_count
     gives = task.first_taker < task.taker_stop
     by_queue = fleet.unused.shape[0] == 0 and not task.tolerant
+    is_special = task.dated != 0 or steering.as_placed != 0
+    hosts = search.clocks.hosts[demand.hosts]
+    frozen_periods = fleet.frozen_periods
+    due = fleet.due[run.aircraft * (fleet.periods * fleet.days_per_period + 1) :]
     pins_left, previous_dates = _set_marks(search, task, True)
 
     origin = nodes[_FIRST_DAY]
@@ -191,23 +195,27 @@ def _route(search: Search, index: int) -> None:
         slot = order[position]
         visit = search.visits[slot]
         start = visit.start
-        mark = search.marks[start]
-        may_do = search.clocks.hosts[demand.hosts, visit.entry] and not mark & BANNED
-        may_do = may_do and (start >= fleet.frozen_periods or mark & PREVIOUS != 0)
-        credit = _credit_in(search, task, slot)
-        if not may_do and not credit:
+        may_do = hosts[visit.entry] and start >= frozen_periods
+        if not (may_do or is_special):
             continue
         held = holds(search, slot, index)
-        # No route can tell what its credits are worth, so a task that gives some stays where it is unless asked.
-        stays = held and (steering.as_placed != 0 or (gives and not steering.reconsidering))
-        must_do = may_do and (mark & PINNED != 0 or stays or (gives and slot == steering.forced_slot))
-        if steering.as_placed and not held and not credit:
-            continue
+        mark = 0
+        credit = 0
+        must_do = False
+        if is_special:
+            mark = search.marks[start]
+            may_do = hosts[visit.entry] and not mark & BANNED and (start >= frozen_periods or mark & PREVIOUS != 0)
+            credit = _credit_in(search, task, slot)
+            # No route can tell what its credits are worth, so a task that gives some stays where it is unless asked.
+            stays = held and (steering.as_placed != 0 or (gives and not steering.reconsidering))
+            must_do = may_do and (mark & PINNED != 0 or stays or (gives and slot == steering.forced_slot))
+            if not credit and (not may_do or (steering.as_placed and not held)):
+                continue
+            if task.waits:
+                wait_costs = search.clocks.wait_costs[run.aircraft]
+                origin.value = origin.cost + max(0.0, wait_costs[start] - wait_costs[steering.free_wait])
 
         # The cheapest way to get here. The first day is not in the queue, since a threshold can outlast an interval.
-        if task.waits:
-            wait_costs = search.clocks.wait_costs[run.aircraft]
-            origin.value = origin.cost + max(0.0, wait_costs[start] - wait_costs[steering.free_wait])
         parent = NONE
         late_parent = NONE
         if by_queue:
@@ -222,7 +230,7 @@ def _route(search: Search, index: int) -> None:
         overdue = parent == NONE and late_parent == NONE
         if overdue:
             parent = count - 1
-        if not task.dated and nodes[parent].value + overdue * terms.fault_price >= least and not steering.as_placed:
+        if not is_special and nodes[parent].value + overdue * terms.fault_price >= least:
             break  # No price is negative, so no later visit can lead to a cheaper route.
 
         cost = 0.0
@@ -248,9 +256,8 @@ def _route(search: Search, index: int) -> None:
             best = NONE
             least = np.inf
 
-        for earlier in (late_parent, parent):
-            if earlier == NONE:
-                continue
+        for way in range(int(late_parent == NONE), 1 + (parent != NONE)):
+            earlier = parent if way else late_parent
             before = nodes[earlier]
             step = cost if done else 0.0
             if not by_queue:
@@ -266,7 +273,7 @@ def _route(search: Search, index: int) -> None:
                 node.latest = fleet.periods
             else:
                 node.restart_day = visit.restart_day
-                node.due = due_after(search, task.interval, node.restart_day)
+                node.due = due[visit.restart_day, task.interval]
                 node.latest = due_after(search, task.late_interval, node.restart_day) if task.tolerant else node.due
                 if before.due < start <= before.latest:
                     node.restart_day = before.due * fleet.days_per_period

@@ -39,6 +39,8 @@ def routed_items(problem: Problem, calendars: list[DueCalendar], visits_matter: 
     linked = {index for credit in problem.credits for index in credit[:2]}
     # A component can join a visit that a long action keeps going, or open one for itself, which a task cannot.
     lengthened = {item.aircraft for item in problem.items if any(action.duration for action in item.actions)}
+    # Among components that need the item solver anyway, plain ones stay, so that the bound can share the clocks.
+    are_many = any(item.is_task for item in problem.items) or all(map(_has_one_due_date, problem.items))
     routed: list[list[int]] = [[] for _ in problem.aircraft]
     tolerant: list[list[int]] = [[] for _ in problem.aircraft]
     for index, item in enumerate(problem.items):
@@ -47,7 +49,7 @@ def routed_items(problem: Problem, calendars: list[DueCalendar], visits_matter: 
         limit = item.limits[0] if item.limits else None
         if index in linked or limit is None:
             routed[item.aircraft].append(index)
-        elif item.is_task or (visits_matter[item.aircraft] and item.aircraft not in lengthened):
+        elif item.is_task or (are_many and visits_matter[item.aircraft] and item.aircraft not in lengthened):
             is_exact = is_plain(limit) and not (
                 problem.objective.interval_weight and (limit.later or limit.first_later)
             )

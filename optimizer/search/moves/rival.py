@@ -34,7 +34,12 @@ def move_visits_and_rival(search: Search, most_energy: float) -> bool:
     steering = search.steering
     overloaded_before = search.totals.overloaded
     overload_before = search.totals.overload
-    steering.daring = search.aircraft.shape[0] > 1 and happens(search, search.stage.daring)
+    daring = search.stage.daring
+    if steering.aim == NONE:
+        # Where visits lie many periods apart, a free period nearby costs little, and a clash is not worth its mending.
+        gap = search.fleet.periods / (search.aircraft[search.run.aircraft].visit_count + 1)
+        daring *= min(1.0, search.params.daring_gap / gap) ** 2
+    steering.daring = search.aircraft.shape[0] > 1 and happens(search, daring)
     limit = most_energy
     if steering.daring:
         limit += uniform(search) * search.stage.fleet_pressure * search.run.typical_penalty
