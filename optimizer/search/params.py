@@ -20,7 +20,7 @@ class MoveParams(Params):
     swap: float = 0.05
 
     # Chances
-    heavy: float = 0.06  # that a heavy visit is changed instead, however few they are
+    heavy: float = 0.15  # that a heavy visit is changed instead, however few they are
     resize: float = 0.08  # that a visit's length is changed instead, where it follows the work
     for_need: float = 0.2  # that a visit is added instead for an item that is late, while one is
     second_change: float = 0.25  # of another change close to the first
@@ -63,7 +63,7 @@ class MoveParams(Params):
     kick_tries: float = 30
 
     # When a move is given up early
-    repacking_hope: float = 1.0  # the most that routing the tasks again may gain, in typical visits
+    repacking_hope: float = 0.3  # the most that routing the tasks again may gain, in typical visits
     routing_hope: float = 0.3  # likewise, for those that are still to be routed
     relief_hope: float = 0.6  # the most of its crowding and overload that relieving its visits may remove
     least_sample: float = 5  # the components to replan before guessing at the rest
@@ -88,7 +88,7 @@ MOVE_PARAMS = record(**{field.name: REAL for field in fields(MoveParams)})
 class CoolingParams(Params):
     """How a cooling goes. A pair gives the values at the hottest and at the coldest; see `arrays.STAGE`."""
 
-    temperature: tuple[float, float] = (0.13, 0.004)
+    temperature: tuple[float, float] = (0.18, 0.004)
     pressure: tuple[float, float] = (0.8, 3.0)
     softness: tuple[float, float] = (0.10, 0.02)
     noise: tuple[float, float] = (0.12, 0.025)
