@@ -38,6 +38,9 @@ _TASK_COLUMNS: Columns = {
     "leave_out": (),
 }
 
+# Headers that may mean `as_of`.
+DAY_OF_STATUS = ("as on", "as at", "report date", "snapshot date", "extract date", "export date", "data as of")
+
 
 def task_columns() -> Columns:
     """The columns that describe a task, but for its interval, threshold and tolerance."""

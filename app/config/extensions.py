@@ -1,6 +1,5 @@
 """The `extensions` table: approvals to do one occurrence of some work later."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -16,7 +15,7 @@ from maintplan.config.schema.config import Config
 from maintplan.config.schema.limits import read_percentage
 from maintplan.config.status import ClockStatus
 from maintplan.constraints.problem import Problem
-from maintplan.constraints.problem.categories import is_mandatory
+from maintplan.constraints.problem.categories import is_mandatory, names_directive
 from maintplan.constraints.problem.items import Extension, Item, Limit
 from maintplan.reading import Table, is_percentage
 from maintplan.reading.values.cells import CellError
@@ -30,7 +29,6 @@ _HEADERS = {
     "approved_by": ("approver", "authorised by", "authorized by"),
     "approved_on": ("approval date", "date approved"),
 }
-_NAMED_AS_A_DIRECTIVE = re.compile(r"(?:(?:EASA|FAA)[ _-]?)?AD[ _-]?\d", re.IGNORECASE)
 _NO_REFERENCE = ("-", "--", "–", "—", "?", "n/a", "na", "none", "tbd", "tba", "pending")
 
 
@@ -120,7 +118,7 @@ def _limit_named(context: Context, item: Item, action: str | None, table: Table,
         message = f"{item.component} is of the class {item.category}, which takes no extension"
         context.fault(place, message, "Remove the row. If the authority has set a new limit, give that as next due.")
         return None
-    if _NAMED_AS_A_DIRECTIVE.match(item.component) and not item.category:
+    if not item.category and names_directive(item.component, *(limit.reference for limit in item.limits)):
         context.warn(f"{place}: {item.component} is named as a directive, which takes no extension. Give its `class`.")
     limits = [limit for limit in item.limits if limit.kind == "interval" or not item.is_task] or list(item.limits)
     if action:

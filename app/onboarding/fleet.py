@@ -1,19 +1,16 @@
 """What an export tells of its aircraft, and of the day on which it was made."""
 
 import math
-import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, timedelta
 from typing import TypeVar
 
 from maintplan.config import columns
-from maintplan.config.intervals.spellings import DATE
 from maintplan.config.scrutiny.looks import Totals
+from maintplan.config.scrutiny.stale import days_in_titles
 from maintplan.constraints.problem.categories import is_mandatory
-from maintplan.reading import Table, parse_date
-from maintplan.reading.values.cells import cell_text
+from maintplan.onboarding.values import ExportValues
 
 Value = TypeVar("Value")
 Row = dict[str, str | float | None]
@@ -24,38 +21,33 @@ _LEAST_HISTORY_DAYS = 60
 _USUAL_HISTORY_DAYS = 365  # so that every season counts
 
 
-def day_of_export(table: Table) -> tuple[date | None, str]:
+def day_of_export(values: ExportValues) -> tuple[date | None, str]:
     """The day that the export is of, and what tells so."""
+    table = values.table
     if len(days := set(filter(None, table.dates("as_of")))) == 1:
         return days.pop(), f"the column '{table.header('as_of')}'"
-    pairs = set(zip(table.dates("next_due"), table.numbers("remaining_days", minimum=None), strict=True))
+    pairs = set(zip(values.dates("next_due"), values.numbers("remaining_days"), strict=True))
     counted = Counter(due - timedelta(days=left) for due, left in pairs if due and left and abs(left) < 36_600)
     if counted and 2 * counted.most_common(1)[0][1] > counted.total():
-        return counted.most_common(1)[0][0], f"'{table.header('next_due')}' less '{table.header('remaining_days')}'"
-    titled = set()
-    for cell in (cell for row in table.titles for cell in row):
-        for match in re.finditer(DATE, cell_text(cell), re.IGNORECASE):
-            with suppress(ValueError):
-                titled.add(parse_date(match[0], table.options.date_order))
+        left = table.header("remaining_days" if table.has("remaining_days") else "remaining")
+        return counted.most_common(1)[0][0], f"'{table.header('next_due')}' less '{left}'"
+    in_titles = days_in_titles(table)
+    titled = {day for day, is_named in in_titles.items() if is_named} or set(in_titles)
     return (titled.pop(), "the lines above the header") if len(titled) == 1 else (None, "")
 
 
 class ExportFleet:
-    """The aircraft that an export names.
+    """The aircraft that an export names."""
 
-    Args:
-        table: The export.
-        counters: Hours, cycles and the other counters.
-    """
-
-    def __init__(self, table: Table, counters: Sequence[str]) -> None:
-        self._table = table
-        self._counters = counters
+    def __init__(self, values: ExportValues) -> None:
+        self._export = values
+        self._table = table = values.table
+        self._counters = values.counters
         spellings: dict[str, str] = {}
         names = table.texts("aircraft") if table.has("aircraft") else [_ONLY_AIRCRAFT] * len(table)
         self.of_rows = [name and spellings.setdefault(name.casefold(), name) for name in names]
         self.names = list(spellings.values())
-        self._totals = {counter: self._stated_totals(counter) for counter in counters}
+        self._totals = {counter: self._stated_totals(counter) for counter in self._counters}
 
     def totals_of_rows(self) -> Totals:
         """Each row's totals. Where one is not known, the aircraft's nearest due point or latest work stands for it."""
@@ -98,15 +90,14 @@ class ExportFleet:
         return list(rows.values()), estimated
 
     def _values(self, role: str) -> dict[str, set[float]]:
-        return self._grouped(self._table.numbers(role, minimum=None)) if self._table.has(role) else {}
+        return self._grouped(self._export.numbers(role))
 
     def _stated_totals(self, counter: str) -> dict[str, float]:
         """From a column of totals, or else from due points less what is left, where the rows agree."""
-        table = self._table
         values = self._values(columns.total(counter))
-        if not values and table.has(columns.next_due(counter)) and table.has(columns.remaining(counter)):
-            due = table.numbers(columns.next_due(counter), minimum=None)
-            left = table.numbers(columns.remaining(counter), minimum=None)
+        if not values:
+            due = self._export.numbers(columns.next_due(counter))
+            left = self._export.numbers(columns.remaining(counter))
             pairs = zip(due, left, strict=True)
             values = self._grouped(
                 None if one is None or other is None else round(one - other, 2) for one, other in pairs
@@ -115,10 +106,9 @@ class ExportFleet:
 
     def _past_rates(self, counter: str, start: date | None) -> dict[str, float]:
         """The daily usage since the work that was done nearest to a year ago, rounded up."""
-        table = self._table
-        if start is None or not table.has("last_done") or not table.has(columns.last_done(counter)):
+        if start is None:
             return {}
-        pairs = zip(table.dates("last_done"), table.numbers(columns.last_done(counter), minimum=None), strict=True)
+        pairs = zip(self._export.dates("last_done"), self._export.numbers(columns.last_done(counter)), strict=True)
         history = self._grouped(((start - day).days, total) if day and total else None for day, total in pairs)
         rates = {}
         for name, total in self._totals[counter].items():

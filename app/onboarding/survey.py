@@ -21,6 +21,7 @@ from maintplan.config.schema.programme import ProgrammeSpec
 from maintplan.models.errors import Fault, InputError, did_you_mean
 from maintplan.onboarding.fleet import ExportFleet, Row, day_of_export
 from maintplan.onboarding.roles import Column, columns_of, guessed_roles
+from maintplan.onboarding.values import ExportValues
 from maintplan.reading import Document, ReadingOptions, Table, read_file, read_table
 from maintplan.reading.formats.files import Attachment
 from maintplan.reading.values.cells import FILL_IN, CellError, quoted
@@ -92,11 +93,12 @@ def survey_export(
     attachment = file if isinstance(file, Attachment) else Attachment(str(file), read_file(file))
     reader = _Reader(attachment, roles or {}, reading)
     table = reader.table
+    values = ExportValues(table, reader.conventions)
     notes = []
     if start is None:
-        start, source = day_of_export(table)
+        start, source = day_of_export(values)
         notes += [f"The first day, {start}, is taken from {source}."] if start else []
-    fleet = ExportFleet(table, ("hours", "cycles", *reader.conventions.counters))
+    fleet = ExportFleet(values)
     limited = defaultdict(set)
     for aircraft, units in set(zip(fleet.of_rows, reader.units_of_rows, strict=True)):
         for unit in units:

@@ -9,6 +9,7 @@ _MANDATORY = re.compile(
     re.IGNORECASE,
 )
 _CODE = re.compile(r"[A-Z/*,. -]{2,12}|(?i:airworthiness \w+|life[ -]limit(?:ed(?: part)?)?|ad|ali|cmr|llp)")
+_DIRECTIVE = re.compile(r"(?:(?:EASA|FAA)[ _-]?)?AD[ _-]?\d", re.IGNORECASE)
 
 
 @cache
@@ -20,3 +21,8 @@ def is_mandatory(category: str) -> bool:
 def is_mandatory_code(text: str) -> bool:
     """Whether a text is such a class and no more, unlike a remark such as "see the AD"."""
     return _CODE.fullmatch(text) is not None and is_mandatory(text)
+
+
+def names_directive(*texts: str) -> bool:
+    """Whether a task's number or reference begins as that of an airworthiness directive does."""
+    return any(map(_DIRECTIVE.match, texts))

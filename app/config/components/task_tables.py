@@ -16,6 +16,7 @@ from maintplan.reading.formats.files import Attachment
 _TASKS: Key = ("tasks",)
 _DUE_LIST: Key = ("due_list",)
 LOOKALIKES = {
+    "as_of": columns.DAY_OF_STATUS,
     "threshold": ("initial", "first", "first inspection"),
     "man_hours": ("labour", "labor", "workload", "effort"),
     "visits": ("check", "checks", "check type", "allowed visits"),

@@ -13,7 +13,7 @@ from maintplan.config.context import Context, Key
 from maintplan.config.fleet import Fleet
 from maintplan.config.schema.components import ActionKeys, ComponentKeys, OverrideSpec
 from maintplan.config.schema.config import Config
-from maintplan.constraints.problem.categories import is_mandatory
+from maintplan.constraints.problem.categories import is_mandatory, names_directive
 from maintplan.constraints.problem.items import UNLIMITED, Action, Limit
 from maintplan.reading.values.cells import CellError
 from maintplan.reading.values.headers import header_key
@@ -189,6 +189,9 @@ class Variants:
         amounts, months = overrun_of(self._context, self._fleet, limit, stated, key)
         if self._config.tolerance_needs_extension:
             return limit
+        if task and not task.category and names_directive(variant.component.id, limit.reference):
+            text = f"{variant.component.id} is named as a directive, which takes no tolerance. Give its `class`."
+            self._context.warn(f"{self._context.place(key)}: {text}", alike="directives have a tolerance")
         return replace(limit, tolerance=amounts, tolerance_months=months, tolerance_cost=float(stated.cost))
 
     def _warn_of_free_units(self, limit: Limit, key: Key) -> None:

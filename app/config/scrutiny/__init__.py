@@ -2,12 +2,14 @@
 
 `looks` says what a column's cells could be. `unread` and `types` refuse a column that nothing read,
 where reading it so would change the plan's work. `misread` refuses one whose cells or header belie how it was read.
+`stale` refuses a table that is older than the first day.
 """
 
 from maintplan.config.context import Context
 from maintplan.config.intervals import Conventions
 from maintplan.config.scrutiny.misread import refuse_misread_columns
 from maintplan.config.scrutiny.rows import TaskTable
+from maintplan.config.scrutiny.stale import refuse_stale_table
 from maintplan.config.scrutiny.types import refuse_unread_fleet_types
 from maintplan.config.scrutiny.unread import refuse_unread_columns
 from maintplan.constraints.problem import Problem
@@ -28,3 +30,4 @@ def scrutinise(context: Context, problem: Problem, conventions: Conventions) -> 
         refuse_misread_columns(context, rows)
         refuse_unread_columns(context, rows)
         refuse_unread_fleet_types(context, rows)
+        refuse_stale_table(context, rows)

@@ -54,6 +54,9 @@ def read_points(context: Context, table: Table, role: str, counters: tuple[str, 
     def value(text: Cell, unit: str | None) -> tuple[str, float]:
         if unit is None and role != "remaining" and (isinstance(text, date) or not _is_number(text)):
             return "days", to_datetime(text, order).toordinal()
+        if unit is None and not _is_number(text):
+            mend = "Write it as in '200 FH, 30 DY', with a minus sign for work that is overdue."
+            raise CellError(f"{quoted(text)} is not a number with its unit", mend)
         if unit is None:
             raise CellError(f"{quoted(text)} has no unit", "Add FH, FC or DY, or give each unit its own column.")
         is_count = unit in counters and unit != "days"

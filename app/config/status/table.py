@@ -17,7 +17,7 @@ from maintplan.constraints.problem.items import Usage
 from maintplan.reading import Table
 
 _LOOKALIKES = {
-    "as_of": ("date", "as on", "report date", "snapshot date", "extract date", "data as of"),
+    "as_of": ("date", *columns.DAY_OF_STATUS),
     "hours_owed": ("overrun", "hours overrun", "hours extension", "tolerance used"),
     "cycles_owed": ("cycles overrun", "cycles extension"),
     "days_owed": ("days overrun", "days extension"),

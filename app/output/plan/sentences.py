@@ -133,7 +133,11 @@ def gap_in_money(summary: Summary) -> str:
     """The proven gap with the weight on cost taken off, so that it is in the unit of the prices."""
     weight = summary["criteria"]["cost"]["weight"]
     amount = summary["gap_amount"]
-    return f"{format_number(amount / weight)} in money" if weight else f"{format_number(amount)} of the total cost"
+    return (
+        f"{format_number(round(amount / weight, 2))} in money"
+        if weight
+        else f"{format_number(amount)} of the total cost"
+    )
 
 
 def one_more_sentence(resource: Summary) -> str:

@@ -152,3 +152,35 @@ def test_a_newer_export_beside_an_old_fleet_table():
 def test_numbers_whose_header_leaves_their_meaning_open_stop_the_run_with_each_meaning(cells, roles):
     (fault,) = faults(config(due_list=with_column(DUE_LIST, *cells)))
     assert roles <= set(re.findall(r"\w+", fault.partition("rename it to")[2]))
+
+
+LEFT = "aircraft,task,interval,Days remaining\nP1,T1,12 MO,130"
+
+
+@pytest.mark.parametrize("title", ["Due list as of 01-Nov-2026", "MPD of 2020-01-01\nPrinted:,2026-11-01"])
+def test_what_was_left_on_an_earlier_day_is_refused(title):
+    (fault,) = faults(config(due_list=f"{title}\n{LEFT}"))
+    assert "set the horizon's start to 2026-11-01" in fault
+
+
+@pytest.mark.parametrize(
+    ("text", "is_named"),
+    [
+        (f"As of 2027-01-04\n{LEFT}", False),
+        (f"As of 2026-11-01\n{DUE_LIST}", False),
+        (f"MPD of 2026-11-01\n{LEFT}", True),
+    ],
+)
+def test_other_dates_in_a_title_do_not_stop_the_run(text, is_named):
+    assert any("date this table" in each for each in load_project(config(due_list=text)).warnings) == is_named
+
+
+def test_a_due_lists_report_date_is_not_passed_over():
+    (fault,) = faults(config(due_list=with_column(LEFT, "Report Date", "2026-11-01")))
+    assert "as_of" in fault
+
+
+@pytest.mark.parametrize("cells", ["AD 2020-11-04,", "T1,EASA AD 2020-0011"])
+def test_a_tolerance_on_a_task_that_is_named_as_a_directive_is_named(cells):
+    text = f"aircraft,task,reference,interval,next_due,tolerance\nP1,{cells},12 MO,2027-03-01,10%"
+    assert any("takes no tolerance" in each for each in load_project(config(due_list=text)).warnings)

@@ -218,3 +218,12 @@ def test_a_title_that_mentions_a_directive_is_not_the_class(tmp_path):
 def test_a_second_column_that_marks_directives_is_not_ignored(tmp_path):
     columns = columns_by_header(tmp_path, "Tail,Task,Class,Origin,Next Due\nA1,T1,Routine,AD,2027-02-01")
     assert columns["Origin"].suggested == ("class",)
+
+
+def test_cells_that_name_their_units_give_the_first_day_and_the_totals(tmp_path):
+    (tmp_path / "export.csv").write_text(
+        "Tail,Task,Interval,Due,Remaining\nA1,T1,600 FH,50200 FH,200 FH\nA1,T2,6 MO,01-Mar-27,56 DY"
+    )
+    survey = survey_export(tmp_path / "export.csv")
+    assert (survey.faults, survey.start) == ((), START)
+    assert survey.aircraft == [{"id": "A1", "hours_per_day": None, "total_hours": 50000}]
