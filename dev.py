@@ -16,6 +16,9 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 SETTINGS = str(ROOT / "pyproject.toml")
+IN_PARALLEL = ("--numprocesses", "2", "--dist", "worksteal")
+NEWEST_PYTHON = "3.15"
+QUICK_TESTS = ("tests/constraints", "tests/app/config")
 
 
 def run(program: str, *arguments: str, folder: Path = ROOT) -> None:
@@ -64,7 +67,24 @@ def example(arguments: list[str]) -> None:
 def test(arguments: list[str]) -> None:
     """Run the tests."""
     install(".[dev]")
-    run("pytest", *(arguments or ["--numprocesses", "2", "--dist", "worksteal"]))
+    run("pytest", *(arguments or IN_PARALLEL))
+
+
+def quick(arguments: list[str]) -> None:
+    """Run a part of the tests that takes under a minute, for use while editing."""
+    test([*QUICK_TESTS, *IN_PARALLEL, "--quiet", *arguments])
+
+
+def newest(arguments: list[str]) -> None:
+    """Run the tests on the newest Python and libraries, with deprecation warnings as errors."""
+    install(".[dev]")
+    environment = ROOT / "build" / "newest"
+    python = str(environment / SCRIPTS.name / "python")
+    run("uv", "venv", "--quiet", "--clear", "--python", NEWEST_PYTHON, str(environment))
+    run("uv", "pip", "install", "--quiet", "--upgrade", "--python", python, "--editable", ".[dev]")
+    # Set in the environment, so that it holds in the service and the solver's process too.
+    os.environ["PYTHONWARNINGS"] = "error::DeprecationWarning,error::FutureWarning"
+    run(python, "-m", "pytest", *(arguments or IN_PARALLEL))
 
 
 def peers(arguments: list[str]) -> None:
@@ -153,6 +173,8 @@ TASKS = {
     "study": study,
     "example": example,
     "test": test,
+    "quick": quick,
+    "newest": newest,
     "peers": peers,
     "lint": lint,
     "format": reformat,

@@ -79,7 +79,7 @@ def solve(
         bound: Whether `ga` and `due-date` also work out a lower bound.
         milp_solver: A solver that Pyomo knows.
         scheduler: The address of a Dask scheduler that does the searching.
-        target_gap: Stops the search once the proven gap is at most this share: 0.01 is 1%.
+        target_gap: Stops the search once the proven gap is at most this fraction: 0.01 is 1%.
         stall_limit: Stops the search after this many seconds without a better plan.
         population: The number of plans that survive each generation of the genetic algorithm.
         crossover_rate: The chance that a child has several parents.
@@ -177,9 +177,9 @@ def simulate(
         runs: The number of runs.
         seed: Seeds all that is drawn.
         uncertainty: Whether the fitted parameters are drawn too.
-        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a share.
+        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a fraction.
         flying_correlation: The correlation between two aircraft's flying.
-        length_spread: The standard deviation of each visit's length, as a share.
+        length_spread: The standard deviation of each visit's length, as a fraction.
 
     Returns:
         The spread of cost, downtime and failures, and the chance of an overflight or of a clash of slots.
@@ -219,9 +219,9 @@ def compare(
         runs: The number of runs.
         seed: Seeds all that is drawn.
         uncertainty: Whether the fitted parameters are drawn too.
-        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a share.
+        flying_spread: The standard deviation of each aircraft's hours and cycles over the horizon, as a fraction.
         flying_correlation: The correlation between two aircraft's flying.
-        length_spread: The standard deviation of each visit's length, as a share.
+        length_spread: The standard deviation of each visit's length, as a fraction.
 
     Returns:
         Both spreads, and that of their difference.

@@ -81,7 +81,7 @@ class ExactModel:
 
         Args:
             time_limit: In seconds. By default, that of the config's `solver` key.
-            target_gap: A proven gap at which to stop, as a share. By default, that of the config's `solver` key.
+            target_gap: A proven gap at which to stop, as a fraction. By default, that of the config's `solver` key.
             cancel: Once it returns true, the search ends with the best plan so far.
 
         Returns:

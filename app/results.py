@@ -86,7 +86,7 @@ class _Planned:
 
     @property
     def visits(self) -> "DataFrame":
-        """One row for each visit. In a programme it has the man-hours by skill, the share of the cap and the access."""
+        """One row for each visit. In a programme it has the man-hours by skill, the use of its cap and the access."""
         return self._frame(tables.visits_table)
 
     @property
@@ -230,7 +230,7 @@ class Result(_Planned):
 
         Args:
             seconds: The time that the replans share.
-            margins: The shares of more flying to plan for, such as 0.02 for 2%.
+            margins: The margins of more flying to plan for, such as 0.02 for 2%.
 
         Returns:
             A result with the same plan. Its summary has `margin_steps`, `station_worth`, and a `worth_of_one_more` for
@@ -244,7 +244,9 @@ class Result(_Planned):
         if not isinstance(seconds, Real) or not 0 < seconds < math.inf:
             raise InputError(Fault("seconds", f"{seconds!r} is out of range", "Give a number above 0."))
         if not isinstance(margins, Sequence) or not all(isinstance(each, Real) and 0 < each <= 1 for each in margins):
-            raise InputError(Fault("margins", f"{margins!r} is not a list of shares", "Give one such as [0.01, 0.02]."))
+            raise InputError(
+                Fault("margins", f"{margins!r} is not a list of margins", "Give one such as [0.01, 0.02].")
+            )
         extended = copy(self)
         extended._what_if = what_if(self._outcome, float(seconds), [float(each) for each in margins])
         return extended

@@ -63,7 +63,7 @@ class Sampling:
         for name, greatest in _GREATEST_SHARES.items():
             share = getattr(self, name)
             if not isinstance(share, Real) or not 0 <= float(share) <= greatest:
-                mend = f"Give a share from 0 to {greatest:g}, such as 0.05 for 5%."
+                mend = f"Give a fraction from 0 to {greatest:g}, such as 0.05 for 5%."
                 faults.append(Fault(name, f"{share!r} is out of range", mend))
         if faults:
             raise InputError(*faults)

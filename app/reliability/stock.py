@@ -279,7 +279,7 @@ def _saved_demands(file: SavedFile, fleet: _Fleet, usage: float) -> tuple[dict[s
         raise InputError(Fault("usage_per_day", message, "Give each aircraft's usage in a day."))
     if file.unit == "days" and (fleet.usage_per_day or 1) > 1:
         message = "the model counts days, so its rates are per day already"
-        raise InputError(Fault("usage_per_day", message, "Leave it out, or give the share of days not idle."))
+        raise InputError(Fault("usage_per_day", message, "Leave it out, or give the fraction of days not idle."))
     stated = age_groups(np.array(fleet.ages), np.ones(len(fleet.ages))) if fleet.ages else ()
     demands = {}
     warnings = list(file.caveats)

@@ -46,7 +46,7 @@ def _savings(study: Study) -> Panel:
         line("expected", [expected, expected], [0, top]),
         line("95% interval", [low, low, np.nan, high, high], [0, top, np.nan, 0, top], INK, dash="dot"),
     ]
-    chart = figure(traces, "Saving against the work flown", axis("Share of runs", ticksuffix="%"), bargap=0.04)
+    chart = figure(traces, "Saving against the work flown", axis("Runs", ticksuffix="%"), bargap=0.04)
     return Panel("The saving, with its interval", "In each run both schedules meet the same luck.", chart)
 
 

@@ -37,18 +37,10 @@ class Objective:
     def price(self, cost: float, ground_hours: float, aircraft: Aircraft) -> float:
         return self.cost_weight * cost + self.downtime_weight * aircraft.downtime_cost_per_hour * ground_hours
 
-    def wait_cost_per_hour(self, aircraft: Aircraft) -> float:
-        """The price of an hour that an overdue aircraft waits on the ground, before the downtime's weight."""
-        return aircraft.downtime_cost_per_hour or self.unpriced_wait_per_hour
-
     def wait_costs(self, aircraft: Aircraft, horizon: Horizon) -> Floats:
-        """`wait_cost_per_hour` on each day of the horizon, at that day's price."""
+        """By day, the price of an hour that an overdue aircraft waits on the ground, before the downtime's weight."""
         prices = aircraft.downtime_costs(horizon, horizon.days)
         return np.where(prices > 0, prices, self.unpriced_wait_per_hour)
-
-    def wait_price(self, hours: float, aircraft: Aircraft) -> float:
-        """What so many hours of waiting add to the objective."""
-        return self.downtime_weight * self.wait_cost_per_hour(aircraft) * hours
 
 
 @dataclass(frozen=True)

@@ -61,16 +61,6 @@ class Visit:
     work_cost: float = 0.0  # the `cost` of its actions; with `cost()`, all the money that it takes
 
     @property
-    def routine_labour(self) -> dict[int, float]:
-        """The man-hours of its actions and access, by skill."""
-        return {skill: man_hours / self.findings_factor for skill, man_hours in self.labour.items()}
-
-    @property
-    def findings_labour(self) -> dict[int, float]:
-        """The man-hours of its findings, by skill."""
-        return {skill: self.labour[skill] - routine for skill, routine in self.routine_labour.items()}
-
-    @property
     def routine_man_hours(self) -> float:
         return self.man_hours / self.findings_factor
 

@@ -50,11 +50,6 @@ class RestartPoints:
     def __len__(self) -> int:
         return len(self.days)
 
-    @property
-    def are_period_starts(self) -> bool:
-        """Whether there are no points but the starts of the periods and the horizon's end."""
-        return len(self.days) == len(self.of_period)
-
     def after(self, duration: Duration | None) -> Ints:
         """The restart point of an action by its start, with a row for each of its lengths.
 

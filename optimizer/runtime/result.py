@@ -1,7 +1,7 @@
 """What every method takes and gives."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from maintplan.constraints.assessment import Assessment
 from maintplan.constraints.problem import Problem
@@ -12,7 +12,6 @@ Method = Literal["auto", "ga", "milp", "due-date", "plain-ga"]
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 Stage = Literal["compiling", "building", "searching", "checking", "explaining"]
 
-METHODS: tuple[Method, ...] = get_args(Method)
 OPTIMAL_GAP = 1e-4
 
 

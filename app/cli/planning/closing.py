@@ -125,7 +125,7 @@ def _print_labour(summary: Summary) -> None:
         )
         for line in summary["visits_by_kind"]
     ]
-    print_table(("Visit", "Visits", "Days", "Actions", "Man-hours", "Mean share of cap"), rows, indent=2)
+    print_table(("Visit", "Visits", "Days", "Actions", "Man-hours", "Mean use of cap"), rows, indent=2)
     say(f"\nMan-hours: {safe_text(man_hours_sentence(summary['man_hours']))}")
     say(f"Mean yield: {percent(summary['mean_yield'])}")
 

@@ -32,19 +32,19 @@ _SAMPLING_FLAGS = {
     "flying_spread": click.option(
         "--flying-spread",
         type=float,
-        metavar="SHARE",
+        metavar="FRACTION",
         help="Draw each aircraft's flying with this standard deviation, such as 0.02, for the chance of an overflight.",
     ),
     "flying_correlation": click.option(
         "--flying-correlation",
         type=float,
-        metavar="SHARE",
+        metavar="FRACTION",
         help="The correlation between two aircraft's flying, from 0 to 1. Default: 0.5.",
     ),
     "length_spread": click.option(
         "--length-spread",
         type=float,
-        metavar="SHARE",
+        metavar="FRACTION",
         help="Draw each visit's length with this standard deviation, such as 0.1, for the chance of a clash of slots.",
     ),
 }

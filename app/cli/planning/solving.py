@@ -38,7 +38,7 @@ _FLAGS = {
     "milp_solver": click.option("--milp-solver", metavar="NAME", help="A solver that Pyomo knows. Default: highs."),
     "scheduler": click.option("--scheduler", metavar="ADDRESS", help="A Dask scheduler that does the searching."),
     "target_gap": click.option(
-        "--target-gap", type=float, metavar="SHARE", help="Stop once the proven gap is at most this, such as 0.01."
+        "--target-gap", type=float, metavar="FRACTION", help="Stop once the proven gap is at most this, such as 0.01."
     ),
     "stall_limit": click.option(
         "--stall-limit", type=float, metavar="SECONDS", help="Stop after this long without a better plan."

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from maintplan.config.context import Context
 from maintplan.config.intervals import (
-    BUILT_IN_COUNTERS,
     PARTS,
     Conventions,
     Part,
@@ -38,9 +37,6 @@ def columns(counters: Iterable[str] = ()) -> tuple[str, ...]:
     """
     suffixes = (*_UNITS, *counters, "calendar", "unit")
     return (*PARTS, *(f"{part}_{suffix}" for part in PARTS for suffix in suffixes), "tolerance")
-
-
-COLUMNS = columns(BUILT_IN_COUNTERS)
 
 
 def conventions_of(context: Context, config: Config, options: ReadingOptions) -> Conventions:

@@ -34,7 +34,7 @@ class SolverSpec(Spec):
     scheduler: Text | None = Field(None, description="The address of a Dask scheduler that does the searching.")
     target_gap: Annotated[float, Field(ge=0, lt=1), NUMBER] | None = Field(
         None,
-        description="Stops the search once the proven gap is at most this share: 0.01 is 1%. `ga` then works out a "
+        description="Stops the search once the proven gap is at most this: 0.01 is 1%. `ga` then works out a "
         "lower bound too.",
     )
     stall_limit: _Seconds | None = Field(

@@ -102,7 +102,7 @@ def behaviour_sentence(line: Summary) -> str:
 
 def margin_table(summary: Summary) -> OutputTable:
     """The summary's `margin_steps`, in words for people."""
-    names = ("Margin", "Total cost", "Extra cost", "Extra share", "Visits", "Chance of an overflight")
+    names = ("Margin", "Total cost", "Extra cost", "Increase", "Visits", "Chance of an overflight")
     rows = []
     for step in summary["margin_steps"]:
         is_own = step["margin"] == summary["more_flying"]["margin"]

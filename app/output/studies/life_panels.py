@@ -87,9 +87,7 @@ def _downtime(curve: Curve, mean_life: float, unit: str) -> Panel:
     return Panel(
         "Downtime against check interval",
         "If a failure stays hidden until a check, which leaves the part as new. The two check lengths are examples.",
-        figure(
-            traces, f"Check interval T, {unit}", axis("Share of time down", ticksuffix="%", range=[0, 1.3 * down[-1]])
-        ),
+        figure(traces, f"Check interval T, {unit}", axis("Time down", ticksuffix="%", range=[0, 1.3 * down[-1]])),
     )
 
 
@@ -129,7 +127,7 @@ def _weibull_plot(plots: LifePlots, age: str) -> Panel:
     traces = [points("observed", plots.ages, _gathered(plots.failed_share), INK, size=5)]
     traces += [line(name, plots.ages, _gathered(share), _colour(name)) for name, share in plots.fitted_share.items()]
     ticks = {"tickvals": _gathered(np.array(_WEIBULL_TICKS) / 100), "ticktext": [f"{t:g}%" for t in _WEIBULL_TICKS]}
-    chart = figure(traces, log_axis(age, plots.ages), axis("Share failed", type="log", **ticks), hovermode=False)
+    chart = figure(traces, log_axis(age, plots.ages), axis("Fraction failed", type="log", **ticks), hovermode=False)
     return Panel("Weibull plot", "Weibull lives lie on a straight line, whose slope is the shape.", chart)
 
 

@@ -125,7 +125,7 @@ def _ranking(ranking: Sequence[Rank]) -> Panel:
     chart = figure(
         [trace], axis("Failure reports", range=[0, 1.15 * top[0].reports]), names, height=max(240, 70 + 20 * len(top))
     )
-    return Panel("Ranked ATA categories and components", f"{note} each one's share of all reports.", chart)
+    return Panel("Ranked ATA categories and components", f"{note} each one's part of all reports.", chart)
 
 
 def _heat_map(activity: Activity) -> Panel:

@@ -145,7 +145,7 @@ function listVisits() {
     ["Actions", (visit) => number(visits.count[visit]), true],
     hasLabour && ["Man-hours", (visit) => number(visits.manHours[visit]), true],
     hasLabour && [
-      "Share of cap",
+      "Use of cap",
       (visit) => (capOf(visit) ? wholePercent(visits.manHours[visit] / capOf(visit)) : ""),
       true,
     ],

@@ -14,7 +14,7 @@ class Settings(fields.Spec):
     """The aircraft whose intervals are shortened, and by how much."""
 
     aircraft: fields.Names = Field(description="The aircraft.")
-    factor: float = Field(gt=0, le=1, description="The share of each interval in hours that they may use.")
+    factor: float = Field(gt=0, le=1, description="The part of each interval in hours that they may use.")
 
 
 def apply(problem: Problem, settings: Settings, context: Context, key: Key) -> Problem:
