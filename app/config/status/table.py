@@ -285,6 +285,8 @@ class StatusTable:
             return names.names[index]
         if index is None:
             self._unreadable.add(aircraft)
+        elif own := [name for name in self._catalogue.carried[aircraft] if name.casefold() == item.casefold()]:
+            return own[0]  # The fleet has both spellings, and this aircraft the other.
         elif self._catalogue.complete:
             message = f"{self._fleet.records[aircraft].aircraft.id} has no {item}"
             mend = "Remove the row, or check the aircraft's type."

@@ -184,3 +184,8 @@ def test_a_due_lists_report_date_is_not_passed_over():
 def test_a_tolerance_on_a_task_that_is_named_as_a_directive_is_named(cells):
     text = f"aircraft,task,reference,interval,next_due,tolerance\nP1,{cells},12 MO,2027-03-01,10%"
     assert any("takes no tolerance" in each for each in load_project(config(due_list=text)).warnings)
+
+
+def test_a_task_that_is_listed_in_two_spellings_is_a_duplicate():
+    (fault,) = faults(config(due_list=f"{DUE_LIST}\nP1,t1,500 FH,10100"))
+    assert "duplicates the aircraft and task of row 2" in fault
