@@ -54,6 +54,10 @@ class Sheet:
     table: OutputTable
     page_by: str | None = None  # a printed page starts wherever this column changes
 
+    @property
+    def last_cell(self) -> tuple[str, int]:
+        return _letters(len(self.table.columns) - 1), len(self.table) + 1
+
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     """Each sheet gets a frozen header with filters. Text is never a formula."""
