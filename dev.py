@@ -18,7 +18,19 @@ SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 SETTINGS = str(ROOT / "pyproject.toml")
 IN_PARALLEL = ("--numprocesses", "2", "--dist", "worksteal")
 NEWEST_PYTHON = "3.15"
-QUICK_TESTS = ("tests/constraints", "tests/app/config")
+# The rules, the reading of a config and the writing of files. None of them needs the compiled search.
+QUICK_TESTS = (
+    "tests/constraints/test_*rules.py",
+    "tests/constraints/test_costs.py",
+    "tests/constraints/test_recheck.py",
+    "tests/app/config/test_due_lists.py",
+    "tests/app/config/test_intervals.py",
+    "tests/app/config/test_stations.py",
+    "tests/app/config/test_tasks.py",
+    "tests/app/output/test_*_files.py",
+    "tests/app/writing/test_*.py",
+    "tests/compatibility/test_surface.py",
+)
 
 
 def run(program: str, *arguments: str, folder: Path = ROOT) -> None:
@@ -72,7 +84,8 @@ def test(arguments: list[str]) -> None:
 
 def quick(arguments: list[str]) -> None:
     """Run a part of the tests that takes under a minute, for use while editing."""
-    test([*QUICK_TESTS, *IN_PARALLEL, "--quiet", *arguments])
+    files = sorted(str(path) for pattern in QUICK_TESTS for path in ROOT.glob(pattern))
+    test([*files, *IN_PARALLEL, "--quiet", *arguments])
 
 
 def newest(arguments: list[str]) -> None:
