@@ -58,9 +58,9 @@ class Scorecard:
             self._link.report("answer", process.Answer(status, seconds, self._plan, self._bound, history, (), False))
 
 
-def plain_model(problem, card):
+def plain_model(problem, scorecard):
     """Binaries for actions and visits, and a flow or covering rows for each clock: no cuts, pruning or warm start."""
-    card.start()
+    scorecard.start()
     formulation = Formulation(read_instance(problem, only_useful=True), cuts=False)
     matrix = Matrix(formulation.model)
     program = matrix.program
@@ -68,30 +68,30 @@ def plain_model(problem, card):
     def offer(values):
         values = np.asarray(values, dtype=np.float64)
         plan = formulation.plan(matrix.reader(values))
-        card.offer_plan(plan, float(program.constant + program.cost @ values))
+        scorecard.offer_plan(plan, float(program.constant + program.cost @ values))
 
     return program.keeping(np.arange(len(program.cost))), offer
 
 
-def cold_highs(problem, settings, card):
+def cold_highs(problem, settings, scorecard):
     from maintplan.optimizer.milp.highs import load_highs
 
-    program, offer = plain_model(problem, card)
+    program, offer = plain_model(problem, scorecard)
     highs = load_highs(program, settings.workers)
     highs.setOptionValue("random_seed", settings.seed)
     highs.cbMipImprovingSolution.subscribe(lambda event: offer(event.data_out.mip_solution))
-    highs.cbMipInterrupt.subscribe(lambda event: card.offer_bound(event.data_out.mip_dual_bound))
+    highs.cbMipInterrupt.subscribe(lambda event: scorecard.offer_bound(event.data_out.mip_dual_bound))
     highs.run()
     if highs.getSolution().value_valid:
         offer(highs.getSolution().col_value)
-    card.offer_bound(highs.getInfo().mip_dual_bound)
+    scorecard.offer_bound(highs.getInfo().mip_dual_bound)
 
 
-def cp_sat(problem, settings, card):
+def cp_sat(problem, settings, scorecard):
     """The plain model with every variable whole, so that each flow is a path of Booleans."""
     from ortools.sat.python import cp_model
 
-    program, offer = plain_model(problem, card)
+    program, offer = plain_model(problem, scorecard)
     model = cp_model.CpModel()
     has_fractions = program.matrix.copy()
     has_fractions.data = has_fractions.data % 1
@@ -119,9 +119,9 @@ def cp_sat(problem, settings, card):
     solver.parameters.random_seed = settings.seed
     solver.parameters.relative_gap_limit = OPTIMAL_GAP
     # Rounded rows make another problem, whose bound says nothing of this one.
-    solver.best_bound_callback = card.offer_bound if whole else None
+    solver.best_bound_callback = scorecard.offer_bound if whole else None
     if solver.solve(model, Reporter()) == cp_model.OPTIMAL and whole:
-        card.offer_bound(solver.best_objective_bound)
+        scorecard.offer_bound(solver.best_objective_bound)
 
 
 PEERS = {"cold-highs": cold_highs, "cp-sat": cp_sat}
@@ -131,6 +131,6 @@ def answer(link, problem, settings):
     resource.setrlimit(resource.RLIMIT_AS, (int(float(os.environ["CONTESTANT_GIGABYTES"]) * 1e9),) * 2)
     if settings.method not in PEERS:
         return process.answer(link, problem, settings)
-    card = Scorecard(link, settings.time_limit)
-    PEERS[settings.method](problem, settings, card)
-    return card.finish()
+    scorecard = Scorecard(link, settings.time_limit)
+    PEERS[settings.method](problem, settings, scorecard)
+    return scorecard.finish()
