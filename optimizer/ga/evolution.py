@@ -172,12 +172,13 @@ class Evolution:
         generation = self._logbook.generations
         if generation == 0 or self._last_generation == math.inf:
             self._adopt_outside_plan()
-        brood = self._pace.brood(generation, self._size, seconds, self._workers)
+        brood = self._pace.brood(generation, self._size, seconds, self._workers, loose=self._are_loose())
         uses_pool = self._params.crossover_rate > 0 and not hasattr(self._toolbox, "mate")
         effort = replace(brood.effort, variants=uses_pool)
         gene_pool = self._gene_pool.by_aircraft() if uses_pool else ()
         with self._random.in_use():
             recipes = [self._recipe(effort, gene_pool) for _ in range(brood.children - brood.fresh)]
+            recipes = self._by_aircraft(recipes) if self._are_loose() else recipes
             recipes += [self._fresh_recipe(effort) for _ in range(brood.fresh)]
         if generation == 0 and self._population:
             # The plan that the run was given is improved first, so that a replan has its answer early.
@@ -186,12 +187,26 @@ class Evolution:
         return recipes
 
     def _fresh_recipe(self, effort: Effort) -> Recipe:
-        return Recipe(
-            [None] * self._search.fleet, replace(effort, together=self._together(fresh=True)), random.getrandbits(62)
-        )
+        return Recipe([None] * self._search.fleet, effort, random.getrandbits(62))
 
-    def _together(self, *, fresh: bool) -> float:
-        return 1.0
+    def _by_aircraft(self, recipes: list[Recipe]) -> list[Recipe]:
+        """Where aircraft hardly compete, each child improves a few of them in turn, and crossover joins the gains."""
+        fleet = self._search.fleet
+        order = random.sample(range(fleet), fleet)
+        groups = min(len(recipes), fleet) if any(recipe.offers for recipe in recipes) else 1
+        return [
+            replace(recipe, effort=replace(recipe.effort, in_turn=tuple(order[number % groups :: groups])))
+            for number, recipe in enumerate(recipes)
+        ]
+
+    def _are_loose(self) -> bool:
+        """Whether the visits of the best plan lie so far apart that its aircraft can easily keep clear of each other."""
+        search = self._search
+        if not self._population or not search.model.arrays.aircraft["visits_matter"].all():
+            return False
+        best = self._population[0].plan
+        visits = sum(len(own.genes.visits) + 1 for own in best.aircraft)
+        return not best.overloads and search.fleet * search.periods / visits > self._params.loose_gap
 
     def _recipe(self, effort: Effort, gene_pool: Sequence[Sequence[PlanVariant]]) -> Recipe:
         params = self._params
@@ -222,7 +237,7 @@ class Evolution:
                 Fault("toolbox", what, "Return a tuple that holds a list with one entry for each aircraft.")
             )
         choosing = params.choosing * effort.work * bool(offers)
-        effort = replace(effort, work=effort.work - choosing, heat=heat, together=self._together(fresh=False))
+        effort = replace(effort, work=effort.work - choosing, heat=heat)
         return Recipe(chromosome, effort, random.getrandbits(62), mother.plan.learned, offers, choosing)
 
 

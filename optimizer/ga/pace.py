@@ -53,7 +53,7 @@ class Pace:
         least, most = params.population
         return min(max(2 * round(children / params.generations / 2), least), most)
 
-    def brood(self, generation: int, population: int, seconds: float, workers: int) -> Brood:
+    def brood(self, generation: int, population: int, seconds: float, workers: int, *, loose: bool) -> Brood:
         """Decide the next generation.
 
         Args:
@@ -61,6 +61,7 @@ class Pace:
             population: The size of the population.
             seconds: The time that is left.
             workers: How many make children at once.
+            loose: Whether the children share the aircraft out among them.
         """
         params = self._params
         sweep = self._sweep_work
@@ -78,13 +79,15 @@ class Pace:
                 return Brood(population, Effort(growing, seconds, hurry=True), fresh=some)
             self._has_cooled_slowly = True
             slow_seconds = min(
-                params.slow_time * seconds,
+                (params.loose_slow_time if loose else params.slow_time) * seconds,
                 params.most_slow_sweeps * sweep / params.first_rate,
                 self._longest_generation,
             )
             effort = Effort(params.first_rate * slow_seconds, slow_seconds, hurry=True, linger=True)
             return Brood(workers, effort, fresh=workers)
-        generations_left = max(params.generations - self._steady_generations, 1)
+        generations_left = max(
+            (params.loose_generations if loose else params.generations) - self._steady_generations, 1
+        )
         steady = work_per_second * min(seconds / generations_left, self._longest_generation)
         self._steady_generations += 1
         effort = Effort(min(max(steady, sweep), params.most_sweeps * sweep), seconds, hurry=True)

@@ -18,6 +18,8 @@ class GeneticParams(Params):
     reheat: tuple[float, float] = (0.1, 0.8)
     rebuilt: tuple[float, float] = (0.05, 0.3)  # the part of the fleet that `rebuild` plans afresh
 
+    loose_gap: float = 20  # the mean periods between visits beyond which aircraft are improved one at a time
+
     population: tuple[int, int] = (4, 16)  # the least and the most
     counted_population: int = 6  # instead, under a count of generations
     fresh_one_in: int = 4  # of a generation's children, where there is time for fresh ones
@@ -28,8 +30,10 @@ class GeneticParams(Params):
     quick_time: float = 0.05  # of the time that is left, for one quick generation
     most_quick_sweeps: float = 64
     slow_time: float = 0.55
+    loose_slow_time: float = 0.7  # instead, where aircraft are improved one at a time
     most_slow_sweeps: float = 2000
     generations: int = 6  # that the third part of a run should have, at least
+    loose_generations: int = 12
     most_sweeps: float = 300  # for one of its children
     counted_sweeps: float = 16  # instead, under a count of generations, which then says how long the run is
     sweeps_wanted: float = 200  # for one child, before the population grows

@@ -141,6 +141,7 @@ class _Improvement:
         self._state = state
         self._rng = np.random.default_rng([seed, 1])
         self._began = time.monotonic()
+        self._seconds = effort.seconds
         self._offered_at = -math.inf
         self._variants: list[PlanVariant] = []
         self._noted_costs = np.full(search.fleet, -np.inf)
@@ -149,14 +150,14 @@ class _Improvement:
         workspace = self._workspace
         effort = self._effort
         is_fresh = all(genes is None for genes in start)
-        if effort.together and learned:
+        if learned and not effort.in_turn:
             workspace.buckets["penalty"], workspace.buckets["price"] = learned
-        elif effort.together and is_fresh:
+        elif is_fresh:
             workspace.buckets["penalty"] *= self._params.lenience
         order = self._rng.permutation(len(start)).tolist()
         if not workspace.load({each: start[each] for each in order}, self._schedules.placing(effort.heat), self._stop):
             return None
-        if effort.work and effort.together:
+        if effort.work and not effort.in_turn:
             learned = self._cool_together(explore=is_fresh or learned is not None) or learned
         if effort.work:
             if workspace.best_cost == math.inf:
@@ -164,10 +165,10 @@ class _Improvement:
             workspace.buckets["price"] = 0.0
             workspace.buckets["penalty"] = workspace.buckets["first_penalty"]
             workspace.anneal(self._schedules.restoring())
-            if effort.together and workspace.legal:
-                self._run(self._schedules.quenching(self._params.quench * effort.together * effort.work))
-            if effort.together < 1 and workspace.legal:
-                self._take_turns(effort.heat if not effort.together else 0.5)
+            if effort.in_turn and workspace.legal:
+                self._take_turns()
+            elif workspace.legal:
+                self._run(self._schedules.quenching(self._params.quench * effort.work))
             workspace.anneal(self._schedules.restoring())
         return replace(workspace.plan(), learned=learned, variants=tuple(self._variants))
 
@@ -175,7 +176,7 @@ class _Improvement:
         params = self._params
         workspace = self._workspace
         effort = self._effort
-        work = effort.together * effort.work
+        work = effort.work
         notes = min(params.notes_per_sweep * work / self._search.sweep_work, params.most_notes) * effort.variants
         count = max(_STAGES, int(notes))
         stages = self._schedules.together(work, effort.heat, count, explore=explore)
@@ -184,7 +185,7 @@ class _Improvement:
         step = max(1, min(int(params.slice * count / work), int(count / max(notes, 5))))
         for first in range(0, count, step):
             part = stages[first : first + step]
-            left = self._work_left((1 - effort.together) + effort.together * (params.quench + params.mending / 4))
+            left = self._work_left(params.quench + params.mending / 10)
             if effort.hurry and first:
                 part["work"] = max(left, 0.0) / (count - first)
                 part["step_work"] = np.maximum(part["work"] * count / params.steps, 1.0)
@@ -194,27 +195,26 @@ class _Improvement:
             if notes and first >= params.notes_from * count:
                 self._note_variants()
             if self._stop():
-                return learned
-        self._run(self._schedules.mending(params.mending * float(stages["work"].sum())))
+                break
+        self._seconds *= params.overtime  # A cooling that is not mended would be lost.
+        mending = min(params.mending * work, params.most_mending_sweeps * self._search.sweep_work)
+        self._run(self._schedules.mending(mending))
         return learned
 
-    def _take_turns(self, heat: float) -> None:
-        """Give every aircraft a turn, round after round, until the effort is spent."""
+    def _take_turns(self) -> None:
+        """Give some aircraft a turn each, round after round, until the effort is spent."""
         params = self._params
         sizes = self._search.model.arrays.aircraft["size"]
-        first_round = True
         while True:
-            size_left = sizes.sum()
-            for aircraft in self._rng.permutation(len(sizes)).tolist():
+            size_left = sizes[list(self._effort.in_turn)].sum()
+            for aircraft in self._effort.in_turn:
                 work_left = self._work_left(0.0)
                 if work_left <= 0 or self._stop():
                     return
-                longest = params.longest_first_turn if first_round and heat >= 1 else params.longest_turn
-                work = np.clip(work_left / size_left / 1.1, params.shortest_turn, longest) * sizes[aircraft]
-                own_heat = heat if first_round else heat * self._rng.uniform(*params.later_heat)
-                self._run(self._schedules.turn(aircraft, work, own_heat, math.exp(self._rng.uniform(-1.0, 1.0))))
+                work = np.clip(work_left / size_left, params.shortest_turn, params.longest_turn) * sizes[aircraft]
+                heat = self._effort.heat * self._rng.uniform(*params.turn_heat)
+                self._run(self._schedules.turn(aircraft, work, heat, math.exp(self._rng.uniform(-1.0, 1.0))))
                 size_left -= sizes[aircraft]
-            first_round = False
 
     def _work_left(self, reserved: float) -> float:
         """What is left of the effort's work, or what fits into its time at the pace so far, but for a part of it."""
@@ -230,7 +230,7 @@ class _Improvement:
         run_stages(self._search, self._workspace, stages, self._offer_and_stop)
 
     def _stop(self) -> bool:
-        return time.monotonic() - self._began > self._effort.seconds or bool(self._state and self._state.over())
+        return time.monotonic() - self._began > self._seconds or bool(self._state and self._state.over())
 
     def _offer_and_stop(self) -> bool:
         cost = self._workspace.best_cost

@@ -98,12 +98,13 @@ class CoolingParams(Params):
     lone_daring: float = 0.1
     relieving: float = 0.1
     focusing: float = 0.9
-    kicking: float = 0.3
+    kicking: float = 0.15
 
     # Parts of the whole cooling
     explore_until: float = 0.6
     prices_until: float = 0.8
     mending: float = 0.3  # at most, on top
+    overtime: float = 1.25  # the multiple of its time by which mending and quenching must end
     quench: float = 0.03
 
     # How the buckets learn
@@ -119,10 +120,10 @@ class CoolingParams(Params):
 
     # Work, for each unit of an aircraft's size
     sweep: float = 2e3  # the shortest search that is worth running
+    most_mending_sweeps: float = 10
     shortest_turn: float = 1e3
-    longest_first_turn: float = 2.5e5
-    longest_turn: float = 2e4
-    later_heat: tuple[float, float] = (0.25, 0.9)  # of an aircraft's turns after its first, as parts of the run's
+    longest_turn: float = 1e4
+    turn_heat: tuple[float, float] = (0.5, 1.2)  # as parts of the run's
 
     slice: float = 1e7  # the work between two looks at the clock
     most_notes: float = 120  # the times that a cooling notes the aircraft's plans for the gene pool

@@ -80,10 +80,10 @@ class Effort:
     """How long and how boldly one local search runs."""
 
     work: float  # counted, not timed, so that a run can be repeated. A unit takes about three nanoseconds.
-    seconds: float  # a hard stop
+    seconds: float  # a stop, which only the mending of a finished cooling may pass
     # Whether to cool faster when time is short, and to offer plans on the way. Both make a run depend on the machine.
     hurry: bool = False
     heat: float = 1.0  # the first temperature: 1 suits a fresh plan, 0.3 shakes a plan up, and 0.03 only polishes it
     linger: bool = False  # whether to cool more slowly when time is left over, so as to use all of `seconds`
     variants: bool = False  # whether `FleetPlan.variants` is wanted
-    together: float = 1.0  # the part of the work for cooling the fleet as a whole; in the rest its aircraft take turns
+    in_turn: tuple[int, ...] = ()  # the aircraft to improve one at a time; without any, the fleet is cooled as a whole
