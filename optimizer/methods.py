@@ -103,7 +103,9 @@ class Lanes:
                 self.problem, state, _TIME.refuting * state.seconds_left, self.executor, self.search.model.whole
             )
         self._bound(part)
-        if state.bound > (1 - _TIME.near_gap) * state.cost and self._milp_fits(_TIME.milp_entries_if_near):
+        is_near = state.bound > (1 - _TIME.near_gap) * state.cost
+        is_far = state.bound < (1 - _TIME.far_gap) * state.cost and self.settings.workers > 1
+        if (is_near or is_far) and self._milp_fits(_TIME.milp_entries_if_near):
             self._try_exact()
         evolution.work()
 

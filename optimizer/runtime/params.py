@@ -39,6 +39,7 @@ class TimeParams(Params):
     milp_entries: float = 4000
     milp_entries_if_near: float = 25_000  # Under a small gap, most of its arcs are dropped.
     near_gap: float = 0.005
+    far_gap: float = 0.1  # Beyond it, a worker that the search can spare has little to lose by trying.
 
     # Seconds
     least_head_start: float = 0.4
