@@ -66,8 +66,8 @@ class MoveParams(Params):
     repacking_hope: float = 0.3  # the most that routing the tasks again may gain, in typical visits
     routing_hope: float = 0.3  # likewise, for those that are still to be routed
     relief_hope: float = 0.6  # the most of its crowding and overload that relieving its visits may remove
-    least_sample: float = 5  # the components to replan before guessing at the rest
-    doubt: float = 1.5  # the standard errors by which that guess is lowered
+    least_sample: float = 4  # the components to replan before guessing at the rest
+    doubt: float = 1.3  # the standard errors by which that guess is lowered
     doubt_for_new_date: float = 0.15  # and further, for each component that a new date may help
 
     # The shape of the penalties
@@ -88,7 +88,7 @@ MOVE_PARAMS = record(**{field.name: REAL for field in fields(MoveParams)})
 class CoolingParams(Params):
     """How a cooling goes. A pair gives the values at the hottest and at the coldest; see `arrays.STAGE`."""
 
-    temperature: tuple[float, float] = (0.18, 0.004)
+    temperature: tuple[float, float] = (0.13, 0.004)
     pressure: tuple[float, float] = (0.8, 3.0)
     softness: tuple[float, float] = (0.10, 0.02)
     noise: tuple[float, float] = (0.12, 0.025)
