@@ -24,24 +24,25 @@ from maintplan.optimizer.solve import solve
 
 CONTESTANTS = ("Full GA", "No crossover", "One annealing run")
 MEMORY_CAP = 8_000_000_000
+MENDING_RESERVE = 0.97  # of the time, so that the cooled plan can still be made legal
 WORK_PER_SECOND = 3e8  # a first guess: the cooling then follows the clock
 
 
 class OneAnnealing:
     """Takes the place of `Evolution`: one fresh plan, cooled over all the time there is."""
 
-    def __init__(self, encoding, executor, state, settings):
-        self._encoding = encoding
+    def __init__(self, search, executor, state, settings, toolbox):
+        self._search = search
         self._state = state
         self._seed = settings.seed
 
     def work(self, until=math.inf):
-        encoding = self._encoding
-        seconds = self._state.seconds_left
+        search = self._search
+        seconds = MENDING_RESERVE * self._state.seconds_left
         effort = Effort(work=WORK_PER_SECOND * seconds, seconds=seconds, hurry=True, linger=True)
-        plan = encoding.improve([None] * encoding.fleet, None, effort, self._seed, self._state)
+        plan = search.improve([None] * search.fleet, None, effort, self._seed, self._state)
         if plan and not plan.overloads:
-            self._state.offer_plan(encoding.join(plan), plan.cost)
+            self._state.offer_plan(search.join(plan), plan.cost)
 
 
 def run(case, contestant, seconds, seed):
