@@ -69,6 +69,7 @@ def test_the_commands_run_in_order(tmp_path, monkeypatch):
 
 
 def test_the_readme_plans_a_fleet_of_ones_own(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "configs" / "export", tmp_path / "configs" / "export")
     monkeypatch.chdir(tmp_path)
     run_commands(blocks("../README.md", "sh", after="## Plan your own fleet"))
     assert Path("out/report.html").exists()
