@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from maintplan.constraints.problem.calendar import Duration, add_months
 from maintplan.constraints.problem.categories import is_mandatory
 from maintplan.constraints.problem.usage import CYCLES, DAYS, HOURS, UNITS, UNLIMITED, ZERO, Usage
-from maintplan.models.curves import Curve
+from maintplan.models.curves import Curve, Quantiles
 
 __all__ = [
     "CYCLES",
@@ -183,7 +183,8 @@ class Failure:
     A `prediction` is the installed part's whole cumulative intensity, as one mode, by the usage in `unit` since its
     aircraft's first day. It holds until the first action from `Item.renewing` on; then every mode starts new on
     `curves`. Lighter actions do not lower it, though they still find a hidden failure and count as a floor's service.
-    Nothing before the first day counts under it. Under renewal, the part that follows a failure runs on `curves` from
+    Before the first day it counts only in floors (`Item.predicted_since_service`).
+    Under renewal, the part that follows a failure runs on `curves` from
     new, with no credit for lighter actions until that first renewing action.
     """
 
@@ -271,6 +272,20 @@ class Item:
         """An action's clock on the first day, in the failure model's unit. A constant rate needs none."""
         age = self.actions[action].since[self.failure.unit] if self.failure else 0.0
         return 0.0 if math.isnan(age) else age
+
+    @property
+    def predicted_since_service(self) -> tuple[Curve, float]:
+        """The prediction from the last service, or from when it was made if later, and the usage since then.
+
+        A floor counts that usage, or else each roll would give it a fresh start.
+        """
+        assert self.failure is not None
+        prediction = self.failure.prediction
+        assert prediction is not None
+        if not isinstance(prediction, Quantiles):
+            return prediction, 0.0
+        flown = min(prediction.elapsed, self.age(self.service))
+        return replace(prediction, elapsed=prediction.elapsed - flown), flown
 
     @property
     def modes(self) -> tuple[Mode, ...]:

@@ -124,9 +124,10 @@ def _spans(timeline: Timeline, index: int, floor: Floor, failure: Failure) -> li
     if failure.prediction is not None:
         renewal = first_renewal(timeline, index)
         for position, whole in enumerate(mode_spans(timeline, item, failure, predicted_mode(item), services)):
-            flown = totals[whole.stop] - totals[whole.start]
-            span = spans[position][1]._replace(opening=0.0, clock=flown, modes=[(1.0, whole.age)], delays=[0.0])
-            spans[position] = failure.prediction, span._replace(predicted=True)
+            curve, opening = (failure.prediction, 0.0) if position else item.predicted_since_service
+            clock = opening + totals[whole.stop] - totals[whole.start]
+            span = spans[position][1]._replace(opening=opening, clock=clock, modes=[(1.0, whole.age)], delays=[0.0])
+            spans[position] = curve, span._replace(predicted=True)
             if whole.ended_by == renewal:
                 break
     return spans

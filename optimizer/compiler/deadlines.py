@@ -227,7 +227,8 @@ def prior_hazard(item: Item) -> float:
     """The hazard that an item has run up between its last service and the first day."""
     assert item.failure is not None
     if item.failure.prediction:
-        return 0.0
+        prediction, flown = item.predicted_since_service
+        return float(prediction.cumulative(flown))
     curve = item.failure.curve_after(None)
     since_service = item.age(item.service)
     hazard = 0.0

@@ -7,11 +7,13 @@ import pytest
 
 from maintplan.config.load import load_project
 from maintplan.config.schema.config import json_schema
+from maintplan.constraints.checker import check
 from maintplan.models.curves import Quantiles
 from maintplan.rolling.project import roll_project
 from maintplan.rolling.status import roll_status
 from maintplan.writing.problem_workbook import problem_workbook
 from support.configs import WEIBULL, config, faults, pump
+from support.hand import work
 
 ROW = {"aircraft": "A", "component": "pump", "p05": 400, "p50": 700, "p95": 1200}
 CURVE = ((0.05, 0.5, 0.95), (400, 700, 1200))
@@ -87,3 +89,25 @@ def test_roll_ages_a_prediction_by_the_real_flying_and_drops_it_with_its_part(tm
         (tmp_path / name).write_bytes(content)
     assert curves(tmp_path / "plan.yaml") == [Quantiles(*CURVE, elapsed=255), None]
     assert any("B pump" in edit for edit in roll_status(source, done, date(2027, 1, 18)).edits)
+
+
+@pytest.mark.parametrize(("serviced", "last_day"), [(40, 1), (500, 1), (0, 2)])
+def test_a_floor_counts_the_usage_that_a_prediction_has_survived_since_the_last_service(serviced, last_day):
+    # H is 0.051, 0.145, 0.338 and 0.693 at 40, 50, 60 and 70 hours, and the floor allows 0.301.
+    failure = {"model": "exponential", "rate": 1e-5}
+    source = {
+        "horizon": {"start": "2027-01-04", "periods": 6},
+        "aircraft": [{"id": "A", "hours_per_day": 10}],
+        "status": [{"aircraft": "A", "component": "pump", "action": "replace", "hours_since": serviced}],
+        "components": [
+            {
+                "id": "pump",
+                "failure": failure,
+                "reliability_floor": {"reliability": 0.74},
+                "actions": [{"name": "replace", "cost": 1, "restores": 1}],
+            }
+        ],
+        "predictions": [{"aircraft": "A", "p05": 40, "p50": 70, "p95": 120, "elapsed": 40}],
+    }
+    problem = load_project(source).problem
+    assert [day for day in range(6) if check(problem, work(day)).legal] == list(range(last_day + 1))
