@@ -33,7 +33,7 @@ class BaselineParams(Params):
     most_steps: int = 15
     few_overfull: float = 0.2  # the part of a kind's visits that may be left to extra visits
     extra_visits_work: float = 4e3
-    tidying_work: float = 2e5
+    tidying_work: float = 5e4
     most_tidying_work: float = 2e8  # for the whole fleet
     tidying_rounds: int = 6  # while extra capacity is in use
 

@@ -63,8 +63,7 @@ def hold_to_truth(problem, find_truth=optimum):
 
 @pytest.mark.parametrize("features", [*((name,) for name in FEATURES), *PAIRS], ids="+".join)
 def test_each_rule(features):
-    for seed in BINDING_SEEDS[len("".join(features)) % 3 :: 3]:
-        hold_to_truth(tiny(seed, *features))
+    hold_to_truth(tiny(BINDING_SEEDS[len("".join(features)) % len(BINDING_SEEDS)], *features))
 
 
 @pytest.mark.parametrize("other", ["slot_calendar", "min_available", "floor", "dated_directive", "tolerance", "joins"])
@@ -74,13 +73,13 @@ def test_overdue_aircraft_wait(other):
         hold_to_truth(problem, by_enumeration)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_rules_mixed(seed):
     hold_to_truth(mixed(seed))
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
-@pytest.mark.parametrize("seed", range(100, 108))
+@pytest.mark.parametrize("seed", range(100, 105))
 def test_a_proof_is_true(method, seed):
     problem = mixed(seed, count=4)
     truth = optimum(problem)

@@ -108,7 +108,13 @@ def test_too_few_slots_are_explained_and_the_relief_gives_a_plan():
 )
 def test_ga_reaches_known_optima(case, best):
     problem = load_problem(shared(f"cases/{case}/plan.yaml"))
-    assert solve(problem, Settings("ga", AMPLE, generations=40)).objective == pytest.approx(best, rel=1e-8)
+    close = pytest.approx(best, rel=1e-8)
+    seen = []
+    settings = Settings("ga", AMPLE, generations=40)
+    outcome = solve(
+        problem, settings, progress=lambda state: seen.append(state.objective), cancel=lambda: close in seen[-1:]
+    )
+    assert outcome.objective == close
 
 
 def test_a_real_airline_gets_a_legal_plan_near_the_reference():

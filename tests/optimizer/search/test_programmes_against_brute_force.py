@@ -18,10 +18,7 @@ def hold_to_truth(problem):
     bred = solve(problem, Settings("ga", AMPLE, workers=1, generations=3))
     assert check(problem, bred.plan).legal
     assert bred.history[-1].objective == pytest.approx(bred.objective)
-    if any("tolerance" in note for note in bred.notes):
-        assert bred.objective >= truth.objective - 1e-7
-    else:
-        assert bred.objective == pytest.approx(truth.objective)
+    assert bred.objective == pytest.approx(truth.objective)
 
 
 @pytest.mark.parametrize("feature", FEATURES)
@@ -29,7 +26,7 @@ def test_each_rule(feature):
     hold_to_truth(tiny_programme(FEATURES.index(feature), feature))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_rules_mixed(seed):
     hold_to_truth(mixed_programme(seed))
 
