@@ -63,8 +63,8 @@ def due_date_plan(model: FleetModel, previous: Genes | None, work: float, stop: 
     workspace.forget_best()
     if not laid_out or not make_legal(search, workspace, work, stop):
         return None
-    # Checks with a cap or a length of their own keep their regular intervals. Other visits may be merged.
-    is_regular = model.arrays.entries["fixed_length"].any() or (model.arrays.modes["max_man_hours"] < np.inf).any()
+    # The visits of tasks stay as they were laid out. Those that components opened one by one may yet be merged.
+    is_regular = len(model.arrays.tasks) > 0
     tidying = min(_PARAMS.tidying_work * model.size, _PARAMS.most_tidying_work)
     stages = (
         search.schedules.quenching(search.sweep_work / 4, packing=1.0)
