@@ -200,7 +200,7 @@ class Evolution:
         ]
 
     def _are_loose(self) -> bool:
-        """Whether the visits of the best plan lie so far apart that its aircraft can easily keep clear of each other."""
+        """Whether the best plan's visits lie so far apart that its aircraft can easily keep clear of each other."""
         search = self._search
         if not self._population or not search.model.arrays.aircraft["visits_matter"].all():
             return False
