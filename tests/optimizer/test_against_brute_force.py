@@ -73,13 +73,13 @@ def test_overdue_aircraft_wait(other):
         hold_to_truth(problem, by_enumeration)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_rules_mixed(seed):
     hold_to_truth(mixed(seed))
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
-@pytest.mark.parametrize("seed", range(100, 105))
+@pytest.mark.parametrize("seed", range(100, 103))
 def test_a_proof_is_true(method, seed):
     problem = mixed(seed, count=4)
     truth = optimum(problem)

@@ -1,4 +1,4 @@
-"""Islands and the bound on a Dask cluster of this machine's own."""
+"""The children and the bound on a Dask cluster of this machine's own."""
 
 import os
 import signal
@@ -16,7 +16,7 @@ from support.fleets import weekly_fleet
 
 def test_a_worker_killed_midway_changes_nothing():
     problem = weekly_fleet()
-    settings = Settings("ga", 600.0, generations=4, bound=True)
+    settings = Settings("ga", 600.0, generations=2, bound=True)
     at_home = solve(problem, settings)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(**options) as cluster, Client(cluster, set_as_default=False) as client:

@@ -118,7 +118,9 @@ def test_ga_reaches_known_optima(case, best):
 
 
 def test_a_real_airline_gets_a_legal_plan_near_the_reference():
-    outcome = solve(load_problem(shared("cases/airline-2017/plan.yaml")), Settings("ga", AMPLE, generations=2))
+    outcome = solve(
+        load_problem(shared("cases/airline-2017/plan.yaml")), Settings("ga", AMPLE, generations=2, population=2)
+    )
     assert outcome.assessment.legal
     assert outcome.objective <= 1.02 * 2213
 

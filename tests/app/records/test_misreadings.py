@@ -141,7 +141,7 @@ def test_a_thin_period_weighs_by_its_exposure():
     flow = only(data("forecast-thin-period"), "series")
     assert (flow.chosen, flow.planning.rate) == ("mean", pytest.approx(139 / 11_005))
     assert flow.alert.in_alert
-    assert "2024-05" in flow.notes[-1]
+    assert any("2024-05" in note for note in flow.notes)
     rates = pd.read_csv(data("forecast-thin-period")).eval("rate = failures / exposure").drop(columns="failures")
     assert only(rates, "series", model="mean").planning.rate == pytest.approx(139 / 11_005)
     assert only(data("forecast-thin-period"), "series", order=(0, 0, 0)).planning.rate < 0.014

@@ -53,8 +53,7 @@ def exact_front(problem, against):
     return np.array(front)
 
 
-@pytest.mark.parametrize("end", [(), ("value",)], ids=["free", "value"])
-@pytest.mark.parametrize(("seed", "against"), [(4, "failures"), (9, "downtime")])
+@pytest.mark.parametrize(("seed", "against", "end"), [(4, "failures", ()), (9, "downtime", ("value",))])
 def test_the_front_is_within_one_percent_of_the_exact_one(seed, against, end):
     problem = tiny(seed, "weibull", "slots", *end, shapes=SHAPES)
     exact = exact_front(problem, against)

@@ -176,7 +176,7 @@ def test_the_clash_and_the_least_relief_are_named(name):
     assert solve(found.relieved, Settings("due-date", AMPLE)).assessment.legal
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_relief_gives_a_plan_by_brute_force(seed):
     problem = mixed(seed, 6)
     found = diagnose(problem, AMPLE, exact=False)

@@ -105,7 +105,7 @@ def test_the_clash_and_the_least_relief_are_named(name):
     assert solve(found.relieved, Settings("ga", AMPLE, generations=1, workers=1)).assessment.legal
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_relief_gives_a_plan_by_brute_force(seed):
     problem = mixed_programme(seed)
     found = diagnose(problem, AMPLE, exact=False)

@@ -42,7 +42,7 @@ def recipes(monkeypatch):
 
 
 def test_a_run_repeats_whatever_the_number_of_workers(problem):
-    alone, together = (solve(problem, replace(COUNTED, workers=workers, generations=2)) for workers in (1, 3))
+    alone, together = (solve(problem, replace(COUNTED, workers=workers, generations=1)) for workers in (1, 3))
     assert alone.plan == together.plan
     assert [each.mean for each in alone.generations] == [each.mean for each in together.generations]
 

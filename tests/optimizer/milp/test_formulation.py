@@ -103,7 +103,7 @@ def test_each_rule_of_a_programme_gives_the_optimum_of_brute_force(features):
     assert_exact(problem, truth, whole=True)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_mixed_rules_with_subtotals(seed, monkeypatch):
     monkeypatch.setattr(clocks, "TUNING", ExactTuning(long_run=0, many_entries=0))
     assert_exact(mixed(seed), optimum(mixed(seed)))

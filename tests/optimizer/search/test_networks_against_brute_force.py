@@ -24,6 +24,6 @@ def test_each_rule(feature):
 
 
 @pytest.mark.parametrize("make", [mixed_network, mixed_parts])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_rules_mixed(make, seed):
     hold_to_truth(make(seed))

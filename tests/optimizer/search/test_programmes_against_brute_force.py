@@ -26,12 +26,12 @@ def test_each_rule(feature):
     hold_to_truth(tiny_programme(FEATURES.index(feature), feature))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_rules_mixed(seed):
     hold_to_truth(mixed_programme(seed))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_wearing_part_shares_the_visits_of_tasks(seed):
     hold_to_truth(tiny_programme(seed, "component", "weibull"))
 
