@@ -164,7 +164,7 @@ def _doubts(units: Sequence[Unit], model: ConditionModel) -> Iterator[str]:
             " readings, so the life predicted may be too long: give each unit's whole history."
         )
     if failed := [unit for unit in units if unit.failed]:
-        yield f"{_names(failed)} are marked as failed, but are predicted as if still in service. Remove their rows."
+        yield f"a unit that has failed is predicted as if still in service. Remove the rows of {_names(failed)}."
 
 
 def _names(units: Sequence[Unit]) -> str:

@@ -15,7 +15,7 @@ from maintplan.config import columns
 from maintplan.config.context import Context, some_of
 from maintplan.config.fleet import Fleet
 from maintplan.config.status.points import read_points
-from maintplan.config.status.states import State, read_states
+from maintplan.config.status.states import State, called_overdue, read_states
 from maintplan.constraints.problem.calendar import HOURS_PER_DAY
 from maintplan.constraints.problem.items import DAYS, HOURS, Usage
 from maintplan.models.curves import Floats
@@ -34,6 +34,7 @@ class ClockStatus(NamedTuple):
         owed: An overrun that shortens this interval. None where there is none.
         remaining: The usage left until the next-due values. None where there are none.
         is_dated: Whether the row gives the day on which the work was last done.
+        is_called_overdue: Whether its state says so.
         in_work_until: The last day of the work, where that is under way on the first day.
         extensions_used: The references of extensions whose occurrence is behind it, parted by semicolons.
         table: The table that holds the row.
@@ -45,6 +46,7 @@ class ClockStatus(NamedTuple):
     owed: Usage | None = None
     remaining: Usage | None = None
     is_dated: bool = False
+    is_called_overdue: bool = False
     in_work_until: date | None = None
     extensions_used: str | None = None
     table: Table | None = None
@@ -105,6 +107,7 @@ class StatusRows:
                 _usages(owed, None),
                 _usages(remaining, None),
                 self._is_dated.tolist(),
+                called_overdue(table),
                 in_work_until,
                 table.texts("extensions_used"),
                 repeat(table),

@@ -92,6 +92,8 @@ class Standing:
         if in_force != "interval" and status.remaining is None:
             self._doubt_start_of_threshold(item, rule, status)
         limit, differ = self._standing(item, self._binding(rule, in_force), clock, status)
+        if status.is_called_overdue and (status.remaining or item.variant.component.is_task):
+            self._refuse_if_not_due(item, limit, status)
         if differ:
             self._note(status, "differ", item)
         elif status.since is self._status.absent.since and in_force == "interval" and _is_far(rule, limit, status):
@@ -235,6 +237,22 @@ class Standing:
             rule, first=span.first, first_months=span.first_months, due_date=span.due_date, since=span.since
         )
         return limit, differ
+
+    def _refuse_if_not_due(self, item: Place, limit: Limit, status: ClockStatus) -> None:
+        """Overdue work with time left has lost a minus sign or a limit, or the aircraft's totals are too low."""
+        first_day = self._fleet.first_day(item.aircraft)
+        left = [first - since for first, since in zip(limit.first, limit.since, strict=True)]
+        if not math.isnan(left[DAYS]):
+            left[DAYS] = days_left(limit, limit.since[DAYS], first_day)
+        is_past_date = limit.due_date is not None and limit.due_date <= first_day
+        if status.in_work_until or is_past_date or any(amount < AGREEMENT for amount in left):
+            return
+        self._context.fault(
+            self._status.place(status),
+            f"{item.name} is called overdue, but none of its limits has run out on {first_day}",
+            "Give what is overdue with a minus sign, and check the aircraft's totals. Or else write open.",
+            alike="rows are called overdue but are not",
+        )
 
     def _left_after_work(self, item: Place, rule: Limit, status: ClockStatus, last_day: date) -> Usage:
         """What a limit leaves on the first day, if its clock restarts only when the work under way ends."""

@@ -57,6 +57,14 @@ def read_states(context: Context, table: Table) -> list[State | None] | None:
     return [states[text] for text in texts]
 
 
+def called_overdue(table: Table) -> list[bool]:
+    """For each row, whether its state is the word `overdue`."""
+    header = "state" if table.has("state") else state_header(table)
+    texts = table.texts(header) if header else [None] * len(table)
+    words = {text for text in set(texts) if text and header_key(text) == "overdue"}
+    return [text in words for text in texts]
+
+
 def doubts_of_closure(table: Table) -> dict[int, str]:
     """The rows that an unread column may call open, each with that column's header."""
     doubts: dict[int, str] = {}

@@ -176,9 +176,39 @@ def test_a_type_that_widens_a_tail_is_named():
 ONE_OFF = {"threshold": "300 FC", "interval": "once", "last_done": "2026-12-15", "last_done_cycles": 24_900}
 
 
-@pytest.mark.parametrize("word", ["OPEN", "Due", "overdue", "Not complied", "offen"])
+@pytest.mark.parametrize("word", ["OPEN", "Due", "Not complied", "offen"])
 def test_work_that_is_not_called_closed_is_planned(word):
     assert due_days(due_list(ONE_OFF | {"Status": word}, ONE_OFF | {"Status": "Closed"})) == {"T1": "2027-02-13"}
+
+
+@pytest.mark.parametrize(
+    ("row", "due"),
+    [
+        ({"interval": BOTH, "remaining_days": 90, "remaining_hours": -30}, "2027-01-01"),
+        ({"interval": BOTH, "next_due": "2027-01-02", "remaining_hours": 30}, "2027-01-02"),
+        ({"interval": "1 MO", "last_done": "2026-12-01"}, "2027-01-01"),
+        ({"next_due": "2027-01-04"}, "2027-01-04"),
+        (ONE_OFF | {"last_done_cycles": 24_690}, "2027-01-02"),
+    ],
+)
+def test_work_that_is_called_overdue_and_is_so_is_planned(row, due):
+    assert due_days(due_list(row | {"Status": "OVERDUE"})) == {"T1": due}
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"interval": BOTH, "remaining_days": 90, "remaining_hours": 30},
+        {"interval": "100 FH", "next_due_hours": 50_030},
+        {"interval": "2 MO", "last_done": "2026-12-01"},
+        {"next_due": "2027-01-05"},
+        ONE_OFF,
+    ],
+)
+def test_work_that_is_called_overdue_but_has_time_left_is_refused(row):
+    (fault,) = faults(due_list(row | {"Status": "Overdue"}))
+    assert "T1 is called overdue, but none of its limits has run out on 2027-01-04" in fault
+    assert "minus sign" in fault
 
 
 @pytest.mark.parametrize(("header", "word"), [("Status", "offen"), ("Stand", "Open")])
