@@ -46,7 +46,6 @@ from maintplan.reading.values.options import DateOrder, DecimalMark, ReadingOpti
 from maintplan.reading.values.units import without_unit
 
 Value = TypeVar("Value")
-Day = TypeVar("Day", bound=date)
 
 FAULTS_PER_COLUMN = 10
 _EQUAL_ONLY_IF_SAME = frozenset((str, float, datetime))
@@ -215,16 +214,10 @@ class Table:
 
         return self._convert(role, integer, required)
 
-    def datetimes(self, role: str, *, required: bool | None = None) -> list[datetime | None]:
-        return self._moments(role, required, lambda moment: moment)
-
     def dates(self, role: str, *, required: bool | None = None) -> list[date | None]:
-        return self._moments(role, required, datetime.date)
-
-    def _moments(self, role: str, required: bool | None, keep: Callable[[datetime], Day]) -> list[Day | None]:
         index = self._index(role)
         order = None if index is None else self._date_order(role)
-        days = self._convert(role, lambda cell: keep(to_datetime(cell, order, from_1904=self.from_1904)), required)
+        days = self._convert(role, lambda cell: to_datetime(cell, order, from_1904=self.from_1904).date(), required)
         if index is not None:
             self.dated_columns.add(index)
             if self.options.date_order is None and order != "ymd":

@@ -79,7 +79,7 @@ def xls():
 def read_every_way(content, _):
     table = read_table(Attachment("table", content), ["id"], ["date", "hours"], name="aircraft")
     for header in table.headers:
-        for read in (table.texts, table.numbers, table.integers, table.datetimes, table.flags):
+        for read in (table.texts, table.numbers, table.integers, table.dates, table.flags):
             assert len(read(header)) == len(table)
 
 
