@@ -77,9 +77,11 @@ def run(*arguments):
 
 def measure(case, keys, replan, flags):
     with tempfile.TemporaryDirectory() as scratch:
-        folder = shutil.copytree(case, scratch, copy_function=shutil.copyfile, dirs_exist_ok=True)
-        folder = Path(folder)
+        folder = shutil.copytree(case, Path(scratch, case.name), copy_function=shutil.copyfile)
         folder.chmod(0o755)
+        for other in case.resolve().parent.iterdir():  # whose tables the config may name
+            if other.name != case.name:
+                Path(scratch, other.name).symlink_to(other)
         config = folder / "plan.yaml"
         changes = keys | (with_one_change(folder) if replan else {})
         config.write_text(yaml.safe_dump(yaml.safe_load(config.read_text()) | changes, sort_keys=False))
