@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.optimizer.kernels import shortcuts
 from maintplan.optimizer.kernels.digest import digest_of
 
@@ -79,7 +80,7 @@ def load_entry(function: Any, argument_types: tuple[Any, ...], on_compile: Calla
         argument_types: The Numba types of the arguments that it will be called with.
         on_compile: Is called once, before compiling, if the entry is not in the cache.
     """
-    with event.install_listener("numba:compile", _Announcer(on_compile)):
+    with event.install_listener("numba:compile", _Announcer(on_compile)), collector_paused():
         function.compile(argument_types)
 
 

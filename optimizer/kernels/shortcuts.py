@@ -7,6 +7,7 @@ same results, but their first compilation takes longer.
 
 import os
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numba
@@ -69,15 +70,37 @@ def _widened(argument: Any) -> Any:
     return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
 
 
+@cache
 def _link_only_compiler() -> type:
-    """A compiler that leaves optimising to the entry. Numba would repeat it at each level of the call tree."""
+    """A compiler that leaves linking and optimising to the entry. Numba repeats both at each level of the call tree."""
     from numba.core import codegen, compiler
 
     class Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+        def __init__(self, *arguments: Any) -> None:
+            super().__init__(*arguments)
+            self.callees: list[Any] = []
+
+        def add_linking_library(self, library: Any) -> None:
+            self.callees.append(library)
+
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+
         def _optimize_final_module(self) -> None:
-            self._shared_module = self._final_module.clone()
-            _set_linkage(self._shared_module, "linkonce_odr")
+            self.own_module = self._final_module.clone()
+            _set_linkage(self.own_module, "linkonce_odr")
             _set_linkage(self._final_module, "available_externally")
+
+        def _verify_declare_only_symbols(self) -> None:
+            """The callees are not linked yet. The entry's library verifies them."""
+
+        def _get_module_for_linking(self) -> Any:
+            module = self.own_module.clone()
+            # The linker takes a function only if it has met a call to it, so callers come first.
+            for library in list(reversed(_callees_first(self, {})))[1:]:
+                own = library.own_module if isinstance(library, Library) else library._get_module_for_linking()
+                module.link_in(own, preserve=True)
+            return module
 
     class Compiler(compiler.Compiler):  # type: ignore[misc]
         def define_pipelines(self) -> Any:
@@ -86,6 +109,15 @@ def _link_only_compiler() -> type:
             return super().define_pipelines()
 
     return Compiler
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    """Add a library to `found`, after all those that it calls."""
+    for callee in getattr(library, "callees", ()):
+        if callee not in found:
+            _callees_first(callee, found)
+    found[library] = None
+    return found
 
 
 def _set_linkage(module: Any, linkage: str) -> None:
