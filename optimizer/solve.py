@@ -89,9 +89,10 @@ def solve(
     except OutOfTimeError:
         notes = () if state.cancelled else ("The time ran out while the model was being built. Allow more time.",)
         return Outcome(problem, settings, "no_solution", state.seconds, notes=notes, cancelled=state.cancelled)
+    build_seconds = state.seconds
     if settings.method == "milp":
         refuse_if_too_big(size_of(problem), free_gigabytes())
-    if not is_plain and (1 - _TIME.patience) * state.seconds_left > _BUILDS_TO_EXPLAIN * state.seconds:
+    if not is_plain and (1 - _TIME.patience) * state.seconds_left > _BUILDS_TO_EXPLAIN * build_seconds:
         state.patience = state.seconds + _TIME.patience * state.seconds_left
     state.reserve(_seconds_to_reserve(problem, search, settings))
 
@@ -104,7 +105,7 @@ def solve(
         with state.plans_ignored() if is_plain else nullcontext():
             if start is not None and settings.method != "due-date":
                 _offer(search, state, genes_of(problem, start))
-            made = _make_baselines(problem, search, state, settings, reported=baselines)
+            made = _make_baselines(problem, search, state, settings, build_seconds, reported=baselines)
         lanes = Lanes(problem, search, executor, state, settings, toolbox)
         if not state.over():
             lanes.run()
@@ -156,7 +157,13 @@ def _offer(search: LocalSearch, state: SearchState, genes: Genes, stop: Callable
 
 
 def _make_baselines(
-    problem: Problem, search: LocalSearch, state: SearchState, settings: Settings, *, reported: bool
+    problem: Problem,
+    search: LocalSearch,
+    state: SearchState,
+    settings: Settings,
+    build_seconds: float,
+    *,
+    reported: bool,
 ) -> _Baselines:
     """The due-date plan is made even if it is not reported, where the search has no other plan to begin from."""
     alone = settings.method == "due-date"
@@ -188,7 +195,12 @@ def _make_baselines(
         return _Baselines(genes)
     with state.stall_clock_paused():
         due_date = _judge(problem, plan_of(genes))
-        if state.over() or not has_wear(problem):
+        if state.over() or not any(item.failure for item in problem.items):
+            return _Baselines(genes, due_date)
+        if state.seconds + build_seconds > deadline(_TIME.fixed_interval):  # It needs a model of its own.
+            state.notes.append("There was no time to plan by fixed intervals, so no saving against those is given.")
+            return _Baselines(genes, due_date)
+        if not has_wear(problem):
             return _Baselines(genes, due_date)
         until = deadline(_TIME.fixed_interval)
         fixed = fixed_interval_plan(problem, previous, work, lambda: state.over() or state.seconds > until)

@@ -35,7 +35,8 @@ class BaselineParams(Params):
     extra_visits_work: float = 4e3
     tidying_work: float = 5e4
     most_tidying_work: float = 2e8  # for the whole fleet
-    tidying_rounds: int = 6  # while extra capacity is in use
+    tidying_rounds: int = 6  # at most, while extra capacity is in use
+    least_tidying_gain: float = 0.01  # of the cost, for another round to follow
 
 
 _PARAMS = BaselineParams()
@@ -72,8 +73,9 @@ def due_date_plan(model: FleetModel, previous: Genes | None, work: float, stop: 
         else search.schedules.quenching(tidying, packing=0.2)
     )
     for _ in range(_PARAMS.tidying_rounds):
+        enough = (1 - _PARAMS.least_tidying_gain) * workspace.best_cost
         run_stages(search, workspace, stages, stop)
-        if not workspace.search.totals["crowded"] or stop():
+        if not workspace.search.totals["crowded"] or workspace.best_cost > enough or stop():
             break
     return workspace.best_genes()
 

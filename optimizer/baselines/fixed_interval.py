@@ -25,8 +25,6 @@ _CATCHING_UP = (0.1, 0.3, 0.7)
 
 def has_wear(problem: Problem) -> bool:
     """Whether any part is worth renewing before its limits call for that, so that the two baselines can differ."""
-    if not any(item.failure for item in problem.items):
-        return False
     return any(_is_worth_renewing(clock) for clocks in leftovers(problem) for clock in clocks)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maintplan.constraints.collector import collector_paused
 from maintplan.constraints.problem import Problem
 from maintplan.models.errors import SolverError
 from maintplan.optimizer.compiler.fleet.classes import WorkClasses
@@ -57,6 +58,7 @@ class FleetModel:
         return int(self.arrays.aircraft["size"].sum())
 
 
+@collector_paused()
 def compile_fleet(problem: Problem, stop: Callable[[], bool] = lambda: False, *, elastic: bool = False) -> FleetModel:
     """Turn a problem into the arrays that the search reads.
 
