@@ -43,6 +43,7 @@ class Lanes:
 
     def run(self) -> None:
         """Search until the state says that the solve is over, or the method has no more to do."""
+        self.settings = replace(self.settings, workers=self.executor.lanes(self.settings.workers))
         if self.settings.method not in ("ga", "plain-ga"):
             self.settings = replace(self.settings, generations=None)
         settings = self.settings
@@ -99,9 +100,7 @@ class Lanes:
             self._bound(_TIME.bound_before_milp, brief=True)
             self._try_exact()
         if state.genes is None and not state.over():
-            proves_impossible(
-                self.problem, state, _TIME.refuting * state.seconds_left, self.executor, self.search.model.whole
-            )
+            proves_impossible(self.problem, state, _TIME.refuting * state.seconds_left, self.search.model.whole)
         self._bound(part)
         is_near = state.bound > (1 - _TIME.near_gap) * state.cost
         is_far = state.bound < (1 - _TIME.far_gap) * state.cost and self.settings.workers > 1

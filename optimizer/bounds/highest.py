@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 
 from maintplan.constraints.problem import Problem
 from maintplan.constraints.problem.plan import Plan
@@ -56,7 +55,7 @@ def lower_bound(
         problem: The problem.
         state: Is offered each better bound, and asked whether to stop.
         request: The time to spend.
-        executor: Where the work runs; by default in this thread.
+        executor: Where single aircraft are bounded; by default in this thread.
         model: The problem's compiled model with all of its items, if there is one already.
     """
     executor = executor or LocalExecutor(state)
@@ -71,35 +70,33 @@ def lower_bound(
     model = _compiled(problem, state, model) if by_items else None
     if model is None:
         return Bound(value)
-    task = partial(
-        lagrangian_bound,
+
+    def hand_on(aircraft: int, genes: Genes) -> None:
+        if request.on_column:
+            request.on_column(aircraft, model.plan(genes))
+
+    # The prices tie the fleet together, so a cluster would gain nothing, and could not report as the bound rises.
+    priced = lagrangian_bound(
+        model,
+        state,
         seconds=deadline - time.monotonic(),
         rounds=PRICING.brief_rounds if request.brief else PRICING.rounds,
         branches=0 if request.brief else PRICING.branches,
         overtime=request.overtime,
-        on_column=_Columns(model, request.on_column),
+        on_column=hand_on,
     )
-    priced = executor.run(task, model)
-    if priced is None or priced.value == -math.inf:
+    if priced.value == -math.inf:
         return Bound(value)
-    state.offer_bound(priced.value)
     draft = None if priced.draft is None else model.plan(priced.draft)
     return Bound(max(value, priced.value), _by_resource(problem, model, priced.prices), draft)
 
 
-def proves_impossible(
-    problem: Problem,
-    state: SearchState,
-    seconds: float,
-    executor: Executor | None = None,
-    model: CompiledModel | None = None,
-) -> bool:
+def proves_impossible(problem: Problem, state: SearchState, seconds: float, model: CompiledModel | None = None) -> bool:
     """Whether prices on the capacities show that there is no legal plan. The arguments are as in `lower_bound`."""
     if not (can_price(problem) and (not leaves_out_costs(problem) or _is_small(problem, seconds))):
         return False
     model = _compiled(problem, state, model)
-    task = partial(has_no_plan, seconds=seconds, rounds=PRICING.rounds)
-    proven = model is not None and bool((executor or LocalExecutor(state)).run(task, model))
+    proven = model is not None and has_no_plan(model, state, seconds=seconds, rounds=PRICING.rounds)
     if proven:
         state.offer_bound(math.inf)
     return proven
@@ -130,20 +127,3 @@ def _by_resource(problem: Problem, model: CompiledModel, prices: Floats) -> dict
             own = prices[group.first : group.first + len(group.periods)]
             by_name[problem.resources[group.subject].name] = tuple(own.tolist())
     return by_name
-
-
-class _Columns:
-    """Hands on the plans of single aircraft. A copy that is sent to a cluster has nobody to hand them to."""
-
-    def __init__(
-        self, model: CompiledModel | None = None, on_column: Callable[[int, Plan], None] | None = None
-    ) -> None:
-        self._model = model
-        self._on_column = on_column
-
-    def __call__(self, aircraft: int, genes: Genes) -> None:
-        if self._model and self._on_column:
-            self._on_column(aircraft, self._model.plan(genes))
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return _Columns, ()

@@ -23,6 +23,9 @@ class Executor(Protocol):
     def slots(self) -> int:
         """How many tasks one lane of the solve may have running at once."""
 
+    def lanes(self, wanted: int) -> int:
+        """How many lanes to run. With more than it has threads, their tasks would queue until the time is up."""
+
     def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
         """Run a task, and wait for it. Several threads may call this at once.
 
@@ -85,6 +88,9 @@ class LocalExecutor:
     def __init__(self, state: SearchState) -> None:
         self._state = state
 
+    def lanes(self, wanted: int) -> int:
+        return wanted
+
     def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
         return task(model, self._state)
 
@@ -101,7 +107,10 @@ class _ClusterExecutor:
 
     @property
     def slots(self) -> int:
-        return max(1, sum(self._client.nthreads().values()) // 2)  # The search has the other half.
+        return max(1, self._threads() // 2)  # The search has the other half.
+
+    def lanes(self, wanted: int) -> int:
+        return min(wanted, self._threads() or wanted)  # An adaptive cluster has no worker until it has a task.
 
     def run(self, task: Callable[[Model, SearchState | None], Answer], model: Model) -> Answer | None:
         future = self._executor.submit(task, self._ship(model), None)
@@ -114,9 +123,15 @@ class _ClusterExecutor:
             raise SolverError(f"The Dask cluster could not run the search: {error!r}") from error
         return answer
 
+    def _threads(self) -> int:
+        return int(sum(self._client.nthreads().values()))
+
     def _ship(self, model: object) -> Any:
         """A task's result stays on the workers, so the model travels once, and is made again if they are lost."""
-        with self._lock:
+        import dask
+
+        # Dask warns of a large argument, in case it is sent with every task.
+        with self._lock, dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
             if id(model) not in self._shipped:
                 self._shipped[id(model)] = self._client.submit(_same, model, pure=False)
             return self._shipped[id(model)]

@@ -146,10 +146,11 @@ def _print_what_if(summary: Summary) -> None:
 
 
 def _gap(summary: Summary) -> str:
-    if summary["gap"] is not None:
+    if summary["gap"] is not None and summary["gap"] < 1:
         bound = f"no plan costs less than {format_number(summary['lower_bound'])}"
         return f"{percent(summary['gap'])}, or {gap_in_money(summary)} ({bound})"
-    return "none in this time" if summary["method"] in ("auto", "milp") else "none; add --bound for one"
+    was_tried = summary["gap"] is not None or summary["method"] in ("auto", "milp")
+    return "none in this time" if was_tried else "none; add --bound for one"
 
 
 def _print_diagnosis(summary: Summary) -> None:

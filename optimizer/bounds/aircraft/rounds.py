@@ -49,7 +49,9 @@ def bound_by_aircraft(
         own = 0.0 if given[aircraft] < 0 and is_quick() else max(deadline - began, 0.0) * min(part, 1.0)
         if began >= deadline + overtime or state.over() or own <= params.longer_turn * given[aircraft]:
             return False
-        found = executor.run(partial(aircraft_bound, seconds=own, params=params), alone(aircraft))
+        task = partial(aircraft_bound, seconds=own, params=params)
+        # A quick turn stays here, so that a cluster which is slow to start or busy cannot leave the fleet unbounded.
+        found = executor.run(task, alone(aircraft)) if own else task(alone(aircraft), state)
         if found is None:
             return False
         times.append((time.monotonic() - began, own))
