@@ -16,7 +16,7 @@ from deap import base, tools
 from maintplan.models.errors import Fault, InputError
 from maintplan.optimizer.ga.gene_pool import GenePool
 from maintplan.optimizer.ga.logbook import GenerationLog
-from maintplan.optimizer.ga.operators import Child, Recipe, breed, chromosome_of, cross_in_time, rebuild
+from maintplan.optimizer.ga.operators import Child, Chromosome, Recipe, breed, chromosome_of, cross_in_time, rebuild
 from maintplan.optimizer.ga.own_random import OwnRandom
 from maintplan.optimizer.ga.pace import Pace
 from maintplan.optimizer.ga.params import GeneticParams
@@ -25,7 +25,7 @@ from maintplan.optimizer.runtime.executors import Executor
 from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.runtime.state import SearchState
 from maintplan.optimizer.search.local import LocalSearch
-from maintplan.optimizer.search.plans import Effort, FleetPlan, PlanVariant
+from maintplan.optimizer.search.plans import AircraftGenes, Effort, FleetPlan, PlanVariant
 
 _WAKE_SECONDS = 0.05
 
@@ -219,7 +219,7 @@ class Evolution:
         if random.random() < params.crossover_rate:
             father = toolbox.select([each for each in self._population if each is not mother] or [mother], 1)[0]
             if hasattr(toolbox, "mate"):
-                chromosome = list(toolbox.mate(chromosome, chromosome_of(father.plan))[0])
+                chromosome = self._first_of("mate", toolbox.mate(chromosome, chromosome_of(father.plan)))
             elif self._settings.crossover is None and random.random() < params.time_crossovers / len(chromosome):
                 chromosome = cross_in_time(chromosome, chromosome_of(father.plan), search=self._search)[0]
             else:
@@ -228,17 +228,22 @@ class Evolution:
         heat = params.polishing_heat
         if random.random() < params.mutation_rate:
             if hasattr(toolbox, "mutate"):
-                chromosome = list(toolbox.mutate(chromosome)[0])
+                chromosome = self._first_of("mutate", toolbox.mutate(chromosome))
             else:
                 heat = random.uniform(*params.reheat)
-        if len(chromosome) != self._search.fleet:
-            what = f"an operator returned {len(chromosome)} aircraft, and the fleet has {self._search.fleet}"
-            raise InputError(
-                Fault("toolbox", what, "Return a tuple that holds a list with one entry for each aircraft.")
-            )
         choosing = params.choosing * effort.work * bool(offers)
         effort = replace(effort, work=effort.work - choosing, heat=heat)
         return Recipe(chromosome, effort, random.getrandbits(62), mother.plan.learned, offers, choosing)
+
+    def _first_of(self, operator: str, returned: object) -> Chromosome:
+        """The child that an operator returned. It may be the user's own, so its form is checked."""
+        child = returned[0] if isinstance(returned, Sequence) and returned else None
+        plans = list(child) if isinstance(child, list | tuple) else []
+        if len(plans) != self._search.fleet or not all(isinstance(each, AircraftGenes | None) for each in plans):
+            what = f"`{operator}` did not return the plans of the fleet's {self._search.fleet} aircraft"
+            mend = "Return a tuple that holds a list with one entry for each aircraft."
+            raise InputError(Fault("toolbox", what, mend))
+        return plans
 
 
 def _sound_variants(plan: FleetPlan) -> list[PlanVariant]:

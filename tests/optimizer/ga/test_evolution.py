@@ -15,6 +15,7 @@ from maintplan.optimizer.runtime.result import Settings
 from maintplan.optimizer.search.plans import AircraftGenes, AircraftPlan, FleetPlan
 from maintplan.optimizer.solve import solve
 from support.brute import optimum
+from support.fleets import weekly_fleet
 from support.shared import ROOT
 from support.tiny import tiny
 from support.tiny_programmes import programme_optimum, tiny_programme
@@ -86,9 +87,13 @@ def test_a_user_registers_operators_of_their_own(problem, recipes):
     assert {(each.chromosome[0], bool(each.offers)) for each in recipes[6:]} == {(None, False)}
     assert any(each.chromosome[1] for each in recipes[6:])
 
-    toolbox.register("mutate", lambda individual: (individual[1:],))
-    with pytest.raises(InputError, match="one entry for each aircraft"):
-        solve(problem, replace(COUNTED, generations=1, mutation_rate=1.0), toolbox=toolbox)
+
+@pytest.mark.parametrize("mutate", [lambda genes: (genes[1:],), lambda genes: None, lambda genes: genes])
+def test_an_operator_that_returns_no_child_is_named(mutate):
+    toolbox = base.Toolbox()
+    toolbox.register("mutate", mutate)
+    with pytest.raises(InputError, match=r"`mutate` did not return.*one entry for each aircraft"):
+        solve(weekly_fleet(aircraft=3), replace(COUNTED, generations=1, mutation_rate=1.0), toolbox=toolbox)
 
 
 def member(cost, *visits):
