@@ -29,7 +29,7 @@ _SCHEMA = "plan.schema.json"
 _FLEET = "aircraft.csv"
 _ACCESS = "access.csv"
 _DAYS = 365
-_EXAMPLE_VISIT = {"cost": 2000, "ground_hours": 8}
+_EXAMPLE_VISIT = {"cost": 2000, "ground_hours": 8}  # times a kind's place, since at one price any kind would do
 _EXAMPLE_LABOUR_RATE = 90
 _RELATIVE_ROLES = ("remaining_", "total_", "_since")  # Their cells hold for the export's own day only.
 
@@ -132,7 +132,10 @@ def _usual_keys(survey: Survey, export: str) -> tuple[dict[str, Any], dict[str, 
         **survey.keys,
         **({"spares": {name: {"stock": FILL_IN} for name in survey.spares}} if survey.spares else {}),
         "labour_rate": _EXAMPLE_LABOUR_RATE,
-        "visits": [{"name": name, **_EXAMPLE_VISIT} for name in survey.visits or ("hangar",)],
+        "visits": [
+            {"name": name} | {key: place * value for key, value in _EXAMPLE_VISIT.items()}
+            for place, name in enumerate(survey.visits or ("hangar",), 1)
+        ],
     }
     if "man_hours" not in roles:
         del config["labour_rate"], examples["labour_rate"]
