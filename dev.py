@@ -79,6 +79,8 @@ def example(arguments: list[str]) -> None:
 def test(arguments: list[str]) -> None:
     """Run the tests."""
     install(".[dev]")
+    if not arguments:  # Each of pytest's processes would otherwise compile the kernels for itself.
+        run("python", "-c", "from maintplan.optimizer.warm_up import load_kernels; load_kernels(lambda: None)")
     run("pytest", *(arguments or IN_PARALLEL))
 
 
