@@ -80,6 +80,35 @@ def _relax(arrivals: Floats, spans: Floats, departure: float, length: int) -> No
 
 
 @kernel
+def _follow_free_spans(scratch: Scratch, option: int, first: int, end: int, arrivals: Floats) -> None:
+    """Lower the arrivals by the lightest action, where its spans cost nothing before the horizon's end.
+
+    A later arrival is then never cheaper, so an update can stop where it first fails to help.
+    """
+    count = scratch.sizes.candidates
+    prices = scratch.prices[option]
+    origin_after = scratch.origin_after[option]
+    furthest = scratch.furthest[0]
+    steps = 0
+    for candidate in range(first, min(end, count)):
+        here = np.uint64(candidate)  # An unsigned index is not tested for being negative, so the loop is faster.
+        departure = arrivals[here] + prices[here]
+        if departure == np.inf:
+            continue
+        origin = np.uint64(origin_after[here])
+        high = min(furthest[origin], end)
+        if high == count:
+            closing = scratch.span_totals[origin_after[here] * (count + 1) + count]
+            arrivals[count] = min(arrivals[count], departure + closing)
+            high -= 1
+        while high >= scratch.origins[origin].first_candidate and departure < arrivals[np.uint64(high)]:
+            arrivals[np.uint64(high)] = departure
+            high -= 1
+        steps += 16
+    scratch.answer.work += steps // 3
+
+
+@kernel
 def _shortest_paths(model: ModelArrays, scratch: Scratch, item: Record, span: Record, arrivals: Floats) -> None:
     """Fill `arrivals` with the least cost from a span's origin to each candidate in it, by work up to its level.
 
@@ -102,8 +131,9 @@ def _shortest_paths(model: ModelArrays, scratch: Scratch, item: Record, span: Re
         for candidate in range(first, end + 1):
             in_one_span = layer == 0 and candidate <= furthest
             arrivals[layer * width + candidate] = totals[direct + candidate] if in_one_span else np.inf
-    # Where spans cost nothing, a later arrival is never cheaper. An update can then stop where it first fails to help.
-    spans_are_free = level == 0 and model.clocks[item.first_clock].table == NONE and action.length_count == 1
+    if level == 0 and model.clocks[item.first_clock].table == NONE and action.length_count == 1:
+        _follow_free_spans(scratch, action.first_option, first, end, arrivals)
+        return
     steps = 0
     for candidate in range(first, min(end, count)):
         for occurrence in range(action.length_count):
@@ -117,17 +147,8 @@ def _shortest_paths(model: ModelArrays, scratch: Scratch, item: Record, span: Re
             high = min(scratch.furthest[level, next_origin], end)
             next_layer = min(layer + 1, layers - 1) * width
             onward = (level * origin_count + next_origin) * width
-            if spans_are_free:
-                if high == count:
-                    arrivals[count] = min(arrivals[count], departure + totals[onward + count])
-                    high -= 1
-                while high >= low and departure < arrivals[high]:
-                    arrivals[high] = departure
-                    high -= 1
-                steps += 16
-            else:
-                _relax(arrivals[next_layer + low :], totals[onward + low :], departure, high - low + 1)
-                steps += 24 + max(high - low, 0)
+            _relax(arrivals[next_layer + low :], totals[onward + low :], departure, high - low + 1)
+            steps += 24 + max(high - low, 0)
     scratch.answer.work += steps // 3
 
 
