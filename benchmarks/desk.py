@@ -28,7 +28,8 @@ from support.desk import Tab, hold_visit, laptop_page  # noqa: E402
 from support.service import Service  # noqa: E402
 
 CASES = [ROOT / "configs" / "programme" / "plan.yaml"]
-COLUMNS = ("Command starts", "Timeline shows", "First days shown", "Verdict on a drop", "Mended plan", "First cause")
+MENDS = ("Mend of one aircraft", "Mend of several")
+COLUMNS = ("Command starts", "Timeline shows", "First days shown", "Verdict on a drop", *MENDS, "First cause")
 SHIFTS = (-14, -7, 7, 14)  # days; whole weeks, since a bay that is closed at weekends would allow no mend
 FIRST_VIEW = range(45, 300)  # days that are on the screen when the page opens, with room to move
 ROWS_IN_VIEW = 12
@@ -57,7 +58,7 @@ def first_plan(page, config, seconds):
     until(page, "#verdict", "Legal plan")
 
 
-def drop_and_mend(page, plan, chance, seconds):
+def drop_and_mend(page, tab, plan, chance, seconds):
     """Adds to `seconds`, and leaves the plan as it was."""
     visits = plan["visits"]
     step = plan["step"]
@@ -75,10 +76,13 @@ def drop_and_mend(page, plan, chance, seconds):
     seconds["Verdict on a drop"].append(until(page, "#banner", "Moved") - start)
     if "Not legal" in page.inner_text("#verdict"):
         page.wait_for_function("() => !document.getElementById('banner').textContent.includes('Looking for')")
-        moment = time.perf_counter()
-        seconds["Mended plan" if "can be mended:" in page.inner_text("#banner") else "First cause"].append(
-            moment - start
-        )
+        taken = time.perf_counter() - start
+        column = "First cause"
+        if "can be mended:" in page.inner_text("#banner"):
+            tab.reload()
+            changes = tab.send("GET", "mend").json()["effect"]["visits"]
+            column = MENDS[any(change["aircraft"] != visits["aircraft"][visit] for change in changes)]
+        seconds[column].append(taken)
     page.click("#undo")
     page.wait_for_function("() => document.getElementById('redo').title.startsWith('Moved')")
 
@@ -100,10 +104,11 @@ def measure(browser, config, flags):
             page.goto(address)
             seconds["Timeline shows"].append(until(page, ".mp-visit") - start)
             time.sleep(flags.pause)
-            plan = Tab(service, service.scenario).seen["timeline"]
+            tab = Tab(service, service.scenario)
+            plan = tab.seen["timeline"]
             chance = random.Random(flags.seed)
             for _ in range(flags.drops):
-                drop_and_mend(page, plan, chance, seconds)
+                drop_and_mend(page, tab, plan, chance, seconds)
             assert not page.troubles, page.troubles
     return seconds
 
@@ -128,7 +133,7 @@ def main():
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
         for config in flags.configs:
             seconds = measure(browser, config, flags)
-            mends = len(seconds["Mended plan"])
+            mends = sum(len(seconds[column]) for column in MENDS)
             broken = mends + len(seconds["First cause"])
             cells = " | ".join(cell(seconds[column]) for column in COLUMNS)
             print(f"| {config.resolve().parent.name} | {cells} | {mends} of {broken} |", flush=True)
