@@ -15,10 +15,12 @@ class AircraftBoundParams(Params):
     most_checks: int = 12  # Plans with more get only the first bound.
 
     # The tree
-    wide_window: float = 0.03  # of the horizon. Wider windows are split before lengths and counts of visits are.
+    vague_window: float = 0.2  # of the horizon. Wider windows are split before kinds and stations are.
+    wide_window: float = 0.03  # likewise, before lengths and counts of visits are
     first_branches: int = 6  # that are made even with no time
     most_branches: int = 20_000
     hopeless: float = 0.02  # A branch that is this part above the least gets no more steps for now.
+    wide_hopeless: float = 0.003  # instead, while a window is wide, since a split then gains more than steps do
     retries: int = 2  # of a branch that cannot be split
     spare_visits: int = 4  # times the visits that the deadlines need: higher counts are not told apart
 
@@ -29,6 +31,7 @@ class AircraftBoundParams(Params):
     slower: float = 0.6  # and after a setback
     root_setbacks: int = 30
     setbacks: int = 8
+    wide_setbacks: int = 2  # instead, while a window is wide
     most_steps: int = 100
     longest_step: float = 0.3  # of the dearest price of a man-hour
 

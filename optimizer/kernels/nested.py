@@ -72,7 +72,7 @@ def _list_origins(model: ModelArrays, scratch: Scratch, item: Record, count: int
 
 
 @kernel
-def _relax(arrivals: Floats, spans: Floats, departure: float, length: int) -> None:
+def lower_arrivals(arrivals: Floats, spans: Floats, departure: float, length: int) -> None:
     """Lower each arrival to the cost of getting there by one more span. The plain loop vectorises."""
     for index in range(length):
         cost = departure + spans[index]
@@ -147,7 +147,7 @@ def _shortest_paths(model: ModelArrays, scratch: Scratch, item: Record, span: Re
             high = min(scratch.furthest[level, next_origin], end)
             next_layer = min(layer + 1, layers - 1) * width
             onward = (level * origin_count + next_origin) * width
-            _relax(arrivals[next_layer + low :], totals[onward + low :], departure, high - low + 1)
+            lower_arrivals(arrivals[next_layer + low :], totals[onward + low :], departure, high - low + 1)
             steps += 24 + max(high - low, 0)
     scratch.answer.work += steps // 3
 

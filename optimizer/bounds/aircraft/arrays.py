@@ -130,6 +130,7 @@ class Trial(Bundle):
     count_costs = array(REAL, 2)  # by place and count: the net price of its visits and those of the levels below.
     # Below the main level it is the least over that count and all higher ones.
     stretch_costs = array(REAL, 2)  # by stretch and length: the least of that, with the tracked classes
+    check_costs = array(REAL)  # scratch, by period of a window
     arrivals = array(REAL, 2)  # by slot and period: the least of all that, up to and with a check there
 
     chosen_counts = array(INTEGER)  # by place

@@ -37,19 +37,32 @@ def load_level(relaxed: Relaxation, trial: Trial, place: int, man_hours: float) 
 
 @kernel
 def _add_route(routes: Record, count: int, new: Record) -> int:
-    """Add a route to a list, unless one is as late and as cheap. Returns the length of the list."""
-    kept = 0
-    for index in range(count):
-        other = routes[index]
-        if new.restart != NONE and other.restart >= new.restart and other.cost <= new.cost:
+    """Add a route to a list, unless one is as late and as cheap. Returns the length of the list.
+
+    The list is in order of restart, and so of cost too, but for a route on which the class is not done yet.
+    """
+    place = 0
+    stop = count
+    while place < stop:
+        middle = (place + stop) >> 1
+        if routes[middle].restart < new.restart:
+            place = middle + 1
+        else:
+            stop = middle
+    if place < count and new.restart != NONE:
+        if routes[place].cost <= new.cost:
             return count
-    for index in range(count):
-        other = routes[index]
-        if other.restart == NONE or other.restart > new.restart or other.cost < new.cost:
-            routes[kept] = other
-            kept += 1
-    routes[kept] = new
-    return kept + 1
+        stop += routes[place].restart == new.restart
+    while place and routes[place - 1].restart != NONE and routes[place - 1].cost >= new.cost:
+        place -= 1
+    # The new route takes the place of those from `place` up to `stop`.
+    if place == stop:
+        for index in range(count, place, -1):
+            routes[index] = routes[index - 1]
+    for index in range(stop, count if stop > place + 1 else 0):
+        routes[place + 1 + index - stop] = routes[index]
+    routes[place] = new
+    return count + 1 - (stop - place)
 
 
 @kernel

@@ -140,6 +140,7 @@ class _Bounder:
             **dict.fromkeys((*by_place, "direction", "chosen_counts"), places),
             **dict.fromkeys(("longest", "fewest_below", "count_costs"), (places, relaxed.most_visits + 1)),
             **dict.fromkeys(("stretch_costs", "arrivals"), (slots, relaxed.periods + 1)),
+            check_costs=relaxed.periods + 1,
             checks=slots,
             slots=slots,
             reached=(2, relaxed.most_visits + 1),
@@ -169,10 +170,13 @@ class _Bounder:
         size = branch.bound or float(self.relaxed.offers["least_price"].max())
         order = trial.order
         order["checks"] = len(branch.checks)
-        order["setbacks"] = params.root_setbacks if is_root or branch.retries else params.setbacks
+        is_wide = self._widest(branch) > params.wide_window
+        setbacks = params.wide_setbacks if is_wide else params.setbacks
+        hopeless = params.wide_hopeless if is_wide else params.hopeless
+        order["setbacks"] = params.root_setbacks if is_root or branch.retries else setbacks
         order["known"] = branch.bound
         order["stride"] = size * (params.root_stride if is_root else params.stride)
-        order["enough"] = (1 + params.hopeless) * least if least and not branch.retries else math.inf
+        order["enough"] = (1 + hopeless) * least if least and not branch.retries else math.inf
         likely = sum(branch.mean_counts[self._levels - 1 :: self._levels])
         order["likely_visits"] = self.relaxed.most_visits if is_root else likely
         return branch._replace(
@@ -184,12 +188,13 @@ class _Bounder:
     def split(self, branch: _CheckBranch) -> list[_CheckBranch]:
         """Branches that have all the plans of this one between them; none if there is no more to gain."""
         checks = branch.checks.tolist()
+        widths = [last - first for first, last, _, _ in checks]
+        widest = self._widest(branch)
         for number, (_, _, first, last) in enumerate(checks):
-            if self._entries[first] != self._entries[last]:
+            if self._entries[first] != self._entries[last] and widest <= self._params.vague_window:
                 middle = bisect_right(self._entries, (self._entries[first] + self._entries[last]) // 2) - 1
                 return _halves(branch, "checks", number, ("first_offer", "last_offer"), middle)
-        widths = [last - first for first, last, _, _ in checks]
-        if max(widths, default=0) <= self._params.wide_window * self.relaxed.periods:
+        if widest <= self._params.wide_window:
             for number, (_, _, first, last) in enumerate(checks):
                 if first < last:
                     return _halves(branch, "checks", number, ("first_offer", "last_offer"), (first + last) // 2)
@@ -205,6 +210,10 @@ class _Bounder:
             number = widths.index(max(widths))
             return _halves(branch, "checks", number, ("first", "last"), sum(checks[number][:2]) // 2)
         return [branch._replace(retries=branch.retries + 1)] if branch.retries < self._params.retries else []
+
+    def _widest(self, branch: _CheckBranch) -> float:
+        """The widest window of a check, as a part of the horizon."""
+        return max((last - first for first, last, _, _ in branch.checks.tolist()), default=0) / self.relaxed.periods
 
 
 def _halves(branch: _CheckBranch, table: str, row: int, ends: tuple[str, str], middle: int) -> list[_CheckBranch]:

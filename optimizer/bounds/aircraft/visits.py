@@ -10,6 +10,7 @@ from maintplan.optimizer.bounds.aircraft.arrays import Relaxation, Trial
 from maintplan.optimizer.bounds.aircraft.routes import load_level
 from maintplan.optimizer.kernels.bundle import Record
 from maintplan.optimizer.kernels.jit import kernel
+from maintplan.optimizer.kernels.nested import lower_arrivals
 
 
 @kernel
@@ -61,10 +62,15 @@ def _price_lengths(relaxed: Relaxation, trial: Trial, stretch: int, common_price
         trial.count_costs[main, count] -= count * common_price * trial.order.hours_saved
         cost = trial.count_costs[main, count]
         hours = relaxed.tracked_hours[_row_of_hours(relaxed, stretch, count)]
-        for length in range(
-            shortest, min(end.last - slot.first, trial.longest[main, count]) + 1 if cost < np.inf else 0
-        ):
-            costs[length] = min(costs[length], cost + price * hours[max(length - slot.pause, 0)])
+        stop = min(end.last - slot.first, trial.longest[main, count]) + 1 if cost < np.inf else 0
+        flying_from = min(max(shortest, slot.pause), max(stop, shortest))
+        for length in range(shortest, flying_from):
+            costs[length] = min(costs[length], cost + price * hours[0])
+        own = costs[flying_from:]
+        hours = hours[max(flying_from - slot.pause, 0) :]
+        for index in range(stop - flying_from):  # The plain loop vectorises.
+            total = cost + price * hours[index]
+            own[index] = total if total < own[index] else own[index]
 
 
 @kernel
@@ -89,6 +95,41 @@ def _best_start(trial: Trial, stretch: int, end: int) -> tuple[int, float]:
             least = cost
             best = start
     return best, least
+
+
+@kernel
+def _cross_to_check(trial: Trial, stretch: int) -> None:
+    """Fill the arrivals at a stretch's end, as `_best_start` would for each period."""
+    slot = trial.slots[stretch]
+    end = trial.slots[stretch + 1]
+    arrivals = trial.arrivals[stretch + 1]
+    for period in range(end.first, end.last + 1):
+        arrivals[period] = np.inf
+    for start in range(slot.first, slot.last + 1 if stretch else 1):
+        departure = trial.arrivals[stretch, start]
+        first = max(end.first, start + (stretch > 0))
+        if departure < np.inf:
+            lower_arrivals(
+                arrivals[first:], trial.stretch_costs[stretch][first - start :], departure, end.last - first + 1
+            )
+
+
+@kernel
+def _add_check(relaxed: Relaxation, trial: Trial, number: int, cap_price: float) -> None:
+    """Add to each arrival at a check the net price of its best offer there."""
+    check = trial.checks[number]
+    width = check.last - check.first + 1
+    least = trial.check_costs
+    for index in range(width):
+        least[index] = np.inf
+    for offer in range(check.first_offer, check.last_offer + 1):
+        prices = relaxed.prices[offer][check.first :]
+        caps = relaxed.caps[offer][check.first :]
+        for index in range(width):
+            cost = prices[index] - cap_price * caps[index]
+            least[index] = cost if cost < least[index] else least[index]
+    for index in range(width):
+        trial.arrivals[number + 1, check.first + index] += least[index]
 
 
 @kernel
@@ -138,13 +179,9 @@ def price_visits(relaxed: Relaxation, trial: Trial) -> float:
     for stretch in range(checks + 1):
         _price_counts(relaxed, trial, stretch)
         _price_lengths(relaxed, trial, stretch, common_price)
-        cap_price = trial.cap_prices[first_check + stretch]
-        for end in range(trial.slots[stretch + 1].first, trial.slots[stretch + 1].last + 1):
-            cost = 0.0
-            if stretch < checks:
-                offer = _best_offer(relaxed, trial.checks[stretch], end, cap_price)
-                cost = relaxed.prices[offer, end] - cap_price * relaxed.caps[offer, end]
-            trial.arrivals[stretch + 1, end] = cost + _best_start(trial, stretch, end)[1] if cost < np.inf else cost
+        _cross_to_check(trial, stretch)
+        if stretch < checks:
+            _add_check(relaxed, trial, stretch, trial.cap_prices[first_check + stretch])
     total = trial.arrivals[checks + 1, relaxed.periods]
     if total == np.inf:
         return np.inf
