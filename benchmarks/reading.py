@@ -10,7 +10,6 @@ import io
 import os
 import random
 import resource
-import struct
 import subprocess
 import sys
 import tempfile
@@ -22,8 +21,6 @@ from pathlib import Path
 
 import exports
 import xlsxwriter
-import xlwt
-from xlwt.CompoundDoc import XlsDoc
 
 from maintplan.onboarding import new_project, survey_export
 from maintplan.reading import read_table
@@ -132,17 +129,6 @@ def xlsx_with_rows(rows: bytes) -> bytes:
     return buffer.getvalue()
 
 
-def xls_with_rows(count: int, columns: range) -> bytes:
-    """Each cell is a record of its own. The rows are sparse, or the file would be past its size limit first."""
-    book = xlwt.Workbook()
-    buffer = io.BytesIO()
-    book.add_sheet("a")
-    stream = book.get_biff_data()
-    cells = (struct.pack("<5Hi", 0x027E, 10, row, column, 15, 6) for row in range(count) for column in columns)
-    XlsDoc().save(buffer, stream[:-4] + b"".join(cells) + stream[-4:])
-    return buffer.getvalue()
-
-
 def config(aircraft: str = "table", components: int = 1, periods: int = 10) -> bytes:
     lines = [f"horizon: {{start: 2027-01-04, periods: {periods}}}", f"aircraft: {aircraft}", "status: new"]
     entries = (f"  - {{id: c{k}, actions: [{{name: a, limit: {{days: 5}}}}]}}" for k in range(components))
@@ -164,7 +150,6 @@ def oversized() -> Iterator[tuple[str, bytes, Callable[[], bytes]]]:
     yield "columns, xlsx", config(), lambda: xlsx_with_rows(b"<row>" + cell * 4_000_000 + b"</row>")
     yield "cells, CSV", config(), lambda: (b"id" + b",x" * 99 + b"\n") * (limits.MAX_CELLS // 100 + 1)
     yield "cells, xlsx", config(), lambda: xlsx_with_rows((b"<row>" + cell * 99 + b"</row>") * (limits.MAX_CELLS // 98))
-    yield "cells, xls", config(), lambda: xls_with_rows(limits.MAX_CELLS // 99 + 1, range(42, 99))
     yield "unpacked workbook", config(), lambda: xlsx_with_rows(b" " * limits.MAX_UNPACKED_BYTES)
     yield "config size", b"#" * (limits.MAX_CONFIG_BYTES + 1), bytes
     yield "nesting", b"a: " + b"[" * 1_000_000, bytes
