@@ -37,10 +37,20 @@ def stretched(config, periods):
 
 def window(problem, done, first, stop):
     """The problem of the periods from `first` to before `stop`, once `done` is done."""
+    days = slice(first * problem.horizon.days_per_period, stop * problem.horizon.days_per_period)
+
+    def cut(aircraft):
+        return replace(
+            aircraft,
+            usage=aircraft.usage[:, first:stop],
+            daily_usage=None if aircraft.daily_usage is None else aircraft.daily_usage[:, days],
+            daily_downtime_cost=None if aircraft.daily_downtime_cost is None else aircraft.daily_downtime_cost[days],
+        )
+
     return replace(
         problem,
         horizon=replace(problem.horizon, start=problem.horizon.first_day(first), periods=stop - first),
-        aircraft=tuple(replace(aircraft, usage=aircraft.usage[:, first:stop]) for aircraft in problem.aircraft),
+        aircraft=tuple(map(cut, problem.aircraft)),
         items=tuple(map(rolled_item, problem.items, roll_forward(problem, done, first).items)),
         resources=tuple(replace(resource, capacity=resource.capacity[first:stop]) for resource in problem.resources),
     )
