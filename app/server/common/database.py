@@ -1,11 +1,13 @@
 """The service's SQLite file: its lock, its layout and its transactions."""
 
+import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import psutil
 
@@ -94,8 +96,8 @@ def sqlite_uri(path: PurePath) -> str:
 
     SQLite takes no host in a URI, so the server of a Windows share goes into the path: file:////server/share/name.
     """
-    uri = path.as_uri()
-    return uri if uri.startswith("file:///") else f"file:////{uri.removeprefix('file://')}"
+    quoted = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{quoted}" if quoted.startswith("/") else f"file:///{quoted}"
 
 
 def is_on_a_local_disk(path: PurePath) -> bool:
