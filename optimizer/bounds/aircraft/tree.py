@@ -213,7 +213,8 @@ class _Bounder:
 
     def _widest(self, branch: _CheckBranch) -> float:
         """The widest window of a check, as a part of the horizon."""
-        return max((last - first for first, last, _, _ in branch.checks.tolist()), default=0) / self.relaxed.periods
+        widest = max((last - first for first, last, _, _ in branch.checks.tolist()), default=0)
+        return float(widest / self.relaxed.periods)
 
 
 def _halves(branch: _CheckBranch, table: str, row: int, ends: tuple[str, str], middle: int) -> list[_CheckBranch]:
